@@ -91,6 +91,8 @@ mod context;
 
 mod simd;
 
+mod stats;
+
 mod store;
 
 mod graphlet;
@@ -120,7 +122,7 @@ pub mod cli;
 
 pub use census::{
     Census, CountOptions, GraphletCount, MergeOptions, Method, Occurrence, Occurrences, Plan,
-    ResumeOptions, SampleOptions, StoppedBy, count, merge, plan, resume, sample, verify,
+    ResumeOptions, SampleOptions, count, merge, plan, resume, sample, verify,
 };
 pub use context::{Context, Observer};
 pub use error::{Error, Result};
@@ -129,6 +131,7 @@ pub use graphlet::Pattern;
 pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
 pub use orbits::{OrbitOptions, Orbits, orbits};
 pub use pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions, pattern};
+pub use stats::StoppedBy;
 pub use temporal::{
     TemporalCounts, TemporalOptions, Ties, TimeSpan, TimeUnit, WindowCounts, temporal,
 };

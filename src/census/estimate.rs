@@ -3,13 +3,15 @@
 use rayon::prelude::*;
 
 use super::catalog::Catalog;
+use super::contained;
 use super::options::CountOptions;
 use super::overlap::ENOUGH_COLORINGS;
-use super::result::{Census, GraphletCount, StoppedBy};
+use super::result::{Census, GraphletCount};
 use super::tally::Tally;
-use super::{contained, interval};
 use crate::context::Context;
 use crate::graphlet::SmallGraph;
+use crate::stats::StoppedBy;
+use crate::stats::interval;
 
 /// The result of a run on a graph of these vertices and edges. `options` name its sampler.
 pub(super) fn census(
@@ -127,7 +129,7 @@ impl Noise {
         squares.iter_mut().for_each(|square| *square /= 1.0 - weights);
         let mut quantile = interval::normal_quantile(confidence);
         if by_spread {
-            quantile = interval::student_quantile(quantile, 1.0 / weights - 1.0);
+            quantile = interval::student_quantile(confidence, 1.0 / weights - 1.0);
         }
         Noise { weights: by_spread.then_some(weights), quantile, squares }
     }

@@ -1,14 +1,14 @@
 //! Fits one coloring into its share of the memory, with or without the filter of biased coloring.
 
 use super::cost;
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 use crate::urn::{Blueprint, Budget, Extent, Scheme, Survey};
 
 /// What is the same for every coloring of a run.
 #[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {
     pub scheme: &'a Scheme,
-    pub kernel: Kernel,
+    pub isa: InstructionSet,
     pub whole: Extent,
     pub budget: Budget,
 }
@@ -30,11 +30,11 @@ impl<'a> Frame<'a> {
 
     /// The layout for the whole graph, or for what the filter leaves of it.
     pub(super) fn fit(&self, filtered: Option<Extent>) -> Fit<'a> {
-        let Frame { scheme, kernel, whole, budget } = *self;
+        let Frame { scheme, isa, whole, budget } = *self;
         let graph = filtered.map_or(0, Extent::graph_bytes);
         let resident = if graph <= self.filtered_memory() { graph } else { 0 };
         let (extent, memory) = (filtered.unwrap_or(whole), budget.memory - resident);
-        let blueprint = Blueprint::new(scheme, kernel, extent, Budget { memory, ..budget });
+        let blueprint = Blueprint::new(scheme, isa, extent, Budget { memory, ..budget });
         let surveying = filtered.map_or(0, |_| Survey::BYTES_PER_VERTEX * whole.vertices);
         Fit {
             memory_bytes: resident + blueprint.memory_bytes.max(surveying),

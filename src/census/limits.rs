@@ -5,9 +5,10 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::options::{CountOptions, MOST_SAMPLES};
-use super::result::{GraphletCount, StoppedBy};
+use super::result::GraphletCount;
 use super::schedule::Leg;
 use super::tally::Tally;
+use crate::stats::StoppedBy;
 
 /// How wide the intervals were after some samples.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -16,8 +16,9 @@ use crate::error::{Error, Result};
 use crate::graph::{Csr, Graph, Ids};
 use crate::graphlet::{Pattern, SmallGraph};
 use crate::input::Id;
+use crate::stats::Key;
 use crate::store::Bytes;
-use crate::urn::{Key, Scheme, Spanner, induced};
+use crate::urn::{Scheme, Spanner};
 
 /// Unless told otherwise, the search ends after about this much processor time, in nanoseconds.
 const USUAL_WORK: f64 = 5e9;
@@ -153,7 +154,7 @@ pub fn sample<'a>(
 
 /// Appends a sample's vertices in canonical order, and returns its form.
 fn in_canonical_order(graph: Csr, candidate: &Candidate, k: usize, out: &mut Vec<u32>) -> u128 {
-    let graphlet = induced(graph, &candidate.vertices[..k]);
+    let graphlet = graph.induced(&candidate.vertices[..k]);
     out.extend(
         graphlet.canonical_order()[..k].iter().map(|&at| candidate.vertices[usize::from(at)]),
     );
@@ -178,7 +179,7 @@ fn search(graph: &Graph, options: &SampleOptions, context: &Context) -> Result<R
     let least_colorings = ((USUAL_WORK / cost::sample(k)) as u64 / setup.per_coloring).clamp(1, 16);
     let target = options.graphlet.as_ref().map(|pattern| Target {
         id: catalog.enter(&[pattern.graph.canonical().bits()])[0],
-        spans: Spanner::new(&scheme, setup.frame.kernel).count(&[pattern.graph]),
+        spans: Spanner::new(&scheme, setup.frame.isa).count(&[pattern.graph]),
     });
     let mut crew = Crew::new(setup.source(graph, &catalog, &like)?, setup.abreast, context);
     let (mut reservoir, mut leg) = (Reservoir::new(n as usize), Leg::default());

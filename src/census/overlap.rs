@@ -12,7 +12,7 @@ use super::catalog::GraphletId;
 use super::tally::Sighting;
 use crate::context::Context;
 use crate::error::Result;
-use crate::simd::{Kernel, kernel};
+use crate::simd::{InstructionSet, kernel};
 use crate::urn::Palette;
 
 /// From this many colorings on, their spread tells the noise and overlaps are not measured.
@@ -89,7 +89,7 @@ impl Keeper {
     /// Gives each of the round's `sightings` its overlap, and forgets the copies.
     pub(super) fn measure(
         &mut self,
-        (palette, kernel): (Palette, Kernel),
+        (palette, isa): (Palette, InstructionSet),
         sightings: &mut [Sighting],
         context: &Context,
     ) -> Result<()> {
@@ -120,7 +120,7 @@ impl Keeper {
                 }
                 sighting.overlap.pairs = (own.len() * own.len().saturating_sub(1) / 2) as f64;
                 for kind in 0..=usize::from(palette.bias.is_some()) {
-                    let pairs = pairs_by_shared(kernel, columns, own.len(), kind == 1);
+                    let pairs = pairs_by_shared(isa, columns, own.len(), kind == 1);
                     let terms = pairs
                         .iter()
                         .zip(&losses)
@@ -178,14 +178,14 @@ kernel! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::urn::Key;
+    use crate::stats::Key;
 
     #[test]
     fn pairs_are_classed_by_their_shared_vertices() {
         let vertex =
             |copy: usize, color: usize| Key::new(copy as u64).at(color as u64).below(3) as u32;
-        for (copies, kernel) in
-            [2, 16, 17, 70].into_iter().zip(Kernel::available().into_iter().cycle())
+        for (copies, isa) in
+            [2, 16, 17, 70].into_iter().zip(InstructionSet::available().into_iter().cycle())
         {
             let mut naive = [0; 17];
             for (a, b) in (0..copies).flat_map(|b| (0..b).map(move |a| (a, b))) {
@@ -194,7 +194,7 @@ mod tests {
             let padded = copies.next_multiple_of(WIDTH);
             let columns: Vec<u32> =
                 (0..5 * padded).map(|at| vertex(at % padded, at / padded)).collect();
-            assert_eq!(pairs_by_shared(kernel, &columns, copies, false), naive);
+            assert_eq!(pairs_by_shared(isa, &columns, copies, false), naive);
         }
     }
 

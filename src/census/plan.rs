@@ -10,7 +10,7 @@ use crate::context::{Context, machine_memory};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::readable::{duration, quantity};
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 use crate::store::Bytes;
 use crate::urn::{Budget, Extent, Scheme, Spanner, Survey};
 
@@ -69,7 +69,7 @@ impl<'a> Setup<'a> {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Setup<'a>> {
-        let (k, kernel, threads) = (scheme.k, Kernel::choose()?, context.threads());
+        let (k, isa, threads) = (scheme.k, InstructionSet::choose()?, context.threads());
         let extent = Extent {
             vertices: graph.vertices(),
             arcs: 2 * graph.edges(),
@@ -109,7 +109,7 @@ impl<'a> Setup<'a> {
             let memory =
                 (context.memory().saturating_sub(shared) / abreast as u64).saturating_sub(kept);
             let budget = Budget { memory, threads: threads / abreast, samples: round };
-            let frame = Frame { scheme, kernel, whole: extent, budget };
+            let frame = Frame { scheme, isa, whole: extent, budget };
             (frame, frame.fit(filtered), abreast)
         };
         let side_by_side = (threads > 1 && colorings >= 4 * threads as u64).then(|| fit(threads));
@@ -198,7 +198,7 @@ impl<'a> Setup<'a> {
         }
         context.detail(&format!(
             "{} kernel; {} at a time, each with tables of {tables} in {} panels",
-            self.frame.kernel.name(),
+            self.frame.isa.name(),
             self.abreast,
             self.frame.fit(self.filtered).blueprint.passes().count(),
         ));

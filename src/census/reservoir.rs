@@ -77,7 +77,7 @@ impl Reservoir {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::urn::Key;
+    use crate::stats::Key;
 
     #[test]
     fn samples_are_taken_by_their_weight() {

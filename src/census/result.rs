@@ -2,32 +2,7 @@
 
 use super::Method;
 use crate::graphlet::SmallGraph;
-
-/// The limit that ended a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StoppedBy {
-    /// All samples were drawn.
-    Samples,
-    /// The intervals were narrow enough.
-    Error,
-    /// The time was up.
-    Time,
-    /// The job was cancelled. The result is the estimate so far.
-    Interrupt,
-}
-
-impl StoppedBy {
-    /// The word that the output uses.
-    pub fn name(self) -> &'static str {
-        match self {
-            StoppedBy::Samples => "samples",
-            StoppedBy::Error => "error",
-            StoppedBy::Time => "time",
-            StoppedBy::Interrupt => "interrupt",
-        }
-    }
-}
+use crate::stats::StoppedBy;
 
 /// How often each graphlet occurs, and how that was found.
 #[derive(Clone, Debug)]

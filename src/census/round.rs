@@ -36,7 +36,7 @@ impl Counter {
         let (mut sightings, context) = (self.take(), &sampler.context);
         if overlaps {
             self.keeper.measure(
-                (sampler.source.palette, sampler.source.frame.kernel),
+                (sampler.source.palette, sampler.source.frame.isa),
                 &mut sightings,
                 context,
             )?;

@@ -127,8 +127,8 @@ impl<'a> Run<'a> {
     /// Draws until a limit is reached, and names it.
     fn finish(&mut self, shelf: Option<&'a dyn Shelf>, context: &Context) -> Result<StoppedBy> {
         if self.options.method == Method::Adaptive {
-            let mut spanners = context
-                .per_thread(|| Spanner::new(self.setup.frame.scheme, self.setup.frame.kernel));
+            let mut spanners =
+                context.per_thread(|| Spanner::new(self.setup.frame.scheme, self.setup.frame.isa));
             self.spans.complete(
                 0..self.tally.entries.len() as u32,
                 self.catalog,

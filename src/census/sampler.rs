@@ -56,10 +56,10 @@ struct Held {
 
 impl<'a> Sampler<'a> {
     pub(super) fn new(source: Source<'a>, context: Context) -> Sampler<'a> {
-        let Frame { scheme, kernel, .. } = source.frame;
+        let Frame { scheme, isa, .. } = source.frame;
         Sampler {
             source,
-            spanners: context.per_thread(|| Spanner::new(scheme, kernel)),
+            spanners: context.per_thread(|| Spanner::new(scheme, isa)),
             classifiers: context.per_thread(Classifier::default),
             context,
             blueprint: source.frame.fit(None).blueprint,

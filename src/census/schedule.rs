@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::urn::{Extent, Key};
+use crate::stats::Key;
+use crate::urn::Extent;
 
 /// The most samples of one round. A round reads the tables once, so large graphs get long ones.
 pub(super) fn longest_round(extent: Extent) -> u64 {
@@ -125,7 +126,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::urn::tests::seeded(200))]
+        #![proptest_config(crate::stats::seeded(200))]
 
         #[test]
         fn rounds_tile_a_leg_and_go_on_from_any_round(

@@ -12,7 +12,7 @@ use super::word::{Narrow, Word};
 use super::{Request, Unit};
 use crate::context::Context;
 use crate::graphlet::{Numbered, SmallGraph, members};
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 /// A column is a graphlet, a vertex orbit, or an edge orbit plus one, where 0 is the edge itself.
 pub(super) struct Basis {
@@ -105,7 +105,7 @@ impl Basis {
             graph.refill(host.graph.order(), |v, heads| {
                 heads.extend((0..v).filter(|&u| host.graph.has_edge(u as usize, v as usize)))
             });
-            let table = Table::new(graph, request, (Kernel::Portable, 1), &context)
+            let table = Table::new(graph, request, (InstructionSet::Portable, 1), &context)
                 .expect("nothing cancels this context");
             let mut chosen = places(&host.graph, unit);
             chosen.sort_by_key(|&place| column(host, place, unit));

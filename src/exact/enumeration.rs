@@ -11,7 +11,7 @@ use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
 use crate::graph::Csr;
 use crate::graphlet::SmallGraph;
-use crate::urn::Key;
+use crate::stats::Key;
 
 /// Labelled graphs are put in canonical form when there are this many.
 const MOST_PATTERNS: usize = 1 << 16;

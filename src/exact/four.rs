@@ -7,7 +7,7 @@ use super::gather::Passes;
 use super::matrix::{self, Cells, Matrix};
 use super::oriented::Oriented;
 use crate::error::Result;
-use crate::simd::{Kernel, kernel};
+use crate::simd::{InstructionSet, kernel};
 
 /// What is known of one edge uv.
 #[derive(Clone, Copy)]
@@ -59,13 +59,13 @@ pub(super) struct Scratch {
 }
 
 impl Sums {
-    pub(super) fn new(passes: Passes, depth: Depth, kernel: Kernel) -> Result<Sums> {
+    pub(super) fn new(passes: Passes, depth: Depth, isa: InstructionSet) -> Result<Sums> {
         let (graph, mut sums) = (passes.graph, Sums::default());
         sums.cliques = passes.gather(
             "counting triangles",
             2 * graph.edges(),
             |scratch, cells, vertices| {
-                cliques(kernel, graph, vertices, depth > Depth::Triangles, scratch, cells);
+                cliques(isa, graph, vertices, depth > Depth::Triangles, scratch, cells);
             },
         )?;
         if depth >= Depth::Squares {
@@ -91,7 +91,7 @@ impl Sums {
         &mut self,
         graph: &Oriented,
         depth: Depth,
-        kernel: Kernel,
+        isa: InstructionSet,
         scratch: &mut Scratch,
     ) {
         let lengths = [2, 1, if depth == Depth::Diamonds { 2 } else { 0 }];
@@ -107,10 +107,10 @@ impl Sums {
                 squares: &mut self.squares,
                 diamonds: self.diamonds.as_chunks_mut().0,
             };
-            return matrix::count(kernel, graph, &mut scratch.matrix, cells);
+            return matrix::count(isa, graph, &mut scratch.matrix, cells);
         }
         let all = 0..graph.vertices() as u32;
-        cliques(kernel, graph, all.clone(), true, scratch, &mut self.cliques);
+        cliques(isa, graph, all.clone(), true, scratch, &mut self.cliques);
         squares(graph, all.clone(), scratch, &mut self.squares);
         if depth == Depth::Diamonds {
             diamonds(graph, all, &self.cliques, scratch, &mut self.diamonds);

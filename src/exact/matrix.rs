@@ -125,7 +125,7 @@ mod tests {
     use crate::exact::four::{Depth, Scratch, Sums};
     use crate::exact::gather::Passes;
     use crate::exact::tests::dense_graph;
-    use crate::simd::Kernel;
+    use crate::simd::InstructionSet;
 
     use super::*;
 
@@ -141,10 +141,10 @@ mod tests {
                 assert!(chance < 0.5 || Matrix::suits(graph) == (vertices <= 256));
                 for depth in [Depth::Squares, Depth::Diamonds] {
                     let passes = Passes { graph, workers: 1, context: &context };
-                    let listed = Sums::new(passes, depth, Kernel::Portable).unwrap();
-                    for kernel in Kernel::available() {
-                        found.refill(graph, depth, kernel, &mut scratch);
-                        assert!(found == listed, "{vertices} {chance} {}", kernel.name());
+                    let listed = Sums::new(passes, depth, InstructionSet::Portable).unwrap();
+                    for isa in InstructionSet::available() {
+                        found.refill(graph, depth, isa, &mut scratch);
+                        assert!(found == listed, "{vertices} {chance} {}", isa.name());
                     }
                 }
             }

@@ -44,7 +44,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::graphlet::{Deletions, Numbered};
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 /// The most vertices that the kernels reach.
 pub(crate) const KERNEL_ORDER: usize = 5;
@@ -83,8 +83,12 @@ struct Counted<W> {
 
 impl<W: Word> Counted<W> {
     fn new(graph: Csr, request: Request, workers: usize, context: &Context) -> Result<Counted<W>> {
-        let table =
-            Table::new(Oriented::new(graph), request, (Kernel::choose()?, workers), context)?;
+        let table = Table::new(
+            Oriented::new(graph),
+            request,
+            (InstructionSet::choose()?, workers),
+            context,
+        )?;
         Ok(Counted { table, basis: Basis::of(request.k, request.unit), request })
     }
 

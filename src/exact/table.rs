@@ -14,7 +14,7 @@ use super::{Request, Unit};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graphlet::Numbered;
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 /// A term for each of G0 to G29.
 pub(super) type Totals = [Wide; 30];
@@ -52,17 +52,17 @@ impl<W: Word> Table<W> {
     pub(super) fn new(
         graph: Oriented,
         request: Request,
-        (kernel, workers): (Kernel, usize),
+        (isa, workers): (InstructionSet, usize),
         context: &Context,
     ) -> Result<Table<W>> {
         let passes = Passes { graph: &graph, workers, context };
-        let sums = Sums::new(passes, depth(request), kernel)?;
+        let sums = Sums::new(passes, depth(request), isa)?;
         let near = by_vertex(&graph, |v| terms::near(&graph, &sums, v));
         let (mut four, mut five) = (Vec::new(), Vec::new());
         if request.k == 5 {
             five = five::gather(
                 passes,
-                Known { graph: &graph, sums: &sums, near: &near, kernel },
+                Known { graph: &graph, sums: &sums, near: &near, isa },
                 request.unit,
             )?;
             four = by_vertex(&graph, |v| terms::vertex_four(&graph, &sums, &near, v));

@@ -6,9 +6,10 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::graph::Graph;
+use crate::graph::tests::random_graph;
 use crate::graphlet::{SmallGraph, members};
-use crate::urn::tests::{random_graph, seeded};
-use crate::urn::{Key, induced};
+use crate::stats::Key;
+use crate::stats::seeded;
 
 /// Each pair is joined with this chance.
 pub(crate) fn dense_graph(seed: u64, vertices: u32, chance: f64) -> Graph {
@@ -26,7 +27,7 @@ fn subgraphs(
 ) {
     for set in (0..1u32 << graph.vertices()).filter(|set| set.count_ones() as usize == order) {
         let vertices: Vec<u32> = members(set as u16).map(|v| v as u32).collect();
-        let all = induced(graph, &vertices).bits();
+        let all = graph.induced(&vertices).bits();
         let parts = std::iter::successors(Some(all), |&bits| Some(bits.checked_sub(1)? & all));
         let parts = parts
             .take(if only_induced { 1 } else { usize::MAX })

@@ -1,5 +1,7 @@
 //! The view of a graph that the algorithms use.
 
+use crate::graphlet::SmallGraph;
+
 /// Neighbor lists in compressed sparse rows.
 ///
 /// Vertices are numbered by falling degree. Each list rises strictly and holds no loop, and each
@@ -20,6 +22,15 @@ impl<'a> Csr<'a> {
     #[inline]
     pub(crate) fn neighbors(&self, v: u32) -> &'a [u32] {
         &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+    }
+
+    /// The graph that `vertices` induce, in their order.
+    pub(crate) fn induced(&self, vertices: &[u32]) -> SmallGraph {
+        let pairs = (0..vertices.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
+        let joined = |&(i, j): &(usize, usize)| {
+            self.neighbors(vertices[i]).binary_search(&vertices[j]).is_ok()
+        };
+        SmallGraph::from_edges(vertices.len(), pairs.filter(joined))
     }
 
     /// Whether some `count` vertices, a small number, are connected.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Graph;
-use super::build::{Limits, Numbering, Watcher, build_watched};
+use super::convert::{Limits, Numbering, Watcher, build_watched};
 use super::header::{MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, Result};

@@ -1,21 +1,21 @@
 //! The graph file, and conversion to it.
 
-mod build;
 mod check;
+mod convert;
 mod csr;
 mod events;
 mod header;
 mod ids;
 mod open;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
-pub(crate) use build::Numbering;
+pub(crate) use convert::Numbering;
 pub(crate) use csr::Csr;
 pub(crate) use events::of_events;
 use header::{Header, Section};

@@ -5,7 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::Graph;
-use super::build::{Limits, build};
+use super::convert::{Limits, build};
 use super::header::{HEADER_BYTES, Header, MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};

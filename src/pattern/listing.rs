@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::graphlet::{SmallGraph, first, members};
-use crate::urn::Key;
+use crate::stats::Key;
 
 /// One vertex of the pattern, in the order of the walk. The sets hold earlier ones.
 struct Place {

@@ -41,11 +41,11 @@ pub use self::options::{PatternMethod, PatternOptions};
 use self::result::Local;
 pub use self::result::{Copies, PatternCount, PatternCounts};
 pub(crate) use self::shape::Shape;
-use crate::census::StoppedBy;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Csr, Graph};
 use crate::graphlet::Pattern;
+use crate::stats::StoppedBy;
 
 /// The most processor time for which `auto` counts a pattern exactly.
 const MODEST_SECONDS: f64 = 60.0;

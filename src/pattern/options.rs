@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::color;
 use super::shape::Shape;
-use crate::census::validate_shares;
 use crate::error::{Error, Result};
 use crate::graphlet::Pattern;
+use crate::stats::validate_shares;
 
 /// How a pattern is counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -12,9 +12,9 @@ use super::share::Share;
 use super::*;
 use crate::exact::tests::dense_graph;
 use crate::graphlet::SmallGraph;
-use crate::simd::Kernel;
-use crate::urn::Key;
-use crate::urn::tests::seeded;
+use crate::simd::InstructionSet;
+use crate::stats::Key;
+use crate::stats::seeded;
 
 /// A random tree with `more` random edges.
 fn random_pattern(key: Key, order: usize, more: u64) -> SmallGraph {
@@ -187,9 +187,9 @@ proptest! {
             &mut Vec::new(),
             &mut |images| expected[images[0] as usize] += 1.0,
         );
-        for kernel in Kernel::available() {
+        for isa in InstructionSet::available() {
             let mut engine = Engine::new(&plan, &sets, graph, &context).unwrap();
-            engine.kernel = kernel;
+            engine.isa = isa;
             let found = engine.count(&colors).unwrap();
             assert_eq!(
                 found.iter().sum::<f64>(),

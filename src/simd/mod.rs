@@ -11,7 +11,7 @@ pub(crate) mod x86;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Kernel {
+pub(crate) enum InstructionSet {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(x86::Avx2),
@@ -19,24 +19,24 @@ pub(crate) enum Kernel {
     Avx512(x86::Avx512),
 }
 
-impl Kernel {
-    /// Every kernel that runs here, slowest first.
-    pub(crate) fn available() -> Vec<Kernel> {
-        let portable = std::iter::once(Kernel::Portable);
+impl InstructionSet {
+    /// Every instruction set that runs here, slowest first.
+    pub(crate) fn available() -> Vec<InstructionSet> {
+        let portable = std::iter::once(InstructionSet::Portable);
         #[cfg(target_arch = "x86_64")]
         let portable = portable
-            .chain(x86::Avx2::detect().map(Kernel::Avx2))
-            .chain(x86::Avx512::detect().map(Kernel::Avx512));
+            .chain(x86::Avx2::detect().map(InstructionSet::Avx2))
+            .chain(x86::Avx512::detect().map(InstructionSet::Avx512));
         portable.collect()
     }
 
-    /// The fastest kernel, or the one that `TREELET_KERNEL` names.
-    pub(crate) fn choose() -> Result<Kernel> {
-        let available = Kernel::available();
+    /// The fastest instruction set, or the one that `TREELET_KERNEL` names.
+    pub(crate) fn choose() -> Result<InstructionSet> {
+        let available = InstructionSet::available();
         let wanted = std::env::var_os("TREELET_KERNEL").filter(|name| !name.is_empty());
-        let fits = |kernel: &&Kernel| wanted.as_ref().is_none_or(|name| name == kernel.name());
+        let fits = |isa: &&InstructionSet| wanted.as_ref().is_none_or(|name| name == isa.name());
         available.iter().rfind(fits).copied().ok_or_else(|| {
-            let names: Vec<_> = available.iter().map(|kernel| kernel.name()).collect();
+            let names: Vec<_> = available.iter().map(|isa| isa.name()).collect();
             Error::Usage(format!(
                 "TREELET_KERNEL is {:?}, but this processor runs only {}; name one or unset it",
                 wanted.unwrap_or_default(),
@@ -47,11 +47,11 @@ impl Kernel {
 
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Kernel::Portable => "portable",
+            InstructionSet::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2(_) => "avx2",
+            InstructionSet::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512(_) => "avx512",
+            InstructionSet::Avx512(_) => "avx512",
         }
     }
 }
@@ -83,14 +83,14 @@ pub(crate) struct Portable;
 
 impl Simd for Portable {}
 
-/// Defines `fn name(kernel: Kernel, ...)`, whose body is compiled once for each instruction set
+/// Defines `fn name(isa: InstructionSet, ...)`, whose body is compiled once for each instruction set
 /// and sees its first parameter as an `impl Simd`. What the body calls must be `#[inline(always)]`.
 macro_rules! kernel {
     ($(#[$meta:meta])* $vis:vis fn $name:ident
         ($simd:ident $(, $arg:ident: $type:ty)* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$meta])*
-        $vis fn $name(kernel: $crate::simd::Kernel $(, $arg: $type)*) $(-> $result)? {
-            use $crate::simd::{Kernel, Portable, Simd};
+        $vis fn $name(isa: $crate::simd::InstructionSet $(, $arg: $type)*) $(-> $result)? {
+            use $crate::simd::{InstructionSet, Portable, Simd};
 
             #[inline(always)]
             fn body($simd: impl Simd $(, $arg: $type)*) $(-> $result)? $body
@@ -107,14 +107,14 @@ macro_rules! kernel {
                 body(simd $(, $arg)*)
             }
 
-            match kernel {
-                Kernel::Portable => body(Portable $(, $arg)*),
+            match isa {
+                InstructionSet::Portable => body(Portable $(, $arg)*),
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: the token exists only where these features were detected.
-                Kernel::Avx2(token) => unsafe { avx2(token $(, $arg)*) },
+                InstructionSet::Avx2(token) => unsafe { avx2(token $(, $arg)*) },
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: as above.
-                Kernel::Avx512(token) => unsafe { avx512(token $(, $arg)*) },
+                InstructionSet::Avx512(token) => unsafe { avx512(token $(, $arg)*) },
             }
         }
     };
@@ -153,8 +153,8 @@ mod tests {
     #[test]
     fn every_kernel_transposes() {
         let grid = |a, b| std::array::from_fn(|i| std::array::from_fn(|j| (a * i + b * j) as f32));
-        for kernel in Kernel::available() {
-            assert_eq!(transpose(kernel, grid(8, 1)), grid(1, 8), "{kernel:?}");
+        for isa in InstructionSet::available() {
+            assert_eq!(transpose(isa, grid(8, 1)), grid(1, 8), "{isa:?}");
         }
     }
 
@@ -162,13 +162,13 @@ mod tests {
     fn every_kernel_finds_within_the_list_only() {
         let list: Vec<u32> = (0..50).map(|i| 3 * i).collect();
         let wanted: [u32; 16] = std::array::from_fn(|i| 8 * (15 - i as u32));
-        for kernel in Kernel::available() {
+        for isa in InstructionSet::available() {
             for (length, end) in (0..=50).flat_map(|a| (0..150).map(move |b| (a, b))) {
                 let naive = |end: u32| -> u16 {
                     let there = |&j: &usize| wanted[j] < end && list[..length].contains(&wanted[j]);
                     (0..16).filter(there).map(|j| 1 << j).sum()
                 };
-                let found = find(kernel, &list[..length], &wanted, end);
+                let found = find(isa, &list[..length], &wanted, end);
                 assert_eq!((found & naive(end), found & !naive(u32::MAX)), (naive(end), 0));
             }
         }

@@ -95,7 +95,7 @@ fn deal_in_parts<T: Copy + Send + Sync>(
 #[cfg(test)]
 mod tests {
     use crate::Context;
-    use crate::urn::Key;
+    use crate::stats::Key;
 
     #[test]
     fn equals_the_stable_sort() {

@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::graph::{Csr, Numbering};
 use crate::input::Batch;
 use crate::input::time::{ONE, Time};
+use crate::stats;
 use crate::store::{Buckets, Canvas, Dealer, Image, Spill};
-use crate::urn;
 
 /// Enough to cut a few thousand even buckets.
 const MOST_SAMPLED: usize = 1 << 17;
@@ -86,7 +86,7 @@ impl Sorted {
 }
 
 fn zeros_of(record: &Record) -> u32 {
-    urn::Key::new(0).at(record.place).bits().leading_zeros()
+    stats::Key::new(0).at(record.place).bits().leading_zeros()
 }
 
 impl<'a> Collector<'a> {

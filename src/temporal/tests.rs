@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 
 use super::*;
-use crate::urn::Key;
-use crate::urn::tests::seeded;
+use crate::stats::Key;
+use crate::stats::seeded;
 
 type Event = (usize, usize, i64);
 

@@ -6,7 +6,7 @@ use super::roots::{self, BLOCK};
 use super::scheme::Scheme;
 use super::shelf::Content;
 use super::values::Lanes;
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 /// What the sizes of an urn depend on.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,7 @@ const LEAST_BATCH: u64 = 1 << 10;
 /// How every urn of a run is laid out. No count and no sample depends on it.
 pub(crate) struct Blueprint<'a> {
     pub scheme: &'a Scheme,
-    pub kernel: Kernel,
+    pub isa: InstructionSet,
     /// The samples that are drawn together.
     pub batch: usize,
     /// The bytes of all panels.
@@ -69,7 +69,7 @@ impl<'a> Blueprint<'a> {
     /// `memory_bytes` with the budget.
     pub(crate) fn new(
         scheme: &'a Scheme,
-        kernel: Kernel,
+        isa: InstructionSet,
         extent: Extent,
         budget: Budget,
     ) -> Blueprint<'a> {
@@ -81,7 +81,7 @@ impl<'a> Blueprint<'a> {
         let best_batch = budget.samples.min((extent.arcs / 2).max(1 << 18)).max(1);
         let mut plan = Blueprint {
             scheme,
-            kernel,
+            isa,
             batch: 0,
             table_bytes: 0,
             disk_bytes: 0,

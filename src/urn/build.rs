@@ -56,7 +56,7 @@ impl Tables {
             working_is_current: false,
             shelf,
         };
-        let mut values = context.per_thread(|| Values::new(scheme, blueprint.kernel));
+        let mut values = context.per_thread(|| Values::new(scheme, blueprint.isa));
         let mut counts = Counts::default();
         for table in &blueprint.tables {
             let (mut rows, mut sums) = (Vec::new(), Vec::new());
@@ -183,7 +183,7 @@ impl Builder<'_, '_> {
                 let mut scratch = context.per_thread(Accumulators::default);
                 sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
                     let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
-                    summands.add(blueprint.kernel, vertices.clone(), scratch, out);
+                    summands.add(blueprint.isa, vertices.clone(), scratch, out);
                     phase.advance(arcs + vertices.len() as u64)
                 })
             },

@@ -10,12 +10,12 @@ use super::Urn;
 use super::colors::{Absolute, Relative};
 use super::induce::Copies;
 use super::pick::Picker;
-use super::random::Key;
 use super::request::{self, Appender, Request, Samples, Step};
 use super::split::Splitter;
 use crate::context::Context;
 use crate::error::Result;
 use crate::simd::prefetch;
+use crate::stats::Key;
 use crate::store::{Buffer, radix};
 
 /// Which shape each sample of a round has.
@@ -113,10 +113,10 @@ impl Drawer {
         drop(descent);
         let copies = Copies { graph: urn.graph, k, vertices };
         if blueprint.graph_fits {
-            copies.patterns(blueprint.kernel, patterns, context)?;
+            copies.patterns(blueprint.isa, patterns, context)?;
         } else {
             let scratch = bytemuck::cast_slice_mut(&mut self.requests);
-            copies.patterns_in_order(blueprint.kernel, scratch, patterns, context)?;
+            copies.patterns_in_order(blueprint.isa, scratch, patterns, context)?;
         }
         Ok(Batch { vertices, patterns })
     }

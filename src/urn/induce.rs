@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::graphlet::SmallGraph;
-use crate::simd::{Kernel, Simd, kernel, prefetch};
+use crate::simd::{InstructionSet, Simd, kernel, prefetch};
 use crate::store::radix;
 
 const TASK: usize = 1 << 11;
@@ -29,13 +29,13 @@ impl Copies<'_> {
     /// Writes each sample's pattern: the bits of a graph that is isomorphic to the induced one.
     pub(crate) fn patterns(
         self,
-        kernel: Kernel,
+        isa: InstructionSet,
         out: &mut [u128],
         context: &Context,
     ) -> Result<()> {
         let tasks = self.vertices.chunks(TASK * self.k).zip(out.chunks_mut(TASK));
         context.for_each(tasks, |(vertices, out)| {
-            look_up_samples(kernel, Copies { vertices, ..self }, out);
+            look_up_samples(isa, Copies { vertices, ..self }, out);
             Ok(())
         })
     }
@@ -44,7 +44,7 @@ impl Copies<'_> {
     /// `scratch` has two items for each vertex of each sample.
     pub(crate) fn patterns_in_order(
         self,
-        kernel: Kernel,
+        isa: InstructionSet,
         scratch: &mut [[u32; 2]],
         out: &mut [u128],
         context: &Context,
@@ -55,22 +55,14 @@ impl Copies<'_> {
         let (slots, _) = radix::sort(slots, spare, keys, |slot| u64::from(slot[0]), context)?;
         let found: Vec<AtomicU16> = self.vertices.iter().map(|_| AtomicU16::new(0)).collect();
         context.for_each(slots.chunks(TASK), |slots| {
-            look_up_slots(kernel, self, slots, &found);
+            look_up_slots(isa, self, slots, &found);
             Ok(())
         })?;
         context.for_each(found.chunks(TASK * self.k).zip(out.chunks_mut(TASK)), |(found, out)| {
-            join_links(kernel, self.k, found, out);
+            join_links(isa, self.k, found, out);
             Ok(())
         })
     }
-}
-
-/// The graph that `vertices` induce, in their order.
-pub(crate) fn induced(graph: Csr, vertices: &[u32]) -> SmallGraph {
-    let pairs = (0..vertices.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-    let joined =
-        |&(i, j): &(usize, usize)| graph.neighbors(vertices[i]).binary_search(&vertices[j]).is_ok();
-    SmallGraph::from_edges(vertices.len(), pairs.filter(joined))
 }
 
 /// A sample with `N` vertices, the last of which may be in no graph.

@@ -1,6 +1,5 @@
 //! One coloring: the tables that count its colorful trees, and drawing such trees at random.
 
-mod alias;
 mod blueprint;
 mod build;
 mod colors;
@@ -11,7 +10,6 @@ mod layout;
 mod palette;
 mod panel;
 mod pick;
-mod random;
 mod request;
 mod roots;
 mod scheme;
@@ -20,7 +18,7 @@ mod spanner;
 mod split;
 mod sums;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod treelet;
 mod values;
 
@@ -28,11 +26,9 @@ pub(crate) use blueprint::{Blueprint, Budget, Extent};
 pub(crate) use colors::{Absolute, ColorSets, Relative, convolved};
 pub(crate) use draw::{Drawer, Quotas};
 pub(crate) use filter::{Filtered, Survey};
-pub(crate) use induce::induced;
 pub(crate) use layout::Columns;
 pub(crate) use palette::Palette;
 pub(crate) use panel::Spares;
-pub(crate) use random::Key;
 pub(crate) use scheme::Scheme;
 pub(crate) use shelf::{Content, Shelf};
 pub(crate) use spanner::Spanner;

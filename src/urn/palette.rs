@@ -1,8 +1,8 @@
 //! How likely each color is, and what follows for sets of vertices.
 
-use super::random::Key;
 use crate::context::Context;
 use crate::error::Result;
+use crate::stats::Key;
 
 /// The chances of `k` colors: equal, or `bias` for each but the *common* color 0.
 #[derive(Clone, Copy, Debug)]

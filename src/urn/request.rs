@@ -4,10 +4,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::colors::{Absolute, Relative};
-use super::random::Key;
 use crate::context::lock;
 use crate::graph::Csr;
 use crate::simd::prefetch;
+use crate::stats::Key;
 
 /// A part of one sample that is still to be drawn below `vertex`: either a forest, whose colors
 /// are to be split among its branches, or a branch, whose root is to be picked among the neighbors.

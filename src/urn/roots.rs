@@ -4,13 +4,13 @@
 //! block's record holds, for each shape, its vertices' running shares of the block's total, and
 //! then those totals as `f64`. Shares stay in range where weights would overflow an `f32`.
 
-use super::alias::{self, Slot};
 use super::panel::Panel;
-use super::random::Key;
 use super::scheme::Scheme;
 use super::values::{LANES, Values};
 use crate::context::Context;
 use crate::error::Result;
+use crate::stats::Key;
+use crate::stats::alias::{self, Slot};
 use crate::store::Buffer;
 
 /// The vertices of one block.

@@ -4,11 +4,11 @@
 use super::scheme::Scheme;
 use super::values::{LANES, Lanes, Values};
 use crate::graphlet::SmallGraph;
-use crate::simd::{Kernel, kernel};
+use crate::simd::{InstructionSet, kernel};
 
 pub(crate) struct Spanner<'a> {
     scheme: &'a Scheme,
-    kernel: Kernel,
+    isa: InstructionSet,
     /// By vertex. Empty until the first use.
     values: Vec<Values<'a>>,
     /// By size, for each color set and each of its colors: the distance to that color, and the
@@ -17,8 +17,8 @@ pub(crate) struct Spanner<'a> {
 }
 
 impl<'a> Spanner<'a> {
-    pub(crate) fn new(scheme: &'a Scheme, kernel: Kernel) -> Spanner<'a> {
-        Spanner { scheme, kernel, values: Vec::new(), terms: Vec::new() }
+    pub(crate) fn new(scheme: &'a Scheme, isa: InstructionSet) -> Spanner<'a> {
+        Spanner { scheme, isa, values: Vec::new(), terms: Vec::new() }
     }
 
     /// What one spanner allocates.
@@ -28,7 +28,7 @@ impl<'a> Spanner<'a> {
 
     fn prepare(&mut self) {
         let Scheme { k, ref sets, .. } = *self.scheme;
-        self.values = (0..k).map(|_| Values::new(self.scheme, self.kernel)).collect();
+        self.values = (0..k).map(|_| Values::new(self.scheme, self.isa)).collect();
         let terms = |size| {
             let all = sets.of_size(size).iter().map(|set| set.absolute(0, k));
             all.flat_map(|set| set.colors().map(move |d| (d, sets.rank(set.seen_from(d, k)))))
@@ -81,7 +81,7 @@ impl<'a> Spanner<'a> {
                         None => &[Lanes([1.0; LANES])],
                     });
                     sums.resize(self.terms[size].len() / size, Lanes::default());
-                    add_rows(self.kernel, &rows, &edges[v * k..], &self.terms[size], &mut sums);
+                    add_rows(self.isa, &rows, &edges[v * k..], &self.terms[size], &mut sums);
                     self.values[v].set(hanging, &sums);
                 }
             }

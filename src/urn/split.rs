@@ -31,7 +31,7 @@ struct Place {
 impl<'a> Splitter<'a> {
     pub(crate) fn new(urn: &'a Urn<'a>) -> Splitter<'a> {
         let scheme = urn.blueprint.scheme;
-        let values = Values::new(scheme, urn.blueprint.kernel);
+        let values = Values::new(scheme, urn.blueprint.isa);
         let branches = vec![Vec::new(); scheme.levels.len()];
         Splitter {
             urn,
@@ -52,7 +52,7 @@ impl<'a> Splitter<'a> {
         samples: Samples,
         lists: &[Appender],
     ) {
-        split_all(self.urn.blueprint.kernel, self, requests, widest, samples);
+        split_all(self.urn.blueprint.isa, self, requests, widest, samples);
         lists.iter().zip(&mut self.branches).for_each(|(list, branches)| list.append(branches));
     }
 

@@ -14,7 +14,7 @@ use wide::f32x4;
 use super::UNIT;
 use super::layout::Layout;
 use crate::graph::Csr;
-use crate::simd::{Kernel, kernel, prefetch};
+use crate::simd::{InstructionSet, kernel, prefetch};
 
 const RUN: usize = 4096;
 
@@ -47,7 +47,7 @@ impl Summands<'_> {
     /// Writes the records of `vertices` to `out`.
     pub(crate) fn add(
         &self,
-        kernel: Kernel,
+        isa: InstructionSet,
         vertices: Range<usize>,
         scratch: &mut Accumulators,
         out: &mut [f32],
@@ -58,7 +58,7 @@ impl Summands<'_> {
         let cells = self.k * self.layout.stride + 3;
         scratch.by_distance.resize(cells.div_ceil(16), Line([0.0; 16]));
         scratch.long.resize(self.layout.sum_values.len(), 0.0);
-        add_panel(kernel, self, vertices, scratch, out);
+        add_panel(isa, self, vertices, scratch, out);
     }
 
     /// A leaf's row is one for its own color, so its sums count the neighbors of each color.

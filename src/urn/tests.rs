@@ -9,34 +9,21 @@ use super::treelet::Treelet;
 use super::*;
 use crate::context::Context;
 use crate::graph::Graph;
+use crate::graph::tests::random_graph;
 use crate::graphlet::SmallGraph;
-use crate::simd::Kernel;
-
-pub(crate) fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
-}
-
-/// Edges between random ends, the first of which leans towards a few hubs.
-pub(crate) fn random_graph(seed: u64, vertices: usize, edges: u64) -> Graph {
-    let edge = |key: Key| {
-        let hub = key.at(0).unit().powi(3) * vertices as f64;
-        (hub as u32, key.at(1).below(vertices) as u32)
-    };
-    let edges: Vec<_> = (0..edges).map(|i| edge(Key::new(seed).at(i))).collect();
-    Graph::from_edges(vertices as u32, &edges)
-}
+use crate::simd::InstructionSet;
+use crate::stats::{Key, seeded};
 
 struct Setup {
     k: usize,
-    kernel: Kernel,
+    isa: InstructionSet,
     memory: u64,
     threads: usize,
 }
 
 impl Setup {
     fn roomy(k: usize) -> Setup {
-        Setup { k, kernel: Kernel::choose().unwrap(), memory: 1 << 32, threads: 2 }
+        Setup { k, isa: InstructionSet::choose().unwrap(), memory: 1 << 32, threads: 2 }
     }
 
     fn with_urn<T>(
@@ -53,7 +40,7 @@ impl Setup {
             max_degree: graph.max_degree(),
         };
         let budget = Budget { memory: self.memory, threads: self.threads, samples: 1 << 20 };
-        let blueprint = Blueprint::new(&scheme, self.kernel, extent, budget);
+        let blueprint = Blueprint::new(&scheme, self.isa, extent, budget);
         let csr = graph.csr().unwrap();
         let urn =
             Tables::build(&blueprint, csr, colors.to_vec(), &mut Spares::default(), None, &context);
@@ -120,7 +107,7 @@ fn brute_force(graph: Csr, colors: &[u8], scheme: &Scheme) -> BTreeMap<Vec<u32>,
     }
     let shapes = shape_graphs(scheme);
     let trees = |set: &[u32]| {
-        let whole = induce::induced(graph, set);
+        let whole = graph.induced(set);
         let mut counts = vec![0; shapes.len()];
         // Each vertex but the first names its parent; the connected outcomes are the trees.
         let mut choices = vec![vec![]];
@@ -189,7 +176,7 @@ fn the_filter_loses_no_colorful_tree() {
             [csr.offsets[colors.len()], colors.len() as u64],
             [extent.arcs, extent.vertices]
         );
-        let blueprint = Blueprint::new(&scheme, Kernel::Portable, extent, budget);
+        let blueprint = Blueprint::new(&scheme, InstructionSet::Portable, extent, budget);
         let tables =
             Tables::build(&blueprint, csr, colors, &mut Spares::default(), None, &context).unwrap();
         for (found, whole) in tables.urn(&blueprint, csr).totals().iter().zip(&whole) {
@@ -206,8 +193,8 @@ fn spanning_trees_by_shape_equal_brute_force_and_kirchhoff() {
         let (scheme, colors) = (Scheme::new(k), (0..k as u8).collect::<Vec<_>>());
         let all: Vec<u32> = (0..k as u32).collect();
         let graphs: Vec<_> = (0..11).map(|seed| random_graph(seed, k, 2 * k as u64 + 2)).collect();
-        let small: Vec<_> = graphs.iter().map(|g| induced(g.csr().unwrap(), &all)).collect();
-        let rows = Spanner::new(&scheme, Kernel::choose().unwrap()).count(&small);
+        let small: Vec<_> = graphs.iter().map(|g| g.csr().unwrap().induced(&all)).collect();
+        let rows = Spanner::new(&scheme, InstructionSet::choose().unwrap()).count(&small);
         for ((graph, small), row) in graphs.iter().zip(small).zip(rows.chunks(scheme.shapes.len()))
         {
             let row: Vec<u64> = row.iter().map(|&trees| trees as u64).collect();
@@ -269,14 +256,14 @@ fn kernels_budgets_and_threads_change_no_bit() {
         let (totals, drawn, passes, disk) = run(Setup::roomy(k));
         assert_eq!((passes, disk), (k / 2, 0));
         for (set, &pattern) in drawn.0.chunks(k).zip(&drawn.1) {
-            let naive = induce::induced(graph.csr().unwrap(), set);
+            let naive = graph.csr().unwrap().induced(set);
             assert!(naive.is_connected());
             assert_eq!(SmallGraph::from_bits(k, pattern).canonical(), naive.canonical());
         }
-        for kernel in Kernel::available() {
+        for isa in InstructionSet::available() {
             for (memory, threads) in [(0, 1), (3 << 20, 3), (8 << 20, 2), (1 << 30, 1)] {
-                let other = run(Setup { k, kernel, memory, threads });
-                assert!(other.0 == totals && other.1 == drawn, "k = {k}, {kernel:?}, {memory}");
+                let other = run(Setup { k, isa, memory, threads });
+                assert!(other.0 == totals && other.1 == drawn, "k = {k}, {isa:?}, {memory}");
                 assert!(memory > 0 || other.3 > 0 && (other.2 > passes || k == 7));
             }
         }

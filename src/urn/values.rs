@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::colors::{Split, convolved};
 use super::scheme::{ForestId, Recipe, Scheme};
-use crate::simd::{Kernel, kernel, prefetch};
+use crate::simd::{InstructionSet, kernel, prefetch};
 
 /// The vertices that are worked on at once.
 pub(crate) const LANES: usize = 8;
@@ -17,7 +17,7 @@ pub(crate) struct Lanes(pub [f64; LANES]);
 /// Scratch space that computes forests from loaded sums, each at most once.
 pub(crate) struct Values<'a> {
     scheme: &'a Scheme,
-    kernel: Kernel,
+    isa: InstructionSet,
     cells: Vec<Lanes>,
     /// The load for which each forest was last computed.
     computed: Vec<u64>,
@@ -25,9 +25,9 @@ pub(crate) struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    pub(crate) fn new(scheme: &'a Scheme, kernel: Kernel) -> Values<'a> {
+    pub(crate) fn new(scheme: &'a Scheme, isa: InstructionSet) -> Values<'a> {
         let cells = vec![Lanes::default(); scheme.width];
-        Values { scheme, kernel, cells, computed: vec![0; scheme.forests.len()], load: 1 }
+        Values { scheme, isa, cells, computed: vec![0; scheme.forests.len()], load: 1 }
     }
 
     /// All values, of which the loaded and computed ones are current.
@@ -39,7 +39,7 @@ impl<'a> Values<'a> {
     /// Takes the records of `vertices` from one panel of sums; `values` tells what their counts are.
     pub(crate) fn load(&mut self, sums: &[f32], values: &[u32], vertices: &[u32; LANES]) {
         self.load += 1;
-        spread_records(self.kernel, sums, values, vertices, &mut self.cells);
+        spread_records(self.isa, sums, values, vertices, &mut self.cells);
     }
 
     /// Turns to other vertices, whose sums will come through [`Values::set`].
@@ -70,13 +70,13 @@ impl<'a> Values<'a> {
             let counts = |at: usize, size| &done[at..][..scheme.sets.of_size(size).len()];
             let factors = [counts(left.at, left.size), counts(right.at, right.size)];
             let splits = scheme.sets.splits(left.size, right.size);
-            convolve(self.kernel, factors, splits, ways, share, rest);
+            convolve(self.isa, factors, splits, ways, share, rest);
         }
     }
 
     /// Writes the `values` of as many vertices as `rows` has room for, each times `scale`.
     pub(crate) fn store(&self, values: &[u32], scale: f64, stride: usize, rows: &mut [f32]) {
-        collect_records(self.kernel, &self.cells, values, scale, stride, rows);
+        collect_records(self.isa, &self.cells, values, scale, stride, rows);
     }
 }
 

@@ -30,7 +30,7 @@ impl Cones {
         sums.refill(
             graph,
             if credit.totals { Depth::Squares } else { Depth::Diamonds },
-            known.kernel,
+            known.isa,
             scratch,
         );
         near.clear();

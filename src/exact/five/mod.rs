@@ -21,7 +21,7 @@ use super::oriented::Oriented;
 use super::terms::Near;
 use super::word::Word;
 use crate::error::Result;
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 /// The orbits whose terms are gathered here, in the order of their cells.
 const VERTEX_ORBITS: [usize; 24] = [
@@ -70,7 +70,7 @@ pub(super) struct Known<'a> {
     pub graph: &'a Oriented,
     pub sums: &'a Sums,
     pub near: &'a [Near],
-    pub kernel: Kernel,
+    pub isa: InstructionSet,
 }
 
 #[derive(Default)]

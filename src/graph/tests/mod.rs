@@ -7,9 +7,10 @@ mod reading;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::build::{Limits, build};
+use super::convert::{Limits, build};
 use super::{Graph, open};
 use crate::input::{Batch, Report};
+use crate::stats::Key;
 use crate::{Context, Observer, ReadOptions, Result};
 
 /// The graph of one batch, and the note about it.
@@ -97,4 +98,14 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn ids_of(graph: &Graph) -> Vec<String> {
     let ids = graph.ids().unwrap();
     (0..graph.vertices() as u32).map(|v| ids.get(v).to_string()).collect()
+}
+
+/// Edges between random ends, the first of which leans towards a few hubs.
+pub(crate) fn random_graph(seed: u64, vertices: usize, edges: u64) -> Graph {
+    let edge = |key: Key| {
+        let hub = key.at(0).unit().powi(3) * vertices as f64;
+        (hub as u32, key.at(1).below(vertices) as u32)
+    };
+    let edges: Vec<_> = (0..edges).map(|i| edge(Key::new(seed).at(i))).collect();
+    Graph::from_edges(vertices as u32, &edges)
 }

@@ -1,7 +1,7 @@
 //! Where the vertices of a small graph go in a picture.
 
 use crate::graphlet::SmallGraph;
-use crate::urn::Key;
+use crate::stats::Key;
 
 type Point = [f64; 2];
 

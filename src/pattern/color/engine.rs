@@ -11,13 +11,13 @@ use crate::graph::Csr;
 use crate::graphlet::SmallGraph;
 use crate::pattern::listing::Listing;
 use crate::pattern::passes::pilot_roots;
-use crate::simd::Kernel;
+use crate::simd::InstructionSet;
 
 pub(crate) struct Engine<'a> {
     plan: &'a Blocks,
     sets: &'a Sets,
     graph: Csr<'a>,
-    pub kernel: Kernel,
+    pub isa: InstructionSet,
     context: &'a Context,
     /// By step: a vector for each vertex, or two for each arc, as its tail sees them.
     tables: Vec<Vec<f64>>,
@@ -34,12 +34,12 @@ impl<'a> Engine<'a> {
         graph: Csr<'a>,
         context: &'a Context,
     ) -> Result<Engine<'a>> {
-        let (kernel, tables) = (Kernel::choose()?, vec![Vec::new(); plan.steps.len()]);
+        let (isa, tables) = (InstructionSet::choose()?, vec![Vec::new(); plan.steps.len()]);
         Ok(Engine {
             plan,
             sets,
             graph,
-            kernel,
+            isa,
             context,
             tables,
             pool: Vec::new(),

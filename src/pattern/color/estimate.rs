@@ -6,15 +6,16 @@ use std::time::Instant;
 use super::blocks::Blocks;
 use super::engine::Engine;
 use super::sets::Sets;
-use crate::census::{StoppedBy, interval};
 use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
 use crate::graph::Csr;
 use crate::pattern::PatternOptions;
 use crate::pattern::shape::Shape;
 use crate::readable::duration;
+use crate::stats::Key;
+use crate::stats::{StoppedBy, interval};
 use crate::store::Bytes;
-use crate::urn::{Key, Palette};
+use crate::urn::Palette;
 
 /// Fewer say too little about their spread to stop on.
 const FIRST_COLORINGS: u64 = 16;
@@ -81,16 +82,14 @@ impl Tally {
         // A copy has so many maps, and a colorful map in one coloring stands for `worth` copies.
         let maps = Shape::new(&shape.graph, &[]).symmetries() as f64;
         let worth = 1.0 / (palette(shape).colorful() * maps);
-        let (count, colorings, z) =
-            (self.mean * worth, self.colorings as f64, interval::normal_quantile(confidence));
+        let (count, colorings) = (self.mean * worth, self.colorings as f64);
         if count == 0.0 {
             // The Poisson limit for no hit.
             return [0.0, 0.0, -libm::log((1.0 - confidence) / 2.0) * worth * maps / colorings];
         }
         let quantile = match self.colorings {
             1 => return [count, 1.0, f64::INFINITY],
-            2 => libm::tan(confidence * std::f64::consts::FRAC_PI_2),
-            _ => interval::student_quantile(z, colorings - 1.0),
+            _ => interval::student_quantile(confidence, colorings - 1.0),
         };
         let variance = self.squares / (colorings - 1.0) / colorings / (self.mean * self.mean);
         // Colorings that happen to agree still leave the noise of the copies that they found.

@@ -22,7 +22,7 @@ impl Engine<'_> {
     ) -> Frontier {
         let Link::Step(step, backward) = link else {
             let mut to = self.frontier(from.size);
-            let arcs = frontier::step(self.kernel, bounds, from, wanted, &mut to);
+            let arcs = frontier::step(self.isa, bounds, from, wanted, &mut to);
             self.work += (arcs * (3 + self.sets.width(from.size) / 4)) as u64;
             return to;
         };

@@ -53,7 +53,7 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::urn::tests::seeded(200))]
+        #![proptest_config(crate::stats::seeded(200))]
 
         #[test]
         fn the_table_holds_the_weights(weights in prop::collection::vec((0u8..4, -30..30), 1..40)) {

@@ -1,5 +1,7 @@
 //! From a relative variance to an interval.
 
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
 /// The ends of an interval, as factors of the estimate.
 ///
 /// A count is skewed, and a small estimate tends to come with a small variance. So this is the
@@ -19,21 +21,17 @@ pub(crate) fn factors(relative_variance: f64, quantile: f64) -> [f64; 2] {
 
 /// The z for which a normal variable lies within ±z with chance `confidence`.
 pub(crate) fn normal_quantile(confidence: f64) -> f64 {
-    let (mut low, mut high) = (0.0, 9.0);
-    for _ in 0..50 {
-        let middle = (low + high) / 2.0;
-        *if libm::erfc(middle / 2f64.sqrt()) > 1.0 - confidence { &mut low } else { &mut high } =
-            middle;
-    }
-    high
+    -Normal::standard().inverse_cdf((1.0 - confidence) / 2.0)
 }
 
-/// Student's quantile from the normal one, by its series in 1 / `freedom`.
-pub(crate) fn student_quantile(z: f64, freedom: f64) -> f64 {
-    let square = z * z;
-    let second = ((5.0 * square + 16.0) * square + 3.0) / 96.0;
-    let third = (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0;
-    z * (1.0 + ((square + 1.0) / 4.0 + (second + third / freedom) / freedom) / freedom)
+/// The same for Student's t with so many degrees of `freedom`, which must be positive.
+pub(crate) fn student_quantile(confidence: f64, freedom: f64) -> f64 {
+    /// From here on the two differ in the fifth digit, and the beta function loses its own.
+    const AS_NORMAL: f64 = 1e5;
+    match StudentsT::new(0.0, 1.0, freedom) {
+        Ok(student) if freedom < AS_NORMAL => -student.inverse_cdf((1.0 - confidence) / 2.0),
+        _ => normal_quantile(confidence),
+    }
 }
 
 #[cfg(test)]
@@ -45,7 +43,10 @@ mod tests {
         let z = normal_quantile(0.95);
         assert!((z - 1.959964).abs() < 1e-6);
         assert!((normal_quantile(0.999) - 3.290527).abs() < 1e-6);
-        assert!((student_quantile(z, 15.0) - 2.13145).abs() < 1e-4);
+        for (freedom, t) in [(1.0, 12.7062), (3.0, 3.18245), (15.0, 2.13145), (9e4, 1.95999)] {
+            assert!((student_quantile(0.95, freedom) - t).abs() < 1e-4, "{freedom}");
+        }
+        assert!((student_quantile(0.999, 3.0) - 12.924).abs() < 1e-3);
         let [low, high] = factors(0.1, z).map(|factor| 10.0 * factor);
         assert!((low - 4.795).abs() < 0.02 && (high - 18.39).abs() < 0.02);
     }

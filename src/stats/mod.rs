@@ -1,0 +1,22 @@
+//! What every sampler needs: keyed random numbers, alias tables, intervals and the stopping rule.
+
+pub(crate) mod alias;
+pub(crate) mod interval;
+mod random;
+mod stopping;
+
+pub(crate) use random::Key;
+pub use stopping::StoppedBy;
+pub(crate) use stopping::{Precision, validate_shares};
+
+/// So many cases of a property test, which are the same in every run.
+#[cfg(test)]
+pub(crate) fn seeded(cases: u32) -> proptest::prelude::ProptestConfig {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::prelude::ProptestConfig {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,74 @@
+//! When an estimate is sharp enough, and how much longer to sample if it is not.
+//!
+//! Stopping at the first narrow interval favors the runs that were lucky, and so biases the
+//! estimate. As in Stein's two-stage procedure (Ann. Math. Statist. 16, 1945), the samples before
+//! therefore decide: a run stops only if the check before had promised the error too.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// The limit that ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StoppedBy {
+    /// All samples were drawn.
+    Samples,
+    /// The intervals were narrow enough.
+    Error,
+    /// The time was up.
+    Time,
+    /// The job was cancelled. The result is the estimate so far.
+    Interrupt,
+}
+
+impl StoppedBy {
+    /// The word that the output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            StoppedBy::Samples => "samples",
+            StoppedBy::Error => "error",
+            StoppedBy::Time => "time",
+            StoppedBy::Interrupt => "interrupt",
+        }
+    }
+}
+
+/// How wide an interval was at one check.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Precision {
+    /// The independent draws so far: samples or colorings.
+    pub samples: u64,
+    /// The distance to the interval's farther end, as a share of the estimate.
+    pub error: f64,
+}
+
+impl Precision {
+    /// Whether this check and the `earlier` one both show that the error is at most `wanted`.
+    pub(crate) fn meets(self, wanted: f64, earlier: Option<Precision>) -> bool {
+        let promised = |earlier: Precision| {
+            earlier.error * (earlier.samples as f64 / self.samples as f64).sqrt()
+        };
+        self.error <= wanted && earlier.is_some_and(|earlier| promised(earlier) <= wanted)
+    }
+
+    /// By what factor the samples should grow before the next check.
+    pub(crate) fn growth(self, wanted: f64) -> f64 {
+        (1.2 * (self.error / wanted).powi(2)).clamp(1.25, 4.0)
+    }
+}
+
+/// Fails unless the relative error and the confidence lie between 0 and 1.
+pub(crate) fn validate_shares(error: Option<f64>, confidence: f64) -> Result<()> {
+    let is_share = |share: f64| share > 0.0 && share < 1.0;
+    let problem = match error {
+        Some(error) if !is_share(error) => {
+            format!("--error is {error}, but must lie between 0 and 1; 0.05 is ±5%")
+        }
+        _ if !is_share(confidence) => {
+            format!("--confidence is {confidence}, but must lie between 0 and 1; 0.95 is 95%")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Usage(problem))
+}
