@@ -148,7 +148,7 @@ impl Context {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool = pool.map_err(|cause| {
             let threads = self.threads;
-            Error::Resources(format!("cannot start {threads} threads ({cause}); lower --threads"))
+            Error::Resources(format!("cannot start {threads} threads ({cause}); lower `threads`"))
         })?;
         pool.install(work)
     }

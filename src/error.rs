@@ -3,10 +3,12 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::mention::{Mention, Setting, respell};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a call failed.
+/// Why a call failed. Its message names options by their fields, in backticks.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -81,6 +83,35 @@ pub enum Error {
     Interrupted,
 }
 
+impl Error {
+    /// The options that the message names as the cause or the remedy, in its order.
+    pub fn settings(&self) -> Vec<Setting> {
+        let mut settings = Vec::new();
+        self.respelled(|mention| {
+            match mention {
+                Mention::Setting(one, _) if !settings.contains(&one) => settings.push(one),
+                _ => {}
+            }
+            String::new()
+        });
+        settings
+    }
+
+    /// The message in a front end's words. The path with which it starts is left alone.
+    pub(crate) fn respelled(&self, spell: impl FnMut(Mention) -> String) -> String {
+        let message = self.to_string();
+        let ending = match self {
+            Error::Usage(text) | Error::Resources(text) | Error::NotFound(text) => text,
+            Error::BadLine { problem, .. }
+            | Error::BadInput { problem, .. }
+            | Error::Damaged { problem, .. } => problem,
+            Error::Io { source, .. } => io_remedy(source),
+            Error::NewerVersion { .. } | Error::Interrupted => "",
+        };
+        message[..message.len() - ending.len()].to_owned() + &respell(ending, spell)
+    }
+}
+
 fn io_remedy(source: &io::Error) -> &'static str {
     match source.kind() {
         io::ErrorKind::NotFound => "; check the path",
@@ -88,7 +119,7 @@ fn io_remedy(source: &io::Error) -> &'static str {
             "; check its permissions, or choose another place"
         }
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
-            "; free some space, or choose a larger disk (--temp-dir moves spills and tables)"
+            "; free some space, or choose a larger disk (`temp_dir` moves spills and tables)"
         }
         _ => "",
     }

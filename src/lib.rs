@@ -83,6 +83,8 @@
 //! ```
 
 // Each module uses only those declared before it.
+mod mention;
+
 mod error;
 
 mod readable;
@@ -129,6 +131,7 @@ pub use error::{Error, Result};
 pub use graph::{Graph, convert};
 pub use graphlet::Pattern;
 pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
+pub use mention::Setting;
 pub use orbits::{OrbitOptions, Orbits, orbits};
 pub use pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions, pattern};
 pub use stats::StoppedBy;

@@ -38,8 +38,8 @@ impl OrbitOptions {
         }
         let unit = if self.edges { "edge" } else { "vertex" };
         Err(Error::Usage(format!(
-            "-k is {k}, but {unit} orbits are counted for 3 to {most} vertices; `treelet pattern \
-             --per` counts chosen ones"
+            "`k` is {k}, but {unit} orbits are counted for 3 to {most} vertices; `pattern()` \
+             with `per` counts chosen ones"
         )))
     }
 }
@@ -180,7 +180,7 @@ fn larger_orbits(
         return Ok(Vec::new());
     }
     let plan = ExactPlan::new(graph, &shapes, options.induced, context)?;
-    plan.announce("lower -k", context)?;
+    plan.announce("lower `k`", context)?;
     Ok(names.into_iter().zip(plan.columns(context)?).collect())
 }
 

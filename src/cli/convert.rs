@@ -9,6 +9,7 @@ use super::job::Job;
 use super::reading::ReadFlags;
 use crate::error::{Error, Result};
 use crate::graph;
+use crate::mention::verbatim;
 use crate::output::{is_compressed, refuse_overwriting};
 use crate::readable::quantity;
 
@@ -45,7 +46,7 @@ impl Convert {
             return Err(Error::Usage(format!(
                 "cannot write a graph file to {}: it is read in place, so it can be neither piped \
                  nor compressed; give a name that ends in .tlg",
-                output.display()
+                verbatim(&output)
             )));
         }
         let job = Job::start(&job)?;
@@ -53,7 +54,7 @@ impl Convert {
         let graph = job.abandonable(|| graph::convert(&inputs, &output, &options, &job.context))?;
         job.context.note(&format!(
             "wrote {}: {} and {}",
-            output.display(),
+            verbatim(&output),
             quantity(graph.vertices(), "vertex", "vertices"),
             quantity(graph.edges(), "edge", "edges"),
         ));

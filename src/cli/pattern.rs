@@ -11,6 +11,7 @@ use super::reading::ReadFlags;
 use super::values;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
 use crate::pattern::explain::explain;
 use crate::pattern::{self, PatternMethod, PatternOptions};
 use crate::{graphlet, input};
@@ -142,7 +143,7 @@ fn listed(file: &Path, context: &Context) -> Result<Vec<graphlet::Pattern>> {
     input::for_each_line(file, context, |number, line| {
         let pattern = String::from_utf8_lossy(line).trim().trim_matches('"').parse();
         patterns.push(pattern.map_err(|error| {
-            Error::Usage(format!("{}, line {number}: {error}", file.display()))
+            Error::Usage(format!("{}, line {number}: {error}", verbatim(file)))
         })?);
         Ok(())
     })?;

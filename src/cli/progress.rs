@@ -14,6 +14,7 @@ use self::display::Display;
 use self::phases::Phases;
 use super::messages;
 use crate::context::Observer;
+use crate::mention::respell;
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -74,7 +75,7 @@ impl Progress {
         if let Some(display) = &mut state.display {
             display.clear();
         }
-        messages::line(text);
+        messages::line(&respell(text, messages::as_typed));
     }
 }
 

@@ -8,6 +8,7 @@ use super::header::{MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::{self, DateOrder, Job, ReadOptions, Source};
+use crate::mention::verbatim;
 
 /// Reads events, and shows them to `watcher` under the keys of their ends. Gives their graph, its
 /// vertex for each key, and whether the times are dates.
@@ -41,6 +42,6 @@ pub(crate) fn of_events(
         let problem = format!("no events ({}); check that it is the right file", report.sentence());
         return Err(Error::BadInput { file, problem });
     }
-    context.note(&format!("{file}: {}", report.sentence()));
+    context.note(&format!("{}: {}", verbatim(file), report.sentence()));
     Ok((graph, numbering, has_dates))
 }

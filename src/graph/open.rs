@@ -10,6 +10,7 @@ use super::header::{HEADER_BYTES, Header, MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
 use crate::input::{self, Batch, Id, Job, ReadOptions, Report, Sink, Source};
+use crate::mention::verbatim;
 use crate::store::{Canvas, DataFile, Image, Mapped, Pending};
 
 const COPY_BYTES: usize = 1 << 20;
@@ -58,7 +59,7 @@ impl Graph {
     pub(crate) fn open_file(path: &Path, context: &Context) -> Result<Graph> {
         let bytes = Mapped::open(path)?;
         if !is_graph_file(&bytes) {
-            let problem = "it is not a graph file, or its start is damaged; `treelet convert` \
+            let problem = "it is not a graph file, or its start is damaged; `convert()` \
                            makes one from text";
             return Err(Error::BadInput {
                 file: path.display().to_string(),
@@ -107,7 +108,7 @@ fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
         path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
     };
     if identity(output).is_some_and(|own| inputs.iter().any(|path| identity(path) == Some(own))) {
-        let output = output.display();
+        let output = verbatim(output);
         return Err(Error::Usage(format!("{output} is also an input; choose another output")));
     }
     Ok(())
@@ -151,7 +152,7 @@ pub(super) fn load(
         let problem = format!("no edges ({}); check that it is the right file", report.sentence());
         return Err(Error::BadInput { file: name, problem });
     }
-    context.note(&format!("{name}: {}", report.sentence()));
+    context.note(&format!("{}: {}", verbatim(name), report.sentence()));
     Ok((graph, true))
 }
 

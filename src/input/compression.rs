@@ -10,6 +10,7 @@ use liblzma::stream::{CONCATENATED, Stream};
 use super::stored::{Reader, broken};
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
 
 const BUFFER_BYTES: usize = 64 << 10;
 /// A decoder's window may always be this large, which is enough for each tool's highest level.
@@ -88,8 +89,9 @@ impl Compression {
                 return broken(cause, self.name(), file);
             }
             Error::Resources(format!(
-                "{file}: unpacking this {} data takes more than half of the memory budget; raise \
-                 --memory, or unpack it first",
+                "{}: unpacking this {} data takes more than half of the memory budget; raise \
+                 `memory`, or unpack it first",
+                verbatim(file),
                 self.name()
             ))
         })

@@ -117,8 +117,8 @@ fn read_with(
         parse(source, job, &mut report)?;
         guess.tell(&mut report);
         if sink.is_mixed() {
-            let problem = "some of the parts are bipartite and some are not; pass --bipartite if \
-                           all of them are";
+            let problem = "some of the parts are bipartite and some are not; pass \
+                           `bipartite=true` if all of them are";
             return Err(stored::bad_input(&name, problem));
         }
         if let Some(file) = report.own_ids.as_deref().filter(|_| part > 0) {

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::Error;
+use crate::mention::verbatim;
 
 /// How to read a text input. The default guesses everything from the content.
 #[derive(Clone, Debug, Default)]
@@ -27,25 +28,27 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// A flag that was given, and that only delimited text has a use for.
-    pub(super) fn table_flag(&self) -> Option<&'static str> {
-        let header = self.header.map(|header| if header { "--header" } else { "--no-header" });
-        let columns = self.columns.as_ref().map(|_| "--columns");
-        header.or(columns).or(self.delimiter.map(|_| "--delimiter"))
+    /// An option that was given, and that only delimited text has a use for.
+    pub(super) fn table_option(&self) -> Option<&'static str> {
+        let header =
+            self.header.map(|header| if header { "`header=true`" } else { "`header=false`" });
+        let columns = self.columns.as_ref().map(|_| "`columns`");
+        header.or(columns).or(self.delimiter.map(|_| "`delimiter`"))
     }
 
     /// Refuses the options that mean nothing to a `format` without columns.
-    pub(super) fn refuse_table_flags(
+    pub(super) fn refuse_table_options(
         &self,
         file: &str,
         format: &str,
         can_be_two_sided: bool,
     ) -> Result<(), Error> {
-        let sides = (self.bipartite && !can_be_two_sided).then_some("--bipartite");
-        self.table_flag().or(sides).map_or(Ok(()), |flag| {
+        let file = verbatim(file);
+        let sides = (self.bipartite && !can_be_two_sided).then_some("`bipartite=true`");
+        self.table_option().or(sides).map_or(Ok(()), |option| {
             Err(Error::Usage(format!(
-                "{flag} does not apply to {file}, which is read as {format}; leave it out, or \
-                 pass --input-format edgelist if the file is an edge list"
+                "{option} does not apply to {file}, which is read as {format}; leave it out, or \
+                 pass `input_format=edgelist` if the file is an edge list"
             )))
         })
     }
@@ -110,7 +113,7 @@ impl InputFormat {
         ]
     };
 
-    /// The word that `--input-format` takes.
+    /// The word that it is parsed from.
     pub fn name(self) -> &'static str {
         match self {
             InputFormat::EdgeList => "edgelist",

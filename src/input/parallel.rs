@@ -39,7 +39,7 @@ impl Lines {
             return ControlFlow::Continue(());
         }
         self.fault = Some(Fault::Line(format!(
-            "expected {expected}, found {}; mend the line, or pass --skip-bad-lines",
+            "expected {expected}, found {}; mend the line, or pass `skip_bad_lines=true`",
             quoted(line)
         )));
         ControlFlow::Break(())

@@ -66,13 +66,13 @@ impl Candidate {
         let refuse = |problem| Err(Error::BadInput { file: self.file.clone(), problem });
         match self.claim {
             Claim::Sizes { ref text, vertices, edges, .. } if counts(edges) && ids <= vertices => {
-                report.say(format!("took {text} as a size line (--no-header makes it an edge)"));
+                report.say(format!("took {text} as a size line (`header=false` makes it an edge)"));
             }
             Claim::Sizes { ref text, vertices, edges, or_edge: Some(edge) } => {
                 if counts(edges) {
                     report.say(format!(
                         "took {text} as an edge, since there are more than {vertices} ids \
-                         (--header drops it)"
+                         (`header=true` drops it)"
                     ));
                 }
                 let mut batch = Batch::default();
@@ -83,8 +83,8 @@ impl Candidate {
             Claim::Sizes { ref text, vertices, edges, or_edge: None } => {
                 return refuse(format!(
                     "{text} looks like the sizes, {vertices} vertices and {edges} edges, but {ids} \
-                     ids and {lines} edges follow; check that the file is whole, or pass --header \
-                     to drop the first line or --no-header to read it as an edge"
+                     ids and {lines} edges follow; check that the file is whole, or pass \
+                     `header=true` to drop the first line or `header=false` to read it as an edge"
                 ));
             }
             Claim::Count(count) if count == ids || counts(count) => {
@@ -93,14 +93,14 @@ impl Candidate {
             Claim::Count(count) => {
                 return refuse(format!(
                     "the first line holds only {count}, but {ids} ids and {lines} edges follow; \
-                     mend the line, or pass --header to drop it"
+                     mend the line, or pass `header=true` to drop it"
                 ));
             }
             Claim::Snap { edges, .. } if counts(edges) || lines.checked_mul(2) == Some(edges) => {}
             Claim::Snap { edges, binding: true } if lines < edges && alone => {
                 return refuse(format!(
                     "a comment declares {edges} edges, but {lines} follow; the file may be \
-                     truncated: get it again, or pass --skip-bad-lines to read what is there"
+                     truncated: get it again, or pass `skip_bad_lines=true` to read what is there"
                 ));
             }
             Claim::Snap { edges, .. } => {

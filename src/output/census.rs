@@ -90,8 +90,8 @@ fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
         census.seed,
     );
     let end = census.stopped_by.map(|limit| match limit {
-        StoppedBy::Error => "Stopped when the intervals were within --error",
-        StoppedBy::Time => "Stopped by --time",
+        StoppedBy::Error => "Stopped when the intervals were narrow enough",
+        StoppedBy::Time => "Stopped by the limit on the time",
         StoppedBy::Interrupt => "Interrupted: this is the estimate so far",
         StoppedBy::Samples => "Stopped by the number of samples",
     });

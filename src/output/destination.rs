@@ -11,6 +11,7 @@ use super::rows::Syntax;
 use super::{Extent, Report};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
+use crate::mention::verbatim;
 use crate::store::Pending;
 
 /// Replacing the file behind one of these would undo the shell's `>>`.
@@ -121,7 +122,7 @@ fn refuse_same_file(output: Option<Metadata>, inputs: &[PathBuf]) -> Result<()> 
     for input in inputs {
         let (name, metadata) = match input.to_str() {
             Some("-") => ("on standard input".into(), metadata_of(io::stdin())),
-            _ => (input.to_string_lossy(), fs::metadata(input).ok()),
+            _ => (verbatim(input), fs::metadata(input).ok()),
         };
         if metadata.is_some_and(|input| (input.dev(), input.ino()) == (output.dev(), output.ino()))
         {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +48,7 @@ impl Format {
             _ => suffix_of(&path.with_extension("")),
         };
         let refuse = |remedy: &str| {
-            let path = path.display();
+            let path = verbatim(path);
             Err(Error::Usage(format!(
                 "cannot write {path}: results do not come as .{suffix}; {remedy}"
             )))

@@ -29,7 +29,7 @@ impl<T: Pod> Buffer<T> {
         let map =
             MmapMut::map_anon(bytes.div_ceil(unit).saturating_mul(unit)).map_err(|cause| {
                 let size = Bytes(bytes as u64);
-                Error::Resources(format!("cannot allocate {size} ({cause}); lower --memory"))
+                Error::Resources(format!("cannot allocate {size} ({cause}); lower `memory`"))
             })?;
         // Only a hint: without huge pages everything works, more slowly.
         #[cfg(target_os = "linux")]

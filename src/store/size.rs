@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// A size that prints the way `--memory` reads it, rounded up: `512M`, `1.5G`.
+/// A size that prints the way users type it, rounded up: `512M`, `1.5G`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bytes(pub u64);
 

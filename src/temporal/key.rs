@@ -1,6 +1,6 @@
 //! An event as one number, which rises with its time.
 //!
-//! From the top: the time in ticks since the first event; with `--ties order`, the event's number
+//! From the top: the time in ticks since the first event; with `Ties::Order`, the event's number
 //! in the file; two bits that a triangle uses for its pair; and the direction.
 
 use std::ops::{Add, BitAnd, BitOr};

@@ -115,7 +115,7 @@ pub fn temporal(
         )?;
         if has_dates && options.time_unit != TimeUnit::Seconds {
             return Err(Error::Usage(
-                "--time-unit is for times that are numbers, and these are dates; leave it out"
+                "`time_unit` is for times that are numbers, and these are dates; leave it out"
                     .to_owned(),
             ));
         }
@@ -211,7 +211,7 @@ impl Job<'_> {
         let count = (share / each).min(context.threads() as u64);
         if count == 0 {
             return Err(Error::Resources(format!(
-                "the counts of the vertices outgrow the budget; give --memory {}",
+                "the counts of the vertices outgrow the budget; give `memory={}`",
                 Bytes(4 * each)
             )));
         }
@@ -281,7 +281,7 @@ impl Job<'_> {
         let remedy = match () {
             _ if events > u32::MAX as usize => "split the events by time".to_owned(),
             _ if needed > self.context.memory().max(64 << 20) => {
-                format!("give --memory {}, or fewer --threads", Bytes(needed))
+                format!("give `memory={}`, or fewer `threads`", Bytes(needed))
             }
             _ => return Ok(()),
         };

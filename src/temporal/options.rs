@@ -114,11 +114,11 @@ impl TemporalOptions {
         if self.time_unit != TimeUnit::Seconds {
             None
         } else if first > 100_000_000_000 * ONE {
-            Some("the times were taken as seconds, but look finer; if so, pass --time-unit")
+            Some("the times were taken as seconds, but look finer; if so, pass `time_unit`")
         } else {
             (last - first < shortest).then_some(
                 "the times were taken as seconds, and one window holds them all; if they count \
-                 days or other steps, give --window as a bare number of those",
+                 days or other steps, give `windows` as a bare number of those",
             )
         }
     }
@@ -136,7 +136,7 @@ impl TemporalOptions {
                 .map(|span| length(span.unwrap_or(window)))
         };
         match self.windows.len() {
-            0 => Err(Error::Usage("there is no window; give one such as --window 1h".to_owned())),
+            0 => Err(Error::Usage("there is no window; give one such as `windows=1h`".to_owned())),
             _ => Ok(self.windows.iter().map(limits).collect()),
         }
     }

@@ -140,7 +140,7 @@ impl<'a, 'l> Collector<'a, 'l> {
         for (&key, [_, label]) in keys.iter().zip(batch.labels()) {
             if key == LATE {
                 let problem =
-                    "the labels of the vertices outgrow the memory budget; raise --memory";
+                    "the labels of the vertices outgrow the memory budget; raise `memory`";
                 return Err(Error::Resources(problem.to_owned()));
             }
             self.keys.label(key, label.to_string());
@@ -176,7 +176,7 @@ impl Sink for Collector<'_, '_> {
         if let Some(watcher) = self.watcher {
             if keys.contains(&LATE) {
                 return Err(Error::Resources(
-                    "the ids of the events outgrow the memory budget; raise --memory".into(),
+                    "the ids of the events outgrow the memory budget; raise `memory`".into(),
                 ));
             }
             watcher(batch, keys.as_chunks().0)?;

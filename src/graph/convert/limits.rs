@@ -73,7 +73,7 @@ impl Limits {
             let (share, least) = (Bytes(self.vertex_bytes), Bytes(bytes.div_ceil(7) * 16));
             Error::Resources(format!(
                 "the vertices outgrow their {share} of the memory budget; raise \
-                 --memory to {least} for those read so far, and further if more follow"
+                 `memory` to {least} for those read so far, and further if more follow"
             ))
         })
     }

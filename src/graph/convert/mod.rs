@@ -68,8 +68,8 @@ pub(super) fn build_watched(
     let names = Names::new(&mut keys, ids, &mut report).map_err(|[one, other]| Error::BadInput {
         file: name.to_owned(),
         problem: format!(
-            "the ids {one:?} and {other:?} are the same number; pass --ids number if they are one \
-             vertex, or --ids text if they are two"
+            "the ids {one:?} and {other:?} are the same number; pass `ids=number` if they are one \
+             vertex, or `ids=text` if they are two"
         ),
     })?;
 

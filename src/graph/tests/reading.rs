@@ -37,7 +37,7 @@ fn one_note_says_what_was_decided_and_dropped() {
     let (graph, said) = Setup::roomy().read(&[text]).unwrap();
     assert_eq!(ids_of(&graph), ["7", "2", "007", "1"]);
     let expected = "part0: gzip; edge list; ignored the columns after the second; took \"4 4\" as \
-        a size line (--no-header makes it an edge); integer ids; \
+        a size line (`header=false` makes it an edge); integer ids; \
         dropped 1 loop; dropped 1 repeated edge";
     assert!(said.ends_with(expected), "{said}");
 }
@@ -70,7 +70,7 @@ fn vertices_that_outgrow_the_budget_are_refused() {
     setup.limits.vertex_bytes = 10_000;
     let text: String = (0..1000).map(|n| format!("a{n} b{n}\n")).collect();
     let error = setup.read(&[text]).unwrap_err();
-    assert!(matches!(&error, Error::Resources(why) if why.contains("--memory")), "{error}");
+    assert!(matches!(&error, Error::Resources(why) if why.contains("`memory`")), "{error}");
 }
 
 #[test]

@@ -13,8 +13,8 @@ use crate::error::Error;
 use crate::input::stored::Reader;
 
 const BUFFER_BYTES: usize = 64 << 10;
-const MIXED: &str = "save the file in one encoding, or name its own with --encoding, such as \
-                     --encoding windows-1252";
+const MIXED: &str = "save the file in one encoding, or name its own with `encoding`, such as \
+                     `encoding=windows-1252`";
 
 enum Mode {
     /// Only ASCII so far.

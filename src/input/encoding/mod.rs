@@ -24,7 +24,7 @@ impl Guess {
     pub(super) fn tell(&self, report: &mut Report) {
         match self.0.get() {
             Some(&encoding) if encoding == UTF_8 => report.say("UTF-8"),
-            Some(_) => report.say("not UTF-8, so read as Windows-1252 (--encoding overrules)"),
+            Some(_) => report.say("not UTF-8, so read as Windows-1252 (`encoding` overrules)"),
             None => {}
         }
     }
@@ -85,7 +85,7 @@ fn by_name(name: &str) -> Result<&'static Encoding> {
     let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     [name, &dashed, usual].into_iter().find_map(known).ok_or_else(|| {
         Error::Usage(format!(
-            "no encoding is called {name:?}; --encoding takes names such as utf-8, utf-16le, \
+            "no encoding is called {name:?}; `encoding` takes names such as utf-8, utf-16le, \
              windows-1252, macintosh, shift_jis and gbk"
         ))
     })

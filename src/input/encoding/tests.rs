@@ -85,7 +85,7 @@ fn a_name_in_two_encodings_is_an_error() {
     for parts in [[&utf8[..], &between, &windows], [&windows, &between, &utf8]] {
         let error = read(&parts.concat(), None).unwrap_err().to_string();
         assert!(
-            ["line 30002", "line 1 ", "--encoding"].iter().all(|w| error.contains(w)),
+            ["line 30002", "line 1 ", "`encoding`"].iter().all(|w| error.contains(w)),
             "{error}"
         );
     }

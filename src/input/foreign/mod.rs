@@ -72,7 +72,7 @@ pub(super) fn refuse_binary(head: &[u8], file: &str) -> Result<()> {
     if !is_binary(head) {
         return Ok(());
     }
-    refuse(("binary data", "give the graph as text, or name the text's --encoding"), file)
+    refuse(("binary data", "give the graph as text, or name the text's `encoding`"), file)
 }
 
 /// Text may have a stray control character, or one as its delimiter. It has few kinds of them.

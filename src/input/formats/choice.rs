@@ -66,9 +66,9 @@ fn by_shape(
     }
     match metis::guess(head, matches!(suffix, "graph" | "metis" | "mgraph" | "chaco")) {
         Guess::Metis => return Ok(Some(InputFormat::Metis)),
-        Guess::Either if options.table_flag().is_none() => {
+        Guess::Either if options.table_option().is_none() => {
             return Err("it is one graph as METIS and another as an edge list; pass \
-                        --input-format metis or --input-format edgelist");
+                        `input_format=metis` or `input_format=edgelist`");
         }
         _ => {}
     }
@@ -78,7 +78,7 @@ fn by_shape(
     if next_is(b"t") && next_is(b"v") && next_is(b"v") {
         return Err("it has the \"t\", \"v\" and \"e\" lines of subgraph matching tools, which \
                     treelet does not read; keep the two vertices of each \"e\" line, or pass \
-                    --input-format edgelist if it is an edge list");
+                    `input_format=edgelist` if it is an edge list");
     }
     // These are damaged, and their own readers can best say how.
     Ok(match suffix {

@@ -104,7 +104,7 @@ impl<'a> Elements<'a> {
 /// Names the format in the note. It has no columns, and one set of ids for both ends of an edge.
 pub(super) fn begin(format: &str, file: &str, job: &Job, report: &mut Report) -> Result<()> {
     report.say(format);
-    job.options.refuse_table_flags(file, format, false)
+    job.options.refuse_table_options(file, format, false)
 }
 
 fn checked<'t>(id: &'t str, stream: &Stream) -> Result<Id<'t>> {

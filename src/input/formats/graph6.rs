@@ -82,7 +82,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let head = reader.text.source_mut().peek(BUFFER_BYTES)?.to_vec();
     let Some(start) = Start::parse(&head) else {
         return Err(reader.bad_input(format!(
-            "expected graph6, sparse6 or digraph6, found {}; name its format with --input-format",
+            "expected graph6, sparse6 or digraph6, found {}; name its format with `input_format`",
             quoted(lines_of(&head).next().unwrap_or_default())
         )));
     };

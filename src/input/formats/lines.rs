@@ -8,6 +8,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::text::{Fault, Text, quoted};
 use crate::input::{ReadOptions, Report, Source, encoding};
+use crate::mention::verbatim;
 use crate::store::Bytes;
 
 /// Shows `visit` each line of a text that is neither empty nor a comment, with its number.
@@ -48,7 +49,8 @@ pub(crate) fn read_orca(path: &Path, context: &Context) -> Result<(u64, Vec<[u64
             (Some((_, count)), _) if size_of_val(&edges[..]) as u64 > context.memory() / 4 => {
                 let needed = Bytes(count.saturating_mul(64));
                 return Err(Error::Resources(format!(
-                    "the edges of {file} outgrow the budget; give at least --memory {needed}"
+                    "the edges of {} outgrow the budget; give at least `memory={needed}`",
+                    verbatim(&file)
                 )));
             }
             (Some((vertices, _)), Some((a, b))) if a != b && a.max(b) < vertices => {
@@ -59,7 +61,7 @@ pub(crate) fn read_orca(path: &Path, context: &Context) -> Result<(u64, Vec<[u64
                 format!("two different vertices from 0 to {}", vertices.saturating_sub(1))
             }
         };
-        let remedy = "mend the line, or use `treelet orbits`, which reads any edge list";
+        let remedy = "mend the line, or use `orbits()`, which reads any edge list";
         Err(Fault::Line(format!("expected {expected}, found {}; {remedy}", quoted(line)))
             .at(&file, number))
     })?;

@@ -114,7 +114,7 @@ fn read_vertices(reader: &mut Reader) -> Result<Vertices> {
     reader.check_limit(count)?;
     match first_mode {
         Some(first) => reader.report.say(format!("two modes of {first} and {}", count - first)),
-        // Refuses --bipartite.
+        // Refuses `bipartite=true`.
         None => reader.begin("Pajek", false)?,
     }
     // Pajek counts from 1, but scripts that write its format often do not.

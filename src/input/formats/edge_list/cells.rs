@@ -18,7 +18,7 @@ pub(super) fn id_text(field: Field<'_>) -> Result<Cow<'_, str>, &'static str> {
     }
     if field.quoting == Quoting::None {
         if text.strip_suffix([',', ';']).is_some_and(is_integer) {
-            return Err("one kind of delimiter (--delimiter names it)");
+            return Err("one kind of delimiter (`delimiter` names it)");
         }
         if text == "{}" || text.starts_with("{'") {
             return Err("a vertex id before the attributes");

@@ -12,7 +12,7 @@ use super::records::{Objection, Reader, raise};
 use crate::input::{Batch, Id, Report};
 
 const MAY_BE_LISTS: &str = "has more ids than the lines above it, so this may be an adjacency \
-    list; pass --input-format adjlist, or --input-format edgelist to ignore the extra columns";
+    list; pass `input_format=adjlist`, or `input_format=edgelist` to ignore the extra columns";
 
 /// Takes the ends from each row.
 pub(super) struct Edges<'a> {
@@ -94,7 +94,7 @@ impl<'a> Edges<'a> {
                 "" => (end + 1).to_string(),
                 name => format!("{} ({name:?})", end + 1),
             });
-            report.say(format!("took the ends from columns {a} and {b} (--columns picks others)"));
+            report.say(format!("took the ends from columns {a} and {b} (`columns` picks others)"));
         } else if self.found.extra_columns.load(Relaxed) {
             report.say("ignored the columns after the second");
         }
@@ -155,7 +155,7 @@ impl<'a> Edges<'a> {
         let ([a, b], marks) = (self.ends.map(|end| end + 1), self.layout.dialect.name());
         Objection::Bad(match self.ends {
             [0, 1] if self.unsettled => format!(
-                "two vertex ids separated by {marks} (--input-format adjlist allows one alone)"
+                "two vertex ids separated by {marks} (`input_format=adjlist` allows one alone)"
             ),
             [0, 1] => format!("two vertex ids separated by {marks}"),
             _ => format!("two vertex ids in columns {a} and {b}, separated by {marks}"),
@@ -182,10 +182,10 @@ impl<'a> Edges<'a> {
                 && (is_null(id) || numeric && (is_missing(id) || is_total(id.as_bytes())))
             {
                 return Err(Objection::Bad(format!(
-                    "a vertex id in place of {id:?} (--ids text makes it one)"
+                    "a vertex id in place of {id:?} (`ids=text` makes it one)"
                 )));
             } else if !self.any_text && numeric && width != self.width && !is_number(id) {
-                return Err("numbers as in the other lines (--ids text allows any id)".into());
+                return Err("numbers as in the other lines (`ids=text` allows any id)".into());
             } else if numeric && width < self.width && id.contains('.') && !self.any_text {
                 return Err(self.missing_end());
             } else if numeric && !is_number(id) {

@@ -57,7 +57,8 @@ pub(super) fn read(
     if two_sided {
         report.say("bipartite");
     } else if names::are_two_kinds(ends.map(|end| layout.name(end))) {
-        report.say("equal ids in the two columns are one vertex (--bipartite keeps them apart)");
+        report
+            .say("equal ids in the two columns are one vertex (`bipartite=true` keeps them apart)");
     }
     layout.skip_rows(&mut text, layout.top() + held)?;
     let start = Mark::now(job.sink, report);
@@ -69,10 +70,10 @@ pub(super) fn read(
         if others == 0 && body.len() > 4 {
             return Err(layout.refusal(format!(
                 "{first} may be a header or an edge, since no other line holds its ids; pass \
-                 --header or --no-header"
+                 `header=true` or `header=false`"
             )));
         }
-        report.say(format!("took {first} as an edge (--header drops it)"));
+        report.say(format!("took {first} as an edge (`header=true` drops it)"));
     }
 
     let numbered = !edges.found.id_past_sides.into_inner();
@@ -94,7 +95,7 @@ pub(super) fn read(
 fn chosen(layout: &Layout, wanted: &[String]) -> Result<[usize; 2]> {
     if wanted.len() != 2 {
         let count = wanted.len();
-        return Err(Error::Usage(format!("--columns takes two columns, as in 1,2, not {count}")));
+        return Err(Error::Usage(format!("`columns` takes two columns, as in 1,2, not {count}")));
     }
     layout.columns(wanted).map(|columns| [columns[0], columns[1]])
 }

@@ -60,7 +60,7 @@ pub(super) fn guess(layout: &Layout, body: &[Row]) -> Result<[usize; 2]> {
         None => Ok(usual),
         Some([a, b]) => Err(layout.refusal(format!(
             "columns {a} and {b} look more like an edge's ends than the first two, as in {}; pass \
-             --columns {a},{b} or --columns {},{}",
+             `columns={a},{b}` or `columns={},{}`",
             layout.show(&body[0]),
             first + 1,
             first + 2

@@ -84,8 +84,8 @@ fn guess(layout: &Layout) -> Result<[usize; 3]> {
         let example =
             body.first().map_or(String::new(), |row| format!(", as in {}", layout.show(row)));
         layout.refusal(format!(
-            "{cause}{example}; name the three columns with --columns SOURCE,TARGET,TIME, such as \
-             --columns 1,2,{}",
+            "{cause}{example}; name the three columns with `columns=SOURCE,TARGET,TIME`, such as \
+             `columns=1,2,{}`",
             width.max(3)
         ))
     };
@@ -104,7 +104,7 @@ fn guess(layout: &Layout) -> Result<[usize; 3]> {
         _ if width < 3 => {
             return Err(layout.refusal(
                 "events need a source, a target and a time, but there are fewer than three \
-                 columns; check the file and its --delimiter",
+                 columns; check the file and its `delimiter`",
             ));
         }
         _ => return Err(unsure("it is not plain which column holds the times")),
@@ -147,7 +147,7 @@ fn date_order(
         (_, [false, true], _) => Ok(DateOrder::Mdy),
         (_, [true, false], _) | (_, _, None) => Ok(DateOrder::Dmy),
         (_, _, Some(text)) => Err(layout.refusal(format!(
-            "day and month could be swapped in {text:?}; pass --date-order dmy or --date-order mdy"
+            "day and month could be swapped in {text:?}; pass `date_order=dmy` or `date_order=mdy`"
         ))),
     }
 }
@@ -166,7 +166,7 @@ pub(in crate::input) fn read(
         }
         Some(wanted) => {
             return Err(Error::Usage(format!(
-                "--columns takes three columns here, as in 1,2,3, not {}",
+                "`columns` takes three columns here, as in 1,2,3, not {}",
                 wanted.len()
             )));
         }

@@ -63,10 +63,10 @@ pub(super) fn find(layout: &Layout, options: &ReadOptions, told: bool) -> Result
         Some((_, frame)) if told => Ok(Some(frame)),
         Some((Verdict::Unsure, frame)) => Err(layout.refusal(format!(
             "this may be an adjacency matrix with {} columns, or a list with as many; pass \
-             --input-format matrix, --input-format edgelist or --input-format adjlist",
+             `input_format=matrix`, `input_format=edgelist` or `input_format=adjlist`",
             frame.columns
         ))),
-        None if told => Err(layout.refusal("there is no matrix; check --input-format")),
+        None if told => Err(layout.refusal("there is no matrix; check `input_format`")),
         _ => Ok(None),
     }
 }

@@ -8,6 +8,7 @@ use super::{delimiter, names};
 use crate::error::{Error, Result};
 use crate::input::text::{Text, quoted};
 use crate::input::{ReadOptions, Report};
+use crate::mention::verbatim;
 
 pub(super) struct Layout {
     pub file: String,
@@ -25,7 +26,7 @@ impl Layout {
     /// Leaves `text` at the first of the rows.
     pub(super) fn find(text: &mut Text, options: &ReadOptions) -> Result<Layout> {
         if let Some(mark @ ('"' | '\n' | '\r')) = options.delimiter {
-            return Err(Error::Usage(format!("{mark:?} cannot be the --delimiter")));
+            return Err(Error::Usage(format!("{mark:?} cannot be the `delimiter`")));
         }
         let head = Head::read(text)?;
         let given = options.delimiter.or(head.separator.filter(|&mark| mark != '"'));
@@ -113,7 +114,7 @@ impl Layout {
             report.say(format!("skipped the title {}", self.show(&self.rows[0])));
         }
         if let Some(header) = self.header() {
-            report.say(format!("took {} as a header (--no-header keeps it)", self.show(header)));
+            report.say(format!("took {} as a header (`header=false` keeps it)", self.show(header)));
         }
     }
 
@@ -162,9 +163,9 @@ impl Layout {
                     names => format!(", or some of {names}"),
                 };
                 return Err(Error::Usage(format!(
-                    "{} has no column {name:?} to take; give --columns different numbers from 1 \
+                    "{} has no column {name:?} to take; give `columns` different numbers from 1 \
                      to {span}{names}",
-                    self.file
+                    verbatim(&self.file)
                 )));
             };
             columns.push(column);

@@ -13,7 +13,7 @@ use crate::input::text::Text;
 use crate::input::{Batch, Id, Job, Report};
 
 const MAY_BE_EDGES: &str = "holds more than integer ids, so this may be no adjacency list; pass \
-    --input-format edgelist to take the first two columns, or --input-format adjlist";
+    `input_format=edgelist` to take the first two columns, or `input_format=adjlist`";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Style {
@@ -101,8 +101,8 @@ pub(super) fn read(
 ) -> Result<()> {
     let (body, guessed) = (layout.body(), ground != Ground::Told);
     let name = if style == Style::Sif { "SIF" } else { "adjacency list" };
-    let flag = if guessed { " (--input-format edgelist overrules this)" } else { "" };
-    report.say(format!("{name}{flag}"));
+    let overruling = if guessed { " (`input_format=edgelist` overrules this)" } else { "" };
+    report.say(format!("{name}{overruling}"));
     if style != Style::Punctuated {
         layout.say(report);
     }
@@ -128,7 +128,8 @@ pub(super) fn read(
             && job.sink.vertices()? == lines
             && numbers.get(1).is_none_or(counts_pairs)
         {
-            report.say(format!("took {} as a size line (--no-header keeps it)", layout.show(row)));
+            report
+                .say(format!("took {} as a size line (`header=false` keeps it)", layout.show(row)));
         } else {
             let mut batch = Batch::default();
             batch.two_sided = two_sided;
@@ -143,7 +144,7 @@ pub(super) fn read(
     if guessed && style == Style::Plain && (lines > job.sink.vertices()? || one_way) {
         return Err(layout.refusal(format!(
             "the first lines look like an adjacency list, but the rest do not ({lines} lines, {} \
-             vertices, {pairs} neighbors); pass --input-format edgelist or --input-format adjlist",
+             vertices, {pairs} neighbors); pass `input_format=edgelist` or `input_format=adjlist`",
             job.sink.vertices()?
         )));
     }

@@ -64,7 +64,7 @@ pub(super) fn read(
             taken.map_err(|expected| {
                 let problem = format!(
                     "expected {expected} in an adjacency matrix, found {}; mend the line, or pass \
-                     --input-format edgelist if this is none",
+                     `input_format=edgelist` if this is none",
                     quoted(line)
                 );
                 Fault::Line(problem).at(&layout.file, number)
@@ -84,7 +84,7 @@ pub(super) fn read(
     } else if matrix.rows != frame.columns {
         return Err(layout.refusal(format!(
             "the adjacency matrix has {} rows and {} columns; check that the file is whole, or \
-             pass --bipartite if rows and columns are two sides, or --input-format edgelist",
+             pass `bipartite=true` if rows and columns are two sides, or `input_format=edgelist`",
             matrix.rows, frame.columns
         )));
     }
@@ -142,7 +142,7 @@ impl Matrix<'_> {
                 *seen = true;
                 Ok(*place)
             }
-            _ => Err("one row for each column's label (--bipartite allows others)".to_owned()),
+            _ => Err("one row for each column's label (`bipartite=true` allows others)".to_owned()),
         }
     }
 

@@ -71,7 +71,7 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
     {
         let name = format.name();
         return Err(Error::Usage(format!(
-            "--columns is for edge lists, not --input-format {name}"
+            "`columns` is for edge lists, not `input_format={name}`"
         )));
     }
     let edges = told == Some(EdgeList) || told.is_none() && konect.is_some();

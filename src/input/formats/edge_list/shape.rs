@@ -102,8 +102,8 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
     let widest = rows.iter().max_by_key(|row| row.width).unwrap_or(&all[0]);
     let unsure = |what: &str| {
         Err(layout.refusal(format!(
-            "{what}, as in {}; pass --input-format adjlist if all are neighbors of the first, or \
-             --input-format edgelist to take the first two",
+            "{what}, as in {}; pass `input_format=adjlist` if all are neighbors of the first, or \
+             `input_format=edgelist` to take the first two",
             layout.show(widest)
         )))
     };
@@ -119,7 +119,7 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
         if split_names && !skip_bad_lines {
             return Err(layout.refusal(format!(
                 "the lines have different numbers of words, as in {}; if ids hold spaces, quote \
-                 them or use tabs, and else pass --input-format edgelist or adjlist",
+                 them or use tabs, and else pass `input_format=edgelist` or `input_format=adjlist`",
                 layout.show(widest)
             )));
         }
@@ -210,7 +210,7 @@ fn is_sif(layout: &Layout, rows: &[Row]) -> Result<bool> {
     }
     Err(layout.refusal(format!(
         "the second column may be a relation between the first and third, as in {}; pass \
-         --input-format sif, --columns 1,3 or --columns 1,2",
+         `input_format=sif`, `columns=1,3` or `columns=1,2`",
         layout.show(&rows[0])
     )))
 }

@@ -61,8 +61,8 @@ pub(super) fn refuse_two_sides(layout: &Layout) -> Result<()> {
         return Ok(());
     }
     Err(layout.refusal(format!(
-        "{} looks like the sizes of two sides and the number of edges; pass --bipartite if so, \
-         and else --header to drop it or --no-header to read it as an edge",
+        "{} looks like the sizes of two sides and the number of edges; pass `bipartite=true` if \
+         so, and else `header=true` to drop it or `header=false` to read it as an edge",
         layout.show(first)
     )))
 }

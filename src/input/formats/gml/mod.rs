@@ -198,7 +198,7 @@ impl Parser<'_> {
 
     fn expected(&self, what: &str) -> Error {
         self.tokens.stream.fault(format!(
-            "expected {what}, found {}; put values with spaces in quotes, or give --input-format \
+            "expected {what}, found {}; put values with spaces in quotes, or give `input_format` \
              if this is not GML",
             quoted(&self.tokens.text)
         ))

@@ -138,7 +138,7 @@ fn flags_for_tables_are_refused() {
     for text in ["graph [ edge [ source 1 target 2 ] ]", "<graphml/>"] {
         let error = read_bytes("g", text.as_bytes(), &options, 64).unwrap_err();
         assert!(
-            matches!(&error, crate::Error::Usage(why) if why.contains("--bipartite")),
+            matches!(&error, crate::Error::Usage(why) if why.contains("`bipartite=true`")),
             "{error}"
         );
     }

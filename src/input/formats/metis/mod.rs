@@ -116,7 +116,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         header.neighbors(line, visit).ok_or(&*expected)
     })?;
     check(&header, counts).map_err(|problem| {
-        reader.bad_input(format!("{problem}; if it is not METIS, pass --input-format"))
+        reader.bad_input(format!("{problem}; if it is not METIS, pass `input_format`"))
     })?;
     reader.declare(1..last + 1, 0..0)
 }

@@ -13,6 +13,7 @@ use crate::input::id::MAX_ID_BYTES;
 use crate::input::parallel::parse_section;
 use crate::input::text::{Text, quoted, split_line};
 use crate::input::{Batch, Id, Job, Report};
+use crate::mention::verbatim;
 
 const MAX_VERTICES: u64 = u32::MAX as u64;
 /// How many edges or vertices go to the sink at once, where no chunk sets the pace.
@@ -179,7 +180,10 @@ impl<'a> Reader<'a> {
     pub(super) fn declare(&self, left: Range<u64>, right: Range<u64>) -> Result<()> {
         let count = (left.end - left.start) + (right.end - right.start);
         self.job.sink.check_room(count).map_err(|error| {
-            Error::Resources(format!("{} declares {count} vertices: {error}", self.name()))
+            Error::Resources(format!(
+                "{} declares {count} vertices: {error}",
+                verbatim(self.name())
+            ))
         })?;
         let mut batch = Batch::default();
         batch.two_sided = self.two_sided;
@@ -219,7 +223,7 @@ impl<'a> Reader<'a> {
     /// Names the format in the note, and refuses the options that mean nothing to it.
     pub(super) fn begin(&mut self, format: &str, can_be_two_sided: bool) -> Result<()> {
         self.report.say(format);
-        self.job.options.refuse_table_flags(self.name(), format, can_be_two_sided)
+        self.job.options.refuse_table_options(self.name(), format, can_be_two_sided)
     }
 
     fn name(&self) -> &str {
@@ -245,7 +249,7 @@ pub(super) fn label(
 
 fn unexpected(line: &[u8], expected: &str) -> String {
     format!(
-        "expected {expected}, found {}; mend the line, or name another format with --input-format",
+        "expected {expected}, found {}; mend the line, or name another format with `input_format`",
         quoted(line)
     )
 }

@@ -81,7 +81,7 @@ fn metis_of_cycles_needs_its_suffix_unless_the_graph_is_the_same() {
     let square = "4 4\n2 4\n1 3\n2 4\n1 3\n";
     check("a.graph", square, (4, "1-2 2-3 3-4 1-4", "METIS"));
     let error = read_bytes("a", square.as_bytes(), &ReadOptions::default(), 64).unwrap_err();
-    assert!(error.to_string().contains("--input-format metis"), "{error}");
+    assert!(error.to_string().contains("`input_format=metis`"), "{error}");
 }
 
 #[test]
