@@ -8,7 +8,7 @@ use crate::exact::{self, Forecast, KERNEL_ORDER, OrbitRows, Request, Unit};
 use crate::graph::{Csr, Graph, Ids};
 use crate::graphlet::{Deletions, SmallGraph};
 use crate::input::Id;
-use crate::pattern::{ExactPlan, Shape};
+use crate::pattern::{ExactPlan, Query};
 
 const LARGEST: usize = 7;
 
@@ -168,7 +168,7 @@ fn larger_orbits(
         graphlets.sort_by_cached_key(|graphlet| (graphlet.edge_count(), graphlet.graph6()));
         for graphlet in graphlets {
             let first = shapes.len();
-            for (v, shape) in (0..order).map(|v| (v, Shape::new(&graphlet, &[v]))) {
+            for (v, shape) in (0..order).map(|v| (v, Query::new(&graphlet, &[v]))) {
                 if !shapes[first..].contains(&shape) {
                     names.push(format!("{}:{v}", graphlet.graph6()));
                     shapes.push(shape);

@@ -109,7 +109,7 @@ impl Pattern {
                 None => patterns.push(text.parse()?),
             }
         }
-        options.shapes(&patterns)?;
+        options.queries(&patterns)?;
         Ok((patterns, options))
     }
 

@@ -1,46 +1,34 @@
 //! Any pattern: its copies in total, or around the images of some of its vertices.
 //!
-//! | files | job |
+//! | part | job |
 //! |---|---|
-//! | `shape`, `basis` | a count as a sum of homomorphism counts |
-//! | `problem`, `planner`, `program` | the steps that give each of those |
-//! | `values`, `machine`, `passes` | running the steps |
-//! | `listing` | walking through copies, where that is cheaper |
-//! | `exact`, `tuples` | exact counts for up to one anchor, and for more |
-//! | `color` | estimates |
-//! | `explain` | the plan in words |
-//! | `share`, `parts` | one count on several machines |
+//! | `query`, `options`, `result` | what is asked, and what is found |
+//! | `exact` | exact counts, from homomorphisms |
+//! | `color` | estimates, by color coding |
+//! | `listing` | walks through copies, for both of those |
+//! | `explain`, `parts` | the plan in words, and one count on several machines |
 
-mod basis;
 mod color;
 mod exact;
 #[cfg(feature = "cli")]
 pub(crate) mod explain;
 mod listing;
-mod machine;
 mod options;
 #[cfg(feature = "cli")]
 pub(crate) mod parts;
-mod passes;
-mod planner;
-mod problem;
-mod program;
+mod query;
 mod result;
-mod shape;
-pub(crate) mod share;
 #[cfg(test)]
 mod tests;
-mod tuples;
-mod values;
 
 use std::time::Instant;
 
-use self::color::{Blocks, Estimate};
-pub(crate) use self::exact::ExactPlan;
+use self::color::{Estimate, Estimator};
+pub(crate) use self::exact::{ExactPlan, share};
 pub use self::options::{PatternMethod, PatternOptions};
+pub(crate) use self::query::Query;
 use self::result::Local;
 pub use self::result::{Copies, PatternCount, PatternCounts};
-pub(crate) use self::shape::Shape;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Csr, Graph};
@@ -54,36 +42,26 @@ const MODEST_SECONDS: f64 = 60.0;
 fn choose<'a>(
     graph: Csr<'a>,
     patterns: &[Pattern],
-    shapes: &[Shape],
+    queries: &[Query],
     options: &PatternOptions,
     context: &Context,
 ) -> Result<(Vec<bool>, ExactPlan<'a>)> {
-    let plan = |shapes: &[Shape]| ExactPlan::new(graph, shapes, options.induced, context);
+    let plan = |queries: &[Query]| ExactPlan::new(graph, queries, options.induced, context);
     if options.wants_color() {
-        return Ok((vec![false; shapes.len()], plan(&[])?));
+        return Ok((vec![false; queries.len()], plan(&[])?));
     }
-    let (all, modest) = (
-        plan(shapes)?,
-        options.time.map_or(MODEST_SECONDS, |time| time.as_secs_f64().min(MODEST_SECONDS)),
-    );
-    let mut is_exact = vec![true; shapes.len()];
+    let all = plan(queries)?;
+    let modest = options.time.map_or(MODEST_SECONDS, |time| time.as_secs_f64().min(MODEST_SECONDS));
+    let mut is_exact = vec![true; queries.len()];
     if options.method == PatternMethod::Auto && all.seconds > modest {
-        for (at, pattern) in patterns
-            .iter()
-            .enumerate()
-            .filter(|(_, pattern)| options.color_obstacle(pattern).is_none())
-        {
-            is_exact[at] =
-                shapes.len() > 1 && plan(&[Shape::of(pattern, &options.per)?])?.seconds <= modest;
+        for (at, &query) in queries.iter().enumerate() {
+            is_exact[at] = options.color_obstacle(&patterns[at]).is_some()
+                || queries.len() > 1 && plan(&[query])?.seconds <= modest;
         }
     }
-    let exact: Vec<Shape> =
-        shapes.iter().zip(&is_exact).filter(|(_, is)| **is).map(|(&shape, _)| shape).collect();
-    Ok((is_exact, if exact.len() == shapes.len() { all } else { plan(&exact)? }))
-}
-
-fn blocks(shape: Shape) -> Blocks {
-    Blocks::new(shape, std::env::var_os("TREELET_WHOLE_CYCLES").is_none())
+    let exact: Vec<Query> =
+        queries.iter().zip(&is_exact).filter(|(_, is)| **is).map(|(&query, _)| query).collect();
+    Ok((is_exact, if exact.len() == queries.len() { all } else { plan(&exact)? }))
 }
 
 /// Counts the copies of each pattern: the subgraphs of `graph` that are isomorphic to it.
@@ -93,38 +71,30 @@ pub fn pattern<'a>(
     options: &PatternOptions,
     context: &Context,
 ) -> Result<PatternCounts<'a>> {
-    let (shapes, began) = (options.shapes(patterns)?, Instant::now());
+    let queries = options.queries(patterns)?;
+    let began = Instant::now();
     let context =
         &context.clone().with_memory(context.memory().saturating_sub(graph.allocated_bytes()));
     context.install(|| {
         let csr = graph.csr()?;
-        let (is_exact, plan) = choose(csr, patterns, &shapes, options, context)?;
+        let (is_exact, plan) = choose(csr, patterns, &queries, options, context)?;
         let can_estimate = patterns.iter().all(|pattern| options.color_obstacle(pattern).is_none());
-        plan.announce(
-            if can_estimate {
-                "--method color estimates them"
-            } else {
-                "--method color estimates non-induced counts of up to 12 vertices"
-            },
-            context,
-        )?;
-        let whole = |shape: &Shape| Shape::new(&shape.graph, &[]);
-        let columns = match options.per.len() {
-            0 | 1 => plan.columns(context)?,
-            _ => ExactPlan::new(
-                csr,
-                &shapes.iter().map(whole).collect::<Vec<_>>(),
-                options.induced,
-                context,
-            )?
-            .columns(context)?,
+        let scope = if can_estimate { "them" } else { "non-induced counts of up to 12 vertices" };
+        plan.announce(&format!("`method=color` estimates {scope}"), context)?;
+        let columns = if options.per.len() > 1 {
+            let totals: Vec<Query> = queries.iter().map(Query::unanchored).collect();
+            ExactPlan::new(csr, &totals, options.induced, context)?.columns(context)?
+        } else {
+            plan.columns(context)?
         };
-        let (mut columns, mut totals, mut local) = (columns.into_iter(), Vec::new(), Vec::new());
-        for (at, (pattern, shape)) in patterns.iter().zip(&shapes).enumerate() {
+        let mut columns = columns.into_iter();
+        let mut totals = Vec::new();
+        let mut local = Vec::new();
+        for (at, (pattern, query)) in patterns.iter().zip(&queries).enumerate() {
             if let Some(column) = is_exact[at].then(|| columns.next()).flatten() {
                 // A copy is counted once for each place that the anchor can have in it.
-                let places = if shape.anchors == 1 {
-                    whole(shape).symmetries() / shape.symmetries()
+                let places = if query.anchors == 1 {
+                    query.unanchored().symmetries() / query.symmetries()
                 } else {
                     1
                 };
@@ -138,7 +108,7 @@ pub fn pattern<'a>(
                 time: options.time.map(|time| time.saturating_sub(began.elapsed()) / sharing),
                 ..options.clone()
             };
-            let found = color::estimate(csr, *shape, &blocks(*shape), &own, context)?;
+            let found = Estimator::new(csr, *query, context).estimate(&own)?;
             tell(pattern, &found, options, context);
             totals.push(PatternCount::estimated(pattern, &found));
             local.push(found.local.into_iter().map(Copies::Estimated).collect());
@@ -161,9 +131,9 @@ pub fn pattern<'a>(
 /// Says that a pattern was estimated, where that or the end of the run may be a surprise.
 fn tell(pattern: &Pattern, found: &Estimate, options: &PatternOptions, context: &Context) {
     let ending = match found.stopped_by {
-        Some(StoppedBy::Time) => ", until --time was up",
+        Some(StoppedBy::Time) => ", until `time` was up",
         Some(StoppedBy::Samples) if options.colorings.is_none() => {
-            ", which leave it wider than ±5%; --error goes on"
+            ", which leave it wider than ±5%; `error` goes on"
         }
         _ if !options.wants_color() => ", as exact counts would take long",
         _ => return,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::color;
-use super::shape::Shape;
+use super::query::Query;
 use crate::error::{Error, Result};
 use crate::graphlet::Pattern;
 use crate::stats::validate_shares;
@@ -22,7 +22,7 @@ pub enum PatternMethod {
 }
 
 impl PatternMethod {
-    /// The word that `--method` takes.
+    /// The word that the output uses.
     pub fn name(self) -> &'static str {
         match self {
             PatternMethod::Auto => "auto",
@@ -57,14 +57,13 @@ pub struct PatternOptions {
 
 impl Default for PatternOptions {
     fn default() -> PatternOptions {
-        let (per, method, colorings, error, time) = Default::default();
         PatternOptions {
             induced: false,
-            per,
-            method,
-            colorings,
-            error,
-            time,
+            per: Vec::new(),
+            method: PatternMethod::Auto,
+            colorings: None,
+            error: None,
+            time: None,
             confidence: 0.95,
             seed: 0,
         }
@@ -76,7 +75,7 @@ impl PatternOptions {
     pub(super) fn color_obstacle(&self, pattern: &Pattern) -> Option<String> {
         match pattern.graph.order() {
             _ if self.induced => Some("counts only non-induced copies".to_owned()),
-            _ if self.per.len() > 1 => Some("takes only one vertex for --per".to_owned()),
+            _ if self.per.len() > 1 => Some("takes only one vertex for `per`".to_owned()),
             order if order > color::LARGEST => Some(format!(
                 "takes up to {} vertices, and {:?} has {order}",
                 color::LARGEST,
@@ -92,7 +91,7 @@ impl PatternOptions {
     }
 
     /// The patterns with their anchors, unless no graph could satisfy the call.
-    pub(crate) fn shapes(&self, patterns: &[Pattern]) -> Result<Vec<Shape>> {
+    pub(crate) fn queries(&self, patterns: &[Pattern]) -> Result<Vec<Query>> {
         validate_shares(self.error, self.confidence)?;
         let repeated =
             self.per.iter().enumerate().find(|(at, name)| self.per[..*at].contains(name));
@@ -105,19 +104,19 @@ impl PatternOptions {
                 "there is no pattern; give one such as cycle5 or a-b,b-c,c-a".to_owned()
             }
             (Some((_, name)), _) => {
-                format!("--per names the vertex {name:?} twice; name each once")
+                format!("`per` names the vertex {name:?} twice; name each once")
             }
-            (_, Some(obstacle)) => format!("color coding {obstacle}; use --method exact"),
+            (_, Some(obstacle)) => format!("color coding {obstacle}; use `method=exact`"),
             _ if self.colorings == Some(0) => {
-                "--colorings is 0, but must be at least 1; or leave it out".to_owned()
+                "`colorings` is 0, but must be at least 1; or leave it out".to_owned()
             }
             _ if self.method == PatternMethod::Exact
                 && (self.colorings.is_some() || self.time.is_some()) =>
             {
-                "--colorings and --time are for estimates, not for --method exact; leave them out"
+                "`colorings` and `time` are for estimates, not for `method=exact`; leave them out"
                     .to_owned()
             }
-            _ => return patterns.iter().map(|pattern| Shape::of(pattern, &self.per)).collect(),
+            _ => return patterns.iter().map(|pattern| Query::of(pattern, &self.per)).collect(),
         };
         Err(Error::Usage(problem))
     }

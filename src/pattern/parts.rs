@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::color::{Estimate, Estimator};
 use super::result::Local;
 use super::share::Share;
-use super::{Copies, PatternCount, PatternCounts, PatternOptions, blocks, choose, color};
+use super::{Copies, PatternCount, PatternCounts, PatternOptions, choose};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -32,10 +33,11 @@ pub(crate) fn count(
     context: &Context,
     mut visit: impl FnMut(Vec<Id>, Vec<Copies>) + Send,
 ) -> Result<Vec<Part>> {
-    let shapes = options.shapes(patterns)?;
+    let queries = options.queries(patterns)?;
     context.install(|| {
-        let (csr, ids) = (graph.csr()?, graph.ids()?);
-        let (is_exact, plan) = choose(csr, patterns, &shapes, options, context)?;
+        let csr = graph.csr()?;
+        let ids = graph.ids()?;
+        let (is_exact, plan) = choose(csr, patterns, &queries, options, context)?;
         if options.per.len() > 1 {
             plan.rows(&ids.sorted(), share, context, &mut |images, counts| {
                 visit(
@@ -44,30 +46,26 @@ pub(crate) fn count(
                 );
                 Ok(())
             })?;
-            return Ok(shapes.iter().map(|_| Part::Exact { total: 0, divisor: 1 }).collect());
+            return Ok(queries.iter().map(|_| Part::Exact { total: 0, divisor: 1 }).collect());
         }
         let all = options.colorings.unwrap_or(USUAL_COLORINGS);
         let [first, end] = [share.index, share.index + 1]
             .map(|at| (u128::from(all) * u128::from(at) / u128::from(share.count)) as u64);
-        let mut exact = plan.maps(share, context)?.into_iter().zip(&plan.routes);
-        let (mut parts, mut columns) = (Vec::new(), Vec::<Vec<Copies>>::new());
-        for (&shape, is_exact) in shapes.iter().zip(is_exact) {
-            if let Some((maps, route)) = is_exact.then(|| exact.next()).flatten() {
+        let mut exact = plan.maps(share, context)?.into_iter().zip(&plan.strategies);
+        let mut parts = Vec::new();
+        let mut columns = Vec::<Vec<Copies>>::new();
+        for (&query, is_exact) in queries.iter().zip(is_exact) {
+            if let Some((maps, strategy)) = is_exact.then(|| exact.next()).flatten() {
                 parts.push(Part::Exact {
-                    total: if shape.anchors == 0 { maps[0] } else { 0 },
-                    divisor: route.divisor(),
+                    total: if query.anchors == 0 { maps[0] } else { 0 },
+                    divisor: strategy.divisor(),
                 });
                 columns.push(maps.into_iter().map(Copies::Exact).collect());
             } else {
-                let (totals, mut local) = color::some_colorings(
-                    csr,
-                    shape,
-                    &blocks(shape),
-                    options.seed,
-                    (first..end, all),
-                    context,
-                )?;
-                local.resize(shape.anchors * csr.vertices(), 0.0);
+                let estimator = Estimator::new(csr, query, context);
+                let (totals, mut local) =
+                    estimator.some_colorings(options.seed, first..end, all)?;
+                local.resize(query.anchors * csr.vertices(), 0.0);
                 parts.push(Part::Color(totals));
                 columns.push(local.into_iter().map(Copies::Estimated).collect());
             }
@@ -91,8 +89,10 @@ pub(crate) fn combine<'a>(
     shares: &[Vec<Part>],
     context: &Context,
 ) -> Result<PatternCounts<'a>> {
-    let total = |(at, (pattern, shape)): (usize, (&Pattern, _))| {
-        let (mut sum, mut divisors, mut colorings) = (0u128, Vec::new(), Vec::new());
+    let total = |(at, (pattern, query)): (usize, (&Pattern, _))| {
+        let mut sum = 0u128;
+        let mut divisors = Vec::new();
+        let mut colorings = Vec::new();
         for part in shares.iter().filter_map(|parts| parts.get(at)) {
             match part {
                 Part::Exact { total, divisor } => {
@@ -105,7 +105,7 @@ pub(crate) fn combine<'a>(
         match divisors[..] {
             [] => Ok(PatternCount::estimated(
                 pattern,
-                &color::from_totals(shape, colorings.into_iter(), options.confidence),
+                &Estimate::from_totals(query, &colorings, options.confidence),
             )),
             [divisor, ..] if divisors == vec![divisor; shares.len()] => {
                 Ok(PatternCount::exact(pattern, sum / divisor))
@@ -117,7 +117,7 @@ pub(crate) fn combine<'a>(
     };
     let patterns = patterns
         .iter()
-        .zip(options.shapes(patterns)?)
+        .zip(options.queries(patterns)?)
         .enumerate()
         .map(total)
         .collect::<Result<_>>()?;

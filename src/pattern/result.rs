@@ -3,7 +3,7 @@
 use super::PatternMethod;
 use super::color::Estimate;
 use super::exact::ExactPlan;
-use super::share::Share;
+use super::exact::share::Share;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Ids};
@@ -59,7 +59,8 @@ pub struct PatternCount {
 
 impl PatternCount {
     pub(super) fn exact(pattern: &Pattern, count: u128) -> PatternCount {
-        let (pattern, count) = (pattern.clone(), Copies::Exact(count));
+        let pattern = pattern.clone();
+        let count = Copies::Exact(count);
         PatternCount {
             pattern,
             method: PatternMethod::Exact,
@@ -130,7 +131,8 @@ impl<'a> PatternCounts<'a> {
         &self,
         mut visit: impl FnMut(Ids<'a>, &[u32], &[Copies]) -> Result<()>,
     ) -> Result<()> {
-        let (ids, mut row) = (self.graph.ids()?, Vec::new());
+        let ids = self.graph.ids()?;
+        let mut row = Vec::new();
         match &self.local {
             Local::Vertices(columns) => ids.sorted().into_iter().try_for_each(|v| {
                 row = columns.iter().map(|column| column[v as usize]).collect();

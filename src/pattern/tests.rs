@@ -1,12 +1,11 @@
-//! Both engines against a walk through all injective maps.
+//! Both methods against a walk through all injective maps.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 
-use super::basis::Basis;
-use super::color::{Engine, Sets};
-use super::exact::Route;
+use super::color::{Counter, Decomposition, Sets};
+use super::exact::{Basis, Strategy};
 use super::listing::Listing;
 use super::share::Share;
 use super::*;
@@ -38,8 +37,8 @@ fn maps(
     }
     for v in 0..graph.vertices() as u32 {
         let fits = |(at, &u): (usize, &u32)| {
-            let (wanted, there) =
-                (pattern.has_edge(at, images.len()), graph.neighbors(u).contains(&v));
+            let wanted = pattern.has_edge(at, images.len());
+            let there = graph.neighbors(u).contains(&v);
             !clash(u, v) && (wanted == there || there && !induced)
         };
         if images.iter().enumerate().all(fits) {
@@ -51,42 +50,43 @@ fn maps(
 }
 
 /// For each image of the anchors, the different sets of edges that maps give.
-fn naive(graph: Csr, shape: Shape, induced: bool) -> BTreeMap<Vec<u32>, u128> {
+fn naive(graph: Csr, query: Query, induced: bool) -> BTreeMap<Vec<u32>, u128> {
     let mut copies = BTreeSet::new();
-    maps(graph, &shape.graph, induced, &|a, b| a == b, &mut Vec::new(), &mut |images| {
+    maps(graph, &query.graph, induced, &|a, b| a == b, &mut Vec::new(), &mut |images| {
         let bit = |(a, b): (usize, usize)| {
             1u128 << (11 * images[a].min(images[b]) + images[a].max(images[b]))
         };
         copies
-            .insert((images[..shape.anchors].to_vec(), shape.graph.edges().map(bit).sum::<u128>()));
+            .insert((images[..query.anchors].to_vec(), query.graph.edges().map(bit).sum::<u128>()));
     });
     let mut counts = BTreeMap::new();
     copies.into_iter().for_each(|(images, _)| *counts.entry(images).or_default() += 1);
     counts
 }
 
-/// The counts of one shape, put together from so many shares.
+/// The counts of one query, put together from so many shares.
 fn counts(
     plan: &ExactPlan,
-    shape: usize,
+    query: usize,
     count: u64,
     context: &Context,
 ) -> BTreeMap<Vec<u32>, u128> {
     let mut found = BTreeMap::<_, u128>::new();
     for share in (0..count).map(|index| Share { index, count }) {
         if plan.anchors <= 1 {
-            for (&maps, v) in plan.maps(share, context).unwrap()[shape].iter().zip(0..) {
+            for (&maps, v) in plan.maps(share, context).unwrap()[query].iter().zip(0..) {
                 let sum = found.entry(vec![v; plan.anchors]).or_default();
                 *sum = sum.wrapping_add(maps);
             }
             continue;
         }
-        let (sorted, mut last) = (Vec::from_iter(0..plan.graph.vertices() as u32), Vec::new());
+        let sorted = Vec::from_iter(0..plan.graph.vertices() as u32);
+        let mut last = Vec::new();
         let mut keep = |images: &[u32], counts: &[u128]| {
             assert!(std::mem::replace(&mut last, images.to_vec()) < last);
             assert!(
                 found
-                    .insert(images.to_vec(), counts[shape] * plan.routes[shape].divisor())
+                    .insert(images.to_vec(), counts[query] * plan.strategies[query].divisor())
                     .is_none()
             );
             Ok(())
@@ -94,7 +94,7 @@ fn counts(
         plan.rows(&sorted, share, context, &mut keep).unwrap();
     }
     found.retain(|_, count| *count > 0);
-    found.values_mut().for_each(|maps| *maps /= plan.routes[shape].divisor());
+    found.values_mut().for_each(|maps| *maps /= plan.strategies[query].divisor());
     found
 }
 
@@ -111,12 +111,11 @@ proptest! {
         is_wide: bool,
         shares in 1u64..4,
     ) {
-        let (key, induced) = (Key::new(seed), induced && order <= 6);
+        let key = Key::new(seed);
+let induced = induced && order <= 6;
         let graph = dense_graph(seed, if order <= 6 { 10 } else { 9 }, 0.35 + 0.03 * more as f64);
-        let (graph, context) = (
-            graph.csr().unwrap(),
-            Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 }),
-        );
+        let graph = graph.csr().unwrap();
+let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 });
         let mut anchors: Vec<usize> = (0..anchors as u64)
             .map(|at| key.at(at + 50).below(order))
             .collect::<BTreeSet<_>>()
@@ -125,28 +124,28 @@ proptest! {
         anchors.reverse();
         let context =
             if anchors.len() > 1 { Context::plain().with_memory(1 << 30) } else { context };
-        let shapes =
-            [key, key.at(7)].map(|key| Shape::new(&random_pattern(key, order, more), &anchors));
+        let queries =
+            [key, key.at(7)].map(|key| Query::new(&random_pattern(key, order, more), &anchors));
         let mut basis = Basis::default();
-        let mut routes: Vec<Route> = shapes
+        let mut strategies: Vec<Strategy> = queries
             .iter()
-            .map(|&shape| Route::Terms(basis.expand(shape, induced).unwrap(), shape.symmetries()))
+            .map(|&query| Strategy::Terms(basis.expand(query, induced).unwrap(), query.symmetries()))
             .collect();
-        routes.push(Route::Listed(Listing::new(
-            &shapes[0].graph,
+        strategies.push(Strategy::Listed(Listing::new(
+            &queries[0].graph,
             |v| v.min(anchors.len()),
             induced,
         )));
         let mut plan =
-            ExactPlan::of_routes(graph, &shapes, (basis, routes, 0.0), &context).unwrap();
+            ExactPlan::with_strategies(graph, &queries, basis, strategies, &context).unwrap();
         plan.is_wide = is_wide;
-        let expected = shapes.map(|shape| naive(graph, shape, induced));
-        for (route, shape) in [0, 1, 0].into_iter().enumerate() {
+        let expected = queries.map(|query| naive(graph, query, induced));
+        for (strategy, query) in [0, 1, 0].into_iter().enumerate() {
             assert_eq!(
-                counts(&plan, route, shares, &context),
-                expected[shape],
-                "{route}: {}",
-                shapes[shape].edge_list()
+                counts(&plan, strategy, shares, &context),
+                expected[query],
+                "{strategy}: {}",
+                queries[query].edge_list()
             );
         }
     }
@@ -159,26 +158,29 @@ proptest! {
         anchored: bool,
         by_degree: bool,
     ) {
-        let (key, vertices) = (Key::new(seed), order as u32 + 4);
+        let key = Key::new(seed);
+let vertices = order as u32 + 4;
         let graph = dense_graph(seed, vertices, if order <= 7 { 0.6 } else { 0.42 });
-        let (graph, context) = (graph.csr().unwrap(), Context::plain());
+        let graph = graph.csr().unwrap();
+let context = Context::plain();
         let colors: Vec<u8> =
             (0..u64::from(vertices)).map(|v| ((v * 11 + seed % 97) % order as u64) as u8).collect();
-        let shape = Shape::new(
+        let query = Query::new(
             &random_pattern(key, order, more),
             &[key.below(order)][..usize::from(anchored)],
         );
-        let (plan, sets, mut expected) =
-            (Blocks::new(shape, by_degree), Sets::new(order), vec![0.0; vertices as usize]);
+        let plan = Decomposition::new(query, by_degree);
+let sets = Sets::new(order);
+let mut expected = vec![0.0; vertices as usize];
         // In an order in which each vertex has an earlier neighbor, the walk ends in good time.
         let mut names = vec![0];
         while let Some(next) = (0..order)
-            .find(|&v| !names.contains(&v) && names.iter().any(|&u| shape.graph.has_edge(u, v)))
+            .find(|&v| !names.contains(&v) && names.iter().any(|&u| query.graph.has_edge(u, v)))
         {
             names.push(next);
         }
         let walked =
-            shape.graph.renamed(order, |v| names.iter().position(|&name| name == v).unwrap());
+            query.graph.renamed(order, |v| names.iter().position(|&name| name == v).unwrap());
         maps(
             graph,
             &walked,
@@ -188,16 +190,16 @@ proptest! {
             &mut |images| expected[images[0] as usize] += 1.0,
         );
         for isa in InstructionSet::available() {
-            let mut engine = Engine::new(&plan, &sets, graph, &context).unwrap();
-            engine.isa = isa;
-            let found = engine.count(&colors).unwrap();
+            let mut counter = Counter::new(&plan, &sets, graph, &context).unwrap();
+            counter.isa = isa;
+            let found = counter.count(&colors).unwrap();
             assert_eq!(
                 found.iter().sum::<f64>(),
                 expected.iter().sum::<f64>(),
                 "{}",
-                shape.edge_list()
+                query.edge_list()
             );
-            assert!(!anchored || found == expected, "{}", shape.edge_list());
+            assert!(!anchored || found == expected, "{}", query.edge_list());
         }
     }
 }

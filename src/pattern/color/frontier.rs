@@ -1,7 +1,7 @@
 //! The paths from one root: for each vertex at which some end, a vector over their colors as the
 //! root sees them.
 
-use super::sets::{add, is_zero};
+use super::sets::{Counts, add, is_zero};
 use crate::graph::Csr;
 use crate::simd::kernel;
 
@@ -21,7 +21,8 @@ impl Frontier {
         self.slots.resize(vertices, 0);
         self.vertices.drain(..).for_each(|v| self.slots[v as usize] = 0);
         self.cells.clear();
-        (self.size, self.width) = (size, width);
+        self.size = size;
+        self.width = width;
     }
 
     #[inline(always)]
@@ -30,9 +31,9 @@ impl Frontier {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, vertex: u32) -> Option<&[f64]> {
+    pub(super) fn get(&self, vertex: u32) -> Option<Counts<'_>> {
         let slot = (self.slots[vertex as usize] as usize).checked_sub(1)?;
-        Some(&self.cells[slot * self.width..][..self.width])
+        Some(Counts { cells: &self.cells[slot * self.width..][..self.width], size: self.size })
     }
 
     /// A vertex's vector, which starts as zeros.
@@ -57,8 +58,9 @@ impl Frontier {
     }
 
     #[inline(always)]
-    pub(super) fn iter(&self) -> impl Iterator<Item = (u32, &[f64])> {
-        self.vertices.iter().copied().zip(self.cells.chunks_exact(self.width.max(1)))
+    pub(super) fn iter(&self) -> impl Iterator<Item = (u32, Counts<'_>)> {
+        let rows = self.cells.chunks_exact(self.width.max(1));
+        self.vertices.iter().copied().zip(rows.map(|cells| Counts { cells, size: self.size }))
     }
 }
 
@@ -88,7 +90,7 @@ impl Bounds<'_> {
 kernel! {
     /// Lengthens the paths by an edge, to the vertices of `wanted` if that is given. Returns the
     /// arcs that it read.
-    pub(super) fn step(
+    pub(super) fn extend(
         _simd,
         bounds: Bounds,
         from: &Frontier,
@@ -102,24 +104,19 @@ kernel! {
             for &vertex in wanted.vertices.iter().filter(|&&vertex| bounds.admits(vertex)) {
                 let sums = to.entry(vertex);
                 // The root itself may be before `first`.
-                for &before in bounds
-                    .graph
-                    .neighbors(vertex)
-                    .iter()
-                    .rev()
-                    .take_while(|&&v| v + 1 >= bounds.first)
-                {
-                    from.get(before).into_iter().for_each(|cells| add(sums, cells));
+                let latest_first = bounds.graph.neighbors(vertex).iter().rev();
+                for &before in latest_first.take_while(|&&v| v + 1 >= bounds.first) {
+                    from.get(before).into_iter().for_each(|counts| add(sums, counts.cells));
                     arcs += 1;
                 }
                 to.drop_if_zero();
             }
             return arcs;
         }
-        for (vertex, cells) in from.iter() {
+        for (vertex, counts) in from.iter() {
             for next in bounds.onward(vertex) {
                 if bounds.admits(next) && wanted.is_none_or(|wanted| wanted.has(next)) {
-                    add(to.entry(next), cells);
+                    add(to.entry(next), counts.cells);
                 }
                 arcs += 1;
             }

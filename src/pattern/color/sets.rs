@@ -5,6 +5,13 @@ use crate::urn::{Absolute, ColorSets, Relative, convolved};
 /// Where cells go: from a place in one vector to a place in another.
 type Moves = Vec<[u16; 2]>;
 
+/// A count for each set of `size` colors.
+#[derive(Clone, Copy)]
+pub(super) struct Counts<'a> {
+    pub cells: &'a [f64],
+    pub size: usize,
+}
+
 pub(crate) struct Sets {
     pub(super) k: usize,
     sets: ColorSets,
@@ -47,41 +54,39 @@ impl Sets {
         self.sets.rank(Absolute(colors).seen_from(own.into(), self.k))
     }
 
-    /// Adds `cells`, with the color at `distance` put into each set, to `out`.
+    /// Adds `counts`, with the color at `distance` put into each set, to `out`.
     #[inline(always)]
-    pub(super) fn add_color(
-        &self,
-        (cells, size): (&[f64], usize),
-        distance: usize,
-        out: &mut [f64],
-    ) {
-        add_moved(&self.with_color[size][distance], cells, out);
+    pub(super) fn add_color(&self, counts: Counts, distance: usize, out: &mut [f64]) {
+        add_moved(&self.with_color[counts.size][distance], counts.cells, out);
     }
 
-    /// Adds `cells` to `out`, as the vertex at `distance` sees them. If `with_own`, the color of the
-    /// vertex that they belong to joins each set, and the distance must not be zero.
+    /// Adds `counts` to `out`, as the vertex at `distance` sees them. If `with_own`, the color of
+    /// the vertex that they belong to joins each set, and the distance must not be zero.
     #[inline(always)]
-    pub(super) fn pass_on(
+    pub(super) fn pass_on(&self, counts: Counts, distance: usize, with_own: bool, out: &mut [f64]) {
+        add_moved(&self.seen_by[usize::from(with_own)][counts.size][distance], counts.cells, out);
+    }
+
+    /// The same, in place of what `buffer` holds.
+    #[inline(always)]
+    pub(super) fn seen<'b>(
         &self,
-        (cells, size): (&[f64], usize),
+        counts: Counts,
         distance: usize,
         with_own: bool,
-        out: &mut [f64],
-    ) {
-        add_moved(&self.seen_by[usize::from(with_own)][size][distance], cells, out);
+        buffer: &'b mut Vec<f64>,
+    ) -> Counts<'b> {
+        let size = counts.size + usize::from(with_own);
+        self.pass_on(counts, distance, with_own, zeros(buffer, self.width(size)));
+        Counts { cells: buffer, size }
     }
 
     /// Adds the subset convolution of two vectors to `out`.
     #[inline]
-    pub(super) fn multiply(
-        &self,
-        (a, a_size): (&[f64], usize),
-        (b, b_size): (&[f64], usize),
-        out: &mut [f64],
-    ) {
-        let splits = self.sets.splits(a_size, b_size);
+    pub(super) fn multiply(&self, a: Counts, b: Counts, out: &mut [f64]) {
+        let splits = self.sets.splits(a.size, b.size);
         for (splits, cell) in splits.chunks_exact(splits.len() / out.len()).zip(out) {
-            *cell += convolved::<1>([a, b].map(bytemuck::cast_slice), splits)[0];
+            *cell += convolved::<1>([a.cells, b.cells].map(bytemuck::cast_slice), splits)[0];
         }
     }
 }

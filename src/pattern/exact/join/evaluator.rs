@@ -1,69 +1,75 @@
-//! Runs the steps inside the loops, on one thread.
+//! Computes the nodes inside the loops for one root, on one thread. As in DISC's Leapfrog join
+//! (section 6.3), each loop binds one more variable; but lists are intersected through a mask.
 //!
-//! Every step in a loop's body is a factor of its result, so the first that is zero ends the turn.
+//! Every node in a loop's body is a factor of its result, so the first that is zero ends the turn.
 
 use std::ops::Range;
 
-use super::program::{Arcs, Id, Loop, Op, Program, Sweep, Yield};
 use super::values::{Globals, Sink, Sparse, Total};
 use crate::context::Context;
 use crate::error::Result;
 use crate::exact::Word;
 use crate::graph::Csr;
+use crate::pattern::exact::plan::program::{Arcs, Id, Loop, Op, Program, Scan, Yield};
 
-/// The work between two looks at the cancellation.
-const PATIENCE: u64 = 1 << 24;
+/// The work between two checks for cancellation.
+const WORK_BETWEEN_CHECKS: u64 = 1 << 24;
 
-/// What it costs to start a step, in values read.
+/// What it costs to start a node, in values read.
 const OVERHEAD: u64 = 24;
 
 /// A pilot takes at most so many turns of each loop.
 const PILOT_TURNS: usize = 3;
 
 /// Takes the images of the anchors, and a term's count there.
-pub(super) type Emit<'e, W> = &'e mut dyn FnMut(&[u32], W) -> Result<()>;
+type Emit<'e, W> = &'e mut dyn FnMut(&[u32], W) -> Result<()>;
 
-pub(super) struct Machine<'a, W> {
+/// An outermost loop in a pass, and the nodes that no later one reads.
+pub(crate) struct RootLoop<'a> {
+    pub id: Id,
+    pub inner: &'a Loop,
+    pub last_reads: Vec<Id>,
+}
+
+pub(crate) struct Evaluator<'a, W> {
     program: &'a Program,
     graph: Csr<'a>,
     globals: &'a Globals<W>,
     context: &'a Context,
     /// The vertex of each variable.
     bound: [u32; 16],
-    /// By step, while it is held.
+    /// By node, while it is held.
     vectors: Vec<Sparse<W>>,
     scalars: Vec<W>,
-    /// By step of level 1: whether it is not zero, once that is known for the root.
+    /// By node of level 1: whether it is not zero, once that is known for the root.
     known: Vec<Option<bool>>,
     /// Cleared vectors.
     pool: Vec<Sparse<W>>,
     /// The values that were read, or in a pilot would have been.
     pub work: u64,
-    next_look: u64,
+    next_check: u64,
 }
 
-impl<'a, W: Word> Machine<'a, W> {
+impl<'a, W: Word> Evaluator<'a, W> {
     pub(super) fn new(
         program: &'a Program,
         graph: Csr<'a>,
         globals: &'a Globals<W>,
         context: &'a Context,
     ) -> Self {
-        let count = program.steps.len();
-        let (vectors, scalars) =
-            ((0..count).map(|_| Sparse::default()).collect(), vec![W::default(); count]);
-        Machine {
+        let count = program.nodes.len();
+        Evaluator {
             program,
             graph,
             globals,
             context,
             bound: [0; 16],
-            vectors,
-            scalars,
+            vectors: (0..count).map(|_| Sparse::default()).collect(),
+            scalars: vec![W::default(); count],
             known: vec![None; count],
             pool: Vec::new(),
             work: 0,
-            next_look: PATIENCE,
+            next_check: WORK_BETWEEN_CHECKS,
         }
     }
 
@@ -81,7 +87,7 @@ impl<'a, W: Word> Machine<'a, W> {
         }
     }
 
-    /// Frees steps, which are then computed anew when they are next needed.
+    /// Frees nodes, which are then computed anew when they are next needed.
     pub(super) fn release(&mut self, ids: &[Id]) {
         for &id in ids {
             self.known[id as usize] = None;
@@ -93,7 +99,7 @@ impl<'a, W: Word> Machine<'a, W> {
         }
     }
 
-    /// Takes a cleared vector for a step, out of its place.
+    /// Takes a cleared vector for a node, out of its place.
     fn blank(&mut self, id: Id) -> Sparse<W> {
         let mut vector = std::mem::take(&mut self.vectors[id as usize]);
         vector.clear();
@@ -104,19 +110,20 @@ impl<'a, W: Word> Machine<'a, W> {
         }
     }
 
-    /// One turn of an outermost loop. Gives its weight, unless that is zero. Steps that an earlier
+    /// One turn of an outermost loop. Gives its weight, unless that is zero. Nodes that an earlier
     /// loop computed for this root and did not release are used again.
-    pub(super) fn turn_at_root(&mut self, id: Id, inner: &Loop, root: u32) -> Result<Option<W>> {
+    pub(super) fn turn_at_root(&mut self, outer: &RootLoop, root: u32) -> Result<Option<W>> {
+        let RootLoop { id, inner, .. } = *outer;
         let weight = self.globals.vector(inner.domain)[root as usize];
         if weight == W::default() {
             return Ok(None);
         }
         self.bound[0] = root;
-        for &step in &self.program.get(id).body {
-            if self.known[step as usize].is_none() {
-                self.known[step as usize] = Some(self.run(step)?);
+        for &node in &self.program.get(id).body {
+            if self.known[node as usize].is_none() {
+                self.known[node as usize] = Some(self.run(node)?);
             }
-            if self.known[step as usize] == Some(false) {
+            if self.known[node as usize] == Some(false) {
                 return Ok(None);
             }
         }
@@ -131,25 +138,26 @@ impl<'a, W: Word> Machine<'a, W> {
             .fold(weight * W::of(inner.factor), |product, &id| product * self.scalars[id as usize])
     }
 
-    /// Computes a step, and tells whether it is not zero.
+    /// Computes a node, and tells whether it is not zero.
     fn run(&mut self, id: Id) -> Result<bool> {
-        if self.work >= self.next_look {
-            self.next_look = self.work.saturating_add(PATIENCE);
+        if self.work >= self.next_check {
+            self.next_check = self.work.saturating_add(WORK_BETWEEN_CHECKS);
             self.context.check()?;
         }
-        let (mut scalar, mut vector) = (W::default(), None);
+        let mut scalar = W::default();
+        let mut vector = None;
         match &self.program.get(id).op {
-            Op::Sum(sweep) => {
+            Op::Sum(scan) => {
                 let mut total = Total(scalar);
-                self.work = self.work.saturating_add(self.sweep(*sweep, &mut total));
+                self.work = self.work.saturating_add(self.scan(*scan, &mut total));
                 scalar = total.0;
             }
-            Op::Vector(sweep) => {
+            Op::Vector(scan) => {
                 let own = vector.insert(self.blank(id));
-                self.work = self.work.saturating_add(2 * own.fill(|sink| self.sweep(*sweep, sink)));
+                self.work = self.work.saturating_add(2 * own.fill(|sink| self.scan(*scan, sink)));
             }
             Op::Loop(inner) => match inner.yields {
-                // The rows come once all steps around them are done.
+                // The rows come once all nodes around them are done.
                 Yield::Rows(_) => return Ok(true),
                 Yield::Total => self.turns(id, inner, |_, _, weight| {
                     scalar += weight;
@@ -157,10 +165,10 @@ impl<'a, W: Word> Machine<'a, W> {
                 })?,
                 Yield::Each | Yield::Vector(_) | Yield::Table(_) => {
                     let own = vector.insert(self.blank(id));
-                    self.turns(id, inner, |machine, vertex, weight| {
+                    self.turns(id, inner, |evaluator, vertex, weight| {
                         own.fill(|sink| match inner.yields {
                             Yield::Vector(body) => {
-                                let body = machine.vector(body);
+                                let body = evaluator.vector(body);
                                 body.support()
                                     .iter()
                                     .for_each(|&v| sink.add(v, weight * body.values[v as usize]));
@@ -185,8 +193,9 @@ impl<'a, W: Word> Machine<'a, W> {
         inner: &Loop,
         mut take: impl FnMut(&mut Self, u32, W) -> Result<()>,
     ) -> Result<()> {
-        let (body, count, before) =
-            (&self.program.get(id).body, self.vector(inner.domain).support().len(), self.work);
+        let body = &self.program.get(id).body;
+        let count = self.vector(inner.domain).support().len();
+        let before = self.work;
         let turns = if self.globals.ones.is_some() { count.min(PILOT_TURNS) } else { count };
         'turns: for turn in 0..turns {
             let domain = self.vector(inner.domain);
@@ -194,8 +203,8 @@ impl<'a, W: Word> Machine<'a, W> {
                 [if turns < count { (2 * turn + 1) * count / (2 * turns) } else { turn }];
             let weight = domain.values[vertex as usize];
             self.bound[usize::from(inner.variable)] = vertex;
-            for &step in body {
-                if !self.run(step)? {
+            for &node in body {
+                if !self.run(node)? {
                     continue 'turns;
                 }
             }
@@ -209,17 +218,35 @@ impl<'a, W: Word> Machine<'a, W> {
         Ok(())
     }
 
+    /// The same, for a loop whose rows go to `emit`. Then it releases what no later loop reads.
+    pub(crate) fn rows_at_root(
+        &mut self,
+        outer: &RootLoop,
+        root: u32,
+        emit: Emit<W>,
+    ) -> Result<()> {
+        if let (Some(weight), Yield::Rows(next)) =
+            (self.turn_at_root(outer, root)?, outer.inner.yields)
+        {
+            self.rows(next, 0, weight, emit)?;
+        }
+        self.release(&outer.last_reads);
+        Ok(())
+    }
+
     /// Gives `emit` the rows below the anchors that are bound. `next` is the loop or the vector of
     /// the anchor after `variable`.
-    pub(super) fn rows(&mut self, next: Id, variable: u8, weight: W, emit: Emit<W>) -> Result<()> {
+    fn rows(&mut self, next: Id, variable: u8, weight: W, emit: Emit<W>) -> Result<()> {
         if let Op::Loop(inner @ Loop { yields: Yield::Rows(after), .. }) =
             &self.program.get(next).op
         {
-            return self.turns(next, inner, |machine, _, own| {
-                machine.rows(*after, inner.variable, weight * own, emit)
+            return self.turns(next, inner, |evaluator, _, own| {
+                evaluator.rows(*after, inner.variable, weight * own, emit)
             });
         }
-        let (mut images, last, vector) = (self.bound, usize::from(variable) + 1, self.vector(next));
+        let mut images = self.bound;
+        let last = usize::from(variable) + 1;
+        let vector = self.vector(next);
         for &vertex in vector.support() {
             images[last] = vertex;
             emit(&images[..=last], weight * vector.values[vertex as usize])?;
@@ -256,32 +283,34 @@ impl<'a, W: Word> Machine<'a, W> {
 
     /// Returns the values that it read.
     #[inline(always)]
-    fn sweep(&self, sweep: Sweep, sink: &mut impl Sink<W>) -> u64 {
-        let read = match sweep {
-            Sweep::Ones => 0,
-            Sweep::Meet { variable, arcs, earlier, mask } => {
+    fn scan(&self, scan: Scan, sink: &mut impl Sink<W>) -> u64 {
+        let read = match scan {
+            Scan::Ones => 0,
+            Scan::Neighbors { variable, arcs, earlier, mask } => {
                 let vertex = self.bound[usize::from(variable)];
-                let (mut range, weights) = (self.arcs_of(vertex), self.globals.weights(arcs));
+                let mut range = self.arcs_of(vertex);
+                let weights = self.globals.weights(arcs);
                 if earlier {
                     range.end = range.start
                         + self.graph.targets[range.clone()].partition_point(|&v| v < vertex);
                 }
-                self.meet(range, weights, mask, sink)
+                self.neighbors(range, weights, mask, sink)
             }
-            Sweep::Spread { source, arcs, mask } => {
-                self.spread(self.vector(source), arcs, mask, sink)
+            Scan::NeighborSum { source, arcs, mask } => {
+                self.neighbor_sum(self.vector(source), arcs, mask, sink)
             }
-            Sweep::Product(mut a, mut b) => {
+            Scan::Product(mut a, mut b) => {
                 if self.program.get(b).level > 0
                     && self.vector(b).support().len() < self.vector(a).support().len()
                 {
                     (a, b) = (b, a);
                 }
-                let (a, b) = (self.vector(a), self.values(b));
+                let a = self.vector(a);
+                let b = self.values(b);
                 a.support().iter().for_each(|&v| sink.add(v, a.values[v as usize] * b[v as usize]));
                 a.support().len()
             }
-            Sweep::Support(a) => {
+            Scan::Support(a) => {
                 self.vector(a).support().iter().for_each(|&v| sink.add(v, W::of(1u32)));
                 self.vector(a).support().len()
             }
@@ -291,7 +320,7 @@ impl<'a, W: Word> Machine<'a, W> {
 
     /// Goes through the list, or seeks a few vertices in a long one.
     #[inline(always)]
-    fn meet(
+    fn neighbors(
         &self,
         arcs: Range<usize>,
         weights: Option<&[W]>,
@@ -299,26 +328,16 @@ impl<'a, W: Word> Machine<'a, W> {
         sink: &mut impl Sink<W>,
     ) -> usize {
         const SEEK: usize = 24;
-        let Some(mask) = mask
-            .map(|mask| self.vector(mask))
-            .filter(|mask| SEEK * mask.support().len() < arcs.len())
-        else {
-            self.along(
-                arcs.clone(),
-                W::of(1u32),
-                weights,
-                mask.map(|mask| self.values(mask)),
-                sink,
-            );
+        let sparse = mask.map(|mask| self.vector(mask));
+        let Some(mask) = sparse.filter(|mask| SEEK * mask.support().len() < arcs.len()) else {
+            let mask = mask.map(|mask| self.values(mask));
+            self.along(arcs.clone(), W::of(1u32), weights, mask, sink);
             return arcs.len();
         };
         for &v in mask.support() {
             if let Ok(at) = self.graph.targets[arcs.clone()].binary_search(&v) {
-                sink.add(
-                    v,
-                    mask.values[v as usize]
-                        * weights.map_or(W::of(1u32), |weights| weights[arcs.start + at]),
-                );
+                let weight = weights.map_or(W::of(1u32), |weights| weights[arcs.start + at]);
+                sink.add(v, mask.values[v as usize] * weight);
             }
         }
         SEEK * mask.support().len()
@@ -326,7 +345,7 @@ impl<'a, W: Word> Machine<'a, W> {
 
     /// Pushes from the source or pulls into the mask, whichever has fewer arcs.
     #[inline(always)]
-    fn spread(
+    fn neighbor_sum(
         &self,
         source: &Sparse<W>,
         arcs: Option<Arcs>,
@@ -336,11 +355,13 @@ impl<'a, W: Word> Machine<'a, W> {
         let volume = |vector: &Sparse<W>| {
             vector.support().iter().map(|&v| self.graph.degree(v)).sum::<usize>()
         };
-        let (pushed, mask) = (volume(source), mask.map(|mask| self.vector(mask)));
+        let pushed = volume(source);
+        let mask = mask.map(|mask| self.vector(mask));
         let pull =
             mask.filter(|mask| mask.support().len() < pushed).map(|mask| (mask, volume(mask)));
         let Some((mask, pulled)) = pull.filter(|&(_, pulled)| pulled < pushed + pushed / 2) else {
-            let (weights, mask) = (self.globals.weights(arcs), mask.map(|mask| &mask.values[..]));
+            let weights = self.globals.weights(arcs);
+            let mask = mask.map(|mask| &mask.values[..]);
             for &v in source.support() {
                 self.along(self.arcs_of(v), source.values[v as usize], weights, mask, sink);
             }

@@ -3,16 +3,15 @@
 
 use hashbrown::HashMap;
 
-use super::exact::{ExactPlan, Route, add_term, uncapped};
-use super::machine::Machine;
-use super::program::{Id, Yield};
+use super::plan::program::Id;
 use super::share::Share;
+use super::{ExactPlan, Strategy, add_term, uncapped};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::exact::{Capped, Narrow, Word};
 
-/// Takes the anchors' images, and each shape's count there.
-pub(super) type Visit<'v> = &'v mut dyn FnMut(&[u32], &[u128]) -> Result<()>;
+/// Takes the anchors' images, and each query's count there.
+type Visit<'v> = &'v mut dyn FnMut(&[u32], &[u128]) -> Result<()>;
 
 /// The rows of one root.
 struct Rows {
@@ -32,8 +31,8 @@ impl Rows {
             Some(&start) => start,
             None if self.starts.len() >= self.most => {
                 let problem = format!(
-                    "one vertex has over {} rows, which outgrow the budget; raise --memory, or \
-                     give --per fewer vertices",
+                    "one vertex has over {} rows, which outgrow the budget; raise `memory`, or \
+                     give `per` fewer vertices",
                     self.most
                 );
                 return Err(Error::Resources(problem));
@@ -49,7 +48,7 @@ impl Rows {
 
 impl ExactPlan<'_> {
     /// Shows `visit` the rows that are not all zero, sorted as the vertices are in `sorted`.
-    pub(super) fn rows(
+    pub(crate) fn rows(
         &self,
         sorted: &[u32],
         share: Share,
@@ -70,60 +69,50 @@ impl ExactPlan<'_> {
         context: &Context,
         visit: Visit,
     ) -> Result<()> {
-        let (all, width) = (self.all_steps(), self.routes.len());
+        let all = self.program.closure(self.nodes.iter().flatten().copied());
+        let width = self.strategies.len();
         let (passes, spare) =
             self.passes(self.bytes_of(&all) + 12 * sorted.len() as u64, context)?;
         let globals = passes.run::<W>(&all)?;
         let mut uses = HashMap::<Id, Vec<(usize, i64)>>::new();
-        for (shape, route) in self.routes.iter().enumerate() {
-            for (id, factor) in route
-                .terms()
-                .iter()
-                .filter_map(|&(term, factor)| Some((self.steps[term as usize]?, factor)))
-            {
-                uses.entry(id).or_default().push((shape, factor));
+        for (query, strategy) in self.strategies.iter().enumerate() {
+            for &(term, factor) in strategy.terms() {
+                let id = self.nodes[term as usize].expect("each term in a sum is planned");
+                uses.entry(id).or_default().push((query, factor));
             }
         }
-        let jobs = passes
-            .jobs(&all.iter().copied().filter(|id| uses.contains_key(id)).collect::<Vec<_>>());
+        let loops = passes.root_loops(
+            &all.iter().copied().filter(|id| uses.contains_key(id)).collect::<Vec<_>>(),
+        );
         let mut places = vec![0; sorted.len()];
         sorted.iter().zip(0u32..).for_each(|(&v, place)| places[v as usize] = place);
-        let mut machines: Vec<_> = (0..passes.workers)
-            .map(|_| Machine::new(&self.program, self.graph, &globals, context))
-            .collect();
-        let (abreast, row_bytes) = (4 * passes.workers, 96 + 32 * width + 4 * self.anchors);
-        let most = (spare as usize / abreast / row_bytes).max(1 << 10);
+        let mut evaluators = passes.evaluators(&globals);
+        let batch = 4 * passes.workers;
+        let row_bytes = 96 + 32 * width + 4 * self.anchors;
+        let most = (spare as usize / batch / row_bytes).max(1 << 10);
         let phase = context.phase("counting rows", Some(sorted.len() as u64));
         let own: Vec<u32> = sorted.iter().copied().filter(|&root| share.has(root)).collect();
-        for roots in own.chunks(abreast) {
+        for roots in own.chunks(batch) {
             let mut finished: Vec<Finished> = roots.iter().map(|_| Default::default()).collect();
-            context.work_through(
-                &mut machines,
-                roots.iter().zip(&mut finished),
-                |machine, (&root, finished)| {
-                    let mut rows = Rows { starts: HashMap::new(), counts: Vec::new(), width, most };
-                    for job in &jobs {
-                        if let (Some(weight), Yield::Rows(next)) =
-                            (machine.turn_at_root(job.id, job.inner, root)?, job.inner.yields)
-                        {
-                            let uses = &uses[&job.id];
-                            machine.rows(next, 0, weight, &mut |images, value| {
-                                let (value, counts) = (uncapped(value.wide())?, rows.at(images)?);
-                                counts.into_iter().for_each(|counts| {
-                                    uses.iter().for_each(|&(shape, factor)| {
-                                        add_term(&mut counts[shape], factor, value)
-                                    })
-                                });
-                                Ok(())
-                            })?;
+            let tasks = roots.iter().zip(&mut finished);
+            context.work_through(&mut evaluators, tasks, |evaluator, (&root, finished)| {
+                let mut rows = Rows { starts: HashMap::new(), counts: Vec::new(), width, most };
+                for outer in &loops {
+                    let uses = &uses[&outer.id];
+                    evaluator.rows_at_root(outer, root, &mut |images, value| {
+                        let value = uncapped(value.wide())?;
+                        if let Some(counts) = rows.at(images)? {
+                            for &(query, factor) in uses {
+                                add_term(&mut counts[query], factor, value);
+                            }
                         }
-                        machine.release(&job.last_reads);
-                    }
-                    *finished = self.finish(rows, root, &places, context)?;
-                    Ok(())
-                },
-            )?;
-            for (rows, counts) in &finished {
+                        Ok(())
+                    })?;
+                }
+                *finished = self.finish(rows, root, &places, context)?;
+                Ok(())
+            })?;
+            for Finished { rows, counts } in &finished {
                 rows.iter()
                     .try_for_each(|(images, start)| visit(images, &counts[*start..][..width]))?;
             }
@@ -140,18 +129,15 @@ impl ExactPlan<'_> {
         places: &[u32],
         context: &Context,
     ) -> Result<Finished> {
-        for (shape, route) in self.routes.iter().enumerate() {
-            match route {
-                Route::Terms(_, symmetries) => rows
-                    .counts
-                    .iter_mut()
-                    .skip(shape)
-                    .step_by(rows.width)
-                    .for_each(|maps| *maps /= symmetries),
-                Route::Listed(listing) => {
+        for (query, strategy) in self.strategies.iter().enumerate() {
+            match strategy {
+                Strategy::Terms(_, symmetries) => {
+                    rows.counts.chunks_mut(rows.width).for_each(|row| row[query] /= symmetries)
+                }
+                Strategy::Listed(listing) => {
                     listing.walk(self.graph, root, &|a, b| a == b, context, &mut |images| {
                         rows.at(&images[..self.anchors])
-                            .map(|counts| counts.into_iter().for_each(|counts| counts[shape] += 1))
+                            .map(|counts| counts.into_iter().for_each(|counts| counts[query] += 1))
                     })?;
                 }
             }
@@ -164,9 +150,13 @@ impl ExactPlan<'_> {
         rows.sort_unstable_by(|(a, _), (b, _)| {
             a.iter().map(|&v| places[v as usize]).cmp(b.iter().map(|&v| places[v as usize]))
         });
-        Ok((rows, counts))
+        Ok(Finished { rows, counts })
     }
 }
 
-/// Each row's images with where its counts start, and the counts.
-type Finished = (Vec<(Box<[u32]>, usize)>, Vec<u128>);
+#[derive(Default)]
+struct Finished {
+    /// Each row's images, with where its counts start.
+    rows: Vec<(Box<[u32]>, usize)>,
+    counts: Vec<u128>,
+}

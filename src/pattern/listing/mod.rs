@@ -1,13 +1,18 @@
-//! Walks through the copies of a pattern one by one, each once. It serves where no decomposition is
-//! small, as for a large induced pattern, and for the dense pieces of color coding.
+//! Visits each copy of a pattern once. It serves where no decomposition is small, as for a large
+//! induced pattern, and for the dense pieces of color coding, as in ParSE ("Overview of ParSE").
+//!
+//! The walk backtracks, and places the best joined vertex next. Of the maps that a symmetry turns
+//! into each other, it admits the one in which each vertex has the latest image of its orbit.
 
-use super::passes::pilot_roots;
-use super::shape::orbit_chain;
+mod cost;
+mod symmetry;
+
+pub(super) use self::cost::pilot_roots;
+pub(super) use self::symmetry::orbit_chain;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::graphlet::{SmallGraph, first, members};
-use crate::stats::Key;
 
 /// One vertex of the pattern, in the order of the walk. The sets hold earlier ones.
 struct Place {
@@ -34,7 +39,9 @@ impl Listing {
         color: impl Fn(usize) -> usize,
         induced: bool,
     ) -> Listing {
-        let (mut order, mut placed, rows) = (vec![0], 1u16, graph.rows());
+        let mut order = vec![0];
+        let mut placed = 1u16;
+        let rows = graph.rows();
         while let Some(next) = members(first(graph.order()) & !placed)
             .max_by_key(|&v| ((rows[v] & placed).count_ones(), rows[v].count_ones()))
         {
@@ -72,7 +79,8 @@ impl Listing {
         let Place { joined, apart, after, .. } = self.places[depth];
         // The latest neighbor has the shortest list.
         let parent = members(joined).map(|v| images[v]).max().unwrap_or(0);
-        let (list, end) = (graph.neighbors(parent), members(after).map(|v| images[v]).min());
+        let list = graph.neighbors(parent);
+        let end = members(after).map(|v| images[v]).min();
         let list = &list[..end.map_or(list.len(), |end| list.partition_point(|&v| v < end))];
         let fits = move |&v: &u32| {
             let has_edge = |u: u32| graph.neighbors(u.max(v)).binary_search(&u.min(v)).is_ok();
@@ -92,13 +100,14 @@ impl Listing {
         context: &Context,
         visit: &mut impl FnMut(&Images) -> Result<()>,
     ) -> Result<u64> {
-        self.extend(graph, (1, [root; 16]), clash, context, visit)
+        self.extend(graph, 1, [root; 16], clash, context, visit)
     }
 
     fn extend(
         &self,
         graph: Csr,
-        (depth, mut images): (usize, Images),
+        depth: usize,
+        mut images: Images,
         clash: &impl Fn(u32, u32) -> bool,
         context: &Context,
         visit: &mut impl FnMut(&Images) -> Result<()>,
@@ -110,30 +119,7 @@ impl Listing {
         let (mut candidates, looked_at) = self.candidates(graph, depth, images, clash);
         candidates.try_fold(looked_at as u64, |work, vertex| {
             images[place.vertex] = vertex;
-            Ok(work + self.extend(graph, (depth + 1, images), clash, context, visit)?)
+            Ok(work + self.extend(graph, depth + 1, images, clash, context, visit)?)
         })
-    }
-
-    /// The predicted seconds of processor time, from random branches with a fixed seed.
-    pub(super) fn predict(&self, graph: Csr) -> f64 {
-        const PROBES: u64 = 24;
-        let probe = |root: u32, key: Key| {
-            let (mut images, mut branches, mut work) = ([root; 16], 1.0, 0.0);
-            for (depth, place) in self.places.iter().enumerate().skip(1) {
-                let (candidates, looked_at) = self.candidates(graph, depth, images, &|a, b| a == b);
-                let candidates: Vec<u32> = candidates.collect();
-                work += branches * (2 + looked_at) as f64;
-                let Some(&vertex) = candidates.get(key.at(depth as u64).below(candidates.len()))
-                else {
-                    break;
-                };
-                (images[place.vertex], branches) = (vertex, branches * candidates.len() as f64);
-            }
-            work
-        };
-        let at_root = |(root, share): (u32, f64)| {
-            share * (0..PROBES).map(|at| probe(root, Key::new(root.into()).at(at))).sum::<f64>()
-        };
-        pilot_roots(graph).map(at_root).sum::<f64>() / PROBES as f64 * 20e-9
     }
 }

@@ -2,64 +2,63 @@
 //!
 //! The maps that keep a set D of vertices apart are those that keep D − v apart, less those that
 //! fold v onto each other vertex of D. Induced maps follow by inclusion and exclusion over the
-//! missing edges. Isomorphic graphs are merged after every step.
+//! missing edges. Isomorphic graphs are merged after every step. DISC, section 4, equations 4 to 8.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::shape::Shape;
 use crate::graphlet::SmallGraph;
+use crate::pattern::query::Query;
 
 /// An expansion is given up when one of its steps has more graphs than this.
 const MOST_GRAPHS: usize = 60_000;
 
-/// Places in [`Basis::shapes`], each with its factor.
+/// Places in [`Basis::queries`], each with its factor.
 pub(super) type Sum = Vec<(u32, i64)>;
 
 /// The expansions of all patterns of a call, which share their terms.
 #[derive(Default)]
-pub(super) struct Basis {
-    pub shapes: Vec<Shape>,
-    places: HashMap<Shape, u32>,
+pub(crate) struct Basis {
+    pub queries: Vec<Query>,
+    places: HashMap<Query, u32>,
     injective: HashMap<u32, Sum>,
-    /// What each shape is with each of its missing edges.
+    /// What each query is with each of its missing edges.
     denser: HashMap<u32, Vec<u32>>,
 }
 
 impl Basis {
-    fn place(&mut self, shape: Shape) -> u32 {
-        *self.places.entry(shape).or_insert_with(|| {
-            self.shapes.push(shape);
-            self.shapes.len() as u32 - 1
+    fn place(&mut self, query: Query) -> u32 {
+        *self.places.entry(query).or_insert_with(|| {
+            self.queries.push(query);
+            self.queries.len() as u32 - 1
         })
     }
 
-    /// The terms for the injective maps of `shape`, where its anchors have different images; or
+    /// The terms for the injective maps of `query`, where its anchors have different images; or
     /// nothing if they are too many.
-    pub(super) fn expand(&mut self, shape: Shape, induced: bool) -> Option<Sum> {
+    pub(crate) fn expand(&mut self, query: Query, induced: bool) -> Option<Sum> {
         /// Past this, the graphs that hold a pattern are too many to list.
         const MOST_MISSING_EDGES: usize = 21;
-        let (order, first) = (shape.order(), self.place(shape));
-        if induced && order * (order - 1) / 2 - shape.graph.edge_count() > MOST_MISSING_EDGES {
+        let order = query.order();
+        let first = self.place(query);
+        if induced && order * (order - 1) / 2 - query.graph.edge_count() > MOST_MISSING_EDGES {
             return None;
         }
-        let (mut level, mut factors) = (vec![(first, 1i64)], Vec::<i64>::new());
+        let mut level = vec![(first, 1i64)];
+        let mut factors = Vec::<i64>::new();
         for added in 1.. {
             let mut next = HashMap::<u32, i64>::new();
             for &(own, ways) in &level {
                 self.complete(own, induced)?;
-                factors.resize(self.shapes.len(), 0);
+                factors.resize(self.queries.len(), 0);
                 for &(term, factor) in &self.injective[&own] {
                     factors[term as usize] =
                         factors[term as usize].checked_add(factor.checked_mul(ways)?)?;
                 }
-                self.denser
-                    .get(&own)
-                    .into_iter()
-                    .flatten()
-                    .filter(|_| induced)
-                    .for_each(|&more| *next.entry(more).or_default() -= ways);
+                for &more in self.denser.get(&own).filter(|_| induced).into_iter().flatten() {
+                    *next.entry(more).or_default() -= ways;
+                }
             }
             // A set of added edges is reached once through each of them.
             level = next.into_iter().map(|(own, ways)| (own, ways / added)).collect();
@@ -72,19 +71,18 @@ impl Basis {
     }
 
     fn complete(&mut self, own: u32, with_denser: bool) -> Option<()> {
-        let shape = self.shapes[own as usize];
+        let query = self.queries[own as usize];
         if !self.injective.contains_key(&own) {
-            let terms = folded(shape)?
-                .into_iter()
-                .map(|(term, factor)| (self.place(term), factor))
-                .collect();
+            let terms = folded(query)?.into_iter();
+            let terms = terms.map(|(term, factor)| (self.place(term), factor)).collect();
             self.injective.insert(own, terms);
         }
         if with_denser && !self.denser.contains_key(&own) {
-            let (order, bits) = (shape.order(), shape.graph.bits());
+            let order = query.order();
+            let bits = query.graph.bits();
             let missing = (0..order * (order - 1) / 2).filter(|pair| bits >> pair & 1 == 0);
             let denser = missing
-                .map(|pair| self.place(shape.like(&SmallGraph::from_bits(order, bits | 1 << pair))))
+                .map(|pair| self.place(query.like(&SmallGraph::from_bits(order, bits | 1 << pair))))
                 .collect();
             self.denser.insert(own, denser);
         }
@@ -92,20 +90,19 @@ impl Basis {
     }
 }
 
-/// The quotients of `shape` that keep its anchors apart, each with its factor.
-fn folded(shape: Shape) -> Option<BTreeMap<Shape, i64>> {
-    let mut graphs = BTreeMap::from([(shape.graph, 1i64)]);
+/// The quotients of `query` that keep its anchors apart, each with its factor.
+fn folded(query: Query) -> Option<BTreeMap<Query, i64>> {
+    let mut graphs = BTreeMap::from([(query.graph, 1i64)]);
     // The vertices up to `last` are D.
-    for last in (shape.anchors.max(1)..shape.order()).rev() {
-        let (mut next, color) =
-            (BTreeMap::new(), |v: usize| v.min(shape.anchors) + usize::from(v >= last));
+    for last in (query.anchors.max(1)..query.order()).rev() {
+        let mut next = BTreeMap::new();
+        let color = |v: usize| v.min(query.anchors) + usize::from(v >= last);
         for (graph, factor) in graphs.into_iter().filter(|&(_, factor)| factor != 0) {
             *next.entry(graph.canonical_by(color)).or_default() += factor;
             for onto in (0..last).filter(|&onto| !graph.has_edge(onto, last)) {
                 let name = |v: usize| if v == last { onto } else { v - usize::from(v > last) };
-                *next
-                    .entry(graph.renamed(graph.order() - 1, name).canonical_by(color))
-                    .or_default() -= factor;
+                let quotient = graph.renamed(graph.order() - 1, name).canonical_by(color);
+                *next.entry(quotient).or_default() -= factor;
             }
             if next.len() > MOST_GRAPHS {
                 return None;
@@ -116,7 +113,7 @@ fn folded(shape: Shape) -> Option<BTreeMap<Shape, i64>> {
     let mut terms = BTreeMap::new();
     graphs
         .into_iter()
-        .for_each(|(graph, factor)| *terms.entry(shape.like(&graph)).or_default() += factor);
+        .for_each(|(graph, factor)| *terms.entry(query.like(&graph)).or_default() += factor);
     terms.retain(|_, factor| *factor != 0);
     Some(terms)
 }

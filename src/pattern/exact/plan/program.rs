@@ -1,43 +1,43 @@
-//! What the planner writes and the machine runs: steps on vectors over the graph's vertices.
+//! What the planner writes and the evaluator runs: a DAG of operators on vectors over the vertices.
 //!
-//! Nested loops bind *variables* 0, 1, … to vertices. A step's *level* is the number of loops that
-//! it must be inside. Level 0 is dense and computed once; the rest is sparse. Equal steps are one
-//! step, so terms and patterns share whatever they have in common.
+//! Nested loops bind *variables* 0, 1, … to vertices. A node's *level* is the number of loops that
+//! it must be inside. Level 0 is dense and computed once; the rest is sparse. Equal nodes are one
+//! node, so terms and patterns share whatever they have in common (DISC, section 6).
 
 use hashbrown::HashMap;
 
 use crate::graph::Csr;
 
-/// A step's place in its program. A step comes after those that it reads.
-pub(super) type Id = u32;
+/// A node's place in its program. A node comes after those that it reads.
+pub(crate) type Id = u32;
 
 /// A weight on each arc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Arcs {
+pub(crate) struct Arcs {
     pub table: Id,
     /// Whether it is read from the head to the tail, or nothing if that makes no difference.
     pub backward: Option<bool>,
 }
 
 impl Arcs {
-    pub(super) fn reversed(self) -> Arcs {
+    pub(crate) fn reversed(self) -> Arcs {
         Arcs { backward: self.backward.map(|backward| !backward), ..self }
     }
 }
 
-/// A vector that is made in one sweep. Each value is multiplied by the `mask`'s.
+/// A vector that is made in one scan. Each value is multiplied by the `mask`'s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Sweep {
+pub(crate) enum Scan {
     Ones,
     /// The neighbors of a variable, or only those before it.
-    Meet {
+    Neighbors {
         variable: u8,
         arcs: Option<Arcs>,
         earlier: bool,
         mask: Option<Id>,
     },
     /// The sum of `source` over each vertex's neighbors.
-    Spread {
+    NeighborSum {
         source: Id,
         arcs: Option<Arcs>,
         mask: Option<Id>,
@@ -50,7 +50,7 @@ pub(super) enum Sweep {
 
 /// What a loop does with the product of its domain's value and its scalars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Yield {
+pub(crate) enum Yield {
     Total,
     /// Keeps it at the variable's vertex.
     Each,
@@ -63,7 +63,7 @@ pub(super) enum Yield {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Loop {
+pub(crate) struct Loop {
     pub variable: u8,
     pub domain: Id,
     pub factor: u32,
@@ -72,14 +72,14 @@ pub(super) struct Loop {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
-    Vector(Sweep),
+pub(crate) enum Op {
+    Vector(Scan),
     /// The sum of a vector that is never stored.
-    Sum(Sweep),
+    Sum(Scan),
     Loop(Loop),
 }
 
-pub(super) struct Step {
+pub(crate) struct Node {
     pub op: Op,
     pub level: u8,
     /// All that must be computed before it, in order.
@@ -92,8 +92,8 @@ pub(super) struct Step {
     pub work: f64,
 }
 
-pub(super) struct Program {
-    pub steps: Vec<Step>,
+pub(crate) struct Program {
+    pub nodes: Vec<Node>,
     ids: HashMap<Op, Id>,
     vertices: f64,
     /// The degree at the end of a random edge, and its geometric mean with that of a random vertex.
@@ -102,8 +102,8 @@ pub(super) struct Program {
 }
 
 impl Yield {
-    /// The step that it reads.
-    pub(super) fn body(self) -> Option<Id> {
+    /// The node that it reads.
+    fn body(self) -> Option<Id> {
         match self {
             Yield::Total | Yield::Each => None,
             Yield::Vector(id) | Yield::Table(id) | Yield::Rows(id) => Some(id),
@@ -111,37 +111,51 @@ impl Yield {
     }
 }
 
-impl Sweep {
-    pub(super) fn inputs(self) -> Vec<Id> {
+impl Loop {
+    /// The nodes that each turn reads.
+    pub(crate) fn results(&self) -> impl Iterator<Item = Id> {
+        self.scalars.iter().copied().chain(self.yields.body())
+    }
+}
+
+impl Node {
+    pub(crate) fn yields(&self) -> Option<Yield> {
+        if let Op::Loop(inner) = &self.op { Some(inner.yields) } else { None }
+    }
+}
+
+impl Scan {
+    pub(crate) fn inputs(self) -> Vec<Id> {
         let table = |arcs: Option<Arcs>| arcs.map(|arcs| arcs.table);
         let inputs = match self {
-            Sweep::Ones => [None; 3],
-            Sweep::Meet { arcs, mask, .. } => [table(arcs), mask, None],
-            Sweep::Spread { source, arcs, mask } => [Some(source), table(arcs), mask],
-            Sweep::Product(a, b) => [Some(a), Some(b), None],
-            Sweep::Support(a) => [Some(a), None, None],
+            Scan::Ones => [None; 3],
+            Scan::Neighbors { arcs, mask, .. } => [table(arcs), mask, None],
+            Scan::NeighborSum { source, arcs, mask } => [Some(source), table(arcs), mask],
+            Scan::Product(a, b) => [Some(a), Some(b), None],
+            Scan::Support(a) => [Some(a), None, None],
         };
         inputs.into_iter().flatten().collect()
     }
 }
 
 impl Program {
-    pub(super) fn new(graph: Csr) -> Program {
-        let (vertices, arcs) = (graph.vertices().max(1) as f64, graph.targets.len().max(1) as f64);
+    pub(crate) fn new(graph: Csr) -> Program {
+        let vertices = graph.vertices().max(1) as f64;
+        let arcs = graph.targets.len().max(1) as f64;
         let squares: f64 =
             (0..graph.vertices() as u32).map(|v| (graph.degree(v) as f64).powi(2)).sum();
         let far_degree = (squares / arcs).max(6.0);
         let near_degree = (far_degree * arcs / vertices).sqrt().max(4.0);
-        Program { steps: Vec::new(), ids: HashMap::new(), vertices, far_degree, near_degree }
+        Program { nodes: Vec::new(), ids: HashMap::new(), vertices, far_degree, near_degree }
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, id: Id) -> &Step {
-        &self.steps[id as usize]
+    pub(crate) fn get(&self, id: Id) -> &Node {
+        &self.nodes[id as usize]
     }
 
     /// `ids` with all that they need, in order.
-    pub(super) fn closure(&self, ids: impl IntoIterator<Item = Id>) -> Vec<Id> {
+    pub(crate) fn closure(&self, ids: impl IntoIterator<Item = Id>) -> Vec<Id> {
         let mut all: Vec<Id> =
             ids.into_iter().flat_map(|id| self.get(id).needs.iter().copied().chain([id])).collect();
         all.sort_unstable();
@@ -149,87 +163,85 @@ impl Program {
         all
     }
 
-    pub(super) fn add(&mut self, op: Op) -> Id {
+    pub(crate) fn add(&mut self, op: Op) -> Id {
         if let Some(&id) = self.ids.get(&op) {
             return id;
         }
-        let step = match &op {
-            Op::Vector(sweep) | Op::Sum(sweep) => self.sweep(op.clone(), *sweep),
+        let node = match &op {
+            Op::Vector(scan) | Op::Sum(scan) => self.scan(op.clone(), *scan),
             Op::Loop(inner) => self.looping(inner),
         };
-        self.steps.push(step);
-        *self.ids.entry(op).or_insert(self.steps.len() as Id - 1)
+        self.nodes.push(node);
+        *self.ids.entry(op).or_insert(self.nodes.len() as Id - 1)
     }
 
     fn level_of(&self, ids: &[Id]) -> u8 {
         ids.iter().map(|&id| self.get(id).level).max().unwrap_or(0)
     }
 
-    fn sweep(&self, op: Op, sweep: Sweep) -> Step {
-        let needs = self.closure(sweep.inputs());
-        let (mut level, all) = (self.level_of(&needs), self.vertices);
+    fn scan(&self, op: Op, scan: Scan) -> Node {
+        let needs = self.closure(scan.inputs());
+        let mut level = self.level_of(&needs);
+        let all = self.vertices;
         let size = |id: Id| self.get(id).size;
-        let masked = |own: f64, mask: Option<Id>, kept: f64| match mask
-            .filter(|&mask| self.get(mask).level > 0)
-        {
-            Some(mask) => kept * own.min(size(mask)),
-            None => own,
+        let masked = |own: f64, mask: Option<Id>, kept: f64| match mask {
+            Some(mask) if self.get(mask).level > 0 => kept * own.min(size(mask)),
+            _ => own,
         };
-        let (size, work) = match sweep {
-            Sweep::Ones => (all, all),
-            Sweep::Meet { variable, earlier, mask, .. } => {
+        let (size, work) = match scan {
+            Scan::Ones => (all, all),
+            Scan::Neighbors { variable, earlier, mask, .. } => {
                 level = level.max(variable + 1);
                 let degree = if variable == 0 { self.near_degree } else { self.far_degree };
                 let degree = if earlier { 0.3 * degree } else { degree };
                 (masked(degree, mask, 0.5), degree)
             }
-            Sweep::Spread { .. } if level == 0 => (all, all * self.near_degree),
-            Sweep::Spread { source, mask, .. } => {
+            Scan::NeighborSum { .. } if level == 0 => (all, all * self.near_degree),
+            Scan::NeighborSum { source, mask, .. } => {
                 let reached = (0.6 * size(source) * self.far_degree).min(all);
                 (masked(reached, mask, 0.8), masked(size(source), mask, 1.0) * self.far_degree)
             }
-            Sweep::Product(a, b) => (masked(size(a), Some(b), 0.8), size(a)),
-            Sweep::Support(a) => (size(a), size(a)),
+            Scan::Product(a, b) => (masked(size(a), Some(b), 0.8), size(a)),
+            Scan::Support(a) => (size(a), size(a)),
         };
         let work = if matches!(op, Op::Sum(_)) { 0.6 * work } else { work };
-        Step { op, level, needs, body: Vec::new(), size: size.max(1.0), work: work + 10.0 }
+        Node { op, level, needs, body: Vec::new(), size: size.max(1.0), work: work + 10.0 }
     }
 
-    fn looping(&self, inner: &Loop) -> Step {
+    fn looping(&self, inner: &Loop) -> Node {
         let result = inner.yields.body();
-        let all = self.closure(inner.scalars.iter().copied().chain(result));
+        let all = self.closure(inner.results());
         let (body, outer): (Vec<Id>, Vec<Id>) =
             all.into_iter().partition(|&id| self.get(id).level > inner.variable);
         let needs = self.closure(outer.into_iter().chain([inner.domain]));
-        let (turns, each) =
-            (self.get(inner.domain).size, result.map_or(1.0, |id| self.get(id).size));
+        let turns = self.get(inner.domain).size;
+        let each = result.map_or(1.0, |id| self.get(id).size);
         let work = turns * (each + body.iter().map(|&id| self.get(id).work).sum::<f64>());
         // An anchor's loop stays inside that of the anchor before it.
-        let level = if matches!(inner.yields, Yield::Rows(_)) {
-            inner.variable
-        } else {
-            self.level_of(&needs)
+        let level = match inner.yields {
+            Yield::Rows(_) => inner.variable,
+            _ => self.level_of(&needs),
         };
         let size =
             if level == 0 { self.vertices } else { (0.7 * turns * each).clamp(1.0, self.vertices) };
-        Step { op: Op::Loop(inner.clone()), level, needs, body, size, work }
+        Node { op: Op::Loop(inner.clone()), level, needs, body, size, work }
     }
 
-    /// The guessed work of a step with all that it needs, over the whole graph.
-    pub(super) fn work(&self, id: Id) -> f64 {
+    /// The guessed work of a node with all that it needs, over the whole graph.
+    pub(crate) fn work(&self, id: Id) -> f64 {
         let times = |level: u8| match level {
             0 => 1.0,
             _ => self.vertices * self.near_degree.powi(i32::from(level) - 1),
         };
-        let steps = self.get(id).needs.iter().chain([&id]).map(|&id| self.get(id));
-        steps.map(|step| step.work * times(step.level)).sum()
+        let nodes = self.get(id).needs.iter().chain([&id]).map(|&id| self.get(id));
+        nodes.map(|node| node.work * times(node.level)).sum()
     }
 
-    /// The most loops that are open at once for a step and what it needs.
+    /// The most loops that are open at once for a node and what it needs.
     #[cfg(feature = "cli")]
-    pub(super) fn depth(&self, id: Id) -> u8 {
-        let step = self.get(id);
-        let inner = step.body.iter().chain(step.needs.iter().filter(|_| step.level == 0));
-        inner.map(|&id| self.depth(id)).fold(step.level, u8::max)
+    pub(crate) fn depth(&self, id: Id) -> u8 {
+        let node = self.get(id);
+        let inner = node.body.iter().chain(node.needs.iter().filter(|_| node.level == 0));
+        inner.map(|&id| self.depth(id)).fold(node.level, u8::max)
     }
 }

@@ -8,25 +8,32 @@ use crate::graphlet::{SmallGraph, first, members};
 /// A weight on a vertex of the pattern, still open to a mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Factor {
-    Meet { variable: u8, arcs: Option<Arcs>, earlier: bool },
-    Step(Id),
-    Spread { source: Id, arcs: Option<Arcs> },
+    Neighbors { variable: u8, arcs: Option<Arcs>, earlier: bool },
+    Node(Id),
+    NeighborSum { source: Id, arcs: Option<Arcs> },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Weight {
+    vertex: usize,
+    level: u8,
+    factor: Factor,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Problem {
+pub(super) struct Subquery {
     pub graph: SmallGraph,
     /// The vertices that are left.
     pub left: u16,
-    /// Each with its level and its vertex, sorted.
-    factors: Vec<(usize, u8, Factor)>,
+    /// Sorted.
+    weights: Vec<Weight>,
     /// From the smaller end to the larger.
     arcs: BTreeMap<(usize, usize), Arcs>,
 }
 
-impl Problem {
-    pub(super) fn new(graph: SmallGraph) -> Problem {
-        Problem { graph, left: first(graph.order()), factors: Vec::new(), arcs: BTreeMap::new() }
+impl Subquery {
+    pub(super) fn new(graph: SmallGraph) -> Subquery {
+        Subquery { graph, left: first(graph.order()), weights: Vec::new(), arcs: BTreeMap::new() }
     }
 
     pub(super) fn neighbors(&self, v: usize) -> u16 {
@@ -35,25 +42,19 @@ impl Problem {
 
     /// A vertex's factors with their levels, by rising level.
     pub(super) fn factors(&self, v: usize) -> impl Iterator<Item = (u8, Factor)> {
-        self.factors
-            .iter()
-            .filter(move |factor| factor.0 == v)
-            .map(|&(_, level, factor)| (level, factor))
+        let own = self.weights.iter().filter(move |weight| weight.vertex == v);
+        own.map(|weight| (weight.level, weight.factor))
     }
 
     pub(super) fn add(&mut self, v: usize, level: u8, factor: Factor) {
-        let entry = (v, level, factor);
-        self.factors.insert(self.factors.partition_point(|&other| other < entry), entry);
+        let weight = Weight { vertex: v, level, factor };
+        self.weights.insert(self.weights.partition_point(|&other| other < weight), weight);
     }
 
     /// The loops that the factors of these vertices are inside.
     pub(super) fn level(&self, set: u16) -> u8 {
-        self.factors
-            .iter()
-            .filter(|factor| set >> factor.0 & 1 == 1)
-            .map(|factor| factor.1)
-            .max()
-            .unwrap_or(0)
+        let own = self.weights.iter().filter(|weight| set >> weight.vertex & 1 == 1);
+        own.map(|weight| weight.level).max().unwrap_or(0)
     }
 
     pub(super) fn arcs(&self, from: usize, to: usize) -> Option<Arcs> {
@@ -68,15 +69,15 @@ impl Problem {
 
     pub(super) fn remove(&mut self, set: u16) {
         self.left &= !set;
-        self.factors.retain(|factor| set >> factor.0 & 1 == 0);
+        self.weights.retain(|weight| set >> weight.vertex & 1 == 0);
         self.arcs.retain(|&(a, b), _| (set >> a | set >> b) & 1 == 0);
     }
 
     /// The part on `inner` and `border`, without the factors of the border.
-    pub(super) fn part(&self, inner: u16, border: u16) -> Problem {
+    pub(super) fn part(&self, inner: u16, border: u16) -> Subquery {
         let mut part = self.clone();
         part.remove(!(inner | border));
-        part.factors.retain(|factor| border >> factor.0 & 1 == 0);
+        part.weights.retain(|weight| border >> weight.vertex & 1 == 0);
         part
     }
 
@@ -89,7 +90,7 @@ impl Problem {
             && members(others).all(|v| self.arcs(a, v) == self.arcs(b, v))
     }
 
-    /// The steps from `v` to the nearest vertex of `set`.
+    /// The edges from `v` to the nearest vertex of `set`.
     pub(super) fn distance(&self, v: usize, set: u16) -> usize {
         let balls =
             std::iter::successors(Some(1u16 << v), |&ball| Some(ball | self.graph.neighbors(ball)));

@@ -2,9 +2,9 @@
 //!
 //! A term is a sum of products. If the result of an outermost loop is a factor of it exactly once,
 //! the term is the sum of its values with that loop run over each share's roots. A term without
-//! such a loop goes to one share whole.
+//! such a loop goes to one share whole. DISC (section 6.2) partitions the edges instead.
 
-use super::program::{Id, Loop, Op, Program, Sweep, Yield};
+use super::plan::program::{Id, Op, Program, Scan, Yield};
 
 /// One of several parts of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,63 +14,55 @@ pub(crate) struct Share {
 }
 
 impl Share {
-    pub(super) const WHOLE: Share = Share { index: 0, count: 1 };
+    pub(crate) const WHOLE: Share = Share { index: 0, count: 1 };
 
     /// Roots are dealt in turn, since the hubs come first.
     pub(super) fn has(self, root: u32) -> bool {
         u64::from(root) % self.count == self.index
     }
 
-    /// The terms' steps that this share computes, and the loops that take only its roots.
+    /// The terms' nodes that this share computes, and the loops that take only its roots.
     pub(super) fn divide(
         self,
         program: &Program,
-        steps: &[Option<Id>],
+        nodes: &[Option<Id>],
     ) -> (Vec<Option<Id>>, Vec<Id>) {
         if self == Share::WHOLE {
-            return (steps.to_vec(), Vec::new());
+            return (nodes.to_vec(), Vec::new());
         }
         // A part of a symmetric table would not be symmetric.
         let can_split = |id: &Id| {
-            let step = program.get(*id);
-            step.level == 0
-                && matches!(
-                    step.op,
-                    Op::Loop(Loop { yields: Yield::Total | Yield::Each | Yield::Vector(_), .. })
-                )
+            let node = program.get(*id);
+            node.level == 0
+                && matches!(node.yields(), Some(Yield::Total | Yield::Each | Yield::Vector(_)))
         };
-        let (mut loops, mut split) = (program.closure(steps.iter().flatten().copied()), Vec::new());
+        let mut loops = program.closure(nodes.iter().flatten().copied());
+        let mut split = Vec::new();
         loops.retain(can_split);
         loops.sort_by(|&a, &b| program.get(b).work.total_cmp(&program.get(a).work));
         for id in loops {
             split.push(id);
             let degrees = degrees(program, &split);
-            split.pop_if(|_| steps.iter().flatten().any(|&term| degrees[term as usize] > 1));
+            split.pop_if(|_| nodes.iter().flatten().any(|&term| degrees[term as usize] > 1));
         }
         let degrees = degrees(program, &split);
-        let own = steps
+        let own = nodes
             .iter()
             .zip(0..)
-            .map(|(step, at)| step.filter(|&id| degrees[id as usize] == 1 || self.has(at)));
+            .map(|(node, at)| node.filter(|&id| degrees[id as usize] == 1 || self.has(at)));
         (own.collect(), split)
     }
 }
 
-/// For each step, how often one of `loops` is a factor of it. Above 1, it is not linear in them.
+/// For each node, how often one of `loops` is a factor of it. Above 1, it is not linear in them.
 fn degrees(program: &Program, loops: &[Id]) -> Vec<u8> {
-    let mut degrees = vec![0u8; program.steps.len()];
+    let mut degrees = vec![0u8; program.nodes.len()];
     loops.iter().for_each(|&id| degrees[id as usize] = 1);
-    for (id, step) in program.steps.iter().enumerate() {
-        let factors = match &step.op {
-            Op::Vector(Sweep::Support(a)) | Op::Sum(Sweep::Support(a)) => vec![*a; 2],
-            Op::Vector(sweep) | Op::Sum(sweep) => sweep.inputs(),
-            Op::Loop(inner) => inner
-                .scalars
-                .iter()
-                .copied()
-                .chain([inner.domain])
-                .chain(inner.yields.body())
-                .collect(),
+    for (id, node) in program.nodes.iter().enumerate() {
+        let factors = match &node.op {
+            Op::Vector(Scan::Support(a)) | Op::Sum(Scan::Support(a)) => vec![*a; 2],
+            Op::Vector(scan) | Op::Sum(scan) => scan.inputs(),
+            Op::Loop(inner) => inner.results().chain([inner.domain]).collect(),
         };
         degrees[id] = factors
             .iter()

@@ -1,9 +1,9 @@
-//! What steps compute: sparse vectors inside the loops, and dense ones outside.
+//! What nodes compute: sparse vectors inside the loops, and dense ones outside.
 
-use super::program::{Arcs, Id};
 use crate::exact::Word;
+use crate::pattern::exact::plan::program::{Arcs, Id};
 
-/// Takes the values of a sweep. Zeros are welcome, so that no sweep needs a branch for them.
+/// Takes the values of a scan. Zeros are welcome, so that no scan needs a branch for them.
 pub(super) trait Sink<W> {
     fn add(&mut self, vertex: u32, value: W);
 
@@ -115,22 +115,22 @@ impl<W: Word> Sink<W> for Filling<'_, W> {
     }
 }
 
-/// The steps of level 0 that are done. A pilot has ones in place of them all.
-pub(super) struct Globals<W> {
-    /// By step: one cell for a scalar, one for each vertex, or one for each arc.
+/// The nodes of level 0 that are done. A pilot has ones in place of them all.
+pub(crate) struct Globals<W> {
+    /// By node: one cell for a scalar, one for each vertex, or one for each arc.
     pub cells: Vec<Vec<W>>,
-    /// By step, a table's weights the other way round.
+    /// By node, a table's weights the other way round.
     pub backward: Vec<Vec<W>>,
     pub ones: Option<Vec<W>>,
 }
 
 impl<W: Word> Globals<W> {
-    pub(super) fn new(steps: usize) -> Globals<W> {
-        Globals { cells: vec![Vec::new(); steps], backward: vec![Vec::new(); steps], ones: None }
+    pub(super) fn new(nodes: usize) -> Globals<W> {
+        Globals { cells: vec![Vec::new(); nodes], backward: vec![Vec::new(); nodes], ones: None }
     }
 
     #[inline(always)]
-    pub(super) fn vector(&self, id: Id) -> &[W] {
+    pub(crate) fn vector(&self, id: Id) -> &[W] {
         self.ones.as_ref().unwrap_or(&self.cells[id as usize])
     }
 

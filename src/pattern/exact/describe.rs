@@ -1,0 +1,40 @@
+//! An exact plan, in words.
+
+use super::{ExactPlan, Strategy};
+use crate::readable::quantity;
+use crate::store::Bytes;
+
+impl ExactPlan<'_> {
+    /// How the query at this place is counted, in lines for people.
+    pub(crate) fn describe(&self, place: usize) -> Vec<String> {
+        const SHOWN: usize = 12;
+        let Strategy::Terms(terms, symmetries) = &self.strategies[place] else {
+            return vec![
+                "lists each copy once, since its homomorphism basis is too large to pay".to_owned(),
+            ];
+        };
+        let nodes =
+            self.program.closure(terms.iter().filter_map(|term| self.nodes[term.0 as usize]));
+        let count = quantity(terms.len() as u64, "term", "terms");
+        let memory = Bytes(self.bytes_of(&nodes));
+        let mut lines = vec![format!(
+            "sums the homomorphisms of {count}, with vectors and tables of {memory}, and divides \
+             by {symmetries}"
+        )];
+        let mut terms: Vec<_> = terms
+            .iter()
+            .filter_map(|&(term, factor)| {
+                Some((self.nodes[term as usize]?, self.terms[term as usize], factor))
+            })
+            .collect();
+        terms.sort_by(|a, b| self.program.work(b.0).total_cmp(&self.program.work(a.0)));
+        for (id, term, factor) in terms.iter().take(SHOWN) {
+            let loops = quantity(self.program.depth(*id).into(), "nested loop", "nested loops");
+            lines.push(format!("{factor:+} × {} in {loops}", term.edge_list()));
+        }
+        lines.extend(
+            (terms.len() > SHOWN).then(|| format!("and {} cheaper terms", terms.len() - SHOWN)),
+        );
+        lines
+    }
+}

@@ -1,0 +1,225 @@
+//! Runs a program's nodes of level 0. All loops that are ready go over the roots together, in one
+//! *pass*, so that they share what they compute at each (DISC, section 6.3: join with aggregation).
+
+mod evaluator;
+mod values;
+
+use std::sync::Mutex;
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use self::evaluator::{Evaluator, RootLoop};
+use self::values::Globals;
+use super::plan::program::{Id, Op, Program, Scan, Yield};
+use super::share::Share;
+use crate::context::{Context, lock};
+use crate::error::Result;
+use crate::exact::{Narrow, Word};
+use crate::graph::Csr;
+use crate::pattern::listing::pilot_roots;
+
+/// The vectors that the inner loops of one term hold at most.
+const INNER_VECTORS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub(super) struct Passes<'a> {
+    pub program: &'a Program,
+    pub graph: Csr<'a>,
+    pub workers: usize,
+    /// The vectors that a worker may keep from one loop to the next.
+    pub shared_vectors: usize,
+    /// The loops that take only the roots of `share`.
+    pub split: &'a [Id],
+    pub share: Share,
+    pub context: &'a Context,
+}
+
+impl<'a> Passes<'a> {
+    /// For one worker, and all roots.
+    pub(super) fn new(program: &'a Program, graph: Csr<'a>, context: &'a Context) -> Passes<'a> {
+        let share = Share::WHOLE;
+        Passes { program, graph, workers: 1, shared_vectors: 8, split: &[], share, context }
+    }
+
+    pub(super) fn evaluators<W: Word>(&self, globals: &'a Globals<W>) -> Vec<Evaluator<'a, W>> {
+        let new = |_| Evaluator::new(self.program, self.graph, globals, self.context);
+        (0..self.workers).map(new).collect()
+    }
+
+    /// A worker's memory, if it keeps so many vectors of `word` bytes a value between loops.
+    pub(super) fn worker_bytes(vertices: usize, word: usize, shared_vectors: usize) -> u64 {
+        ((INNER_VECTORS + shared_vectors) * vertices * (word + 4)) as u64
+    }
+
+    /// The cells that a node of level 0 holds.
+    pub(super) fn cells(program: &Program, graph: Csr, id: Id) -> usize {
+        match (&program.get(id).op, program.get(id).yields()) {
+            (Op::Sum(_), _) | (_, Some(Yield::Total | Yield::Rows(_))) => 1,
+            (_, Some(Yield::Table(_))) => 2 * graph.targets.len(),
+            _ => graph.vertices(),
+        }
+    }
+
+    /// The loops among `ids`.
+    pub(super) fn root_loops(&self, ids: &[Id]) -> Vec<RootLoop<'a>> {
+        let loops = ids.iter().filter_map(|&id| match &self.program.get(id).op {
+            Op::Loop(inner) => Some(RootLoop { id, inner, last_reads: Vec::new() }),
+            _ => None,
+        });
+        let mut loops: Vec<RootLoop> = loops.collect();
+        // Those that begin alike stand together, so that little is held for long.
+        loops.sort_by_key(|outer| &self.program.get(outer.id).body);
+        let bodies: Vec<&[Id]> =
+            loops.iter().map(|outer| &self.program.get(outer.id).body[..]).collect();
+        let mut last = HashMap::<Id, usize>::new();
+        for (at, body) in bodies.iter().enumerate() {
+            last.extend(body.iter().map(|&id| (id, at)));
+        }
+        let mut held = Vec::new();
+        for (at, (outer, body)) in loops.iter_mut().zip(bodies).enumerate() {
+            held.retain(|id| !body.contains(id));
+            for &id in body {
+                if last[&id] > at && held.len() < self.shared_vectors {
+                    held.push(id)
+                } else {
+                    outer.last_reads.push(id)
+                }
+            }
+        }
+        loops
+    }
+
+    /// Computes these nodes, which include all that they need. Rows are left to the caller.
+    pub(super) fn run<W: Word>(&self, ids: &[Id]) -> Result<Globals<W>> {
+        let mut globals = Globals::new(self.program.nodes.len());
+        let mut waiting = ids.to_vec();
+        waiting.retain(|&id| !matches!(self.program.get(id).yields(), Some(Yield::Rows(_))));
+        let mut done = vec![false; globals.cells.len()];
+        while !waiting.is_empty() {
+            let mut ready = Vec::new();
+            for &id in &waiting {
+                match &self.program.get(id).op {
+                    _ if !self.program.get(id).needs.iter().all(|&need| done[need as usize]) => {
+                        continue;
+                    }
+                    Op::Loop(_) => {
+                        ready.push(id);
+                        continue;
+                    }
+                    Op::Vector(scan) => globals.cells[id as usize] = self.dense(*scan, &globals),
+                    Op::Sum(scan) => {
+                        globals.cells[id as usize] =
+                            vec![self.dense(*scan, &globals).into_iter().sum()]
+                    }
+                }
+                done[id as usize] = true;
+                self.context.check()?;
+            }
+            let loops = self.root_loops(&ready);
+            for (outer, cells) in loops.iter().zip(self.pass(&loops, &globals)?) {
+                if matches!(outer.inner.yields, Yield::Table(_)) {
+                    globals.backward[outer.id as usize] = self.reversed(&cells);
+                }
+                globals.cells[outer.id as usize] = cells;
+                done[outer.id as usize] = true;
+            }
+            waiting.retain(|&id| !done[id as usize]);
+        }
+        Ok(globals)
+    }
+
+    fn dense<W: Word>(&self, scan: Scan, globals: &Globals<W>) -> Vec<W> {
+        let Csr { offsets, targets } = self.graph;
+        let value = |v: usize| match scan {
+            Scan::Product(a, b) => globals.vector(a)[v] * globals.vector(b)[v],
+            Scan::NeighborSum { source, arcs, .. } => {
+                let source = globals.vector(source);
+                let weights = globals.weights(arcs.map(|arcs| arcs.reversed()));
+                let term = |arc: usize| {
+                    weights.map_or(W::of(1u32), |weights| weights[arc])
+                        * source[targets[arc] as usize]
+                };
+                (offsets[v] as usize..offsets[v + 1] as usize).map(term).sum()
+            }
+            _ => W::of(1u32),
+        };
+        (0..self.graph.vertices()).into_par_iter().with_min_len(1 << 12).map(value).collect()
+    }
+
+    /// Each arc's weight at the place of its reverse.
+    fn reversed<W: Word>(&self, weights: &[W]) -> Vec<W> {
+        let mut next = self.graph.offsets.to_vec();
+        let mut reversed = vec![W::default(); weights.len()];
+        for (&head, &weight) in self.graph.targets.iter().zip(weights) {
+            reversed[next[head as usize] as usize] = weight;
+            next[head as usize] += 1;
+        }
+        reversed
+    }
+
+    fn pass<W: Word>(&self, loops: &[RootLoop], globals: &Globals<W>) -> Result<Vec<Vec<W>>> {
+        let Passes { program, graph, split, share, context, .. } = *self;
+        if loops.is_empty() {
+            return Ok(Vec::new());
+        }
+        let length = |outer: &RootLoop| {
+            Passes::cells(program, graph, outer.id)
+                / if matches!(outer.inner.yields, Yield::Table(_)) { 2 } else { 1 }
+        };
+        let results: Vec<Mutex<Vec<W>>> =
+            loops.iter().map(|outer| Mutex::new(vec![W::default(); length(outer)])).collect();
+        let phase = context.phase("joining", Some(graph.targets.len() as u64));
+        let roots = (0..graph.vertices() as u32).take_while(|&root| graph.degree(root) > 0);
+        context.work_through(&mut self.evaluators(globals), roots, |evaluator, root| {
+            let is_own = share.has(root);
+            for (outer, result) in loops.iter().zip(&results) {
+                if (is_own || !split.contains(&outer.id))
+                    && let Some(weight) = evaluator.turn_at_root(outer, root)?
+                {
+                    let cells = &mut lock(result)[..];
+                    match outer.inner.yields {
+                        Yield::Total | Yield::Rows(_) => cells[0] += weight,
+                        Yield::Each => cells[root as usize] = weight,
+                        Yield::Vector(body) => {
+                            let body = evaluator.vector(body);
+                            body.support().iter().for_each(|&v| {
+                                cells[v as usize] += weight * body.values[v as usize]
+                            });
+                        }
+                        Yield::Table(body) => {
+                            let arcs = &mut cells[graph.offsets[root as usize] as usize..];
+                            for (cell, &head) in arcs.iter_mut().zip(graph.neighbors(root)) {
+                                *cell = weight * evaluator.vector(body).values[head as usize];
+                            }
+                        }
+                    }
+                }
+                evaluator.release(&outer.last_reads);
+            }
+            phase.advance(graph.degree(root) as u64)
+        })?;
+        Ok(results.iter().map(|result| std::mem::take(&mut *lock(result))).collect())
+    }
+
+    /// The predicted seconds of processor time for these nodes, from a pilot that takes a few turns
+    /// of each loop at a few roots.
+    pub(super) fn predict(&self, ids: &[Id]) -> Result<f64> {
+        const SECONDS_PER_VALUE: f64 = 0.7e-9;
+        let globals = Globals {
+            ones: Some(vec![Narrow::of(1u32); self.graph.vertices()]),
+            ..Globals::new(self.program.nodes.len())
+        };
+        let loops = self.root_loops(ids);
+        let mut evaluator = Evaluator::new(self.program, self.graph, &globals, self.context);
+        let mut work = (ids.len() * self.graph.targets.len()) as f64;
+        for (root, share) in pilot_roots(self.graph) {
+            evaluator.work = 0;
+            for outer in &loops {
+                evaluator.rows_at_root(outer, root, &mut |_, _| Ok(()))?;
+            }
+            work += evaluator.work as f64 * share;
+        }
+        Ok(work * SECONDS_PER_VALUE)
+    }
+}

@@ -1,0 +1,290 @@
+//! Exact counts of queries with equally many anchors, within the memory budget.
+//!
+//! A count is a signed sum of homomorphism counts, the *terms* (`basis`). `plan` compiles the terms
+//! of all queries into one program, and `join` runs it: Zhang, Yu, Zhang, Zhao and Cheng,
+//! *Distributed Subgraph Counting: A General Approach* (DISC), sections 4 to 6.
+
+mod basis;
+#[cfg(feature = "cli")]
+mod describe;
+mod join;
+mod plan;
+pub(crate) mod share;
+mod tuples;
+
+use rayon::prelude::*;
+
+pub(super) use self::basis::Basis;
+use self::basis::Sum;
+use self::join::Passes;
+use self::plan::Planner;
+use self::plan::program::{Id, Program};
+use self::share::Share;
+use super::listing::Listing;
+use super::query::Query;
+use crate::context::{Context, lock};
+use crate::error::{Error, Result};
+use crate::exact::{Capped, Narrow, Word};
+use crate::graph::Csr;
+use crate::readable::duration;
+use crate::store::Bytes;
+
+/// The nodes that a worker keeps for later terms, if the memory allows.
+const SHARED_VECTORS: usize = 200;
+
+/// How one query is counted.
+pub(super) enum Strategy {
+    /// Homomorphisms of these terms, over the query's symmetries.
+    Terms(Sum, u128),
+    Listed(Listing),
+}
+
+pub(crate) struct ExactPlan<'a> {
+    pub(super) graph: Csr<'a>,
+    pub(super) anchors: usize,
+    pub(super) strategies: Vec<Strategy>,
+    #[cfg(feature = "cli")]
+    terms: Vec<Query>,
+    program: Program,
+    /// By term, its node, if it is used.
+    nodes: Vec<Option<Id>>,
+    /// Whether a term may pass 64 bits.
+    pub(super) is_wide: bool,
+    /// Of processor time.
+    pub seconds: f64,
+}
+
+impl<'a> ExactPlan<'a> {
+    pub(crate) fn new(
+        graph: Csr<'a>,
+        queries: &[Query],
+        induced: bool,
+        context: &Context,
+    ) -> Result<ExactPlan<'a>> {
+        /// So few terms always beat a walk through all copies.
+        const FEW_TERMS: usize = 300;
+        let _phase = context.phase("planning", None);
+        let mut basis = Basis::default();
+        let mut strategies = Vec::new();
+        let mut seconds = 0.0;
+        for &query in queries {
+            context.check()?;
+            let mut terms = basis.expand(query, induced);
+            // Terms that many queries share cost each of them little.
+            let is_cheap = |terms: &Sum| {
+                terms.len() <= FEW_TERMS || queries.len() * FEW_TERMS >= basis.queries.len() * 16
+            };
+            if let Some(terms) = terms.take_if(|terms| is_cheap(terms)) {
+                strategies.push(Strategy::Terms(terms, query.symmetries()));
+                continue;
+            }
+            let listing = Listing::new(&query.graph, |v| v.min(query.anchors), induced);
+            let listed = listing.predict(graph);
+            let per_term = 1e-3 + 1e-6 * graph.targets.len() as f64;
+            match terms.filter(|terms| listed > terms.len() as f64 * per_term) {
+                Some(terms) => strategies.push(Strategy::Terms(terms, query.symmetries())),
+                None => {
+                    seconds += listed;
+                    strategies.push(Strategy::Listed(listing));
+                }
+            }
+        }
+        let plan = ExactPlan::with_strategies(graph, queries, basis, strategies, context)?;
+        Ok(ExactPlan { seconds: seconds + plan.seconds, ..plan })
+    }
+
+    /// Its `seconds` leave out what is listed.
+    pub(super) fn with_strategies(
+        graph: Csr<'a>,
+        queries: &[Query],
+        basis: Basis,
+        strategies: Vec<Strategy>,
+        context: &Context,
+    ) -> Result<ExactPlan<'a>> {
+        let mut planner = Planner::new(Program::new(graph));
+        let mut nodes = vec![None; basis.queries.len()];
+        for &(term, _) in strategies.iter().flat_map(Strategy::terms) {
+            if nodes[term as usize].is_none() {
+                nodes[term as usize] = Some(planner.plan(basis.queries[term as usize]));
+                context.check()?;
+            }
+        }
+        // No connected pattern has more homomorphisms than the star (Sidorenko).
+        let order = queries.iter().map(Query::order).max().unwrap_or(2);
+        let stars: f64 = (0..graph.vertices() as u32)
+            .map(|v| (graph.degree(v) as f64).powi(order as i32 - 1))
+            .sum();
+        let is_wide = stars >= 2f64.powi(63);
+        let program = planner.program;
+        let all = program.closure(nodes.iter().flatten().copied());
+        let seconds = Passes::new(&program, graph, context).predict(&all)?;
+        Ok(ExactPlan {
+            graph,
+            anchors: queries.first().map_or(0, |query| query.anchors),
+            strategies,
+            #[cfg(feature = "cli")]
+            terms: basis.queries,
+            program,
+            nodes,
+            is_wide,
+            seconds: seconds * if is_wide { 2.0 } else { 1.0 },
+        })
+    }
+
+    fn bytes_of(&self, ids: &[Id]) -> u64 {
+        let cells: usize = ids.iter().map(|&id| Passes::cells(&self.program, self.graph, id)).sum();
+        (cells * self.word_bytes()) as u64
+    }
+
+    fn word_bytes(&self) -> usize {
+        if self.is_wide { 16 } else { 8 }
+    }
+
+    /// The workers that fit beside `needed` bytes, and the bytes that are then left over.
+    fn passes<'p>(&'p self, needed: u64, context: &'p Context) -> Result<(Passes<'p>, u64)> {
+        let worker =
+            |shared| Passes::worker_bytes(self.graph.vertices(), self.word_bytes(), shared).max(1);
+        let Some(spare) = context.memory().checked_sub(needed + worker(0)) else {
+            let least = Bytes((needed + worker(0)) / 7 * 9);
+            let budget = Bytes(context.memory());
+            return Err(Error::Resources(format!(
+                "exact counts of this need more than the budget of {budget}; give `memory={least}`"
+            )));
+        };
+        let workers = (1 + spare / 2 / worker(0)).min(context.threads() as u64);
+        let spare = spare - (workers - 1) * worker(0);
+        let shared_vectors =
+            ((spare / 2 / workers / (worker(1) - worker(0)).max(1)) as usize).min(SHARED_VECTORS);
+        let alone = Passes::new(&self.program, self.graph, context);
+        let passes = Passes { workers: workers as usize, shared_vectors, ..alone };
+        Ok((passes, spare - workers * (worker(shared_vectors) - worker(0))))
+    }
+
+    /// For each query, its total; or with one anchor, its count at each vertex.
+    pub(crate) fn columns(&self, context: &Context) -> Result<Vec<Vec<u128>>> {
+        let mut columns = self.maps(Share::WHOLE, context)?;
+        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
+            column.iter_mut().for_each(|maps| *maps /= strategy.divisor());
+        }
+        Ok(columns)
+    }
+
+    /// Over all shares, these add up to the columns times their strategies' divisors, modulo 2¹²⁸.
+    pub(super) fn maps(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
+        if self.is_wide {
+            self.maps_in::<Capped>(share, context)
+        } else {
+            self.maps_in::<Narrow>(share, context)
+        }
+    }
+
+    /// Terms go in groups that fit the memory together. Their sums wrap, and come back.
+    fn maps_in<W: Word>(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
+        let rows = if self.anchors == 0 { 1 } else { self.graph.vertices() };
+        let (nodes, split) = share.divide(&self.program, &self.nodes);
+        let used: Vec<Id> = nodes.iter().flatten().copied().collect();
+        let largest =
+            used.iter().map(|&id| self.bytes_of(&self.program.closure([id]))).max().unwrap_or(0);
+        let (passes, spare) =
+            self.passes(largest + (16 * rows * self.strategies.len()) as u64, context)?;
+        let passes = Passes { split: &split, share, ..passes };
+        let mut columns = vec![vec![0u128; rows]; self.strategies.len()];
+        let mut next = 0;
+        while next < nodes.len() {
+            let closure =
+                |end: usize| self.program.closure(nodes[next..end].iter().flatten().copied());
+            let ends: Vec<usize> = (next + 1..=nodes.len()).collect();
+            let fits = |&end: &usize| self.bytes_of(&closure(end)) <= largest + spare;
+            let group = next..next + ends.partition_point(fits).max(1);
+            let globals = passes.run::<W>(&closure(group.end))?;
+            let values = |term: u32| match nodes[term as usize] {
+                Some(id) if group.contains(&(term as usize)) => globals.vector(id),
+                _ => &[],
+            };
+            group.clone().try_for_each(|term| {
+                // The shares of a term must fit together.
+                let whole = |value: &W| value.wide().saturating_mul(share.count.into());
+                values(term as u32).iter().try_for_each(|value| uncapped(whole(value)).map(drop))
+            })?;
+            columns.par_iter_mut().zip(&self.strategies).for_each(|(column, strategy)| {
+                for &(term, factor) in strategy.terms() {
+                    for (sum, value) in column.iter_mut().zip(values(term)) {
+                        add_term(sum, factor, value.wide());
+                    }
+                }
+            });
+            next = group.end;
+        }
+        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
+            if let Strategy::Listed(listing) = strategy {
+                self.list(listing, share, column, context)?;
+            }
+        }
+        Ok(columns)
+    }
+
+    fn list(
+        &self,
+        listing: &Listing,
+        share: Share,
+        column: &mut [u128],
+        context: &Context,
+    ) -> Result<()> {
+        let phase = context.phase("listing copies", Some(self.graph.vertices() as u64));
+        let column = std::sync::Mutex::new(column);
+        let roots = (0..self.graph.vertices() as u32).filter(|&root| share.has(root));
+        context.for_each(roots, |root| {
+            let mut copies = 0;
+            listing.walk(self.graph, root, &|a, b| a == b, context, &mut |_| {
+                copies += 1;
+                Ok(())
+            })?;
+            lock(&column)[if self.anchors == 0 { 0 } else { root as usize }] += copies;
+            phase.advance(1)
+        })
+    }
+
+    /// Refuses a plan that cannot finish, and announces a long one.
+    pub(crate) fn announce(&self, other_way: &str, context: &Context) -> Result<()> {
+        const LONG_SECONDS: f64 = 60.0;
+        const ENDLESS_SECONDS: f64 = 100.0 * 86_400.0;
+        let time = duration(self.seconds / context.threads() as f64);
+        let plan = format!("exact counts are predicted to take {time}");
+        match self.seconds {
+            ..LONG_SECONDS => {
+                context.detail(&format!("{plan} ({:.3} s of processor time)", self.seconds))
+            }
+            LONG_SECONDS..ENDLESS_SECONDS => {
+                context.note(&format!("{plan}; if that is too long, {other_way}"))
+            }
+            _ => return Err(Error::Resources(format!("{plan}; {other_way}"))),
+        }
+        Ok(())
+    }
+}
+
+impl Strategy {
+    /// What one copy adds to the sum.
+    pub(super) fn divisor(&self) -> u128 {
+        if let Strategy::Terms(_, symmetries) = self { *symmetries } else { 1 }
+    }
+
+    fn terms(&self) -> &[(u32, i64)] {
+        if let Strategy::Terms(terms, _) = self { terms } else { &[] }
+    }
+}
+
+/// The count of maps is at most the pattern's own term, so it is right whatever wraps on the way.
+#[inline(always)]
+fn add_term(sum: &mut u128, factor: i64, value: u128) {
+    *sum = sum.wrapping_add(value.wrapping_mul(i128::from(factor) as u128));
+}
+
+pub(super) fn uncapped(value: u128) -> Result<u128> {
+    match value {
+        u128::MAX => Err(Error::Resources(
+            "the count needs more than 128 bits; `method=color` estimates it".to_owned(),
+        )),
+        value => Ok(value),
+    }
+}

@@ -1,0 +1,22 @@
+//! A pattern's automorphisms, as the orbits along a chain of stabilizers.
+
+use crate::graphlet::SmallGraph;
+
+/// For each vertex of `order`, its orbit under the automorphisms that keep each vertex's `color`
+/// and leave those before it in place. The sizes multiply to the number of automorphisms.
+pub(crate) fn orbit_chain(
+    graph: &SmallGraph,
+    color: impl Fn(usize) -> usize,
+    order: &[usize],
+) -> Vec<u16> {
+    let orbit = |(at, &v): (usize, &usize)| {
+        let marked = |chosen: usize| {
+            let place = |u: usize| order[..at].iter().position(|&fixed| fixed == u);
+            graph.canonical_by(|u| place(u).unwrap_or(if u == chosen { 16 } else { 17 + color(u) }))
+        };
+        let own = marked(v);
+        let alike = order[at..].iter().filter(|&&u| color(u) == color(v) && marked(u) == own);
+        alike.fold(0, |set, u| set | 1 << u)
+    };
+    order.iter().enumerate().map(orbit).collect()
+}
