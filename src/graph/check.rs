@@ -6,9 +6,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use rayon::prelude::*;
+
 use super::Graph;
 use super::header::{Section, damaged, digest};
 use crate::error::Result;
+use crate::stats::Key;
 
 impl Graph {
     pub(super) fn check_edges(&self) -> Result<()> {
@@ -25,6 +28,28 @@ impl Graph {
             let targets = with_next(targets, bytes, 0);
             targets.iter().fold(true, |fit, &target| fit & (target < self.header.vertices))
         })
+    }
+
+    /// Checks that the lists rise and that each arc has its reverse, in one pass. Both arcs
+    /// of an edge have one hash, so all cancel; a fault is missed with a chance of 2⁻⁶⁴.
+    pub(super) fn check_symmetry(&self) -> Result<()> {
+        const BLOCK: usize = 256;
+        let graph = self.csr()?;
+        let phase = self.context.phase("checking reverse arcs", Some(graph.targets.len() as u64));
+        let fault = || damaged(&self.path, "its lists are not those of a simple undirected graph");
+        let hash_block = |first: usize| {
+            let end = graph.vertices().min(first + BLOCK);
+            let mut hashes = 0;
+            for v in first as u32..end as u32 {
+                let list = graph.neighbors(v);
+                list.is_sorted_by(|a, b| a < b).then_some(()).ok_or_else(fault)?;
+                let edges = list.iter().map(|&u| u64::from(u.min(v)) << 32 | u64::from(u.max(v)));
+                hashes = edges.fold(hashes, |hashes, edge| hashes ^ Key::new(0).at(edge).bits());
+            }
+            phase.advance(graph.offsets[end] - graph.offsets[first]).map(|()| hashes)
+        };
+        let blocks = (0..graph.vertices()).into_par_iter().step_by(BLOCK).map(hash_block);
+        (blocks.try_reduce(|| 0, |a, b| Ok(a ^ b))? == 0).then_some(()).ok_or_else(fault)
     }
 
     pub(super) fn check_ids(&self) -> Result<()> {

@@ -111,7 +111,7 @@ impl Graph {
 
     /// The bytes of the graph file, all checked.
     pub(crate) fn verified(&self) -> Result<&[u8]> {
-        self.csr().and_then(|_| self.ids()).map(|_| &self.image[..])
+        self.check_symmetry().and_then(|()| self.ids()).map(|_| &self.image[..])
     }
 
     pub(crate) fn file_bytes(&self) -> u64 {

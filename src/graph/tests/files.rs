@@ -4,14 +4,14 @@ use std::io::Write;
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
-use super::{Setup, gzip, ids_of, write};
+use super::{Conversion, gzip, ids_of, write};
 use crate::graph::header::{HEADER_BYTES, Header, Section, digest};
-use crate::{Context, Error, Graph, ReadOptions, Result, convert};
+use crate::{Context, Error, Graph, ReadOptions, Result, convert, verify};
 
 const TEXTS: [&str; 2] = ["1 2\n2 3\n3 1\n3 4\n", "a b\nb é\né a\né d\n"];
 
 fn file_of(text: &str) -> Vec<u8> {
-    Setup::roomy().read(&[text]).unwrap().0.image.to_vec()
+    Conversion::roomy().read(&[text]).unwrap().0.image.to_vec()
 }
 
 fn open_and_check(path: &Path, context: &Context) -> Result<Graph> {
@@ -72,6 +72,15 @@ fn every_flipped_bit_and_every_other_length_is_found() {
     }
 }
 
+/// Makes the checksums of a changed file right again.
+fn reseal(header: &Header, bytes: &mut [u8]) {
+    let checksums = Section::ALL.map(|section| {
+        let block = |at: std::ops::Range<u64>| &bytes[at.start as usize..at.end as usize];
+        header.checksum(section, |_, range| Ok(digest(block(range)))).unwrap()
+    });
+    bytes[..HEADER_BYTES].copy_from_slice(bytemuck::bytes_of(&header.sealed(checksums)));
+}
+
 #[test]
 fn impossible_content_is_found_despite_right_checksums() {
     let file = file_of(TEXTS[1]);
@@ -89,13 +98,38 @@ fn impossible_content_is_found_despite_right_checksums() {
     for (section, at, value) in changes {
         let mut bytes = file.clone();
         bytes[header.content(section).start as usize + at] = value;
-        let checksums = Section::ALL.map(|section| {
-            let block = |at: std::ops::Range<u64>| &bytes[at.start as usize..at.end as usize];
-            header.checksum(section, |_, range| Ok(digest(block(range)))).unwrap()
-        });
-        bytes[..HEADER_BYTES].copy_from_slice(bytemuck::bytes_of(&header.sealed(checksums)));
+        reseal(&header, &mut bytes);
         let message = open_piped(&bytes, &Context::default()).unwrap_err().to_string();
         assert!(message.contains("impossible") || message.contains("not UTF-8"), "{message}");
+    }
+}
+
+#[test]
+fn verify_finds_an_arc_without_its_reverse_despite_right_checksums() {
+    let dir = tempfile::tempdir().unwrap();
+    let context = Context::default();
+    let file = file_of(TEXTS[0]);
+    let header = Header::parse(&file, Path::new("")).unwrap();
+    let with = |targets: [u32; 8]| {
+        let mut bytes = file.clone();
+        let start = header.content(Section::Targets).start as usize;
+        bytes[start..][..32].copy_from_slice(bytemuck::bytes_of(&targets));
+        reseal(&header, &mut bytes);
+        verify(write(dir.path(), "g.tlg", &bytes), &context)
+    };
+    // The lists have 3, 2, 2 and 1 neighbors.
+    with([1, 2, 3, 0, 2, 0, 1, 0]).unwrap();
+    let cases = [
+        ("3 → 1 in place of 3 → 0", [1, 2, 3, 0, 2, 0, 1, 1]),
+        ("one-way arcs that keep all degrees", [1, 2, 3, 0, 3, 0, 1, 2]),
+        ("loops", [1, 2, 3, 0, 1, 0, 2, 0]),
+        ("a list out of order", [2, 1, 3, 0, 2, 0, 1, 0]),
+        ("a repeated edge", [1, 1, 2, 0, 0, 0, 3, 2]),
+    ];
+    for (fault, targets) in cases {
+        let error = with(targets).expect_err(fault);
+        assert!(matches!(error, Error::Damaged { .. }), "{fault}: {error}");
+        assert!(error.to_string().contains("simple undirected"), "{fault}: {error}");
     }
 }
 
@@ -126,7 +160,7 @@ fn converting_writes_the_file_whole_or_not_at_all() {
         assert_eq!(ids_of(&graph), ["é", "a", "b", "d"]);
         assert_eq!(graph.content_hash(), hash);
     }
-    assert_ne!(Setup::roomy().read(&[TEXTS[0]]).unwrap().0.content_hash(), hash);
+    assert_ne!(Conversion::roomy().read(&[TEXTS[0]]).unwrap().0.content_hash(), hash);
 }
 
 #[test]

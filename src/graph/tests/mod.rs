@@ -39,21 +39,21 @@ impl Observer for Log {
 
 /// One way to run a conversion.
 #[derive(Clone, Debug)]
-struct Setup {
+struct Conversion {
     threads: usize,
     limits: Limits,
     options: ReadOptions,
 }
 
-impl Setup {
-    fn roomy() -> Setup {
+impl Conversion {
+    fn roomy() -> Conversion {
         let limits = Limits::new(&Context::default().with_memory(1 << 30), Some(0));
         let options = ReadOptions { ids: Some(crate::IdKind::Text), ..ReadOptions::default() };
-        Setup { threads: 1, limits, options }
+        Conversion { threads: 1, limits, options }
     }
 
     /// Spills everything, hashes most ids, sorts some on disk, and takes many passes.
-    fn cramped(threads: usize, chunk_bytes: usize) -> Setup {
+    fn cramped(threads: usize, chunk_bytes: usize) -> Conversion {
         let limits = Limits {
             chunk_bytes,
             dense_ids: 10,
@@ -64,9 +64,9 @@ impl Setup {
             partitions: 3,
             records: 8,
             image_bytes: 0,
-            ..Setup::roomy().limits
+            ..Conversion::roomy().limits
         };
-        Setup { threads, limits, ..Setup::roomy() }
+        Conversion { threads, limits, ..Conversion::roomy() }
     }
 
     /// Reads the parts of a graph, and gives it with all that was said.

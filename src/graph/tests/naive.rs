@@ -8,7 +8,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
-use super::{Setup, gzip};
+use super::{Conversion, gzip};
 
 fn naive_file(text: &str) -> Vec<u8> {
     let mut lists: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
@@ -78,11 +78,11 @@ fn lines() -> impl Strategy<Value = Vec<String>> {
     })
 }
 
-fn as_bare_edges(mut setup: Setup) -> Setup {
-    setup.options.header = Some(false);
-    setup.options.input_format = Some(crate::InputFormat::EdgeList);
-    setup.options.delimiter = Some(' ');
-    setup
+fn as_bare_edges(mut conversion: Conversion) -> Conversion {
+    conversion.options.header = Some(false);
+    conversion.options.input_format = Some(crate::InputFormat::EdgeList);
+    conversion.options.delimiter = Some(' ');
+    conversion
 }
 
 proptest! {
@@ -101,7 +101,7 @@ proptest! {
     ) {
         let text = lines.concat();
         let expected = naive_file(&text);
-        let (graph, _) = as_bare_edges(Setup::roomy()).read(&[text.trim_end()]).unwrap();
+        let (graph, _) = as_bare_edges(Conversion::roomy()).read(&[text.trim_end()]).unwrap();
         prop_assert!(graph.image[..] == expected);
 
         lines.reverse();
@@ -109,7 +109,7 @@ proptest! {
         let second = second.concat().into_bytes();
         let members = second.split_at(second.len() / 2);
         let parts = [first.concat().into_bytes(), [gzip(members.0), gzip(members.1)].concat()];
-        let (graph, _) = as_bare_edges(Setup::cramped(threads, chunk_bytes)).read(&parts).unwrap();
+        let (graph, _) = as_bare_edges(Conversion::cramped(threads, chunk_bytes)).read(&parts).unwrap();
         prop_assert!(graph.image[..] == expected);
     }
 
@@ -124,13 +124,13 @@ proptest! {
         let (before, after) = (before.concat(), after.concat());
         let number = before.replace("\r\n", "\n").matches(['\r', '\n']).count() + 1;
         let text = format!("{before}12345\n{after}67\n");
-        for mut setup in [Setup::roomy(), Setup::cramped(threads, chunk_bytes)].map(as_bare_edges) {
-            let message = setup.read(&[&text]).unwrap_err().to_string();
+        for mut conversion in [Conversion::roomy(), Conversion::cramped(threads, chunk_bytes)].map(as_bare_edges) {
+            let message = conversion.read(&[&text]).unwrap_err().to_string();
             let expected = format!("part0, line {number}: expected two vertex ids");
             prop_assert!(message.contains(&expected) && message.contains("\"12345\""), "{message}");
 
-            setup.options.skip_bad_lines = true;
-            let (graph, said) = setup.read(&[&text]).unwrap();
+            conversion.options.skip_bad_lines = true;
+            let (graph, said) = conversion.read(&[&text]).unwrap();
             prop_assert!(graph.image[..] == naive_file(&text));
             let place = format!("part0, line {number})");
             prop_assert!(said.contains("skipped 2 bad lines") && said.contains(&place), "{said}");
@@ -149,7 +149,8 @@ fn a_larger_graph_with_a_hub_gives_the_naive_bytes_under_real_budgets() {
         for (memory, threads) in [(1, 3), (8 << 30, 2)] {
             let context = crate::Context::default().with_memory(memory).with_threads(threads);
             let limits = super::Limits::new(&context, Some(text.len() as u64));
-            let (graph, said) = Setup { threads, limits, ..Setup::roomy() }.read(&[&text]).unwrap();
+            let (graph, said) =
+                Conversion { threads, limits, ..Conversion::roomy() }.read(&[&text]).unwrap();
             assert!(graph.image[..] == expected);
             assert_eq!(said.contains("spilled"), memory == 1, "{said}");
             assert_eq!(graph.allocated_bytes() == 0, memory == 1);

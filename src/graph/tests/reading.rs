@@ -1,11 +1,11 @@
 //! The rules for text: size lines, ids, labels and faults.
 
-use super::{Setup, from_batch, gzip, ids_of};
+use super::{Conversion, from_batch, gzip, ids_of};
 use crate::input::{Batch, Id};
 use crate::{Error, Graph};
 
 fn refusal(text: impl AsRef<[u8]>) -> String {
-    Setup::cramped(2, 64).read(&[text]).unwrap_err().to_string()
+    Conversion::cramped(2, 64).read(&[text]).unwrap_err().to_string()
 }
 
 #[test]
@@ -25,16 +25,16 @@ fn a_first_line_gives_the_sizes_only_if_the_rest_agrees() {
         (&["from to\n5 6\n", "from to\n6 7\n"], Some(true), 2),
     ];
     for (parts, header, edges) in cases {
-        let mut setup = Setup::cramped(2, 5);
-        setup.options.header = header;
-        assert_eq!(setup.read(parts).unwrap().0.edges(), edges, "{parts:?} {header:?}");
+        let mut conversion = Conversion::cramped(2, 5);
+        conversion.options.header = header;
+        assert_eq!(conversion.read(parts).unwrap().0.edges(), edges, "{parts:?} {header:?}");
     }
 }
 
 #[test]
 fn one_note_says_what_was_decided_and_dropped() {
     let text = gzip(b"\xef\xbb\xbf4 4\n7 007 0.5\n007 7\n1 1\n7 2\n");
-    let (graph, said) = Setup::roomy().read(&[text]).unwrap();
+    let (graph, said) = Conversion::roomy().read(&[text]).unwrap();
     assert_eq!(ids_of(&graph), ["7", "2", "007", "1"]);
     let expected = "part0: gzip; edge list; ignored the columns after the second; took \"4 4\" as \
         a size line (`header=false` makes it an edge); integer ids; \
@@ -66,10 +66,10 @@ fn gzip_cut_anywhere_or_damaged_is_an_error() {
 
 #[test]
 fn vertices_that_outgrow_the_budget_are_refused() {
-    let mut setup = Setup::roomy();
-    setup.limits.vertex_bytes = 10_000;
+    let mut conversion = Conversion::roomy();
+    conversion.limits.vertex_bytes = 10_000;
     let text: String = (0..1000).map(|n| format!("a{n} b{n}\n")).collect();
-    let error = setup.read(&[text]).unwrap_err();
+    let error = conversion.read(&[text]).unwrap_err();
     assert!(matches!(&error, Error::Resources(why) if why.contains("`memory`")), "{error}");
 }
 
@@ -106,12 +106,12 @@ fn graphs_from_edges_keep_their_lone_vertices() {
 fn a_size_line_and_two_spellings_are_found_among_ids_on_disk() {
     let ids = || (1..=300u64).map(|n| (n << 40, (n % 300 + 1) << 40));
     let both_ways: String = ids().map(|(a, b)| format!("{a} {b}\n{b} {a}\n")).collect();
-    let mut setup = Setup::cramped(2, 50);
+    let mut conversion = Conversion::cramped(2, 50);
     for (first, edges) in [("300 300", 300), ("299 300", 301), ("300 299", 301)] {
-        let (graph, said) = setup.read(&[format!("{first}\n{both_ways}")]).unwrap();
+        let (graph, said) = conversion.read(&[format!("{first}\n{both_ways}")]).unwrap();
         assert!(graph.edges() == edges && said.contains("sorted on disk"), "{first}: {said}");
     }
-    setup.options.ids = None;
-    let error = setup.read(&[format!("{both_ways}1 0{}\n", 299u64 << 40)]).unwrap_err();
+    conversion.options.ids = None;
+    let error = conversion.read(&[format!("{both_ways}1 0{}\n", 299u64 << 40)]).unwrap_err();
     assert!(error.to_string().contains("same number"), "{error}");
 }
