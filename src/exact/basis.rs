@@ -1,4 +1,4 @@
-//! From terms to counts.
+//! From terms to exact counts, non-induced and then induced (the thesis, section 5.4).
 //!
 //! Each term is a multiple of its own orbit's non-induced count, plus multiples of those on fewer
 //! vertices. The multiples are found by running the kernels on the graphlets themselves, where the

@@ -1,4 +1,5 @@
-//! The degeneracy: the largest degree that a vertex has when those of least degree go first.
+//! The degeneracy: the largest degree that a vertex has when those of least degree go first
+//! (the thesis, chapter 2).
 
 use crate::graph::Csr;
 

@@ -268,7 +268,7 @@ pub(super) fn count(
         if walk.forms.len() as u64 > most_forms {
             let problem = format!(
                 "the graph has over {most_forms} different graphlets, which outgrow the budget; \
-                 raise --memory, or lower -k"
+                 raise `memory`, or lower `k`"
             );
             return Err(Error::Resources(problem));
         }

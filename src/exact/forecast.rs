@@ -21,7 +21,7 @@ pub(crate) struct Forecast {
 
 /// The lengths of the kernels' loops.
 #[derive(Default)]
-struct Steps {
+struct LoopLengths {
     /// Up one edge, and up another.
     triangles: f64,
     /// Down one edge, and along another.
@@ -33,24 +33,24 @@ struct Steps {
     most_triangles: u64,
 }
 
-impl Steps {
-    fn new(graph: Csr) -> Steps {
+impl LoopLengths {
+    fn new(graph: Csr) -> LoopLengths {
         let all = 0..graph.vertices() as u32;
         let ups: Vec<u32> =
             all.clone().map(|v| graph.neighbors(v).partition_point(|&u| u < v) as u32).collect();
-        let mut steps = Steps::default();
+        let mut lengths = LoopLengths::default();
         for v in all {
             let (earlier, later) = graph.neighbors(v).split_at(ups[v as usize] as usize);
             let [above, below] = [earlier, later]
                 .map(|list| list.iter().map(|&u| u64::from(ups[u as usize])).sum::<u64>());
-            steps.triangles += above as f64;
-            steps.wedges += (earlier.len() * graph.degree(v)) as f64;
-            steps.paths += earlier.len() as f64 * (above + below) as f64;
-            steps.most_wedges =
-                steps.most_wedges.max(later.iter().map(|&u| graph.degree(u) as u64).sum());
-            steps.most_triangles = steps.most_triangles.max(above + below);
+            lengths.triangles += above as f64;
+            lengths.wedges += (earlier.len() * graph.degree(v)) as f64;
+            lengths.paths += earlier.len() as f64 * (above + below) as f64;
+            lengths.most_wedges =
+                lengths.most_wedges.max(later.iter().map(|&u| graph.degree(u) as u64).sum());
+            lengths.most_triangles = lengths.most_triangles.max(above + below);
         }
-        steps
+        lengths
     }
 }
 
@@ -65,32 +65,34 @@ impl Forecast {
         }
         if edges >= Oriented::MOST_EDGES {
             return Err(Error::Resources(format!(
-                "exact counts take fewer than {} edges, and the graph has {edges}; `count \
-                 --method adaptive` estimates the totals",
+                "exact counts take fewer than {} edges, and the graph has {edges}; `count()` with \
+                 `method=adaptive` estimates the totals",
                 Oriented::MOST_EDGES
             )));
         }
         let max_degree = if vertices > 0 { graph.degree(0) as u64 } else { 0 };
-        let (steps, depth, is_wide) =
-            (Steps::new(graph), table::depth(request), word::needs_wide(k, max_degree));
+        let (lengths, depth, is_wide) =
+            (LoopLengths::new(graph), table::depth(request), word::needs_wide(k, max_degree));
         let mut shared_bytes =
             Oriented::bytes(vertices, edges) + 12 * vertices + depth.bytes() * edges;
         let mut worker_bytes = 8 * edges + 8 * vertices;
-        let mut nanoseconds = 25.0 * edges as f64 + 2.0 * steps.triangles;
+        let mut nanoseconds = 25.0 * edges as f64 + 2.0 * lengths.triangles;
         if k >= 4 {
-            nanoseconds += 3.0 * steps.triangles + 3.0 * steps.wedges;
+            nanoseconds += 3.0 * lengths.triangles + 3.0 * lengths.wedges;
         }
         if k == 5 {
             let (word, rows) =
                 (if is_wide { 16 } else { 8 }, if unit == Unit::Edge { edges } else { vertices });
             shared_bytes += 8 * edges + 15 * word * vertices;
-            let lists =
-                28 * vertices + 64 * max_degree + 8 * steps.most_wedges + 36 * steps.most_triangles;
+            let lists = 28 * vertices
+                + 64 * max_degree
+                + 8 * lengths.most_wedges
+                + 36 * lengths.most_triangles;
             let scratch = lists + Matrix::MOST_BYTES;
             worker_bytes =
                 worker_bytes.max(five::orbits(unit).len() as u64 * word * rows + scratch);
             nanoseconds +=
-                (30.0 * steps.wedges + 4.0 * steps.paths) * [0.8, 1.0, 2.0][unit as usize];
+                (30.0 * lengths.wedges + 4.0 * lengths.paths) * [0.8, 1.0, 2.0][unit as usize];
         }
         Ok(Forecast { request, seconds: nanoseconds / 1e9, shared_bytes, worker_bytes, is_wide })
     }
@@ -110,14 +112,14 @@ impl Forecast {
         const LONG_SECONDS: f64 = 60.0;
         let (workers, k) = (self.fitting_workers(context), self.request.k);
         let other_way =
-            if self.request.unit == Unit::Graph { "use --method adaptive" } else { "lower -k" };
+            if self.request.unit == Unit::Graph { "use `method=adaptive`" } else { "lower `k`" };
         if self.bytes(workers) > context.memory() {
             // A budget also holds the graph, if that came from text and takes at most an eighth.
             let (needed, budget) =
                 (Bytes(self.bytes(1) + self.bytes(1) / 7), Bytes(context.memory()));
             return Err(Error::Resources(format!(
                 "exact counts for k = {k} need more than the budget of {budget} on this graph; \
-                 give --memory {needed}, or {other_way}"
+                 give `memory={needed}`, or {other_way}"
             )));
         }
         let (seconds, memory) = (self.seconds / workers as f64, Bytes(self.bytes(workers)));

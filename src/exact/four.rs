@@ -1,5 +1,8 @@
 //! For each edge, its triangles and the cores on four vertices: the square, the diamond and the
 //! clique. It runs on the whole graph, and again on the neighborhood of each vertex.
+//!
+//! The rest on four vertices follows from these (the thesis, section 5.7, theorem 5.7.1). Each is
+//! found from one of its vertices along the orientation, and added to all of its edges.
 
 use std::ops::Range;
 

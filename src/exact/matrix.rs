@@ -1,4 +1,5 @@
-//! The sums of `four` for a small dense graph, from its adjacency matrix A and from C = A².
+//! The sums of `four` for a small dense graph, from its adjacency matrix A and from C = A². They
+//! equal those from the lists, and follow from counting walks:
 //!
 //! | for the edge uv | sum over all w |
 //! |---|---|

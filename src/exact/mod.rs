@@ -2,7 +2,9 @@
 //!
 //! The kernels give each vertex or edge one *term* for each orbit. A term counts maps of the
 //! orbit's graphlet into the graph, and may include some that fold two vertices onto one. Trees
-//! and pendant parts are then plain products, and only the 2-connected cores need loops.
+//! and pendant parts are then plain products, and only the 2-connected cores need loops. This is
+//! EVOKE's cutting of patterns: Pashanasangi, *The Role of Degeneracy in Real-World Subgraph
+//! Counting* ("the thesis"), sections 5.5 to 5.7.
 //!
 //! | files | job |
 //! |---|---|

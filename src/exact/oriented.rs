@@ -1,4 +1,5 @@
-//! A graph whose edges are numbered, and point up: to the earlier of their two vertices.
+//! A graph whose edges are numbered, and point up: to the earlier of their two vertices. This
+//! is the degree orientation of the thesis, section 5.4.
 //!
 //! Vertices come by falling degree, so few edges leave any one of them. A walk that goes down an
 //! edge and then along any other visits Σ min(d(u), d(v)) wedges, which is at most twice the edges

@@ -1,7 +1,8 @@
 //! The terms that are products and sums over neighbors. Each stands at its orbit's number.
 //!
 //! d is a degree, t an edge's triangles, p the sum of the neighbors' degrees, and x the sum of t
-//! over a vertex's edges. Terms that need a core on five vertices are left at zero.
+//! over a vertex's edges. Terms that need a core on five vertices are left at zero. They
+//! take the place of the formulas in the thesis, sections 5.7 and 5.7.1.
 
 use super::four::Sums;
 use super::oriented::Oriented;

@@ -129,7 +129,7 @@ let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 
         let mut basis = Basis::default();
         let mut strategies: Vec<Strategy> = queries
             .iter()
-            .map(|&query| Strategy::Terms(basis.expand(query, induced).unwrap(), query.symmetries()))
+            .map(|&one| Strategy::Terms(basis.expand(one, induced).unwrap(), one.symmetries()))
             .collect();
         strategies.push(Strategy::Listed(Listing::new(
             &queries[0].graph,

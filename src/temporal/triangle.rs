@@ -1,4 +1,6 @@
 //! Counts the triples of events on one triangle, in time that does not depend on the limits.
+//! So does DOTTT: Pashanasangi, *The Role of Degeneracy in Real-World Subgraph Counting*,
+//! sections 6.6 and 6.7. A merge takes the place of its binary searches.
 //!
 //! Let x, y, z be the first, second and third event, g₁, g₂ and w the limits, F(t) the third events
 //! up to t, and h = w − g₂. For y within h of x, z is limited by y + g₂, and later by x + w. So

@@ -3,7 +3,7 @@
 //!
 //! Where one of the three comes after the earlier tip, a wedge from that tip finds the other. Where
 //! all three come before both tips, the first of the three is the anchor. Either way, no pair of a
-//! hub's neighbors is ever looked at for the hub's sake.
+//! hub's neighbors is ever looked at for the hub's sake, as it is in the thesis, section 5.7.1.
 
 use super::Credit;
 use super::neighborhood::Neighborhood;

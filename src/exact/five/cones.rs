@@ -1,5 +1,6 @@
 //! Graphlets in which the anchor is joined to all other vertices. Each is a graphlet on four
-//! vertices of its neighborhood, so the kernels for those do the work.
+//! vertices of its neighborhood, so the kernels for those do the work, in place of
+//! the walk through all diamonds in the thesis, section 5.7.1.
 //!
 //! | in the neighborhood | path | star | square | paw | diamond | clique |
 //! |---|---|---|---|---|---|---|

@@ -1,5 +1,6 @@
 //! Cycles whose earliest vertex is the anchor: pentagons (G15), and squares with a pendant edge
-//! (G16) or a roof (G21).
+//! (G16) or a roof (G21). Two wedges from the anchor close a square, and with an edge between
+//! their ends a pentagon. The thesis counts pentagons by orientation too (theorem 5.7.5).
 
 use super::neighborhood::Neighborhood;
 use super::wedges::{Cell, Fan, Wedges};

@@ -2,7 +2,8 @@
 //!
 //! Each vertex in turn is the *anchor*. Six cores have a vertex that is joined to all others, and
 //! are found in its neighborhood (`cones`). The other four are found from their earliest vertex,
-//! through the wedges that lead down from it (`cycles`, `bicliques`).
+//! through the wedges that lead down from it (`cycles`, `bicliques`). The thesis orients its
+//! patterns so for totals (section 3.4.1); here each copy is credited to its vertices or edges.
 
 mod bicliques;
 mod cones;

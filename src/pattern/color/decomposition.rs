@@ -144,8 +144,8 @@ impl Decomposition {
         Some(a.map_or(b, |a| self.add(Block::Join(a, b), self.sizes[a] + self.sizes[b])))
     }
 
-    /// The child of the vertices in `below` on `root`. If only the total is wanted, the largest
-    /// part comes last and takes the others as a child.
+    /// The block that the vertices in `below` make at `root`. If only the total is wanted, the
+    /// largest part comes last and takes the others as a child.
     fn hanging(&mut self, root: usize, below: u16, only_total: bool) -> Child {
         let mut parts = self.graph.components(below);
         parts.sort_by_key(|&part| {
@@ -195,7 +195,7 @@ impl Decomposition {
         Block::Listed(graph, vertices.iter().map(|&v| children[v]).collect())
     }
 
-    /// Contracts a piece to one cycle through `root`. If its treewidth is over two, nothing changes.
+    /// Contracts a piece to one cycle through `root`. Above treewidth two, nothing changes.
     fn as_cycle(&mut self, root: usize, piece: u16, children: &[Child]) -> Option<Path> {
         let mut tried = self.clone();
         let cycle = tried.contract(root, piece, children)?;
