@@ -45,7 +45,9 @@ impl SmallGraph {
     /// come by rising color.
     pub(crate) fn canonical_by(&self, color: impl Fn(usize) -> usize) -> SmallGraph {
         let colors =
-            Lanes::new(std::array::from_fn(|v| if v < self.order() { color(v) as u16 } else { 0 }));
+            Lanes::from(std::array::from_fn(
+                |v| if v < self.order() { color(v) as u16 } else { 0 },
+            ));
         self.search(Refiner::new(self, Some(colors)), colors << 4u32 | self.degrees()).graph
     }
 
@@ -87,11 +89,11 @@ struct Refiner<'a> {
 impl<'a> Refiner<'a> {
     #[inline(always)]
     fn new(graph: &'a SmallGraph, colors: Option<Lanes>) -> Self {
-        let (order, rows) = (graph.order(), Lanes::new(graph.rows));
+        let (order, rows) = (graph.order(), Lanes::from(graph.rows));
         let twins = lanes::sum_over(order, |u| {
-            let single = spread(&SINGLETONS, u);
+            let single = splat(SINGLETONS[u]);
             let alike = colors.map_or(single, |colors| single & colors.simd_eq(spread(&colors, u)));
-            alike & ((rows ^ spread(&rows, u)) & !(single | SINGLETONS)).simd_eq(0)
+            alike & ((rows ^ spread(&rows, u)) & !(single | Lanes::from(SINGLETONS))).simd_eq(0)
         });
         let present = mask(first(order));
         let others = present & lanes::count_ones(twins ^ first(order));
@@ -122,7 +124,7 @@ impl<'a> Refiner<'a> {
     /// Step 3. Twins keep their order.
     #[inline(always)]
     fn candidate(&self, ranks: &Lanes, path: Path) -> Candidate {
-        let places = *ranks + lanes::count_ones(self.twins & (SINGLETONS - splat(1)));
+        let places = *ranks + lanes::count_ones(self.twins & (Lanes::from(SINGLETONS) - splat(1)));
         let (order, places) = (self.graph.order(), places.to_array());
         let renamed = lanes::rename(&self.graph.rows, order, &places);
         let mut graph = SmallGraph { rows: [0; MAX_ORDER], ..*self.graph };

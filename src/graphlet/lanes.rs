@@ -9,12 +9,12 @@ use super::MAX_ORDER;
 pub(super) type Lanes = wide::u16x16;
 
 /// Each vertex's own number.
-pub(super) const VERTICES: Lanes =
-    Lanes::new([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+pub(super) const VERTICES: [u16; MAX_ORDER] =
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// Each vertex as a set of one.
-pub(super) const SINGLETONS: Lanes =
-    Lanes::new([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
+pub(super) const SINGLETONS: [u16; MAX_ORDER] =
+    [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
 
 #[inline(always)]
 pub(super) fn splat(value: u16) -> Lanes {
@@ -30,7 +30,8 @@ pub(super) fn spread(lanes: &Lanes, v: usize) -> Lanes {
 /// All ones for the vertices in `set`.
 #[inline(always)]
 pub(super) fn mask(set: u16) -> Lanes {
-    (splat(set) & SINGLETONS).simd_eq(SINGLETONS)
+    let singletons = Lanes::from(SINGLETONS);
+    (splat(set) & singletons).simd_eq(singletons)
 }
 
 /// The inverse of [`mask`].
@@ -79,5 +80,5 @@ pub(super) fn ranks(keys: Lanes, order: usize) -> Lanes {
 /// Each vertex's neighbors after each `u < order` is renamed to `places[u]`, a permutation.
 #[inline(always)]
 pub(super) fn rename(rows: &[u16; MAX_ORDER], order: usize, places: &[u16; MAX_ORDER]) -> Lanes {
-    neighbor_sums(rows, order, |u| SINGLETONS.as_array()[usize::from(places[u]) % MAX_ORDER])
+    neighbor_sums(rows, order, |u| SINGLETONS[usize::from(places[u]) % MAX_ORDER])
 }

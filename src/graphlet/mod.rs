@@ -70,8 +70,8 @@ impl SmallGraph {
     /// The graph in which two vertices are joined if either has the other in its `links`.
     #[inline(always)]
     pub(crate) fn from_links(order: usize, links: &[u16; MAX_ORDER]) -> Self {
-        let back = lanes::neighbor_sums(links, order, |u| lanes::SINGLETONS.as_array()[u]);
-        Self { order: order as u8, rows: (Lanes::new(*links) | back).to_array() }
+        let back = lanes::neighbor_sums(links, order, |u| lanes::SINGLETONS[u]);
+        Self { order: order as u8, rows: (Lanes::from(*links) | back).to_array() }
     }
 
     /// The upper triangle of the adjacency matrix: the pair `i < j` is bit `j (j - 1) / 2 + i`.
@@ -148,7 +148,7 @@ impl SmallGraph {
     pub(crate) fn component(&self, v: usize) -> u16 {
         let mut reached = 1 << v;
         loop {
-            let grown = reached | lanes::set((Lanes::new(self.rows) & reached).simd_ne(0));
+            let grown = reached | lanes::set((Lanes::from(self.rows) & reached).simd_ne(0));
             if grown == reached {
                 return reached;
             }
@@ -158,7 +158,7 @@ impl SmallGraph {
 
     #[inline(always)]
     fn degrees(&self) -> Lanes {
-        lanes::count_ones(Lanes::new(self.rows))
+        lanes::count_ones(Lanes::from(self.rows))
     }
 }
 

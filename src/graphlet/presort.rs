@@ -26,7 +26,7 @@ impl SmallGraph {
     fn presorted_within<const N: usize>(&self) -> u128 {
         let hashes = self.mix_neighbors::<N>(self.mix_neighbors::<N>(self.degrees()));
         let padding = lanes::mask(!first(self.order()));
-        let places = lanes::ranks((hashes | padding) << 4u32 | VERTICES, N);
+        let places = lanes::ranks((hashes | padding) << 4u32 | Lanes::from(VERTICES), N);
         let renamed = lanes::rename(&self.rows, N, places.as_array()).to_array();
         // Each row goes straight to its column of the triangle, in one word where that is enough.
         let starts = ((places * (places - splat(1))) >> 1u32).to_array();

@@ -208,7 +208,7 @@ fn translate(sums: &[f32], terms: &[u32], size: usize, treelets: usize, record: 
             let mut total = f32x4::ZERO;
             for &term in terms {
                 let counts = &sums[term as usize + first..term as usize + first + 4];
-                total += f32x4::new([counts[0], counts[1], counts[2], counts[3]]);
+                total += f32x4::from([counts[0], counts[1], counts[2], counts[3]]);
             }
             total.to_array()
         };
