@@ -7,8 +7,12 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
+use treelet::Method;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_treelet");
+
+/// What holds for every sampler is tested on these.
+pub const SAMPLERS: [Method; 2] = [Method::Uniform, Method::Adaptive];
 
 /// A quick count of the example graph.
 pub const QUICK: &str = "count example.txt -k 5 --method uniform --samples 20k --colorings 4";
@@ -137,11 +141,15 @@ pub fn shared(name: &str) -> Option<PathBuf> {
     }
     let required = std::env::var_os("TREELET_REQUIRE_SHARED").is_some_and(|value| value == "1");
     assert!(!required, "TREELET_REQUIRE_SHARED=1, but {} is missing", folder.display());
-    // Unlike `eprintln!`, this gets past the test harness's capture.
-    let test = std::thread::current().name().unwrap_or("a test").to_owned();
-    let notice = format!("skipped {test}: it needs ../shared/{name}\n");
-    std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    say_skipped(&format!("../shared/{name}"));
     None
+}
+
+/// Tells that this test is skipped, and what it `needs`.
+pub fn say_skipped(needs: &str) {
+    let test = std::thread::current().name().unwrap_or("a test").to_owned();
+    // Unlike `eprintln!`, this gets past the test harness's capture.
+    std::io::stderr().write_all(format!("skipped {test}: it needs {needs}\n").as_bytes()).unwrap();
 }
 
 /// A fixed random graph with a few hubs, and with some loops and repeated edges.

@@ -2,10 +2,23 @@
 
 use std::fs;
 
-use crate::common::{Folder, Outcome};
+use crate::common::{Folder, Outcome, say_skipped};
+
+const FEATURE: &str = "`--features faults`";
+
+#[test]
+#[cfg(not(feature = "faults"))]
+fn the_installed_program_has_no_fault_switch() {
+    let folder = Folder::new();
+    let mut convert = folder.command("convert example.txt -o graph.tlg");
+    Outcome::of(convert.env("TREELET_FAULT", "full:0")).succeeded();
+}
 
 /// Injects a fault at each write, sync and rename in turn, and then lets the run finish.
 fn survives_every_fault(kind: &str, count: &str) {
+    if !cfg!(feature = "faults") {
+        return say_skipped(FEATURE);
+    }
     let folder = Folder::new();
     let expected = folder.run(count).text();
     for point in 0.. {
@@ -44,6 +57,9 @@ fn a_full_disk_at_any_point_leaves_the_last_good_state() {
 
 #[test]
 fn a_half_built_table_goes_on_under_another_budget() {
+    if !cfg!(feature = "faults") {
+        return say_skipped(FEATURE);
+    }
     let folder = Folder::new();
     folder.write_edges("graph.txt", crate::common::skewed_edges(30_000, 90_000));
     let count = "count graph.txt -k 8 --method uniform --samples 2000 --colorings 1";

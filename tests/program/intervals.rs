@@ -1,10 +1,36 @@
 //! Over many seeds, estimates have no bias and intervals hold the truth as often as they say.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use treelet::{Context, CountOptions, Graph, GraphletCount, Method, ReadOptions, count};
+use treelet::{
+    Context, CountOptions, Graph, GraphletCount, Method, PatternMethod, PatternOptions,
+    ReadOptions, count, pattern,
+};
 
-use crate::truth::{class_of, non_induced, public};
+use crate::common::{Folder, SAMPLERS, skewed_edges};
+use crate::truth::{Counts, class_of, non_induced, public};
+
+/// In place of a public graph's file, for tests that run without `../shared`.
+const GENERATED: &str = "a generated graph";
+
+fn generated(context: &Context) -> Graph {
+    let folder = Folder::new();
+    folder.write_edges("graph.txt", skewed_edges(300, 2400));
+    Graph::open(folder.path("graph.txt"), &ReadOptions::default(), context).unwrap()
+}
+
+/// A graph with its induced counts; or `None` if it is a public one and missing.
+fn known(file: &str, k: usize, context: &Context) -> Option<(Graph, Counts)> {
+    if file != GENERATED {
+        let (path, exact) = public(file, k)?;
+        return Some((Graph::open(path, &ReadOptions::default(), context).unwrap(), exact));
+    }
+    let graph = generated(context);
+    let mut options = CountOptions::new(k);
+    options.method = Method::Exact;
+    let rows = count(&graph, &options, context).unwrap().graphlets;
+    Some((graph, rows.iter().map(|row| (class_of(&row.graph6()), row.count)).collect()))
+}
 
 fn options(k: usize, method: Method, samples: u64, colorings: Option<u64>) -> CountOptions {
     let mut options = CountOptions::new(k);
@@ -18,10 +44,9 @@ fn over_seeds(
     mut options: CountOptions,
     seeds: u64,
 ) -> Option<Vec<(f64, Vec<GraphletCount>)>> {
-    let (path, exact) = public(file, options.k)?;
-    let exact = if options.induced { exact } else { non_induced(&exact) };
     let context = Context::default().with_threads(1);
-    let graph = Graph::open(path, &ReadOptions::default(), &context).unwrap();
+    let (graph, exact) = known(file, options.k, &context)?;
+    let exact = if options.induced { exact } else { non_induced(&exact) };
     let mut found: HashMap<String, Vec<GraphletCount>> = HashMap::new();
     for seed in 0..seeds {
         options.seed = seed;
@@ -33,20 +58,25 @@ fn over_seeds(
     Some(found.into_iter().map(|(graph6, rows)| (exact[&class_of(&graph6)], rows)).collect())
 }
 
+/// The seeds of a test for bias.
+const SEEDS: u64 = 200;
+
+/// How many standard errors the mean is from `exact`. The seeds that gave no estimate count as 0.
+fn deviation(estimates: &[f64], exact: f64) -> f64 {
+    let seeds = SEEDS as f64;
+    let mean = estimates.iter().sum::<f64>() / seeds;
+    let square = estimates.iter().map(|count| count * count).sum::<f64>() / seeds;
+    (mean - exact) / ((square - mean * mean) / (seeds - 1.0)).sqrt()
+}
+
 fn assert_unbiased(file: &str, options: CountOptions) {
-    const SEEDS: f64 = 200.0;
-    let Some(mut graphlets) = over_seeds(file, options.clone(), SEEDS as u64) else { return };
+    let Some(mut graphlets) = over_seeds(file, options.clone(), SEEDS) else { return };
     // The mean of fewer is too skewed for its standard error.
     graphlets.retain(|(_, rows)| rows.len() >= 100);
     assert!(graphlets.len() >= 5);
     for (exact, rows) in graphlets {
-        let mean = rows.iter().map(|row| row.count).sum::<f64>() / SEEDS;
-        let square = rows.iter().map(|row| row.count * row.count).sum::<f64>() / SEEDS;
-        let error = ((square - mean * mean) / (SEEDS - 1.0)).sqrt();
-        assert!(
-            (mean - exact).abs() <= 4.0 * error,
-            "{file}, {options:?}: {mean} ± {error} for {exact}"
-        );
+        let off = deviation(&rows.iter().map(|row| row.count).collect::<Vec<_>>(), exact);
+        assert!(off.abs() <= 4.0, "{file}, {options:?}: {off} standard errors from {exact}");
     }
 }
 
@@ -67,8 +97,8 @@ fn assert_covers(file: &str, options: CountOptions, seeds: u64) {
 }
 
 #[test]
-fn neither_sampler_has_a_bias() {
-    for method in [Method::Adaptive, Method::Uniform] {
+fn no_sampler_has_a_bias() {
+    for method in SAMPLERS {
         assert_unbiased("karate.graph", options(5, method, 4096, Some(1)));
         // Few colorings have any colorful copy at this k, so it takes more for a mean to be normal.
         assert_unbiased("karate.graph", options(7, method, 4096, Some(64)));
@@ -110,4 +140,52 @@ fn intervals_from_one_coloring_hold() {
 fn intervals_from_many_colorings_hold() {
     assert_covers("ca-GrQc.txt", options(6, Method::Adaptive, 200_000, None), 12);
     assert_covers("out.opsahl-powergrid", options(8, Method::Adaptive, 300_000, None), 2);
+}
+
+#[test]
+fn intervals_hold_on_a_generated_graph() {
+    for method in SAMPLERS {
+        // From the overlaps of one coloring's copies, and from the spread of many colorings.
+        for colorings in [1, 24] {
+            assert_covers(GENERATED, options(5, method, 20_000, Some(colorings)), 60);
+        }
+    }
+}
+
+#[test]
+fn stopping_at_an_error_adds_no_bias() {
+    for method in SAMPLERS {
+        let mut options = CountOptions::new(4);
+        options.method = method;
+        options.error = Some(0.1);
+        options.min_frequency = 0.01;
+        assert_unbiased(GENERATED, options.clone());
+        assert_covers(GENERATED, options, 100);
+    }
+}
+
+#[test]
+fn stopping_a_pattern_at_an_error_adds_no_bias() {
+    let context = Context::default().with_threads(1);
+    let folder = Folder::new();
+    let graph = Graph::open(folder.path("example.txt"), &ReadOptions::default(), &context).unwrap();
+    let patterns = ["cycle5".parse().unwrap()];
+    let total = |options: &PatternOptions| {
+        pattern(&graph, &patterns, options, &context).unwrap().patterns.remove(0)
+    };
+    let mut options = PatternOptions::default();
+    let exact = total(&options).count.to_f64();
+    options.method = PatternMethod::Color;
+    options.error = Some(0.15);
+    let mut estimates = Vec::new();
+    let mut lengths = BTreeSet::new();
+    for seed in 0..SEEDS {
+        options.seed = seed;
+        let found = total(&options);
+        estimates.push(found.count.to_f64());
+        lengths.insert(found.colorings);
+    }
+    assert!(lengths.len() > 10, "the intervals must decide when a run ends: {lengths:?}");
+    let off = deviation(&estimates, exact);
+    assert!(off.abs() <= 4.0, "{off} standard errors from {exact}");
 }

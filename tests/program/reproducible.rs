@@ -1,6 +1,8 @@
 //! The same graph, flags and seed print the same bytes.
 
-use crate::common::{Folder, Outcome, skewed_edges};
+use treelet::Method;
+
+use crate::common::{Folder, Outcome, SAMPLERS, skewed_edges};
 
 fn folder_with_graph() -> (Folder, Vec<(u64, u64)>) {
     let (folder, edges) = (Folder::new(), skewed_edges(20_000, 60_000));
@@ -9,45 +11,53 @@ fn folder_with_graph() -> (Folder, Vec<(u64, u64)>) {
 }
 
 fn count(graph: &str, k: usize) -> String {
-    format!("count {graph} -k {k} --method uniform --samples 30k --colorings 2 --format json")
+    count_by(Method::Uniform, graph, k)
+}
+
+fn count_by(sampler: Method, graph: &str, k: usize) -> String {
+    let sampler = sampler.name();
+    format!("count {graph} -k {k} --method {sampler} --samples 30k --colorings 2 --format json")
 }
 
 #[test]
 fn at_any_thread_count() {
     let (folder, _) = folder_with_graph();
-    for graph in ["graph.txt", "example.txt"] {
-        let with = |threads| folder.run(&format!("{} --threads {threads}", count(graph, 7))).text();
-        let expected = with(1);
-        assert!([2, 5].map(with).iter().all(|text| *text == expected), "{graph}");
+    for sampler in SAMPLERS {
+        for call in ["graph.txt", "example.txt"].map(|graph| count_by(sampler, graph, 7)) {
+            let with = |threads| folder.run(&format!("{call} --threads {threads}")).text();
+            let expected = with(1);
+            assert!([2, 5].map(with).iter().all(|text| *text == expected), "{call}");
+        }
     }
 }
 
 #[test]
 fn with_tables_in_memory_or_on_disk() {
     let (folder, _) = folder_with_graph();
-    let on_disk = |memory: &str| {
-        let info = count("graph.txt", 8).replace("count", "info");
-        folder.run(&format!("{info} --threads 2 --memory {memory}")).json()["plan"]["disk_bytes"]
-            != 0
-    };
-    assert_eq!(["1G", "32M"].map(on_disk), [false, true]);
-    let with = |memory| {
-        folder.run(&format!("{} --threads 2 --memory {memory}", count("graph.txt", 8))).text()
-    };
-    let expected = with("1G");
-    assert!(["48M", "32M"].map(with).iter().all(|text| *text == expected));
+    for sampler in SAMPLERS {
+        let call = format!("{} --threads 2", count_by(sampler, "graph.txt", 8));
+        let on_disk = |memory: &str| {
+            let info = call.replace("count", "info");
+            folder.run(&format!("{info} --memory {memory}")).json()["plan"]["disk_bytes"] != 0
+        };
+        assert_eq!(["1G", "32M"].map(on_disk), [false, true], "{call}");
+        let with = |memory| folder.run(&format!("{call} --memory {memory}")).text();
+        let expected = with("1G");
+        assert!(["48M", "32M"].map(with).iter().all(|text| *text == expected), "{call}");
+    }
     assert_eq!(folder.names(), ["example.txt", "graph.txt"]);
 }
 
 #[test]
 fn with_the_default_colorings_on_any_machine() {
     let folder = Folder::new();
-    let with = |limits| {
-        folder
-            .run(&format!("count example.txt -k 6 --method uniform --samples 50k {limits}"))
-            .text()
-    };
-    assert!(with("--threads 1 --memory 64M") == with("--threads 4 --memory 8G"));
+    for sampler in SAMPLERS.map(Method::name) {
+        for limit in ["--samples 50k", "--error 0.2 --min-frequency 0.02"] {
+            let call = format!("count example.txt -k 6 --method {sampler} {limit}");
+            let with = |machine| folder.run(&format!("{call} {machine}")).text();
+            assert!(with("--threads 1 --memory 64M") == with("--threads 4 --memory 8G"), "{call}");
+        }
+    }
 }
 
 #[test]
@@ -59,12 +69,13 @@ fn with_any_kernel() {
         kernels.extend(is_x86_feature_detected!("avx512vl").then_some("avx512"));
     }
     let (folder, _) = folder_with_graph();
-    for k in [5, 8] {
-        let expected = folder.run(&count("graph.txt", k)).text();
+    for call in
+        SAMPLERS.iter().flat_map(|&sampler| [5, 8].map(|k| count_by(sampler, "graph.txt", k)))
+    {
+        let expected = folder.run(&call).text();
         for kernel in &kernels {
-            let mut command = folder.command(&count("graph.txt", k));
-            let text = Outcome::of(command.env("TREELET_KERNEL", kernel)).text();
-            assert!(text == expected, "{kernel} at k = {k}");
+            let text = Outcome::of(folder.command(&call).env("TREELET_KERNEL", kernel)).text();
+            assert!(text == expected, "{kernel}: {call}");
         }
     }
 }
