@@ -3,11 +3,11 @@
 import functools
 import gzip
 import json
-import math
 import os
 import platform
 import shlex
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -245,6 +245,17 @@ def size(count: float) -> str:
     return f"{figure(count / 1e9)} GB" if count >= 1e9 else f"{figure(count / 1e6)} MB"
 
 
-def ratio(value: float, *, aim: float = 0, most: float = math.inf) -> str:
-    """A factor, marked if it falls short of its `aim` or passes the `most` that it should be."""
-    return f"{figure(value)}x" + ("" if aim <= value <= most else " (aim missed)")
+def ratio(value: float) -> str:
+    """A factor."""
+    return f"{figure(value)}x"
+
+
+ACCURACY = ["graphlets", "commonest", "median"]
+
+
+def accuracy(census: str) -> list[str]:
+    """Of a count's JSON: its graphlets, the commonest one's half-width, and the median one."""
+    rows = json.loads(census)["graphlets"]
+    widths = [(row["high"] - row["low"]) / 2 / row["count"] for row in rows]
+    shown = [f"±{figure(100 * width)}%" for width in (widths[0], statistics.median(widths))]
+    return [f"{len(rows):,}", *shown]

@@ -21,7 +21,7 @@ COVERAGE = [
     ("out.opsahl-powergrid", 8, ""),
 ]
 HITS = [(30, math.inf), (10, 29), (3, 9), (1, 2)]
-RARE = [("as-caida20070917.txt", 2500), ("email-Enron.txt.gz", 3400)]
+RARE = ["as-caida20070917.txt", "email-Enron.txt.gz"]
 WITHIN_HALF = ["ca-GrQc.txt", "out.opsahl-powergrid", "lesmis.graph", "chesapeake.mtx"]
 
 
@@ -64,7 +64,7 @@ def coverage_row(graph: Path, k: int, flags: str) -> list[str]:
     return [graph.name, "1" if flags else "default", str(k), *shares]
 
 
-def rare_row(bench: Bench, graph: Path, aim: int) -> list[str]:
+def rare_row(bench: Bench, graph: Path) -> list[str]:
     """The graphlets with ten hits, and the time, for each sampler."""
     found = []
     for method in SAMPLERS:
@@ -73,7 +73,7 @@ def rare_row(bench: Bench, graph: Path, aim: int) -> list[str]:
         found.append(statistics.median(sum(row["hits"] >= 10 for row in rows) for rows in runs))
     commands = [command(graph, 8, method, "--colorings 1") for method in SAMPLERS]
     seconds = [median(runs).seconds for runs in bench.repeat(*commands)]
-    counts = [f"{count:,.0f}" for count in (*found, aim)]
+    counts = [f"{count:,.0f}" for count in found]
     return [graph.name, *counts, *map(duration, seconds), ratio(seconds[0] / seconds[1])]
 
 
@@ -105,32 +105,29 @@ def report(bench: Bench) -> Iterator[str]:
     yield "### Bias"
     yield (
         "200 seeds of 20,000 samples from 16 colorings. For each graphlet that half of the seeds "
-        "found, the distance of the mean from the truth, in standard errors. The aim is at most 4."
+        "found, the distance of the mean from the truth, in standard errors."
     )
     rows = [bias_row(at / name, k, method) for name, k in BIAS for method in SAMPLERS]
     yield table(["graph", "sampler", "k", "graphlets", "mean", "farthest"], rows, labels=2)
     yield "### Coverage"
-    yield (
-        "The 95% intervals that hold the truth, over 100 seeds of 1M adaptive samples. The aim is "
-        "90 to 99% from 30 hits on."
-    )
+    yield ("The 95% intervals that hold the truth, over 100 seeds of 1M adaptive samples.")
     bands = ["30 hits or more", *(f"{least} to {most}" for least, most in HITS[1:])]
     rows = [coverage_row(at / name, k, flags) for name, k, flags in COVERAGE]
     yield table(["graph", "colorings", "k", *bands], rows, labels=2)
     yield "### Rare graphlets"
     yield (
         "Graphlets with ten hits or more at k = 8, from one coloring and 1M samples: the median of "
-        "five seeds. The aim for adaptive's time is at most twice uniform's."
+        "five seeds."
     )
-    header = ["graph", *SAMPLERS, "aim", "adaptive's time", "uniform's time", "ratio"]
-    yield table(header, [rare_row(bench, at / name, aim) for name, aim in RARE])
+    header = ["graph", *SAMPLERS, "adaptive's time", "uniform's time", "ratio"]
+    yield table(header, [rare_row(bench, at / name) for name in RARE])
     yield "### Errors with the defaults"
     lines = [line.split("\t") for line in sizes.read_text().splitlines()[1:]]
     errors = sorted((l1_error(at / name), name) for name, n, *_ in lines if int(n) > 1000)
     yield (
         f"At k = 5, adaptive sampling gets the frequencies of {len(errors)} graphs of over 1,000 "
         f"vertices with an L1 error from {figure(errors[0][0])} ({errors[0][1]}) to "
-        f"{figure(errors[-1][0])} ({errors[-1][1]}). The aim is at most 0.02. At larger k, these "
+        f"{figure(errors[-1][0])} ({errors[-1][1]}). At larger k, these "
         "shares of a graph's graphlets are within ±50% of the truth:"
     )
     cases = [(at / name, k) for name in WITHIN_HALF for k in (6, 7, 8)]

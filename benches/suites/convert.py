@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from harness import Bench, Command, duration, median, peer_python, ratio, run, size, table, treelet
 from writers import DENSE, SPARSE, Edges, Writer
 
-SPEED_AIM = 10
 EDGES = (200_000, 2_000_000)
 DENSE_VERTICES = (2000, 6325)
 
@@ -52,23 +51,23 @@ def report(bench: Bench) -> Iterator[str]:
     """Measures, and yields the section."""
     text = bench.powerlaw_graph(1_000_000, 10_000_000)
     convert: Command = [treelet(), "convert", text, "-o", bench.work / "graph.tlg", "-q"]
-    own = median(bench.repeat(convert)[0])
+    own = median(bench.repeat([*convert, "--threads", 1])[0])
     peer = run([peer_python(), "-c", IGRAPH, text])
     seconds = float(peer.output)
     yield "## Reading"
     yield (
         "`treelet convert` on `powerlaw 1000000 10000000 1`, the whole command with its synced "
         f"output (the median of {bench.runs} runs), beside igraph's `Read_Edgelist` and `simplify` "
-        f"calls alone. The aim is {SPEED_AIM}x."
+        "calls alone. Both have one thread."
     )
-    row = [duration(own.seconds), duration(seconds), ratio(seconds / own.seconds, aim=SPEED_AIM)]
+    row = [duration(own.seconds), duration(seconds), ratio(seconds / own.seconds)]
     row += [size(own.peak_bytes), size(peer.peak_bytes)]
     header = ["treelet", "igraph", "speed-up", "treelet's peak", "igraph's peak"]
     yield table(header, [row], labels=0)
     yield (
         f"`treelet convert` on random graphs of about {EDGES[0]:,} and {EDGES[1]:,} edges in each "
         "format. The larger has ten times the vertices, or in the last two formats ten times the "
-        "cells. The aim is at most about twelve times the time."
+        "cells."
     )
     rows = [*growth_rows(bench, SPARSE, (EDGES[0] // 10, EDGES[1] // 10))]
     rows += growth_rows(bench, DENSE, DENSE_VERTICES)

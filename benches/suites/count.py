@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness import (
+    ACCURACY,
     Bench,
     Command,
     Run,
+    accuracy,
     baseline,
     cores,
     duration,
@@ -21,10 +23,7 @@ from harness import (
 )
 
 SAMPLES = 1_000_000
-FLAGS = ["--method", "uniform", "--colorings", "1", "--samples", "1M", "-q"]
-SPEED_AIM = 100
-THREADS_AIM = 1.6
-TABLES_AIM = {8: 7}
+FLAGS = ["--method", "uniform", "--colorings", "1", "--samples", "1M", "-q", "--format", "json"]
 
 
 @dataclass(frozen=True)
@@ -69,16 +68,16 @@ def measure(bench: Bench, graph: str, path: Path, k: int) -> Case:
 
 def speed_table(cases: list[Case], baseline_samples: int) -> str:
     """Whole commands, side by side."""
-    header = ["graph", "k", "treelet", f"baseline, {baseline_samples:,} samples"]
-    header += ["baseline, scaled to 1M", "speed-up"]
+    header = ["graph", "k", "treelet", *ACCURACY, f"baseline, {baseline_samples:,} samples"]
+    header += ["baseline, scaled to 1M"]
     rows = (
         [
             case.graph,
             str(case.k),
             duration(case.two_threads.seconds),
+            *accuracy(case.two_threads.output),
             duration(case.baseline.seconds),
             duration(case.baseline_scaled_seconds),
-            ratio(case.baseline_scaled_seconds / case.two_threads.seconds, aim=SPEED_AIM),
         ]
         for case in cases
     )
@@ -94,7 +93,7 @@ def threads_table(cases: list[Case]) -> str:
             duration(case.one_thread.seconds),
             duration(case.two_threads.seconds),
             duration(case.two_threads.cpu_seconds),
-            ratio(case.one_thread.seconds / case.two_threads.seconds, aim=THREADS_AIM),
+            ratio(case.one_thread.seconds / case.two_threads.seconds),
         ]
         for case in cases
     )
@@ -111,7 +110,7 @@ def memory_table(cases: list[Case]) -> str:
             str(case.k),
             size(case.table_bytes),
             size(case.baseline_table_bytes),
-            ratio(case.baseline_table_bytes / case.table_bytes, aim=TABLES_AIM.get(case.k, 0)),
+            ratio(case.baseline_table_bytes / case.table_bytes),
             size(case.two_threads.peak_bytes),
             size(case.baseline.peak_bytes),
         ]
@@ -135,19 +134,21 @@ def report(bench: Bench) -> Iterator[str]:
         f"{bench.runs} runs. The power-law graph is `powerlaw 100000 1000000 1`."
     )
     yield (
-        "The baseline is the Motivo paper's method (`benches/baseline`), built for this CPU and "
-        f"run once on two threads. It draws {bench.baseline_samples:,} samples, and its drawing "
-        "time alone is scaled to a million. Its neighbor buffers, used from degree 10,000, pay "
-        f"off more in a longer run, so scaling can overstate its time. The aim is {SPEED_AIM}x."
+        "The baseline (`benches/baseline`) is our own plain build of the Motivo paper's method, "
+        "compiled for this CPU and run once on two threads. **It is no comparison with Motivo's "
+        "program**, which is much faster: the baseline lacks Motivo's smart stars, and uses "
+        "neighbor buffers only from degree 10,000, which no vertex of email-Enron has. It also "
+        f"draws only {bench.baseline_samples:,} samples, and its drawing time is scaled to a "
+        "million, which can overstate it."
     )
     yield speed_table(cases, bench.baseline_samples)
     yield "### Threads"
-    yield f"The aim is {THREADS_AIM}x." + (" This machine has one core." if cores() < 2 else "")
+    if cores() < 2:
+        yield "This machine has one core."
     yield threads_table(cases)
     yield "### Memory"
     yield (
         "treelet's tables are `plan.table_bytes` of `treelet info`. The baseline's are counted at "
-        "the paper's 22 bytes an entry. Peaks are resident memory. The aim is tables "
-        f"{TABLES_AIM[8]}x smaller at k = 8."
+        "the paper's 22 bytes an entry. Peaks are resident memory."
     )
     yield memory_table(cases)

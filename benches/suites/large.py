@@ -7,7 +7,6 @@ import json
 import math
 import mmap
 import shutil
-import statistics
 import subprocess
 import threading
 from collections import Counter
@@ -18,12 +17,13 @@ from pathlib import Path
 from typing import Any
 
 from harness import (
+    ACCURACY,
     Bench,
     BenchError,
     Command,
     Run,
+    accuracy,
     duration,
-    figure,
     powerlaw,
     ratio,
     run,
@@ -97,18 +97,12 @@ class Count:
             self.name,
             *map(duration, (used.run.seconds, plan["seconds"])),
             *map(size, (used.memory, plan["memory_bytes"], used.disk, plan["disk_bytes"])),
+            *accuracy(used.run.output),
         ]
 
     def cpu_per_edge(self) -> float:
         """In nanoseconds."""
         return 1e9 * self.used.run.cpu_seconds / int(self.census["graph"]["edges"])
-
-    def errors(self) -> list[str]:
-        """The graphlets found, the commonest one's half-width, and the median half-width."""
-        rows = self.census["graphlets"]
-        widths = [(row["high"] - row["low"]) / 2 / row["count"] for row in rows]
-        shown = [f"±{figure(100 * width)}%" for width in (widths[0], statistics.median(widths))]
-        return [self.name, str(len(rows)), *shown]
 
 
 def count(bench: Bench, name: str, graph: Path, flags: str, budget: int, more: str = "") -> Count:
@@ -163,7 +157,7 @@ def report(bench: Bench) -> Iterator[str]:
             ("k = 8", "-k 8", ""),
         ]
     )
-    yield "### Time, memory and disk"
+    yield "### Time, memory, disk and accuracy"
     yield (
         f"Converting 10⁹ edges with 4G took {duration(converted.run.seconds)} with the generator "
         f"running beside it, and {duration(converted.run.cpu_seconds)} of CPU time of its own. It "
@@ -171,7 +165,7 @@ def report(bench: Bench) -> Iterator[str]:
         f"of {size(graph.stat().st_size)}."
     )
     counts = [roomy, tight, *resident, wedges, seven, biased, eight]
-    header = ["count", "time", "planned", "memory", "planned", "disk", "planned"]
+    header = ["count", "time", "planned", "memory", "planned", "disk", "planned", *ACCURACY]
     yield table(header, [counted.row() for counted in counts])
     same = "the same" if roomy.census == tight.census else "DIFFERENT"
     dearer = [
@@ -180,12 +174,10 @@ def report(bench: Bench) -> Iterator[str]:
     ]
     yield (
         f"With 256M, 10⁷ edges take {ratio(tight.used.run.seconds / roomy.used.run.seconds)} the "
-        "time with 8G (the best of three each; the aim is at most 2.5x), and the output is "
+        "time with 8G (the best of three each), and the output is "
         f"{same}. An edge of the 10⁹ takes {dearer[0]} the CPU time of an edge of the 10⁸ at k = "
-        f"7, and {dearer[1]} at k = 8 (the aim is at most 3x)."
+        f"7, and {dearer[1]} at k = 8."
     )
-    yield "### Intervals with and without bias"
-    yield table(["count", "graphlets", "commonest", "median"], [seven.errors(), biased.errors()])
     yield "### Checks against the degrees"
     known = degrees(graph)
     checks = [star_check(wedges, "G1", known), star_check(seven, "star", known)]

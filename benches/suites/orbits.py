@@ -74,13 +74,13 @@ def own(bench: Bench, graph: Path, flags: str, expected: int) -> list[Run]:
 def vertex_rows(bench: Bench, name: str, graph: Path) -> list[list[str]]:
     """The rows for 73 and for 15 orbits."""
     rows = []
-    for k, orbits, aims in [(5, 73, (5, 9)), (4, 15, (3, 3))]:
+    for k, orbits in [(5, 73), (4, 15)]:
         seconds, total, whole = peer("evoke", k, graph)
         runs = own(bench, graph, f"-k {k}", total)
         times = [duration(seconds), *(duration(one.seconds) for one in runs)]
-        gains = [ratio(seconds / one.seconds, aim=aim) for one, aim in zip(runs, aims, strict=True)]
+        gain = ratio(seconds / runs[0].seconds)
         rows.append(
-            [name, str(orbits), *times, *gains, size(whole.peak_bytes), size(runs[1].peak_bytes)]
+            [name, str(orbits), *times, gain, size(whole.peak_bytes), size(runs[1].peak_bytes)]
         )
     return rows
 
@@ -97,7 +97,7 @@ def enumeration_row(bench: Bench, name: str, graph: Path) -> list[str]:
         f"{total:,}",
         duration(seconds),
         duration(counted.seconds),
-        ratio(seconds / counted.seconds, aim=10),
+        ratio(seconds / counted.seconds),
     ]
 
 
@@ -129,8 +129,8 @@ def report(bench: Bench) -> Iterator[str]:
     yield (
         f"`treelet orbits` from text file to synced file, the median of {bench.runs} runs, beside "
         "the counting call alone of EVOKE (the `orbitsi` package) on one thread. The sums of all "
-        "counts agree. The aims for 73 orbits are 5x on one thread, 9x on two, and a third of the "
-        "memory; for 15 orbits, 3x. Peaks are resident memory, EVOKE's with Python's."
+        "counts agree. The speed-up is that of one thread. "
+        "Peaks are resident memory, EVOKE's with Python's."
     )
     rows = [
         row
@@ -145,7 +145,6 @@ def report(bench: Bench) -> Iterator[str]:
         "one thread",
         "two",
         "speed-up",
-        "on two",
         "EVOKE's peak",
         "treelet's",
     ]
@@ -156,18 +155,14 @@ def report(bench: Bench) -> Iterator[str]:
         yield (
             f"The 68 edge orbits of web-spam take {duration(one.seconds)} on one thread and "
             f"{duration(two.seconds)} on two. ORCA (the `orbit-count` package) takes "
-            f"{duration(seconds)}: {ratio(seconds / one.seconds, aim=50)} one thread's time, where "
-            "the aim is 50x."
+            f"{duration(seconds)}: {ratio(seconds / one.seconds)} one thread's time."
         )
-    yield (
-        "`treelet count -k 6 --method exact` on one thread, beside igraph's `motifs_randesu`. The "
-        "aim is 10x."
-    )
+    yield "`treelet count -k 6 --method exact` on one thread, beside igraph's `motifs_randesu`."
     rows = [enumeration_row(bench, name, graphs[name]) for name in ENUMERATED if name in graphs]
     yield table(["graph", "subgraphs", "igraph", "treelet", "speed-up"], rows)
     yield (
         "73 orbits at fixed degeneracy, on graphs in which each vertex joins four of the fifty "
-        "before it, and every hub. The aim is at most 15 times the time for ten times the edges."
+        "before it, and every hub."
     )
     yield table(
         ["hubs", "10⁵ vertices", "10⁶ vertices", "growth"],

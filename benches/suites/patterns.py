@@ -48,31 +48,29 @@ def exact_table(bench: Bench, truth: Path) -> Iterator[str]:
     five.write_text("\n".join(five_vertex_orbits(truth)))
     six.write_text("\n".join(row["pattern"] for row in rows_of(truth / "ca-GrQc.patterns6.tsv")))
     jobs = [
-        ("407 orbits on six vertices", "ca-GrQc.txt", f"@{six} --per 0 --method exact", 49, 4),
-        ("407 orbits on six vertices", "out.opsahl-powergrid", f"@{six} --per 0", 14, 4),
-        ("58 orbits on five vertices", "web-spam.txt", f"@{five} --per 0", 3.2, 3),
-        ("cycle7", "as-caida20070917.txt", "cycle7 --method exact", 34, 4),
+        ("407 orbits on six vertices", "ca-GrQc.txt", f"@{six} --per 0 --method exact", 49),
+        ("407 orbits on six vertices", "out.opsahl-powergrid", f"@{six} --per 0", 14),
+        ("58 orbits on five vertices", "web-spam.txt", f"@{five} --per 0", 3.2),
+        ("cycle7", "as-caida20070917.txt", "cycle7 --method exact", 34),
         (
             "cycle7 by color, to ±5%",
             "as-caida20070917.txt",
             "cycle7 --method color --error 5%",
             34,
-            4,
         ),
     ]
     rows = []
-    for name, graph, flags, scope, aim in jobs:
+    for name, graph, flags, scope in jobs:
         words = [*command(bench.graphs / graph, flags)[:-2], "-o", bench.work / "counts.tsv"]
+        words += ["--threads", 1]
         own, scaled = median(bench.repeat(words)[0]).seconds, scope * evoke / EVOKE_BESIDE_SCOPE
-        rows.append(
-            [name, graph, duration(own), duration(scaled), ratio(scaled / own, aim=aim), f"{aim}x"]
-        )
+        rows.append([name, graph, duration(own), duration(scaled), ratio(scaled / own)])
     yield (
-        f"Non-induced counts from file to file on two threads, the median of {bench.runs} runs. "
+        f"Non-induced counts from file to file on one thread, the median of {bench.runs} runs. "
         f"SCOPE's times are from one core of a machine on which EVOKE took {EVOKE_BESIDE_SCOPE} s "
         f"for email-Enron, and are scaled by EVOKE's {duration(evoke)} in this run."
     )
-    yield table(["count", "graph", "treelet", "SCOPE, scaled", "speed-up", "aim"], rows, labels=2)
+    yield table(["count", "graph", "treelet", "SCOPE, scaled", "speed-up"], rows, labels=2)
 
 
 def coloring(graph: Path, pattern: str, *, whole: bool = False) -> float:
@@ -91,7 +89,7 @@ def coverage(bench: Bench, known: list[dict[str, str]]) -> str:
             held += found["low"] <= int(row["copies"]) <= found["high"]
     return (
         f"By color, the 95% intervals from 16 colorings hold {held / len(known) / SEEDS:.1%} of "
-        f"{len(known)} known counts on three graphs, over {SEEDS} seeds. The aim is 90%."
+        f"{len(known)} known counts on three graphs, over {SEEDS} seeds."
     )
 
 
@@ -102,8 +100,8 @@ def color_times(bench: Bench, known: list[dict[str, str]]) -> Iterator[str]:
     yield (
         f"A coloring of cycle6 on email-Enron takes {duration(times[0])} with cycles split at "
         f"their highest degree, and {duration(times[1])} without (`TREELET_WHOLE_CYCLES=1`): "
-        f"{ratio(times[1] / times[0], aim=2)}, where the aim is 2x. One coloring on one thread "
-        "takes:"
+        f"{ratio(times[1] / times[0])}. One coloring gives no interval, "
+        "and takes on one thread:"
     )
     patterns = {row["name"]: row["pattern"] for row in known}
     rows = [

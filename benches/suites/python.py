@@ -24,7 +24,7 @@ for name, make in [
     peer, expected = timed(lambda: orbit_count.batched_node_orbit_counts(graphs, 5))
     times = []
     for _ in range(int(sys.argv[1])):
-        seconds, found = timed(lambda: treelet.orbits_many(graphs, k=5))
+        seconds, found = timed(lambda: treelet.orbits_many(graphs, k=5, threads=1))
         if len(found) != len(expected) or not all(map(numpy.array_equal, found, expected)):
             sys.exit("the orbits differ from ORCA's")
         times.append(seconds)
@@ -42,10 +42,9 @@ def report(bench: Bench) -> Iterator[str]:
     yield (
         "`treelet.orbits_many` on 10,000 NetworkX graphs of 50 to 70 vertices at k = 5, the "
         f"median of {bench.runs} calls, beside one call of "
-        "`orbit_count.batched_node_orbit_counts`. All counts are equal. The aim is 3x."
+        "`orbit_count.batched_node_orbit_counts`. All counts are equal. treelet has one thread."
     )
     rows = (
-        [name, duration(own), duration(peer), ratio(peer / own, aim=3)]
-        for name, own, peer in measured
+        [name, duration(own), duration(peer), ratio(peer / own)] for name, own, peer in measured
     )
     yield table(["graphs", "treelet", "orbit-count", "speed-up"], rows)

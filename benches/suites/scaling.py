@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness import (
+    ACCURACY,
     ROOT,
     Bench,
     Command,
+    accuracy,
     duration,
     figure,
     median,
@@ -39,37 +41,46 @@ def phases(bench: Bench, graph: Path, k: int) -> dict[str, float]:
     return {name: statistics.median(one[name] for one in found) for name in found[0]}
 
 
+def intervals(graph: Path, k: int) -> list[str]:
+    """The accuracy of the count that `phases` times."""
+    return accuracy(
+        run([treelet(), "count", graph, "-k", k, *ONE[:6], "-q", "--format", "json"]).output
+    )
+
+
 def shares(name: str, own: dict[str, float]) -> list[str]:
     """Where a count's time went."""
     forms, trees = own["canonical forms"], own["spanning trees"]
     drawing = own["drawing"] - forms
     times = [f"{seconds:.3f} s" for seconds in (own["building"], drawing, forms, trees)]
-    return [name, *times, ratio((forms + trees) / drawing, most=1)]
+    return [name, *times, ratio((forms + trees) / drawing)]
 
 
 def growth(bench: Bench) -> Iterator[str]:
     """Ten times the edges and vertices, and where the time goes at k = 10."""
-    columns, largest = [], []
+    columns, largest, widths = [], [], []
     for name, edges in ("10⁶ edges", 10**6), ("10⁷ edges", 10**7):
         text, graph = bench.powerlaw_graph(edges // 10, edges), bench.work / "graph.tlg"
         converted = median(bench.repeat([treelet(), "convert", text, "-qo", graph])[0])
         counts = [phases(bench, graph, k) for k in ORDERS]
         columns.append([converted.seconds, *(count["total"] for count in counts)])
         largest.append(shares(name, counts[-1]))
+        widths += [[name, str(k), *intervals(graph, k)] for k in ORDERS]
     yield (
         f"`convert` from text, and `count {' '.join(ONE[:6])}` on its file, the median of "
         f"{bench.runs} runs. The graphs are from `powerlaw`, with a tenth as many vertices as "
-        "edges. The aim is a growth of at most 15x."
+        "edges."
     )
     names = ["convert", *(f"count, k = {k}" for k in ORDERS)]
     rows = [
-        [name, duration(a), duration(b), ratio(b / a, most=15)]
+        [name, duration(a), duration(b), ratio(b / a)]
         for name, a, b in zip(names, *columns, strict=True)
     ]
     yield table(["job", "10⁶ edges", "10⁷ edges", "growth"], rows)
+    yield table(["graph", "k", *ACCURACY], widths)
     yield (
-        "At k = 10, canonical forms and determinants should take less time than drawing. The "
-        "generated graphs have few kinds of graphlet, and the real ones many."
+        "Where the time goes at k = 10. The generated graphs have few kinds of graphlet, and the "
+        "real ones many."
     )
     for name in "email-Enron.txt.gz", "ca-GrQc.txt":
         if real := bench.real_graph(name):
@@ -90,18 +101,22 @@ def floor(bench: Bench) -> Iterator[str]:
             [
                 *row,
                 duration(random),
-                ratio(own["building"] / random, most=3),
+                ratio(own["building"] / random),
                 duration(heads),
                 ratio(own["building"] / heads),
+                *intervals(graph, k),
             ]
         )
     yield (
         "The same count on 10⁸ edges and 2·10⁶ vertices, the median of 3 runs. The floor "
         "(`tools`' `floor`) reads one random row of each table for each arc, on both cores, with "
-        "prefetch and huge pages, and adds nothing up. The aim is a build-up within 3x. Reading "
+        "prefetch and huge pages, and adds nothing up. Reading "
         "the rows of the real neighbors is faster still, as hubs stay in the cache."
     )
-    yield table(["k", "whole count", "build-up", "floor", "ratio", "real neighbors", "ratio"], rows)
+    yield table(
+        ["k", "whole count", "build-up", "floor", "ratio", "real neighbors", "ratio", *ACCURACY],
+        rows,
+    )
 
 
 def start(bench: Bench) -> str:

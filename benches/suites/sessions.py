@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from harness import Bench, BenchError, Command, duration, median, run, table, treelet
 
 KILLS = 200
-OVERHEAD_AIM = 0.15
 KILLED = [
     "-k 7 --colorings 2 --samples 3M --memory 96M",
     "-k 6 --error 0.01",
@@ -70,7 +69,7 @@ def report(bench: Bench) -> Iterator[str]:
     times = [median(without).seconds, median(kept).seconds]
     yield (
         f"`treelet count {flags}` on 10⁷ edges, whose tables are then on disk, the median of "
-        f"{len(kept)} runs. The aim is at most {OVERHEAD_AIM:.0%} more."
+        f"{len(kept)} runs. Its accuracy is that of the same count under [Scaling](#scaling)."
     )
     row = [*map(duration, times), f"{times[1] / times[0] - 1:+.0%}"]
     yield table(["without a session", "with one", "difference"], [row], labels=0)

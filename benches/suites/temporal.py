@@ -61,11 +61,10 @@ def report(bench: Bench) -> Iterator[str]:
         "2·10⁶ events from `tools`' `events`, spread unevenly over email-Enron's edges and three "
         f"years. treelet's time is from file to result, the median of {bench.runs} runs. "
         "Raphtory's is its counting call alone, which counts stars and two-vertex motifs too. "
-        "Both have two threads, and their counts agree. The aims are 20x, and at most 1.5x for "
-        "the longer window."
+        "Both have two threads, and their counts agree."
     )
-    row = [duration(short.seconds), duration(seconds), ratio(seconds / short.seconds, aim=20)]
-    row += [duration(long.seconds), ratio(long.seconds / short.seconds, most=1.5)]
+    row = [duration(short.seconds), duration(seconds), ratio(seconds / short.seconds)]
+    row += [duration(long.seconds), ratio(long.seconds / short.seconds)]
     header = ["window of a day", "Raphtory", "speed-up", "of 1,000 days", "ratio"]
     yield table(header, [row], labels=0)
     many = capped(
