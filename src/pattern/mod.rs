@@ -24,7 +24,9 @@ mod tests;
 use std::time::Instant;
 
 use self::color::{Estimate, Estimator};
-pub(crate) use self::exact::{ExactPlan, share};
+pub(crate) use self::exact::ExactPlan;
+#[cfg(feature = "cli")]
+pub(crate) use self::exact::share;
 pub use self::options::{PatternMethod, PatternOptions};
 pub(crate) use self::query::Query;
 use self::result::Local;

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::color::{Estimate, Estimator};
+use super::exact::share::Share;
 use super::result::Local;
-use super::share::Share;
 use super::{Copies, PatternCount, PatternCounts, PatternOptions, choose};
 use crate::context::Context;
 use crate::error::{Error, Result};

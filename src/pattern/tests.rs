@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 
 use super::color::{Counter, Decomposition, Sets};
+use super::exact::share::Share;
 use super::exact::{Basis, Strategy};
 use super::listing::Listing;
-use super::share::Share;
 use super::*;
 use crate::exact::tests::dense_graph;
 use crate::graphlet::SmallGraph;
