@@ -120,6 +120,10 @@ mod output;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod frontend;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
 
 pub use census::{

@@ -103,7 +103,7 @@ def test_errors_are_ordinary_and_name_keywords(example):
         treelet.count(example, 5, sampels=3)
     with pytest.raises(TypeError, match="only for reading a file"):
         treelet.count(treelet.Graph(example), 5, header=True)
-    with pytest.raises(RuntimeError, match="`memory`"):
+    with pytest.raises(RuntimeError, match="`memory"):
         treelet.orbits(nx.star_graph(100_000), 5, memory="1M")
 
 

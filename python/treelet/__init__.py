@@ -5,7 +5,8 @@
     >>> [(row["name"], row["count"]) for row in census]
     [('G1', 2), ('G2', 1)]
 
-Keyword arguments are named as the program's flags. Notes go to the logger `treelet`.
+Keyword arguments are named as the program's flags. Notes go to the logger `treelet`, and a long
+job shows a progress bar.
 """
 
 import importlib

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._flags import LIMITS, READING, Reading, flags, is_path
+from ._keywords import LIMITS, READING, Reading, checked, is_path
 from ._sources import numbered
 
 if TYPE_CHECKING:
@@ -45,16 +45,16 @@ class Graph:
     ) -> None:
         self._own_labels: Sequence[Any] | None = None
         if isinstance(source, Graph):
-            flags({**options, **({} if vertices is None else {"vertices": vertices})}, LIMITS)
+            checked({**options, **({} if vertices is None else {"vertices": vertices})}, LIMITS)
             vars(self).update(vars(source))
             return
         if is_path(source):
             if vertices is not None:
                 raise TypeError("`vertices` is only for edges in memory; leave it out")
-            self._native = _native.Graph.open(os.fsdecode(source), flags(options, READING))
+            self._native = _native.Graph.open(os.fsdecode(source), checked(options, READING))
         else:
             columns = options.pop("columns", None)
-            limits = flags(options, LIMITS)
+            limits = checked(options, LIMITS)
             self._own_labels, self._pairs = numbered(source, vertices, columns)
             self._native = _native.Graph.from_pairs(
                 len(self._own_labels), self._pairs.tobytes(), limits
@@ -80,9 +80,9 @@ class Graph:
         return f"<treelet.Graph of {self.vertices:,} vertices and {self.edges:,} edges>"
 
 
-def graph_of(source: Any, options: Mapping[str, Any]) -> tuple[Graph, dict[str, Any]]:
+def graph_of(source: Any, options: Mapping[str, Any]) -> tuple[Graph, Any]:
     """The source as a graph, and the options that are left once it is read."""
-    flags(options, READING)
+    checked(options, READING)
     graph = (
         source
         if isinstance(source, Graph) and options.keys() <= LIMITS

@@ -1,17 +1,17 @@
-"""The program's commands as functions."""
+"""The jobs. Each hands its `locals()` to the extension, which takes the arguments by name."""
 
 from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._events import write_events
-from ._flags import LIMITS, READING, Limits, Path, Reading, flags, is_path, spelled
 from ._graph import graph_of
+from ._keywords import LIMITS, READING, Limits, Path, Reading, checked, is_path
 from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
 if TYPE_CHECKING:
@@ -20,22 +20,13 @@ if TYPE_CHECKING:
 Duration = float | str | timedelta
 
 
-def _run(
-    command: str,
-    source: Any,
-    options: Mapping[str, Any],
-    words: list[str],
-    more: Sequence[str] = (),
-) -> tuple[tuple[bytes, str], Sequence[Any] | None]:
-    """Gives the answer, and the labels for its ids if they are not the caller's own."""
+def _prepared(arguments: dict[str, Any]) -> tuple[dict[str, Any], Sequence[Any] | None]:
+    """A job's arguments for the extension, and the labels that its ids stand for, if any."""
+    source, options = arguments["graph"], arguments["options"]
     if is_path(source):
-        return _native.call(
-            [command, *words, *flags(options, READING), "--", spelled(source), *more], None
-        ), None
+        return arguments | checked(options, READING), None
     graph, limits = graph_of(source, options)
-    return _native.call(
-        [command, *words, *flags(limits, LIMITS), "--", "-", *more], graph._native
-    ), graph._own_labels
+    return arguments | limits | {"graph": graph._native}, graph._own_labels
 
 
 def count(
@@ -62,12 +53,7 @@ def count(
     first one reached ends the run. A `session` keeps it in that folder for `resume`, also after
     Ctrl-C. `output` writes the result to a file too, such as `counts.html`.
     """
-    words = flags({}, (), k=k, method=method, samples=samples, colorings=colorings, bias=bias)
-    words += flags(
-        {}, (), error=error, min_frequency=min_frequency, time=time, confidence=confidence
-    )
-    words += flags({}, (), induced=induced, seed=seed, session=session, output=output)
-    return Census(_run("count", graph, options, words)[0])
+    return Census(_native.count(_prepared(locals())[0]))
 
 
 def resume(
@@ -86,22 +72,9 @@ def resume(
 
     Limits are totals, and replace all earlier ones. `graph` is only needed if it has moved.
     """
-    words = flags({}, (), samples=samples, error=error, min_frequency=min_frequency, time=time)
-    words += flags({}, (), confidence=confidence, output=output)
-    if graph is None or is_path(graph):
-        return Census(
-            _native.call(
-                ["resume", *words, *flags(options, READING, graph=graph), "--", spelled(session)],
-                None,
-            )
-        )
-    own, limits = graph_of(graph, options)
-    return Census(
-        _native.call(
-            ["resume", *words, *flags(limits, LIMITS, graph="-"), "--", spelled(session)],
-            own._native,
-        )
-    )
+    if graph is None:
+        return Census(_native.resume(locals() | checked(options, READING)))
+    return Census(_native.resume(_prepared(locals())[0]))
 
 
 def merge(
@@ -113,9 +86,8 @@ def merge(
     **options: Unpack[Limits],
 ) -> Census:
     """One result from sessions that have one graph and k, and different seeds."""
-    words = flags(options, LIMITS, induced=induced, confidence=confidence, output=output)
-    folders = map(spelled, [sessions] if is_path(sessions) else sessions)
-    return Census(_native.call(["merge", *words, "--", *folders], None))
+    folders = [sessions] if is_path(sessions) else list(sessions)
+    return Census(_native.merge(folders, locals() | checked(options, LIMITS)))
 
 
 def sample(
@@ -133,8 +105,8 @@ def sample(
     They are close to uniform, but not independent. It raises `LookupError` if none is found.
     """
     graphlet = None if graphlet is None else pattern_texts(graphlet)[0]
-    words = flags({}, (), k=k, n=n, graphlet=graphlet, samples=samples, seed=seed)
-    return Occurrences(*_run("sample", graph, options, words))
+    keywords, labels = _prepared(locals())
+    return Occurrences(_native.sample(keywords), labels)
 
 
 def pattern_texts(patterns: Any) -> list[str]:
@@ -177,9 +149,9 @@ def pattern(
     A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string or a NetworkX
     graph. `method="color"` estimates non-induced counts that would take too long.
     """
-    words = flags({}, (), per=per, induced=induced, method=method, colorings=colorings)
-    words += flags({}, (), error=error, time=time, confidence=confidence, seed=seed)
-    return PatternCounts(*_run("pattern", graph, options, words, pattern_texts(patterns)))
+    texts = pattern_texts(patterns)
+    keywords, labels = _prepared(locals())
+    return PatternCounts(_native.pattern(texts, keywords), labels)
 
 
 def temporal(
@@ -200,18 +172,15 @@ def temporal(
     `events` is a path, or an `(m, 3)` array, triples or a DataFrame of source, target and time.
     A limit is a number in the unit of the times (seconds for dates), `"1h"` or a `timedelta`.
     """
-    words = flags({}, (), window=window, first_gap=first_gap, second_gap=second_gap, ties=ties)
-    words += flags({}, (), undirected=undirected, per_vertex=per_vertex)
-    words += flags({}, (), time_unit=time_unit, date_order=date_order)
     if is_path(events):
-        return TemporalCounts(*_run("temporal", events, options, words))
+        return TemporalCounts(_native.temporal(locals() | checked(options, READING)), None)
     columns = options.pop("columns", None)
-    flags(options, LIMITS)
+    keywords = locals() | checked(options, LIMITS)
     # Not the system's default, which may be in memory.
     folder = options.get("temp_dir") or os.environ.get("TMPDIR") or "/var/tmp"
     with tempfile.NamedTemporaryFile(
         "w", prefix="treelet-events-", dir=folder, encoding="utf-8"
     ) as file:
         labels = write_events(events, columns, time_unit, file)
-        reading = {"columns": "1,2,3", "delimiter": "tab", "header": False, "quiet": True}
-        return TemporalCounts(_run("temporal", file.name, {**options, **reading}, words)[0], labels)
+        reading = dict(events=file.name, columns="1,2,3", delimiter="tab", header=False)
+        return TemporalCounts(_native.temporal(keywords | reading | {"notes": False}), labels)

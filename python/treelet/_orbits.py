@@ -8,15 +8,16 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _native
-from ._flags import LIMITS, Limits, Reading, flags, is_path
 from ._graph import Graph, graph_of
+from ._keywords import LIMITS, Limits, Reading, checked, is_path
+from ._progress import Bar
 from ._sources import Numbered, numbered
 
 if TYPE_CHECKING:
@@ -34,13 +35,14 @@ def number_kind(dtype: DTypeLike) -> str:
 
 
 def _counts(
-    graph: _native.Graph, k: int, edges: bool, induced: bool, dtype: DTypeLike, limits: list[str]
+    graph: _native.Graph, k: int, edges: bool, induced: bool, dtype: DTypeLike, limits: Limits
 ) -> tuple[list[str], NDArray[Any]]:
     """The names of the columns, and the rows in the order of the ids."""
     if operator.index(k) < 0:
         raise ValueError(f"`k` is {k}, but must be at least 3")
     kind = number_kind(dtype)
-    names, data = _native.orbits(graph, (k, bool(edges), bool(induced)), kind, limits)
+    keywords = dict(limits, edges=bool(edges), induced=bool(induced))
+    names, data = _native.orbits(graph, k, kind, keywords)
     if kind != "O":
         return names, np.asarray(data).view(dtype).reshape(-1, len(names))
     low, high = np.asarray(data).view("<u8").reshape(-1, 2).astype(object).T
@@ -91,7 +93,7 @@ def orbits(
     own, limits = graph_of(graph, options)
     if not edges:
         _warn_of_gaps(graph, own._own_labels)
-    rows = _counts(own._native, k, edges, induced, dtype, flags(limits, LIMITS))[1]
+    rows = _counts(own._native, k, edges, induced, dtype, limits)[1]
     return _in_order(rows, own._pairs) if edges and own._own_labels is not None else rows
 
 
@@ -129,7 +131,7 @@ def orbits_many(
 ) -> list[NDArray[Any]]:
     """`orbits` of each of many small graphs, far faster than one call for each."""
 
-    def count(batch: list[Numbered], limits: list[str]) -> list[NDArray[Any]]:
+    def count(batch: list[Numbered], limits: Limits) -> list[NDArray[Any]]:
         firsts = list(accumulate((len(own.labels) for own in batch), initial=0))
         sizes = [len(own.pairs) for own in batch]
         pairs = np.concatenate([np.empty((0, 2), np.int64), *(own.pairs for own in batch)])
@@ -140,7 +142,8 @@ def orbits_many(
             rows, firsts = _in_order(rows, pairs), list(accumulate(sizes, initial=0))
         return [rows[first:end] for first, end in pairwise(firsts)]
 
-    together, alone = flags(options, LIMITS), flags({**options, "threads": 1}, LIMITS)
+    checked(options, LIMITS)
+    bar, read = Bar(bool(options.get("quiet"))), 0
     parts: list[list[NDArray[Any]] | Future[list[NDArray[Any]]]] = []
     pool = ThreadPoolExecutor(int(options.get("threads") or _cores()))
     try:
@@ -149,15 +152,22 @@ def orbits_many(
             # and the whole budget, here where Ctrl-C reaches them.
             is_brief = k <= 5 and _BATCH <= sum(map(_size, batch)) < 2 * _BATCH
             if is_brief and options.get("memory") is None:
-                parts.append(pool.submit(count, batch, alone))
+                parts.append(pool.submit(count, batch, {**options, "threads": 1}))
             else:
-                parts.append(count(batch, together))
-        done = (part.result() if isinstance(part, Future) else part for part in parts)
-        return list(chain.from_iterable(done))
+                bar.clear()
+                parts.append(count(batch, options))
+            read += len(batch)
+            bar.show("reading", None, f"{read:,} graphs so far")
+        arrays: list[NDArray[Any]] = []
+        for part in parts:
+            arrays += part.result() if isinstance(part, Future) else part
+            bar.show("counting", len(arrays) / max(read, 1), f"{len(arrays):,} of {read:,} graphs")
+        return arrays
     finally:
+        bar.clear()
         pool.shutdown(wait=False, cancel_futures=True)
 
 
 def orbit_names(k: int = 4, *, edges: bool = False) -> list[str]:
     """The names of the columns of `orbits`, as the program prints them."""
-    return _counts(Graph([(0, 1)])._native, k, edges, True, np.int64, [])[0]
+    return _counts(Graph([(0, 1)])._native, k, edges, True, np.int64, {})[0]

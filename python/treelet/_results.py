@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import html
-import json
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,16 +15,18 @@ class _Result:
     columns: list[str]
     rows: list[Row]
     """Exact counts are Python's integers, with all their digits."""
+    _card: str
 
-    def __init__(self, answer: tuple[bytes, str]) -> None:
-        vars(self).update(json.loads(answer[0]))
-        self._card = answer[1]
+    def __init__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
 
-    def _relabel(self, columns: Sequence[str], labels: Sequence[Any] | None) -> None:
-        """Puts labels in place of the numbers that a graph from memory has as ids."""
+    def _name_cells(self, columns: list[str], ids: list[str], labels: Sequence[Any] | None) -> None:
+        """Makes the rows. Labels replace the numbers that a graph from memory has as `ids`."""
+        self.columns = list(dict.fromkeys(columns))
+        self.rows = [dict(zip(columns, cells, strict=True)) for cells in vars(self).pop("_cells")]
         if labels is not None:
             for row in self.rows:
-                row.update({column: labels[row[column]] for column in columns})
+                row.update({column: labels[row[column]] for column in ids})
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -87,10 +87,10 @@ class Census(_Result):
     bias: float | None = None
     graphlets: list[Row]
 
-    def __init__(self, answer: tuple[bytes, str]) -> None:
-        super().__init__(answer)
+    def __init__(self, attributes: dict[str, Any]) -> None:
+        super().__init__(attributes)
         self.columns = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"]
-        self.rows = _unbounded(self.graphlets)
+        self.rows = self.graphlets
 
 
 class Occurrences(_Result):
@@ -101,10 +101,11 @@ class Occurrences(_Result):
     seed: int
     occurrences: list[Row]
 
-    def __init__(self, answer: tuple[bytes, str], labels: Sequence[Any] | None) -> None:
-        super().__init__(answer)
-        self.columns, self.rows = ["graph6", *(f"v{v}" for v in range(self.k))], self.occurrences
-        self._relabel(self.columns[1:], labels)
+    def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
+        super().__init__(attributes)
+        ids = [f"v{v}" for v in range(self.k)]
+        self._name_cells(["graph6", *ids], ids, labels)
+        self.occurrences = self.rows
 
     def _repr_html_(self) -> str:
         return self._card_with_rows()
@@ -119,13 +120,11 @@ class PatternCounts(_Result):
     confidence: float
     patterns: list[Row]
 
-    def __init__(self, answer: tuple[bytes, str], labels: Sequence[Any] | None) -> None:
-        super().__init__(answer)
-        _unbounded(self.patterns)
-        if self.per:
-            self.columns = [*self.per, *dict.fromkeys(total["pattern"] for total in self.patterns)]
-            self._relabel(self.per, labels)
-        else:
+    def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
+        super().__init__(attributes)
+        texts = [total["pattern"] for total in self.patterns]
+        self._name_cells(self.per + texts, self.per, labels)
+        if not self.per:
             self.columns, self.rows = list(self.patterns[0]), self.patterns
 
     def _repr_html_(self) -> str:
@@ -138,24 +137,15 @@ class TemporalCounts(_Result):
     events: int
     windows: list[Row]
 
-    def __init__(self, answer: tuple[bytes, str], labels: Sequence[Any] | None) -> None:
-        super().__init__(answer)
-        if hasattr(self, "rows"):
-            self._relabel(["vertex"], labels)
-        else:
+    def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
+        super().__init__(attributes)
+        self._name_cells(["vertex", "window", *self.windows[0]["counts"]], ["vertex"], labels)
+        if not self.rows:
             limits = ["window", "first_gap", "second_gap"]
             self.rows = [
                 {name: own[name] for name in limits} | own["counts"] for own in self.windows
             ]
-        self.columns = list(self.rows[0])
+            self.columns = list(self.rows[0])
 
     def _repr_html_(self) -> str:
         return self._card_with_rows() if "vertex" in self.columns else self._card
-
-
-def _unbounded(rows: list[Row]) -> list[Row]:
-    """JSON has no infinity."""
-    for row in rows:
-        if row["high"] is None:
-            row["high"] = math.inf
-    return rows

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import atexit
 import hashlib
-import json
 import math
 import os
 import shutil
@@ -21,9 +20,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from . import _flags, _jobs, _native
-from ._flags import LIMITS, READING, Limits, Reading, flags
+from . import _jobs, _keywords, _native
 from ._graph import Graph
+from ._keywords import LIMITS, READING, Limits, Reading, checked
 from ._orbits import number_kind
 from ._results import Census, PatternCounts
 
@@ -62,10 +61,10 @@ def _is_graph_file(path: Path) -> bool:
 
 
 def _place(
-    spark: SparkSession, source: _flags.Path, shared: bool, options: Mapping[str, Any]
+    spark: SparkSession, source: _keywords.Path, shared: bool, options: Mapping[str, Any]
 ) -> _GraphFile:
     """Converts text on the driver, and ships the file unless the executors can see it."""
-    words, path = flags(options, READING), Path(source).absolute()
+    reading, path = checked(options, READING), Path(source).absolute()
     limits: Any = {name: value for name, value in options.items() if name in LIMITS}
     if shared and not _is_graph_file(path):
         raise ValueError(
@@ -80,7 +79,7 @@ def _place(
     if _is_graph_file(path):
         shutil.copyfile(path, shipped)
     else:
-        _native.call(["convert", *words, f"--output={shipped}", "--", str(path)], None)
+        _native.convert(str(path), str(shipped), reading)
     spark.sparkContext.addFile(str(shipped))
     return _GraphFile(str(shipped), True, limits)
 
@@ -108,7 +107,7 @@ def _session_files(graph: _GraphFile, arguments: dict[str, Any]) -> dict[str, by
 
 def count(
     spark: SparkSession,
-    path: _flags.Path,
+    path: _keywords.Path,
     k: int,
     *,
     colorings: int = 64,
@@ -120,7 +119,7 @@ def count(
     seed: int = 0,
     tasks: int | None = None,
     shared: bool = False,
-    output: _flags.Path | None = None,
+    output: _keywords.Path | None = None,
     **options: Unpack[Reading],
 ) -> Census:
     """`treelet.count`, with the `colorings` and `samples` divided among `tasks`.
@@ -163,11 +162,16 @@ def count(
         return _jobs.merge(sessions, output=output)
 
 
-def _total(values: Iterable[Any], part: Mapping[str, Any], kind: str) -> int | float | Decimal:
+def _is_exact(part: Any) -> bool:
+    """A share's part of a pattern is a total and its divisor, or a list for its colorings."""
+    return isinstance(part, tuple)
+
+
+def _total(values: Iterable[Any], part: Any, kind: str) -> int | float | Decimal:
     """One cell from what each share adds to it. The order of those makes no difference."""
-    if "Exact" not in part:
+    if not _is_exact(part):
         return math.fsum(values)
-    total: int = sum(values) % 2**128 // part["Exact"]["divisor"]
+    total: int = sum(values) % 2**128 // part[1]
     if kind != "f" and total >= (2**63 if kind == "i" else 10**38):
         raise OverflowError(
             f"a count of {total} does not fit; pass dtype=float, or dtype=object for 38 digits"
@@ -175,14 +179,14 @@ def _total(values: Iterable[Any], part: Mapping[str, Any], kind: str) -> int | f
     return total if kind == "i" else float(total) if kind == "f" else Decimal(total)
 
 
-def _rows(share: tuple[str, list[Any]]) -> Iterator[tuple[tuple[Any, ...], Any]]:
+def _rows(share: tuple[Any, list[Any]]) -> Iterator[tuple[tuple[Any, ...], Any]]:
     return ((tuple(ids), counts) for ids, counts in share[1])
 
 
 def _local_counts(
     spark: SparkSession, shares: Any, names: list[str], anchors: int, kind: str, has_text_ids: bool
 ) -> DataFrame:
-    parts = json.loads(shares.map(lambda share: share[0]).first())
+    parts = shares.map(lambda share: share[0]).first()
 
     def row(item: tuple[tuple[Any, ...], Iterable[list[Any]]]) -> tuple[Any, ...]:
         columns = zip(zip(*item[1], strict=True), parts, strict=True)
@@ -193,7 +197,7 @@ def _local_counts(
     kinds: list[types.DataType] = [
         types.StringType() if has_text_ids else types.LongType()
     ] * anchors
-    kinds += [exact if "Exact" in part else types.DoubleType() for part in parts]
+    kinds += [exact if _is_exact(part) else types.DoubleType() for part in parts]
     schema = types.StructType(list(map(types.StructField, names, kinds)))
     rows = shares.flatMap(_rows).groupByKey().map(row).filter(lambda own: any(own[anchors:]))
     return spark.createDataFrame(rows, schema)
@@ -201,7 +205,7 @@ def _local_counts(
 
 def pattern(
     spark: SparkSession,
-    path: _flags.Path,
+    path: _keywords.Path,
     patterns: Any,
     *,
     per: Any = None,
@@ -220,42 +224,28 @@ def pattern(
     It gives the totals, or with `per` a DataFrame of the local counts, equal to one machine's.
     An estimate has 64 `colorings` unless given. `tasks` is the cluster's cores unless given.
     """
-    kind, arguments = (
-        number_kind(dtype),
-        dict(
-            per=per,
-            induced=induced,
-            method=method,
-            colorings=colorings,
-            confidence=confidence,
-            seed=seed,
-        ),
+    kind = number_kind(dtype)
+    arguments: dict[str, Any] = dict(
+        per=per, induced=induced, method=method, colorings=colorings, confidence=confidence
     )
+    arguments["seed"] = seed
     # A wrong call fails here, and files of patterns are read here.
-    checked = _jobs.pattern(
+    trial = _jobs.pattern(
         [(0, 1)], patterns, **{**arguments, "colorings": colorings and 1, "quiet": True}
     )
-    texts = [total["pattern"] for total in checked.patterns]
+    texts = [total["pattern"] for total in trial.patterns]
     graph = _place(spark, path, shared, options)
     number = spark.sparkContext.defaultParallelism if tasks is None else tasks
 
-    def words(limits: Limits) -> list[str]:
-        return ["pattern", *flags(limits, LIMITS, **arguments), "--", "-", *texts]
-
-    def task(index: int) -> tuple[str, list[Any]]:
+    def task(index: int) -> tuple[list[Any], list[Any]]:
         own, limits = graph.on_executor()
-        return _native.pattern_share(words(limits), Graph(own, **limits)._native, (index, number))
+        return _native.pattern_share(texts, index, number, {**arguments, **limits, "graph": own})
 
-    shares, opened = _tasks(spark, number, task), Graph(graph.path)
-    if not checked.per:
+    shares, opened = _tasks(spark, number, task), Graph(graph.path)._native
+    if not trial.per:
         parts = [share[0] for share in shares.collect()]
-        return PatternCounts(_native.pattern_totals(words({}), opened._native, parts), None)
+        totals = _native.pattern_totals(texts, parts, {**arguments, "graph": opened})
+        return PatternCounts(totals, None)
     shares.persist(StorageLevel.MEMORY_AND_DISK).count()
-    return _local_counts(
-        spark,
-        shares,
-        checked.per + texts,
-        len(checked.per),
-        kind,
-        not opened._native.has_long_ids(),
-    )
+    has_text_ids = not opened.has_long_ids()
+    return _local_counts(spark, shares, trial.per + texts, len(trial.per), kind, has_text_ids)

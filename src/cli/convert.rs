@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::JobFlags;
-use super::job::Job;
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
 use crate::error::{Error, Result};
 use crate::graph;
@@ -35,7 +35,7 @@ pub(super) struct Convert {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Convert {
@@ -49,7 +49,7 @@ impl Convert {
                 verbatim(&output)
             )));
         }
-        let job = Job::start(&job)?;
+        let job = Invocation::start(&job)?;
         let options = reading.options();
         let graph = job.abandonable(|| graph::convert(&inputs, &output, &options, &job.context))?;
         job.context.note(&format!(

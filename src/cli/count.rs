@@ -6,13 +6,11 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag};
-use super::job::Job;
+use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag, one_of};
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
-use super::values;
-use crate::census::{self, Census, CountOptions, Method, StoppedBy};
-use crate::error::Result;
-use crate::output::Destination;
+use crate::frontend::{self, values};
+use crate::{CountOptions, Method, Result};
 
 /// Count how often each connected graph on K vertices (graphlet) occurs
 ///
@@ -57,10 +55,8 @@ pub(super) struct Count {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
-
-const METHODS: [Method; 4] = [Method::Auto, Method::Exact, Method::Adaptive, Method::Uniform];
 
 /// The flags that decide what a count costs, which `info` takes too.
 #[derive(Args)]
@@ -69,7 +65,7 @@ pub(super) struct SamplingFlags {
     /// How to count: exact counts every copy, adaptive sampling seeks out rare graphlets, and
     /// uniform sampling treats all colorful trees alike; auto is exact where that takes seconds
     /// and no flag asks for samples [default: auto]
-    #[arg(long, value_parser = values::one_of(&METHODS, |m| m.name()))]
+    #[arg(long, value_parser = one_of::<Method>())]
     method: Option<Method>,
 
     /// Samples to draw over all colorings, such as 50k, 2M or 1e6; more of them find rarer
@@ -125,9 +121,10 @@ pub(super) struct LimitFlags {
 
 impl Count {
     pub(super) fn run(self) -> Result<()> {
-        let (began, usual) = (Instant::now(), self.sampling.options(self.k));
+        let began = Instant::now();
+        let usual = self.sampling.options(self.k);
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
-        let mut options = CountOptions {
+        let options = CountOptions {
             induced: self.induced.given().unwrap_or(true),
             error,
             min_frequency: min_frequency.unwrap_or(usual.min_frequency),
@@ -137,31 +134,10 @@ impl Count {
             session: self.session,
             ..usual
         };
-        // A wrong call fails before the graph is read.
-        options.validate()?;
-        let job = Job::start(&self.job)?;
-        options.session.iter().try_for_each(|dir| census::check_session(dir, &options))?;
+        let job = Invocation::start(&self.job)?;
+        frontend::check_count(&options)?;
         let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
         let graph = job.open_graph(&self.graph, &self.reading)?;
-        options.head_start = began.elapsed();
-        let census = census::count(&graph, &options, &job.context)?;
-        if error.is_some() && census.stopped_by == Some(StoppedBy::Samples) {
-            job.context.note("stopped by --samples before --error was reached");
-        }
-        write_census(&job, destination, &census)
+        job.write_census(destination, &frontend::count(&graph, options, began, &job.context)?)
     }
-}
-
-pub(super) fn write_census(job: &Job, destination: Destination, census: &Census) -> Result<()> {
-    let Census { samples, colorings, .. } = census;
-    match census.stopped_by {
-        Some(StoppedBy::Interrupt) => return job.write_unfinished(destination, census),
-        // TSV and CSV have no place for this.
-        Some(limit @ (StoppedBy::Error | StoppedBy::Time)) => job.context.note(&format!(
-            "stopped by --{} after {samples} samples of {colorings} colorings",
-            limit.name()
-        )),
-        _ => {}
-    }
-    job.write(destination, census)
 }

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::count::SamplingFlags;
 use super::flags::{JobFlags, OutputFlags};
-use super::job::Job;
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
 use crate::census::{self, CountOptions};
 use crate::error::Result;
@@ -49,7 +49,7 @@ impl Info {
     pub(super) fn run(self) -> Result<()> {
         let options = self.k.map(|k| self.sampling.options(k));
         options.iter().try_for_each(CountOptions::validate)?;
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
         if self.graph.is_dir() && options.is_none() {
             let session =

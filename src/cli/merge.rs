@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::flags::{InducedFlags, JobFlags, OutputFlags};
-use super::job::Job;
-use super::values;
+use super::invocation::Invocation;
 use crate::census::{self, MergeOptions};
 use crate::error::Result;
+use crate::frontend::{self, values};
 
 /// Combine sessions with different seeds into one result
 ///
@@ -35,16 +35,14 @@ pub(super) struct Merge {
     output: OutputFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Merge {
     pub(super) fn run(self) -> Result<()> {
-        let (job, mut inputs) = (Job::start(&self.job)?, Vec::new());
-        for dir in &self.sessions {
-            inputs.extend(census::describe_session(dir)?.files(dir));
-        }
-        let destination = job.open_output(&self.output, &inputs)?;
+        let job = Invocation::start(&self.job)?;
+        let destination =
+            job.open_output(&self.output, &frontend::session_files(&self.sessions)?)?;
         let options = MergeOptions { induced: self.induced.given(), confidence: self.confidence };
         job.write(destination, &census::merge(&self.sessions, &options, &job.context)?)
     }

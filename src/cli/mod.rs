@@ -3,11 +3,10 @@
 mod completions;
 mod convert;
 mod count;
-pub mod embedded;
+mod display;
 mod flags;
-mod host;
 mod info;
-mod job;
+mod invocation;
 mod merge;
 mod messages;
 mod orbits;
@@ -19,7 +18,6 @@ mod resume;
 mod sample;
 mod signals;
 mod temporal;
-mod values;
 mod verify;
 
 use std::ffi::OsString;
@@ -110,4 +108,18 @@ fn report(error: Error) -> u8 {
     };
     messages::error(&error);
     status
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_argument_has_help() {
+        for command in super::Cli::command().get_subcommands() {
+            for argument in command.get_arguments() {
+                assert!(argument.get_help().is_some(), "{command} {}", argument.get_id());
+            }
+        }
+    }
 }

@@ -6,7 +6,7 @@ use std::slice;
 use clap::Args;
 
 use super::flags::{InducedFlags, JobFlags, OutputFlags};
-use super::job::Job;
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
 use crate::error::Result;
 use crate::orbits::{self, OrbitOptions};
@@ -54,7 +54,7 @@ impl Orbits {
             induced: self.induced.given().unwrap_or(true),
         };
         options.validate()?;
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
         let graph = job.open_graph(&self.graph, &self.reading)?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)

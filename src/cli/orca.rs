@@ -7,7 +7,7 @@ use std::slice;
 use clap::Args;
 
 use super::flags::JobFlags;
-use super::job::Job;
+use super::invocation::Invocation;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::input::read_orca;
@@ -48,7 +48,7 @@ impl Orca {
     pub(super) fn run(self) -> Result<()> {
         let options =
             OrbitOptions { edges: self.unit == "edge", ..OrbitOptions::new(self.size.into()) };
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         let destination = job.abandonable(|| {
             Destination::open(Some(&self.output), Some(Format::Table), slice::from_ref(&self.input))
         })?;
@@ -66,7 +66,7 @@ impl Orca {
                 .find(|&[a, b]| !seen.insert([a.min(b), a.max(b)]))
                 .unwrap_or_default();
             let problem = format!(
-                "the edge {a} {b} is there twice; keep one, or use `treelet orbits`, which drops \
+                "the edge {a} {b} is there twice; keep one, or use `orbits()`, which drops \
                  repeats"
             );
             return Err(Error::BadInput { file: self.input.display().to_string(), problem });

@@ -5,19 +5,13 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag};
-use super::job::Job;
+use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag, one_of};
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
-use super::values;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::mention::verbatim;
+use crate::error::Result;
+use crate::frontend::{self, pattern_file, values};
 use crate::pattern::explain::explain;
 use crate::pattern::{self, PatternMethod, PatternOptions};
-use crate::{graphlet, input};
-
-const METHODS: [PatternMethod; 3] =
-    [PatternMethod::Auto, PatternMethod::Exact, PatternMethod::Color];
 
 /// Count the copies of chosen patterns, in total or around vertices
 ///
@@ -47,7 +41,7 @@ pub(super) struct Pattern {
 
     /// How to count: color estimates non-induced counts, and auto is exact where that takes under
     /// a minute [default: auto]
-    #[arg(long, value_parser = values::one_of(&METHODS, |m| m.name()))]
+    #[arg(long, value_parser = one_of::<PatternMethod>())]
     method: Option<PatternMethod>,
 
     /// Estimate from at most this many colorings
@@ -82,16 +76,12 @@ pub(super) struct Pattern {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Pattern {
-    /// The patterns, with those in files, and the options.
-    pub(super) fn request(
-        &self,
-        context: &Context,
-    ) -> Result<(Vec<graphlet::Pattern>, PatternOptions)> {
-        let Pattern { colorings, error, time, confidence, .. } = *self;
+    pub(super) fn run(self) -> Result<()> {
+        let Pattern { colorings, error, time, confidence, .. } = self;
         let options = PatternOptions {
             induced: self.induced.given().unwrap_or(false),
             per: self.per.iter().map(|name| name.trim().to_owned()).collect(),
@@ -102,50 +92,18 @@ impl Pattern {
             time,
             confidence,
         };
-        let mut patterns = Vec::new();
-        for text in &self.patterns {
-            match file_of(text) {
-                Some(file) => patterns.extend(listed(file, context)?),
-                None => patterns.push(text.parse()?),
-            }
-        }
-        options.queries(&patterns)?;
-        Ok((patterns, options))
-    }
-
-    pub(super) fn run(self) -> Result<()> {
-        let job = Job::start(&self.job)?;
-        let (patterns, options) = job.abandonable(|| self.request(&job.context))?;
-        let files = self.patterns.iter().filter_map(|text| file_of(text)).map(Path::to_owned);
+        let job = Invocation::start(&self.job)?;
+        let context = &job.context;
+        let patterns = job.abandonable(|| frontend::patterns(&self.patterns, &options, context))?;
+        let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
         let inputs: Vec<PathBuf> = files.chain([self.graph.clone()]).collect();
         let destination = job.open_output(&self.output, &inputs)?;
-        let (graph, context) = (job.open_graph(&self.graph, &self.reading)?, &job.context);
+        let graph = job.open_graph(&self.graph, &self.reading)?;
         if self.explain {
-            return job.write(
-                destination,
-                &job.abandonable(|| explain(&graph, &patterns, &options, context))?,
-            );
+            let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;
+            return job.write(destination, &plans);
         }
-        job.write(
-            destination,
-            &job.abandonable(|| pattern::pattern(&graph, &patterns, &options, context))?,
-        )
+        let counts = job.abandonable(|| pattern::pattern(&graph, &patterns, &options, context))?;
+        job.write(destination, &counts)
     }
-}
-
-fn file_of(text: &str) -> Option<&Path> {
-    text.strip_prefix('@').filter(|file| !file.is_empty()).map(Path::new)
-}
-
-/// The patterns in a file, one on each line that is neither empty nor a comment.
-fn listed(file: &Path, context: &Context) -> Result<Vec<graphlet::Pattern>> {
-    let mut patterns = Vec::new();
-    input::for_each_line(file, context, |number, line| {
-        let pattern = String::from_utf8_lossy(line).trim().trim_matches('"').parse();
-        patterns.push(pattern.map_err(|error| {
-            Error::Usage(format!("{}, line {number}: {error}", verbatim(file)))
-        })?);
-        Ok(())
-    })?;
-    Ok(patterns)
 }

@@ -2,7 +2,8 @@
 
 use clap::Args;
 
-use super::values;
+use super::flags::one_of;
+use crate::frontend::values;
 use crate::input::{IdKind, InputFormat, ReadOptions};
 
 #[derive(Args)]
@@ -27,7 +28,7 @@ pub(super) struct ReadFlags {
     no_header: bool,
 
     /// The character between columns, or the word tab or space
-    #[arg(long, value_name = "C", value_parser = delimiter)]
+    #[arg(long, value_name = "C", value_parser = values::delimiter)]
     delimiter: Option<char>,
 
     /// The text's encoding, such as utf-8, utf-16le or windows-1252
@@ -35,7 +36,7 @@ pub(super) struct ReadFlags {
     encoding: Option<String>,
 
     /// Whether 7, 007 and 7.0 are three vertices (text) or one (number)
-    #[arg(long, value_parser = values::one_of(&[IdKind::Text, IdKind::Number], id_kind_name))]
+    #[arg(long, value_parser = one_of::<IdKind>())]
     ids: Option<IdKind>,
 
     /// The two columns name different things (users and films), even where their ids are equal
@@ -47,30 +48,11 @@ pub(super) struct ReadFlags {
     skip_bad_lines: bool,
 }
 
-fn id_kind_name(kind: IdKind) -> &'static str {
-    match kind {
-        IdKind::Text => "text",
-        IdKind::Number => "number",
-    }
-}
-
-fn delimiter(text: &str) -> Result<char, &'static str> {
-    match text.to_ascii_lowercase().as_str() {
-        "tab" | "\\t" => Ok('\t'),
-        "space" | "whitespace" => Ok(' '),
-        "comma" => Ok(','),
-        "semicolon" => Ok(';'),
-        "pipe" => Ok('|'),
-        _ => text.parse().map_err(|_| "expected one character, or the word tab or space"),
-    }
-}
-
 impl ReadFlags {
     pub(super) fn options(&self) -> ReadOptions {
-        let names = |list: &String| list.split(',').map(|name| name.trim().to_owned()).collect();
         ReadOptions {
             input_format: self.input_format,
-            columns: self.columns.as_ref().map(names),
+            columns: self.columns.as_deref().map(values::names),
             header: (self.header || self.no_header).then_some(self.header),
             delimiter: self.delimiter,
             encoding: self.encoding.clone(),

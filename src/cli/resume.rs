@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::count::{LimitFlags, write_census};
+use super::count::LimitFlags;
 use super::flags::{JobFlags, OutputFlags};
-use super::job::Job;
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
-use super::values;
 use crate::census::{self, ResumeOptions};
 use crate::error::Result;
+use crate::frontend::{self, values};
 
 /// Finish, extend or reprint a run that was begun with `count --session`
 ///
@@ -44,13 +44,13 @@ pub(super) struct Resume {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Resume {
     pub(super) fn run(self) -> Result<()> {
-        let job = Job::start(&self.job)?;
-        let mut inputs = census::describe_session(&self.session)?.files(&self.session);
+        let job = Invocation::start(&self.job)?;
+        let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
         inputs.extend(self.graph.clone());
         let destination = job.open_output(&self.output, &inputs)?;
         let graph = self.graph.map(|path| job.open_graph(&path, &self.reading)).transpose()?;
@@ -61,8 +61,8 @@ impl Resume {
             min_frequency,
             time,
             confidence,
-            graph: graph.as_deref(),
+            graph: graph.as_ref(),
         };
-        write_census(&job, destination, &census::resume(&self.session, &changes, &job.context)?)
+        job.write_census(destination, &census::resume(&self.session, &changes, &job.context)?)
     }
 }

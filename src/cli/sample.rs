@@ -6,11 +6,11 @@ use std::slice;
 use clap::Args;
 
 use super::flags::{JobFlags, OutputFlags, SeedFlag};
-use super::job::Job;
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
-use super::values;
 use crate::census::{self, SampleOptions};
 use crate::error::Result;
+use crate::frontend::values;
 
 /// Draw random occurrences of graphlets, with their vertices
 ///
@@ -52,7 +52,7 @@ pub(super) struct Sample {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Sample {
@@ -64,7 +64,7 @@ impl Sample {
             ..SampleOptions::new(self.k, self.n)
         };
         options.validate()?;
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
         let graph = job.open_graph(&self.graph, &self.reading)?;
         job.write(destination, &census::sample(&graph, &options, &job.context)?)

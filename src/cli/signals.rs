@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::{Handle, Signals};
 use signal_hook::{SigId, flag, low_level};
 
-use super::progress::Progress;
+use super::progress::Monitor;
 use super::{INTERRUPTED, messages};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -38,15 +38,15 @@ pub(super) struct Interrupts {
 }
 
 impl Interrupts {
-    pub(super) fn watch(context: Context, progress: Option<Arc<Progress>>) -> Result<Interrupts> {
-        Interrupts::try_watch(context, progress).map_err(|cause| {
+    pub(super) fn watch(context: Context, monitor: Option<Monitor>) -> Result<Interrupts> {
+        Interrupts::try_watch(context, monitor).map_err(|cause| {
             Error::Resources(format!(
                 "cannot watch for Ctrl-C ({cause}); check the limits in ulimit -a"
             ))
         })
     }
 
-    fn try_watch(context: Context, progress: Option<Arc<Progress>>) -> io::Result<Interrupts> {
+    fn try_watch(context: Context, monitor: Option<Monitor>) -> io::Result<Interrupts> {
         let (warned, abandonable) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
         let mut signals = Signals::new(STOPS)?;
         let mut interrupts = Interrupts {
@@ -76,9 +76,7 @@ impl Interrupts {
             warned.store(true, SeqCst);
             thread::sleep(GRACE);
             if abandonable.load(SeqCst) {
-                if let Some(progress) = progress {
-                    progress.hide();
-                }
+                monitor.iter().for_each(Monitor::hide);
                 messages::error(&Error::Interrupted);
                 low_level::exit(INTERRUPTED.into());
             }

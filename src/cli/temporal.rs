@@ -5,18 +5,12 @@ use std::slice;
 
 use clap::Args;
 
-use super::flags::{JobFlags, OutputFlags};
-use super::job::Job;
+use super::flags::{JobFlags, OutputFlags, one_of};
+use super::invocation::Invocation;
 use super::reading::ReadFlags;
-use super::values::one_of;
 use crate::error::Result;
 use crate::input::DateOrder;
 use crate::temporal::{self, TemporalOptions, Ties, TimeSpan, TimeUnit};
-
-const TIES: [Ties; 2] = [Ties::Strict, Ties::Order];
-const ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
-const UNITS: [TimeUnit; 4] =
-    [TimeUnit::Seconds, TimeUnit::Milliseconds, TimeUnit::Microseconds, TimeUnit::Nanoseconds];
 
 /// Count the triples of timed events that form a triangle, by their directions and order
 ///
@@ -32,13 +26,8 @@ pub(super) struct Temporal {
     events: PathBuf,
 
     /// The most time from the first event to the third: a number in the file's unit, or 90s, 1h, 7d
-    #[arg(
-        long,
-        required = true,
-        value_name = "W[,W...]",
-        value_delimiter = ',',
-        allow_hyphen_values = true
-    )]
+    #[arg(long, required = true, value_name = "W[,W...]", value_delimiter = ',')]
+    #[arg(allow_hyphen_values = true)]
     window: Vec<TimeSpan>,
 
     /// The most time from the first event to the second [default: the window]
@@ -50,8 +39,7 @@ pub(super) struct Temporal {
     second_gap: Option<TimeSpan>,
 
     /// Whether times must rise (strict), or equal times count in the order of the file
-    #[arg(long, default_value = "strict")]
-    #[arg(value_parser = one_of(&TIES, |ties| ["strict", "order"][ties as usize]))]
+    #[arg(long, default_value = "strict", value_parser = one_of::<Ties>())]
     ties: Ties,
 
     /// Ignore the directions, and give one count
@@ -63,12 +51,11 @@ pub(super) struct Temporal {
     per_vertex: bool,
 
     /// What the file's numbers count, for limits such as 90s or 1h
-    #[arg(long, default_value = "s")]
-    #[arg(value_parser = one_of(&UNITS, |unit| ["s", "ms", "us", "ns"][unit as usize]))]
+    #[arg(long, default_value = "s", value_parser = one_of::<TimeUnit>())]
     time_unit: TimeUnit,
 
     /// Whether 01/02/2024 has the day first or the month [default: as the first lines show]
-    #[arg(long, value_parser = one_of(&ORDERS, |order| ["dmy", "mdy"][order as usize]))]
+    #[arg(long, value_parser = one_of::<DateOrder>())]
     date_order: Option<DateOrder>,
 
     #[command(flatten)]
@@ -78,7 +65,7 @@ pub(super) struct Temporal {
     reading: ReadFlags,
 
     #[command(flatten)]
-    pub(super) job: JobFlags,
+    job: JobFlags,
 }
 
 impl Temporal {
@@ -93,7 +80,7 @@ impl Temporal {
             time_unit: self.time_unit,
             date_order: self.date_order,
         };
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         let destination = job.open_output(&self.output, slice::from_ref(&self.events))?;
         let counts = job.abandonable(|| {
             temporal::temporal(&self.events, &self.reading.options(), &options, &job.context)

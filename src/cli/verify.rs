@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::JobFlags;
-use super::job::Job;
+use super::invocation::Invocation;
 use crate::census;
 use crate::error::Result;
 use crate::output::Destination;
@@ -28,7 +28,7 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn run(self) -> Result<()> {
-        let job = Job::start(&self.job)?;
+        let job = Invocation::start(&self.job)?;
         job.abandonable(|| census::verify(&self.path, &job.context))?;
         drop(job);
         Destination::print(|out| writeln!(out, "{}: ok", self.path.display()))

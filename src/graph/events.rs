@@ -7,7 +7,7 @@ use super::convert::{Limits, Numbering, Watcher, build_watched};
 use super::header::{MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::{self, DateOrder, Job, ReadOptions, Source};
+use crate::input::{self, DateOrder, ReadOptions, Reading, Source};
 use crate::mention::verbatim;
 
 /// Reads events, and shows them to `watcher` under the keys of their ends. Gives their graph, its
@@ -34,7 +34,7 @@ pub(crate) fn of_events(
             (report, has_dates) = input::read_events(
                 source,
                 order,
-                &Job { options, sink, context, phase, chunk_bytes: limits.chunk_bytes },
+                &Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes },
             )?;
             Ok(report)
         })?;

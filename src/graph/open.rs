@@ -9,7 +9,7 @@ use super::convert::{Limits, build};
 use super::header::{HEADER_BYTES, Header, MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
-use crate::input::{self, Batch, Id, Job, ReadOptions, Report, Sink, Source};
+use crate::input::{self, Batch, Id, ReadOptions, Reading, Report, Sink, Source};
 use crate::mention::verbatim;
 use crate::store::{Canvas, DataFile, Image, Mapped, Pending};
 
@@ -145,8 +145,8 @@ pub(super) fn load(
     let sources = std::iter::once(Ok(first)).chain(others).map(|source| only_text(source?));
     let (graph, report) = build(&name, options.ids, output, limits, context, |sink| {
         let phase = &context.phase("reading", limits.input_bytes);
-        let job = Job { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
-        input::read(sources, &job)
+        let reading = Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
+        input::read(sources, &reading)
     })?;
     if graph.edges() == 0 {
         let problem = format!("no edges ({}); check that it is the right file", report.sentence());

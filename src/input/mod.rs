@@ -46,7 +46,7 @@ use crate::context::{Context, Phase};
 use crate::error::Result;
 
 /// What the readers of all parts of a graph share.
-pub(crate) struct Job<'a> {
+pub(crate) struct Reading<'a> {
     pub options: &'a ReadOptions,
     pub sink: &'a dyn Sink,
     pub context: &'a Context,
@@ -83,38 +83,44 @@ impl Report {
     }
 }
 
-/// Reads the parts of one graph into the job's sink, each of them once.
-pub(crate) fn read(sources: impl Iterator<Item = Result<Source>>, job: &Job) -> Result<Report> {
-    read_with(sources, job, formats::read)
+/// Reads the parts of one graph into the reading's sink, each of them once.
+pub(crate) fn read(
+    sources: impl Iterator<Item = Result<Source>>,
+    reading: &Reading,
+) -> Result<Report> {
+    read_with(sources, reading, formats::read)
 }
 
-/// Reads events into the job's sink, and tells whether their times are dates.
+/// Reads events into the reading's sink, and tells whether their times are dates.
 pub(crate) fn read_events(
     source: Source,
     order: Option<DateOrder>,
-    job: &Job,
+    reading: &Reading,
 ) -> Result<(Report, bool)> {
     let mut has_dates = false;
-    let parse = |source, job: &Job, report: &mut Report| {
-        formats::read_events(source, order, job, report).map(|dates| has_dates = dates)
+    let parse = |source, reading: &Reading, report: &mut Report| {
+        formats::read_events(source, order, reading, report).map(|dates| has_dates = dates)
     };
-    Ok((read_with(std::iter::once(Ok(source)), job, parse)?, has_dates))
+    Ok((read_with(std::iter::once(Ok(source)), reading, parse)?, has_dates))
 }
 
 fn read_with(
     sources: impl Iterator<Item = Result<Source>>,
-    job: &Job,
-    mut parse: impl FnMut(Source, &Job, &mut Report) -> Result<()>,
+    reading: &Reading,
+    mut parse: impl FnMut(Source, &Reading, &mut Report) -> Result<()>,
 ) -> Result<Report> {
-    let sink =
-        &respell::Respell { sink: job.sink, ids: job.options.ids, kinds: Default::default() };
-    let (job, mut report) = (&Job { sink, ..*job }, Report::default());
+    let sink = &respell::Respell {
+        sink: reading.sink,
+        ids: reading.options.ids,
+        kinds: Default::default(),
+    };
+    let (reading, mut report) = (&Reading { sink, ..*reading }, Report::default());
     for (part, source) in sources.enumerate() {
         let mut source = source?;
         source.wrappings().iter().for_each(|wrapping| report.say(wrapping));
-        let guess = encoding::decode(&mut source, job.options, &mut report)?;
+        let guess = encoding::decode(&mut source, reading.options, &mut report)?;
         let name = source.name().to_owned();
-        parse(source, job, &mut report)?;
+        parse(source, reading, &mut report)?;
         guess.tell(&mut report);
         if sink.is_mixed() {
             let problem = "some of the parts are bipartite and some are not; pass \
@@ -127,7 +133,7 @@ fn read_with(
             return Err(stored::bad_input(file, problem));
         }
     }
-    size_line::decide(job.sink, &mut report)?;
+    size_line::decide(reading.sink, &mut report)?;
     if let Some(first) = report.first_skipped.take() {
         let lines = counted(report.skipped, "bad line");
         report.say(format!("skipped {lines} (first: {first})"));

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::text::{Fault, Text, quoted};
-use super::{Batch, Job, Report};
+use super::{Batch, Reading, Report};
 use crate::error::{Error, Result};
 use crate::store::lock;
 
@@ -86,13 +86,15 @@ impl Ledger<'_> {
 /// A record may span lines. `unfinished` tells where one starts that may go on after a chunk.
 pub(super) fn parse_records(
     mut text: Text,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
     unfinished: impl Fn(&[u8]) -> Option<usize> + Sync,
     parse: impl Fn(&[u8], &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
 ) -> Result<()> {
     let next = |text: &mut Text, chunk: &mut Vec<u8>| next_records(text, chunk, &unfinished);
-    parse_chunks(&mut text, job, report, next, |chunk, (), batch, lines| parse(chunk, batch, lines))
+    parse_chunks(&mut text, reading, report, next, |chunk, (), batch, lines| {
+        parse(chunk, batch, lines)
+    })
 }
 
 /// Replaces `chunk` by the next whole records.
@@ -127,7 +129,7 @@ fn next_records(
 /// before the section's end, and what `parse` must know of earlier chunks.
 pub(super) fn parse_section<T>(
     text: &mut Text,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
     mut scan: impl FnMut(&[u8]) -> (usize, T) + Send,
     parse: impl Fn(&[u8], T, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
@@ -138,13 +140,13 @@ pub(super) fn parse_section<T>(
         text.shorten_chunk(chunk, length);
         Ok(place)
     };
-    parse_chunks(text, job, report, next, parse)
+    parse_chunks(text, reading, report, next, parse)
 }
 
 /// Parses the chunks that `next` reads, up to the first empty one.
 fn parse_chunks<T>(
     text: &mut Text,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
     next: impl FnMut(&mut Text, &mut Vec<u8>) -> Result<T, Fault> + Send,
     parse: impl Fn(&[u8], T, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
@@ -159,7 +161,7 @@ fn parse_chunks<T>(
     });
     let reader = Mutex::new((text, 0, next));
     let stop = AtomicBool::new(false);
-    (0..job.context.threads()).into_par_iter().with_max_len(1).for_each(|_| {
+    (0..reading.context.threads()).into_par_iter().with_max_len(1).for_each(|_| {
         let (mut chunk, mut batch) = (Vec::new(), Batch::default());
         while !stop.load(Relaxed) {
             let (number, read, progress) = {
@@ -167,14 +169,15 @@ fn parse_chunks<T>(
                 *taken += 1;
                 (*taken - 1, next(text, &mut chunk), text.source().take_progress())
             };
-            let mut lines = Lines { skip_bad: job.options.skip_bad_lines, ..Lines::default() };
+            let mut lines = Lines { skip_bad: reading.options.skip_bad_lines, ..Lines::default() };
             batch.clear();
             batch.place = number;
             match read.map(|place| parse(&chunk, place, &mut batch, &mut lines)) {
                 Err(fault) => lines.fault = Some(fault),
                 Ok(ControlFlow::Break(())) => {}
                 Ok(ControlFlow::Continue(())) => {
-                    let added = job.sink.add(&batch).and_then(|()| job.phase.advance(progress));
+                    let added =
+                        reading.sink.add(&batch).and_then(|()| reading.phase.advance(progress));
                     lines.fault = added.err().map(Fault::Other);
                 }
             }

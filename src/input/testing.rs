@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Mutex;
 
-use super::{Batch, Id, Job, ReadOptions, Sink, Source, Totals};
+use super::{Batch, Id, ReadOptions, Reading, Sink, Source, Totals};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::store::lock;
@@ -46,8 +46,8 @@ pub(super) fn read_parts(
         Source::open(&path, &context)
     });
     let (sink, phase) = (Mutex::<Collected>::default(), context.phase("reading", None));
-    let job = Job { options, sink: &sink, context: &context, phase: &phase, chunk_bytes };
-    let note = super::read(sources, &job)?.sentence();
+    let reading = Reading { options, sink: &sink, context: &context, phase: &phase, chunk_bytes };
+    let note = super::read(sources, &reading)?.sentence();
     let (vertices, edges) = sink.into_inner().unwrap().labelled();
     Ok((vertices, edges, note))
 }

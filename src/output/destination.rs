@@ -18,7 +18,7 @@ use crate::store::Pending;
 const STDOUT_NAMES: [&str; 3] = ["-", "/dev/stdout", "/dev/fd/1"];
 
 /// An output that is known to be writable. Open it before the work starts.
-pub(crate) struct Destination {
+pub struct Destination {
     format: Format,
     file: Option<OutputFile>,
 }
@@ -31,7 +31,7 @@ struct OutputFile {
 
 impl Destination {
     /// Opens `path`, or standard output without one. It may be none of the `inputs`.
-    pub(crate) fn open(
+    pub fn open(
         path: Option<&Path>,
         format: Option<Format>,
         inputs: &[PathBuf],
@@ -52,12 +52,13 @@ impl Destination {
         }
     }
 
-    pub(crate) fn is_file(&self) -> bool {
+    /// Whether it is not standard output.
+    pub fn is_file(&self) -> bool {
         self.file.is_some()
     }
 
     /// Writes the report. A file is left as it was if that fails or the job is cancelled.
-    pub(crate) fn write(self, report: &dyn Report, context: &Context) -> Result<()> {
+    pub fn write(self, report: &dyn Report, context: &Context) -> Result<()> {
         let write = |out: &mut dyn Write| write_report(report, self.format, out);
         let Some(OutputFile { path, mut pending, compression }) = self.file else {
             return Destination::print(write);

@@ -7,7 +7,7 @@ use crate::mention::verbatim;
 
 /// How a result is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Table,
     Tsv,
     Csv,
@@ -27,19 +27,6 @@ const OTHER_FORMATS: [&str; 6] = ["xlsx", "xls", "parquet", "xml", "pdf", "tlg"]
 const OTHER_COMPRESSIONS: [&str; 7] = ["bz2", "xz", "zip", "lz4", "7z", "tar", "tgz"];
 
 impl Format {
-    pub(crate) const ALL: [Format; 5] =
-        [Format::Table, Format::Tsv, Format::Csv, Format::Json, Format::Html];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Format::Table => "table",
-            Format::Tsv => "tsv",
-            Format::Csv => "csv",
-            Format::Json => "json",
-            Format::Html => "html",
-        }
-    }
-
     /// The format and compression for a file. A `chosen` format overrules the suffix.
     pub(super) fn of_file(path: &Path, chosen: Option<Format>) -> Result<(Format, Compression)> {
         let compression = compression_of(path);

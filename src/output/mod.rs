@@ -16,7 +16,8 @@ mod temporal;
 
 use std::io::{self, Write};
 
-pub(crate) use destination::{Destination, refuse_overwriting};
+pub use destination::Destination;
+pub(crate) use destination::refuse_overwriting;
 pub(crate) use format::{Format, is_compressed};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;
@@ -24,7 +25,7 @@ pub(crate) use orbits::OrcaRows;
 pub(crate) use rows::Syntax;
 
 /// A result that can be written in every [`Format`].
-pub(crate) trait Report: Sync {
+pub trait Report: Sync {
     /// Writes a summary for people.
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()>;
 

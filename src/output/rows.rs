@@ -15,7 +15,7 @@ const BLOCK: usize = 1 << 16;
 
 /// A format for programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Syntax {
+pub enum Syntax {
     Tsv,
     Csv,
     Json,

@@ -1,7 +1,5 @@
 //! The part of a count that one machine does, and the totals from all parts.
 
-use serde::{Deserialize, Serialize};
-
 use super::color::{Estimate, Estimator};
 use super::exact::share::Share;
 use super::result::Local;
@@ -16,17 +14,18 @@ use crate::input::Id;
 const USUAL_COLORINGS: u64 = 64;
 
 /// What a share found of one pattern.
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum Part {
+#[derive(Debug)]
+pub enum Part {
     /// The sum over all shares, modulo 2¹²⁸, is the count times the divisor. That holds for the
     /// total, which is there only without anchors, and for each row.
+    #[expect(missing_docs)]
     Exact { total: u128, divisor: u128 },
     /// The colorful maps of each of its colorings. Rows add up as they are.
     Color(Vec<f64>),
 }
 
 /// Does one share of the work, and shows `visit` what that adds to the rows of `per`.
-pub(crate) fn count(
+pub fn count(
     graph: &Graph,
     (patterns, options): (&[Pattern], &PatternOptions),
     share: Share,
@@ -83,7 +82,7 @@ pub(crate) fn count(
 }
 
 /// The totals, from the parts of all shares in their order. There must be no anchors.
-pub(crate) fn combine<'a>(
+pub fn combine<'a>(
     graph: &'a Graph,
     (patterns, options): (&[Pattern], &PatternOptions),
     shares: &[Vec<Part>],

@@ -148,14 +148,15 @@ pub fn temporal(
             .chain([0])
             .scan(0, |first, ups| Some(std::mem::replace(first, *first + ups)))
             .collect();
-        let job = Job { graph: csr, firsts: &firsts, per_vertex: options.per_vertex, context };
+        let walk =
+            TriangleWalk { graph: csr, firsts: &firsts, per_vertex: options.per_vertex, context };
         let mut sums = match shift + bits {
-            ..=u64::BITS => job.count::<u64>(
+            ..=u64::BITS => walk.count::<u64>(
                 &collector.sort::<u64>((csr, &firsts), &numbering, order_bits, context)?,
                 shift,
                 in_keys,
             ),
-            _ => job.count::<u128>(
+            _ => walk.count::<u128>(
                 &collector.sort::<u128>((csr, &firsts), &numbering, order_bits, context)?,
                 shift,
                 in_keys,
@@ -181,7 +182,7 @@ pub fn temporal(
 
 /// The walk over the triangles.
 #[derive(Clone, Copy)]
-struct Job<'a> {
+struct TriangleWalk<'a> {
     graph: Csr<'a>,
     /// By vertex, the number of its first edge to an earlier one.
     firsts: &'a [u64],
@@ -197,7 +198,7 @@ struct Worker<K> {
     sums: Vec<[u128; 8]>,
 }
 
-impl Job<'_> {
+impl TriangleWalk<'_> {
     fn count<K: Key>(
         &self,
         sorted: &Sorted,
@@ -205,7 +206,7 @@ impl Job<'_> {
         limits: Vec<triangle::Limits>,
     ) -> Result<Vec<[u128; 8]>> {
         const TASK: usize = 32;
-        let (Job { graph, context, .. }, windows) = (*self, limits.len());
+        let (TriangleWalk { graph, context, .. }, windows) = (*self, limits.len());
         let rows = windows * (1 + if self.per_vertex { graph.vertices() } else { 0 });
         let (each, share) = ((128 * rows + 4 * graph.vertices()) as u64, context.memory() / 4);
         let count = (share / each).min(context.threads() as u64);

@@ -3,12 +3,22 @@
 use crate::common::{Folder, QUICK};
 
 #[test]
-fn every_help_has_an_example() {
+fn every_command_has_help_with_an_example() {
     let folder = Folder::new();
-    for command in ["", "count", "convert", "info", "completions"] {
+    let overview = folder.run("--help").text();
+    let listed = overview.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let commands: Vec<&str> = listed
+        .take_while(|line| !line.is_empty())
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|&name| !["", "help"].contains(&name))
+        .collect();
+    assert!(commands.len() >= 12, "{overview}");
+    assert!(overview.contains("Examples:\n  treelet "), "{overview}");
+    for command in commands {
         let help = folder.run(&format!("{command} --help")).text();
+        assert!(help.find("Usage: treelet ").is_some_and(|start| start > 20), "{help}");
         let (_, examples) = help.split_once("Examples:").unwrap();
-        assert!(examples.contains(&format!("treelet {command}")), "{help}");
+        assert!(examples.contains(&format!("treelet {command} ")), "{help}");
     }
     assert_eq!(folder.run("--version").text(), format!("treelet {}\n", env!("CARGO_PKG_VERSION")));
 }
@@ -33,4 +43,15 @@ fn quiet_and_verbose_change_only_standard_error() {
     assert!(!usual.stderr.contains(" s  total"), "{usual:?}");
     assert!(verbose.stderr.ends_with(" s  total\n"), "{verbose:?}");
     folder.run("info gone.txt -q").failed(1, &["gone.txt"]);
+}
+
+#[test]
+fn remedies_are_flags_and_users_text_stays() {
+    let folder = Folder::new();
+    folder.write("`k=3`.txt", "source,target\n1,2\n2,3\n");
+    let note = folder.run("info `k=3`.txt").succeeded().stderr;
+    assert!(note.contains("`k=3`.txt") && note.contains("(--no-header keeps it)"), "{note}");
+    folder.write("`k=3`.txt", "1 2\n2 3\n3 4\n`seed`\n4 5\n");
+    let words = ["error: `k=3`.txt, line 4", "\"`seed`\"", "pass --skip-bad-lines"];
+    folder.run("info `k=3`.txt").failed(1, &words);
 }

@@ -1,6 +1,5 @@
 //! Orbit counts as the bytes of an array.
 
-use std::ffi::OsString;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use memmap2::MmapMut;
@@ -8,10 +7,11 @@ use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use treelet::cli::embedded;
-use treelet::{Context, Error, OrbitOptions, Orbits};
+use treelet::{Context, Error, OrbitOptions, Orbits, frontend};
 
-use crate::{Graph, job};
+use crate::graph::Graph;
+use crate::keywords::Keywords;
+use crate::worker;
 
 const BLOCK_ROWS: usize = 256;
 
@@ -34,7 +34,7 @@ fn fill<const N: usize>(
                 }
             }
         }
-        embedded::check(context)
+        frontend::check_cancelled(context)
     };
     bytes.as_chunks_mut().0.par_chunks_mut(BLOCK_ROWS * width).enumerate().try_for_each(block)?;
     Ok(all_fit.into_inner())
@@ -63,22 +63,21 @@ impl Cells {
 /// and `O` takes 16, the lowest first.
 #[pyfunction]
 pub(crate) fn orbits(
-    py: Python,
     graph: &Graph,
-    request: (usize, bool, bool),
+    k: usize,
     kind: char,
-    flags: Vec<OsString>,
+    keywords: Keywords,
 ) -> PyResult<(Vec<String>, Cells)> {
-    let mut options = OrbitOptions::new(request.0);
-    (_, options.edges, options.induced) = request;
-    let (columns, bytes, all_fit) = job::run(py, |context| {
-        let context = &embedded::limits(&flags, context)?;
-        embedded::install(context, || {
+    let mut options = OrbitOptions::new(k);
+    options.edges = keywords.switch("edges")?.unwrap_or(options.edges);
+    options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
+    let (columns, bytes, all_fit) = worker::run(&keywords, |context| {
+        frontend::install(context, || {
             let orbits = &treelet::orbits(&graph.0, &options, context)?;
             let columns = orbits.columns();
             let size = orbits.rows() * columns.len() * if kind == 'O' { 16 } else { 8 };
             let mut map = MmapMut::map_anon(size).map_err(|cause| {
-                Error::Resources(format!("cannot allocate {size} bytes ({cause}); lower -k"))
+                Error::Resources(format!("cannot allocate {size} bytes ({cause}); lower `k`"))
             })?;
             // Only a hint.
             #[cfg(target_os = "linux")]

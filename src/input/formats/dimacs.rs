@@ -54,7 +54,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
             sizes.sizes()?.try_into().ok()
         })?;
     reader.check_limit(last)?;
-    let asymmetry = reader.job.sink.totals().asymmetry;
+    let asymmetry = reader.reading.sink.totals().asymmetry;
     let expected = format!("\"e\" or \"a\" and two vertices from 1 to {last}");
     let counts = reader.section(Section::REST, |line, _, batch, [edges]| {
         let mut words = Words(line);
@@ -71,7 +71,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         Ok(())
     })?;
     let [edges] = counts.sums;
-    let both_directions = reader.job.sink.totals().asymmetry == asymmetry;
+    let both_directions = reader.reading.sink.totals().asymmetry == asymmetry;
     if !(both_directions && declared.checked_mul(2) == Some(edges)) {
         reader.check_count("edges", declared, edges, counts.skipped)?;
     }

@@ -4,14 +4,14 @@ use super::stream::Stream;
 use crate::error::{Error, Result};
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::text::quoted;
-use crate::input::{Batch, Id, Job, Report, counted};
+use crate::input::{Batch, Id, Reading, Report, counted};
 use crate::store::Bytes;
 
 /// About how much a batch holds before it is handed over.
 const BATCH_BYTES: usize = 256 << 10;
 
 pub(super) struct Elements<'a> {
-    job: &'a Job<'a>,
+    reading: &'a Reading<'a>,
     batch: Batch,
     batch_bytes: usize,
     pub nodes: u64,
@@ -24,10 +24,10 @@ pub(super) struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    pub(super) fn new(job: &'a Job<'a>) -> Elements<'a> {
-        let (batch, is_first) = (Batch::default(), job.sink.totals().pairs == 0);
+    pub(super) fn new(reading: &'a Reading<'a>) -> Elements<'a> {
+        let (batch, is_first) = (Batch::default(), reading.sink.totals().pairs == 0);
         Elements {
-            job,
+            reading,
             batch,
             batch_bytes: 0,
             nodes: 0,
@@ -63,7 +63,7 @@ impl<'a> Elements<'a> {
     fn grow(&mut self, text_bytes: usize) -> Result<()> {
         self.batch_bytes += text_bytes + 16;
         if self.batch_bytes >= BATCH_BYTES {
-            self.job.sink.add(&self.batch)?;
+            self.reading.sink.add(&self.batch)?;
             self.batch.clear();
             self.batch_bytes = 0;
         }
@@ -78,7 +78,7 @@ impl<'a> Elements<'a> {
     }
 
     pub(super) fn finish(self, file: &str, report: &mut Report) -> Result<()> {
-        self.job.sink.add(&self.batch)?;
+        self.reading.sink.add(&self.batch)?;
         if self.left_open {
             report.say("the graph is never closed, so check that the file is not truncated");
         }
@@ -86,7 +86,7 @@ impl<'a> Elements<'a> {
             report.own_ids = Some(file.to_owned());
         }
         if self.nodes > 0 && self.is_first {
-            let (nodes, vertices) = (self.nodes, self.job.sink.vertices()?);
+            let (nodes, vertices) = (self.nodes, self.reading.sink.vertices()?);
             if vertices > nodes {
                 let ids = counted(vertices - nodes, "id");
                 report.say(format!("edges name {ids} that no node has"));
@@ -102,9 +102,14 @@ impl<'a> Elements<'a> {
 }
 
 /// Names the format in the note. It has no columns, and one set of ids for both ends of an edge.
-pub(super) fn begin(format: &str, file: &str, job: &Job, report: &mut Report) -> Result<()> {
+pub(super) fn begin(
+    format: &str,
+    file: &str,
+    reading: &Reading,
+    report: &mut Report,
+) -> Result<()> {
     report.say(format);
-    job.options.refuse_table_options(file, format, false)
+    reading.options.refuse_table_options(file, format, false)
 }
 
 fn checked<'t>(id: &'t str, stream: &Stream) -> Result<Id<'t>> {

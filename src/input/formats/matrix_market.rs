@@ -9,7 +9,7 @@ use super::numbered::{Reader, Section};
 use super::words::{Comments, Words, is_any, is_nonzero};
 use crate::error::Result;
 use crate::input::text::{Head, lines_of};
-use crate::input::{Batch, InputFormat, Job, ReadOptions, counted};
+use crate::input::{Batch, InputFormat, ReadOptions, Reading, counted};
 
 /// How much is looked at to tell a size line from an entry.
 const AHEAD_BYTES: usize = 64 << 10;
@@ -117,14 +117,14 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         read_sizes(&mut reader, commented)?
     };
     let Some(sizes @ [rows, columns, _]) = sizes else {
-        let Reader { text, job, report, .. } = reader;
+        let Reader { text, reading, report, .. } = reader;
         report.say("no sizes given");
         let input_format = Some(InputFormat::EdgeList);
-        let options = &ReadOptions { input_format, ..job.options.clone() };
-        return edge_list::read(text, &Job { options, ..*job }, report);
+        let options = &ReadOptions { input_format, ..reading.options.clone() };
+        return edge_list::read(text, &Reading { options, ..*reading }, report);
     };
     reader.begin("Matrix Market", true)?;
-    let bipartite = reader.job.options.bipartite;
+    let bipartite = reader.reading.options.bipartite;
     if rows != columns && banner.symmetric && (banner.array || !bipartite) {
         return Err(reader.bad_input(format!(
             "the banner says symmetric, but there are {rows} rows and {columns} columns; correct \

@@ -18,15 +18,15 @@ mod stream;
 mod words;
 
 use super::text::Text;
-use super::{DateOrder, InputFormat, Job, Report, Source};
+use super::{DateOrder, InputFormat, Reading, Report, Source};
 use crate::error::Result;
 use numbered::Reader;
 
 /// Reads one input, in the format that the options, else its content, else its suffix show.
-pub(super) fn read(mut source: Source, job: &Job, report: &mut Report) -> Result<()> {
-    let format = match job.options.input_format {
+pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
+    let format = match reading.options.input_format {
         Some(format) => Some(format),
-        None => choice::choose(&mut source, job.options)?,
+        None => choice::choose(&mut source, reading.options)?,
     };
     let read_numbered = match format {
         Some(InputFormat::MatrixMarket) => matrix_market::read,
@@ -35,21 +35,21 @@ pub(super) fn read(mut source: Source, job: &Job, report: &mut Report) -> Result
         Some(InputFormat::Pajek) => pajek::read,
         Some(InputFormat::Leda) => leda::read,
         Some(InputFormat::Graph6) => graph6::read,
-        Some(InputFormat::Gml) => return gml::read(source, job, report),
-        Some(InputFormat::GraphMl) => return graphml::read(source, job, report),
-        _ => return edge_list::read(Text::new(source, job.chunk_bytes), job, report),
+        Some(InputFormat::Gml) => return gml::read(source, reading, report),
+        Some(InputFormat::GraphMl) => return graphml::read(source, reading, report),
+        _ => return edge_list::read(Text::new(source, reading.chunk_bytes), reading, report),
     };
-    read_numbered(Reader::new(Text::new(source, job.chunk_bytes), job, report))
+    read_numbered(Reader::new(Text::new(source, reading.chunk_bytes), reading, report))
 }
 
 /// Reads events, and tells whether their times are dates.
 pub(super) fn read_events(
     mut source: Source,
     order: Option<DateOrder>,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<bool> {
-    let format = job
+    let format = reading
         .options
         .input_format
         .map_or_else(|| choice::marked(&mut source), |format| Ok(Some(format)))?;
@@ -60,5 +60,5 @@ pub(super) fn read_events(
         );
         return Err(super::stored::bad_input(source.name(), &problem));
     }
-    edge_list::events::read(Text::new(source, job.chunk_bytes), order, job, report)
+    edge_list::events::read(Text::new(source, reading.chunk_bytes), order, reading, report)
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use crate::error::{Error, Result};
-use crate::input::{Job, Source};
+use crate::input::{Reading, Source};
 use crate::store::Bytes;
 
 /// The most bytes from one [`Stream::begin_token`] to the next.
@@ -14,7 +14,7 @@ pub(super) const MAX_DEPTH: usize = 256;
 
 pub(super) struct Stream<'a> {
     source: Source,
-    job: &'a Job<'a>,
+    reading: &'a Reading<'a>,
     buffer: Vec<u8>,
     at: usize,
     token_bytes: usize,
@@ -23,8 +23,8 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub(super) fn new(source: Source, job: &'a Job<'a>) -> Stream<'a> {
-        Stream { source, job, buffer: Vec::new(), at: 0, token_bytes: 0, line_ends: [0; 2] }
+    pub(super) fn new(source: Source, reading: &'a Reading<'a>) -> Stream<'a> {
+        Stream { source, reading, buffer: Vec::new(), at: 0, token_bytes: 0, line_ends: [0; 2] }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -54,10 +54,10 @@ impl<'a> Stream<'a> {
             )));
         }
         (self.line_ends, self.at) = (self.line_ends_so_far(), 0);
-        self.buffer.resize(self.job.chunk_bytes.clamp(1, MAX_BUFFER_BYTES), 0);
+        self.buffer.resize(self.reading.chunk_bytes.clamp(1, MAX_BUFFER_BYTES), 0);
         let length = self.source.fill(&mut self.buffer)?;
         self.buffer.truncate(length);
-        self.job.phase.advance(self.source.take_progress())
+        self.reading.phase.advance(self.source.take_progress())
     }
 
     fn line_ends_so_far(&self) -> [u64; 2] {

@@ -18,7 +18,7 @@ const PAGE: usize = 100;
 
 /// How much of a result is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Extent {
+pub enum Extent {
     /// A document of its own.
     Page,
     /// The first rows, without a script, for a notebook.

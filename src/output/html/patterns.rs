@@ -26,7 +26,7 @@ fn row(total: &PatternCount, per: &[String]) -> String {
     format!("<td>{picture}{}<td>{}{how}", text_cell(pattern.text()), count.shown())
 }
 
-/// A card leaves out the rows of `--per`, which would be counted once more for it.
+/// A card leaves out the rows of `per`, which would be counted once more for it.
 pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<String> {
     let per = &counts.options.per;
     let totals = table(

@@ -8,8 +8,10 @@ use super::plan::program::{Id, Op, Program, Scan, Yield};
 
 /// One of several parts of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Share {
+pub struct Share {
+    /// Which one, from 0.
     pub index: u64,
+    /// How many there are.
     pub count: u64,
 }
 

@@ -13,7 +13,7 @@ use super::{ends, names};
 use crate::error::{Error, Result};
 use crate::input::size_line::{Candidate, Claim, Mark};
 use crate::input::text::Text;
-use crate::input::{IdKind, Job, Report};
+use crate::input::{IdKind, Reading, Report};
 
 /// Reads the body. If `unsettled`, a line that only an adjacency list would have stops the run.
 pub(super) fn read(
@@ -21,10 +21,10 @@ pub(super) fn read(
     layout: &Layout,
     konect: Option<Konect>,
     unsettled: bool,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
-    let options = job.options;
+    let options = reading.options;
     let two_sided = options.bipartite || konect.as_ref().is_some_and(|konect| konect.two_sided);
     let guessing = options.header.is_none() && !layout.has_header && konect.is_none();
     let chosen = options.columns.as_deref().map(|wanted| chosen(layout, wanted)).transpose()?;
@@ -61,9 +61,9 @@ pub(super) fn read(
             .say("equal ids in the two columns are one vertex (`bipartite=true` keeps them apart)");
     }
     layout.skip_rows(&mut text, layout.top() + held)?;
-    let start = Mark::now(job.sink, report);
-    walk(text, layout, &edges, job, report)?;
-    let end = Mark::now(job.sink, report);
+    let start = Mark::now(reading.sink, report);
+    walk(text, layout, &edges, reading, report)?;
+    let end = Mark::now(reading.sink, report);
     edges.say(report);
     if let Some(others) = lone.filter(|_| !edges.found.doubted_id.load(Relaxed)) {
         let first = layout.show(&body[0]);

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::input::dates::{DateOrder, date};
 use crate::input::text::Text;
 use crate::input::time::{Time, decimal};
-use crate::input::{Batch, IdKind, Job, Report};
+use crate::input::{Batch, IdKind, Reading, Report};
 
 /// The most columns that one date is spread over, as in `Feb 5 2024 2:30 PM`.
 const WIDEST_DATE: usize = 6;
@@ -156,11 +156,11 @@ fn date_order(
 pub(in crate::input) fn read(
     mut text: Text,
     order: Option<DateOrder>,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<bool> {
-    let layout = &Layout::find(&mut text, job.options)?;
-    let [source, target, column] = match job.options.columns.as_deref() {
+    let layout = &Layout::find(&mut text, reading.options)?;
+    let [source, target, column] = match reading.options.columns.as_deref() {
         Some(wanted @ [_, _, _]) => {
             layout.columns(wanted).map(|columns| [columns[0], columns[1], columns[2]])?
         }
@@ -176,9 +176,9 @@ pub(in crate::input) fn read(
     let dates =
         count.map(|count| Ok((date_order(layout, column, count, order)?, count))).transpose()?;
     let mut edges = Edges::new(layout, layout.body(), [source, target], false);
-    edges.any_text = job.options.ids == Some(IdKind::Text);
+    edges.any_text = reading.options.ids == Some(IdKind::Text);
     edges.two_sided =
-        job.options.bipartite || sizes::konect(layout)?.is_some_and(|konect| konect.two_sided);
+        reading.options.bipartite || sizes::konect(layout)?.is_some_and(|konect| konect.two_sided);
     layout.say(report);
     let kind = match dates {
         Some((_, 2..)) => "dates from column",
@@ -193,7 +193,7 @@ pub(in crate::input) fn read(
     ));
     layout.skip_rows(&mut text, layout.top())?;
     let events = Events { edges, layout, column, dates, zones: Default::default() };
-    walk(text, layout, &events, job, report)?;
+    walk(text, layout, &events, reading, report)?;
     if events.zones.iter().all(|kind| kind.load(Relaxed)) {
         report.say("only some dates have a zone, and the others were taken as UTC");
     }

@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::records::{Objection, Reader, walk};
 use crate::error::Result;
 use crate::input::text::Text;
-use crate::input::{Batch, Id, Job, Report};
+use crate::input::{Batch, Id, Reading, Report};
 
 const MAY_BE_EDGES: &str = "holds more than integer ids, so this may be no adjacency list; pass \
     `input_format=edgelist` to take the first two columns, or `input_format=adjlist`";
@@ -96,7 +96,7 @@ pub(super) fn read(
     mut text: Text,
     layout: &Layout,
     (style, ground): (Style, Ground),
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
     let (body, guessed) = (layout.body(), ground != Ground::Told);
@@ -106,26 +106,27 @@ pub(super) fn read(
     if style != Style::Punctuated {
         layout.say(report);
     }
-    let two_sided = job.options.bipartite;
+    let two_sided = reading.options.bipartite;
     if two_sided {
         report.say("bipartite");
     }
     let numbers = style == Style::Punctuated || mostly(body, |row| row.filled().all(is_integer));
     let integers = guessed && style != Style::Sif && numbers;
     let lists = Lists { layout, style, integers, two_sided, lines: AtomicU64::new(0) };
-    let may_be_sizes = style == Style::Plain && job.options.header.is_none() && !layout.has_header;
+    let may_be_sizes =
+        style == Style::Plain && reading.options.header.is_none() && !layout.has_header;
     let held = body.first().filter(|row| may_be_sizes && row.width <= 2);
     let held = held.and_then(|row| Some((row, row.numbers()?)));
     layout.skip_rows(&mut text, layout.top() + usize::from(held.is_some()))?;
 
-    let before = job.sink.totals();
-    walk(text, layout, &lists, job, report)?;
-    let (after, mut lines) = (job.sink.totals(), lists.lines.into_inner());
+    let before = reading.sink.totals();
+    walk(text, layout, &lists, reading, report)?;
+    let (after, mut lines) = (reading.sink.totals(), lists.lines.into_inner());
     let mut pairs = after.pairs - before.pairs;
     if let Some((row, numbers)) = held {
         let counts_pairs = |&m: &u64| m == pairs || m.checked_mul(2) == Some(pairs);
         if lines == numbers[0]
-            && job.sink.vertices()? == lines
+            && reading.sink.vertices()? == lines
             && numbers.get(1).is_none_or(counts_pairs)
         {
             report
@@ -135,17 +136,17 @@ pub(super) fn read(
             batch.two_sided = two_sided;
             batch.vertex(Id::Number(numbers[0]));
             batch.numbers.extend(numbers.get(1).map(|&neighbor| [numbers[0], neighbor]));
-            job.sink.add(&batch)?;
+            reading.sink.add(&batch)?;
             (lines, pairs) = (lines + 1, pairs + batch.numbers.len() as u64);
         }
     }
-    let totals = job.sink.totals();
+    let totals = reading.sink.totals();
     let one_way = ground == Ground::Symmetric && !two_sided && totals.asymmetry != before.asymmetry;
-    if guessed && style == Style::Plain && (lines > job.sink.vertices()? || one_way) {
+    if guessed && style == Style::Plain && (lines > reading.sink.vertices()? || one_way) {
         return Err(layout.refusal(format!(
             "the first lines look like an adjacency list, but the rest do not ({lines} lines, {} \
              vertices, {pairs} neighbors); pass `input_format=edgelist` or `input_format=adjlist`",
-            job.sink.vertices()?
+            reading.sink.vertices()?
         )));
     }
     Ok(())

@@ -5,19 +5,19 @@ use std::collections::HashMap;
 
 use super::cells::{id_text, is_missing, is_number};
 use super::dialect::{Field, is_comment};
-use super::frame::{Frame, entry};
+use super::grid::{Grid, entry};
 use super::layout::Layout;
 use super::names::plain;
 use crate::error::Result;
 use crate::input::text::{Fault, Text, quoted};
-use crate::input::{Batch, Id, Job, Report};
+use crate::input::{Batch, Id, Reading, Report};
 
 /// How many entries are read between two batches.
 const BATCH_ENTRIES: usize = 1 << 16;
 
 struct Matrix<'a> {
     layout: &'a Layout,
-    frame: Frame,
+    grid: Grid,
     two_sided: bool,
     /// The columns' labels, if they have any.
     labels: Vec<String>,
@@ -29,35 +29,35 @@ struct Matrix<'a> {
 pub(super) fn read(
     mut text: Text,
     layout: &Layout,
-    frame: Frame,
-    job: &Job,
+    grid: Grid,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
-    let two_sided = job.options.bipartite;
-    report.say(match (frame.top, frame.side) {
+    let two_sided = reading.options.bipartite;
+    report.say(match (grid.top_labels, grid.side_labels) {
         (false, false) => "adjacency matrix, with vertices numbered from 1",
         (false, true) if !two_sided => "adjacency matrix with row labels",
         _ => "adjacency matrix with labels",
     });
-    if frame.side && !frame.top && !two_sided {
+    if grid.side_labels && !grid.top_labels && !two_sided {
         report.own_ids = Some(layout.file.clone());
     }
-    if frame.titles > 0 {
+    if grid.titles > 0 {
         report.say(format!("skipped the title {}", layout.show(&layout.rows[0])));
     }
     if two_sided {
         report.say("bipartite, with rows and columns as the sides");
     }
-    layout.skip_rows(&mut text, frame.titles)?;
+    layout.skip_rows(&mut text, grid.titles)?;
     let mut matrix =
-        Matrix { layout, frame, two_sided, labels: Vec::new(), places: HashMap::new(), rows: 0 };
+        Matrix { layout, grid, two_sided, labels: Vec::new(), places: HashMap::new(), rows: 0 };
     let (mut batch, mut entries) = (Batch::default(), 0);
     batch.two_sided = two_sided;
     loop {
         let number = text.line_number();
         let Some(line) = text.peek_line()? else { break };
         if !is_comment(line) && layout.dialect.fields(line).any(|field| !field.bytes.is_empty()) {
-            let taken = match frame.top && matrix.labels.is_empty() {
+            let taken = match grid.top_labels && matrix.labels.is_empty() {
                 true => matrix.take_labels(line),
                 false => matrix.take_row(line, &mut batch),
             };
@@ -69,26 +69,26 @@ pub(super) fn read(
                 );
                 Fault::Line(problem).at(&layout.file, number)
             })?;
-            entries += frame.columns;
+            entries += grid.columns;
         }
         text.skip_line();
         if entries >= BATCH_ENTRIES {
-            job.sink.add(&batch)?;
-            job.phase.advance(text.source().take_progress())?;
+            reading.sink.add(&batch)?;
+            reading.phase.advance(text.source().take_progress())?;
             batch.clear();
             entries = 0;
         }
     }
     if two_sided {
-        (0..frame.columns).for_each(|column| batch.right_vertex(matrix.column_id(column)));
-    } else if matrix.rows != frame.columns {
+        (0..grid.columns).for_each(|column| batch.right_vertex(matrix.column_id(column)));
+    } else if matrix.rows != grid.columns {
         return Err(layout.refusal(format!(
             "the adjacency matrix has {} rows and {} columns; check that the file is whole, or \
              pass `bipartite=true` if rows and columns are two sides, or `input_format=edgelist`",
-            matrix.rows, frame.columns
+            matrix.rows, grid.columns
         )));
     }
-    job.sink.add(&batch)
+    reading.sink.add(&batch)
 }
 
 /// Whether an entry is an edge. No digit is rounded away: `1e-400` is one.
@@ -110,8 +110,8 @@ impl Matrix<'_> {
     }
 
     fn take_labels(&mut self, line: &[u8]) -> Result<(), String> {
-        let corner = self.layout.rows[self.frame.titles].width - self.frame.columns;
-        for field in self.layout.dialect.fields(line).skip(corner).take(self.frame.columns) {
+        let corner = self.layout.rows[self.grid.titles].width - self.grid.columns;
+        for field in self.layout.dialect.fields(line).skip(corner).take(self.grid.columns) {
             let label = id_text(field)?.into_owned();
             let place = (self.labels.len(), false);
             if label.is_empty() || self.places.insert(label.clone(), place).is_some() {
@@ -119,15 +119,15 @@ impl Matrix<'_> {
             }
             self.labels.push(label);
         }
-        if self.labels.len() < self.frame.columns {
-            return Err(format!("{} labels", self.frame.columns));
+        if self.labels.len() < self.grid.columns {
+            return Err(format!("{} labels", self.grid.columns));
         }
         Ok(())
     }
 
     /// The column of the vertex whose row this is.
     fn place(&mut self, label: Option<&str>) -> Result<usize, String> {
-        let (Some(label), true) = (label, self.frame.top) else { return Ok(self.rows) };
+        let (Some(label), true) = (label, self.grid.top_labels) else { return Ok(self.rows) };
         // R changes labels into valid names, or makes up `V1`. Rows may be numbered instead.
         let above = &self.labels[self.rows];
         let numbered = |text: &str| text.parse().is_ok_and(|n: usize| n.abs_diff(self.rows) <= 1);
@@ -147,7 +147,7 @@ impl Matrix<'_> {
     }
 
     fn take_row(&mut self, line: &[u8], batch: &mut Batch) -> Result<(), String> {
-        let columns = self.frame.columns;
+        let columns = self.grid.columns;
         if self.rows >= columns && !self.two_sided {
             // Only counted, so that the message can give both sizes.
             self.rows += 1;
@@ -155,7 +155,7 @@ impl Matrix<'_> {
         }
         let mut fields = self.layout.dialect.fields(line);
         let label: Option<Cow<str>> =
-            if self.frame.side { fields.next().map(id_text).transpose()? } else { None };
+            if self.grid.side_labels { fields.next().map(id_text).transpose()? } else { None };
         if label.as_deref() == Some("") {
             return Err("a label for each row".to_owned());
         }
@@ -166,7 +166,7 @@ impl Matrix<'_> {
             _ => self.column_id(place),
         };
         match &label {
-            Some(label) if !self.frame.top && !self.two_sided => batch.label(own, label),
+            Some(label) if !self.grid.top_labels && !self.two_sided => batch.label(own, label),
             _ => batch.vertex(own),
         }
         let mut count = 0;

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | cut records and fields | `dialect`, `cells` |
 //! | find the layout from the head | `head`, `delimiter`, `header`, `names`, `layout`, `ends` |
-//! | tell what the rows mean | `frame`, `shape`, `sizes` |
+//! | tell what the rows mean | `grid`, `line_kind`, `sizes` |
 //! | walk the rows on all threads | `records`, `plain` |
 //! | turn them into edges | `edges`, `edge_rows`, `lists`, `matrix`, `events` |
 
@@ -15,44 +15,46 @@ mod edge_rows;
 mod edges;
 mod ends;
 pub(in crate::input) mod events;
-mod frame;
+mod grid;
 mod head;
 mod header;
 mod layout;
+mod line_kind;
 mod lists;
 mod matrix;
 mod names;
 mod plain;
 mod records;
-mod shape;
 mod sizes;
 #[cfg(test)]
 mod tests;
 
-use self::frame::Frame;
+use self::grid::Grid;
 use self::layout::Layout;
+use self::line_kind::LineKind;
 use self::lists::{Ground, Style};
-use self::shape::Shape;
 use self::sizes::Konect;
 use crate::error::{Error, Result};
 use crate::input::text::Text;
-use crate::input::{InputFormat, Job, ReadOptions, Report};
+use crate::input::{InputFormat, ReadOptions, Reading, Report};
 
 /// What the rows mean.
 enum Plan {
     Edges { konect: Option<Konect>, unsettled: bool },
     Lists(Style, Ground),
-    Matrix(Frame),
+    Matrix(Grid),
 }
 
-pub(super) fn read(mut text: Text, job: &Job, report: &mut Report) -> Result<()> {
-    let mut layout = Layout::find(&mut text, job.options)?;
-    match plan(&mut layout, text.source().suffix(), job.options) {
+pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Result<()> {
+    let mut layout = Layout::find(&mut text, reading.options)?;
+    match plan(&mut layout, text.source().suffix(), reading.options) {
         Ok(Plan::Edges { konect, unsettled }) => {
-            edges::read(text, &layout, konect, unsettled, job, report)
+            edges::read(text, &layout, konect, unsettled, reading, report)
         }
-        Ok(Plan::Lists(style, ground)) => lists::read(text, &layout, (style, ground), job, report),
-        Ok(Plan::Matrix(frame)) => matrix::read(text, &layout, frame, job, report),
+        Ok(Plan::Lists(style, ground)) => {
+            lists::read(text, &layout, (style, ground), reading, report)
+        }
+        Ok(Plan::Matrix(grid)) => matrix::read(text, &layout, grid, reading, report),
         Err(error) => {
             // A head that ends early because the data is damaged says nothing about the layout.
             while layout.head.whole && text.peek_line()?.is_some() {
@@ -79,9 +81,9 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
         return Ok(Plan::Edges { konect, unsettled: false });
     }
     if matches!(told, None | Some(AdjacencyMatrix))
-        && let Some(frame) = frame::find(layout, options, told.is_some())?
+        && let Some(grid) = grid::find(layout, options, told.is_some())?
     {
-        return Ok(Plan::Matrix(frame));
+        return Ok(Plan::Matrix(grid));
     }
     let format = told.or(match suffix {
         "sif" if layout.rows.iter().any(|row| row.width > 2) => Some(Sif),
@@ -89,7 +91,8 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
         _ => None,
     });
     let ground = if format.is_some() { Ground::Told } else { Ground::Guessed };
-    if format != Some(Sif) && options.delimiter.is_none() && shape::are_punctuated_lists(layout) {
+    if format != Some(Sif) && options.delimiter.is_none() && line_kind::are_punctuated_lists(layout)
+    {
         return Ok(Plan::Lists(Style::Punctuated, ground));
     }
     if format.is_some() {
@@ -99,14 +102,14 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
             ground,
         ));
     }
-    let shape = shape::guess(layout, options.skip_bad_lines)?;
-    if !matches!(shape, Shape::Edges { .. }) {
+    let kind = line_kind::guess(layout, options.skip_bad_lines)?;
+    if !matches!(kind, LineKind::Edges { .. }) {
         layout.keep_unnamed_top(options);
     }
-    Ok(match shape {
-        Shape::Edges { unsettled } => Plan::Edges { konect, unsettled },
-        Shape::Lists { symmetric: true } => Plan::Lists(Style::Plain, Ground::Symmetric),
-        Shape::Lists { symmetric: false } => Plan::Lists(Style::Plain, ground),
-        Shape::Sif => Plan::Lists(Style::Sif, ground),
+    Ok(match kind {
+        LineKind::Edges { unsettled } => Plan::Edges { konect, unsettled },
+        LineKind::Lists { symmetric: true } => Plan::Lists(Style::Plain, Ground::Symmetric),
+        LineKind::Lists { symmetric: false } => Plan::Lists(Style::Plain, ground),
+        LineKind::Sif => Plan::Lists(Style::Sif, ground),
     })
 }

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use crate::error::Result;
 use crate::input::parallel::parse_records;
 use crate::input::text::{Text, quoted};
-use crate::input::{Batch, Job, Report};
+use crate::input::{Batch, Reading, Report};
 
 /// Why a record is not taken.
 pub(super) enum Objection {
@@ -48,13 +48,13 @@ pub(super) fn walk(
     text: Text,
     layout: &Layout,
     reader: &impl Reader,
-    job: &Job,
+    reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
     let dialect = &layout.dialect;
     let (spanning, marked) = (AtomicBool::new(false), AtomicBool::new(false));
     let unfinished = |chunk: &[u8]| dialect.unfinished_record(chunk);
-    parse_records(text, job, report, unfinished, |mut rest, batch, lines| {
+    parse_records(text, reading, report, unfinished, |mut rest, batch, lines| {
         loop {
             let before = batch.numbers.len() + batch.times.len();
             rest = reader.take_plain(rest, batch);

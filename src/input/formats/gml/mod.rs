@@ -11,7 +11,7 @@ use super::elements::{Elements, begin, second_graph};
 use super::stream::{MAX_DEPTH, Stream};
 use crate::error::{Error, Result};
 use crate::input::text::quoted;
-use crate::input::{Job, Report, Source};
+use crate::input::{Reading, Report, Source};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
@@ -71,10 +71,11 @@ fn skip_blanks(mut bytes: &[u8]) -> &[u8] {
     bytes.trim_ascii_start()
 }
 
-pub(super) fn read(source: Source, job: &Job, report: &mut Report) -> Result<()> {
-    begin("GML", source.name(), job, report)?;
-    let tokens = Tokens { stream: Stream::new(source, job), text: Vec::new() };
-    let mut parser = Parser { tokens, elements: Elements::new(job), values: Default::default() };
+pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
+    begin("GML", source.name(), reading, report)?;
+    let tokens = Tokens { stream: Stream::new(source, reading), text: Vec::new() };
+    let mut parser =
+        Parser { tokens, elements: Elements::new(reading), values: Default::default() };
     parser.file()?;
     parser.elements.finish(parser.tokens.stream.name(), report)
 }

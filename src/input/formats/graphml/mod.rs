@@ -17,18 +17,18 @@ use super::stream::Stream;
 use crate::error::{Error, Result};
 use crate::input::stored::unwrapped;
 use crate::input::text::quoted;
-use crate::input::{Job, Report, Source, xml};
+use crate::input::{Reading, Report, Source, xml};
 
 pub(super) fn recognizes(head: &[u8]) -> bool {
     xml::root(head).is_some_and(|root| root == "graphml")
 }
 
-pub(super) fn read(source: Source, job: &Job, report: &mut Report) -> Result<()> {
-    begin("GraphML", source.name(), job, report)?;
-    let mut reader = quick_xml::Reader::from_reader(Stream::new(source, job));
+pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
+    begin("GraphML", source.name(), reading, report)?;
+    let mut reader = quick_xml::Reader::from_reader(Stream::new(source, reading));
     // An ampersand in some attribute's text is no reason to refuse a graph.
     reader.config_mut().allow_dangling_amp = true;
-    let (mut document, mut buffer) = (Document::new(job), Vec::new());
+    let (mut document, mut buffer) = (Document::new(reading), Vec::new());
     loop {
         buffer.clear();
         reader.get_mut().begin_token();

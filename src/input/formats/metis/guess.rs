@@ -1,7 +1,7 @@
 //! Tells METIS, which bears no mark, from an edge list or adjacency list of numbers.
 //!
 //! In METIS, if line u names v, then line v names u. Other files hardly ever do that. Where the
-//! first lines name only later ones, their shape decides: an edge list has two columns of ids. A file
+//! first lines name only later ones, their widths decide: an edge list has two columns of ids. A file
 //! that is wrongly taken for METIS fails the reader's checks, but METIS that is taken for an edge
 //! list gives a wrong graph. So a damaged file still counts as METIS.
 
@@ -27,23 +27,23 @@ pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
     while !Comments::USUAL.leave(first) && !bytes.is_empty() {
         (first, bytes) = split_line(bytes);
     }
-    let (body, shape) = (Head { bytes, ..head }, || Shape::of(bytes));
+    let (body, widths) = (Head { bytes, ..head }, || LineWidths::of(bytes));
     let verdict = |is_metis| if is_metis { Guess::Metis } else { Guess::Other };
     let Some(mut header) = Header::parse(first).filter(|header| header.edges > 0) else {
         let has_sizes = Words(first).sizes().is_some_and(|sizes| sizes.len() > 2);
-        return verdict(named && has_sizes && shape().is_ragged());
+        return verdict(named && has_sizes && widths().is_ragged());
     };
     if header.two_meanings {
         header = likelier_meaning(header, body);
     }
-    let (survey, shape) = (Survey::of(&header, body, 1), shape());
+    let (survey, widths) = (Survey::of(&header, body, 1), widths());
     // Lines `1 x`, `2 y`, ... name each other whenever their edges are given in both directions.
-    let is_table = !shape.is_ragged() && header.leading == 0;
+    let is_table = !widths.is_ragged() && header.leading == 0;
     if is_table && starts_with_own_numbers(bytes) && !(named && survey.is_valid) {
         return Guess::Other;
     }
-    let lists_edges = shape.fewest_words >= 2
-        && if head.complete { shape.lines == header.edges } else { shape.most_words == 2 };
+    let lists_edges = widths.fewest_words >= 2
+        && if head.complete { widths.lines == header.edges } else { widths.most_words == 2 };
     if survey.is_valid || survey.is_telling() {
         return match lists_edges && !named {
             false => Guess::Metis,
@@ -51,17 +51,17 @@ pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
             true => Guess::Either,
         };
     }
-    let is_possible = survey.faults() == 0 && shape.lines <= header.vertices;
-    verdict(if shape.is_ragged() {
-        let has_too_many_lines = shape.fewest_words >= 2 && shape.lines > header.vertices;
+    let is_possible = survey.faults() == 0 && widths.lines <= header.vertices;
+    verdict(if widths.is_ragged() {
+        let has_too_many_lines = widths.fewest_words >= 2 && widths.lines > header.vertices;
         named && !has_too_many_lines && !(head.complete && lists_edges)
             || is_possible && (!head.complete || survey.mutual >= 2)
             // The reader explains that METIS counts from 1.
             || Survey::of(&header, body, 0).is_telling()
     } else if head.complete {
-        let differ = shape.fewest_words < shape.most_words;
+        let differ = widths.fewest_words < widths.most_words;
         let is_likely =
-            named && (survey.mutual > 0 || shape.lines == 0) || differ && survey.mutual >= 2;
+            named && (survey.mutual > 0 || widths.lines == 0) || differ && survey.mutual >= 2;
         is_possible && is_likely && !lists_edges
     } else {
         // An edge list's third column would name vertices that are early or do not exist.
@@ -90,25 +90,25 @@ fn is_same_as_edge_list(survey: &Survey, body: Head) -> bool {
 }
 
 /// The lines that are neither empty nor comments, as a table.
-struct Shape {
+struct LineWidths {
     lines: u64,
     numeric_lines: u64,
     fewest_words: usize,
     most_words: usize,
 }
 
-impl Shape {
-    fn of(bytes: &[u8]) -> Shape {
-        let mut shape =
-            Shape { lines: 0, numeric_lines: 0, fewest_words: usize::MAX, most_words: 0 };
+impl LineWidths {
+    fn of(bytes: &[u8]) -> LineWidths {
+        let mut widths =
+            LineWidths { lines: 0, numeric_lines: 0, fewest_words: usize::MAX, most_words: 0 };
         for line in lines_of(bytes).filter(|line| Comments::USUAL.leave(line)) {
             let words = Words(line).count();
-            shape.lines += 1;
-            shape.numeric_lines += u64::from(Words(line).all(|word| is_nonzero(word).is_some()));
-            shape.fewest_words = shape.fewest_words.min(words);
-            shape.most_words = shape.most_words.max(words);
+            widths.lines += 1;
+            widths.numeric_lines += u64::from(Words(line).all(|word| is_nonzero(word).is_some()));
+            widths.fewest_words = widths.fewest_words.min(words);
+            widths.most_words = widths.most_words.max(words);
         }
-        shape
+        widths
     }
 
     /// Whether they are mostly numbers, and not edges with or without a weight.

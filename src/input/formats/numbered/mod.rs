@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::parallel::parse_section;
 use crate::input::text::{Text, quoted, split_line};
-use crate::input::{Batch, Id, Job, Report};
+use crate::input::{Batch, Id, Reading, Report};
 use crate::mention::verbatim;
 
 const MAX_VERTICES: u64 = u32::MAX as u64;
@@ -22,7 +22,7 @@ pub(super) const BATCH_ENTRIES: usize = 1 << 15;
 /// A file that is read by single lines for its headers, and on all threads between them.
 pub(super) struct Reader<'a> {
     pub text: Text,
-    pub job: &'a Job<'a>,
+    pub reading: &'a Reading<'a>,
     pub report: &'a mut Report,
     pub comments: Comments,
     /// Whether edges go from rows to columns that have nothing in common.
@@ -70,8 +70,8 @@ pub(super) struct Counts<const N: usize> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: Text, job: &'a Job<'a>, report: &'a mut Report) -> Reader<'a> {
-        Reader { text, job, report, comments: Comments::USUAL, two_sided: false }
+    pub(super) fn new(text: Text, reading: &'a Reading<'a>, report: &'a mut Report) -> Reader<'a> {
+        Reader { text, reading, report, comments: Comments::USUAL, two_sided: false }
     }
 
     /// The next line that is neither empty nor a comment. It stays the next until it is skipped.
@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
             (length, places - more)
         };
         let (text, report) = (&mut self.text, &mut *self.report);
-        parse_section(text, self.job, report, scan, |mut rest, mut place, batch, lines| {
+        parse_section(text, self.reading, report, scan, |mut rest, mut place, batch, lines| {
             let mut sums = [0; N];
             batch.two_sided = two_sided;
             while !rest.is_empty() {
@@ -179,7 +179,7 @@ impl<'a> Reader<'a> {
     /// their number and not by the file's length, so it comes after all checks.
     pub(super) fn declare(&self, left: Range<u64>, right: Range<u64>) -> Result<()> {
         let count = (left.end - left.start) + (right.end - right.start);
-        self.job.sink.check_room(count).map_err(|error| {
+        self.reading.sink.check_room(count).map_err(|error| {
             Error::Resources(format!(
                 "{} declares {count} vertices: {error}",
                 verbatim(self.name())
@@ -206,9 +206,9 @@ impl<'a> Reader<'a> {
 
     /// Gives a batch to the sink, and clears it.
     pub(super) fn hand_over(&self, batch: &mut Batch) -> Result<()> {
-        self.job.sink.add(batch)?;
+        self.reading.sink.add(batch)?;
         batch.clear();
-        self.job.phase.advance(self.text.source().take_progress())
+        self.reading.phase.advance(self.text.source().take_progress())
     }
 
     /// An error about the next line.
@@ -223,7 +223,7 @@ impl<'a> Reader<'a> {
     /// Names the format in the note, and refuses the options that mean nothing to it.
     pub(super) fn begin(&mut self, format: &str, can_be_two_sided: bool) -> Result<()> {
         self.report.say(format);
-        self.job.options.refuse_table_options(self.name(), format, can_be_two_sided)
+        self.reading.options.refuse_table_options(self.name(), format, can_be_two_sided)
     }
 
     fn name(&self) -> &str {

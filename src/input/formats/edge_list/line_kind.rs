@@ -31,7 +31,8 @@ const RELATIONS: [&str; 14] = [
     "interacts with",
 ];
 
-pub(super) enum Shape {
+/// What each line holds.
+pub(super) enum LineKind {
     /// If `unsettled`, later lines may yet show an adjacency list.
     Edges {
         unsettled: bool,
@@ -71,17 +72,17 @@ fn is_from_networkx(layout: &Layout) -> bool {
     layout.head.comments.get(1).is_some_and(|comment| comment.starts_with("# GMT "))
 }
 
-pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
+pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<LineKind> {
     let all = layout.body();
     let named = layout.header().is_some_and(|header| {
         ends::by_names(layout).is_some()
             || all.iter().all(|row| row.width <= header.span + 1) && header.width > 2
     });
     if named || all.is_empty() || ends::by_names(layout).is_some() {
-        return Ok(Shape::Edges { unsettled: false });
+        return Ok(LineKind::Edges { unsettled: false });
     }
     if is_sif(layout, all)? {
-        return Ok(Shape::Sif);
+        return Ok(LineKind::Sif);
     }
     // The first row may give the sizes.
     let sized = all.len() > 1
@@ -108,7 +109,7 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
         )))
     };
     if only_ids && is_from_networkx(layout) && once_each {
-        return Ok(Shape::Lists { symmetric: false });
+        return Ok(LineKind::Lists { symmetric: false });
     }
     let ragged = widths.range(2..).count();
     if !(only_ids && once_each) || widest.width <= 2 {
@@ -126,20 +127,20 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
         if only_ids && ragged > 2 && numeric {
             return unsure("the lines hold different numbers of ids");
         }
-        return Ok(Shape::Edges { unsettled: only_ids && once_each });
+        return Ok(LineKind::Edges { unsettled: only_ids && once_each });
     }
 
     let lists = Lists::new(all);
     let closed = layout.head.whole && lists.closed;
     if lists.one_way == 0 && lists.simple && (closed || lists.two_way >= 3 && !layout.head.whole) {
-        return Ok(Shape::Lists { symmetric: widths.len() == 1 });
+        return Ok(LineKind::Lists { symmetric: widths.len() == 1 });
     }
     let known = |cell: &str| lists.ends.contains(cell);
     let extra = || rows.iter().flat_map(|row| row.filled().skip(2));
     let named_again = !numeric && 2 * extra().filter(|cell| known(cell)).count() > extra().count();
     if widths.len() > 1 {
         if ragged > 2 || closed && (lists.simple || widths.contains(&1)) || named_again {
-            return Ok(Shape::Lists { symmetric: false });
+            return Ok(LineKind::Lists { symmetric: false });
         }
         if ragged > 1 || !skip_bad_lines && lists.simple {
             return unsure("some lines have extra columns, which may be ids");
@@ -151,7 +152,7 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<Shape> {
     {
         return unsure("each vertex has one line, and the extra columns hold vertex ids");
     }
-    Ok(Shape::Edges { unsettled: true })
+    Ok(LineKind::Edges { unsettled: true })
 }
 
 /// What the rows would be as adjacency lists.

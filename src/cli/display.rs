@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::phases::Status;
-use crate::cli::messages;
+use super::messages;
+use crate::frontend::Status;
 
 /// A job or an inner phase that ends sooner draws nothing.
 const MOMENT: Duration = Duration::from_millis(400);
@@ -33,7 +33,7 @@ impl Display {
     }
 
     /// Shows the running phases of a job that began `elapsed` ago.
-    pub(super) fn show(&mut self, phases: &[Status<'_>], elapsed: Duration) {
+    pub(super) fn show(&mut self, phases: &[Status], elapsed: Duration) {
         let lasting = phases.iter().skip(1).take_while(|phase| phase.elapsed >= MOMENT).count();
         let phases = &phases[..phases.len().min(1 + lasting)];
         match self {
@@ -56,7 +56,7 @@ impl Display {
     }
 }
 
-fn draw(screen: &MultiProgress, bars: &mut Vec<ProgressBar>, phases: &[Status<'_>]) {
+fn draw(screen: &MultiProgress, bars: &mut Vec<ProgressBar>, phases: &[Status]) {
     bars.resize_with(phases.len(), || {
         screen.add(ProgressBar::new(BAR_STEPS).with_finish(ProgressFinish::AndClear))
     });

@@ -1,11 +1,12 @@
-//! Values of flags, as people type them.
+//! Values of options, as people type them.
 
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crate::output::Format;
+use crate::{DateOrder, IdKind, Method, PatternMethod, Ties, TimeUnit};
 
 /// A positive whole number: `2000`, `2,000`, `50k`, `1.5M`, `1e6`.
-pub(super) fn amount(text: &str) -> Result<u64, String> {
+pub fn amount(text: &str) -> Result<u64, String> {
     let text = text.trim().to_ascii_lowercase();
     let (number, zeros) = [("k", 3), ("m", 6), ("g", 9), ("b", 9), ("t", 12)]
         .into_iter()
@@ -34,7 +35,7 @@ fn whole(number: &str, zeros: i64) -> Option<u64> {
 }
 
 /// A number of bytes with a unit that counts in powers of 1024: `512M`, `1.5G`, `8GiB`.
-pub(super) fn size(text: &str) -> Result<u64, String> {
+pub fn size(text: &str) -> Result<u64, String> {
     let text = text.trim().to_ascii_lowercase();
     let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
     let units = ["", "k", "m", "g", "t", "p"];
@@ -49,7 +50,7 @@ pub(super) fn size(text: &str) -> Result<u64, String> {
 }
 
 /// A length of time: `90`, `90s`, `10m`, `1.5h`, `1h30m`, `500ms`. A bare number is seconds.
-pub(super) fn time(text: &str) -> Result<Duration, String> {
+pub fn time(text: &str) -> Result<Duration, String> {
     let lower = text.trim().to_ascii_lowercase();
     let (mut rest, mut seconds) = (lower.as_str(), 0.0);
     let refusal = || "expected a time above zero, such as 90s, 10m or 2h".to_owned();
@@ -74,25 +75,76 @@ pub(super) fn time(text: &str) -> Result<Duration, String> {
 }
 
 /// A share of one: `0.05` or `5%`. Its range is the library's to check.
-pub(super) fn share(text: &str) -> Result<f64, String> {
+pub fn share(text: &str) -> Result<f64, String> {
     let (number, whole) = text.trim().strip_suffix('%').map_or((text, 1.0), |n| (n, 100.0));
     let share = number.trim().parse::<f64>().map(|number| number / whole);
     share.map_err(|_| "expected a share such as 0.05 or 5%".to_owned())
 }
 
-/// One of the `choices`, by its name.
-pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).try_map(move |text| {
-        choices.iter().copied().find(|&choice| name(choice) == text).ok_or("not one of the choices")
-    })
+/// A number of threads.
+pub fn threads(text: &str) -> Result<usize, &'static str> {
+    let threads = text.parse().ok().filter(|threads| (1..=4096).contains(threads));
+    threads.ok_or("expected a whole number from 1 to 4096")
+}
+
+/// Names with commas between them.
+pub fn names(text: &str) -> Vec<String> {
+    text.split(',').map(|name| name.trim().to_owned()).collect()
+}
+
+/// The character between columns, or its name.
+pub fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "tab" | "\\t" => Ok('\t'),
+        "space" | "whitespace" => Ok(' '),
+        "comma" => Ok(','),
+        "semicolon" => Ok(';'),
+        "pipe" => Ok('|'),
+        _ => text.parse().map_err(|_| "expected one character, or the word tab or space"),
+    }
+}
+
+/// An option that takes one of a few words.
+pub trait Choice: Copy + Send + Sync + 'static {
+    /// Each value, after its word.
+    const ALL: &[(&str, Self)];
+}
+
+/// The value that a word stands for.
+pub fn choice<T: Choice>(text: &str) -> Result<T, String> {
+    let (words, values): (Vec<_>, Vec<T>) = T::ALL.iter().copied().unzip();
+    let found = words.iter().position(|&word| word == text).map(|at| values[at]);
+    found.ok_or_else(|| format!("expected one of {}", words.join(", ")))
+}
+
+macro_rules! choices {
+    ($($type:ident { $($word:literal => $variant:ident),* })*) => {$(
+        impl Choice for $type {
+            const ALL: &[(&str, $type)] = &[$(($word, $type::$variant)),*];
+        }
+    )*};
+}
+
+choices! {
+    Method { "auto" => Auto, "exact" => Exact, "adaptive" => Adaptive, "uniform" => Uniform }
+    PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color }
+    IdKind { "text" => Text, "number" => Number }
+    Ties { "strict" => Strict, "order" => Order }
+    TimeUnit { "s" => Seconds, "ms" => Milliseconds, "us" => Microseconds, "ns" => Nanoseconds }
+    DateOrder { "dmy" => Dmy, "mdy" => Mdy }
+    Format { "table" => Table, "tsv" => Tsv, "csv" => Csv, "json" => Json, "html" => Html }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_method_is_chosen_by_the_name_that_results_give_it() {
+        assert!(Method::ALL.iter().all(|(_, method)| choice(method.name()) == Ok(*method)));
+        assert!(PatternMethod::ALL.iter().all(|(_, method)| choice(method.name()) == Ok(*method)));
+        assert_eq!(choice::<Ties>("loose"), Err("expected one of strict, order".to_owned()));
+    }
 
     #[test]
     fn amounts_are_read_exactly() {

@@ -1,11 +1,84 @@
 //! The phases that are running, and the time that each kind took.
+//!
+//! Workers only add to a counter. A front end looks at it now and then, and draws.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use crate::context::{Observer, lock};
 use crate::readable::duration;
 
+/// What a job says as it runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Remark {
+    /// From [`Observer::note`].
+    Note,
+    /// From [`Observer::detail`].
+    Detail,
+}
+
+type Listener = dyn Fn(Remark, &str) + Send + Sync;
+
+/// The [`Observer`] of both front ends.
+pub struct Progress {
+    /// The steps of the innermost phase that `phases` has not been told of.
+    steps: AtomicU64,
+    phases: Mutex<Phases>,
+    listener: Box<Listener>,
+}
+
+impl Progress {
+    /// It hands each remark to `listener` at once.
+    pub fn new(listener: impl Fn(Remark, &str) + Send + Sync + 'static) -> Arc<Progress> {
+        Arc::new(Progress {
+            steps: 0.into(),
+            phases: Mutex::default(),
+            listener: Box::new(listener),
+        })
+    }
+
+    /// The running phases, outermost first.
+    pub fn running(&self) -> Vec<Status> {
+        self.phases().running(Instant::now())
+    }
+
+    pub(crate) fn timings(&self, total: Duration) -> String {
+        self.phases().timings(total)
+    }
+
+    /// The phases, with all steps so far counted in.
+    fn phases(&self) -> MutexGuard<'_, Phases> {
+        let mut phases = lock(&self.phases);
+        phases.advance(self.steps.swap(0, Relaxed));
+        phases
+    }
+}
+
+impl Observer for Progress {
+    fn begin(&self, phase: &str, total: Option<u64>) {
+        self.phases().begin(phase, total, Instant::now());
+    }
+
+    fn advance(&self, steps: u64) {
+        self.steps.fetch_add(steps, Relaxed);
+    }
+
+    fn end(&self) {
+        self.phases().end(Instant::now());
+    }
+
+    fn note(&self, text: &str) {
+        (self.listener)(Remark::Note, text);
+    }
+
+    fn detail(&self, text: &str) {
+        (self.listener)(Remark::Detail, text);
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Phases {
+struct Phases {
     /// Outermost first.
     open: Vec<Open>,
     /// In the order in which they first began.
@@ -20,6 +93,7 @@ struct Open {
 }
 
 /// All phases of one name inside one kind of phase.
+#[derive(Default)]
 struct Kind {
     name: String,
     parent: Option<usize>,
@@ -28,46 +102,41 @@ struct Kind {
 }
 
 /// How far a running phase is.
-pub(super) struct Status<'a> {
-    pub(super) name: &'a str,
-    pub(super) elapsed: Duration,
+pub struct Status {
+    /// What it does.
+    pub name: String,
+    pub(crate) elapsed: Duration,
     /// From 0 to 1, where the total is known.
-    pub(super) share: Option<f64>,
+    pub share: Option<f64>,
 }
 
 impl Phases {
-    pub(super) fn begin(&mut self, name: &str, total: Option<u64>, now: Instant) {
+    fn begin(&mut self, name: &str, total: Option<u64>, now: Instant) {
         let parent = self.open.last().map(|open| open.kind);
         let known = self.kinds.iter().position(|kind| kind.parent == parent && kind.name == name);
         let kind = known.unwrap_or_else(|| {
-            self.kinds.push(Kind {
-                name: name.to_owned(),
-                parent,
-                spent: Duration::ZERO,
-                times: 0,
-            });
+            self.kinds.push(Kind { name: name.to_owned(), parent, ..Kind::default() });
             self.kinds.len() - 1
         });
         self.open.push(Open { kind, began: now, done: 0, total });
     }
 
-    pub(super) fn advance(&mut self, steps: u64) {
+    fn advance(&mut self, steps: u64) {
         if let Some(open) = self.open.last_mut() {
             open.done = open.done.saturating_add(steps);
         }
     }
 
-    pub(super) fn end(&mut self, now: Instant) {
+    fn end(&mut self, now: Instant) {
         if let Some(open) = self.open.pop() {
             self.kinds[open.kind].spent += now - open.began;
             self.kinds[open.kind].times += 1;
         }
     }
 
-    /// The running phases, outermost first.
-    pub(super) fn running(&self, now: Instant) -> Vec<Status<'_>> {
+    fn running(&self, now: Instant) -> Vec<Status> {
         let status = |open: &Open| Status {
-            name: &self.kinds[open.kind].name,
+            name: self.kinds[open.kind].name.clone(),
             elapsed: now - open.began,
             share: open.total.map(|total| (open.done as f64 / total.max(1) as f64).min(1.0)),
         };
@@ -75,7 +144,7 @@ impl Phases {
     }
 
     /// A line for each kind of phase, indented under the one that holds it, then the `total`.
-    pub(super) fn timings(&self, total: Duration) -> String {
+    fn timings(&self, total: Duration) -> String {
         let mut text = String::new();
         self.add_timings(None, "", &mut text);
         text + &format!("{:9.3} s  total", total.as_secs_f64())
@@ -92,9 +161,9 @@ impl Phases {
     }
 }
 
-impl Status<'_> {
+impl Status {
     /// The share done and the time left, or the time so far where those are unknown.
-    pub(super) fn outlook(&self) -> String {
+    pub fn outlook(&self) -> String {
         let seconds = self.elapsed.as_secs_f64();
         match self.share {
             Some(share) if share > 0.0 => {

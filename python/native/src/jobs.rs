@@ -1,0 +1,154 @@
+//! The jobs. Each builds its options from a call's arguments, and gives a result's attributes.
+
+use std::path::PathBuf;
+use std::slice;
+use std::time::Instant;
+
+use pyo3::prelude::*;
+use treelet::frontend::{self, Destination, values};
+use treelet::{
+    Census, Context, CountOptions, MergeOptions, PatternOptions, ResumeOptions, SampleOptions,
+    TemporalOptions,
+};
+
+use crate::graph::Source;
+use crate::keywords::{Keywords, needed, path};
+use crate::results::{self, Record};
+use crate::worker;
+
+/// Runs a job that gives a census, which also goes to `output` unless that is among the `inputs`.
+fn run_census(
+    keywords: &Keywords,
+    inputs: impl FnOnce() -> treelet::Result<Vec<PathBuf>> + Send,
+    job: impl FnOnce(&Context) -> treelet::Result<Census> + Send,
+) -> Record {
+    let output = keywords.path("output")?;
+    worker::run(keywords, |context| {
+        let destination = Destination::open(output.as_deref(), None, &inputs()?)?;
+        let census = job(context)?;
+        if destination.is_file() {
+            destination.write(&census, context)?;
+        }
+        results::census(&census, context)
+    })?
+}
+
+fn min_frequency(keywords: &Keywords) -> PyResult<Option<f64>> {
+    let has_error = keywords.given("error")?.is_some();
+    keywords.get("min_frequency", |text| match has_error {
+        true => values::share(text),
+        false => Err("it only applies to `error`; give that too".to_owned()),
+    })
+}
+
+#[pyfunction]
+pub(crate) fn count(keywords: Keywords) -> Record {
+    let began = Instant::now();
+    let mut options = CountOptions::new(needed("k", keywords.get("k", str::parse)?)?);
+    options.method = keywords.get("method", values::choice)?.unwrap_or_default();
+    options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
+    options.samples = keywords.get("samples", values::amount)?;
+    options.error = keywords.get("error", values::share)?;
+    options.min_frequency = min_frequency(&keywords)?.unwrap_or(options.min_frequency);
+    options.time = keywords.get("time", values::time)?;
+    options.colorings = keywords.get("colorings", values::amount)?;
+    options.bias = keywords.get("bias", values::share)?;
+    options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
+    options.confidence = keywords.get("confidence", values::share)?.unwrap_or(options.confidence);
+    options.session = keywords.path("session")?;
+    let source = Source::of(&keywords)?;
+    let inputs = || frontend::check_count(&options).map(|()| Vec::from_iter(source.path.clone()));
+    run_census(&keywords, inputs, |context| {
+        let census = frontend::count(source.open(context)?, options.clone(), began, context);
+        census.inspect(|census| frontend::note_limit(census, context))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn resume(keywords: Keywords) -> Record {
+    let session = needed("session", keywords.path("session")?)?;
+    let source = keywords.given("graph")?.map(|_| Source::of(&keywords)).transpose()?;
+    let mut changes = ResumeOptions::default();
+    changes.samples = keywords.get("samples", values::amount)?;
+    changes.error = keywords.get("error", values::share)?;
+    changes.min_frequency = min_frequency(&keywords)?;
+    changes.time = keywords.get("time", values::time)?;
+    changes.confidence = keywords.get("confidence", values::share)?;
+    let moved = Vec::from_iter(source.as_ref().and_then(|source| source.path.clone()));
+    let inputs = || Ok([frontend::session_files(slice::from_ref(&session))?, moved].concat());
+    run_census(&keywords, inputs, |context| {
+        changes.graph = source.as_ref().map(|source| source.open(context)).transpose()?;
+        let census = treelet::resume(&session, &changes, context);
+        census.inspect(|census| frontend::note_limit(census, context))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn merge(sessions: Vec<Bound<PyAny>>, keywords: Keywords) -> Record {
+    let sessions: Vec<_> =
+        sessions.iter().map(|dir| path("sessions", dir)).collect::<PyResult<_>>()?;
+    let mut options = MergeOptions::default();
+    options.induced = keywords.switch("induced")?;
+    options.confidence = keywords.get("confidence", values::share)?;
+    let inputs = || frontend::session_files(&sessions);
+    run_census(&keywords, inputs, |context| treelet::merge(&sessions, &options, context))
+}
+
+#[pyfunction]
+pub(crate) fn sample(keywords: Keywords) -> Record {
+    let k = needed("k", keywords.get("k", str::parse)?)?;
+    let mut options = SampleOptions::new(k, needed("n", keywords.get("n", values::amount)?)?);
+    options.graphlet = keywords.get("graphlet", str::parse)?;
+    options.samples = keywords.get("samples", values::amount)?;
+    options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
+    let source = Source::of(&keywords)?;
+    worker::run(&keywords, |context| {
+        frontend::check_sample(&options)?;
+        let graph = source.open(context)?;
+        results::occurrences(&treelet::sample(graph, &options, context)?, graph, &options, context)
+    })?
+}
+
+pub(crate) fn pattern_options(keywords: &Keywords) -> PyResult<PatternOptions> {
+    let mut options = PatternOptions::default();
+    let per = keywords.get("per", str::parse::<String>)?;
+    options.per = per.as_deref().map(values::names).unwrap_or_default();
+    options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
+    options.method = keywords.get("method", values::choice)?.unwrap_or_default();
+    options.colorings = keywords.get("colorings", values::amount)?;
+    options.error = keywords.get("error", values::share)?;
+    options.time = keywords.get("time", values::time)?;
+    options.confidence = keywords.get("confidence", values::share)?.unwrap_or(options.confidence);
+    options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
+    Ok(options)
+}
+
+#[pyfunction]
+pub(crate) fn pattern(texts: Vec<String>, keywords: Keywords) -> Record {
+    let options = pattern_options(&keywords)?;
+    let source = Source::of(&keywords)?;
+    worker::run(&keywords, |context| {
+        let patterns = frontend::patterns(&texts, &options, context)?;
+        let graph = source.open(context)?;
+        let counts = treelet::pattern(graph, &patterns, &options, context)?;
+        results::patterns(&counts, graph, &options, context)
+    })?
+}
+
+#[pyfunction]
+pub(crate) fn temporal(keywords: Keywords) -> Record {
+    let events = needed("events", keywords.path("events")?)?;
+    let windows = keywords.get("window", |text| text.split(',').map(str::parse).collect())?;
+    let mut options = TemporalOptions::new(needed("window", windows)?);
+    options.first_gap = keywords.get("first_gap", str::parse)?;
+    options.second_gap = keywords.get("second_gap", str::parse)?;
+    options.ties = keywords.get("ties", values::choice)?.unwrap_or_default();
+    options.undirected = keywords.switch("undirected")?.unwrap_or_default();
+    options.per_vertex = keywords.switch("per_vertex")?.unwrap_or_default();
+    options.time_unit = keywords.get("time_unit", values::choice)?.unwrap_or_default();
+    options.date_order = keywords.get("date_order", values::choice)?;
+    let reading = keywords.reading()?;
+    worker::run(&keywords, |context| {
+        results::temporal(&treelet::temporal(events, &reading, &options, context)?, context)
+    })?
+}

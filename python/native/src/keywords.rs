@@ -1,0 +1,91 @@
+//! A call's keyword arguments as the library's types.
+//!
+//! A value may be text as the program takes it, such as `"50k"`. Numbers, lists and `timedelta`s go
+//! through the same parsers, so that both front ends accept and refuse alike.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDelta, PyDict, PyFloat, PyString};
+use treelet::ReadOptions;
+use treelet::frontend::values;
+
+#[derive(FromPyObject)]
+pub(crate) struct Keywords<'py>(pub Bound<'py, PyDict>);
+
+impl<'py> Keywords<'py> {
+    /// An argument, unless it is missing, `None` or `False`.
+    pub fn given(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let is_given = |value: &Bound<PyAny>| !value.is_none() && value.extract().unwrap_or(true);
+        Ok(self.0.get_item(name)?.filter(is_given))
+    }
+
+    pub fn get<T, E: Display>(
+        &self,
+        name: &str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> PyResult<Option<T>> {
+        let Some(value) = self.given(name)? else { return Ok(None) };
+        let parsed = parse(&spelled(&value)?.extract::<String>()?);
+        parsed.map(Some).map_err(|problem| invalid(name, &value, problem))
+    }
+
+    pub fn switch(&self, name: &str) -> PyResult<Option<bool>> {
+        let Some(value) = self.0.get_item(name)? else { return Ok(None) };
+        value.extract().map_err(|_| invalid(name, &value, "expected True or False"))
+    }
+
+    pub fn path(&self, name: &str) -> PyResult<Option<PathBuf>> {
+        self.given(name)?.map(|value| path(name, &value)).transpose()
+    }
+
+    pub fn reading(&self) -> PyResult<ReadOptions> {
+        let mut options = ReadOptions::default();
+        options.input_format = self.get("input_format", str::parse)?;
+        options.columns = self.get("columns", str::parse::<String>)?.as_deref().map(values::names);
+        options.header = self.switch("header")?;
+        options.delimiter = self.get("delimiter", values::delimiter)?;
+        options.encoding = self.get("encoding", str::parse)?;
+        options.ids = self.get("ids", values::choice)?;
+        options.bipartite = self.switch("bipartite")?.unwrap_or_default();
+        options.skip_bad_lines = self.switch("skip_bad_lines")?.unwrap_or_default();
+        Ok(options)
+    }
+}
+
+pub(crate) fn needed<T>(name: &str, value: Option<T>) -> PyResult<T> {
+    value.ok_or_else(|| PyValueError::new_err(format!("`{name}` is needed; give it a value")))
+}
+
+pub(crate) fn path(name: &str, value: &Bound<PyAny>) -> PyResult<PathBuf> {
+    let path: PathBuf = spelled(value)?.extract()?;
+    if path.as_os_str().is_empty() || value.extract::<bool>().is_ok() {
+        return Err(invalid(name, value, "expected a path"));
+    }
+    Ok(path)
+}
+
+fn invalid(name: &str, value: &Bound<PyAny>, problem: impl Display) -> PyErr {
+    PyValueError::new_err(format!("invalid value {value:?} for `{name}`: {problem}"))
+}
+
+/// A value as a `str` that the parsers take.
+fn spelled<'py>(value: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    let text = if value.is_instance_of::<PyString>() || value.hasattr("__fspath__")? {
+        return value.py().import("os")?.call_method1("fsdecode", (value,));
+    } else if value.is_instance_of::<PyDelta>() {
+        let seconds: f64 = value.div(PyDelta::new(value.py(), 0, 1, 0, false)?)?.extract()?;
+        format!("{seconds:.6}s")
+    } else if value.get_type().hasattr("__iter__")? {
+        let items = value.try_iter()?.map(|item| spelled(&item?)?.extract());
+        items.collect::<PyResult<Vec<String>>>()?.join(",")
+    } else {
+        match value.cast::<PyFloat>().map(|float| float.value()) {
+            Ok(whole) if whole.fract() == 0.0 => format!("{:.0}", whole + 0.0),
+            _ => value.str()?.extract()?,
+        }
+    };
+    Ok(PyString::new(value.py(), &text).into_any())
+}

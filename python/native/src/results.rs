@@ -1,0 +1,149 @@
+//! Results as Python's values, under the keys of the program's JSON.
+
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+use treelet::{
+    Census, Context, Copies, Graph, GraphletCount, Id, Occurrence, Occurrences, PatternCount,
+    PatternCounts, PatternOptions, Result, SampleOptions, TemporalCounts, WindowCounts, frontend,
+};
+
+/// A `dict`, or the error that making it met.
+pub(crate) type Record = PyResult<Py<PyDict>>;
+
+/// A [`Record`] with these keys. It takes the GIL, so long work is done before.
+macro_rules! record {
+    ($($key:ident: $value:expr),* $(,)?) => {
+        Python::attach(|py| -> Record {
+            let record = PyDict::new(py);
+            $(record.set_item(stringify!($key), $value)?;)*
+            Ok(record.unbind())
+        })
+    };
+}
+
+/// An id or a number.
+#[derive(IntoPyObject)]
+pub(crate) enum Value {
+    Integer(u128),
+    Float(f64),
+    Text(String),
+}
+
+impl From<Id<'_>> for Value {
+    fn from(id: Id) -> Value {
+        match id {
+            Id::Number(number) => Value::Integer(number.into()),
+            other => Value::Text(other.to_string()),
+        }
+    }
+}
+
+impl From<Copies> for Value {
+    fn from(copies: Copies) -> Value {
+        match copies {
+            Copies::Exact(count) => Value::Integer(count),
+            other => Value::Float(other.to_f64()),
+        }
+    }
+}
+
+/// Turns the graph's ids into values of one type.
+fn id_values(graph: &Graph) -> Result<impl Fn(Id) -> Value + Copy> {
+    let are_numbers = frontend::has_number_ids(graph)?;
+    Ok(move |id: Id| if are_numbers { id.into() } else { Value::Text(id.to_string()) })
+}
+
+/// A length of time, which the library gives in decimal digits.
+fn decimal(digits: &str) -> Value {
+    digits.parse().map_or_else(|_| Value::Float(digits.parse().unwrap_or(f64::NAN)), Value::Integer)
+}
+
+pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
+    let card = frontend::card(census, context)?;
+    let row = |one: &GraphletCount| {
+        let count = |estimate| one.exact.map_or(Value::Float(estimate), Value::Integer);
+        record! {
+            graph6: one.graph6(), name: one.name().unwrap_or_default(), edges: one.edges(),
+            count: count(one.count), low: count(one.low), high: count(one.high),
+            frequency: one.frequency, hits: one.hits,
+        }
+    };
+    Ok(record! {
+        graph: record! { vertices: census.vertices, edges: census.edges }?,
+        k: census.k, induced: census.induced, method: census.method.name(), seed: census.seed,
+        colorings: census.colorings, samples: census.samples, confidence: census.confidence,
+        stopped_by: census.stopped_by.map(|limit| limit.name()), bias: census.bias,
+        graphlets: census.graphlets.iter().map(row).collect::<PyResult<Vec<_>>>()?, _card: card,
+    })
+}
+
+pub(crate) fn occurrences(
+    drawn: &Occurrences,
+    graph: &Graph,
+    options: &SampleOptions,
+    context: &Context,
+) -> Result<Record> {
+    let card = frontend::card(drawn, context)?;
+    let id_value = id_values(graph)?;
+    let cells = |one: Occurrence| -> Vec<Value> {
+        [Value::Text(one.graph6())].into_iter().chain(one.ids().map(id_value)).collect()
+    };
+    let rows: Vec<_> = drawn.iter().map(cells).collect();
+    Ok(record! {
+        graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
+        k: options.k, seed: options.seed, _cells: rows, _card: card,
+    })
+}
+
+pub(crate) fn patterns(
+    counts: &PatternCounts,
+    graph: &Graph,
+    options: &PatternOptions,
+    context: &Context,
+) -> Result<Record> {
+    let card = frontend::card(counts, context)?;
+    let id_value = id_values(graph)?;
+    let mut rows = Vec::<Vec<Value>>::new();
+    counts.for_each_row(|ids, copies| {
+        let copies = copies.iter().copied().map(Value::from);
+        rows.push(ids.iter().copied().map(id_value).chain(copies).collect());
+        Ok(())
+    })?;
+    let total = |one: &PatternCount| {
+        record! {
+            pattern: one.pattern.text(), graph6: one.pattern.graph6(), induced: options.induced,
+            method: one.method.name(), count: Value::from(one.count), low: Value::from(one.low),
+            high: Value::from(one.high), colorings: one.colorings,
+        }
+    };
+    Ok(record! {
+        graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
+        per: &options.per, seed: options.seed, confidence: options.confidence,
+        patterns: counts.patterns.iter().map(total).collect::<PyResult<Vec<_>>>()?,
+        _cells: rows, _card: card,
+    })
+}
+
+pub(crate) fn temporal(counts: &TemporalCounts, context: &Context) -> Result<Record> {
+    let card = frontend::card(counts, context)?;
+    let mut rows = Vec::<Vec<Value>>::new();
+    frontend::install(context, || {
+        counts.for_each_row(|id, window, triangles| {
+            let triangles = triangles.iter().copied().map(Value::Integer);
+            rows.push([id.into(), decimal(&window.window)].into_iter().chain(triangles).collect());
+            Ok(())
+        })
+    })?;
+    let total = |one: &WindowCounts| {
+        let by_type = counts.types.iter().zip(&one.counts);
+        record! {
+            window: decimal(&one.window), first_gap: decimal(&one.first_gap),
+            second_gap: decimal(&one.second_gap),
+            counts: Python::attach(|py| by_type.into_py_dict(py).map(Bound::unbind))?,
+        }
+    };
+    Ok(record! {
+        events: counts.events, _cells: rows, _card: card,
+        windows: counts.windows.iter().map(total).collect::<PyResult<Vec<_>>>()?,
+    })
+}

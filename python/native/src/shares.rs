@@ -1,0 +1,79 @@
+//! What `treelet.spark` needs: a graph file, a task's share of a count, and the sum of the shares.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use treelet::frontend::{self, Share};
+use treelet::{Copies, Id};
+
+use crate::graph::Source;
+use crate::jobs::pattern_options;
+use crate::keywords::Keywords;
+use crate::results::{self, Record, Value};
+use crate::worker;
+
+/// A [`frontend::Part`] that can be pickled: a total and its divisor, or a list.
+#[derive(IntoPyObject, FromPyObject)]
+pub(crate) enum Part {
+    Exact(u128, u128),
+    Color(Vec<f64>),
+}
+
+/// Its ids and its counts.
+type Row = (Vec<Value>, Vec<Value>);
+
+#[pyfunction]
+pub(crate) fn convert(input: PathBuf, output: PathBuf, keywords: Keywords) -> PyResult<()> {
+    let reading = keywords.reading()?;
+    worker::run(&keywords, |context| {
+        treelet::convert(&[input], &output, &reading, context).map(drop)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn pattern_share(
+    texts: Vec<String>,
+    index: u64,
+    count: u64,
+    keywords: Keywords,
+) -> PyResult<(Vec<Part>, Vec<Row>)> {
+    let options = pattern_options(&keywords)?;
+    let source = Source::of(&keywords)?;
+    let mut rows = Vec::new();
+    let keep = |ids: Vec<Id>, counts: Vec<Copies>| {
+        let ids = ids.into_iter().map(Value::from).collect();
+        rows.push((ids, counts.into_iter().map(Value::from).collect()));
+    };
+    let parts = worker::run(&keywords, |context| {
+        let patterns = frontend::patterns(&texts, &options, context)?;
+        let share = Share { index, count };
+        frontend::pattern_share(source.open(context)?, (&patterns, &options), share, context, keep)
+    })?;
+    let picklable = |part| match part {
+        frontend::Part::Exact { total, divisor } => Part::Exact(total, divisor),
+        frontend::Part::Color(totals) => Part::Color(totals),
+    };
+    Ok((parts.into_iter().map(picklable).collect(), rows))
+}
+
+#[pyfunction]
+pub(crate) fn pattern_totals(
+    texts: Vec<String>,
+    shares: Vec<Vec<Part>>,
+    keywords: Keywords,
+) -> Record {
+    let options = pattern_options(&keywords)?;
+    let source = Source::of(&keywords)?;
+    let own = |part| match part {
+        Part::Exact(total, divisor) => frontend::Part::Exact { total, divisor },
+        Part::Color(totals) => frontend::Part::Color(totals),
+    };
+    let shares: Vec<_> =
+        shares.into_iter().map(|parts| parts.into_iter().map(own).collect()).collect();
+    worker::run(&keywords, |context| {
+        let patterns = frontend::patterns(&texts, &options, context)?;
+        let graph = source.open(context)?;
+        let counts = frontend::pattern_totals(graph, (&patterns, &options), &shares, context)?;
+        results::patterns(&counts, graph, &options, context)
+    })?
+}

@@ -1,0 +1,129 @@
+//! Runs work without the GIL, while the calling thread logs its notes, shows its progress and looks
+//! out for Ctrl-C.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use pyo3::exceptions::{
+    PyKeyboardInterrupt, PyLookupError, PyOSError, PyRuntimeError, PyValueError,
+};
+use pyo3::prelude::*;
+use treelet::frontend::{self, Mention, Progress, Remark, values};
+use treelet::{Context, Error, Setting};
+
+use crate::keywords::Keywords;
+
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+enum Event {
+    Remark(Remark, String),
+    Done,
+}
+
+/// An option as a keyword argument, and a job as a call.
+fn as_python(mention: Mention) -> String {
+    let literal = |value: &str| match value {
+        "true" => "True".to_owned(),
+        "false" => "False".to_owned(),
+        _ if value.parse::<f64>().is_ok() => value.to_owned(),
+        _ => format!("{value:?}"),
+    };
+    match mention {
+        Mention::Setting(setting, value) => {
+            let name = if setting == Setting::Windows { "window" } else { setting.name() };
+            value.map_or(format!("`{name}`"), |value| format!("`{name}={}`", literal(value)))
+        }
+        // Only the program has these.
+        Mention::Job(name @ ("convert" | "verify"), _) => format!("`treelet {name}`"),
+        Mention::Job(name, Some(path)) if !path.starts_with('"') => {
+            format!("`treelet.{name}({path:?})`")
+        }
+        Mention::Job(name, quoted) => format!("`treelet.{name}({})`", quoted.unwrap_or_default()),
+    }
+}
+
+fn log(py: Python, remark: Remark, text: &str) -> PyResult<()> {
+    let logger = py.import("logging")?.call_method1("getLogger", ("treelet",))?;
+    let level = if remark == Remark::Note { "warning" } else { "debug" };
+    logger.call_method1(level, ("%s", frontend::respell(text, as_python))).map(drop)
+}
+
+fn exception(error: Error) -> PyErr {
+    let text = frontend::respell_error(&error, as_python);
+    match error {
+        Error::Io { source, .. } => match source.raw_os_error() {
+            Some(number) => PyOSError::new_err((number, text)),
+            None => PyOSError::new_err(text),
+        },
+        Error::Resources(_) => PyRuntimeError::new_err(text),
+        Error::NotFound(_) => PyLookupError::new_err(text),
+        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        _ => PyValueError::new_err(text),
+    }
+}
+
+/// Shows the outermost phase that knows its total, or else the outermost.
+fn draw(bar: &Bound<PyAny>, progress: &Progress) -> PyResult<()> {
+    let phases = progress.running();
+    if let Some(phase) = phases.iter().min_by_key(|phase| phase.share.is_none()) {
+        bar.call_method1("show", (&phase.name, phase.share, phase.outlook()))?;
+    }
+    Ok(())
+}
+
+/// Runs `work` within the limits among the `keywords`. An exception from a signal's handler cancels
+/// it, and is raised once it has stopped.
+pub(crate) fn run<T: Send>(
+    keywords: &Keywords,
+    work: impl FnOnce(&Context) -> treelet::Result<T> + Send,
+) -> PyResult<T> {
+    let py = keywords.0.py();
+    let threads = keywords.get("threads", values::threads)?;
+    let memory = keywords.get("memory", values::size)?;
+    let context = frontend::context(threads, memory, keywords.path("temp_dir")?.as_deref());
+    let quiet = keywords.switch("quiet")?.unwrap_or_default();
+    // Not for users: the notes on a temporary file would puzzle them.
+    let has_notes = !quiet && keywords.switch("notes")?.unwrap_or(true);
+    let bar = py.import("treelet._progress")?.call_method1("Bar", (quiet,))?;
+
+    let (sender, mut events) = mpsc::channel();
+    let remarks = sender.clone();
+    // A graph keeps its context, so nobody may be listening any more.
+    let progress = Progress::new(move |remark, text| {
+        let _ = has_notes.then(|| remarks.send(Event::Remark(remark, text.to_owned())));
+    });
+    let context = &context.map_err(exception)?.with_observer(progress.clone());
+    thread::scope(|scope| {
+        let worker =
+            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                let outcome = work(context);
+                let _ = sender.send(Event::Done);
+                outcome
+            })?;
+        let mut watched = Ok(());
+        while watched.is_ok() {
+            let events = &mut events;
+            watched = match py.detach(move || events.recv_timeout(PATIENCE)) {
+                Ok(Event::Remark(remark, text)) => {
+                    let cleared = (remark == Remark::Note).then(|| bar.call_method0("clear"));
+                    cleared.transpose().and_then(|_| log(py, remark, &text))
+                }
+                Err(RecvTimeoutError::Timeout) if !worker.is_finished() => Ok(()),
+                _ => break,
+            }
+            .and_then(|()| py.check_signals())
+            .and_then(|()| draw(&bar, &progress));
+        }
+        if watched.is_err() {
+            context.cancel();
+        }
+        let outcome =
+            py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        watched.and(bar.call_method0("clear"))?;
+        outcome.map_err(exception)
+    })
+}

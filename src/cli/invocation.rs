@@ -1,0 +1,70 @@
+//! What surrounds a command's work: its limits, its progress and Ctrl-C.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{JobFlags, OutputFlags};
+use super::progress::Monitor;
+use super::reading::ReadFlags;
+use super::signals::Interrupts;
+use crate::output::{Destination, Report};
+use crate::{Census, Context, Error, Graph, Result, StoppedBy, frontend};
+
+/// A running command.
+pub(super) struct Invocation {
+    pub(super) context: Context,
+    monitor: Option<Monitor>,
+    interrupts: Interrupts,
+}
+
+impl Invocation {
+    pub(super) fn start(flags: &JobFlags) -> Result<Invocation> {
+        let mut context =
+            frontend::context(flags.threads, flags.memory, flags.temp_dir.as_deref())?;
+        let monitor = (!flags.quiet).then(|| Monitor::start(flags.verbose));
+        if let Some(monitor) = &monitor {
+            context = context.with_observer(monitor.progress.clone());
+        }
+        let interrupts = Interrupts::watch(context.clone(), monitor.clone())?;
+        Ok(Invocation { context, monitor, interrupts })
+    }
+
+    /// Runs `work` that may wait on a pipe forever, so that Ctrl-C ends the process under it.
+    pub(super) fn abandonable<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let outcome = self.interrupts.abandonable(|| self.context.check().and_then(|()| work()));
+        // Ctrl-C also kills the pipe's other end; the cut-off input is not what went wrong.
+        outcome.or_else(|error| self.context.check().and(Err(error)))
+    }
+
+    pub(super) fn open_output(&self, to: &OutputFlags, inputs: &[PathBuf]) -> Result<Destination> {
+        self.abandonable(|| Destination::open(to.output.as_deref(), to.format, inputs))
+    }
+
+    pub(super) fn open_graph(&self, path: &Path, flags: &ReadFlags) -> Result<Graph> {
+        self.abandonable(|| Graph::open(path, &flags.options(), &self.context))
+    }
+
+    pub(super) fn write(&self, destination: Destination, report: &dyn Report) -> Result<()> {
+        // A bar would mix with a result on the same terminal.
+        self.monitor.iter().for_each(Monitor::hide);
+        let _phase = self.context.phase("writing the result", None);
+        self.abandonable(|| self.context.install(|| destination.write(report, &self.context)))
+    }
+
+    /// An interrupted census is printed as far as it is, never to `-o`, and the command fails.
+    pub(super) fn write_census(&self, destination: Destination, census: &Census) -> Result<()> {
+        frontend::note_limit(census, &self.context);
+        if census.stopped_by != Some(StoppedBy::Interrupt) {
+            return self.write(destination, census);
+        }
+        self.monitor.iter().for_each(Monitor::hide);
+        // Ctrl-C may have ended the pipe's reader too.
+        let _ = destination.divert(census);
+        Err(Error::Interrupted)
+    }
+}
+
+impl Drop for Invocation {
+    fn drop(&mut self) {
+        self.monitor.iter().for_each(Monitor::finish);
+    }
+}

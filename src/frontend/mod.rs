@@ -1,0 +1,156 @@
+//! What the program and the Python package share, and all that the package needs beyond the
+//! library's interface. It is no part of that interface, and changes together with the package.
+
+mod progress;
+pub mod values;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+pub use self::progress::{Progress, Remark, Status};
+use crate::error::IoContext;
+use crate::mention::verbatim;
+pub use crate::mention::{Mention, respell};
+use crate::output::Extent;
+pub use crate::output::{Destination, Report};
+pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
+pub use crate::pattern::share::Share;
+use crate::store::DataFile;
+use crate::{
+    Census, Context, CountOptions, Error, Graph, Id, Pattern, PatternOptions, Result,
+    SampleOptions, StoppedBy, census, input,
+};
+
+/// The default context, but for the limits that are given.
+pub fn context(
+    threads: Option<usize>,
+    memory: Option<u64>,
+    temp: Option<&Path>,
+) -> Result<Context> {
+    let mut context = Context::default();
+    if let Some(threads) = threads {
+        context = context.with_threads(threads);
+    }
+    if let Some(bytes) = memory {
+        context = context.with_memory(bytes);
+    }
+    if let Some(dir) = temp {
+        // A mistyped folder is found now, not at the first spill.
+        DataFile::scratch(dir)?;
+        context = context.with_temp_dir(dir);
+    }
+    Ok(context)
+}
+
+/// Runs `work` so that rayon uses the context's threads.
+pub fn install<T: Send>(context: &Context, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    context.install(work)
+}
+
+/// Fails once the context is cancelled.
+pub fn check_cancelled(context: &Context) -> Result<()> {
+    context.check()
+}
+
+/// An error's message, with what `spell` gives for each option and job.
+pub fn respell_error(error: &Error, spell: fn(Mention) -> String) -> String {
+    error.respelled(spell)
+}
+
+/// Refuses a wrong call of `count`, or a session that it cannot use, before the graph is read.
+pub fn check_count(options: &CountOptions) -> Result<()> {
+    options.validate()?;
+    options.session.iter().try_for_each(|dir| census::check_session(dir, options))
+}
+
+/// Refuses a wrong call of `sample` before the graph is read.
+pub fn check_sample(options: &SampleOptions) -> Result<()> {
+    options.validate()
+}
+
+/// A count whose time limit runs since the call `began`, and so includes reading the graph.
+pub fn count(
+    graph: &Graph,
+    mut options: CountOptions,
+    began: Instant,
+    context: &Context,
+) -> Result<Census> {
+    options.head_start = began.elapsed();
+    let census = census::count(graph, &options, context)?;
+    if options.error.is_some() && census.stopped_by == Some(StoppedBy::Samples) {
+        context.note("stopped by `samples` before `error` was reached");
+    }
+    Ok(census)
+}
+
+/// Tells of a limit that left the number of samples open. Rows have no place for it.
+pub fn note_limit(census: &Census, context: &Context) {
+    let Census { samples, colorings, .. } = census;
+    let limit = match census.stopped_by {
+        None | Some(StoppedBy::Samples | StoppedBy::Interrupt) => return,
+        Some(limit) => limit.name(),
+    };
+    context.note(&format!("stopped by `{limit}` after {samples} samples of {colorings} colorings"));
+}
+
+/// The files of these sessions, which no output may replace.
+pub fn session_files(dirs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let files = dirs.iter().map(|dir| Ok(census::describe_session(dir)?.files(dir)));
+    Ok(files.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The file that a pattern such as `@FILE` names.
+pub(crate) fn pattern_file(text: &str) -> Option<&Path> {
+    text.strip_prefix('@').filter(|file| !file.is_empty()).map(Path::new)
+}
+
+/// The patterns as they were typed, with those in files, if they suit the `options`.
+pub fn patterns(
+    texts: &[String],
+    options: &PatternOptions,
+    context: &Context,
+) -> Result<Vec<Pattern>> {
+    let mut patterns = Vec::new();
+    for text in texts {
+        let Some(file) = pattern_file(text) else {
+            patterns.push(text.parse()?);
+            continue;
+        };
+        input::for_each_line(file, context, |number, line| {
+            let at_line =
+                |error| Error::Usage(format!("{}, line {number}: {error}", verbatim(file)));
+            patterns.push(
+                String::from_utf8_lossy(line).trim().trim_matches('"').parse().map_err(at_line)?,
+            );
+            Ok(())
+        })?;
+    }
+    options.queries(&patterns)?;
+    Ok(patterns)
+}
+
+/// A result's first rows with pictures, as a piece of HTML.
+pub fn card(report: &dyn Report, context: &Context) -> Result<String> {
+    context.install(|| report.html(Extent::Card).during("write", Path::new("the result")))
+}
+
+/// Whether all ids are numbers. If not, results give each of them as text.
+pub fn has_number_ids(graph: &Graph) -> Result<bool> {
+    Ok(matches!(graph.ids()?, crate::graph::Ids::Numbers(_)))
+}
+
+/// The ids, sorted.
+pub fn ids<'a>(graph: &'a Graph, context: &Context) -> Result<Vec<Id<'a>>> {
+    context.install(|| {
+        graph.ids().map(|ids| ids.sorted().into_iter().map(|v| ids.as_stored(v)).collect())
+    })
+}
+
+/// The edges as places among the sorted ids, the smaller first, in no order.
+pub fn edges(graph: &Graph, context: &Context) -> Result<Vec<[u64; 2]>> {
+    let (csr, sorted) = context.install(|| Ok((graph.csr()?, graph.ids()?.sorted())))?;
+    let mut places = vec![0; sorted.len()];
+    sorted.iter().zip(0..).for_each(|(&v, place)| places[v as usize] = place);
+    let arcs = sorted.iter().flat_map(|&v| csr.neighbors(v).iter().map(move |&u| [v, u]));
+    Ok(arcs.map(|arc| arc.map(|v| places[v as usize])).filter(|[a, b]| a < b).collect())
+}
