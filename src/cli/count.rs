@@ -1,14 +1,12 @@
 //! `treelet count`.
 
 use std::path::PathBuf;
-use std::slice;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag, one_of};
+use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::frontend::{self, values};
 use crate::{CountOptions, Method, Result};
 
@@ -49,13 +47,7 @@ pub(super) struct Count {
     session: Option<PathBuf>,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 /// The flags that decide what a count costs, which `info` takes too.
@@ -134,10 +126,9 @@ impl Count {
             session: self.session,
             ..usual
         };
-        let job = Invocation::start(&self.job)?;
+        let job = Invocation::start(&self.common.job)?;
         frontend::check_count(&options)?;
-        let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
-        let graph = job.open_graph(&self.graph, &self.reading)?;
+        let (destination, graph) = job.open(&self.graph, &self.common)?;
         job.write_census(destination, &frontend::count(&graph, options, began, &job.context)?)
     }
 }

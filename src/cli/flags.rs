@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
+use super::reading::ReadFlags;
 use crate::frontend::values::{self, Choice};
 use crate::output::Format;
 
@@ -37,6 +38,19 @@ impl InducedFlags {
     pub(super) fn given(&self) -> Option<bool> {
         (self.induced || self.non_induced).then_some(self.induced)
     }
+}
+
+// Those of a command that reads a graph and writes a result.
+#[derive(Args)]
+pub(super) struct CommonFlags {
+    #[command(flatten)]
+    pub(super) output: OutputFlags,
+
+    #[command(flatten)]
+    pub(super) reading: ReadFlags,
+
+    #[command(flatten)]
+    pub(super) job: JobFlags,
 }
 
 #[derive(Args)]

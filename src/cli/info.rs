@@ -6,9 +6,8 @@ use std::slice;
 use clap::Args;
 
 use super::count::SamplingFlags;
-use super::flags::{JobFlags, OutputFlags};
+use super::flags::CommonFlags;
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::census::{self, CountOptions};
 use crate::error::Result;
 use crate::{orbits, output};
@@ -36,27 +35,21 @@ pub(super) struct Info {
     sampling: SamplingFlags,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Info {
     pub(super) fn run(self) -> Result<()> {
         let options = self.k.map(|k| self.sampling.options(k));
         options.iter().try_for_each(CountOptions::validate)?;
-        let job = Invocation::start(&self.job)?;
-        let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
+        let job = Invocation::start(&self.common.job)?;
+        let destination = job.open_output(&self.common.output, slice::from_ref(&self.graph))?;
         if self.graph.is_dir() && options.is_none() {
             let session =
                 output::Info::of_session(&census::describe_session(&self.graph)?, &self.graph);
             return job.write(destination, &session);
         }
-        let graph = job.open_graph(&self.graph, &self.reading)?;
+        let graph = job.open_graph(&self.graph, &self.common.reading)?;
         let mut info = output::Info::new([graph.vertices(), graph.edges(), graph.max_degree()]);
         info.add_facts(orbits::cheap_facts(&graph, &job.context)?);
         if let Some(options) = options {

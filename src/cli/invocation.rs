@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::flags::{JobFlags, OutputFlags};
+use super::flags::{CommonFlags, JobFlags, OutputFlags};
 use super::progress::Monitor;
 use super::reading::ReadFlags;
 use super::signals::Interrupts;
@@ -41,6 +41,12 @@ impl Invocation {
 
     pub(super) fn open_graph(&self, path: &Path, flags: &ReadFlags) -> Result<Graph> {
         self.abandonable(|| Graph::open(path, &flags.options(), &self.context))
+    }
+
+    /// The output comes first, so that it cannot fail after a long read.
+    pub(super) fn open(&self, path: &Path, flags: &CommonFlags) -> Result<(Destination, Graph)> {
+        let destination = self.open_output(&flags.output, &[path.to_owned()])?;
+        Ok((destination, self.open_graph(path, &flags.reading)?))
     }
 
     pub(super) fn write(&self, destination: Destination, report: &dyn Report) -> Result<()> {

@@ -1,13 +1,11 @@
 //! `treelet orbits`.
 
 use std::path::PathBuf;
-use std::slice;
 
 use clap::Args;
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags};
+use super::flags::{CommonFlags, InducedFlags};
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::error::Result;
 use crate::orbits::{self, OrbitOptions};
 
@@ -37,13 +35,7 @@ pub(super) struct Orbits {
     induced: InducedFlags,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Orbits {
@@ -54,9 +46,8 @@ impl Orbits {
             induced: self.induced.given().unwrap_or(true),
         };
         options.validate()?;
-        let job = Invocation::start(&self.job)?;
-        let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
-        let graph = job.open_graph(&self.graph, &self.reading)?;
+        let job = Invocation::start(&self.common.job)?;
+        let (destination, graph) = job.open(&self.graph, &self.common)?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
     }
 }

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags, SeedFlag, one_of};
+use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::error::Result;
 use crate::frontend::{self, pattern_file, values};
 use crate::pattern::explain::explain;
@@ -70,13 +69,7 @@ pub(super) struct Pattern {
     seed: SeedFlag,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Pattern {
@@ -92,13 +85,13 @@ impl Pattern {
             time,
             confidence,
         };
-        let job = Invocation::start(&self.job)?;
+        let job = Invocation::start(&self.common.job)?;
         let context = &job.context;
         let patterns = job.abandonable(|| frontend::patterns(&self.patterns, &options, context))?;
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
         let inputs: Vec<PathBuf> = files.chain([self.graph.clone()]).collect();
-        let destination = job.open_output(&self.output, &inputs)?;
-        let graph = job.open_graph(&self.graph, &self.reading)?;
+        let destination = job.open_output(&self.common.output, &inputs)?;
+        let graph = job.open_graph(&self.graph, &self.common.reading)?;
         if self.explain {
             let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;
             return job.write(destination, &plans);

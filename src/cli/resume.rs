@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::count::LimitFlags;
-use super::flags::{JobFlags, OutputFlags};
+use super::flags::CommonFlags;
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::census::{self, ResumeOptions};
 use crate::error::Result;
 use crate::frontend::{self, values};
@@ -38,22 +37,17 @@ pub(super) struct Resume {
     graph: Option<PathBuf>,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Resume {
     pub(super) fn run(self) -> Result<()> {
-        let job = Invocation::start(&self.job)?;
+        let job = Invocation::start(&self.common.job)?;
         let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
         inputs.extend(self.graph.clone());
-        let destination = job.open_output(&self.output, &inputs)?;
-        let graph = self.graph.map(|path| job.open_graph(&path, &self.reading)).transpose()?;
+        let destination = job.open_output(&self.common.output, &inputs)?;
+        let graph =
+            self.graph.map(|path| job.open_graph(&path, &self.common.reading)).transpose()?;
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
         let changes = ResumeOptions {
             samples: self.samples,

@@ -1,13 +1,11 @@
 //! `treelet sample`.
 
 use std::path::PathBuf;
-use std::slice;
 
 use clap::Args;
 
-use super::flags::{JobFlags, OutputFlags, SeedFlag};
+use super::flags::{CommonFlags, SeedFlag};
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::census::{self, SampleOptions};
 use crate::error::Result;
 use crate::frontend::values;
@@ -46,13 +44,7 @@ pub(super) struct Sample {
     seed: SeedFlag,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Sample {
@@ -64,9 +56,8 @@ impl Sample {
             ..SampleOptions::new(self.k, self.n)
         };
         options.validate()?;
-        let job = Invocation::start(&self.job)?;
-        let destination = job.open_output(&self.output, slice::from_ref(&self.graph))?;
-        let graph = job.open_graph(&self.graph, &self.reading)?;
+        let job = Invocation::start(&self.common.job)?;
+        let (destination, graph) = job.open(&self.graph, &self.common)?;
         job.write(destination, &census::sample(&graph, &options, &job.context)?)
     }
 }

@@ -5,9 +5,8 @@ use std::slice;
 
 use clap::Args;
 
-use super::flags::{JobFlags, OutputFlags, one_of};
+use super::flags::{CommonFlags, one_of};
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
 use crate::error::Result;
 use crate::input::DateOrder;
 use crate::temporal::{self, TemporalOptions, Ties, TimeSpan, TimeUnit};
@@ -59,13 +58,7 @@ pub(super) struct Temporal {
     date_order: Option<DateOrder>,
 
     #[command(flatten)]
-    output: OutputFlags,
-
-    #[command(flatten)]
-    reading: ReadFlags,
-
-    #[command(flatten)]
-    job: JobFlags,
+    common: CommonFlags,
 }
 
 impl Temporal {
@@ -80,10 +73,10 @@ impl Temporal {
             time_unit: self.time_unit,
             date_order: self.date_order,
         };
-        let job = Invocation::start(&self.job)?;
-        let destination = job.open_output(&self.output, slice::from_ref(&self.events))?;
+        let job = Invocation::start(&self.common.job)?;
+        let destination = job.open_output(&self.common.output, slice::from_ref(&self.events))?;
         let counts = job.abandonable(|| {
-            temporal::temporal(&self.events, &self.reading.options(), &options, &job.context)
+            temporal::temporal(&self.events, &self.common.reading.options(), &options, &job.context)
         })?;
         job.write(destination, &counts)
     }

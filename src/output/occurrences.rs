@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{Align, TABLE_ROWS, write_aligned, write_heading, write_left_out};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
 use super::{Extent, Report, html};
 use crate::census::Occurrences;
 use crate::readable::quantity;
@@ -28,7 +28,7 @@ impl Report for Occurrences<'_> {
             let ids = occurrence.ids().map(|id| id.to_string());
             std::iter::once(occurrence.graph6()).chain(ids).collect()
         }));
-        write_aligned(out, &vec![Align::Left; self.k + 1], &rows)?;
+        write_counts(out, self.k + 1, &rows)?;
         match count.saturating_sub(TABLE_ROWS) {
             0 => Ok(()),
             rest => {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{Align, TABLE_ROWS, write_aligned, write_heading, write_left_out};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
 use super::{Extent, Report, html};
 use crate::orbits::Orbits;
 use crate::readable::{a_graph, grouped, quantity};
@@ -49,10 +49,7 @@ impl Report for Orbits<'_> {
             let counts = counts.iter().take(TABLE_COLUMNS).map(|&count| grouped(count));
             rows.push(self.ids(row).map(|id| id.to_string()).chain(counts).collect());
         }
-        let aligns: Vec<_> = (0..rows[0].len())
-            .map(|at| if at < ids.len() { Align::Left } else { Align::Right })
-            .collect();
-        write_aligned(out, &aligns, &rows)?;
+        write_counts(out, ids.len(), &rows)?;
         let more = [
             (self.rows().saturating_sub(TABLE_ROWS), one, many),
             (self.width().saturating_sub(TABLE_COLUMNS), "orbit", "orbits"),

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
-use super::table::{TABLE_ROWS, write_aligned, write_heading, write_left_out};
+use super::table::{FirstRows, write_aligned, write_heading};
 use super::{Extent, Report, html};
 use crate::error::Error;
 use crate::input::Id;
@@ -86,12 +86,8 @@ impl PatternCounts<'_> {
 
     fn write_local(&self, mut rows: Rows) -> io::Result<()> {
         self.write_rows(|ids, counts| {
-            rows.push(
-                &ids.into_iter()
-                    .map(Cell::from)
-                    .chain(counts.iter().copied().map(cell))
-                    .collect::<Vec<_>>(),
-            )
+            let counts = counts.iter().copied().map(cell);
+            rows.push(&ids.into_iter().map(Cell::from).chain(counts).collect::<Vec<_>>())
         })?;
         rows.finish()
     }
@@ -116,31 +112,12 @@ impl Report for PatternCounts<'_> {
         if self.options.per.is_empty() {
             return Ok(());
         }
-        let (mut rows, mut rest) =
-            (vec![self.columns().into_iter().map(String::from).collect::<Vec<_>>()], 0);
+        let mut first = FirstRows::new(&self.columns(), self.options.per.len());
         self.write_rows(|ids, counts| {
-            match rows.len() {
-                ..=TABLE_ROWS => rows.push(
-                    ids.iter()
-                        .map(Id::to_string)
-                        .chain(counts.iter().copied().map(Copies::shown))
-                        .collect(),
-                ),
-                _ => rest += 1,
-            }
+            first.offer(ids.iter().map(Id::to_string).chain(counts.iter().map(|one| one.shown())));
             Ok(())
         })?;
-        writeln!(out)?;
-        write_aligned(
-            out,
-            &[vec![Left; self.options.per.len()], vec![Right; self.patterns.len()]].concat(),
-            &rows,
-        )?;
-        if rest > 0 {
-            write_left_out(out, &quantity(rest, "more row", "more rows"))
-        } else {
-            Ok(())
-        }
+        first.write(out)
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {

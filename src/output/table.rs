@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::readable::quantity;
+
 /// The rows that a table shows. They fill about a screen, and hold all graphlets on five vertices.
 pub(super) const TABLE_ROWS: usize = 25;
 
@@ -13,6 +15,48 @@ pub(super) fn write_heading(out: &mut dyn Write, lines: &[String]) -> io::Result
 /// Says what a table left out, and how to get it.
 pub(super) fn write_left_out(out: &mut dyn Write, what: &str) -> io::Result<()> {
     writeln!(out, "\nLeft out: {what}.\n--format tsv or -o FILE gives every row.")
+}
+
+/// The first rows of a stream, which begin with some ids and go on with numbers.
+pub(super) struct FirstRows {
+    ids: usize,
+    /// The header comes first.
+    rows: Vec<Vec<String>>,
+    left_out: u64,
+}
+
+impl FirstRows {
+    pub(super) fn new(header: &[&str], ids: usize) -> FirstRows {
+        let header = header.iter().map(|&name| name.to_owned()).collect();
+        FirstRows { ids, rows: vec![header], left_out: 0 }
+    }
+
+    pub(super) fn offer(&mut self, cells: impl Iterator<Item = String>) {
+        match self.rows.len() {
+            ..=TABLE_ROWS => self.rows.push(cells.collect()),
+            _ => self.left_out += 1,
+        }
+    }
+
+    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out)?;
+        write_counts(out, self.ids, &self.rows)?;
+        match self.left_out {
+            0 => Ok(()),
+            rest => write_left_out(out, &quantity(rest, "more row", "more rows")),
+        }
+    }
+}
+
+/// Writes rows whose first `words` columns hold no numbers.
+pub(super) fn write_counts(
+    out: &mut dyn Write,
+    words: usize,
+    rows: &[Vec<String>],
+) -> io::Result<()> {
+    let mut aligns = vec![Align::Right; rows[0].len()];
+    aligns[..words].fill(Align::Left);
+    write_aligned(out, &aligns, rows)
 }
 
 #[derive(Clone, Copy)]

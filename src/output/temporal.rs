@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{Align, TABLE_ROWS, write_aligned, write_heading, write_left_out};
+use super::table::{FirstRows, write_counts, write_heading};
 use super::{Extent, Report, html};
 use crate::error::Error;
 use crate::input::Id;
@@ -41,22 +41,11 @@ impl TemporalCounts {
 
     fn write_local(&self, mut rows: Rows) -> io::Result<()> {
         self.write_rows(|id, window, counts| {
-            rows.push(
-                &[id.into(), Cell::Raw(window)]
-                    .into_iter()
-                    .chain(counts.iter().copied().map(Cell::Integer))
-                    .collect::<Vec<_>>(),
-            )
+            let counts = counts.iter().copied().map(Cell::Integer);
+            rows.push(&[id.into(), Cell::Raw(window)].into_iter().chain(counts).collect::<Vec<_>>())
         })?;
         rows.finish()
     }
-}
-
-/// Words on the left, and numbers on the right.
-fn write_rows(out: &mut dyn Write, rows: &[Vec<String>]) -> io::Result<()> {
-    let aligns: Vec<_> =
-        (0..rows[0].len()).map(|at| if at == 0 { Align::Left } else { Align::Right }).collect();
-    write_aligned(out, &aligns, rows)
 }
 
 impl Report for TemporalCounts {
@@ -71,31 +60,17 @@ impl Report for TemporalCounts {
                 .chain(window.counts.iter().map(|&count| grouped(count)));
             rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
-        write_rows(out, &rows)?;
+        write_counts(out, 1, &rows)?;
         if !self.has_rows() {
             return Ok(());
         }
-        let (mut rows, mut rest) =
-            (vec![self.row_columns().into_iter().map(String::from).collect::<Vec<_>>()], 0);
+        let mut first = FirstRows::new(&self.row_columns(), 1);
         self.write_rows(|id, window, counts| {
-            match rows.len() {
-                ..=TABLE_ROWS => rows.push(
-                    [id.to_string(), window.to_owned()]
-                        .into_iter()
-                        .chain(counts.iter().map(|&count| grouped(count)))
-                        .collect(),
-                ),
-                _ => rest += 1,
-            }
+            let counts = counts.iter().map(|&count| grouped(count));
+            first.offer([id.to_string(), window.to_owned()].into_iter().chain(counts));
             Ok(())
         })?;
-        writeln!(out)?;
-        write_rows(out, &rows)?;
-        if rest > 0 {
-            write_left_out(out, &quantity(rest, "more row", "more rows"))
-        } else {
-            Ok(())
-        }
+        first.write(out)
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {

@@ -52,6 +52,6 @@ fn remedies_are_flags_and_users_text_stays() {
     let note = folder.run("info `k=3`.txt").succeeded().stderr;
     assert!(note.contains("`k=3`.txt") && note.contains("(--no-header keeps it)"), "{note}");
     folder.write("`k=3`.txt", "1 2\n2 3\n3 4\n`seed`\n4 5\n");
-    let words = ["error: `k=3`.txt, line 4", "\"`seed`\"", "pass --skip-bad-lines"];
+    let words = ["`k=3`.txt, line 4", "\"`seed`\"", "pass --skip-bad-lines"];
     folder.run("info `k=3`.txt").failed(1, &words);
 }

@@ -69,8 +69,8 @@ fn small_files_give_their_graph_or_their_error() {
 fn public_graphs_have_their_known_sizes() {
     let (Some(graphs), Some(truth)) = (shared("graphs"), shared("truth/sizes.tsv")) else { return };
     let known = rows(&truth);
-    for entry in fs::read_dir(graphs).unwrap() {
-        let path = entry.unwrap().path();
+    let paths = fs::read_dir(graphs).unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.is_file()) {
         let name = path.file_name().unwrap().to_str().unwrap();
         let name = if name.starts_with("syeast0.") { "syeast0.el" } else { name };
         let row = known.iter().find(|row| row[0] == name).unwrap();
