@@ -1,51 +1,28 @@
-//! Many colorings: rounds of drawing, their tally, and the estimates that follow from it.
+//! The census: how often each graphlet occurs, from many rounds of sampling or exactly.
 //!
-//! | files | job |
+//! | folder | job |
 //! |---|---|
-//! | `options`, `plan`, `fit`, `cost`, `refusal` | what is asked for, and what that needs |
-//! | `limits`, `schedule`, `focus` | how many samples come next, from which colorings and shapes |
-//! | `crew`, `sampler`, `round` | drawing them |
-//! | `catalog`, `spans`, `overlap`, `tally` | what is kept of them |
-//! | `contained`, `estimate`, `interval` | counts with intervals |
-//! | `exactly` | the way round all of that |
+//! | `plan` | the defaults, and the memory, disk and time that a run needs |
+//! | `run` | the jobs: which samples come next, and drawing them |
+//! | `collect` | the stream of weighted samples, and its consumers |
+//! | `estimate` | from a tally to counts with intervals |
 //! | `session` | a run on disk |
-//! | `run`, `resume`, `merge`, `occurrences` | the jobs |
 
-mod catalog;
-mod contained;
-mod cost;
-mod crew;
+mod collect;
 mod estimate;
-mod exactly;
-mod fit;
-mod focus;
-mod gauge;
-mod limits;
-mod merge;
-mod occurrences;
+mod exact;
 mod options;
-mod overlap;
 mod plan;
-mod refusal;
-mod reservoir;
 mod result;
-mod resume;
-mod round;
 mod run;
-mod sampler;
-mod schedule;
 mod session;
-mod spans;
-mod tally;
 
-pub(crate) use crate::stats::StoppedBy;
-pub use merge::{MergeOptions, merge};
-pub use occurrences::{Occurrence, Occurrences, SampleOptions, sample};
 pub use options::{CountOptions, Method};
 pub use plan::{Plan, plan};
 pub use result::{Census, GraphletCount};
-pub use resume::{ResumeOptions, resume};
-pub use run::count;
-pub use session::verify;
+pub use run::{Occurrence, Occurrences, ResumeOptions, SampleOptions, count, resume, sample};
 #[cfg(feature = "cli")]
 pub(crate) use session::{Manifest, check_session, describe_session};
+pub use session::{MergeOptions, merge, verify};
+
+pub(crate) use crate::stats::StoppedBy;

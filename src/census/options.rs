@@ -35,7 +35,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// The word that `--method` takes.
+    /// The word that `method` takes.
     pub fn name(self) -> &'static str {
         match self {
             Method::Auto => "auto",
@@ -102,18 +102,13 @@ impl CountOptions {
     }
 
     /// An option that is given, and that only a sampler has a use for.
-    pub(super) fn sampling_flag(&self) -> Option<&'static str> {
-        let given = [
-            self.samples.is_some(),
-            self.colorings.is_some(),
-            self.bias.is_some(),
-            self.session.is_some(),
-        ];
-        ["--samples", "--colorings", "--bias", "--session"]
-            .into_iter()
-            .zip(given)
-            .find(|flag| flag.1)
-            .map(|flag| flag.0)
+    pub(super) fn sampling_option(&self) -> Option<&'static str> {
+        let samples = self.samples.map(|_| "`samples`");
+        let session = self.session.as_ref().map(|_| "`session`");
+        samples
+            .or(self.colorings.map(|_| "`colorings`"))
+            .or(self.bias.map(|_| "`bias`"))
+            .or(session)
     }
 
     pub(super) fn palette(&self) -> Palette {
@@ -131,41 +126,41 @@ impl CountOptions {
         let samples = self.most_samples().unwrap_or(MOST_SAMPLES);
         validate_shares(self.error, self.confidence)?;
         if self.method == Method::Exact
-            && let Some(flag) = self.sampling_flag().or(self.time.map(|_| "--time"))
+            && let Some(option) = self.sampling_option().or(self.time.map(|_| "`time`"))
         {
             return Err(Error::Usage(format!(
-                "{flag} is for sampling, not for --method exact; leave one of them out"
+                "{option} is for sampling, not for `method=exact`; leave one of them out"
             )));
         }
         let problem = match self.colorings {
             _ if !(3..=16).contains(&k) => {
-                format!("-k is {k}, but graphlets have 3 to 16 vertices; up to 12 is practical")
+                format!("`k` is {k}, but graphlets have 3 to 16 vertices; up to 12 is practical")
             }
             _ if !self.induced && k > LARGEST_NON_INDUCED => format!(
-                "--non-induced goes up to -k {LARGEST_NON_INDUCED}, not {k}; `treelet pattern` \
+                "`induced=false` goes up to `k={LARGEST_NON_INDUCED}`, not {k}; `pattern()` \
                  counts the non-induced copies of larger patterns one by one"
             ),
             _ if !(1..=MOST_SAMPLES).contains(&samples) => {
-                format!("--samples is {samples}, but must be from 1 to 10^15; try 1M")
+                format!("`samples` is {samples}, but must be from 1 to 10^15; try 1M")
             }
             _ if !(min_frequency > 0.0 && min_frequency <= 1.0) => format!(
-                "--min-frequency is {min_frequency}, but must be above 0 and at most 1; 0.001 is \
+                "`min_frequency` is {min_frequency}, but must be above 0 and at most 1; 0.001 is \
                  one occurrence in a thousand"
             ),
             _ if self.bias.is_some_and(|bias| !(LEAST_BIAS..=1.0 / k as f64).contains(&bias)) => {
                 format!(
-                    "--bias is {}, but must be from {LEAST_BIAS:e} to 1/{k}, which is no bias; \
+                    "`bias` is {}, but must be from {LEAST_BIAS:e} to 1/{k}, which is no bias; \
                      try 0.01",
                     self.bias.unwrap_or_default()
                 )
             }
             _ if self.time == Some(Duration::ZERO) => {
-                "--time is 0, but must be longer; try 90s or 10m".to_owned()
+                "`time` is 0, but must be longer; try 90s or 10m".to_owned()
             }
-            Some(0) => "--colorings is 0, but must be at least 1; or leave it out".to_owned(),
+            Some(0) => "`colorings` is 0, but must be at least 1; or leave it out".to_owned(),
             Some(colorings) if colorings > samples => format!(
-                "{colorings} colorings cannot share {samples} samples; raise --samples to \
-                 {colorings} or more, or lower --colorings"
+                "{colorings} colorings cannot share {samples} samples; raise `samples` to \
+                 {colorings} or more, or lower `colorings`"
             ),
             _ => return Ok(()),
         };

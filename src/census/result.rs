@@ -1,6 +1,6 @@
 //! What a census finds.
 
-use super::Method;
+use super::{CountOptions, Method};
 use crate::graphlet::SmallGraph;
 use crate::stats::StoppedBy;
 
@@ -32,6 +32,33 @@ pub struct Census {
     pub stopped_by: Option<StoppedBy>,
     /// The graphlets that were found, largest count first.
     pub graphlets: Vec<GraphletCount>,
+}
+
+impl Census {
+    /// One that has found nothing yet.
+    pub(super) fn new(
+        vertices: u64,
+        edges: u64,
+        options: &CountOptions,
+        stopped_by: Option<StoppedBy>,
+    ) -> Census {
+        let CountOptions { k, induced, method, seed, bias, confidence, .. } = *options;
+        let (colorings, samples, graphlets) = Default::default();
+        Census {
+            vertices,
+            edges,
+            k,
+            induced,
+            method,
+            seed,
+            colorings,
+            bias,
+            samples,
+            confidence,
+            stopped_by,
+            graphlets,
+        }
+    }
 }
 
 /// One graphlet's count.

@@ -1,5 +1,7 @@
 //! The view of a graph that the algorithms use.
 
+use std::ops::Range;
+
 use crate::graphlet::SmallGraph;
 
 /// Neighbor lists in compressed sparse rows.
@@ -22,6 +24,20 @@ impl<'a> Csr<'a> {
     #[inline]
     pub(crate) fn neighbors(&self, v: u32) -> &'a [u32] {
         &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+    }
+
+    /// Ranges of at most `most` vertices, and of about as many arcs each.
+    pub(crate) fn tasks(self, most: usize) -> impl Iterator<Item = Range<usize>> + Send {
+        /// The arcs after which a task takes no further vertex.
+        const TASK_ARCS: u64 = 1 << 15;
+        let mut start = 0;
+        (0..self.vertices()).map_while(move |_| {
+            let offsets = &self.offsets[start..self.vertices().min(start + most.max(1))];
+            let enough = offsets.first()? + TASK_ARCS;
+            let task = start..start + offsets.partition_point(|&offset| offset < enough);
+            start = task.end;
+            Some(task)
+        })
     }
 
     /// The graph that `vertices` induce, in their order.

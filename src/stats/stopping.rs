@@ -63,10 +63,10 @@ pub(crate) fn validate_shares(error: Option<f64>, confidence: f64) -> Result<()>
     let is_share = |share: f64| share > 0.0 && share < 1.0;
     let problem = match error {
         Some(error) if !is_share(error) => {
-            format!("--error is {error}, but must lie between 0 and 1; 0.05 is ±5%")
+            format!("`error` is {error}, but must lie between 0 and 1; 0.05 is ±5%")
         }
         _ if !is_share(confidence) => {
-            format!("--confidence is {confidence}, but must lie between 0 and 1; 0.95 is 95%")
+            format!("`confidence` is {confidence}, but must lie between 0 and 1; 0.95 is 95%")
         }
         _ => return Ok(()),
     };

@@ -1,43 +1,36 @@
-//! One coloring: the tables that count its colorful trees, and drawing such trees at random.
+//! Color coding with one coloring: the tables that count its colorful trees, and drawing such trees
+//! at random. Together they are the *urn* of Motivo (Bressan, Leucci and Panconesi), section 2.
+//!
+//! | folder | job |
+//! |---|---|
+//! | `treelets` | which trees are counted, and from which smaller ones |
+//! | `coloring` | colors and their sets |
+//! | `table` | where the counts are kept |
+//! | `buildup` | counting |
+//! | `draw` | sampling |
 
-mod blueprint;
-mod build;
-mod colors;
+mod buildup;
+mod coloring;
 mod draw;
-mod filter;
-mod induce;
-mod layout;
-mod palette;
-mod panel;
-mod pick;
-mod request;
-mod roots;
-mod scheme;
-mod shelf;
-mod spanner;
-mod split;
-mod sums;
+mod table;
 #[cfg(test)]
 mod tests;
-mod treelet;
-mod values;
+mod treelets;
 
-pub(crate) use blueprint::{Blueprint, Budget, Extent};
-pub(crate) use colors::{Absolute, ColorSets, Relative, convolved};
+pub(crate) use coloring::filter::{Filtered, Survey};
+pub(crate) use coloring::palette::Palette;
+pub(crate) use coloring::sets::{Absolute, ColorSets, Relative, convolved};
 pub(crate) use draw::{Drawer, Quotas};
-pub(crate) use filter::{Filtered, Survey};
-pub(crate) use layout::Columns;
-pub(crate) use palette::Palette;
-pub(crate) use panel::Spares;
-pub(crate) use scheme::Scheme;
-pub(crate) use shelf::{Content, Shelf};
-pub(crate) use spanner::Spanner;
+pub(crate) use table::layout::Columns;
+pub(crate) use table::panel::Spares;
+pub(crate) use table::plan::{Budget, Extent, MemoryPlan};
+pub(crate) use table::store::{Content, PanelStore};
+pub(crate) use treelets::Treelets;
+pub(crate) use treelets::spanning::SpanningTreeCounter;
 
-use self::panel::Panel;
-use self::roots::Roots;
-use self::values::{LANES, Values};
+use self::table::Counts;
+use self::table::roots::Roots;
 use crate::graph::Csr;
-use crate::simd::prefetch;
 
 /// What each vertex of a tree multiplies its count by, 2⁻¹⁵. Eight vertices then fit an `f32` from
 /// one copy (2⁻¹²⁰) up to degrees of 2³⁰, and no product needs rescaling.
@@ -56,15 +49,15 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// `blueprint` and `graph` are those that the tables were built with.
-    pub(crate) fn urn<'a>(&'a self, blueprint: &'a Blueprint<'a>, graph: Csr<'a>) -> Urn<'a> {
-        Urn { blueprint, graph, colors: &self.colors, counts: &self.counts, roots: &self.roots }
+    /// `plan` and `graph` are those that the tables were built with.
+    pub(crate) fn urn<'a>(&'a self, plan: &'a MemoryPlan<'a>, graph: Csr<'a>) -> Urn<'a> {
+        Urn { plan, graph, colors: &self.colors, counts: &self.counts, roots: &self.roots }
     }
 }
 
 /// The colorful trees of one coloring.
 pub(crate) struct Urn<'a> {
-    blueprint: &'a Blueprint<'a>,
+    plan: &'a MemoryPlan<'a>,
     graph: Csr<'a>,
     colors: &'a [u8],
     counts: &'a Counts,
@@ -75,46 +68,5 @@ impl Urn<'_> {
     /// The colorful copies of each shape.
     pub(crate) fn totals(&self) -> &[f64] {
         &self.roots.totals
-    }
-}
-
-/// The panels of each size, from 1 up.
-#[derive(Default)]
-struct Counts {
-    /// The copies of each treelet that are rooted at a vertex.
-    rows: Vec<Vec<Panel>>,
-    /// Those that are rooted at its neighbors.
-    sums: Vec<Vec<Panel>>,
-}
-
-impl Counts {
-    /// The panels of sums for branches of up to `widest` vertices, with what their counts are.
-    fn sums_up_to<'s>(
-        &'s self,
-        blueprint: &'s Blueprint,
-        widest: usize,
-    ) -> impl Iterator<Item = (&'s [f32], &'s [u32])> {
-        let layouts = blueprint.tables[..widest].iter().flat_map(|table| &table.panels);
-        layouts
-            .zip(self.sums.iter().flatten())
-            .map(|(layout, sums)| (&sums[..], &layout.sum_values[..]))
-    }
-
-    fn load(
-        &self,
-        blueprint: &Blueprint,
-        widest: usize,
-        vertices: &[u32; LANES],
-        values: &mut Values,
-    ) {
-        self.sums_up_to(blueprint, widest)
-            .for_each(|(sums, cells)| values.load(sums, cells, vertices));
-    }
-
-    fn prefetch(&self, blueprint: &Blueprint, widest: usize, vertex: u32) {
-        for (sums, cells) in self.sums_up_to(blueprint, widest) {
-            let start = vertex as usize * cells.len();
-            (start..start + cells.len().min(256)).step_by(16).for_each(|cell| prefetch(sums, cell));
-        }
     }
 }

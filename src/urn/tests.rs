@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 
-use super::scheme::{ForestId, Recipe};
-use super::treelet::Treelet;
 use super::*;
 use crate::context::Context;
 use crate::graph::Graph;
@@ -13,17 +11,19 @@ use crate::graph::tests::random_graph;
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
 use crate::stats::{Key, seeded};
+use crate::urn::treelets::encoding::Treelet;
+use crate::urn::treelets::{ForestId, Recipe};
 
-struct Setup {
+struct Conditions {
     k: usize,
     isa: InstructionSet,
     memory: u64,
     threads: usize,
 }
 
-impl Setup {
-    fn roomy(k: usize) -> Setup {
-        Setup { k, isa: InstructionSet::choose().unwrap(), memory: 1 << 32, threads: 2 }
+impl Conditions {
+    fn roomy(k: usize) -> Conditions {
+        Conditions { k, isa: InstructionSet::choose().unwrap(), memory: 1 << 32, threads: 2 }
     }
 
     fn with_urn<T>(
@@ -32,26 +32,22 @@ impl Setup {
         colors: &[u8],
         work: impl FnOnce(&Urn, &Context) -> T,
     ) -> T {
-        let (scheme, context) =
-            (Scheme::new(self.k), Context::default().with_threads(self.threads));
-        let extent = Extent {
-            vertices: graph.vertices(),
-            arcs: 2 * graph.edges(),
-            max_degree: graph.max_degree(),
-        };
+        let (treelets, context) =
+            (Treelets::new(self.k), Context::default().with_threads(self.threads));
+        let extent = Extent::of(graph);
         let budget = Budget { memory: self.memory, threads: self.threads, samples: 1 << 20 };
-        let blueprint = Blueprint::new(&scheme, self.isa, extent, budget);
+        let plan = MemoryPlan::new(&treelets, self.isa, extent, budget);
         let csr = graph.csr().unwrap();
         let urn =
-            Tables::build(&blueprint, csr, colors.to_vec(), &mut Spares::default(), None, &context);
-        work(&urn.unwrap().urn(&blueprint, csr), &context)
+            Tables::build(&plan, csr, colors.to_vec(), &mut Spares::default(), None, &context);
+        work(&urn.unwrap().urn(&plan, csr), &context)
     }
 }
 
 /// The vertices and the patterns of `count` samples.
 fn draw(urn: &Urn, shares: &[f64], count: u64, context: &Context) -> (Vec<u32>, Vec<u128>) {
-    let (batch, quotas) = (urn.blueprint.batch, Quotas::new(Key::new(5), count, shares));
-    let mut drawer = Drawer::new(urn.blueprint.scheme.k, batch).unwrap();
+    let (batch, quotas) = (urn.plan.batch, Quotas::new(Key::new(5), count, shares));
+    let mut drawer = Drawer::new(urn.plan.treelets.k, batch).unwrap();
     let mut all = (Vec::new(), Vec::new());
     for first in (0..count).step_by(batch) {
         let batch =
@@ -67,16 +63,16 @@ fn equal_shares(urn: &Urn) -> Vec<f64> {
     urn.totals().iter().map(|&total| if total > 0.0 { 1.0 / present as f64 } else { 0.0 }).collect()
 }
 
-fn branches(scheme: &Scheme, id: ForestId) -> Vec<Treelet> {
-    match scheme.get(id).recipe {
+fn branches(treelets: &Treelets, id: ForestId) -> Vec<Treelet> {
+    match treelets.get(id).recipe {
         Recipe::Product { parts, .. } => {
-            parts.iter().flat_map(|&part| branches(scheme, part)).collect()
+            parts.iter().flat_map(|&part| branches(treelets, part)).collect()
         }
         Recipe::Branch(place) => {
-            let below = scheme.levels[scheme.get(id).size].below.get(usize::from(place));
+            let below = treelets.levels[treelets.get(id).size].below.get(usize::from(place));
             vec![
                 below.map_or(Treelet::LEAF, |&below| {
-                    Treelet::from_branches(&branches(scheme, below))
+                    Treelet::from_branches(&branches(treelets, below))
                 }),
             ]
         }
@@ -84,41 +80,41 @@ fn branches(scheme: &Scheme, id: ForestId) -> Vec<Treelet> {
 }
 
 /// Each shape as a canonical graph.
-fn shape_graphs(scheme: &Scheme) -> Vec<SmallGraph> {
+fn shape_graphs(treelets: &Treelets) -> Vec<SmallGraph> {
     let graph = |forest: ForestId| {
-        let (mut edges, mut open) = (Vec::new(), vec![(0, branches(scheme, forest))]);
+        let (mut edges, mut open) = (Vec::new(), vec![(0, branches(treelets, forest))]);
         while let Some((parent, children)) = open.pop() {
             for child in children {
                 edges.push((parent, edges.len() + 1));
                 open.push((edges.len(), child.branches()));
             }
         }
-        SmallGraph::from_edges(scheme.k, edges).canonical()
+        SmallGraph::from_edges(treelets.k, edges).canonical()
     };
-    scheme.shapes.iter().map(|shape| graph(shape.forest)).collect()
+    treelets.shapes.iter().map(|shape| graph(shape.forest)).collect()
 }
 
 /// Every colorful tree by trial: for each set of vertices, in color order, its trees of each shape.
-fn brute_force(graph: Csr, colors: &[u8], scheme: &Scheme) -> BTreeMap<Vec<u32>, Vec<u64>> {
+fn brute_force(graph: Csr, colors: &[u8], treelets: &Treelets) -> BTreeMap<Vec<u32>, Vec<u64>> {
     let mut sets = vec![vec![]];
-    for color in 0..scheme.k as u8 {
+    for color in 0..treelets.k as u8 {
         let choices = || (0..colors.len() as u32).filter(|&v| colors[v as usize] == color);
         sets = sets.iter().flat_map(|set| choices().map(|v| [&set[..], &[v]].concat())).collect();
     }
-    let shapes = shape_graphs(scheme);
+    let shapes = shape_graphs(treelets);
     let trees = |set: &[u32]| {
         let whole = graph.induced(set);
         let mut counts = vec![0; shapes.len()];
         // Each vertex but the first names its parent; the connected outcomes are the trees.
         let mut choices = vec![vec![]];
-        for child in 1..scheme.k {
-            let parents = || (0..scheme.k).filter(|&parent| whole.has_edge(parent, child));
+        for child in 1..treelets.k {
+            let parents = || (0..treelets.k).filter(|&parent| whole.has_edge(parent, child));
             choices = choices
                 .iter()
                 .flat_map(|e| parents().map(|p| [&e[..], &[(p, child)]].concat()))
                 .collect();
         }
-        for tree in choices.into_iter().map(|edges| SmallGraph::from_edges(scheme.k, edges)) {
+        for tree in choices.into_iter().map(|edges| SmallGraph::from_edges(treelets.k, edges)) {
             if tree.is_connected() {
                 let tree = tree.canonical();
                 counts[shapes.iter().position(|&shape| shape == tree).unwrap()] += 1;
@@ -145,9 +141,9 @@ proptest! {
         let graph =
             random_graph(seed, vertices, 2 * vertices as u64 + 4 * 8u64.saturating_sub(k as u64));
         let colors = all_colors(seed, k, vertices);
-        let setup = Setup { memory: if on_disk { 0 } else { 1 << 32 }, ..Setup::roomy(k) };
-        setup.with_urn(&graph, &colors, |urn, _| {
-            let expected = brute_force(urn.graph, &colors, urn.blueprint.scheme);
+        let conditions = Conditions { memory: if on_disk { 0 } else { 1 << 32 }, ..Conditions::roomy(k) };
+        conditions.with_urn(&graph, &colors, |urn, _| {
+            let expected = brute_force(urn.graph, &colors, urn.plan.treelets);
             for (shape, total) in urn.totals().iter().enumerate() {
                 let exact = expected.values().map(|counts| counts[shape]).sum::<u64>() as f64;
                 assert!(
@@ -167,19 +163,19 @@ fn the_filter_loses_no_colorful_tree() {
         let (csr, palette) =
             (graph.csr().unwrap(), Palette { k, bias: Some(0.002 * (1 + seed % 20) as f64) });
         let colors = palette.color(Key::new(seed), 400, &context).unwrap();
-        let whole = Setup::roomy(k).with_urn(&graph, &colors, |urn, _| urn.totals().to_vec());
+        let whole = Conditions::roomy(k).with_urn(&graph, &colors, |urn, _| urn.totals().to_vec());
         let survey = Survey::new(csr, colors, k, &context).unwrap();
-        let (extent, scheme) = (survey.extent, Scheme::new(k));
+        let (extent, treelets) = (survey.extent, Treelets::new(k));
         let (filtered, colors) = survey.filter(csr, (seed % 2) << 20, &context).unwrap();
         let (csr, budget) = (filtered.csr(), Budget { memory: 1 << 30, threads: 2, samples: 1 });
         assert_eq!(
             [csr.offsets[colors.len()], colors.len() as u64],
             [extent.arcs, extent.vertices]
         );
-        let blueprint = Blueprint::new(&scheme, InstructionSet::Portable, extent, budget);
+        let plan = MemoryPlan::new(&treelets, InstructionSet::Portable, extent, budget);
         let tables =
-            Tables::build(&blueprint, csr, colors, &mut Spares::default(), None, &context).unwrap();
-        for (found, whole) in tables.urn(&blueprint, csr).totals().iter().zip(&whole) {
+            Tables::build(&plan, csr, colors, &mut Spares::default(), None, &context).unwrap();
+        for (found, whole) in tables.urn(&plan, csr).totals().iter().zip(&whole) {
             assert!((found - whole).abs() <= 1e-6 * whole, "seed {seed}: {found} for {whole}");
         }
         smaller += usize::from(whole.iter().any(|&trees| trees > 0.0) && extent.vertices < 200);
@@ -190,17 +186,19 @@ fn the_filter_loses_no_colorful_tree() {
 #[test]
 fn spanning_trees_by_shape_equal_brute_force_and_kirchhoff() {
     for k in 3..=12 {
-        let (scheme, colors) = (Scheme::new(k), (0..k as u8).collect::<Vec<_>>());
+        let (treelets, colors) = (Treelets::new(k), (0..k as u8).collect::<Vec<_>>());
         let all: Vec<u32> = (0..k as u32).collect();
         let graphs: Vec<_> = (0..11).map(|seed| random_graph(seed, k, 2 * k as u64 + 2)).collect();
         let small: Vec<_> = graphs.iter().map(|g| g.csr().unwrap().induced(&all)).collect();
-        let rows = Spanner::new(&scheme, InstructionSet::choose().unwrap()).count(&small);
-        for ((graph, small), row) in graphs.iter().zip(small).zip(rows.chunks(scheme.shapes.len()))
+        let rows =
+            SpanningTreeCounter::new(&treelets, InstructionSet::choose().unwrap()).count(&small);
+        for ((graph, small), row) in
+            graphs.iter().zip(small).zip(rows.chunks(treelets.shapes.len()))
         {
             let row: Vec<u64> = row.iter().map(|&trees| trees as u64).collect();
             assert_eq!(row.iter().sum::<u64>() as f64, small.spanning_trees());
             if k <= 9 {
-                assert_eq!(row, brute_force(graph.csr().unwrap(), &colors, &scheme)[&all]);
+                assert_eq!(row, brute_force(graph.csr().unwrap(), &colors, &treelets)[&all]);
             }
         }
     }
@@ -211,8 +209,8 @@ fn copies_of_each_shape_are_drawn_uniformly() {
     const DRAWS: u64 = 40_000;
     for k in 3..=9 {
         let (graph, colors) = (random_graph(k as u64, k + 7, 45), all_colors(1, k, k + 7));
-        Setup::roomy(k).with_urn(&graph, &colors, |urn, context| {
-            let expected = brute_force(urn.graph, &colors, urn.blueprint.scheme);
+        Conditions::roomy(k).with_urn(&graph, &colors, |urn, context| {
+            let expected = brute_force(urn.graph, &colors, urn.plan.treelets);
             let present: Vec<usize> =
                 (0..urn.totals().len()).filter(|&j| urn.totals()[j] > 0.0).collect();
             assert!(2 * present.len() > urn.totals().len());
@@ -242,18 +240,13 @@ fn kernels_budgets_and_threads_change_no_bit() {
         let graph = random_graph(3, vertices, edges);
         assert!(k != 8 || graph.max_degree() > 4096);
         let colors = all_colors(2, k, vertices);
-        let run = |setup: Setup| {
-            setup.with_urn(&graph, &colors, |urn, context| {
+        let run = |conditions: Conditions| {
+            conditions.with_urn(&graph, &colors, |urn, context| {
                 let drawn = draw(urn, &equal_shares(urn), 3000, context);
-                (
-                    urn.totals().to_vec(),
-                    drawn,
-                    urn.blueprint.passes().count(),
-                    urn.blueprint.disk_bytes,
-                )
+                (urn.totals().to_vec(), drawn, urn.plan.passes().count(), urn.plan.disk_bytes)
             })
         };
-        let (totals, drawn, passes, disk) = run(Setup::roomy(k));
+        let (totals, drawn, passes, disk) = run(Conditions::roomy(k));
         assert_eq!((passes, disk), (k / 2, 0));
         for (set, &pattern) in drawn.0.chunks(k).zip(&drawn.1) {
             let naive = graph.csr().unwrap().induced(set);
@@ -262,7 +255,7 @@ fn kernels_budgets_and_threads_change_no_bit() {
         }
         for isa in InstructionSet::available() {
             for (memory, threads) in [(0, 1), (3 << 20, 3), (8 << 20, 2), (1 << 30, 1)] {
-                let other = run(Setup { k, isa, memory, threads });
+                let other = run(Conditions { k, isa, memory, threads });
                 assert!(other.0 == totals && other.1 == drawn, "k = {k}, {isa:?}, {memory}");
                 assert!(memory > 0 || other.3 > 0 && (other.2 > passes || k == 7));
             }
@@ -276,7 +269,7 @@ fn a_sample_drawn_alone_is_the_same_as_in_a_batch() {
     const SAMPLES: u64 = 4000;
     let graph = random_graph(4, 3000, 60_000);
     for k in [5, 8] {
-        Setup::roomy(k).with_urn(&graph, &all_colors(2, k, 3000), |urn, context| {
+        Conditions::roomy(k).with_urn(&graph, &all_colors(2, k, 3000), |urn, context| {
             let shares = equal_shares(urn);
             let (together, _) = draw(urn, &shares, SAMPLES, context);
             let quotas = Quotas::new(Key::new(5), SAMPLES, &shares);
@@ -303,7 +296,7 @@ fn a_hub_of_many_runs_has_its_exact_stars() {
         let exact: f64 =
             others.map(|color| colors.iter().filter(|&&c| c == color).count() as f64).product();
         let total: f64 =
-            Setup::roomy(k).with_urn(&graph, &colors, |urn, _| urn.totals().iter().sum());
+            Conditions::roomy(k).with_urn(&graph, &colors, |urn, _| urn.totals().iter().sum());
         assert!((total / exact - 1.0).abs() < 1e-6, "{total} for {exact}");
     }
 }

@@ -69,7 +69,7 @@ impl Folder {
         };
         if !dir.is_dir() {
             return refuse(
-                "it is a file, but a session is a folder; name the one that --session was given",
+                "it is a file, but a session is a folder; name the one that `session` was given",
             );
         }
         match if to_write { lock.try_lock() } else { lock.try_lock_shared() } {
@@ -146,7 +146,7 @@ impl Folder {
             Kind::Tally => damaged(path, &problem),
             Kind::Panel => Error::Damaged {
                 path,
-                problem: format!("{problem}; `treelet resume` builds it again when it is needed"),
+                problem: format!("{problem}; `resume()` builds it again when it is needed"),
             },
         })
     }

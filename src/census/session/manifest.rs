@@ -9,10 +9,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, damaged};
-use crate::census::limits::Course;
+use crate::census::run::schedule::Schedule;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
+use crate::mention::verbatim;
 use crate::store::DataFile;
 use crate::urn::{Columns, Content};
 
@@ -40,7 +41,8 @@ pub(crate) struct Manifest {
     pub seconds: f64,
     pub samples_done: u64,
     pub colorings_done: u64,
-    pub(super) course: Course,
+    #[serde(rename = "course")]
+    pub(super) schedule: Schedule,
     pub(super) tally: Option<FileRecord>,
     /// The coloring that the panels belong to.
     pub(super) panel_coloring: u64,
@@ -110,7 +112,8 @@ impl PanelRecord {
 impl Manifest {
     pub(super) fn new(graph: &Graph, options: &CountOptions) -> Manifest {
         let CountOptions { k, induced, seed, colorings, bias, .. } = *options;
-        let (method, limits) = (options.method.name().to_owned(), LimitRecord::of(options));
+        let method = options.method.name().to_owned();
+        let limits = LimitRecord::of(options);
         let (vertices, edges, max_degree) = (graph.vertices(), graph.edges(), graph.max_degree());
         Manifest {
             graph: GraphRecord {
@@ -126,7 +129,7 @@ impl Manifest {
             seconds: 0.0,
             samples_done: 0,
             colorings_done: 0,
-            course: Course::default(),
+            schedule: Schedule::default(),
             tally: None,
             panel_coloring: 0,
             panels: Vec::new(),
@@ -204,33 +207,34 @@ impl Manifest {
             value.map_or("not given".to_owned(), |value| value.to_string())
         }
         let (then, now) = (self.first_limits, LimitRecord::of(options));
-        let copies = |induced| if induced { "--induced" } else { "--non-induced" }.to_owned();
+        let copies =
+            |induced| if induced { "`induced=true`" } else { "`induced=false`" }.to_owned();
         let seconds =
             |limits: LimitRecord| shown(limits.seconds.map(|seconds| format!("{seconds}s")));
-        let flags = [
-            ("-k", self.k.to_string(), options.k.to_string()),
-            ("--method", self.method.clone(), options.method.name().to_owned()),
+        let given = [
+            ("`k`", self.k.to_string(), options.k.to_string()),
+            ("`method`", self.method.clone(), options.method.name().to_owned()),
             ("the kind of copy", copies(self.induced), copies(options.induced)),
-            ("--seed", self.seed.to_string(), options.seed.to_string()),
-            ("--colorings", shown(self.colorings), shown(options.colorings)),
-            ("--bias", shown(self.bias), shown(options.bias)),
-            ("--samples", shown(then.samples), shown(now.samples)),
-            ("--error", shown(then.error), shown(now.error)),
-            ("--min-frequency", then.min_frequency.to_string(), now.min_frequency.to_string()),
-            ("--time", seconds(then), seconds(now)),
-            ("--confidence", then.confidence.to_string(), now.confidence.to_string()),
+            ("`seed`", self.seed.to_string(), options.seed.to_string()),
+            ("`colorings`", shown(self.colorings), shown(options.colorings)),
+            ("`bias`", shown(self.bias), shown(options.bias)),
+            ("`samples`", shown(then.samples), shown(now.samples)),
+            ("`error`", shown(then.error), shown(now.error)),
+            ("`min_frequency`", then.min_frequency.to_string(), now.min_frequency.to_string()),
+            ("`time`", seconds(then), seconds(now)),
+            ("`confidence`", then.confidence.to_string(), now.confidence.to_string()),
         ];
-        let differences = flags.iter().filter(|(_, then, now)| then != now);
+        let differences = given.iter().filter(|(_, then, now)| then != now);
         let differences: Vec<_> = differences
-            .map(|(flag, then, now)| format!("{flag} was {then} and is now {now}"))
+            .map(|(option, then, now)| format!("{option} was {then} and is now {now}"))
             .collect();
         if differences.is_empty() {
             return Ok(());
         }
         Err(Error::Usage(format!(
             "the session {0} was begun with other parameters: {1}; name another folder, or give \
-             new limits to `treelet resume {0}`",
-            dir.display(),
+             new limits to `resume({0})`",
+            verbatim(dir),
             differences.join(", "),
         )))
     }
@@ -244,7 +248,7 @@ impl Manifest {
             {
                 let problem = format!(
                     "it is not a session, which is a folder with a {MANIFEST}; check the path, or \
-                     begin one with `treelet count --session`"
+                     begin one with `session` for `count()`"
                 );
                 return Err(Error::BadInput { file: dir.display().to_string(), problem });
             }
@@ -265,12 +269,12 @@ impl Manifest {
     }
 
     fn is_possible(&self) -> bool {
-        let Course { leg, stage, .. } = &self.course;
-        let in_leg = leg.samples.end == 0
-            || leg.samples.start <= self.samples_done && stage.end <= leg.samples.end;
+        let Schedule { epoch, stage, .. } = &self.schedule;
+        let in_epoch = epoch.samples.end == 0
+            || epoch.samples.start <= self.samples_done && stage.end <= epoch.samples.end;
         self.options().validate().is_ok()
-            && leg.is_possible()
-            && in_leg
+            && epoch.is_possible()
+            && in_epoch
             && Duration::try_from_secs_f64(self.seconds).is_ok()
     }
 

@@ -4,7 +4,8 @@
 
 mod folder;
 mod manifest;
-mod shelf;
+mod merge;
+mod panels;
 mod tally_file;
 mod verify;
 
@@ -16,19 +17,28 @@ use std::time::{Duration, Instant};
 use self::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, damaged};
 use self::manifest::LimitRecord;
 pub(crate) use self::manifest::Manifest;
+pub use self::merge::{MergeOptions, merge};
 pub use self::verify::verify;
-use super::catalog::Catalog;
-use super::limits::Course;
-use super::tally::Tally;
+use super::collect::{Catalog, Tally};
+use super::run::schedule::Schedule;
 use super::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::{Context, lock};
 use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
+use crate::mention::verbatim;
 use crate::readable::quantity;
 use crate::store::{Bytes, DataFile};
 
 /// Rounds that are quicker than this, or than ten saves, are saved several at a time.
 const LEAST_PAUSE: Duration = Duration::from_millis(100);
+
+/// All that a run needs to go on.
+#[derive(Default)]
+pub(super) struct Checkpoint {
+    pub tally: Tally,
+    pub schedule: Schedule,
+    pub spent: Duration,
+}
 
 pub(super) struct Session {
     folder: Folder,
@@ -61,7 +71,8 @@ impl Session {
     }
 
     pub(super) fn open(dir: &Path, to_write: bool) -> Result<Session> {
-        let (folder, manifest) = (Folder::lock(dir, to_write)?, Manifest::read(dir)?);
+        let folder = Folder::lock(dir, to_write)?;
+        let manifest = Manifest::read(dir)?;
         if to_write {
             folder.sweep(&manifest.numbered_files());
         }
@@ -131,8 +142,8 @@ impl Session {
             file: graph.path().display().to_string(),
             problem: format!(
                 "its hash shows that it is not the graph of the session {}, which has {} and {}; \
-                 name that graph, with --graph for `treelet resume`",
-                self.dir().display(),
+                 name that graph, with `graph` for `resume()`",
+                verbatim(self.dir()),
                 quantity(known.vertices, "vertex", "vertices"),
                 quantity(known.edges, "edge", "edges"),
             ),
@@ -142,9 +153,11 @@ impl Session {
     /// Notes where the graph is, or keeps a copy if it has no file of its own.
     pub(super) fn adopt(&self, graph: &Graph, context: &Context) -> Result<()> {
         const PIECE: usize = 4 << 20;
-        let (own, path) = (self.folder.path(GRAPH), graph.file().and_then(Path::to_str));
+        let own = self.folder.path(GRAPH);
+        let path = graph.file().and_then(Path::to_str);
         if path.is_none() {
-            let (bytes, draft) = (graph.verified()?, DataFile::create(self.folder.path(DRAFT))?);
+            let bytes = graph.verified()?;
+            let draft = DataFile::create(self.folder.path(DRAFT))?;
             let phase =
                 context.phase("copying the graph into the session", Some(bytes.len() as u64));
             for (piece, offset) in bytes.chunks(PIECE).zip((0..).step_by(PIECE)) {
@@ -167,8 +180,7 @@ impl Session {
     pub(super) fn open_graph(&self, context: &Context) -> Result<Graph> {
         let path = self.find_graph().ok_or_else(|| Error::BadInput {
             file: self.manifest().graph_path(self.dir()).display().to_string(),
-            problem: "the session's graph is no longer there; name it with `treelet resume \
-                      --graph`"
+            problem: "the session's graph is no longer there; give it to `resume()` as `graph`"
                 .to_owned(),
         })?;
         let graph = Graph::open_file(&path, context)?;
@@ -186,7 +198,7 @@ impl Session {
         }
         self.update(|manifest| {
             (manifest.limits, manifest.stopped_by) = (LimitRecord::of(options), None);
-            manifest.course = Course { check: manifest.course.check, ..Course::default() };
+            manifest.schedule = Schedule { check: manifest.schedule.check, ..Schedule::default() };
         })
     }
 
@@ -201,32 +213,34 @@ impl Session {
         tally.filter(|tally| tally.samples == samples_done).ok_or_else(impossible)
     }
 
-    /// What a run with this `sampler` and so many `shapes` goes on from, and the time that it took.
+    /// What a run with this `sampler` and so many `shapes` goes on from.
     pub(super) fn take_up(
         &self,
         sampler: Method,
         catalog: &Catalog,
         shapes: usize,
         context: &Context,
-    ) -> Result<(Tally, Course, Duration)> {
+    ) -> Result<Checkpoint> {
         lock(&self.manifest).sampler = sampler.name().to_owned();
-        let Manifest { course, seconds, samples_done, .. } = self.manifest();
+        let Manifest { schedule, seconds, samples_done, .. } = self.manifest();
         if sampler == Method::Adaptive
-            && samples_done < course.stage.end
-            && course.focus.len() != shapes
+            && samples_done < schedule.stage.end
+            && schedule.allocation.len() != shapes
         {
             return Err(damaged(self.folder.path(MANIFEST), "its content is impossible"));
         }
-        Ok((self.tally(catalog, context)?, course, Duration::from_secs_f64(seconds)))
+        let spent = Duration::from_secs_f64(seconds);
+        Ok(Checkpoint { tally: self.tally(catalog, context)?, schedule, spent })
     }
 
     /// The result so far.
     pub(super) fn census(&self, options: &CountOptions, context: &Context) -> Result<Census> {
-        let (manifest, catalog) = (self.manifest(), Catalog::new(options.k));
-        let (tally, sizes) =
-            (self.tally(&catalog, context)?, [manifest.graph.vertices, manifest.graph.edges]);
-        let stopped_by = manifest.stopped_by().unwrap_or(StoppedBy::Samples);
-        Ok(estimate::census(&tally, &catalog, options, sizes, stopped_by, context))
+        let manifest = self.manifest();
+        let catalog = &Catalog::new(options.k);
+        let stopped_by = manifest.stopped_by().or(Some(StoppedBy::Samples));
+        let census =
+            Census::new(manifest.graph.vertices, manifest.graph.edges, options, stopped_by);
+        Ok(estimate::census(census, &self.tally(catalog, context)?, catalog, options, context))
     }
 
     pub(super) fn is_due(&self) -> bool {
@@ -236,20 +250,21 @@ impl Session {
     /// Keeps the finished rounds. With `stopped_by`, the run is finished.
     pub(super) fn save(
         &self,
-        (tally, catalog): (&Tally, &Catalog),
-        course: &Course,
-        spent: Duration,
+        state: &Checkpoint,
+        catalog: &Catalog,
         stopped_by: Option<StoppedBy>,
     ) -> Result<()> {
-        let (began, Manifest { tally: mut record, samples_done, .. }) =
-            (Instant::now(), self.manifest());
+        let tally = &state.tally;
+        let began = Instant::now();
+        let Manifest { tally: mut record, samples_done, .. } = self.manifest();
         if tally.samples != samples_done {
             record =
                 Some(self.new_file(Kind::Tally, |file| tally_file::write(tally, catalog, file))?.1);
         }
         self.update(|manifest| {
-            (manifest.tally, manifest.course, manifest.seconds) =
-                (record, course.clone(), spent.as_secs_f64());
+            manifest.tally = record;
+            manifest.schedule = state.schedule.clone();
+            manifest.seconds = state.spent.as_secs_f64();
             (manifest.samples_done, manifest.colorings_done) = (tally.samples, tally.colorings);
             manifest.stopped_by = stopped_by.map(|limit| limit.name().to_owned());
             // An extension then takes fresh colorings, and has no use for these tables.
@@ -263,14 +278,13 @@ impl Session {
     }
 
     pub(super) fn say_where_it_stands(&self, context: &Context) {
-        let (manifest, dir) = (self.manifest(), self.dir().display());
-        let (size, samples) = (
-            Bytes(manifest.bytes(self.dir())),
-            quantity(manifest.samples_done, "sample", "samples"),
-        );
+        let manifest = self.manifest();
+        let dir = verbatim(self.dir());
+        let size = Bytes(manifest.bytes(self.dir()));
+        let samples = quantity(manifest.samples_done, "sample", "samples");
         let next = match manifest.stopped_by {
-            Some(_) => format!("`treelet resume {dir}` with a new limit extends it"),
-            None => format!("go on with `treelet resume {dir}`"),
+            Some(_) => format!("`resume({dir})` with a new limit extends it"),
+            None => format!("go on with `resume({dir})`"),
         };
         context.note(&format!("the session holds {samples} and takes {size}; {next}"));
     }

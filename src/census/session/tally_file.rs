@@ -1,8 +1,8 @@
 //! A tally as a file of 64-bit words. docs/formats.md gives them one by one.
 
-use crate::census::catalog::Catalog;
-use crate::census::overlap::Overlap;
-use crate::census::tally::{Entry, GROUPS, Group, Tally};
+use crate::census::collect::Catalog;
+use crate::census::collect::overlap::Overlap;
+use crate::census::collect::{Entry, GROUPS, Group, Tally};
 use crate::error::Result;
 use crate::graphlet::SmallGraph;
 use crate::store::DataFile;
@@ -35,7 +35,8 @@ impl Writer<'_> {
 /// Returns the file's length and its CRC-32.
 pub(super) fn write(tally: &Tally, catalog: &Catalog, file: &DataFile) -> Result<(u64, u32)> {
     let mut out = Writer { file, words: Vec::new(), bytes: 0, checksum: Default::default() };
-    let (seen, mut places) = (tally.seen(catalog), vec![0; tally.entries.len()]);
+    let seen = tally.seen(catalog);
+    let mut places = vec![0; tally.entries.len()];
     out.put(&[tally.samples, tally.colorings, tally.latest_coloring, seen.len() as u64])?;
     for (&(form, id), place) in seen.iter().zip(0..) {
         let Entry { hits, sum, variance, overlap: Overlap { pairs, losses } } =

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Session;
 use super::folder::Kind;
-use crate::census::catalog::Catalog;
+use crate::census::collect::Catalog;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;

@@ -1,0 +1,66 @@
+//! Turns the samples of a round into one observation for each graphlet.
+
+use super::overlap::{Keeper, Overlap};
+use super::{GraphletId, Sample};
+use crate::context::Context;
+use crate::error::Result;
+use crate::urn::Palette;
+
+/// One graphlet in one round.
+pub(crate) struct Observation {
+    pub graphlet: GraphletId,
+    pub hits: u32,
+    /// The mean weight of those samples.
+    pub weight: f64,
+    pub overlap: Overlap,
+}
+
+/// The consumer that counts.
+#[derive(Default)]
+pub(crate) struct Counter {
+    /// In the order of their first hits.
+    observations: Vec<Observation>,
+    /// By graphlet, one more than its place among those.
+    places: Vec<u32>,
+    keeper: Keeper,
+}
+
+impl Counter {
+    /// With `overlaps`, some copies are kept to measure those.
+    #[inline]
+    pub(crate) fn add(&mut self, sample: Sample, overlaps: bool) {
+        let Sample { graphlet, weight, vertices, .. } = sample;
+        if self.places.len() <= graphlet as usize {
+            self.places.resize(graphlet as usize + 1, 0);
+        }
+        let place = &mut self.places[graphlet as usize];
+        if *place == 0 {
+            self.observations.push(Observation {
+                graphlet,
+                hits: 0,
+                weight,
+                overlap: Overlap::default(),
+            });
+            *place = self.observations.len() as u32;
+        }
+        let own = &mut self.observations[*place as usize - 1];
+        own.hits += 1;
+        if weight != own.weight {
+            own.weight += (weight - own.weight) / f64::from(own.hits);
+        }
+        if overlaps {
+            self.keeper.offer(graphlet, own.hits, vertices);
+        }
+    }
+
+    /// Ends the round.
+    pub(crate) fn finish(
+        &mut self,
+        palette: Palette,
+        context: &Context,
+    ) -> Result<Vec<Observation>> {
+        let mut observations = std::mem::take(&mut self.observations);
+        observations.iter().for_each(|seen| self.places[seen.graphlet as usize] = 0);
+        self.keeper.measure(palette, &mut observations, context).map(|()| observations)
+    }
+}

@@ -1,0 +1,79 @@
+//! The relative variance of each estimate.
+//!
+//! With many colorings, the spread between their groups shows all of it. With few, the drawing's
+//! part follows from the hits, and the colorings' part from how the sampled copies overlap.
+
+use crate::census::collect::overlap::ENOUGH_COLORINGS;
+use crate::census::collect::{GraphletId, Tally};
+use crate::stats::interval;
+use crate::urn::Palette;
+
+#[derive(Clone, Copy)]
+pub(super) struct Variance {
+    pub drawing: f64,
+    pub coloring: f64,
+    /// Under bias, with the rare colorings that no run sees, in which a hub has a rare color.
+    pub coloring_at_worst: f64,
+}
+
+pub(super) struct Noise<'a> {
+    tally: &'a Tally,
+    palette: Palette,
+    /// The sum of the squares of the groups' weights, if they are enough to go by their spread.
+    squared_weights: Option<f64>,
+    quantile: f64,
+    /// By graphlet: the relative variance that the spread shows, or else the sum of the squares of
+    /// the groups' shares, by which one coloring's variance shrinks.
+    squares: Vec<f64>,
+}
+
+impl<'a> Noise<'a> {
+    pub(super) fn new(tally: &'a Tally, palette: Palette, confidence: f64) -> Noise<'a> {
+        let weight = |samples: u64| samples as f64 / tally.samples as f64;
+        let squared: f64 = tally.groups.iter().map(|group| weight(group.samples).powi(2)).sum();
+        // Colorings of unequal weight count as fewer.
+        let squared_weights = (squared * (ENOUGH_COLORINGS as f64 - 0.5) < 1.0).then_some(squared);
+        // Σ (share - expected)² over the groups. One that saw nothing adds only expected².
+        let of_nothing = squared_weights.unwrap_or(0.0);
+        let mut squares = vec![of_nothing; tally.entries.len()];
+        for group in &tally.groups {
+            let expected = squared_weights.map_or(0.0, |_| weight(group.samples));
+            for (&id, sum) in &group.sums {
+                let share = sum / tally.entries[id as usize].sum;
+                squares[id as usize] += share * (share - 2.0 * expected);
+            }
+        }
+        squares.iter_mut().for_each(|square| *square /= 1.0 - of_nothing);
+        let freedom = squared_weights.map_or(f64::INFINITY, |squared| 1.0 / squared - 1.0);
+        let quantile = interval::student_quantile(confidence, freedom);
+        Noise { tally, palette, squared_weights, quantile, squares }
+    }
+
+    pub(super) fn variance(&self, id: GraphletId) -> Variance {
+        let entry = self.tally.entries[id as usize];
+        let squares = self.squares[id as usize];
+        let drawing = entry.variance / entry.sum / entry.sum;
+        let is_biased = self.palette.bias.is_some();
+        let from_overlap = |one_coloring: f64| match self.squared_weights {
+            None => squares * one_coloring,
+            // The spread of biased colorings lacks the rare ones that matter most.
+            Some(squared) if is_biased => (squares - drawing).max(squared * one_coloring),
+            Some(_) => (squares - drawing).max(0.0),
+        };
+        let [coloring, unseen] = entry.overlap.variances(self.palette).map(from_overlap);
+        Variance {
+            drawing,
+            coloring,
+            coloring_at_worst: if is_biased { coloring.max(unseen) } else { coloring },
+        }
+    }
+
+    /// The ends of the interval, as factors of the estimate.
+    pub(super) fn factors(&self, variance: Variance) -> [f64; 2] {
+        let [low, high] = interval::factors(variance.coloring + variance.drawing, self.quantile);
+        let [_, highest] =
+            interval::factors(variance.coloring_at_worst + variance.drawing, self.quantile);
+        // A hub that has the common color still shows one k-th of its copies.
+        [low, highest.min(self.palette.k as f64 * high)]
+    }
+}

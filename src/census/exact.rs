@@ -1,0 +1,79 @@
+//! A census that is exact, and when `auto` takes one.
+
+use super::{Census, CountOptions, GraphletCount, Method, Plan};
+use crate::context::Context;
+use crate::error::Result;
+use crate::exact::{self, Forecast, KERNEL_ORDER, Request, Unit};
+use crate::graph::Graph;
+use crate::graphlet::SmallGraph;
+
+/// The most processor time and memory for which `auto` counts exactly. Neither depends on the
+/// threads or the budget, so no output does.
+const MOST_SECONDS: f64 = 5.0;
+const MOST_BYTES: u64 = 512 << 20;
+
+/// The forecast of an exact count, if that is asked for or is what `auto` takes.
+pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<Forecast>> {
+    let CountOptions { k, induced, method, .. } = *options;
+    let seconds = options.time.map_or(MOST_SECONDS, |time| time.as_secs_f64().min(MOST_SECONDS));
+    // An enumeration walks through at least the stars of k − 2 vertices at the largest hub.
+    let stars: f64 = (0..k - 3)
+        .map(|i| (graph.max_degree() as f64 - i as f64).max(0.0) / (i + 1) as f64)
+        .product();
+    let hopeless = 20 * graph.edges() > MOST_BYTES || k > KERNEL_ORDER && stars > seconds * 1e8;
+    let is_open = method == Method::Auto && options.sampling_option().is_none() && !hopeless;
+    if method != Method::Exact && !is_open {
+        return Ok(None);
+    }
+    let mut forecast = Forecast::new(graph.csr()?, Request { k, unit: Unit::Graph, induced })?;
+    let is_modest = forecast.seconds <= seconds && forecast.bytes(1) <= MOST_BYTES;
+    forecast.shared_bytes += graph.allocated_bytes();
+    Ok((method == Method::Exact || is_modest).then_some(forecast))
+}
+
+pub(super) fn plan(forecast: &Forecast, context: &Context) -> Plan {
+    let workers = forecast.fitting_workers(context);
+    let seconds = forecast.seconds / workers as f64;
+    Plan {
+        memory_bytes: forecast.bytes(workers),
+        disk_bytes: 0,
+        table_bytes: 0,
+        seconds,
+        colorings: 0,
+    }
+}
+
+pub(super) fn count(
+    graph: &Graph,
+    forecast: &Forecast,
+    options: &CountOptions,
+    context: &Context,
+) -> Result<Census> {
+    let k = options.k;
+    let mut totals = exact::totals(graph.csr()?, forecast, context)?;
+    totals.sort_unstable_by_key(|&(form, total)| (std::cmp::Reverse(total), form));
+    if totals.is_empty() {
+        context.note(&format!("no graphlet was found: the graph has no {k} connected vertices"));
+    }
+    let all = totals.iter().map(|&(_, total)| total).sum::<u128>() as f64;
+    let row = |(form, total): (u128, u128)| {
+        let graph = SmallGraph::from_bits(k, form);
+        let count = total as f64;
+        GraphletCount {
+            graph,
+            coloring_variance: 0.0,
+            count,
+            exact: Some(total),
+            low: count,
+            high: count,
+            frequency: count / all,
+            hits: 0,
+        }
+    };
+    let graphlets = totals.into_iter().map(row).collect();
+    Ok(Census {
+        method: Method::Exact,
+        graphlets,
+        ..Census::new(graph.vertices(), graph.edges(), options, None)
+    })
+}

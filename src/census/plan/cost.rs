@@ -1,0 +1,67 @@
+//! Predicted processor time, in nanoseconds.
+//!
+//! The figures were fitted on two cores of an AMD EPYC with AVX-512. They only inform the user, so
+//! they may be fitted anew at any time: what decides a result is in `policy`.
+
+use super::Plan;
+use crate::context::machine_memory;
+use crate::urn::{Extent, Treelets};
+
+/// A table of up to this size is taken to stay in the cache.
+const CACHE_BYTES: f64 = 24e6;
+
+/// One coloring's build-up, with one pass over the edges for each of these row lengths.
+pub(crate) fn build(
+    treelets: &Treelets,
+    extent: Extent,
+    passes: impl Iterator<Item = usize>,
+) -> f64 {
+    let (vertices, arcs) = (extent.vertices as f64, extent.arcs as f64);
+    let pass = |cells: usize| {
+        let lines = cells.div_ceil(16) as f64;
+        let missed = 1.0 - (CACHE_BYTES / (4.0 * cells as f64 * vertices)).min(1.0);
+        arcs * (1.0 + 0.5 * lines + missed * (2.0 + 7.0 * lines))
+            + vertices * (10.0 + 1.5 * cells as f64)
+    };
+    50e3 + passes.map(pass).sum::<f64>() + vertices * 0.1 * treelets.products() as f64
+}
+
+/// Drawing and classifying one sample.
+pub(crate) fn sample(k: usize) -> f64 {
+    6.0 * (k * k) as f64 * 1.5f64.powi(k.saturating_sub(8) as i32)
+}
+
+/// What drawing spends beyond [`sample`] on a graph past the cache: on misses, and on the long
+/// lists that each batch scans once.
+pub(crate) fn reading(treelets: &Treelets, extent: Extent, samples: u64, batches: u64) -> f64 {
+    let missed = 1.0 - (CACHE_BYTES / extent.graph_bytes() as f64).min(1.0);
+    let k = treelets.k as f64;
+    let degree = extent.arcs as f64 / extent.vertices.max(1) as f64;
+    let columns = treelets.row_widths().max().unwrap_or(1) as f64;
+    let scanned = (samples as f64 * k * 20.0 * degree)
+        .min(batches as f64 * extent.arcs as f64 * columns / 8.0);
+    missed * (samples as f64 * 60.0 * k + 3.0 * scanned)
+}
+
+/// Biased coloring's pass from the `whole` graph to the `filtered` one.
+pub(crate) fn filter(whole: Extent, filtered: Option<Extent>) -> f64 {
+    filtered.map_or(0.0, |left| {
+        let share = left.vertices as f64 / whole.vertices as f64;
+        20.0 * whole.vertices as f64 + 25.0 * share * whole.arcs as f64 + 12.0 * left.arcs as f64
+    })
+}
+
+/// The wall time for the bytes that a run touches: its memory, the graph, and the files that each
+/// coloring writes and each batch reads.
+pub(crate) fn bytes(extent: Extent, plan: &Plan, batches: u64) -> f64 {
+    let on_disk = (extent.graph_bytes() + plan.disk_bytes) as f64;
+    let page_cache = machine_memory().saturating_sub(plan.memory_bytes) as f64;
+    let reads = (on_disk - page_cache).max(0.0) * (2 * plan.colorings + batches) as f64;
+    let written = plan.disk_bytes as f64 * plan.colorings as f64;
+    0.3 * ((plan.memory_bytes + extent.graph_bytes()) as f64 + written) + 0.8 * reads
+}
+
+/// Counting one graphlet's spanning trees by shape.
+pub(crate) fn spanning_trees(treelets: &Treelets) -> f64 {
+    0.08 * (treelets.k * treelets.products()) as f64
+}

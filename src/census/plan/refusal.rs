@@ -1,0 +1,85 @@
+//! Refuses a plan that does not fit, and says what would.
+
+use std::path::Path;
+
+use super::{Plan, RunPlan};
+use crate::census::CountOptions;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::mention::verbatim;
+use crate::store::{Bytes, free_disk};
+
+/// The values of `bias` that are proposed, the mildest first.
+pub(crate) const BIASES: [f64; 6] = [0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001];
+
+/// Fails if `plan` is past the budget or the free disk, and proposes the first of `biases`
+/// that would fit. The tables go to `session` if one is given.
+pub(crate) fn check(
+    plan: &RunPlan,
+    biases: &[f64],
+    graph: &Graph,
+    options: &CountOptions,
+    session: Option<&Path>,
+    context: &Context,
+) -> Result<()> {
+    let Plan { memory_bytes, disk_bytes, .. } = plan.needs;
+    let dir = session.unwrap_or(context.temp_dir());
+    let free = if disk_bytes > 0 || memory_bytes > context.memory() { free_disk(dir)? } else { 0 };
+    let (obstacle, mut remedy) = if disk_bytes > free {
+        let obstacle = format!("{} has {} free", verbatim(dir), Bytes(free));
+        (
+            obstacle,
+            format!("name a larger disk with {}", session.map_or("`temp_dir`", |_| "`session`")),
+        )
+    } else if memory_bytes > context.memory() {
+        let least = least_memory(plan, graph, options, context)?;
+        (
+            format!("the budget is {}", Bytes(context.memory())),
+            format!("give at least `memory={}`", Bytes(least)),
+        )
+    } else {
+        return Ok(());
+    };
+    let stronger =
+        biases.iter().copied().filter(|&bias| options.bias.is_none_or(|given| bias < given));
+    for bias in stronger {
+        let biased = CountOptions { bias: Some(bias), ..options.clone() };
+        let RunPlan { needs, work, .. } =
+            RunPlan::new(plan.urn.treelets, graph, &biased, &context.silenced())?;
+        if work.filtered.is_some_and(|left| left.vertices == 0) {
+            break;
+        }
+        if needs.memory_bytes <= context.memory() && needs.disk_bytes <= free {
+            remedy += &format!(", accept wider intervals with `bias={bias}`");
+            break;
+        }
+    }
+    Err(Error::Resources(format!(
+        "k = {} needs {} of memory and {} of disk on this graph, but {obstacle}; {remedy}, or \
+         lower `k`",
+        options.k,
+        Bytes(memory_bytes),
+        Bytes(disk_bytes),
+    )))
+}
+
+/// A budget under which the plan fits. With more memory, more of it is put to fixed uses.
+fn least_memory(
+    plan: &RunPlan,
+    graph: &Graph,
+    options: &CountOptions,
+    context: &Context,
+) -> Result<u64> {
+    let mut least = plan.needs.memory_bytes;
+    loop {
+        // A text is converted in memory if it takes at most an eighth of the budget.
+        let graph_bytes = Some(graph.file_bytes()).filter(|&bytes| bytes <= least / 7).unwrap_or(0);
+        let roomier = context.silenced().with_memory(least);
+        let needed = RunPlan::new(plan.urn.treelets, graph, options, &roomier)?.needs.memory_bytes;
+        if needed <= least {
+            return Ok(least + graph_bytes.saturating_sub(graph.allocated_bytes()));
+        }
+        least = needed + needed / 64;
+    }
+}

@@ -1,0 +1,114 @@
+//! Which shapes of tree get the next samples: adaptive graphlet sampling (Motivo, section 4).
+//!
+//! Motivo moves to another shape as hits come in. Here a stage's allocation follows from the tally
+//! before it and is then frozen, so each round stays unbiased. Part of every round is drawn
+//! uniformly and part evenly over the shapes. That keeps frequent graphlets sharp, and gives those
+//! that were not seen yet their chance.
+
+use super::spanning::{self, SpanningTrees};
+use crate::census::CountOptions;
+use crate::census::collect::{Catalog, GraphletId, Tally};
+
+const UNIFORM_PART: f64 = 0.25;
+const EVEN_PART: f64 = 0.2;
+
+/// Further hits matter little to a graphlet that has this many.
+const COVERED: f64 = 1000.0;
+
+const ITERATIONS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Allocation<'a> {
+    /// All trees have one rate.
+    Uniform,
+    /// What [`adapt`] has given each shape.
+    Adaptive(&'a [f64]),
+    /// Only this graphlet is wanted, which has so many spanning trees of each shape.
+    Toward { graphlet: GraphletId, trees: &'a [f32] },
+}
+
+impl Allocation<'_> {
+    /// Each shape's share of a round, given its colorful copies. Zeros, if nothing can be drawn.
+    pub(crate) fn shares(self, totals: &[f64]) -> Vec<f64> {
+        let uniform = scaled(totals.iter().copied());
+        let shapes = 0..totals.len();
+        let present = |shape: usize| f64::from(totals[shape] > 0.0);
+        match self {
+            Allocation::Uniform => uniform,
+            Allocation::Adaptive(parts) => {
+                let even = scaled(shapes.clone().map(present));
+                let adapted = scaled(shapes.map(|shape| parts[shape] * present(shape)));
+                scaled(mixed(&uniform, &even, &adapted))
+            }
+            // All goes to the shape of which the largest share spanned the graphlet. Without a
+            // colorful tree of each of its shapes, there is no colorful copy.
+            Allocation::Toward { trees, .. } => {
+                let yields = |&shape: &usize| f64::from(trees[shape]) / totals[shape];
+                let spanning = shapes.clone().filter(|&shape| trees[shape] > 0.0);
+                let best = spanning.max_by(|a, b| yields(a).total_cmp(&yields(b)));
+                shapes.map(|shape| f64::from(Some(shape) == best) * present(shape)).collect()
+            }
+        }
+    }
+}
+
+fn mixed(uniform: &[f64], even: &[f64], adapted: &[f64]) -> impl Iterator<Item = f64> {
+    let rest = 1.0 - UNIFORM_PART - EVEN_PART;
+    (0..adapted.len())
+        .map(move |at| UNIFORM_PART * uniform[at] + EVEN_PART * even[at] + rest * adapted[at])
+}
+
+/// Scales to a sum of one, unless all are zero.
+fn scaled(parts: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut parts: Vec<f64> = parts.collect();
+    let sum: f64 = parts.iter().sum();
+    parts.iter_mut().filter(|_| sum > 0.0).for_each(|part| *part /= sum);
+    parts
+}
+
+/// The allocation under which `samples` more would do most for the graphlets that have few hits.
+///
+/// Each step multiplies a shape's part by the gain that one more of its samples would bring.
+pub(crate) fn adapt(
+    tally: &Tally,
+    catalog: &Catalog,
+    spanning: &SpanningTrees,
+    samples: u64,
+    options: &CountOptions,
+) -> Vec<f64> {
+    let table = spanning.read();
+    let seen = tally.seen(catalog);
+    let graphlets = || seen.iter().map(|&(_, id)| (&tally.entries[id as usize], table.of(id)));
+    // Up to one factor, each shape's trees in the graph.
+    let mut trees = vec![0.0; spanning.shapes()];
+    graphlets().for_each(|(entry, spanned)| add_scaled(&mut trees, entry.sum, spanned));
+    let total: f64 = graphlets().map(|(entry, _)| entry.sum).sum();
+    let gain = |hits: f64, sum: f64| match options.error {
+        None => 1.0 / ((hits + 10.0) * (1.0 + hits / COVERED)),
+        // Only the widest of the intervals that are asked for holds up the end.
+        Some(_) => f64::from(2.0 * sum >= options.min_frequency * total) / (hits + 10.0).powi(2),
+    };
+    let (uniform, even) = (scaled(trees.iter().copied()), scaled(trees.iter().map(|_| 1.0)));
+    let per_tree = |part: f64, trees: f64| if trees > 0.0 { part / trees } else { 0.0 };
+    let mut allocation = even.clone();
+    for _ in 0..if seen.is_empty() { 0 } else { ITERATIONS } {
+        let rates = mixed(&uniform, &even, &allocation).zip(&trees);
+        let rates: Vec<f64> = rates.map(|(share, &trees)| per_tree(share, trees)).collect();
+        let mut gains = vec![0.0; trees.len()];
+        for (entry, spanned) in graphlets() {
+            let coming = samples as f64 * entry.sum * spanning::rate(&rates, spanned);
+            add_scaled(
+                &mut gains,
+                entry.sum * gain(entry.hits as f64 + coming, entry.sum),
+                spanned,
+            );
+        }
+        allocation =
+            scaled((0..trees.len()).map(|at| per_tree(allocation[at] * gains[at], trees[at])));
+    }
+    allocation
+}
+
+fn add_scaled(sums: &mut [f64], factor: f64, spanned: &[f32]) {
+    sums.iter_mut().zip(spanned).for_each(|(sum, &trees)| *sum += factor * f64::from(trees));
+}

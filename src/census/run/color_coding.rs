@@ -1,0 +1,208 @@
+//! Color coding as a source of weighted samples (Motivo, section 2.2).
+//!
+//! A copy is drawn through any of its spanning trees. So its chance is the sum of their rates, and
+//! its weight is the inverse of that.
+
+use super::allocation::Allocation;
+use super::schedule::{self, Round};
+use super::spanning::{self, SpanningTrees};
+use crate::census::CountOptions;
+use crate::census::collect::{Catalog, Classifier, GraphletId, Sample};
+use crate::census::plan::UrnSpec;
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Csr;
+use crate::urn::{
+    Drawer, Filtered, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares, Survey, Tables,
+};
+
+const TASK: usize = 1 << 12;
+
+/// What all rounds of a run share.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub urn: UrnSpec<'a>,
+    pub graph: Csr<'a>,
+    pub options: &'a CountOptions,
+    pub catalog: &'a Catalog,
+    pub spanning: &'a SpanningTrees,
+    /// Keeps the panels. There is then only one sampler.
+    pub store: Option<&'a dyn PanelStore>,
+}
+
+/// Works with the threads of its context, and keeps the tables of its latest coloring.
+pub(crate) struct Sampler<'a> {
+    source: Source<'a>,
+    pub context: Context,
+    /// That of the latest coloring, which a filter or kept panels can change.
+    plan: MemoryPlan<'a>,
+    held: Option<Held>,
+    spares: Spares,
+    drawer: Option<Drawer>,
+    /// One for each thread.
+    classifiers: Vec<Classifier>,
+    tree_counters: Vec<SpanningTreeCounter<'a>>,
+}
+
+struct Held {
+    coloring: u64,
+    filtered: Option<Filtered>,
+    tables: Tables,
+}
+
+impl<'a> Sampler<'a> {
+    pub(crate) fn new(source: Source<'a>, context: Context) -> Sampler<'a> {
+        let UrnSpec { treelets, isa, .. } = source.urn;
+        Sampler {
+            source,
+            tree_counters: context.per_thread(|| SpanningTreeCounter::new(treelets, isa)),
+            classifiers: context.per_thread(Classifier::default),
+            context,
+            plan: source.urn.plan(None),
+            held: None,
+            spares: Spares::default(),
+            drawer: None,
+        }
+    }
+
+    fn take_tables(&mut self, coloring: u64) -> Result<Held> {
+        let Source { urn, graph, options, store, .. } = self.source;
+        let palette = options.palette();
+        let context = &self.context;
+        match self.held.take() {
+            Some(held) if held.coloring == coloring => return Ok(held),
+            Some(Held { tables, filtered: None, .. }) => tables.recycle(&mut self.spares),
+            _ => {}
+        }
+        if self.plan.disk_bytes > 0 || palette.bias.is_some() {
+            // Building and drawing then take turns with the same memory.
+            self.drawer = None;
+        }
+        let mut colors = palette.color(
+            schedule::color_key(options.seed, coloring),
+            graph.vertices(),
+            context,
+        )?;
+        let mut filtered = None;
+        if palette.bias.is_some() {
+            let survey = Survey::new(graph, colors, palette.k, context)?;
+            self.plan = urn.plan(Some(survey.extent));
+            let smaller = survey.filter(graph, urn.filtered_memory(), context)?;
+            (filtered, colors) = (Some(smaller.0), smaller.1);
+        }
+        let graph = filtered.as_ref().map_or(graph, Filtered::csr);
+        if let Some(store) = store {
+            self.plan.cut(&store.turn_to(coloring)?);
+        }
+        let tables = Tables::build(&self.plan, graph, colors, &mut self.spares, store, context)?;
+        Ok(Held { coloring, filtered, tables })
+    }
+
+    /// Draws `round`, and shows `consume` its samples in order.
+    pub(crate) fn draw(
+        &mut self,
+        round: Round,
+        allocation: Allocation,
+        mut consume: impl FnMut(Sample),
+    ) -> Result<()> {
+        let held = self.take_tables(round.coloring)?;
+        let Sampler { source, context, plan, .. } = self;
+        let Held { filtered, tables, .. } = self.held.insert(held);
+        let urn = &tables.urn(plan, filtered.as_ref().map_or(source.graph, Filtered::csr));
+        let shares = allocation.shares(urn.totals());
+        if shares.iter().all(|&share| share == 0.0) {
+            return Ok(());
+        }
+        let colorful = source.options.palette().colorful();
+        let rate = |(&share, total)| if share > 0.0 { colorful * share / total } else { 0.0 };
+        let rates = shares.iter().zip(urn.totals()).map(rate).collect();
+        let mut weigher = Weigher { source: *source, allocation, rates, known: Vec::new() };
+        let quotas = Quotas::new(round.key(source.options.seed), round.samples, &shares);
+        let drawer = match &mut self.drawer {
+            Some(drawer) => drawer,
+            none => none.insert(Drawer::new(source.options.k, plan.batch)?),
+        };
+        let phase = context.phase("drawing", Some(round.samples));
+        let length = round.samples.div_ceil(round.samples.div_ceil(plan.batch as u64));
+        for first in (0..round.samples).step_by(length as usize) {
+            let batch =
+                drawer.draw(urn, &quotas, first..round.samples.min(first + length), context)?;
+            let graphlets = &mut vec![0; batch.patterns.len()];
+            let classifying = context.phase("canonical forms", None);
+            let tasks = batch.patterns.chunks(TASK).zip(graphlets.chunks_mut(TASK));
+            context.work_through(&mut self.classifiers, tasks, |classifier, (patterns, ids)| {
+                classifier.classify(patterns, source.catalog, ids);
+                Ok(())
+            })?;
+            drop(classifying);
+            weigher.learn(graphlets, &mut self.tree_counters, context)?;
+            let known = &weigher.known;
+            let sets = batch.vertices.chunks_exact(source.options.k).zip(graphlets.iter());
+            for ((vertices, &graphlet), number) in sets.zip(round.first + first..) {
+                consume(Sample { number, vertices, graphlet, weight: known[graphlet as usize] });
+            }
+            phase.advance(graphlets.len() as u64)?;
+        }
+        Ok(())
+    }
+}
+
+/// The weights of one round's samples.
+struct Weigher<'a> {
+    source: Source<'a>,
+    allocation: Allocation<'a>,
+    /// For each shape, the chance that a sample is one given tree of the graph, over both the
+    /// coloring and the drawing.
+    rates: Vec<f64>,
+    /// By graphlet, and negative until it is met.
+    known: Vec<f64>,
+}
+
+impl Weigher<'_> {
+    fn learn(
+        &mut self,
+        graphlets: &[GraphletId],
+        counters: &mut [SpanningTreeCounter],
+        context: &Context,
+    ) -> Result<()> {
+        let _phase = context.phase("spanning trees", None);
+        let Source { catalog, spanning, .. } = self.source;
+        let highest = graphlets.iter().max().map_or(0, |&id| id as usize);
+        self.known.resize(self.known.len().max(highest + 1), -1.0);
+        let mut new = Vec::new();
+        for &id in graphlets {
+            if self.known[id as usize] < 0.0 {
+                self.known[id as usize] = 0.0;
+                new.push(id);
+            }
+        }
+        let weight = |trees: &[f32]| 1.0 / spanning::rate(&self.rates, trees);
+        let weights: Vec<f64> = match self.allocation {
+            Allocation::Toward { graphlet, trees } => {
+                new.iter().map(|&id| if id == graphlet { weight(trees) } else { 0.0 }).collect()
+            }
+            Allocation::Adaptive(_) => {
+                spanning.complete(new.iter().copied(), catalog, counters, context)?;
+                let table = spanning.read();
+                new.iter().map(|&id| weight(table.of(id))).collect()
+            }
+            // With equal rates, Kirchhoff's determinant is enough.
+            Allocation::Uniform => {
+                let rate = self.rates.iter().copied().fold(0.0, f64::max);
+                let mut weights = vec![0.0; new.len()];
+                context.for_each(
+                    new.chunks(TASK).zip(weights.chunks_mut(TASK)),
+                    |(ids, weights)| {
+                        for (graph, weight) in catalog.graphs(ids).iter().zip(weights) {
+                            *weight = 1.0 / (rate * graph.spanning_trees());
+                        }
+                        Ok(())
+                    },
+                )?;
+                weights
+            }
+        };
+        new.iter().zip(weights).for_each(|(&id, weight)| self.known[id as usize] = weight);
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! The order in which samples are drawn. It never depends on the threads, the memory or the clock.
+//!
+//! A run numbers its samples from 0. An [`Epoch`] is the samples between two looks at the limits, a
+//! *stage* is those of an epoch that have one allocation, and a [`Round`] those of a stage that
+//! have one coloring.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::stats::{Key, Precision};
+use crate::urn::Extent;
+
+/// The most samples of one round. A round reads the tables once, so large graphs get long ones.
+pub(crate) fn longest_round(extent: Extent) -> u64 {
+    (extent.arcs / 128).clamp(1 << 20, 1 << 24)
+}
+
+/// What a run has decided so far. With its tally, that is all that it needs to go on.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Schedule {
+    #[serde(rename = "leg")]
+    pub epoch: Epoch,
+    pub stage: Range<u64>,
+    /// The stage's, if it is adaptive.
+    #[serde(rename = "focus")]
+    pub allocation: Vec<f64>,
+    /// The check before the epoch, if the error is limited.
+    pub check: Option<Precision>,
+}
+
+/// Samples that are spread evenly over some colorings.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Epoch {
+    pub samples: Range<u64>,
+    /// They are counted modulo `cycle`, so that a later epoch can visit the same ones again.
+    pub colorings: Range<u64>,
+    pub cycle: u64,
+}
+
+/// Samples that are drawn from one urn at fixed rates. Each round is an unbiased estimate alone.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Round {
+    pub coloring: u64,
+    /// The number of its first sample.
+    pub first: u64,
+    pub samples: u64,
+}
+
+impl Round {
+    pub(crate) fn key(&self, seed: u64) -> Key {
+        Key::new(seed).at(self.coloring).at(1).at(self.first)
+    }
+}
+
+/// The key of a coloring's colors.
+pub(crate) fn color_key(seed: u64, coloring: u64) -> Key {
+    Key::new(seed).at(coloring).at(0)
+}
+
+/// Part `index` of `whole`, cut into `parts` as evenly as can be.
+fn part(whole: &Range<u64>, parts: u64, index: u64) -> Range<u64> {
+    let length = u128::from(whole.end - whole.start);
+    let border = |at: u64| whole.start + (length * u128::from(at) / u128::from(parts)) as u64;
+    border(index)..border(index + 1)
+}
+
+impl Epoch {
+    /// An epoch on colorings that were not used before.
+    pub(crate) fn fresh(samples: Range<u64>, colorings: Range<u64>) -> Epoch {
+        Epoch { samples, colorings, cycle: u64::MAX }
+    }
+
+    /// Whether rounds can be made of it.
+    pub(crate) fn is_possible(&self) -> bool {
+        let length = self.samples.end.saturating_sub(self.samples.start);
+        let parts = self.colorings.end.saturating_sub(self.colorings.start);
+        self.samples.end == 0 || (1..=length).contains(&parts) && self.cycle > 0
+    }
+
+    fn parts(&self) -> u64 {
+        self.colorings.end - self.colorings.start
+    }
+
+    /// Which of the epoch's colorings a sample has, from 0.
+    fn part_at(&self, sample: u64) -> u64 {
+        let Range { start, end } = self.samples;
+        let scaled = u128::from(sample - start + 1) * u128::from(self.parts()) - 1;
+        (scaled / u128::from(end - start)) as u64
+    }
+
+    /// The work up to the sample `next`, where a build-up costs as much as `per_coloring` samples.
+    pub(crate) fn work_before(&self, next: u64, per_coloring: u64) -> u64 {
+        let drawn = next - self.samples.start;
+        let built = if drawn == 0 { 0 } else { self.part_at(next - 1) + 1 };
+        drawn.saturating_add(built.saturating_mul(per_coloring))
+    }
+
+    /// Where an adaptive stage that starts at `first` ends. Each is about three times as long as
+    /// all before it, so most samples have a allocation that rests on many.
+    pub(crate) fn stage_end(&self, first: u64, extent: Extent) -> u64 {
+        /// Past this, another pass over the tables costs more than a better allocation gains.
+        const MANY_ARCS: u64 = 1 << 28;
+        let pilots = (1..=if extent.arcs > MANY_ARCS { 1 } else { 25 }).map_while(|pilot| {
+            let end = self.samples.end >> (2 * pilot);
+            (end >= if pilot <= 2 { 1 << 8 } else { 1 << 16 }).then_some(end)
+        });
+        let ends = pilots.filter(|&end| end > 2 * first).map(|end| match self.part_at(end) {
+            0 => end,
+            coloring => part(&self.samples, self.parts(), coloring).start,
+        });
+        ends.filter(|&end| end > first).min().unwrap_or(self.samples.end)
+    }
+
+    /// For each coloring of `stage`, its rounds from the sample `next` on.
+    pub(crate) fn rounds(
+        &self,
+        stage: Range<u64>,
+        next: u64,
+        longest: u64,
+    ) -> impl Iterator<Item = impl Iterator<Item = Round> + Send + use<>> + Send + use<> {
+        let epoch = self.clone();
+        (self.part_at(next)..self.part_at(stage.end - 1) + 1).map(move |index| {
+            let own = part(&epoch.samples, epoch.parts(), index);
+            let own = own.start.max(stage.start)..own.end.min(stage.end);
+            let coloring = (epoch.colorings.start + index) % epoch.cycle;
+            let count = (own.end - own.start).div_ceil(longest);
+            let rounds = (0..count).map(move |at| part(&own, count, at));
+            let rounds = rounds.skip_while(move |samples| samples.start < next);
+            rounds.map(move |at| Round { coloring, first: at.start, samples: at.end - at.start })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::stats::seeded(200))]
+
+        #[test]
+        fn rounds_tile_a_leg_and_go_on_from_any_round(
+            start in 0u64..3000, length in 1u64..100_000, colorings in 1u64..50, longest in 500u64..9000,
+        ) {
+            let (end, colorings) = (start + length, colorings.min(length));
+            let epoch = Epoch::fresh(start..end, 7..7 + colorings);
+            let (mut next, mut each) = (start, vec![0; colorings as usize]);
+            while next < end {
+                let stage = next..epoch.stage_end(next, Extent { vertices: 2, arcs: 2, max_degree: 1 });
+                for round in epoch.rounds(stage.clone(), next, longest).flatten() {
+                    let again = epoch.rounds(stage.clone(), next, longest).flatten().next().unwrap();
+                    assert_eq!((round.first, again.first, again.samples), (next, next, round.samples));
+                    assert!((1..=longest).contains(&round.samples));
+                    each[round.coloring as usize - 7] += round.samples;
+                    next += round.samples;
+                }
+                assert_eq!(next, stage.end);
+            }
+            assert!(each.iter().all(|samples| samples.abs_diff(length / colorings) <= 1));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! One result from several sessions.
+
+use std::path::PathBuf;
+
+use super::{Manifest, Session};
+use crate::census::collect::{Catalog, Tally};
+use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::mention::verbatim;
+
+/// The options of [`merge`]. What is not given is taken from the sessions, which must agree on it.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct MergeOptions {
+    /// Whether to give induced counts. Either kind can come from any session.
+    pub induced: Option<bool>,
+    /// The chance that an interval holds the true count.
+    pub confidence: Option<f64>,
+}
+
+/// Combines sessions that have one graph, k and bias, and different seeds. Each counts by its
+/// samples, and their order makes no difference. The graph itself is not needed.
+pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Result<Census> {
+    let mut parts = Vec::new();
+    for dir in dirs {
+        parts.push((Session::open(dir, false)?.manifest(), dir));
+    }
+    parts.sort_by_key(|(manifest, _)| manifest.seed);
+    let Some((first, _)) = parts.first() else {
+        return Err(Error::Usage("there is nothing to merge; name at least one session".into()));
+    };
+    for pair in parts.windows(2) {
+        if let Some(problem) = obstacle(&pair[0].0, &pair[1].0, options) {
+            return Err(Error::Usage(format!(
+                "cannot merge {} and {}: {problem}",
+                verbatim(pair[0].1),
+                verbatim(pair[1].1)
+            )));
+        }
+    }
+    let adaptive = parts.iter().any(|(manifest, _)| manifest.options().method == Method::Adaptive);
+    let options = CountOptions {
+        method: if adaptive { Method::Adaptive } else { Method::Uniform },
+        induced: options.induced.unwrap_or(first.induced),
+        confidence: options.confidence.unwrap_or(first.options().confidence),
+        ..first.options()
+    };
+    options.validate()?;
+    context.install(|| {
+        let catalog = Catalog::new(options.k);
+        let mut tally = Tally::default();
+        for (manifest, dir) in &parts {
+            // One at a time, as there may be more sessions than open files.
+            let own = Session::open(dir, false)?.tally(&catalog, context)?;
+            if manifest.stopped_by().is_none() {
+                context.note(&format!(
+                    "{} is unfinished, and gives the {} samples that it has",
+                    verbatim(dir),
+                    own.samples
+                ));
+            }
+            tally.merge(own);
+        }
+        if tally.samples == 0 {
+            return Err(Error::NotFound(
+                "the sessions have no samples yet; finish them with `resume()`".into(),
+            ));
+        }
+        let shared = first
+            .stopped_by()
+            .filter(|&limit| parts.iter().all(|part| part.0.stopped_by() == Some(limit)));
+        let stopped_by = shared.or(Some(StoppedBy::Samples));
+        let census = Census::new(first.graph.vertices, first.graph.edges, &options, stopped_by);
+        Ok(estimate::census(census, &tally, &catalog, &options, context))
+    })
+}
+
+fn obstacle(a: &Manifest, b: &Manifest, options: &MergeOptions) -> Option<String> {
+    let confidences = [a, b].map(|manifest| manifest.options().confidence);
+    Some(match () {
+        _ if a.graph.hash != b.graph.hash => {
+            "they are on different graphs; leave one out".to_owned()
+        }
+        _ if a.k != b.k => format!("one has `k={}` and the other `k={}`; leave one out", a.k, b.k),
+        _ if a.bias != b.bias => "they differ in `bias`; leave one out".to_owned(),
+        _ if a.seed == b.seed => format!(
+            "both have the seed {}, so the same samples would count twice; run each with its own \
+             `seed`",
+            a.seed
+        ),
+        _ if a.induced != b.induced && options.induced.is_none() => {
+            "only one is induced; choose with `induced=true` or `induced=false`".to_owned()
+        }
+        _ if confidences[0] != confidences[1] && options.confidence.is_none() => {
+            "they differ in their confidence; choose one with `confidence`".to_owned()
+        }
+        _ => return None,
+    })
+}

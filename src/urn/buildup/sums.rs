@@ -1,0 +1,224 @@
+//! The sum over neighbors in Motivo's equation 1 (section 2.1): a sparse matrix times a dense one.
+//! It waits on memory, so it fetches rows well ahead.
+//!
+//! Rows are added into one accumulator for each distance between the two colors, and each
+//! accumulator is translated to the vertex's own color sets once. A sum is taken in `f32` over a
+//! run of at most [`RUN`] neighbors, and in `f64` across runs. That order depends on the graph
+//! alone, not on panels, tasks or vectors.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use wide::f32x4;
+
+use crate::graph::Csr;
+use crate::simd::{InstructionSet, kernel, prefetch};
+use crate::urn::UNIT;
+use crate::urn::table::layout::PanelLayout;
+
+const RUN: usize = 4096;
+
+/// The cache lines that are on their way at any time.
+const LINES_AHEAD: usize = 96;
+
+/// What the sums of one panel are taken over.
+#[derive(Clone, Copy)]
+pub(crate) struct Summands<'a> {
+    pub graph: Csr<'a>,
+    pub colors: &'a [u8],
+    pub k: usize,
+    pub size: usize,
+    pub layout: &'a PanelLayout,
+    pub rows: &'a [f32],
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Line([f32; 16]);
+
+/// One thread's scratch space.
+#[derive(Default)]
+pub(crate) struct Accumulators {
+    by_distance: Vec<Line>,
+    long: Vec<f64>,
+}
+
+impl Summands<'_> {
+    /// Writes the records of `vertices` to `out`.
+    pub(crate) fn add(
+        &self,
+        isa: InstructionSet,
+        vertices: Range<usize>,
+        scratch: &mut Accumulators,
+        out: &mut [f32],
+    ) {
+        if self.size == 1 {
+            return self.count_leaves(vertices, out);
+        }
+        let cells = self.k * self.layout.stride + 3;
+        scratch.by_distance.resize(cells.div_ceil(16), Line([0.0; 16]));
+        scratch.long.resize(self.layout.sum_values.len(), 0.0);
+        add_panel(isa, self, vertices, scratch, out);
+    }
+
+    /// A leaf's row is one for its own color, so its sums count the neighbors of each color.
+    fn count_leaves(&self, vertices: Range<usize>, out: &mut [f32]) {
+        for (vertex, record) in vertices.zip(out.chunks_exact_mut(self.k - 1)) {
+            let mut counts = [0u32; 32];
+            let arcs = self.arcs(vertex);
+            for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {
+                prefetch(self.colors, self.target_or_last(arc + 64));
+                counts[usize::from(self.colors[neighbor as usize] & 15)] += 1;
+            }
+            let own = usize::from(self.colors[vertex]);
+            for (sum, &distance) in record.iter_mut().zip(&self.layout.terms) {
+                let color = own + distance as usize;
+                let color = color.min(color.wrapping_sub(self.k));
+                *sum = counts[color & 31] as f32 * UNIT as f32;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn arcs(&self, vertex: usize) -> Range<usize> {
+        self.graph.offsets[vertex] as usize..self.graph.offsets[vertex + 1] as usize
+    }
+
+    #[inline(always)]
+    fn target_or_last(&self, arc: usize) -> usize {
+        self.graph.targets.get(arc).map_or(0, |&target| target as usize)
+    }
+
+    /// Adds the rows at the ends of `arcs`. They are `VECTORS` vectors of `LANES` counts, where 0
+    /// stands for a number that is not known when compiling.
+    #[inline(always)]
+    fn add_rows<const LANES: usize, const VECTORS: usize>(
+        &self,
+        arcs: Range<usize>,
+        own: usize,
+        sums: &mut [f32],
+    ) {
+        let vectors = if VECTORS == 0 { self.layout.stride / LANES } else { VECTORS };
+        let ahead = (LINES_AHEAD / vectors).clamp(2, 48);
+        let (rows, _) = self.rows.as_chunks::<LANES>();
+        let (sums, _) = sums.as_chunks_mut::<LANES>();
+        let end = arcs.end;
+        for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {
+            let (mut neighbor, mut coming) = (neighbor as usize, self.target_or_last(arc + ahead));
+            let distance = usize::from(self.colors[neighbor]).wrapping_sub(own);
+            let distance = distance.min(distance.wrapping_add(self.k));
+            if VECTORS == 1 {
+                prefetch(self.colors, coming);
+            } else {
+                // No sum at distance zero is used, so the first row, which is cached, stands in.
+                prefetch(self.colors, self.target_or_last(arc + ahead + 16));
+                let unused = (usize::from(self.colors[coming]) == own) & (arc + ahead < end);
+                coming = select_unpredictable(unused, 0, coming);
+                neighbor = select_unpredictable(distance == 0, 0, neighbor);
+            }
+            (0..vectors).for_each(|line| prefetch(rows, coming * vectors + line));
+            let row = &rows[neighbor * vectors..][..vectors];
+            let sums = &mut sums[distance * vectors..][..vectors];
+            if VECTORS == 0 {
+                // An open-ended loop over vectors would be compiled into gathers across them.
+                let cells = sums.as_flattened_mut().iter_mut().zip(row.as_flattened());
+                cells.for_each(|(sum, count)| *sum += count);
+            } else {
+                sums.iter_mut().zip(row).for_each(|(sum, row)| add_vector(sum, *row));
+            }
+        }
+    }
+
+    /// The sums over one run of neighbors.
+    #[inline(always)]
+    fn add_run(&self, arcs: Range<usize>, own: usize, lines: &mut [Line], record: &mut [f32]) {
+        let sums: &mut [f32] = bytemuck::cast_slice_mut(lines);
+        sums.fill(0.0);
+        match self.layout.stride {
+            4 => self.add_rows::<4, 1>(arcs, own, sums),
+            8 => self.add_rows::<8, 1>(arcs, own, sums),
+            16 => self.add_rows::<16, 1>(arcs, own, sums),
+            32 => self.add_rows::<16, 2>(arcs, own, sums),
+            48 => self.add_rows::<16, 3>(arcs, own, sums),
+            144 => self.add_rows::<16, 9>(arcs, own, sums),
+            _ => self.add_rows::<16, 0>(arcs, own, sums),
+        }
+        // Fixed lengths serve the panels that hold all treelets of their size.
+        let terms = &self.layout.terms;
+        match (self.size, self.layout.columns.treelets.len()) {
+            (2, 1) => translate(sums, terms, 2, 1, record),
+            (3, 2) => translate(sums, terms, 3, 2, record),
+            (4, 4) => translate(sums, terms, 4, 4, record),
+            (5, 9) => translate(sums, terms, 5, 9, record),
+            (6, 20) => translate(sums, terms, 6, 20, record),
+            (size, treelets) => translate(sums, terms, size, treelets, record),
+        }
+    }
+}
+
+kernel! {
+    fn add_panel(
+        _simd,
+        summands: &Summands,
+        vertices: Range<usize>,
+        scratch: &mut Accumulators,
+        out: &mut [f32],
+    ) {
+        let Accumulators { by_distance, long } = scratch;
+        for (vertex, record) in vertices.zip(out.chunks_exact_mut(long.len())) {
+            let mut arcs = summands.arcs(vertex);
+let own = usize::from(summands.colors[vertex]);
+            let several = arcs.len() > RUN;
+            (0..record.len())
+                .step_by(16)
+                .for_each(|cell| prefetch(record, 2 * record.len() + cell));
+            loop {
+                let end = arcs.end.min(arcs.start + RUN);
+                summands.add_run(arcs.start..end, own, by_distance, record);
+                arcs.start = end;
+                if !several {
+                    break;
+                }
+                long.iter_mut().zip(&*record).for_each(|(total, &run)| *total += f64::from(run));
+                if arcs.is_empty() {
+                    record
+                        .iter_mut()
+                        .zip(long.iter_mut())
+                        .for_each(|(sum, total)| *sum = std::mem::take(total) as f32);
+                    break;
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_vector<const LANES: usize>(sum: &mut [f32; LANES], term: [f32; LANES]) {
+    let mut total = *sum;
+    for lane in 0..LANES {
+        total[lane] += term[lane];
+    }
+    *sum = total;
+}
+
+/// Gives each color set the total of its `size` terms. `sums` has three cells to spare.
+#[inline(always)]
+fn translate(sums: &[f32], terms: &[u32], size: usize, treelets: usize, record: &mut [f32]) {
+    for (out, terms) in record.chunks_exact_mut(treelets).zip(terms.chunks_exact(size)) {
+        let total = |first: usize| {
+            let mut total = f32x4::ZERO;
+            for &term in terms {
+                let counts = &sums[term as usize + first..term as usize + first + 4];
+                total += f32x4::from([counts[0], counts[1], counts[2], counts[3]]);
+            }
+            total.to_array()
+        };
+        let (whole, rest) = out.as_chunks_mut::<4>();
+        for (vector, out) in whole.iter_mut().enumerate() {
+            *out = total(4 * vector);
+        }
+        if !rest.is_empty() {
+            rest.iter_mut().zip(total(4 * whole.len())).for_each(|(out, sum)| *out = sum);
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! At one vertex, shares out the colors of each wanted forest among its branches.
+//!
+//! Each way to cut a set is drawn by its term in the convolution (Motivo, section 2.2).
+
+use super::request::{Appender, Choice, Dice, Request, Samples};
+use crate::simd::{kernel, prefetch};
+use crate::urn::Urn;
+use crate::urn::coloring::sets::{Absolute, Relative};
+use crate::urn::treelets::convolution::{LANES, Values};
+use crate::urn::treelets::{ForestId, Recipe};
+
+/// One thread's scratch space for splitting.
+pub(crate) struct Splitter<'a> {
+    urn: &'a Urn<'a>,
+    values: Values<'a>,
+    /// The running weights of the splits of a request's own forest, which its twins use again.
+    outer: Vec<f64>,
+    inner: Vec<f64>,
+    /// New branch requests, by size.
+    branches: Vec<Vec<Request>>,
+    neighbors: ByColor,
+}
+
+/// The sample and the vertex that a forest belongs to.
+#[derive(Clone, Copy)]
+struct Place {
+    request: Request,
+    dice: Dice,
+    lane: usize,
+    own: usize,
+}
+
+impl<'a> Splitter<'a> {
+    pub(crate) fn new(urn: &'a Urn<'a>) -> Splitter<'a> {
+        let treelets = urn.plan.treelets;
+        let values = Values::new(treelets, urn.plan.isa);
+        let branches = vec![Vec::new(); treelets.levels.len()];
+        Splitter {
+            urn,
+            values,
+            outer: vec![],
+            inner: vec![],
+            branches,
+            neighbors: ByColor::default(),
+        }
+    }
+
+    /// Serves `requests`, which are sorted by vertex and have branches of up to `widest` vertices.
+    /// Leaves are drawn on the spot; larger branches are added to `lists`, by size.
+    pub(crate) fn split(
+        &mut self,
+        requests: &[Request],
+        widest: usize,
+        samples: Samples,
+        lists: &[Appender],
+    ) {
+        split_all(self.urn.plan.isa, self, requests, widest, samples);
+        lists.iter().zip(&mut self.branches).for_each(|(list, branches)| list.append(branches));
+    }
+
+    #[inline(always)]
+    fn serve_all(&mut self, requests: &[Request], widest: usize, samples: Samples) {
+        let urn = self.urn;
+        let mut groups = requests.chunk_by(|a, b| a.vertex == b.vertex);
+        let mut eight = || {
+            let groups: [&[Request]; LANES] =
+                std::array::from_fn(|_| groups.next().unwrap_or_default());
+            let first = groups[0].first()?;
+            let vertices = groups.map(|group| group.first().unwrap_or(first).vertex);
+            for vertex in vertices {
+                prefetch(urn.graph.targets, urn.graph.offsets[vertex as usize] as usize);
+                if widest > 1 {
+                    urn.counts.prefetch(urn.plan, widest, vertex);
+                }
+            }
+            Some((groups, vertices))
+        };
+        let mut next = eight();
+        let mut coming = requests.iter().skip(16);
+        while let Some((groups, vertices)) = next {
+            next = eight();
+            if widest > 1 {
+                urn.counts.load(urn.plan, widest, &vertices, &mut self.values);
+            }
+            for (lane, group) in groups.into_iter().enumerate() {
+                let own = usize::from(urn.colors[vertices[lane] as usize]);
+                let mut last = None;
+                self.neighbors.sorted = false;
+                for &request in group {
+                    coming.next().inspect(|coming| samples.prefetch(coming.sample));
+                    let place = Place { request, dice: samples.dice(request.sample), lane, own };
+                    let fresh = last.replace(request.column()) != Some(request.column());
+                    self.serve(place, fresh, samples);
+                }
+            }
+        }
+    }
+
+    /// `fresh` is false if the request before this one wanted the same here.
+    #[inline(always)]
+    fn serve(&mut self, place: Place, fresh: bool, samples: Samples) {
+        let urn = self.urn;
+        let treelets = urn.plan.treelets;
+        let Place { request, .. } = place;
+        let k = samples.k;
+        samples.place(request.sample, place.own, request.vertex);
+        let mut leaves = 0;
+        let mut open = [(0, Relative(0)); 8];
+        let mut depth = 0;
+        let (mut id, mut colors) = (request.tree, request.colors());
+        loop {
+            let forest = treelets.get(id);
+            match forest.recipe {
+                _ if forest.only_leaves => leaves |= colors.0,
+                Recipe::Branch(tree) => {
+                    let sum =
+                        self.values.cells()[forest.at + treelets.sets.rank(colors)].0[place.lane];
+                    let draw =
+                        place.dice.roll(Choice::Pick, colors.absolute(place.own, k)).unit() * sum;
+                    let branch = Request { draw: draw as f32, colors: colors.0, tree, ..request };
+                    self.branches[forest.size].push(branch);
+                }
+                Recipe::Product { parts, ways, .. } => {
+                    let outermost = id == request.tree;
+                    let left =
+                        self.choose(place, parts, ways, colors, outermost, fresh || !outermost);
+                    open[depth] = (parts[1], Relative(colors.0 ^ left.0));
+                    (id, colors, depth) = (parts[0], left, depth + 1);
+                    continue;
+                }
+            }
+            let Some(above) = depth.checked_sub(1) else { break };
+            ((id, colors), depth) = (open[above], above);
+        }
+        if leaves != 0 && !self.neighbors.sorted {
+            self.neighbors.sort(urn.graph.neighbors(request.vertex), urn.colors);
+        }
+        for color in Relative(leaves).absolute(place.own, k).colors() {
+            let choices = self.neighbors.of(color);
+            let key = place.dice.roll(Choice::Pick, Absolute(1 << color));
+            samples.place(request.sample, color, choices[key.below(choices.len())]);
+        }
+    }
+
+    /// The colors of the first of two forests, drawn by the number of copies that each split has.
+    #[inline(always)]
+    fn choose(
+        &mut self,
+        place: Place,
+        parts: [ForestId; 2],
+        ways: usize,
+        colors: Relative,
+        outermost: bool,
+        weigh: bool,
+    ) -> Relative {
+        let treelets = self.urn.plan.treelets;
+        let (left, right) = (treelets.get(parts[0]), treelets.get(parts[1]));
+        let splits = treelets.sets.splits(left.size, right.size);
+        let splits = &splits[treelets.sets.rank(colors) * ways..][..ways];
+        let running = if outermost { &mut self.outer } else { &mut self.inner };
+        if weigh {
+            self.values.compute(parts[0]);
+            self.values.compute(parts[1]);
+            let cells = self.values.cells();
+            let lane = place.lane % LANES;
+            let mut total = 0.0;
+            running.clear();
+            running.extend(splits.iter().map(|&[a, b]| {
+                total += cells[left.at + usize::from(a)].0[lane]
+                    * cells[right.at + usize::from(b)].0[lane];
+                total
+            }));
+        }
+        let key = place.dice.roll(Choice::Split, colors.absolute(place.own, treelets.k));
+        let draw = key.unit() * running[ways - 1];
+        // Counting has no chain of dependent steps, as a search has.
+        let passed = match ways {
+            ..=128 => running.iter().map(|&total| usize::from(total <= draw)).sum(),
+            _ => running.partition_point(|&total| total <= draw),
+        };
+        let [rank, _] = splits[passed];
+        treelets.sets.of_size(left.size)[usize::from(rank)]
+    }
+}
+
+kernel! {
+    fn split_all(
+        _simd,
+        splitter: &mut Splitter,
+        requests: &[Request],
+        widest: usize,
+        samples: Samples,
+    ) {
+        splitter.serve_all(requests, widest, samples);
+    }
+}
+
+/// One vertex's neighbors, sorted by color.
+#[derive(Default)]
+struct ByColor {
+    sorted: bool,
+    ends: [u32; 17],
+    colors: Vec<u8>,
+    vertices: Vec<u32>,
+}
+
+impl ByColor {
+    fn sort(&mut self, neighbors: &[u32], colors: &[u8]) {
+        if self.vertices.len() < neighbors.len() {
+            (self.colors, self.vertices) = (vec![0; neighbors.len()], vec![0; neighbors.len()]);
+        }
+        let mut next = [0; 16];
+        for (color, &neighbor) in self.colors.iter_mut().zip(neighbors) {
+            *color = colors[neighbor as usize];
+            next[usize::from(*color & 15)] += 1;
+        }
+        for (color, next) in next.iter_mut().enumerate() {
+            self.ends[color + 1] = self.ends[color] + *next;
+            *next = self.ends[color];
+        }
+        for (&color, &neighbor) in self.colors.iter().zip(neighbors) {
+            let next = &mut next[usize::from(color & 15)];
+            self.vertices[*next as usize] = neighbor;
+            *next += 1;
+        }
+        self.sorted = true;
+    }
+
+    #[inline(always)]
+    fn of(&self, color: usize) -> &[u32] {
+        &self.vertices[self.ends[color] as usize..self.ends[color + 1] as usize]
+    }
+}

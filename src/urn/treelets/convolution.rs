@@ -1,0 +1,173 @@
+//! Given the sums of eight vertices, the counts of every forest below them.
+//!
+//! A forest's count under a color set adds up, over all ways to cut that set in two, the products
+//! of its parts' counts: the subset convolution of Motivo, section 2.1, equation 1. It reads no
+//! other vertex, so the vertices are the lanes of a vector.
+
+use std::ops::Range;
+
+use super::{ForestId, Recipe, Treelets};
+use crate::simd::{InstructionSet, kernel, prefetch};
+use crate::urn::coloring::sets::{Split, convolved};
+
+/// The vertices that are worked on at once.
+pub(crate) const LANES: usize = 8;
+
+/// One count at each of the vertices.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Lanes(pub [f64; LANES]);
+
+/// Scratch space that computes forests from loaded sums, each at most once.
+pub(crate) struct Values<'a> {
+    treelets: &'a Treelets,
+    isa: InstructionSet,
+    cells: Vec<Lanes>,
+    /// The load for which each forest was last computed.
+    computed: Vec<u64>,
+    load: u64,
+}
+
+impl<'a> Values<'a> {
+    pub(crate) fn new(treelets: &'a Treelets, isa: InstructionSet) -> Values<'a> {
+        let cells = vec![Lanes::default(); treelets.width];
+        Values { treelets, isa, cells, computed: vec![0; treelets.forests.len()], load: 1 }
+    }
+
+    /// All values, of which the loaded and computed ones are current.
+    #[inline(always)]
+    pub(crate) fn cells(&self) -> &[Lanes] {
+        &self.cells
+    }
+
+    /// Takes the records of `vertices` from one panel of sums; `values` tells what their counts are.
+    pub(crate) fn load(&mut self, sums: &[f32], values: &[u32], vertices: &[u32; LANES]) {
+        self.load += 1;
+        spread_records(self.isa, sums, values, vertices, &mut self.cells);
+    }
+
+    /// Turns to other vertices, whose sums will come through [`Values::set`].
+    pub(crate) fn forget(&mut self) {
+        self.load += 1;
+    }
+
+    /// Takes the sums of a forest with one branch, for each of its color sets.
+    pub(crate) fn set(&mut self, forest: ForestId, sums: &[Lanes]) {
+        self.cells[self.treelets.get(forest).at..][..sums.len()].copy_from_slice(sums);
+    }
+
+    /// Makes the counts of `forest` current. The sums of all its branches must be loaded.
+    #[inline]
+    pub(crate) fn compute(&mut self, forest: ForestId) {
+        if self.computed[usize::from(forest)] != self.load {
+            self.compute_anew(forest);
+        }
+    }
+
+    fn compute_anew(&mut self, id: ForestId) {
+        self.computed[usize::from(id)] = self.load;
+        let (treelets, forest) = (self.treelets, self.treelets.get(id));
+        if let Recipe::Product { parts, ways, share } = forest.recipe {
+            parts.into_iter().for_each(|part| self.compute(part));
+            let [left, right] = parts.map(|part| treelets.get(part));
+            let (done, rest) = self.cells.split_at_mut(forest.at);
+            let counts = |at: usize, size| &done[at..][..treelets.sets.of_size(size).len()];
+            let factors = [counts(left.at, left.size), counts(right.at, right.size)];
+            let splits = treelets.sets.splits(left.size, right.size);
+            convolve(self.isa, factors, splits, ways, share, rest);
+        }
+    }
+
+    /// Writes the `values` of as many vertices as `rows` has room for, each times `scale`.
+    pub(crate) fn store(&self, values: &[u32], scale: f64, stride: usize, rows: &mut [f32]) {
+        collect_records(self.isa, &self.cells, values, scale, stride, rows);
+    }
+}
+
+/// The vertices of a range, eight at a time. The last one fills the lanes that are left over.
+pub(crate) fn lane_groups(vertices: Range<usize>) -> impl Iterator<Item = [u32; LANES]> {
+    let last = vertices.end.saturating_sub(1);
+    vertices.step_by(LANES).map(move |first| std::array::from_fn(|l| (first + l).min(last) as u32))
+}
+
+kernel! {
+    /// Each set has `ways` splits, and its sum is scaled by `share`.
+    fn convolve(
+        _simd,
+        factors: [&[Lanes]; 2],
+        splits: &[Split],
+        ways: usize,
+        share: f64,
+        out: &mut [Lanes],
+    ) {
+        let factors = factors.map(bytemuck::cast_slice::<Lanes, [f64; LANES]>);
+        for (cell, splits) in out.iter_mut().zip(splits.chunks_exact(ways)) {
+            let sum = convolved(factors, splits);
+            for (cell, sum) in cell.0.iter_mut().zip(sum) {
+                *cell = sum * share;
+            }
+        }
+    }
+}
+
+kernel! {
+    fn spread_records(
+        simd,
+        sums: &[f32],
+        values: &[u32],
+        vertices: &[u32; LANES],
+        cells: &mut [Lanes],
+    ) {
+        // Eight records at a time look like no stream to the processor, so the next are asked for.
+        let in_a_row = vertices[LANES - 1].wrapping_sub(vertices[0]) as usize == LANES - 1;
+        let coming = (vertices[0] as usize + 2 * LANES) * values.len();
+        for (tile, targets) in values.chunks(8).enumerate() {
+            if in_a_row {
+                (0..4).for_each(|line| prefetch(sums, coming + 64 * tile + 16 * line));
+            }
+            let mut rows = [[0.0; 8]; LANES];
+            for (row, &vertex) in rows.iter_mut().zip(vertices) {
+                // A tile may reach into the next record; only at the panel's end is there none.
+                let rest = &sums[vertex as usize * values.len() + 8 * tile..];
+                *row = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+            }
+            for (column, &target) in simd.transpose(rows).iter().zip(targets) {
+                for (cell, &count) in cells[target as usize].0.iter_mut().zip(column) {
+                    *cell = f64::from(count);
+                }
+            }
+        }
+    }
+}
+
+#[cold]
+fn padded(rest: &[f32]) -> [f32; 8] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0.0))
+}
+
+kernel! {
+    fn collect_records(
+        simd,
+        cells: &[Lanes],
+        values: &[u32],
+        scale: f64,
+        stride: usize,
+        rows: &mut [f32],
+    ) {
+        for (tile, sources) in values.chunks(8).enumerate() {
+            (0..4).for_each(|line| prefetch(rows, 2 * LANES * stride + 64 * tile + 16 * line));
+            let mut columns = [[0.0; LANES]; 8];
+            for (column, &source) in columns.iter_mut().zip(sources) {
+                for (count, &cell) in column.iter_mut().zip(&cells[source as usize].0) {
+                    *count = (cell * scale) as f32;
+                }
+            }
+            for (row, counts) in rows.chunks_exact_mut(stride).zip(&simd.transpose(columns)) {
+                match row[8 * tile..].first_chunk_mut() {
+                    Some(whole) => *whole = *counts,
+                    None => row.copy_from_slice(&counts[..stride]),
+                }
+            }
+        }
+    }
+}
