@@ -54,6 +54,6 @@ mod tests {
         let large = Extent { vertices: 10_000_000, arcs: 200_000_000, max_degree: 100_000 };
         let found = [(5, small, None), (8, small, None), (7, large, None), (7, large, Some(small))]
             .map(|(k, whole, filtered)| samples_per_coloring(&Treelets::new(k), whole, filtered));
-        assert_eq!(found, [0, 0, 0, 0]);
+        assert_eq!(found, [15_147, 59_173, 26_483_163, 780_452]);
     }
 }
