@@ -8,6 +8,7 @@ use super::folder::Kind;
 use super::manifest::PanelRecord;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
 use crate::store::{DataFile, Mapped};
 use crate::urn::{Content, PanelStore};
 
@@ -31,7 +32,7 @@ impl PanelStore for Session {
         let _phase = context.phase("checking a kept panel", None);
         match self.folder.read(Kind::Panel, panel.file, context) {
             Err(Error::Damaged { path, .. }) => {
-                context.note(&format!("{} is damaged, and is built again", path.display()));
+                context.note(&format!("{} is damaged, and is built again", verbatim(&path)));
                 Ok(None)
             }
             read => read.map(Some),

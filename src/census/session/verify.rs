@@ -8,6 +8,7 @@ use crate::census::collect::Catalog;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::mention::verbatim;
 
 /// Checks every byte of a graph file, or of a session with its graph, against its checksum.
 pub fn verify(path: impl AsRef<Path>, context: &Context) -> Result<()> {
@@ -29,7 +30,7 @@ pub fn verify(path: impl AsRef<Path>, context: &Context) -> Result<()> {
             let graph = manifest.graph_path(path);
             context.note(&format!(
                 "the graph is no longer at {}, and was not checked",
-                graph.display()
+                verbatim(&graph)
             ));
             return Ok(());
         }
