@@ -51,9 +51,7 @@ impl Default for Context {
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             memory: machine::memory() / 2,
             temp_dir: machine::temp_dir(),
-            observer: Arc::new(Silent),
-            cancelled: Arc::default(),
-            stop: None,
+            ..Context::plain()
         }
     }
 }
@@ -61,13 +59,12 @@ impl Default for Context {
 impl Context {
     /// One thread and no limit, for a little work that needs no look at the machine.
     pub(crate) fn plain() -> Context {
-        let (observer, cancelled) = (Arc::new(Silent), Arc::default());
         Context {
             threads: 1,
             memory: u64::MAX,
             temp_dir: PathBuf::new(),
-            observer,
-            cancelled,
+            observer: Arc::new(Silent),
+            cancelled: Arc::default(),
             stop: None,
         }
     }

@@ -84,6 +84,15 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn bad_input(file: impl ToString, problem: impl Into<String>) -> Error {
+        Error::BadInput { file: file.to_string(), problem: problem.into() }
+    }
+
+    /// A system error, unless it only carries one of ours up through a reader or a writer.
+    pub(crate) fn io(action: &'static str, path: impl Into<PathBuf>, source: io::Error) -> Error {
+        source.downcast().unwrap_or_else(|source| Error::Io { action, path: path.into(), source })
+    }
+
     /// The options that the message names as the cause or the remedy, in its order.
     pub fn settings(&self) -> Vec<Setting> {
         let mut settings = Vec::new();
@@ -132,13 +141,6 @@ pub(crate) trait IoContext<T> {
 
 impl<T> IoContext<T> for io::Result<T> {
     fn during(self, action: &'static str, path: &Path) -> Result<T> {
-        // A result that is worked out as it is written has errors of its own.
-        self.map_err(|source| {
-            source.downcast().unwrap_or_else(|source| Error::Io {
-                action,
-                path: path.to_owned(),
-                source,
-            })
-        })
+        self.map_err(|source| Error::io(action, path, source))
     }
 }

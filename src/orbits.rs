@@ -117,14 +117,8 @@ pub fn orbits<'a>(
     let OrbitOptions { k, edges, induced } = *options;
     context.install(|| {
         let (csr, ids) = (graph.csr()?, graph.ids()?);
-        let mut forecast = Forecast::new(
-            csr,
-            Request {
-                k: k.min(KERNEL_ORDER),
-                unit: if edges { Unit::Edge } else { Unit::Vertex },
-                induced,
-            },
-        )?;
+        let unit = if edges { Unit::Edge } else { Unit::Vertex };
+        let mut forecast = Forecast::new(csr, Request { k: k.min(KERNEL_ORDER), unit, induced })?;
         let edge_rows = if edges { graph.edges() } else { 0 };
         forecast.shared_bytes += graph.allocated_bytes() + 8 * graph.vertices() + 12 * edge_rows;
         let spare =
@@ -201,12 +195,8 @@ pub(crate) fn cheap_facts(graph: &Graph, context: &Context) -> Result<[Option<u6
         let mut triangles = None;
         if forecast.seconds <= MOST_SECONDS && forecast.bytes(1) <= context.memory() {
             let totals = exact::totals(graph.csr()?, &forecast, &context.silenced())?;
-            triangles = Some(
-                totals
-                    .iter()
-                    .find(|(form, _)| form.count_ones() == 3)
-                    .map_or(0, |total| total.1 as u64),
-            );
+            let triangle = totals.iter().find(|(form, _)| form.count_ones() == 3);
+            triangles = Some(triangle.map_or(0, |&(_, count)| count as u64));
         }
         Ok([Some(exact::degeneracy(graph.csr()?)), triangles])
     })

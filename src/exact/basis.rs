@@ -105,7 +105,7 @@ impl Basis {
             graph.refill(host.graph.order(), |v, heads| {
                 heads.extend((0..v).filter(|&u| host.graph.has_edge(u as usize, v as usize)))
             });
-            let table = Table::new(graph, request, (InstructionSet::Portable, 1), &context)
+            let table = Table::new(graph, request, InstructionSet::Portable, 1, &context)
                 .expect("nothing cancels this context");
             let mut chosen = places(&host.graph, unit);
             chosen.sort_by_key(|&place| column(host, place, unit));

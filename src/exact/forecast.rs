@@ -59,8 +59,8 @@ impl Forecast {
         let (vertices, edges) = (graph.vertices() as u64, graph.targets.len() as u64 / 2);
         let Request { k, unit, .. } = request;
         if k > KERNEL_ORDER {
-            let (seconds, worker_bytes) =
-                (enumeration::predict(graph, k) / 1e9, enumeration::worker_bytes(vertices));
+            let seconds = enumeration::predict(graph, k) / 1e9;
+            let worker_bytes = enumeration::worker_bytes(vertices);
             return Ok(Forecast { request, seconds, shared_bytes: 0, worker_bytes, is_wide: true });
         }
         if edges >= Oriented::MOST_EDGES {
@@ -81,8 +81,8 @@ impl Forecast {
             nanoseconds += 3.0 * lengths.triangles + 3.0 * lengths.wedges;
         }
         if k == 5 {
-            let (word, rows) =
-                (if is_wide { 16 } else { 8 }, if unit == Unit::Edge { edges } else { vertices });
+            let word = if is_wide { 16 } else { 8 };
+            let rows = if unit == Unit::Edge { edges } else { vertices };
             shared_bytes += 8 * edges + 15 * word * vertices;
             let lists = 28 * vertices
                 + 64 * max_degree
@@ -115,8 +115,8 @@ impl Forecast {
             if self.request.unit == Unit::Graph { "use `method=adaptive`" } else { "lower `k`" };
         if self.bytes(workers) > context.memory() {
             // A budget also holds the graph, if that came from text and takes at most an eighth.
-            let (needed, budget) =
-                (Bytes(self.bytes(1) + self.bytes(1) / 7), Bytes(context.memory()));
+            let needed = Bytes(self.bytes(1) + self.bytes(1) / 7);
+            let budget = Bytes(context.memory());
             return Err(Error::Resources(format!(
                 "exact counts for k = {k} need more than the budget of {budget} on this graph; \
                  give `memory={needed}`, or {other_way}"

@@ -85,12 +85,8 @@ struct Counted<W> {
 
 impl<W: Word> Counted<W> {
     fn new(graph: Csr, request: Request, workers: usize, context: &Context) -> Result<Counted<W>> {
-        let table = Table::new(
-            Oriented::new(graph),
-            request,
-            (InstructionSet::choose()?, workers),
-            context,
-        )?;
+        let isa = InstructionSet::choose()?;
+        let table = Table::new(Oriented::new(graph), request, isa, workers, context)?;
         Ok(Counted { table, basis: Basis::of(request.k, request.unit), request })
     }
 

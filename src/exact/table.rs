@@ -52,7 +52,8 @@ impl<W: Word> Table<W> {
     pub(super) fn new(
         graph: Oriented,
         request: Request,
-        (isa, workers): (InstructionSet, usize),
+        isa: InstructionSet,
+        workers: usize,
         context: &Context,
     ) -> Result<Table<W>> {
         let passes = Passes { graph: &graph, workers, context };
@@ -60,11 +61,8 @@ impl<W: Word> Table<W> {
         let near = by_vertex(&graph, |v| terms::near(&graph, &sums, v));
         let (mut four, mut five) = (Vec::new(), Vec::new());
         if request.k == 5 {
-            five = five::gather(
-                passes,
-                Known { graph: &graph, sums: &sums, near: &near, isa },
-                request.unit,
-            )?;
+            let known = Known { graph: &graph, sums: &sums, near: &near, isa };
+            five = five::gather(passes, known, request.unit)?;
             four = by_vertex(&graph, |v| terms::vertex_four(&graph, &sums, &near, v));
         }
         let last = |numbered: &Numbered| numbered.vertex_orbits.iter().copied().fold(0, usize::max);

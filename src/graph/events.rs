@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Graph;
-use super::convert::{Limits, Numbering, Watcher, build_watched};
+use super::convert::{Limits, Numbering, Watcher, build};
 use super::header::{MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -14,34 +14,29 @@ use crate::mention::verbatim;
 /// vertex for each key, and whether the times are dates.
 pub(crate) fn of_events(
     path: &Path,
-    (options, order): (&ReadOptions, Option<DateOrder>),
+    options: &ReadOptions,
+    order: Option<DateOrder>,
     watcher: Watcher,
     context: &Context,
 ) -> Result<(Graph, Numbering, bool)> {
     let limits = &Limits::new(context, input::total_bytes(&[path.to_owned()])?);
-    let (mut source, mut has_dates) = (Source::open(path, context)?, false);
+    let mut source = Source::open(path, context)?;
     let file = source.name().to_owned();
     if is_graph_file(source.peek(MAGIC.len())?) {
-        return Err(Error::BadInput {
-            file,
-            problem: "a graph file has no times; give the text of the events".into(),
-        });
+        let problem = "a graph file has no times; give the text of the events";
+        return Err(Error::bad_input(file, problem));
     }
     let (graph, report, numbering) =
-        build_watched((&file, options.ids), None, Some(watcher), limits, context, |sink| {
+        build(&file, options.ids, None, Some(watcher), limits, context, |sink| {
             let phase = &context.phase("reading", limits.input_bytes);
-            let report;
-            (report, has_dates) = input::read_events(
-                source,
-                order,
-                &Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes },
-            )?;
-            Ok(report)
+            let reading =
+                Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
+            input::read_events(source, order, &reading)
         })?;
     if graph.edges() == 0 {
         let problem = format!("no events ({}); check that it is the right file", report.sentence());
         return Err(Error::BadInput { file, problem });
     }
     context.note(&format!("{}: {}", verbatim(file), report.sentence()));
-    Ok((graph, numbering, has_dates))
+    Ok((graph, numbering, report.has_dates))
 }

@@ -134,13 +134,6 @@ impl Graph {
         }
         Ok(())
     }
-
-    /// The graph with ids `0..vertices`. Like any graph, it is renumbered by falling degree.
-    #[cfg(test)]
-    pub(crate) fn from_edges(vertices: u32, edges: &[(u32, u32)]) -> Graph {
-        let pairs: Vec<_> = edges.iter().map(|&(a, b)| [a, b].map(u64::from)).collect();
-        Graph::from_pairs(vertices.into(), &pairs, &Context::default().with_threads(1)).unwrap()
-    }
 }
 
 impl std::fmt::Debug for Graph {

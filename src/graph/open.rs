@@ -31,28 +31,25 @@ impl Graph {
     /// The graph with the ids `0..vertices`, and any others that `edges` name. Loops and repeated
     /// edges are dropped.
     pub fn from_pairs(vertices: u64, edges: &[[u64; 2]], context: &Context) -> Result<Graph> {
-        const BATCH: usize = 1 << 15;
-        let limits = Limits::new(
-            context,
-            Some(vertices.saturating_add(2 * edges.len() as u64).saturating_mul(4)),
-        );
+        let bytes = vertices.saturating_add(2 * edges.len() as u64).saturating_mul(4);
+        let limits = Limits::new(context, Some(bytes));
         let feed = |sink: &dyn Sink| {
             sink.check_room(vertices.min(1 << 40))?;
-            context.for_each((0..vertices).step_by(BATCH), |first| {
+            context.for_each((0..vertices).step_by(Batch::ENTRIES), |first| {
                 let mut batch = Batch::default();
-                (first..vertices).take(BATCH).for_each(|v| batch.vertex(Id::Number(v)));
+                (first..vertices).take(Batch::ENTRIES).for_each(|v| batch.vertex(Id::Number(v)));
                 sink.add(&batch)
             })?;
-            context.for_each(edges.chunks(BATCH), |edges| {
+            context.for_each(edges.chunks(Batch::ENTRIES), |edges| {
                 let mut batch = Batch::default();
                 batch.numbers = edges.to_vec();
                 sink.add(&batch)
             })?;
             Ok(Report::default())
         };
-        context
-            .install(|| build("the edges", None, None, &limits, context, feed))
-            .map(|(graph, _)| graph)
+        let built =
+            context.install(|| build("the edges", None, None, None, &limits, context, feed));
+        built.map(|(graph, ..)| graph)
     }
 
     /// Opens what must be a graph file.
@@ -61,10 +58,7 @@ impl Graph {
         if !is_graph_file(&bytes) {
             let problem = "it is not a graph file, or its start is damaged; `convert()` \
                            makes one from text";
-            return Err(Error::BadInput {
-                file: path.display().to_string(),
-                problem: problem.into(),
-            });
+            return Err(Error::bad_input(path.display(), problem));
         }
         Ok(Graph {
             file: path.canonicalize().ok(),
@@ -143,7 +137,7 @@ pub(super) fn load(
     }
     let others = others.iter().map(|path| Source::open(path, context));
     let sources = std::iter::once(Ok(first)).chain(others).map(|source| only_text(source?));
-    let (graph, report) = build(&name, options.ids, output, limits, context, |sink| {
+    let (graph, report, _) = build(&name, options.ids, output, None, limits, context, |sink| {
         let phase = &context.phase("reading", limits.input_bytes);
         let reading = Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
         input::read(sources, &reading)
@@ -158,8 +152,8 @@ pub(super) fn load(
 
 fn only_text(mut source: Source) -> Result<Source> {
     if is_graph_file(source.peek(MAGIC.len())?) {
-        let problem = "a graph file cannot be one of several parts; give its text instead".into();
-        return Err(Error::BadInput { file: source.name().to_owned(), problem });
+        let problem = "a graph file cannot be one of several parts; give its text instead";
+        return Err(Error::bad_input(source.name(), problem));
     }
     Ok(source)
 }

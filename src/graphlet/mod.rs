@@ -139,6 +139,13 @@ impl SmallGraph {
         members(set).fold(0, |all, v| all | self.rows[v])
     }
 
+    /// The edges from `v` to the nearest vertex of `set`, or the order if no path leads there.
+    pub(crate) fn distance(&self, v: usize, set: u16) -> usize {
+        let grown = |&ball: &u16| Some(ball | self.neighbors(ball));
+        let balls = std::iter::successors(Some(1 << v), grown).take(self.order());
+        balls.take_while(|ball| ball & set == 0).count()
+    }
+
     /// The graph without vertices is not connected.
     pub(crate) fn is_connected(&self) -> bool {
         self.component(0) == first(self.order())

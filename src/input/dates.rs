@@ -180,8 +180,8 @@ mod tests {
     #[test]
     fn usual_spellings_are_one_moment() {
         // From `date -u -d '2024-02-05 14:30' +%s`.
-        let (moment, read) =
-            (1_707_143_400 * ONE, |text| date(text, DateOrder::Mdy).map(|date| date.0));
+        let moment = 1_707_143_400 * ONE;
+        let read = |text| date(text, DateOrder::Mdy).map(|date| date.0);
         let spellings = [
             "2024-02-05T14:30:00Z",
             "2024-02-05 14:30",

@@ -43,7 +43,7 @@ pub(crate) use source::{Source, total_bytes};
 pub(crate) use time::Time;
 
 use crate::context::{Context, Phase};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// What the readers of all parts of a graph share.
 pub(crate) struct Reading<'a> {
@@ -67,6 +67,8 @@ pub(crate) struct Report {
     undecided: Vec<size_line::Candidate>,
     /// A part whose ids only stand for its labels.
     own_ids: Option<String>,
+    /// Whether the times of events are dates.
+    pub has_dates: bool,
 }
 
 impl Report {
@@ -91,23 +93,21 @@ pub(crate) fn read(
     read_with(sources, reading, formats::read)
 }
 
-/// Reads events into the reading's sink, and tells whether their times are dates.
+/// Reads events into the reading's sink.
 pub(crate) fn read_events(
     source: Source,
     order: Option<DateOrder>,
     reading: &Reading,
-) -> Result<(Report, bool)> {
-    let mut has_dates = false;
-    let parse = |source, reading: &Reading, report: &mut Report| {
-        formats::read_events(source, order, reading, report).map(|dates| has_dates = dates)
-    };
-    Ok((read_with(std::iter::once(Ok(source)), reading, parse)?, has_dates))
+) -> Result<Report> {
+    read_with(std::iter::once(Ok(source)), reading, |source, reading, report| {
+        formats::read_events(source, order, reading, report)
+    })
 }
 
 fn read_with(
     sources: impl Iterator<Item = Result<Source>>,
     reading: &Reading,
-    mut parse: impl FnMut(Source, &Reading, &mut Report) -> Result<()>,
+    parse: impl Fn(Source, &Reading, &mut Report) -> Result<()>,
 ) -> Result<Report> {
     let sink = &respell::Respell {
         sink: reading.sink,
@@ -117,7 +117,7 @@ fn read_with(
     let (reading, mut report) = (&Reading { sink, ..*reading }, Report::default());
     for (part, source) in sources.enumerate() {
         let mut source = source?;
-        source.wrappings().iter().for_each(|wrapping| report.say(wrapping));
+        source.wrappings.iter().for_each(|wrapping| report.say(wrapping));
         let guess = encoding::decode(&mut source, reading.options, &mut report)?;
         let name = source.name().to_owned();
         parse(source, reading, &mut report)?;
@@ -125,12 +125,12 @@ fn read_with(
         if sink.is_mixed() {
             let problem = "some of the parts are bipartite and some are not; pass \
                            `bipartite=true` if all of them are";
-            return Err(stored::bad_input(&name, problem));
+            return Err(Error::bad_input(&name, problem));
         }
         if let Some(file) = report.own_ids.as_deref().filter(|_| part > 0) {
             let problem = "its labelled ids mean nothing in other files, so it cannot be one of \
                            several parts; join the parts as edge lists of the labels";
-            return Err(stored::bad_input(file, problem));
+            return Err(Error::bad_input(file, problem));
         }
     }
     size_line::decide(reading.sink, &mut report)?;

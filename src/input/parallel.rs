@@ -155,7 +155,7 @@ fn parse_chunks<T>(
         file: text.source().name().to_owned(),
         report,
         next_chunk: 0,
-        next_line: text.line_number(),
+        next_line: text.line_number,
         waiting: BTreeMap::new(),
         error: None,
     });
@@ -186,6 +186,6 @@ fn parse_chunks<T>(
         }
     });
     let mut ledger = lock(&ledger);
-    lock(&reader).0.set_line_number(ledger.next_line);
+    lock(&reader).0.line_number = ledger.next_line;
     ledger.error.take().map_or(Ok(()), Err)
 }

@@ -49,8 +49,8 @@ impl Sink for Respell<'_> {
         if !batch.two_sided && self.ids != Some(IdKind::Number) {
             return self.sink.add(batch);
         }
-        let (mut new, sides) =
-            (Batch::default(), [0, 1].map(|side| batch.two_sided.then_some(side)));
+        let mut new = Batch::default();
+        let sides = [0, 1].map(|side| batch.two_sided.then_some(side));
         let mut ends =
             batch.numbers.as_flattened().iter().map(|&n| Id::Number(n)).chain(batch.other_ends());
         let mut times = batch.times.iter();

@@ -1,5 +1,7 @@
 //! What a format hands over, and to whom.
 
+use std::ops::Range;
+
 use super::{Id, Time};
 use crate::error::Result;
 
@@ -55,6 +57,27 @@ enum Kept {
 }
 
 impl Batch {
+    /// How many edges or vertices go to the sink at once, where no chunk sets the pace.
+    pub(crate) const ENTRIES: usize = 1 << 15;
+
+    /// Gives `take` batches that declare the numbers of the left or only side, and of the right one.
+    pub(super) fn declare(
+        [left, right]: [Range<u64>; 2],
+        two_sided: bool,
+        take: impl Fn(&mut Batch) -> Result<()>,
+    ) -> Result<()> {
+        let mut batch = Batch { two_sided, ..Batch::default() };
+        let sides = [(left, Batch::vertex as fn(&mut Batch, Id)), (right, Batch::right_vertex)];
+        for (mut side, add) in sides {
+            while !side.is_empty() {
+                batch.clear();
+                side.by_ref().take(Batch::ENTRIES).for_each(|v| add(&mut batch, Id::Number(v)));
+                take(&mut batch)?;
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn edge(&mut self, a: Id, b: Id) {
         if let (Id::Number(a), Id::Number(b)) = (a, b) {
             return self.numbers.push([a, b]);

@@ -4,11 +4,8 @@
 //! directions of each edge, and there are at most n ids. That is known at the end, so the line is
 //! held back. The sizes at the top of the first part may count all parts.
 
-use super::{Batch, Id, Report, Sink};
+use super::{Batch, Report, Sink};
 use crate::error::{Error, Result};
-
-/// How many declared vertices go to the sink at once.
-const BATCH_VERTICES: u64 = 1 << 15;
 
 /// How far the reading has come.
 #[derive(Clone, Copy, Default)]
@@ -63,7 +60,7 @@ impl Candidate {
             Claim::Snap { .. } => 0,
             _ => sink.vertices()?,
         };
-        let refuse = |problem| Err(Error::BadInput { file: self.file.clone(), problem });
+        let refuse = |problem: String| Err(Error::bad_input(&self.file, problem));
         match self.claim {
             Claim::Sizes { ref text, vertices, edges, .. } if counts(edges) && ids <= vertices => {
                 report.say(format!("took {text} as a size line (`header=false` makes it an edge)"));
@@ -116,22 +113,9 @@ impl Candidate {
                 }
                 if numbered && (ids < vertices || !alone) {
                     sink.check_room(vertices)?;
-                    self.declare(sides[0], Batch::vertex, sink)?;
-                    self.declare(vertices - sides[0], Batch::right_vertex, sink)?;
+                    let sides = [1..sides[0] + 1, 1..vertices - sides[0] + 1];
+                    Batch::declare(sides, self.two_sided, |batch| sink.add(batch))?;
                 }
-            }
-        }
-        Ok(())
-    }
-
-    fn declare(&self, count: u64, add: fn(&mut Batch, Id), sink: &dyn Sink) -> Result<()> {
-        let mut batch = Batch::default();
-        batch.two_sided = self.two_sided;
-        for vertex in 1..=count {
-            add(&mut batch, Id::Number(vertex));
-            if vertex % BATCH_VERTICES == 0 || vertex == count {
-                sink.add(&batch)?;
-                batch.clear();
             }
         }
         Ok(())

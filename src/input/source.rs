@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::archive::{self, Member};
 use super::compression;
-use super::stored::{Reader, Stored, bad_input, unwrapped};
+use super::stored::{Reader, Stored};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
 
@@ -18,9 +18,11 @@ const MAX_WRAPPINGS: usize = 6;
 
 pub(crate) struct Source {
     name: String,
-    suffix: String,
+    /// The last suffix of the innermost name in lower case, without those of compression, or "".
+    pub(super) suffix: String,
     reader: Reader,
-    wrappings: Vec<String>,
+    /// What the bytes were taken out of, from the outside in, as clauses for the note.
+    pub(super) wrappings: Vec<String>,
     /// The input itself, if it is a regular file that is not compressed.
     plain_file: Option<Arc<File>>,
     /// Bytes that were read and put back, from `ahead_at` on.
@@ -67,12 +69,12 @@ impl Source {
             ahead_at: 0,
             ended: false,
             failure: None,
-            progress: stored.progress(),
+            progress: stored.progress.clone(),
         };
         while source.unwrap_once(&stored, context)? {
             if source.wrappings.len() > MAX_WRAPPINGS {
                 let problem = format!("packed more than {MAX_WRAPPINGS} times; unpack it first");
-                return Err(bad_input(&source.name, problem));
+                return Err(Error::bad_input(&source.name, problem));
             }
         }
         Ok(source)
@@ -129,16 +131,6 @@ impl Source {
         &self.name
     }
 
-    /// The last suffix of the innermost name in lower case, without those of compression, or "".
-    pub(super) fn suffix(&self) -> &str {
-        &self.suffix
-    }
-
-    /// What the bytes were taken out of, from the outside in, as clauses for the note.
-    pub(super) fn wrappings(&self) -> &[String] {
-        &self.wrappings
-    }
-
     /// The file, if mapping it gives the same bytes as reading.
     pub(crate) fn plain_file(&self) -> Option<&File> {
         self.plain_file.as_deref()
@@ -179,7 +171,7 @@ impl Source {
                 Ok(0) => self.ended = true,
                 Ok(more) => length += more,
                 Err(error) => {
-                    (self.ended, self.failure) = (true, Some(unwrapped(error, &self.name)));
+                    (self.ended, self.failure) = (true, Some(Error::io("read", &self.name, error)));
                 }
             }
         }

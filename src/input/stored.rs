@@ -13,19 +13,6 @@ use crate::error::{Error, IoContext, Result};
 /// A reader whose errors each wrap an [`Error`], which the readers above it pass on as it is.
 pub(super) type Reader = Box<dyn Read + Send>;
 
-/// The error that a [`Reader`] of `file` meant.
-pub(super) fn unwrapped(error: io::Error, file: &str) -> Error {
-    error.downcast().unwrap_or_else(|source| Error::Io {
-        action: "read",
-        path: file.into(),
-        source,
-    })
-}
-
-pub(super) fn bad_input(file: &str, problem: impl Into<String>) -> Error {
-    Error::BadInput { file: file.to_owned(), problem: problem.into() }
-}
-
 /// The error for a fault that the decoder of `kind` found, unless it comes from further down.
 pub(super) fn broken(error: io::Error, kind: &str, file: &str) -> Error {
     error.downcast().unwrap_or_else(|cause: io::Error| {
@@ -33,7 +20,10 @@ pub(super) fn broken(error: io::Error, kind: &str, file: &str) -> Error {
             io::ErrorKind::UnexpectedEof => "truncated".to_owned(),
             _ => format!("damaged ({cause})"),
         };
-        bad_input(file, format!("the {kind} data is {fault}; download or copy the file again"))
+        Error::bad_input(
+            file,
+            format!("the {kind} data is {fault}; download or copy the file again"),
+        )
     })
 }
 
@@ -44,7 +34,8 @@ pub(super) struct Stored {
     name: PathBuf,
     may_block: bool,
     context: Context,
-    progress: Arc<AtomicU64>,
+    /// Counts the bytes that are read.
+    pub progress: Arc<AtomicU64>,
 }
 
 impl Stored {
@@ -71,11 +62,6 @@ impl Stored {
 
     pub(super) fn regular_file(&self) -> Option<Arc<File>> {
         (!self.may_block).then(|| self.file.clone())
-    }
-
-    /// Counts the bytes that are read.
-    pub(super) fn progress(&self) -> Arc<AtomicU64> {
-        self.progress.clone()
     }
 
     /// Waits a moment for something to read, so that a silent pipe does not hold up cancelling.

@@ -15,7 +15,8 @@ pub(super) struct Text {
     /// The chunk that single lines come from, and the start of the next one in it.
     current: Vec<u8>,
     at: usize,
-    line: u64,
+    /// The number of the next line. Whoever takes lines in chunks brings it up to date.
+    pub line_number: u64,
     next_chunk_bytes: usize,
     chunk_bytes: usize,
 }
@@ -40,7 +41,7 @@ impl Text {
     pub(super) fn new(source: Source, chunk_bytes: usize) -> Text {
         let chunk_bytes = chunk_bytes.clamp(1, MAX_LINE_BYTES);
         let next_chunk_bytes = FIRST_CHUNK_BYTES.min(chunk_bytes);
-        Text { source, current: Vec::new(), at: 0, line: 1, next_chunk_bytes, chunk_bytes }
+        Text { source, current: Vec::new(), at: 0, line_number: 1, next_chunk_bytes, chunk_bytes }
     }
 
     pub(super) fn source(&self) -> &Source {
@@ -51,16 +52,6 @@ impl Text {
     pub(super) fn source_mut(&mut self) -> &mut Source {
         self.put_back_current();
         &mut self.source
-    }
-
-    /// The number of the next line, as long as lines are taken singly.
-    pub(super) fn line_number(&self) -> u64 {
-        self.line
-    }
-
-    /// Catches up with the lines that were taken in chunks.
-    pub(super) fn set_line_number(&mut self, line: u64) {
-        self.line = line;
     }
 
     /// The whole lines among the next `count` bytes, without using them up.
@@ -74,7 +65,8 @@ impl Text {
         if self.at == self.current.len() {
             let mut chunk = std::mem::take(&mut self.current);
             self.at = 0;
-            self.next_chunk(&mut chunk).map_err(|fault| fault.at(self.source.name(), self.line))?;
+            self.next_chunk(&mut chunk)
+                .map_err(|fault| fault.at(self.source.name(), self.line_number))?;
             self.current = chunk;
         }
         Ok((!self.current.is_empty()).then(|| split_line(&self.current[self.at..]).0))
@@ -83,7 +75,7 @@ impl Text {
     /// Moves past the line that [`Text::peek_line`] gave.
     pub(super) fn skip_line(&mut self) {
         self.at = self.current.len() - split_line(&self.current[self.at..]).1.len();
-        self.line += 1;
+        self.line_number += 1;
     }
 
     /// Gives back all but `length` bytes of the chunk that was just read.
@@ -168,6 +160,11 @@ pub(super) fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
         Some(end) => (&bytes[..end], &bytes[end + 1..]),
         None => (bytes, &[]),
     }
+}
+
+/// Whether `word` is one of `words`, which have a space between them.
+pub(super) fn among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|listed| listed == word)
 }
 
 /// A user's text for a message: in quotes, shortened, and with control characters escaped.

@@ -93,8 +93,8 @@ impl Info {
     }
 
     pub(crate) fn of_session(manifest: &Manifest, dir: &Path) -> Info {
-        let (graph, stopped_by) =
-            (&manifest.graph, manifest.stopped_by().map(|limit| limit.name()));
+        let graph = &manifest.graph;
+        let stopped_by = manifest.stopped_by().map(|limit| limit.name());
         let fields = vec![
             Field::plain("graph", "graph", json!(manifest.graph_path(dir).to_string_lossy())),
             Field::plain("k", "k", json!(manifest.k)),

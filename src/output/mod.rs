@@ -2,8 +2,7 @@
 
 mod census;
 mod destination;
-#[cfg(test)]
-mod figures;
+
 mod format;
 mod html;
 mod info;
@@ -13,6 +12,8 @@ mod patterns;
 mod rows;
 mod table;
 mod temporal;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 

@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
 use super::table::{FirstRows, write_aligned, write_heading};
 use super::{Extent, Report, html};
-use crate::error::Error;
-use crate::input::Id;
+
 use crate::pattern::explain::Explanation;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
 use crate::readable::{a_graph, confidence, duration, quantity};
@@ -44,26 +43,7 @@ impl PatternCounts<'_> {
         self.patterns.iter().any(|total| total.method == PatternMethod::Color)
     }
 
-    /// Runs `write` on each row. Counting the rows can fail as well as writing them.
-    fn write_rows(
-        &self,
-        mut write: impl FnMut(Vec<Id>, &[Copies]) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let mut written = Ok(());
-        let counted = self.visit_rows(|ids, images, counts| {
-            written = write(images.iter().map(|&v| ids.as_stored(v)).collect(), counts);
-            if written.is_ok() { Ok(()) } else { Err(Error::Interrupted) }
-        });
-        written.and(counted.map_err(io::Error::other))
-    }
-
-    fn write_totals(
-        &self,
-        syntax: Syntax,
-        summary: &[(&str, Value)],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let mut rows = Rows::begin(out, syntax, summary, "patterns", &COLUMNS)?;
+    fn write_totals(&self, rows: &mut Rows) -> io::Result<()> {
         for PatternCount { pattern, method, count, low, high, colorings } in &self.patterns {
             let (graph6, [count, low, high]) = (pattern.graph6(), [*count, *low, *high].map(cell));
             let (induced, method) = (Cell::Flag(self.options.induced), Cell::Text(method.name()));
@@ -78,18 +58,17 @@ impl PatternCounts<'_> {
                 Cell::Integer((*colorings).into()),
             ])?;
         }
-        if syntax != Syntax::Json || self.options.per.is_empty() {
-            return rows.finish();
-        }
-        self.write_local(rows.then("rows", &self.columns())?)
+        Ok(())
     }
 
-    fn write_local(&self, mut rows: Rows) -> io::Result<()> {
-        self.write_rows(|ids, counts| {
-            let counts = counts.iter().copied().map(cell);
-            rows.push(&ids.into_iter().map(Cell::from).chain(counts).collect::<Vec<_>>())
-        })?;
-        rows.finish()
+    /// Counting the rows can fail as well as writing them.
+    fn write_local(&self, rows: Rows) -> io::Result<()> {
+        rows.finish_with(|push| {
+            self.visit_rows(|ids, images, counts| {
+                let ids = images.iter().map(|&v| ids.as_stored(v).into());
+                push(&ids.chain(counts.iter().copied().map(cell)).collect::<Vec<_>>())
+            })
+        })
     }
 }
 
@@ -113,10 +92,12 @@ impl Report for PatternCounts<'_> {
             return Ok(());
         }
         let mut first = FirstRows::new(&self.columns(), self.options.per.len());
-        self.write_rows(|ids, counts| {
-            first.offer(ids.iter().map(Id::to_string).chain(counts.iter().map(|one| one.shown())));
+        let visited = self.visit_rows(|ids, images, counts| {
+            let ids = images.iter().map(|&v| ids.as_stored(v).to_string());
+            first.offer(ids.chain(counts.iter().map(|count| count.shown())));
             Ok(())
-        })?;
+        });
+        visited.map_err(io::Error::other)?;
         first.write(out)
     }
 
@@ -135,7 +116,12 @@ impl Report for PatternCounts<'_> {
             ("seed", json!(self.options.seed)),
             ("confidence", json!(self.options.confidence)),
         ];
-        self.write_totals(syntax, &summary, out)
+        let mut rows = Rows::begin(out, syntax, &summary, "patterns", &COLUMNS)?;
+        self.write_totals(&mut rows)?;
+        if self.options.per.is_empty() {
+            return rows.finish();
+        }
+        self.write_local(rows.then("rows", &self.columns())?)
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 use serde_json::Value;
 
+use crate::error::{Error, Result};
 use crate::input::Id;
 
 #[cfg(test)]
@@ -48,6 +49,8 @@ impl<'a> From<Id<'a>> for Cell<'a> {
         }
     }
 }
+
+type Push<'p> = &'p mut dyn FnMut(&[Cell]) -> Result<()>;
 
 /// A stream of rows. Call [`Rows::finish`] after the last.
 pub(super) struct Rows<'a> {
@@ -116,12 +119,8 @@ impl<'a> Rows<'a> {
                 name.starts_with(|c: char| c.is_ascii_uppercase())
                     && name.bytes().all(|byte| matches!(byte, b'0'..=b':' | b'?'..=b'~'))
             };
-            rows.push(
-                &columns
-                    .iter()
-                    .map(|&name| if is_plain(name) { Cell::Graph6(name) } else { Cell::Text(name) })
-                    .collect::<Vec<_>>(),
-            )?;
+            let cell = |&name| if is_plain(name) { Cell::Graph6(name) } else { Cell::Text(name) };
+            rows.push(&columns.iter().map(cell).collect::<Vec<_>>())?;
         }
         Ok(rows)
     }
@@ -167,6 +166,17 @@ impl<'a> Rows<'a> {
     pub(super) fn then(mut self, key: &str, columns: &[&str]) -> io::Result<Rows<'a>> {
         write!(self.block, "],\n{}:[", Value::from(key))?;
         Ok(Rows { encoder: Encoder::new(self.encoder.syntax, columns), any_rows: false, ..self })
+    }
+
+    /// Ends with the rows that `source` pushes. A write that fails stops it, and is the error.
+    pub(super) fn finish_with(mut self, source: impl FnOnce(Push) -> Result<()>) -> io::Result<()> {
+        let mut written = Ok(());
+        let made = source(&mut |cells| {
+            written = self.push(cells);
+            if written.is_ok() { Ok(()) } else { Err(Error::Interrupted) }
+        });
+        written.and(made.map_err(io::Error::other))?;
+        self.finish()
     }
 
     pub(super) fn finish(mut self) -> io::Result<()> {

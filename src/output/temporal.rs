@@ -7,8 +7,7 @@ use serde_json::json;
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{FirstRows, write_counts, write_heading};
 use super::{Extent, Report, html};
-use crate::error::Error;
-use crate::input::Id;
+
 use crate::readable::{grouped, quantity};
 use crate::temporal::{TemporalCounts, WindowCounts};
 
@@ -27,24 +26,14 @@ impl TemporalCounts {
         )]
     }
 
-    fn write_rows(
-        &self,
-        mut write: impl FnMut(Id, &str, &[u128]) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let mut written = Ok(());
-        let visited = self.for_each_row(|id, window, counts| {
-            written = write(id, &window.window, counts);
-            if written.is_ok() { Ok(()) } else { Err(Error::Interrupted) }
-        });
-        written.and(visited.map_err(io::Error::other))
-    }
-
-    fn write_local(&self, mut rows: Rows) -> io::Result<()> {
-        self.write_rows(|id, window, counts| {
-            let counts = counts.iter().copied().map(Cell::Integer);
-            rows.push(&[id.into(), Cell::Raw(window)].into_iter().chain(counts).collect::<Vec<_>>())
-        })?;
-        rows.finish()
+    fn write_local(&self, rows: Rows) -> io::Result<()> {
+        rows.finish_with(|push| {
+            self.for_each_row(|id, window, counts| {
+                let mut cells = vec![id.into(), Cell::Raw(&window.window)];
+                cells.extend(counts.iter().copied().map(Cell::Integer));
+                push(&cells)
+            })
+        })
     }
 }
 
@@ -65,11 +54,12 @@ impl Report for TemporalCounts {
             return Ok(());
         }
         let mut first = FirstRows::new(&self.row_columns(), 1);
-        self.write_rows(|id, window, counts| {
+        let visited = self.for_each_row(|id, window, counts| {
             let counts = counts.iter().map(|&count| grouped(count));
-            first.offer([id.to_string(), window.to_owned()].into_iter().chain(counts));
+            first.offer([id.to_string(), window.window.clone()].into_iter().chain(counts));
             Ok(())
-        })?;
+        });
+        visited.map_err(io::Error::other)?;
         first.write(out)
     }
 
@@ -93,8 +83,8 @@ impl Report for TemporalCounts {
                 .zip(&window.counts)
                 .map(|(name, count)| format!("\"{name}\":{count}"))
                 .collect();
-            let (object, mut cells) =
-                (format!("{{{}}}", keyed.join(",")), limits(window).map(Cell::Raw).to_vec());
+            let object = format!("{{{}}}", keyed.join(","));
+            let mut cells = limits(window).map(Cell::Raw).to_vec();
             match is_json {
                 true => cells.push(Cell::Raw(&object)),
                 false => cells.extend(window.counts.iter().copied().map(Cell::Integer)),

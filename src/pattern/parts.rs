@@ -27,7 +27,8 @@ pub enum Part {
 /// Does one share of the work, and shows `visit` what that adds to the rows of `per`.
 pub fn count(
     graph: &Graph,
-    (patterns, options): (&[Pattern], &PatternOptions),
+    patterns: &[Pattern],
+    options: &PatternOptions,
     share: Share,
     context: &Context,
     mut visit: impl FnMut(Vec<Id>, Vec<Copies>) + Send,
@@ -84,7 +85,8 @@ pub fn count(
 /// The totals, from the parts of all shares in their order. There must be no anchors.
 pub fn combine<'a>(
     graph: &'a Graph,
-    (patterns, options): (&[Pattern], &PatternOptions),
+    patterns: &[Pattern],
+    options: &PatternOptions,
     shares: &[Vec<Part>],
     context: &Context,
 ) -> Result<PatternCounts<'a>> {

@@ -50,8 +50,8 @@ impl DataFile {
         if bytes > free {
             let problem =
                 format!("it needs {}, and the disk has {} free", Bytes(bytes), Bytes(free));
-            return Err(std::io::Error::new(std::io::ErrorKind::StorageFull, problem))
-                .during("write", &self.path);
+            let full = std::io::Error::new(std::io::ErrorKind::StorageFull, problem);
+            return Err(full).during("write", &self.path);
         }
         let file = self.file.set_len(bytes).and_then(|()| self.file.try_clone());
         Ok(DataFile { file: file.during("write", &self.path)?, path: self.path.clone() })

@@ -112,8 +112,8 @@ mod tests {
 
     fn filled(dir: &Path, count: u64) -> (Sorter, Vec<Entry>) {
         let entry = |value: u64| Entry { key: (value * 7919 % 101).to_string().into(), value };
-        let (mut sorter, mut entries) =
-            (Sorter::new(dir, 5).unwrap(), Vec::from_iter((0..count).map(entry)));
+        let mut sorter = Sorter::new(dir, 5).unwrap();
+        let mut entries = Vec::from_iter((0..count).map(entry));
         entries.iter().for_each(|entry| sorter.push(entry.clone()).unwrap());
         entries.sort();
         (sorter, entries)

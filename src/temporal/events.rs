@@ -143,7 +143,8 @@ impl<'a> Collector<'a> {
     /// key for the event's number, if that is kept.
     pub(super) fn sort<K: Key>(
         self,
-        (graph, firsts): (Csr, &[u64]),
+        graph: Csr,
+        firsts: &[u64],
         numbering: &Numbering,
         order_bits: u32,
         context: &Context,
@@ -168,10 +169,8 @@ impl<'a> Collector<'a> {
             .filter_map(|part| part.last().copied())
             .collect();
         let buckets = Buckets::new(self.spill, borders.len() + 1);
-        let (phase, pairs) = (
-            context.phase("sorting events", Some(2 * events)),
-            Vec::from_iter(borders.iter().map(|border| border.pair)),
-        );
+        let phase = context.phase("sorting events", Some(2 * events));
+        let pairs = Vec::from_iter(borders.iter().map(|border| border.pair));
         let mut dealers = context.per_thread(|| Dealer::new(&buckets));
         context.work_through(&mut dealers, 0..self.lists.count(), |dealer, list| {
             self.lists.scan(list, |records| {
@@ -189,17 +188,18 @@ impl<'a> Collector<'a> {
         })?;
         dealers.into_iter().try_for_each(|dealer| dealer.finish(&buckets))?;
 
-        let (edges, canvas) = (firsts[graph.vertices()], |bytes: u64| {
-            Canvas::temporary(bytes, context.memory() / 16, context.temp_dir())
-        });
+        let edges = firsts[graph.vertices()];
+        let canvas =
+            |bytes: u64| Canvas::temporary(bytes, context.memory() / 16, context.temp_dir());
         let (keys, starts) = (canvas(events * size_of::<K>() as u64)?, canvas(8 * (edges + 1))?);
         starts.write_at(&events.to_le_bytes(), 8 * edges)?;
         let places = (0..buckets.count()).scan(0, |start, bucket| {
             Some((bucket, std::mem::replace(start, *start + buckets.records(bucket) as u64)))
         });
+        let places = Vec::from_iter(places).into_iter();
         context.work_through(
             &mut context.per_thread(Vec::new),
-            places.collect::<Vec<_>>().into_iter(),
+            places,
             |records, (bucket, start)| {
                 records.clear();
                 buckets.scan(bucket, |more| {
@@ -218,10 +218,8 @@ impl<'a> Collector<'a> {
                             | u128::from(record.place & 1),
                     )
                 };
-                keys.write_at(
-                    bytemuck::cast_slice(&records.iter().map(key).collect::<Vec<K>>()),
-                    start * size_of::<K>() as u64,
-                )?;
+                let own: Vec<K> = records.iter().map(key).collect();
+                keys.write_at(bytemuck::cast_slice(&own), start * size_of::<K>() as u64)?;
                 let before = |at: usize| {
                     at.checked_sub(1)
                         .map(|at| records[at].pair)

@@ -12,6 +12,7 @@ pub(super) const LABEL_BITS: u32 = 3;
 
 pub(super) trait Key:
     Pod
+    + Default
     + Ord
     + Send
     + Sync

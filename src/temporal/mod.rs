@@ -23,7 +23,7 @@ use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::graph::{self, Csr, Graph};
 use crate::input::time::spelled;
-use crate::input::{Id, ReadOptions};
+use crate::input::{Batch, Id, ReadOptions};
 use crate::store::{Bytes, Spill};
 
 /// The triangles within one window.
@@ -105,14 +105,11 @@ pub fn temporal(
     context.install(|| {
         let block_bytes = 1 << (context.memory() >> 15).clamp(4 << 10, 64 << 10).ilog2();
         let spill = Spill::new(context.temp_dir(), context.memory() / 4, block_bytes);
-        let (collector, half) =
-            (Collector::new(&spill), context.clone().with_memory(context.memory() / 2));
-        let (graph, numbering, has_dates) = graph::of_events(
-            path,
-            (reading, options.date_order),
-            &|batch, ends| collector.add(batch, ends),
-            &half,
-        )?;
+        let collector = Collector::new(&spill);
+        let half = context.clone().with_memory(context.memory() / 2);
+        let watcher = |batch: &Batch, ends: &[[u32; 2]]| collector.add(batch, ends);
+        let (graph, numbering, has_dates) =
+            graph::of_events(path, reading, options.date_order, &watcher, &half)?;
         if has_dates && options.time_unit != TimeUnit::Seconds {
             return Err(Error::Usage(
                 "`time_unit` is for times that are numbers, and these are dates; leave it out"
@@ -150,22 +147,15 @@ pub fn temporal(
             .collect();
         let walk =
             TriangleWalk { graph: csr, firsts: &firsts, per_vertex: options.per_vertex, context };
-        let mut sums = match shift + bits {
-            ..=u64::BITS => walk.count::<u64>(
-                &collector.sort::<u64>((csr, &firsts), &numbering, order_bits, context)?,
-                shift,
-                in_keys,
-            ),
-            _ => walk.count::<u128>(
-                &collector.sort::<u128>((csr, &firsts), &numbering, order_bits, context)?,
-                shift,
-                in_keys,
-            ),
-        }?;
-        let (local, types) = (
-            sums.split_off(limits.len()),
-            if options.undirected { &["triangles"][..] } else { &TYPES },
-        );
+        let mut sums = if shift + bits <= u64::BITS {
+            let sorted = collector.sort::<u64>(csr, &firsts, &numbering, order_bits, context)?;
+            walk.count::<u64>(&sorted, shift, in_keys)?
+        } else {
+            let sorted = collector.sort::<u128>(csr, &firsts, &numbering, order_bits, context)?;
+            walk.count::<u128>(&sorted, shift, in_keys)?
+        };
+        let local = sums.split_off(limits.len());
+        let types = if options.undirected { &["triangles"][..] } else { &TYPES };
         let window = |(limits, counts): (&[i128; 3], &[u128; 8])| {
             let [window, first_gap, second_gap] = limits.map(spelled);
             WindowCounts { window, first_gap, second_gap, counts: by_type(counts, types.len()) }
@@ -217,25 +207,20 @@ impl TriangleWalk<'_> {
             )));
         }
         let worker = |_| Worker {
-            counter: Counter::new(),
+            counter: Counter::default(),
             marks: vec![0; graph.vertices()],
             sums: vec![[0; 8]; rows],
         };
-        let (mut workers, timeline) = (
-            Vec::from_iter((0..count).map(worker)),
-            Timeline::new(sorted.keys::<K>(), time_shift, limits),
-        );
+        let mut workers = Vec::from_iter((0..count).map(worker));
+        let timeline = Timeline::new(sorted.keys::<K>(), time_shift, limits);
         let phase = context.phase("counting", Some(self.firsts[graph.vertices()]));
-        context.work_through(
-            &mut workers,
-            (0..graph.vertices()).step_by(TASK),
-            |worker, first| {
-                (first..graph.vertices()).take(TASK).try_for_each(|v| {
-                    self.at_vertex(v as u32, (&timeline, sorted.starts()), count, worker)
-                })?;
-                phase.advance(self.firsts[graph.vertices().min(first + TASK)] - self.firsts[first])
-            },
-        )?;
+        let tasks = (0..graph.vertices()).step_by(TASK);
+        context.work_through(&mut workers, tasks, |worker, first| {
+            (first..graph.vertices()).take(TASK).try_for_each(|v| {
+                self.at_vertex(v as u32, (&timeline, sorted.starts()), count, worker)
+            })?;
+            phase.advance(self.firsts[graph.vertices().min(first + TASK)] - self.firsts[first])
+        })?;
         let mut all = workers.into_iter().map(|worker| worker.sums);
         let mut sums = all.next().unwrap_or_default();
         all.for_each(|more| add(&mut sums, &more));
@@ -275,10 +260,8 @@ impl TriangleWalk<'_> {
 
     /// A triangle's events are worked on in memory, but for those of one busy pair.
     fn check_room(&self, lengths: [usize; 3], workers: u64) -> Result<()> {
-        let (events, needed) = (
-            lengths.iter().sum::<usize>(),
-            2 * workers * BYTES_PER_EVENT * Counter::<u64>::merged_length(lengths) as u64,
-        );
+        let events = lengths.iter().sum::<usize>();
+        let needed = 2 * workers * BYTES_PER_EVENT * Counter::<u64>::merged_length(lengths) as u64;
         let remedy = match () {
             _ if events > u32::MAX as usize => "split the events by time".to_owned(),
             _ if needed > self.context.memory().max(64 << 20) => {

@@ -64,6 +64,7 @@ impl<'a, K: Key> Timeline<'a, K> {
 type Running = [[u32; 2]; 4];
 
 /// One thread's scratch space.
+#[derive(Default)]
 pub(super) struct Counter<K> {
     merged: Vec<K>,
     spare: Vec<K>,
@@ -80,11 +81,6 @@ pub(super) struct Counter<K> {
 pub(super) const BYTES_PER_EVENT: u64 = 128;
 
 impl<K: Key> Counter<K> {
-    pub(super) fn new() -> Counter<K> {
-        let (merged, spare, grouped, weights, moments, running, bounds) = Default::default();
-        Counter { merged, spare, grouped, weights, moments, running, bounds }
-    }
-
     /// The most events that a triangle with so many on its pairs is merged from.
     pub(super) fn merged_length(lengths: [usize; 3]) -> usize {
         let (all, most) = (lengths.iter().sum::<usize>(), lengths.into_iter().fold(0, usize::max));

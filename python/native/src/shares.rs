@@ -47,7 +47,7 @@ pub(crate) fn pattern_share(
     let parts = worker::run(&keywords, |context| {
         let patterns = frontend::patterns(&texts, &options, context)?;
         let share = Share { index, count };
-        frontend::pattern_share(source.open(context)?, (&patterns, &options), share, context, keep)
+        frontend::pattern_share(source.open(context)?, &patterns, &options, share, context, keep)
     })?;
     let picklable = |part| match part {
         frontend::Part::Exact { total, divisor } => Part::Exact(total, divisor),
@@ -73,7 +73,7 @@ pub(crate) fn pattern_totals(
     worker::run(&keywords, |context| {
         let patterns = frontend::patterns(&texts, &options, context)?;
         let graph = source.open(context)?;
-        let counts = frontend::pattern_totals(graph, (&patterns, &options), &shares, context)?;
+        let counts = frontend::pattern_totals(graph, &patterns, &options, &shares, context)?;
         results::patterns(&counts, graph, &options, context)
     })?
 }

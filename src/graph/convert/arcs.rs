@@ -1,7 +1,7 @@
 //! Turns edges into sorted neighbor lists: deals arcs by source range, then sorts each bucket.
 
 use std::ops::Range;
-use std::sync::Mutex;
+
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
@@ -14,7 +14,7 @@ use super::order::Vertex;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::header::{Header, Section};
-use crate::store::{Buckets, Buffer, Canvas, Dealer, Spill, lock, radix};
+use crate::store::{Buckets, Buffer, Canvas, Dealer, Spill, radix};
 
 /// A bucket has at most this many sources, so 16 bits tell them apart.
 const MAX_SOURCES: usize = 1 << 16;
@@ -84,28 +84,25 @@ pub(super) fn deal<'a>(
     let total: u64 = (0..edges.count()).map(|partition| edges.records(partition) as u64).sum();
     let phase = context.phase("dealing arcs", Some(total));
     let spans = cut(vertices, (2 * total / FAN_OUT).max(CACHED_ARCS).min(limits.records as u64));
-    let places = &places(vertices, &spans, names.slots())?[..];
+    let places = &places(vertices, &spans, names.slots)?[..];
     let buckets = Buckets::new(spill, spans.len());
-    let partitions = Mutex::new(0..edges.count());
-    let next_partition = || lock(&partitions).next();
-    (0..context.threads()).into_par_iter().with_max_len(1).try_for_each(|_| {
-        let mut dealer = Dealer::new(&buckets);
-        while let Some(partition) = next_partition() {
-            edges.scan(partition, |block| {
-                for (at, &pair) in block.iter().enumerate() {
-                    names.prefetch_ends(block, at, places);
-                    let [a, b] = ends(pair).map(|key| places[names.slot(key)]);
-                    for (from, to) in [(a, b), (b, a)] {
-                        let arc = Arc { target: to as u32, source: from as u16 };
-                        dealer.deal(&buckets, (from >> 32) as usize, arc)?;
-                    }
+    let mut dealers = context.per_thread(|| Dealer::new(&buckets));
+    context.work_through(&mut dealers, 0..edges.count(), |dealer, partition| {
+        edges.scan(partition, |block| {
+            for (at, &pair) in block.iter().enumerate() {
+                names.prefetch_ends(block, at, places);
+                let [a, b] = ends(pair).map(|key| places[names.slot(key)]);
+                for (from, to) in [(a, b), (b, a)] {
+                    let arc = Arc { target: to as u32, source: from as u16 };
+                    dealer.deal(&buckets, (from >> 32) as usize, arc)?;
                 }
-                phase.advance(block.len() as u64)
-            })?;
-            edges.clear(partition);
-        }
-        dealer.finish(&buckets)
+            }
+            phase.advance(block.len() as u64)
+        })?;
+        edges.clear(partition);
+        Ok(())
     })?;
+    context.for_each(dealers.into_iter(), |dealer| dealer.finish(&buckets))?;
     Ok(Arcs { buckets, spans, vertices })
 }
 

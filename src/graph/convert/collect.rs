@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::Limits;
 use super::keys::{Keys, LATE};
+use super::limits::{BYTES_PER_VERTEX, Limits};
 use super::overflow::{Mention, Overflow};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -175,9 +175,8 @@ impl Sink for Collector<'_, '_> {
         self.keys.of_ids(batch.other_ends(), &mut keys);
         if let Some(watcher) = self.watcher {
             if keys.contains(&LATE) {
-                return Err(Error::Resources(
-                    "the ids of the events outgrow the memory budget; raise `memory`".into(),
-                ));
+                let problem = "the ids of the events outgrow the memory budget; raise `memory`";
+                return Err(Error::Resources(problem.to_owned()));
             }
             watcher(batch, keys.as_chunks().0)?;
         }
@@ -193,7 +192,7 @@ impl Sink for Collector<'_, '_> {
     }
 
     fn check_room(&self, vertices: u64) -> Result<()> {
-        self.keys.check_room(vertices)
+        self.limits.check_room(vertices * BYTES_PER_VERTEX)
     }
 
     fn totals(&self) -> Totals {

@@ -25,9 +25,9 @@ pub(super) fn drop_repeats<'a>(
     let phase = context.phase("dropping repeats", Some(total));
     // Atomic counters would make threads fight over the hubs. So each thread has its own, as far
     // as the memory goes and the pairs are enough to pay for them.
-    let more = spare_bytes.min(8 * total) / (4 * names.slots() as u64 + 1);
+    let more = spare_bytes.min(8 * total) / (4 * names.slots as u64 + 1);
     let copies = context.threads().min(1 + more as usize);
-    let counters = (0..copies).map(|_| Buffer::<u32>::zeroed(names.slots()).map(Mutex::new));
+    let counters = (0..copies).map(|_| Buffer::<u32>::zeroed(names.slots).map(Mutex::new));
     let counters = counters.collect::<Result<Vec<_>>>()?;
     let edges = Buckets::new(spill, pairs.count());
 

@@ -199,11 +199,6 @@ impl<'a> Keys<'a> {
         u64::from(small) + self.hashed.load(Relaxed)
     }
 
-    /// Fails if `count` vertices are sure to need too much memory.
-    pub(super) fn check_room(&self, count: u64) -> Result<()> {
-        self.limits.reserve(count * BYTES_PER_VERTEX).map(drop)
-    }
-
     /// What the ids so far need, now and in the later steps.
     fn needed_bytes(&self) -> u64 {
         let (span, hashed) = self.extents();
@@ -224,9 +219,7 @@ impl<'a> Keys<'a> {
                  have; number the vertices without gaps, or split the graph"
             )));
         }
-        self.limits
-            .reserve(self.label_bytes.load(Relaxed) + (span + hashed) * BYTES_PER_VERTEX)
-            .map(drop)
+        self.limits.check_room(self.label_bytes.load(Relaxed) + (span + hashed) * BYTES_PER_VERTEX)
     }
 
     /// What is left of the vertices' share of the memory, or nothing if the ids must go to disk.

@@ -67,14 +67,15 @@ impl Limits {
         }
     }
 
-    /// What is left of the vertices' share after `bytes`.
-    pub(super) fn reserve(&self, bytes: u64) -> Result<u64> {
-        self.vertex_bytes.checked_sub(bytes).ok_or_else(|| {
-            let (share, least) = (Bytes(self.vertex_bytes), Bytes(bytes.div_ceil(7) * 16));
-            Error::Resources(format!(
-                "the vertices outgrow their {share} of the memory budget; raise \
-                 `memory` to {least} for those read so far, and further if more follow"
-            ))
-        })
+    /// Fails unless the vertices' share holds `bytes`.
+    pub(super) fn check_room(&self, bytes: u64) -> Result<()> {
+        if bytes <= self.vertex_bytes {
+            return Ok(());
+        }
+        let (share, least) = (Bytes(self.vertex_bytes), Bytes(bytes.div_ceil(7) * 16));
+        Err(Error::Resources(format!(
+            "the vertices outgrow their {share} of the memory budget; raise `memory` to {least} \
+             for those read so far, and further if more follow"
+        )))
     }
 }

@@ -37,21 +37,10 @@ use crate::input::{IdKind, Report, Sink, counted};
 use crate::store::{Bytes, Canvas, DataFile, Spill};
 
 /// Builds the graph that `feed` gives to the sink, in `output` or else in a temporary place.
+/// A `watcher` sees events under their keys. Only with one is the numbering filled.
 pub(super) fn build(
     name: &str,
     ids: Option<IdKind>,
-    output: Option<&DataFile>,
-    limits: &Limits,
-    context: &Context,
-    feed: impl FnOnce(&dyn Sink) -> Result<Report>,
-) -> Result<(Graph, Report)> {
-    build_watched((name, ids), output, None, limits, context, feed)
-        .map(|(graph, report, _)| (graph, report))
-}
-
-/// The same for events, which `watcher` sees under their keys. Only then is the numbering filled.
-pub(super) fn build_watched(
-    (name, ids): (&str, Option<IdKind>),
     output: Option<&DataFile>,
     watcher: Option<Watcher>,
     limits: &Limits,
@@ -65,12 +54,12 @@ pub(super) fn build_watched(
     let given = collector.totals().pairs;
     let (pairs, loops, mut keys) = collector.finish()?;
     let spare_bytes = keys.spare_bytes().unwrap_or(0);
-    let names = Names::new(&mut keys, ids, &mut report).map_err(|[one, other]| Error::BadInput {
-        file: name.to_owned(),
-        problem: format!(
+    let names = Names::new(&mut keys, ids, &mut report).map_err(|[one, other]| {
+        let problem = format!(
             "the ids {one:?} and {other:?} are the same number; pass `ids=number` if they are one \
              vertex, or `ids=text` if they are two"
-        ),
+        );
+        Error::bad_input(name, problem)
     })?;
 
     let (edges, degrees) =

@@ -30,7 +30,7 @@ pub(super) struct Names<'a> {
     span: u32,
     /// The ids of the last slots: the hashed ones, or all if labels took the ids' place.
     listed: Listed<'a>,
-    slots: usize,
+    pub slots: usize,
     pub vertices: usize,
     pub kind: Kind,
 }
@@ -138,10 +138,6 @@ impl<'a> Names<'a> {
         }
         let filled = by_slot.into_iter().map(|label| label.unwrap_or(Id::Number(0)));
         (distinct.len() == self.vertices).then(|| filled.collect())
-    }
-
-    pub(super) fn slots(&self) -> usize {
-        self.slots
     }
 
     #[inline]

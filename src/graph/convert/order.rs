@@ -36,8 +36,8 @@ pub(super) fn by_falling_degree(
 ) -> Result<Buffer<Vertex>> {
     let _phase = context.phase("numbering vertices", None);
     let mut vertices = Buffer::<Vertex>::zeroed(names.vertices)?;
-    let used = |start| (start..names.slots().min(start + BLOCK)).filter(|&at| names.is_vertex(at));
-    let starts = (0..names.slots()).into_par_iter().step_by(BLOCK);
+    let used = |start| (start..names.slots.min(start + BLOCK)).filter(|&at| names.is_vertex(at));
+    let starts = (0..names.slots).into_par_iter().step_by(BLOCK);
     let counts: Vec<_> = starts.map(|start| (start, used(start).count())).collect();
     let mut rest = &mut vertices[..];
     let pieces = counts.into_iter().map(|(start, count)| (start, rest.split_off_mut(..count)));

@@ -92,8 +92,8 @@ impl<'a> Overflow<'a> {
         // A growing list of entries, and each one's own allocation.
         let each =
             3 * size_of::<Entry>() as u64 + 16 + self.mentions.records(0) as u64 / count.max(1);
-        let (mut sorter, mut open) =
-            (Sorter::new(context.temp_dir(), (memory / each) as usize)?, Vec::new());
+        let mut sorter = Sorter::new(context.temp_dir(), (memory / each) as usize)?;
+        let mut open = Vec::new();
         self.mentions.scan(0, |block| {
             open.extend_from_slice(block);
             let (mut rest, mut steps) = (&open[..], 0);
@@ -140,8 +140,8 @@ impl<'a> Overflow<'a> {
         context: &Context,
         mut edge: impl FnMut([u32; 2]) -> Result<()>,
     ) -> Result<()> {
-        let (late_edges, each) =
-            (self.late_edges.load(Relaxed), (limits.late_bytes / 8).clamp(1, 1 << 31));
+        let late_edges = self.late_edges.load(Relaxed);
+        let each = (limits.late_bytes / 8).clamp(1, 1 << 31);
         let halves = Buckets::<[u32; 2]>::new(self.spill, late_edges.div_ceil(each) as usize);
         let (mut dealer, mut key) = (Dealer::new(&halves), 0);
         self.sorted(limits.late_bytes, context, |id, mention, is_new| {

@@ -18,8 +18,8 @@ pub(super) fn from_batch(batch: &Batch) -> (Graph, String) {
     let context = Context::default().with_threads(1);
     let limits = Limits::new(&context, None);
     let feed = |sink: &dyn crate::input::Sink| sink.add(batch).map(|()| Report::default());
-    let (graph, report) =
-        context.install(|| build("edges", None, None, &limits, &context, feed)).unwrap();
+    let (graph, report, _) =
+        context.install(|| build("edges", None, None, None, &limits, &context, feed)).unwrap();
     (graph, report.sentence())
 }
 
@@ -108,4 +108,12 @@ pub(crate) fn random_graph(seed: u64, vertices: usize, edges: u64) -> Graph {
     };
     let edges: Vec<_> = (0..edges).map(|i| edge(Key::new(seed).at(i))).collect();
     Graph::from_edges(vertices as u32, &edges)
+}
+
+impl Graph {
+    /// The graph with ids `0..vertices`. Like any graph, it is renumbered by falling degree.
+    pub(crate) fn from_edges(vertices: u32, edges: &[(u32, u32)]) -> Graph {
+        let pairs: Vec<_> = edges.iter().map(|&(a, b)| [a, b].map(u64::from)).collect();
+        Graph::from_pairs(vertices.into(), &pairs, &Context::default().with_threads(1)).unwrap()
+    }
 }

@@ -6,7 +6,8 @@ mod tests;
 pub(super) mod zip;
 
 use super::compression::suffix_within;
-use super::stored::{Reader, bad_input};
+use super::stored::Reader;
+use super::text::among;
 use crate::error::{Error, Result};
 
 /// How many bytes it takes to know any archive or compression.
@@ -81,7 +82,7 @@ impl Listing {
                 if self.more > 0 { format!(" and {} more", self.more) } else { String::new() }
             ),
         };
-        bad_input(file, problem)
+        Error::bad_input(file, problem)
     }
 
     /// Takes the graph from things that are in the order of the candidates.
@@ -91,26 +92,22 @@ impl Listing {
     }
 }
 
-fn is_among(word: &str, words: &str) -> bool {
-    words.split_whitespace().any(|listed| listed == word)
-}
-
 /// Whether a file's name shows that it only comes with a graph.
 fn is_extra(path: &str) -> bool {
     let path = path.to_ascii_lowercase().replace('\\', "/");
     let name = path.rsplit('/').next().unwrap_or(&path);
     let is_hidden =
         |part: &str| part == "__macosx" || part.starts_with('.') && part != "." && part != "..";
-    if path.split('/').any(is_hidden) || is_among(name, "thumbs.db desktop.ini citation") {
+    if path.split('/').any(is_hidden) || among("thumbs.db desktop.ini citation", name) {
         return true;
     }
     let (stem, suffix) = (name.split('.').next().unwrap_or(name), suffix_within(name));
     // What follows KONECT's `out.` is the network's name, and no suffix.
-    if stem == "out" || is_among(&suffix, GRAPHS) && !is_among(stem, "readme meta ent") {
+    if stem == "out" || among(GRAPHS, &suffix) && !among("readme meta ent", stem) {
         return false;
     }
-    is_among(&suffix, EXTRAS)
-        || is_among(stem, NOTES)
+    among(EXTRAS, &suffix)
+        || among(NOTES, stem)
         || stem.split(['-', '_', ' ']).any(|word| word == "readme")
         || suffix.is_empty() && (stem.starts_with("license") || stem.starts_with("licence"))
 }
@@ -118,5 +115,5 @@ fn is_extra(path: &str) -> bool {
 /// Whether the two are like `karate.txt` and `karate.gml`: a description and its graph.
 fn describes(text: &str, graph: &str) -> bool {
     let suffix = text.strip_suffix("txt").and_then(|stem| graph.strip_prefix(stem));
-    text.ends_with(".txt") && suffix.is_some_and(|suffix| is_among(suffix, GRAPHS))
+    text.ends_with(".txt") && suffix.is_some_and(|suffix| among(GRAPHS, suffix))
 }

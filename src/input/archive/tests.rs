@@ -171,7 +171,7 @@ fn wrappings_nest_to_a_limit() {
     std::fs::write(&file, nested).unwrap();
     let mut source = Source::open(file.path(), &Context::default()).unwrap();
     assert_eq!(source.peek(99).unwrap(), GRAPH);
-    assert_eq!(source.suffix(), "sif");
+    assert_eq!(source.suffix.as_str(), "sif");
     let packed = |times| (0..times).fold(GRAPH.to_vec(), |bytes, _| gzip(&bytes));
     note(&packed(6));
     assert!(refusal(&packed(7)).contains("more than 6 times"));

@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::compression::Compression;
 use crate::input::foreign;
-use crate::input::stored::{Reader, Stored, bad_input, broken};
+use crate::input::stored::{Reader, Stored, broken};
 
 pub(in crate::input) fn recognizes(head: &[u8]) -> bool {
     matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
@@ -25,7 +25,7 @@ pub(in crate::input) fn open(mut stored: Stored, file: &str, context: &Context) 
     }
     if archive.has_duplicate_names() {
         let problem = "the archive holds several files of one name; unpack the one to read";
-        return Err(bad_input(file, problem));
+        return Err(Error::bad_input(file, problem));
     }
     let (mut listing, mut indexes) = (Listing::default(), Vec::new());
     for index in 0..archive.len() {
@@ -38,7 +38,8 @@ pub(in crate::input) fn open(mut stored: Stored, file: &str, context: &Context) 
     }
     let (name, index) = listing.choose(indexes, file)?;
     let entry = archive.by_index_raw(index).map_err(explain)?;
-    let unreadable = |how| bad_input(file, format!("{name:?} is {how}; unpack the archive first"));
+    let unreadable =
+        |how| Error::bad_input(file, format!("{name:?} is {how}; unpack the archive first"));
     let compression = match entry.compression() {
         _ if entry.encrypted() => return Err(unreadable("encrypted")),
         CompressionMethod::STORE => None,
@@ -68,9 +69,9 @@ fn explain(error: ZipError, file: &str) -> Error {
     match error {
         ZipError::Io(cause) => broken(cause, "zip", file),
         ZipError::UnsupportedArchive(why) => {
-            bad_input(file, format!("treelet cannot read this zip ({why}); unpack it first"))
+            Error::bad_input(file, format!("treelet cannot read this zip ({why}); unpack it first"))
         }
-        _ => bad_input(
+        _ => Error::bad_input(
             file,
             format!(
                 "the zip data is truncated or damaged ({error}); download or copy the file again"

@@ -1,8 +1,7 @@
 //! Files that we do not read: what they are, and what to do with them.
 
-use super::stored::bad_input;
 use super::xml;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// What a file is, and the remedy.
 type Kind = (&'static str, &'static str);
@@ -125,7 +124,7 @@ pub(super) fn refuse_text(head: &[u8], file: &str) -> Result<()> {
 }
 
 fn refuse((what, remedy): Kind, file: &str) -> Result<()> {
-    Err(bad_input(file, format!("this is {what}, which treelet does not read; {remedy}")))
+    Err(Error::bad_input(file, format!("this is {what}, which treelet does not read; {remedy}")))
 }
 
 /// Names may stand in angle brackets, as RDF's do, but then no element is closed.

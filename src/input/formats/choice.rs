@@ -3,10 +3,10 @@
 //! A suffix alone settles little: people call edge lists `.graph`, `.net` and `.mtx`.
 
 use super::metis::{self, Guess};
-use super::words::{Comments, Words};
+use super::words::Comments;
 use super::{dimacs, gml, graph6, graphml, leda, matrix_market, pajek};
 use crate::error::{Error, Result};
-use crate::input::text::{Head, lines_of};
+use crate::input::text::Head;
 use crate::input::{InputFormat, ReadOptions, Source};
 
 /// How much is looked at. The larger size is for long comments and long lines.
@@ -15,17 +15,16 @@ const ENOUGH_LINES: usize = 64;
 
 /// The format, or `None` for delimited text.
 pub(super) fn choose(source: &mut Source, options: &ReadOptions) -> Result<Option<InputFormat>> {
-    let (file, suffix) = (source.name().to_owned(), source.suffix().to_owned());
+    let (file, suffix) = (source.name().to_owned(), source.suffix.clone());
     for count in HEAD_BYTES {
         let bytes = source.peek(count)?;
         let head = Head::new(bytes, count);
         if let Some(format) = by_mark(bytes, head) {
             return Ok(Some(format));
         }
-        let mut lines = lines_of(head.bytes).filter(|line| dimacs::COMMENTS.leave(line));
+        let mut lines = dimacs::COMMENTS.lines(head.bytes);
         if head.complete || count == HEAD_BYTES[1] || lines.nth(ENOUGH_LINES).is_some() {
-            let refuse = |problem: &str| Error::BadInput { file, problem: problem.to_owned() };
-            return by_shape(head, &suffix, options).map_err(refuse);
+            return by_shape(head, &suffix, options).map_err(|why| Error::bad_input(file, why));
         }
     }
     Ok(None)
@@ -59,7 +58,7 @@ fn by_shape(
     suffix: &str,
     options: &ReadOptions,
 ) -> Result<Option<InputFormat>, &'static str> {
-    let mut lines = lines_of(head.bytes).filter(|line| Comments::USUAL.leave(line)).map(Words);
+    let mut lines = Comments::USUAL.lines(head.bytes);
     let Some(first) = lines.clone().next() else { return Ok(None) };
     if suffix == "mtx" && matrix_market::starts_with_sizes(head) {
         return Ok(Some(InputFormat::MatrixMarket));

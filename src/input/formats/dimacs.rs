@@ -5,7 +5,7 @@
 use super::numbered::{Reader, Section};
 use super::words::{Comments, Words, is_any};
 use crate::error::Result;
-use crate::input::text::{Head, lines_of};
+use crate::input::text::Head;
 
 pub(super) const COMMENTS: Comments = Comments(b"cC%#");
 const GRAPH_KINDS: &[&str] = &[
@@ -14,10 +14,6 @@ const GRAPH_KINDS: &[&str] = &[
 ];
 /// Formulas, hypergraphs, and the coordinates or queries that come with a road network.
 const OTHER_KINDS: &[&str] = &["cnf", "wcnf", "sat", "hs", "aux"];
-
-fn statements(head: Head<'_>) -> impl Iterator<Item = Words<'_>> {
-    lines_of(head.bytes).filter(|line| COMMENTS.leave(line)).map(Words)
-}
 
 /// The kind of a problem line, which may be missing, and what follows it.
 fn problem(mut words: Words<'_>) -> Option<(&[u8], Words<'_>)> {
@@ -31,7 +27,7 @@ fn is_statement(mut words: Words, letters: &[&str]) -> bool {
 }
 
 pub(super) fn recognizes(head: Head) -> bool {
-    let mut lines = statements(head);
+    let mut lines = COMMENTS.lines(head.bytes);
     let Some((kind, rest)) = lines.next().and_then(problem) else { return false };
     let is_known = is_any(kind, GRAPH_KINDS) || is_any(kind, OTHER_KINDS);
     let has_sizes = rest.clone().sizes().is_some_and(|sizes| sizes.len() >= 2);
@@ -42,7 +38,7 @@ pub(super) fn recognizes(head: Head) -> bool {
 /// Whether the lines are those of DIMACS, even if the problem line is bad or missing.
 pub(super) fn resembles(head: Head) -> bool {
     let is_own = |line: Words| problem(line.clone()).is_some() || is_statement(line, &["e", "a"]);
-    statements(head).next().is_some() && statements(head).all(is_own)
+    COMMENTS.lines(head.bytes).next().is_some() && COMMENTS.lines(head.bytes).all(is_own)
 }
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {

@@ -24,18 +24,25 @@ pub(super) struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    pub(super) fn new(reading: &'a Reading<'a>) -> Elements<'a> {
-        let (batch, is_first) = (Batch::default(), reading.sink.totals().pairs == 0);
-        Elements {
+    /// Names the format in the note. It has no columns, and one set of ids for both ends of an edge.
+    pub(super) fn begin(
+        format: &str,
+        file: &str,
+        reading: &'a Reading<'a>,
+        report: &mut Report,
+    ) -> Result<Elements<'a>> {
+        report.say(format);
+        reading.options.refuse_table_options(file, format, false)?;
+        Ok(Elements {
             reading,
-            batch,
+            batch: Batch::default(),
             batch_bytes: 0,
             nodes: 0,
             edges: 0,
             relabelled: false,
             left_open: false,
-            is_first,
-        }
+            is_first: reading.sink.totals().pairs == 0,
+        })
     }
 
     /// Declares a vertex, with the first of `labels` that is not blank.
@@ -99,17 +106,6 @@ impl<'a> Elements<'a> {
         }
         Ok(())
     }
-}
-
-/// Names the format in the note. It has no columns, and one set of ids for both ends of an edge.
-pub(super) fn begin(
-    format: &str,
-    file: &str,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    report.say(format);
-    reading.options.refuse_table_options(file, format, false)
 }
 
 fn checked<'t>(id: &'t str, stream: &Stream) -> Result<Id<'t>> {

@@ -2,7 +2,7 @@
 //!
 //! The line is decoded as it comes, so it may have any length. Vertices count from 0.
 
-use super::numbered::{BATCH_ENTRIES, Reader};
+use super::numbered::Reader;
 use crate::error::Result;
 use crate::input::Batch;
 use crate::input::text::{lines_of, quoted};
@@ -118,7 +118,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
                     return Err(reader.bad_input(problem));
                 }
             }
-            if batch.numbers.len() >= BATCH_ENTRIES {
+            if batch.numbers.len() >= Batch::ENTRIES {
                 reader.hand_over(&mut batch)?;
             }
         }
@@ -187,8 +187,8 @@ impl Decoder {
 
     /// An entry past the last vertex is padding, and stays held with all that follows.
     fn take_entry(&mut self, edges: &mut Vec<[u64; 2]>) {
-        let (step, other) =
-            (self.held >> (self.entry_bits - 1), self.held & !(!0 << (self.entry_bits - 1)));
+        let step = self.held >> (self.entry_bits - 1);
+        let other = self.held & !(!0 << (self.entry_bits - 1));
         let vertex = self.vertex + step;
         if vertex.max(other) < self.vertices {
             if other <= vertex {

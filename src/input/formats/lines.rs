@@ -21,7 +21,7 @@ pub(crate) fn for_each_line(
     encoding::decode(&mut source, &ReadOptions::default(), &mut Report::default())?;
     let mut text = Text::new(source, 1 << 16);
     loop {
-        let number = text.line_number();
+        let number = text.line_number;
         let Some(line) = text.peek_line()? else { return Ok(()) };
         if Comments::USUAL.leave(line) {
             visit(number, line)?;

@@ -82,16 +82,12 @@ pub(super) fn recognizes(head: Head) -> bool {
 
 /// Whether a file without a banner starts with sizes, and is no edge list.
 pub(super) fn starts_with_sizes(head: Head) -> bool {
-    let mut lines = entries(head);
+    let mut lines = Comments::USUAL.lines(head.bytes);
     let Some(sizes @ [rows, columns, _]) = lines.next().and_then(sizes_in) else { return false };
     // Sizes that disagree with the rest are an error, where they cannot well be a weighted loop.
     let unlike_the_rest = lines.clone().all(|words| words.count() == 2);
     let larger = rows == columns && rows > 1 && lie_within(sizes, lines.clone());
     unlike_the_rest || larger || agree(sizes, lines, head.complete)
-}
-
-fn entries(head: Head<'_>) -> impl Iterator<Item = Words<'_>> + Clone {
-    lines_of(head.bytes).filter(|line| Comments::USUAL.leave(line)).map(Words)
 }
 
 fn lie_within<'a>([rows, columns, _]: Sizes, mut lines: impl Iterator<Item = Words<'a>>) -> bool {
@@ -174,9 +170,10 @@ fn read_comments(reader: &mut Reader) -> Result<(Banner, Option<Sizes>)> {
 fn read_sizes(reader: &mut Reader, commented: Option<Sizes>) -> Result<Option<Sizes>> {
     let first = reader.peek()?.and_then(|line| sizes_in(Words(&line)));
     let head = reader.text.head(AHEAD_BYTES)?;
+    let entries = || Comments::USUAL.lines(head.bytes);
     let is_entry = |own: Sizes| {
-        commented.is_some_and(|sizes| sizes != own && lie_within(sizes, entries(head)))
-            && !agree(own, entries(head).skip(1), head.complete)
+        commented.is_some_and(|sizes| sizes != own && lie_within(sizes, entries()))
+            && !agree(own, entries().skip(1), head.complete)
     };
     if first.is_some_and(|own| !is_entry(own)) {
         return reader.expect("the sizes", |_| Some(first));

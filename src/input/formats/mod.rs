@@ -19,7 +19,7 @@ mod words;
 
 use super::text::Text;
 use super::{DateOrder, InputFormat, Reading, Report, Source};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use numbered::Reader;
 
 /// Reads one input, in the format that the options, else its content, else its suffix show.
@@ -42,23 +42,23 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
     read_numbered(Reader::new(Text::new(source, reading.chunk_bytes), reading, report))
 }
 
-/// Reads events, and tells whether their times are dates.
+/// Reads events, which only an edge list can hold.
 pub(super) fn read_events(
     mut source: Source,
     order: Option<DateOrder>,
     reading: &Reading,
     report: &mut Report,
-) -> Result<bool> {
-    let format = reading
-        .options
-        .input_format
-        .map_or_else(|| choice::marked(&mut source), |format| Ok(Some(format)))?;
+) -> Result<()> {
+    let format = match reading.options.input_format {
+        Some(format) => Some(format),
+        None => choice::marked(&mut source)?,
+    };
     if let Some(format) = format.filter(|&format| format != InputFormat::EdgeList) {
         let problem = format!(
             "its format, {}, has no times; give lines of a source, a target and a time",
             format.name()
         );
-        return Err(super::stored::bad_input(source.name(), &problem));
+        return Err(Error::bad_input(source.name(), problem));
     }
     edge_list::events::read(Text::new(source, reading.chunk_bytes), order, reading, report)
 }

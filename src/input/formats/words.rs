@@ -1,5 +1,7 @@
 //! Lines as words between blanks, and words as numbers.
 
+use crate::input::text::lines_of;
+
 /// The words of a line.
 #[derive(Clone)]
 pub(super) struct Words<'a>(pub &'a [u8]);
@@ -107,6 +109,11 @@ impl Comments {
     #[inline]
     pub(super) fn cover(self, line: &[u8]) -> bool {
         Words(line).rest().first().is_some_and(|first| self.0.iter().any(|mark| mark == first))
+    }
+
+    /// The lines that are neither empty nor comments.
+    pub(super) fn lines(self, bytes: &[u8]) -> impl Iterator<Item = Words<'_>> + Clone {
+        lines_of(bytes).filter(move |line| self.leave(line)).map(Words)
     }
 
     /// Whether a line is neither empty nor a comment.

@@ -86,8 +86,8 @@ fn row(graphlet: &GraphletCount, scale: &Scale) -> String {
 }
 
 pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
-    let (all, most) =
-        (census.graphlets.len(), if extent == Extent::Page { MOST_ROWS } else { TABLE_ROWS });
+    let all = census.graphlets.len();
+    let most = if extent == Extent::Page { MOST_ROWS } else { TABLE_ROWS };
     if all == 0 {
         return note("No graphlet was found.");
     }

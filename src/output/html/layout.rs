@@ -14,7 +14,9 @@ const CIRCLE_COST: f64 = 0.1;
 /// Positions within a circle of radius 1 around the origin, with few crossings and no vertex on an
 /// edge. Some layouts that keep the graph's distances are tried, and a plain circle.
 pub(in crate::output) fn layout(graph: &SmallGraph) -> Vec<Point> {
-    let (order, distances) = (graph.order(), distances(graph));
+    let order = graph.order();
+    let from = |a: usize| (0..order).map(|b| graph.distance(a, 1 << b) as f64).collect();
+    let distances: Vec<Vec<f64>> = (0..order).map(from).collect();
     let relaxed = (0..STARTS).map(|start| {
         let random = |v: usize| [0, 1].map(|axis| Key::new(start).at(v as u64).at(axis).unit());
         relax((0..order).map(random).collect(), &distances)
@@ -24,27 +26,6 @@ pub(in crate::output) fn layout(graph: &SmallGraph) -> Vec<Point> {
         .map(|(cost, points)| (cost, upright(points)))
         .map(|(cost, points)| (cost + ugliness(graph, &points), points));
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, points)| points).unwrap_or_default()
-}
-
-fn distances(graph: &SmallGraph) -> Vec<Vec<f64>> {
-    let order = graph.order();
-    let direct = |a: usize, b: usize| {
-        if a == b {
-            0.0
-        } else if graph.has_edge(a, b) {
-            1.0
-        } else {
-            order as f64
-        }
-    };
-    let mut all: Vec<Vec<f64>> =
-        (0..order).map(|a| (0..order).map(|b| direct(a, b)).collect()).collect();
-    for via in 0..order {
-        for (a, b) in (0..order * order).map(|at| (at / order, at % order)) {
-            all[a][b] = all[a][b].min(all[a][via] + all[via][b]);
-        }
-    }
-    all
 }
 
 fn minus(a: Point, b: Point) -> Point {

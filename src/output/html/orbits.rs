@@ -75,8 +75,8 @@ fn card(
         format!("<tr>{}<td>{}", orbits.ids(row).map(text_cell).collect::<String>(), grouped(count))
     };
     let lines: String = top.rows.iter().filter(|row| row.0 > 0).map(line).collect();
-    let (graphlet, rows) =
-        (graph.name().unwrap_or_default(), distribution.tail().first().map_or(0, |point| point.1));
+    let graphlet = graph.name().unwrap_or_default();
+    let rows = distribution.tail().first().map_or(0, |point| point.1);
     Some(format!(
         "<section data-rows=\"{rows}\" {}><h2>{} <small>{graphlet}{}at {} of the \
          {}</small></h2>{}{}<table>{lines}</table></section>\n",

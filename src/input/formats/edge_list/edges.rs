@@ -8,8 +8,8 @@ use super::edge_rows::Edges;
 use super::head::Row;
 use super::layout::Layout;
 use super::records::walk;
-use super::sizes::{self, Konect};
-use super::{ends, names};
+
+use super::{ends, names, sizes};
 use crate::error::{Error, Result};
 use crate::input::size_line::{Candidate, Claim, Mark};
 use crate::input::text::Text;
@@ -19,12 +19,13 @@ use crate::input::{IdKind, Reading, Report};
 pub(super) fn read(
     mut text: Text,
     layout: &Layout,
-    konect: Option<Konect>,
+
     unsettled: bool,
     reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
     let options = reading.options;
+    let konect = sizes::konect(layout)?;
     let two_sided = options.bipartite || konect.as_ref().is_some_and(|konect| konect.two_sided);
     let guessing = options.header.is_none() && !layout.has_header && konect.is_none();
     let chosen = options.columns.as_deref().map(|wanted| chosen(layout, wanted)).transpose()?;

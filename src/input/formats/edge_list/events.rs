@@ -152,13 +152,13 @@ fn date_order(
     }
 }
 
-/// Reads the events, and tells whether their times are dates.
+/// Reads the events, and reports whether their times are dates.
 pub(in crate::input) fn read(
     mut text: Text,
     order: Option<DateOrder>,
     reading: &Reading,
     report: &mut Report,
-) -> Result<bool> {
+) -> Result<()> {
     let layout = &Layout::find(&mut text, reading.options)?;
     let [source, target, column] = match reading.options.columns.as_deref() {
         Some(wanted @ [_, _, _]) => {
@@ -197,7 +197,8 @@ pub(in crate::input) fn read(
     if events.zones.iter().all(|kind| kind.load(Relaxed)) {
         report.say("only some dates have a zone, and the others were taken as UTC");
     }
-    Ok(dates.is_some())
+    report.has_dates = dates.is_some();
+    Ok(())
 }
 
 impl Events<'_> {

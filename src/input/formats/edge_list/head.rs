@@ -27,6 +27,7 @@ pub(super) struct Head {
 }
 
 /// A record that is neither empty nor a comment.
+#[derive(Default)]
 pub(super) struct Row {
     /// The first cells, without empty ones at the end.
     pub cells: Vec<String>,
@@ -61,8 +62,7 @@ impl Row {
     }
 
     pub(super) fn new(dialect: &Dialect, record: &[u8], offset: u64) -> Row {
-        let mut row =
-            Row { cells: Vec::new(), width: 0, span: 0, starts_quoted: false, gap: false, offset };
+        let mut row = Row { offset, ..Row::default() };
         for field in dialect.fields(record) {
             row.starts_quoted |= row.span == 0 && field.quoting != Quoting::None;
             row.span += 1;

@@ -87,7 +87,7 @@ impl Layout {
     }
 
     pub(super) fn refusal(&self, problem: impl Into<String>) -> Error {
-        Error::BadInput { file: self.file.clone(), problem: problem.into() }
+        Error::bad_input(&self.file, problem)
     }
 
     /// Moves `text` from the head's start past so many rows.

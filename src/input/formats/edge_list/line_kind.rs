@@ -9,8 +9,10 @@ use hashbrown::{HashMap, HashSet};
 
 use super::cells::{is_integer, is_missing, is_number};
 use super::dialect::Dialect;
+use super::grid::Grid;
 use super::head::{Row, distinct, mostly, shared};
 use super::layout::Layout;
+use super::lists::{Ground, Style};
 use super::{ends, names};
 use crate::error::Result;
 
@@ -37,11 +39,8 @@ pub(super) enum LineKind {
     Edges {
         unsettled: bool,
     },
-    /// If `symmetric`, only that each edge is listed twice tells them from weighted edges.
-    Lists {
-        symmetric: bool,
-    },
-    Sif,
+    Lists(Style, Ground),
+    Matrix(Grid),
 }
 
 /// Whether the lines are numbers with punctuation: `1: 2, 3`, `1: [2, 3]` or `1 2,3,4`.
@@ -82,7 +81,7 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<LineKind> {
         return Ok(LineKind::Edges { unsettled: false });
     }
     if is_sif(layout, all)? {
-        return Ok(LineKind::Sif);
+        return Ok(LineKind::Lists(Style::Sif, Ground::Guessed));
     }
     // The first row may give the sizes.
     let sized = all.len() > 1
@@ -109,7 +108,7 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<LineKind> {
         )))
     };
     if only_ids && is_from_networkx(layout) && once_each {
-        return Ok(LineKind::Lists { symmetric: false });
+        return Ok(LineKind::Lists(Style::Plain, Ground::Guessed));
     }
     let ragged = widths.range(2..).count();
     if !(only_ids && once_each) || widest.width <= 2 {
@@ -133,14 +132,16 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<LineKind> {
     let lists = Lists::new(all);
     let closed = layout.head.whole && lists.closed;
     if lists.one_way == 0 && lists.simple && (closed || lists.two_way >= 3 && !layout.head.whole) {
-        return Ok(LineKind::Lists { symmetric: widths.len() == 1 });
+        // With one width, only that each edge is listed twice tells them from weighted edges.
+        let ground = if widths.len() == 1 { Ground::Symmetric } else { Ground::Guessed };
+        return Ok(LineKind::Lists(Style::Plain, ground));
     }
     let known = |cell: &str| lists.ends.contains(cell);
     let extra = || rows.iter().flat_map(|row| row.filled().skip(2));
     let named_again = !numeric && 2 * extra().filter(|cell| known(cell)).count() > extra().count();
     if widths.len() > 1 {
         if ragged > 2 || closed && (lists.simple || widths.contains(&1)) || named_again {
-            return Ok(LineKind::Lists { symmetric: false });
+            return Ok(LineKind::Lists(Style::Plain, Ground::Guessed));
         }
         if ragged > 1 || !skip_bad_lines && lists.simple {
             return unsure("some lines have extra columns, which may be ids");

@@ -95,7 +95,8 @@ impl Reader for Lists<'_> {
 pub(super) fn read(
     mut text: Text,
     layout: &Layout,
-    (style, ground): (Style, Ground),
+    style: Style,
+    ground: Ground,
     reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {

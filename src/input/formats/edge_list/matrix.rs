@@ -54,7 +54,7 @@ pub(super) fn read(
     let (mut batch, mut entries) = (Batch::default(), 0);
     batch.two_sided = two_sided;
     loop {
-        let number = text.line_number();
+        let number = text.line_number;
         let Some(line) = text.peek_line()? else { break };
         if !is_comment(line) && layout.dialect.fields(line).any(|field| !field.bytes.is_empty()) {
             let taken = match grid.top_labels && matrix.labels.is_empty() {

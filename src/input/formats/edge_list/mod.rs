@@ -29,32 +29,22 @@ mod sizes;
 #[cfg(test)]
 mod tests;
 
-use self::grid::Grid;
 use self::layout::Layout;
 use self::line_kind::LineKind;
 use self::lists::{Ground, Style};
-use self::sizes::Konect;
+
 use crate::error::{Error, Result};
 use crate::input::text::Text;
 use crate::input::{InputFormat, ReadOptions, Reading, Report};
 
-/// What the rows mean.
-enum Plan {
-    Edges { konect: Option<Konect>, unsettled: bool },
-    Lists(Style, Ground),
-    Matrix(Grid),
-}
-
 pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Result<()> {
     let mut layout = Layout::find(&mut text, reading.options)?;
-    match plan(&mut layout, text.source().suffix(), reading.options) {
-        Ok(Plan::Edges { konect, unsettled }) => {
-            edges::read(text, &layout, konect, unsettled, reading, report)
+    match plan(&mut layout, &text.source().suffix, reading.options) {
+        Ok(LineKind::Edges { unsettled }) => edges::read(text, &layout, unsettled, reading, report),
+        Ok(LineKind::Lists(style, ground)) => {
+            lists::read(text, &layout, style, ground, reading, report)
         }
-        Ok(Plan::Lists(style, ground)) => {
-            lists::read(text, &layout, (style, ground), reading, report)
-        }
-        Ok(Plan::Matrix(grid)) => matrix::read(text, &layout, grid, reading, report),
+        Ok(LineKind::Matrix(grid)) => matrix::read(text, &layout, grid, reading, report),
         Err(error) => {
             // A head that ends early because the data is damaged says nothing about the layout.
             while layout.head.whole && text.peek_line()?.is_some() {
@@ -65,7 +55,7 @@ pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Re
     }
 }
 
-fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan> {
+fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<LineKind> {
     use InputFormat::{AdjacencyList, AdjacencyMatrix, EdgeList, Sif};
     let (told, konect) = (options.input_format, sizes::konect(layout)?);
     if let (Some(format @ (AdjacencyList | AdjacencyMatrix | Sif)), Some(_)) =
@@ -78,12 +68,12 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
     }
     let edges = told == Some(EdgeList) || told.is_none() && konect.is_some();
     if edges || options.columns.is_some() || layout.rows.is_empty() {
-        return Ok(Plan::Edges { konect, unsettled: false });
+        return Ok(LineKind::Edges { unsettled: false });
     }
     if matches!(told, None | Some(AdjacencyMatrix))
         && let Some(grid) = grid::find(layout, options, told.is_some())?
     {
-        return Ok(Plan::Matrix(grid));
+        return Ok(LineKind::Matrix(grid));
     }
     let format = told.or(match suffix {
         "sif" if layout.rows.iter().any(|row| row.width > 2) => Some(Sif),
@@ -93,23 +83,16 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Plan
     let ground = if format.is_some() { Ground::Told } else { Ground::Guessed };
     if format != Some(Sif) && options.delimiter.is_none() && line_kind::are_punctuated_lists(layout)
     {
-        return Ok(Plan::Lists(Style::Punctuated, ground));
+        return Ok(LineKind::Lists(Style::Punctuated, ground));
     }
     if format.is_some() {
         layout.keep_unnamed_top(options);
-        return Ok(Plan::Lists(
-            if format == Some(Sif) { Style::Sif } else { Style::Plain },
-            ground,
-        ));
+        let style = if format == Some(Sif) { Style::Sif } else { Style::Plain };
+        return Ok(LineKind::Lists(style, ground));
     }
     let kind = line_kind::guess(layout, options.skip_bad_lines)?;
     if !matches!(kind, LineKind::Edges { .. }) {
         layout.keep_unnamed_top(options);
     }
-    Ok(match kind {
-        LineKind::Edges { unsettled } => Plan::Edges { konect, unsettled },
-        LineKind::Lists { symmetric: true } => Plan::Lists(Style::Plain, Ground::Symmetric),
-        LineKind::Lists { symmetric: false } => Plan::Lists(Style::Plain, ground),
-        LineKind::Sif => Plan::Lists(Style::Sif, ground),
-    })
+    Ok(kind)
 }

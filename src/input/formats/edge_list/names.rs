@@ -1,5 +1,7 @@
 //! The names that people give to the columns of an edge list.
 
+use crate::input::text::among;
+
 /// Words for an edge's first and second end, the surest first.
 const ROLES: [(&str, &str); 5] = [
     ("source src", "target tgt trg dst dest destination sink"),
@@ -19,10 +21,6 @@ const VERTICES: &str = "node vertex id name label index idx key gene protein int
 const OTHER_COLUMNS: &str = "weight weights score value count time timestamp date type sign rating \
     label id index distance cost length relation relationship interaction gewicht poids peso";
 const ITEMS: &str = "item movie film product book song track business";
-
-fn among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|other| other == word)
-}
 
 /// A name's letters and digits in lower case.
 pub(super) fn plain(name: &str) -> String {

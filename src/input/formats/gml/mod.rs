@@ -7,7 +7,7 @@ mod tests;
 mod tokens;
 
 use self::tokens::{Token, Tokens};
-use super::elements::{Elements, begin, second_graph};
+use super::elements::{Elements, second_graph};
 use super::stream::{MAX_DEPTH, Stream};
 use crate::error::{Error, Result};
 use crate::input::text::quoted;
@@ -72,10 +72,9 @@ fn skip_blanks(mut bytes: &[u8]) -> &[u8] {
 }
 
 pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
-    begin("GML", source.name(), reading, report)?;
+    let elements = Elements::begin("GML", source.name(), reading, report)?;
     let tokens = Tokens { stream: Stream::new(source, reading), text: Vec::new() };
-    let mut parser =
-        Parser { tokens, elements: Elements::new(reading), values: Default::default() };
+    let mut parser = Parser { tokens, elements, values: Default::default() };
     parser.file()?;
     parser.elements.finish(parser.tokens.stream.name(), report)
 }

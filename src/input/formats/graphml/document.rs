@@ -7,11 +7,11 @@ use quick_xml::events::BytesStart;
 
 use super::explain;
 use crate::error::Result;
+use crate::input::Report;
 use crate::input::formats::elements::{Elements, second_graph, too_long};
 use crate::input::formats::stream::{MAX_DEPTH, Stream};
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::text::quoted;
-use crate::input::{Reading, Report};
 
 /// The attributes that hold labels, the better first. The second is igraph's.
 const LABEL_NAMES: [&str; 2] = ["label", "name"];
@@ -54,9 +54,9 @@ pub(super) struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn new(reading: &'a Reading<'a>) -> Document<'a> {
+    pub(super) fn new(elements: Elements<'a>) -> Document<'a> {
         Document {
-            elements: Elements::new(reading),
+            elements,
             places: Vec::new(),
             nodes: Vec::new(),
             label_keys: Vec::new(),

@@ -12,10 +12,9 @@ use std::sync::Arc;
 use quick_xml::events::Event;
 
 use self::document::Document;
-use super::elements::begin;
+use super::elements::Elements;
 use super::stream::Stream;
 use crate::error::{Error, Result};
-use crate::input::stored::unwrapped;
 use crate::input::text::quoted;
 use crate::input::{Reading, Report, Source, xml};
 
@@ -24,11 +23,12 @@ pub(super) fn recognizes(head: &[u8]) -> bool {
 }
 
 pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
-    begin("GraphML", source.name(), reading, report)?;
+    let elements = Elements::begin("GraphML", source.name(), reading, report)?;
     let mut reader = quick_xml::Reader::from_reader(Stream::new(source, reading));
     // An ampersand in some attribute's text is no reason to refuse a graph.
     reader.config_mut().allow_dangling_amp = true;
-    let (mut document, mut buffer) = (Document::new(reading), Vec::new());
+    let mut document = Document::new(elements);
+    let mut buffer = Vec::new();
     loop {
         buffer.clear();
         reader.get_mut().begin_token();
@@ -59,7 +59,7 @@ fn explain(error: quick_xml::Error, stream: &Stream) -> Error {
     use quick_xml::errors::SyntaxError::InvalidBangMarkup;
     let cause = match error {
         quick_xml::Error::Io(shared) => match Arc::try_unwrap(shared) {
-            Ok(cause) => return unwrapped(cause, stream.name()),
+            Ok(cause) => return Error::io("read", stream.name(), cause),
             Err(shared) => shared.to_string(),
         },
         // All the others are markup that is not closed.

@@ -79,9 +79,9 @@ pub(super) fn likelier_meaning(with_sizes: Header, body: Head) -> Header {
 }
 
 fn starts_with_own_numbers(bytes: &[u8]) -> bool {
-    let lines = lines_of(bytes).filter(|line| Comments::USUAL.leave(line));
+    let lines = Comments::USUAL.lines(bytes);
     lines.clone().next().is_some()
-        && lines.zip(1..).all(|(line, own)| Words(line).number() == Some(own))
+        && lines.zip(1..).all(|(mut line, own)| line.number() == Some(own))
 }
 
 fn is_same_as_edge_list(survey: &Survey, body: Head) -> bool {
@@ -101,10 +101,10 @@ impl LineWidths {
     fn of(bytes: &[u8]) -> LineWidths {
         let mut widths =
             LineWidths { lines: 0, numeric_lines: 0, fewest_words: usize::MAX, most_words: 0 };
-        for line in lines_of(bytes).filter(|line| Comments::USUAL.leave(line)) {
-            let words = Words(line).count();
+        for mut line in Comments::USUAL.lines(bytes) {
+            let words = line.clone().count();
             widths.lines += 1;
-            widths.numeric_lines += u64::from(Words(line).all(|word| is_nonzero(word).is_some()));
+            widths.numeric_lines += u64::from(line.all(|word| is_nonzero(word).is_some()));
             widths.fewest_words = widths.fewest_words.min(words);
             widths.most_words = widths.most_words.max(words);
         }

@@ -3,7 +3,6 @@
 #[cfg(test)]
 mod tests;
 
-use std::fmt::Display;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -16,8 +15,6 @@ use crate::input::{Batch, Id, Reading, Report};
 use crate::mention::verbatim;
 
 const MAX_VERTICES: u64 = u32::MAX as u64;
-/// How many edges or vertices go to the sink at once, where no chunk sets the pace.
-pub(super) const BATCH_ENTRIES: usize = 1 << 15;
 
 /// A file that is read by single lines for its headers, and on all threads between them.
 pub(super) struct Reader<'a> {
@@ -185,16 +182,7 @@ impl<'a> Reader<'a> {
                 verbatim(self.name())
             ))
         })?;
-        let mut batch = Batch::default();
-        batch.two_sided = self.two_sided;
-        let sides = [(left, Batch::vertex as fn(&mut Batch, Id)), (right, Batch::right_vertex)];
-        for (mut vertices, add) in sides {
-            while !vertices.is_empty() {
-                vertices.by_ref().take(BATCH_ENTRIES).for_each(|v| add(&mut batch, Id::Number(v)));
-                self.hand_over(&mut batch)?;
-            }
-        }
-        Ok(())
+        Batch::declare([left, right], self.two_sided, |batch| self.hand_over(batch))
     }
 
     /// Notes that the numbers mean nothing outside this file, if it gave any labels.
@@ -213,11 +201,11 @@ impl<'a> Reader<'a> {
 
     /// An error about the next line.
     pub(super) fn bad_line(&self, problem: String) -> Error {
-        Error::BadLine { file: self.name().to_owned(), line: self.text.line_number(), problem }
+        Error::BadLine { file: self.name().to_owned(), line: self.text.line_number, problem }
     }
 
-    pub(super) fn bad_input(&self, problem: impl Display) -> Error {
-        Error::BadInput { file: self.name().to_owned(), problem: problem.to_string() }
+    pub(super) fn bad_input(&self, problem: impl Into<String>) -> Error {
+        Error::bad_input(self.name(), problem)
     }
 
     /// Names the format in the note, and refuses the options that mean nothing to it.

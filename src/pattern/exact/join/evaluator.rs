@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::Passes;
 use super::values::{Globals, Sink, Sparse, Total};
 use crate::context::Context;
 use crate::error::Result;
@@ -51,12 +52,8 @@ pub(crate) struct Evaluator<'a, W> {
 }
 
 impl<'a, W: Word> Evaluator<'a, W> {
-    pub(super) fn new(
-        program: &'a Program,
-        graph: Csr<'a>,
-        globals: &'a Globals<W>,
-        context: &'a Context,
-    ) -> Self {
+    pub(super) fn new(passes: &Passes<'a>, globals: &'a Globals<W>) -> Self {
+        let Passes { program, graph, context, .. } = *passes;
         let count = program.nodes.len();
         Evaluator {
             program,

@@ -43,8 +43,7 @@ impl<'a> Passes<'a> {
     }
 
     pub(super) fn evaluators<W: Word>(&self, globals: &'a Globals<W>) -> Vec<Evaluator<'a, W>> {
-        let new = |_| Evaluator::new(self.program, self.graph, globals, self.context);
-        (0..self.workers).map(new).collect()
+        (0..self.workers).map(|_| Evaluator::new(self, globals)).collect()
     }
 
     /// A worker's memory, if it keeps so many vectors of `word` bytes a value between loops.
@@ -211,7 +210,7 @@ impl<'a> Passes<'a> {
             ..Globals::new(self.program.nodes.len())
         };
         let loops = self.root_loops(ids);
-        let mut evaluator = Evaluator::new(self.program, self.graph, &globals, self.context);
+        let mut evaluator = Evaluator::new(self, &globals);
         let mut work = (ids.len() * self.graph.targets.len()) as f64;
         for (root, share) in pilot_roots(self.graph) {
             evaluator.work = 0;

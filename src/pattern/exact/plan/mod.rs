@@ -48,7 +48,7 @@ impl Planner {
         if anchor > 0 && subquery.level(1 << anchor) == 0 {
             // Nothing ties this anchor to those before it yet, but it cannot be far from them.
             let (distance, nearest) = (0..anchor)
-                .map(|other| (subquery.distance(anchor, 1 << other), other))
+                .map(|other| (subquery.graph.distance(anchor, 1 << other), other))
                 .min()
                 .unwrap_or_default();
             let variable = nearest as u8;

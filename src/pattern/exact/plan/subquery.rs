@@ -89,11 +89,4 @@ impl Subquery {
             && self.arcs(a, b) == self.arcs(b, a)
             && members(others).all(|v| self.arcs(a, v) == self.arcs(b, v))
     }
-
-    /// The edges from `v` to the nearest vertex of `set`.
-    pub(super) fn distance(&self, v: usize, set: u16) -> usize {
-        let balls =
-            std::iter::successors(Some(1u16 << v), |&ball| Some(ball | self.graph.neighbors(ball)));
-        balls.take(16).take_while(|ball| ball & set == 0).count()
-    }
 }

@@ -5,9 +5,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::html::layout::layout;
-use super::html::{Text, picture};
 use crate::graphlet::Numbered;
+use crate::output::html::layout::layout;
+use crate::output::html::{Text, picture};
 
 /// A picture with its own background, so that it reads on a dark page too.
 fn keep(name: &str, [width, height]: [usize; 2], content: &str) {
@@ -78,8 +78,10 @@ fn the_numbering_of_the_orbits() {
 
 #[test]
 fn the_types_of_temporal_triangle() {
-    let mut svg =
-        format!("<style>\n{}</style>\n<g class=\"treelet\">\n", include_str!("html/picture.css"));
+    let mut svg = format!(
+        "<style>\n{}</style>\n<g class=\"treelet\">\n",
+        include_str!("../html/picture.css")
+    );
     for (at, name) in crate::temporal::TYPES.iter().enumerate() {
         let (x, y) = (at % 4 * 180 + 30, at / 4 * 165 + 15);
         let place = format!("<svg x=\"{x}\" y=\"{y}\" width=\"120\" height=\"120\"");
