@@ -103,9 +103,11 @@ mod input;
 
 mod graph;
 
+mod exact;
+
 mod urn;
 
-mod exact;
+mod lifting;
 
 mod census;
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
+use crate::lifting::LARGEST_K;
 use crate::stats::validate_shares;
 use crate::urn::Palette;
 
@@ -15,6 +16,9 @@ pub(super) const MOST_SAMPLES: u64 = 1 << 50;
 /// Above this k, a dense graphlet holds too many others to list them.
 const LARGEST_NON_INDUCED: usize = 8;
 
+/// Up to this k, counting each graphlet's spanning trees by shape takes little time.
+pub(super) const LARGEST_BY_SHAPE: usize = 8;
+
 /// Below this, no graph has a colorful copy, and the squares of chances leave a float's range.
 const LEAST_BIAS: f64 = 1e-7;
 
@@ -23,15 +27,19 @@ const LEAST_BIAS: f64 = 1e-7;
 #[non_exhaustive]
 pub enum Method {
     /// Exact where that is predicted to take seconds and no option asks for sampling, and else
-    /// the sampler that suits k.
+    /// `Combined`. With a bias, or above k = 10, it takes color coding alone.
     #[default]
     Auto,
     /// Counts every copy.
     Exact,
-    /// Moves samples to the shapes of tree that yield rare graphlets.
+    /// Color coding that moves samples to the shapes of tree that yield rare graphlets.
     Adaptive,
-    /// Draws all colorful trees at one rate.
+    /// Color coding that draws all colorful trees at one rate.
     Uniform,
+    /// Grows connected sets vertex by vertex, with the same effort for each graphlet. Up to k = 12.
+    Lifting,
+    /// Color coding and lifting, weighted for each graphlet by their noise. Up to k = 12.
+    Combined,
 }
 
 impl Method {
@@ -42,7 +50,13 @@ impl Method {
             Method::Exact => "exact",
             Method::Adaptive => "adaptive",
             Method::Uniform => "uniform",
+            Method::Lifting => "lifting",
+            Method::Combined => "combined",
         }
+    }
+
+    pub(crate) fn lifts(self) -> bool {
+        matches!(self, Method::Lifting | Method::Combined)
     }
 }
 
@@ -56,12 +70,12 @@ pub struct CountOptions {
     pub method: Method,
     /// Whether a copy must have no further edges among its vertices. If not, `k` is at most 8.
     pub induced: bool,
-    /// A limit: the samples over all colorings. A million where no limit at all is given.
+    /// A limit: the samples over all colorings and particles. A million where no limit at all is given.
     pub samples: Option<u64>,
     /// A limit: each graphlet of `min_frequency` or more has an interval within this share of its
     /// count.
     pub error: Option<f64>,
-    /// The graphlets that `error` is about.
+    /// The graphlets that `error` is about. Zero is all that were found.
     pub min_frequency: f64,
     /// A limit: the wall time. The first round of samples is finished in any case.
     pub time: Option<Duration>,
@@ -115,6 +129,12 @@ impl CountOptions {
         Palette { k: self.k, bias: self.bias }
     }
 
+    /// Whether color coding is adaptive. Beside lifting, it is while the graphlets are few.
+    pub(super) fn is_adaptive(&self) -> bool {
+        self.method == Method::Adaptive
+            || self.method == Method::Combined && self.k <= LARGEST_BY_SHAPE
+    }
+
     /// The most samples, if they are limited.
     pub(super) fn most_samples(&self) -> Option<u64> {
         self.samples.or((self.error.is_none() && self.time.is_none()).then_some(DEFAULT_SAMPLES))
@@ -122,7 +142,7 @@ impl CountOptions {
 
     /// Finds options that no graph could satisfy.
     pub(crate) fn validate(&self) -> Result<()> {
-        let CountOptions { k, min_frequency, .. } = *self;
+        let CountOptions { k, method, min_frequency, .. } = *self;
         let samples = self.most_samples().unwrap_or(MOST_SAMPLES);
         validate_shares(self.error, self.confidence)?;
         if self.method == Method::Exact
@@ -140,12 +160,17 @@ impl CountOptions {
                 "`induced=false` goes up to `k={LARGEST_NON_INDUCED}`, not {k}; `pattern()` \
                  counts the non-induced copies of larger patterns one by one"
             ),
+            _ if method.lifts() && k > LARGEST_K => format!(
+                "`method={}` goes up to `k={LARGEST_K}`, not {k}; take `method=uniform`", method.name()),
+            _ if method.lifts() && self.bias.is_some() => format!(
+                "`bias` is for color coding alone, not for `method={}`; leave one of them out", method.name()),
+            Some(_) if method == Method::Lifting => "`method=lifting` has no colorings; leave out `colorings`, or take `method=combined`".to_owned(),
             _ if !(1..=MOST_SAMPLES).contains(&samples) => {
                 format!("`samples` is {samples}, but must be from 1 to 10^15; try 1M")
             }
-            _ if !(min_frequency > 0.0 && min_frequency <= 1.0) => format!(
-                "`min_frequency` is {min_frequency}, but must be above 0 and at most 1; 0.001 is \
-                 one occurrence in a thousand"
+            _ if !(0.0..=1.0).contains(&min_frequency) => format!(
+                "`min_frequency` is {min_frequency}, but must be from 0 to 1; 0.001 is one \
+                 occurrence in a thousand, and 0 is every graphlet that is found"
             ),
             _ if self.bias.is_some_and(|bias| !(LEAST_BIAS..=1.0 / k as f64).contains(&bias)) => {
                 format!(

@@ -24,8 +24,12 @@ pub struct Census {
     pub colorings: u64,
     /// The chance of each color but one, if the coloring was biased.
     pub bias: Option<f64>,
-    /// The samples over all colorings.
+    /// The samples over all colorings and particles.
     pub samples: u64,
+    /// Those of the samples that were particles of lifting.
+    pub particles: u64,
+    /// The independent replicates that shared those.
+    pub replicates: u64,
     /// The chance that an interval holds the true count.
     pub confidence: f64,
     /// The limit that ended the run, unless it was exact.
@@ -43,7 +47,7 @@ impl Census {
         stopped_by: Option<StoppedBy>,
     ) -> Census {
         let CountOptions { k, induced, method, seed, bias, confidence, .. } = *options;
-        let (colorings, samples, graphlets) = Default::default();
+        let (colorings, samples, particles, replicates, graphlets) = Default::default();
         Census {
             vertices,
             edges,
@@ -54,6 +58,8 @@ impl Census {
             colorings,
             bias,
             samples,
+            particles,
+            replicates,
             confidence,
             stopped_by,
             graphlets,
@@ -78,7 +84,8 @@ pub struct GraphletCount {
     pub high: f64,
     /// The count's share of all counts.
     pub frequency: f64,
-    /// The samples that were this graphlet; for non-induced counts, that held it.
+    /// The samples that were this graphlet, and the particles that it grew from. For non-induced
+    /// counts, those of all graphlets that hold it.
     pub hits: u64,
 }
 

@@ -126,7 +126,8 @@ macro_rules! choices {
 }
 
 choices! {
-    Method { "auto" => Auto, "exact" => Exact, "adaptive" => Adaptive, "uniform" => Uniform }
+    Method { "auto" => Auto, "exact" => Exact, "combined" => Combined, "lifting" => Lifting,
+        "adaptive" => Adaptive, "uniform" => Uniform }
     PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color }
     IdKind { "text" => Text, "number" => Number }
     Ties { "strict" => Strict, "order" => Order }

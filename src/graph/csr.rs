@@ -49,6 +49,16 @@ impl<'a> Csr<'a> {
         SmallGraph::from_edges(vertices.len(), pairs.filter(joined))
     }
 
+    /// How many vertices have more than `degree` neighbors. They come first.
+    pub(crate) fn vertices_above(&self, degree: usize) -> u32 {
+        let (mut start, mut end) = (0, self.vertices() as u32);
+        while start < end {
+            let middle = start + (end - start) / 2;
+            if self.degree(middle) > degree { start = middle + 1 } else { end = middle }
+        }
+        start
+    }
+
     /// Whether some `count` vertices, a small number, are connected.
     pub(crate) fn has_connected(&self, count: usize) -> bool {
         (0..self.vertices() as u32).any(|start| {

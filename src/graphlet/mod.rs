@@ -20,6 +20,28 @@ pub use pattern::Pattern;
 /// The most vertices that a [`SmallGraph`] can have.
 pub(crate) const MAX_ORDER: usize = 16;
 
+/// How many connected graphs have `order` vertices (OEIS A001349), as far as 64 bits hold that.
+pub(crate) fn connected_graphs(order: usize) -> Option<u64> {
+    const KNOWN: [u64; 15] = [
+        1,
+        1,
+        1,
+        2,
+        6,
+        21,
+        112,
+        853,
+        11_117,
+        261_080,
+        11_716_571,
+        1_006_700_565,
+        164_059_830_476,
+        50_335_907_869_219,
+        29_003_487_462_848_061,
+    ];
+    KNOWN.get(order).copied()
+}
+
 /// A simple undirected graph on the vertices `0..order`.
 ///
 /// Equality and ordering are those of the labelled graph: compare [`canonical`](Self::canonical)
@@ -118,6 +140,15 @@ impl SmallGraph {
     /// The graph in which each vertex v has become `name(v)`, on `order` vertices.
     pub(crate) fn renamed(&self, order: usize, name: impl Fn(usize) -> usize) -> SmallGraph {
         SmallGraph::from_edges(order, self.edges().map(|(a, b)| (name(a), name(b))))
+    }
+
+    /// The graph without `vertex`. The later ones move up.
+    pub(crate) fn without(&self, vertex: usize) -> SmallGraph {
+        let rows = std::array::from_fn(|at| {
+            let row = self.rows.get(at + usize::from(at >= vertex)).copied().unwrap_or(0);
+            row & first(vertex) | row >> 1 & !first(vertex)
+        });
+        SmallGraph::from_rows(self.order() - 1, rows)
     }
 
     /// The connected parts of the graph on the vertices in `set`, as bit sets.

@@ -94,6 +94,7 @@ fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
         StoppedBy::Time => "Stopped by the limit on the time",
         StoppedBy::Interrupt => "Interrupted: this is the estimate so far",
         StoppedBy::Samples => "Stopped by the number of samples",
+        StoppedBy::Memory => "Stopped early, as the graphlets that were found filled the memory",
     });
     let intervals = format!("{before} {} confidence {after}", confidence(census.confidence));
     [title, method]

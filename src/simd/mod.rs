@@ -63,6 +63,12 @@ pub(crate) trait Simd: Copy {
         std::array::from_fn(|column| rows.map(|row| row[column]))
     }
 
+    /// Bit `j` tells whether `counts[j]` is not zero.
+    #[inline(always)]
+    fn nonzero(self, counts: &[u32; 64]) -> u64 {
+        counts.iter().rev().fold(0, |bits, &count| bits << 1 | u64::from(count != 0))
+    }
+
     /// Bit `j` tells whether `wanted[j]` is in the rising `list`. Values from `end` on may be
     /// missed. There are at most 16 wanted values, and equal ones are not in the list.
     #[inline(always)]
@@ -148,6 +154,19 @@ mod tests {
 
     kernel! {
         fn transpose(simd, rows: [[f32; 8]; 8]) -> [[f32; 8]; 8] { simd.transpose(rows) }
+    }
+
+    kernel! {
+        fn nonzero(simd, counts: &[u32; 64]) -> u64 { simd.nonzero(counts) }
+    }
+
+    #[test]
+    fn every_kernel_tells_what_is_not_zero() {
+        let bits = 0x8123_4567_89ab_cdefu64;
+        let counts = std::array::from_fn(|at| ((bits >> at & 1) as u32) << (at % 32));
+        InstructionSet::available()
+            .into_iter()
+            .for_each(|isa| assert_eq!(nonzero(isa, &counts), bits));
     }
 
     #[test]

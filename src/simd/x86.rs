@@ -35,6 +35,20 @@ impl Avx512 {
 
 impl Simd for Avx2 {
     #[inline(always)]
+    fn nonzero(self, counts: &[u32; 64]) -> u64 {
+        let mut zeros = 0;
+        for (at, eight) in cast::<_, [__m256i; 8]>(*counts).into_iter().enumerate() {
+            // SAFETY: `self` proves AVX2, and nothing here touches memory.
+            let bits = unsafe {
+                let equal = _mm256_cmpeq_epi32(eight, _mm256_setzero_si256());
+                _mm256_movemask_ps(_mm256_castsi256_ps(equal))
+            };
+            zeros |= (bits as u64) << (8 * at);
+        }
+        !zeros
+    }
+
+    #[inline(always)]
     fn transpose(self, rows: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
         let rows: [__m256; 8] = cast(rows);
         let (mut quads, mut columns) = (rows, rows);
@@ -96,6 +110,11 @@ impl Simd for Avx2 {
 }
 
 impl Simd for Avx512 {
+    #[inline(always)]
+    fn nonzero(self, counts: &[u32; 64]) -> u64 {
+        self.0.nonzero(counts)
+    }
+
     #[inline(always)]
     fn transpose(self, rows: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
         self.0.transpose(rows)

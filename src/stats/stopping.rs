@@ -20,6 +20,8 @@ pub enum StoppedBy {
     Time,
     /// The job was cancelled. The result is the estimate so far.
     Interrupt,
+    /// The graphlets that were found filled the memory. The result is the estimate so far.
+    Memory,
 }
 
 impl StoppedBy {
@@ -30,6 +32,7 @@ impl StoppedBy {
             StoppedBy::Error => "error",
             StoppedBy::Time => "time",
             StoppedBy::Interrupt => "interrupt",
+            StoppedBy::Memory => "memory",
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Turns the samples of a round into one observation for each graphlet.
 
+use std::num::NonZeroU64;
+
 use super::overlap::{Keeper, Overlap};
 use super::{GraphletId, Sample};
 use crate::context::Context;
@@ -13,6 +15,8 @@ pub(crate) struct Observation {
     /// The mean weight of those samples.
     pub weight: f64,
     pub overlap: Overlap,
+    /// The count, if the round has met every copy.
+    pub exact: Option<NonZeroU64>,
 }
 
 /// The consumer that counts.
@@ -40,6 +44,7 @@ impl Counter {
                 hits: 0,
                 weight,
                 overlap: Overlap::default(),
+                exact: None,
             });
             *place = self.observations.len() as u32;
         }

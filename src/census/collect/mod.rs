@@ -1,7 +1,8 @@
 //! The stream of weighted samples, and what is kept of it.
 //!
 //! A sampler shows each [`Sample`] to one consumer: a [`Counter`], whose hits and overlaps go into
-//! the [`Tally`], or a [`Reservoir`] of occurrences. No consumer knows how they were drawn.
+//! the [`Tally`], or a [`Reservoir`] of occurrences. No consumer knows how they were drawn. Lifting
+//! counts its largest sets without listing them, so it hands the tally its [`Observation`]s itself.
 
 mod catalog;
 mod hits;
@@ -10,9 +11,9 @@ mod reservoir;
 mod tally;
 
 pub(super) use catalog::{Catalog, Classifier, GraphletId};
-pub(super) use hits::Counter;
+pub(super) use hits::{Counter, Observation};
 pub(super) use reservoir::Reservoir;
-pub(super) use tally::{Entry, GROUPS, Group, Tally};
+pub(super) use tally::{Entry, GROUPS, Group, Tallies, Tally, seen};
 
 /// A connected set of vertices.
 pub(super) struct Sample<'a> {

@@ -38,6 +38,12 @@ pub(crate) struct Overlap {
 }
 
 impl Overlap {
+    /// One that is known only by its [`Overlap::variances`].
+    pub(crate) fn of_variances(variances: [f64; 2]) -> Overlap {
+        const WITHOUT_END: f64 = 1e30;
+        Overlap { pairs: WITHOUT_END, losses: variances.map(|variance| WITHOUT_END * variance) }
+    }
+
     /// One coloring's relative variance by each estimate. An imagined pair that shares an edge
     /// keeps a few disjoint pairs from promising no noise at all.
     pub(crate) fn variances(self, palette: Palette) -> [f64; 2] {
@@ -50,11 +56,17 @@ impl Overlap {
     }
 }
 
+/// The relative covariance of two copies with `shared` vertices over colorings: 1 / q − 1. Its mean
+/// over all pairs of copies, colorful or not, is the relative variance too.
+pub(crate) fn covariance(palette: Palette, shared: usize) -> f64 {
+    (palette.both_colorful(shared).iter().sum::<f64>() - 1.0).max(0.0)
+}
+
 /// What a pair with `shared` vertices adds to each estimate; to the second, only if the common
 /// vertex is among them.
 fn losses(palette: Palette, shared: usize) -> [f64; 2] {
     let [with_common, without] = palette.both_colorful(shared);
-    let excess = (with_common + without - 1.0).max(0.0);
+    let excess = covariance(palette, shared);
     [excess / (with_common + without), if shared > 0 { excess / with_common } else { 0.0 }]
 }
 

@@ -4,6 +4,8 @@
 //! weights are fixed before a round is drawn, and a round that saw nothing counts as a zero, so
 //! the mean has no bias.
 
+use std::num::NonZeroU64;
+
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
@@ -11,7 +13,7 @@ use super::hits::Observation;
 use super::overlap::Overlap;
 use super::{Catalog, GraphletId};
 
-/// Colorings are dealt into this many groups, whose spread shows the noise of the whole.
+/// Trials are dealt into this many groups, whose spread shows the noise of the whole.
 pub(crate) const GROUPS: usize = 64;
 
 #[derive(Clone, Copy, Default)]
@@ -19,9 +21,11 @@ pub(crate) struct Entry {
     pub hits: u64,
     /// The weight of all hits.
     pub sum: f64,
-    /// The variance that drawing gives to `sum`.
+    /// The variance that `sum` would have if the hits were independent.
     pub variance: f64,
     pub overlap: Overlap,
+    /// The count, if lifting has met every copy.
+    pub exact: Option<NonZeroU64>,
 }
 
 #[derive(Clone, Default)]
@@ -33,26 +37,66 @@ pub(crate) struct Group {
 #[derive(Default)]
 pub(crate) struct Tally {
     pub samples: u64,
-    pub colorings: u64,
-    /// The coloring of the last round.
-    pub latest_coloring: u64,
+    /// Colorings, or replicates of lifting.
+    pub trials: u64,
+    /// That of the last round.
+    pub latest_trial: u64,
     /// By graphlet.
     pub entries: Vec<Entry>,
     pub groups: Vec<Group>,
 }
 
-impl Tally {
-    /// The form and number of each graphlet with hits. Sums over graphlets go in this order, by
-    /// form, since the numbers differ from run to run.
-    pub(crate) fn seen(&self, catalog: &Catalog) -> Vec<(u128, GraphletId)> {
-        let forms = catalog.forms(0..self.entries.len() as GraphletId).into_iter().zip(0..);
-        let mut seen: Vec<_> =
-            forms.filter(|&(_, id)| self.entries[id as usize].hits > 0).collect();
-        seen.par_sort_unstable();
-        seen
+/// All that a run has found.
+#[derive(Default)]
+pub(crate) struct Tallies {
+    pub colors: Tally,
+    pub lifting: Tally,
+    /// The samples of color coding that were adaptive.
+    pub adaptive: u64,
+    /// Whether a replicate dropped nothing, so that every count is exact.
+    pub is_complete: bool,
+}
+
+impl Tallies {
+    pub(crate) fn samples(&self) -> u64 {
+        self.colors.samples + self.lifting.samples
     }
 
-    /// Adds a run with other colorings, whose graphlets have the same numbers.
+    pub(crate) fn merge(&mut self, other: Tallies) {
+        self.colors.merge(other.colors);
+        self.lifting.merge(other.lifting);
+        self.adaptive += other.adaptive;
+        self.is_complete |= other.is_complete;
+    }
+}
+
+/// The form and number of each graphlet with hits in one of `tallies`. Sums over graphlets go in
+/// this order, by form, since the numbers differ from run to run.
+pub(crate) fn seen(tallies: &[&Tally], catalog: &Catalog) -> Vec<(u128, GraphletId)> {
+    let known = tallies.iter().map(|tally| tally.entries.len()).max().unwrap_or(0);
+    let forms = catalog.forms(0..known as GraphletId).into_iter().zip(0..);
+    let mut seen: Vec<_> =
+        forms.filter(|&(_, id)| tallies.iter().any(|tally| tally.entry(id).hits > 0)).collect();
+    seen.par_sort_unstable();
+    seen
+}
+
+impl Tally {
+    /// See [`seen`].
+    pub(crate) fn seen(&self, catalog: &Catalog) -> Vec<(u128, GraphletId)> {
+        seen(&[self], catalog)
+    }
+
+    pub(crate) fn entry(&self, id: GraphletId) -> Entry {
+        self.entries.get(id as usize).copied().unwrap_or_default()
+    }
+
+    /// A group's weight in the mean.
+    pub(crate) fn weight(&self, group: &Group) -> f64 {
+        group.samples as f64 / self.samples as f64
+    }
+
+    /// Adds a run with other trials, whose graphlets have the same numbers.
     pub(crate) fn merge(&mut self, other: Tally) {
         self.entries.resize(self.entries.len().max(other.entries.len()), Entry::default());
         for (entry, more) in self.entries.iter_mut().zip(other.entries) {
@@ -60,11 +104,12 @@ impl Tally {
             entry.sum += more.sum;
             entry.variance += more.variance;
             entry.overlap.add(more.overlap);
+            entry.exact = entry.exact.or(more.exact);
         }
-        let first = self.colorings as usize;
+        let first = self.trials as usize;
         self.samples += other.samples;
-        self.colorings += other.colorings;
-        self.groups.resize_with((self.colorings as usize).min(GROUPS), Group::default);
+        self.trials += other.trials;
+        self.groups.resize_with((self.trials as usize).min(GROUPS), Group::default);
         for (more, at) in other.groups.into_iter().zip(first..) {
             let group = &mut self.groups[at % GROUPS];
             group.samples += more.samples;
@@ -73,15 +118,15 @@ impl Tally {
     }
 
     /// Rounds must come in the order of the schedule, so that sums are rounded alike.
-    pub(crate) fn add(&mut self, coloring: u64, samples: u64, observations: Vec<Observation>) {
+    pub(crate) fn add(&mut self, trial: u64, samples: u64, observations: Vec<Observation>) {
         self.samples += samples;
-        self.colorings = self.colorings.max(coloring + 1);
-        self.latest_coloring = coloring;
-        self.groups.resize_with((self.colorings as usize).min(GROUPS), Group::default);
-        let group = &mut self.groups[coloring as usize % GROUPS];
+        self.trials = self.trials.max(trial + 1);
+        self.latest_trial = trial;
+        self.groups.resize_with((self.trials as usize).min(GROUPS), Group::default);
+        let group = &mut self.groups[trial as usize % GROUPS];
         group.samples += samples;
         group.sums.reserve(observations.len().saturating_sub(group.sums.len()));
-        for Observation { graphlet: id, hits, weight, overlap } in observations {
+        for Observation { graphlet: id, hits, weight, overlap, exact } in observations {
             if self.entries.len() <= id as usize {
                 self.entries.resize(id as usize + 1, Entry::default());
             }
@@ -89,8 +134,10 @@ impl Tally {
             let sum = f64::from(hits) * weight;
             entry.hits += u64::from(hits);
             entry.sum += sum;
-            entry.variance += sum * weight * (1.0 - f64::from(hits) / (samples + 1) as f64);
+            entry.variance +=
+                sum * weight * (1.0 - f64::from(hits) / (samples + 1) as f64).max(0.0);
             entry.overlap.add(overlap);
+            entry.exact = entry.exact.or(exact);
             *group.sums.entry(id).or_default() += sum;
         }
     }

@@ -1,28 +1,53 @@
-//! From a tally to counts with intervals.
+//! From tallies to counts with intervals.
 //!
-//! A count is the mean weight of the samples (Motivo, section 2.2). Its noise has two sources, the
-//! drawing and the colorings, and `noise` tells both.
+//! Each sampler's count is the mean weight of its samples (Motivo, section 2.2). `noise` tells how
+//! sure color coding is, `folds` how sure lifting is, and `blend` makes one answer of the two.
 
+mod blend;
+mod folds;
+mod forecast;
 mod noise;
 mod non_induced;
 
 use rayon::prelude::*;
 
+use self::blend::Blend;
+pub(super) use self::folds::Fold;
+pub(super) use self::forecast::{Forecast, Forecaster};
 use self::noise::Noise;
-use super::collect::{Catalog, GraphletId, Tally};
+use super::collect::{Catalog, GraphletId, Tallies, Tally, seen};
 use super::{Census, CountOptions, GraphletCount};
 use crate::context::Context;
+use crate::error::Result;
 use crate::graphlet::SmallGraph;
 
-/// Adds the findings of `tally` to a `census` that has none yet.
+/// One graphlet's count and interval.
+struct Estimate {
+    count: f64,
+    low: f64,
+    high: f64,
+    /// See [`GraphletCount::coloring_variance`].
+    coloring_variance: f64,
+}
+
+impl Estimate {
+    /// The interval's ends are these `factors` of the count.
+    fn new(count: f64, factors: [f64; 2], coloring_variance: f64) -> Estimate {
+        // A graphlet that was seen is there.
+        let [low, high] = factors.map(|factor| (factor * count).max(1.0));
+        Estimate { count, low, high, coloring_variance }
+    }
+}
+
+/// Adds the findings of `tallies` to a `census` that has none yet.
 pub(super) fn census(
     census: Census,
-    tally: &Tally,
+    tallies: &Tallies,
     catalog: &Catalog,
     options: &CountOptions,
     context: &Context,
-) -> Census {
-    let graphlets = graphlets(tally, catalog, options);
+) -> Result<Census> {
+    let graphlets = graphlets(tallies, catalog, options)?;
     // The colorings alone leave the typical occurrence's graphlet unsure by a third or more.
     let variance: f64 =
         graphlets.iter().map(|row| row.frequency * f64::from(row.coloring_variance)).sum();
@@ -32,39 +57,87 @@ pub(super) fn census(
              are usually too low and now and then far too high; raise `bias` or leave it out",
         );
     }
-    Census { colorings: tally.colorings, samples: tally.samples, graphlets, ..census }
+    Ok(Census {
+        colorings: tallies.colors.trials,
+        samples: tallies.samples(),
+        particles: tallies.lifting.samples,
+        replicates: tallies.lifting.trials,
+        graphlets,
+        ..census
+    })
 }
 
-/// The graphlets of `tally`, largest count first.
+/// The graphlets of `tallies`, largest count first.
 pub(super) fn graphlets(
-    tally: &Tally,
+    tallies: &Tallies,
     catalog: &Catalog,
     options: &CountOptions,
-) -> Vec<GraphletCount> {
+) -> Result<Vec<GraphletCount>> {
+    let CountOptions { induced, confidence, .. } = *options;
     let palette = options.palette();
-    let non_induced = (!options.induced).then(|| non_induced::tally(tally, catalog, palette));
-    let tally = non_induced.as_ref().unwrap_or(tally);
-    let noise = Noise::new(tally, palette, options.confidence);
-    let mut order = tally.seen(catalog);
-    let sum = |&(_, id): &(u128, GraphletId)| tally.entries[id as usize].sum;
-    order.par_sort_by(|a, b| sum(b).total_cmp(&sum(a)));
-    let total: f64 = order.iter().map(sum).sum();
-    let row = |(form, id): (u128, GraphletId)| {
-        let entry = tally.entries[id as usize];
-        let count = entry.sum / tally.samples as f64;
-        let variance = noise.variance(id);
-        // A graphlet that was seen is there.
-        let [low, high] = noise.factors(variance).map(|factor| (factor * count).max(1.0));
-        GraphletCount {
-            graph: SmallGraph::from_bits(catalog.k, form),
-            coloring_variance: variance.coloring_at_worst as f32,
-            count,
-            exact: None,
-            low,
-            high,
-            frequency: entry.sum / total,
-            hits: entry.hits,
-        }
-    };
-    order.into_par_iter().map(row).collect()
+    let Tallies { colors, lifting, adaptive, is_complete } = tallies;
+    let mut folds = Fold::both(lifting);
+    let mut forecasts = <[Tally; 2]>::default();
+    if colors.samples > 0 && lifting.samples > 0 && !is_complete {
+        let forecaster =
+            Forecaster::new(lifting, *adaptive as f64 / colors.samples as f64, catalog)?;
+        forecasts = folds.each_ref().map(|fold| forecaster.tally(fold));
+    }
+    let mut parts = [colors, lifting, &forecasts[0], &forecasts[1]];
+    let held = (!induced).then(|| non_induced::tallies(parts, catalog, palette));
+    if let Some(held) = &held {
+        parts = held.each_ref();
+        folds = Fold::both(parts[1]);
+    }
+    let [colors, lifting, even, odd] = parts;
+
+    let trusts_exact = induced || *is_complete;
+    let findings = Findings { colors, lifting, trusts_exact, catalog };
+    if lifting.samples == 0 {
+        let noise = Noise::new(colors, palette, confidence);
+        return Ok(findings.rows(|id| noise.estimate(id)));
+    }
+    let mut blend = Blend::new(lifting, folds, confidence);
+    if colors.samples > 0 {
+        blend = blend.with_colors(colors, [even, odd], palette, confidence);
+    }
+    Ok(findings.rows(|id| blend.estimate(id)))
+}
+
+/// Both samplers' tallies, for the kind of copy that is wanted.
+struct Findings<'a> {
+    colors: &'a Tally,
+    lifting: &'a Tally,
+    trusts_exact: bool,
+    catalog: &'a Catalog,
+}
+
+impl Findings<'_> {
+    fn rows(&self, estimate: impl Fn(GraphletId) -> Estimate + Sync) -> Vec<GraphletCount> {
+        let row = |(form, id): (u128, GraphletId)| {
+            let exact = self.lifting.entry(id).exact.filter(|_| self.trusts_exact).map(u64::from);
+            let Estimate { count, low, high, coloring_variance } = match exact {
+                Some(count) => Estimate::new(count as f64, [1.0; 2], 0.0),
+                None => estimate(id),
+            };
+            GraphletCount {
+                graph: SmallGraph::from_bits(self.catalog.k, form),
+                coloring_variance: coloring_variance as f32,
+                count,
+                exact: exact.map(u128::from),
+                low,
+                high,
+                frequency: 0.0,
+                hits: self.colors.entry(id).hits + self.lifting.entry(id).hits,
+            }
+        };
+        let seen = seen(&[self.colors, self.lifting], self.catalog);
+        let mut rows: Vec<GraphletCount> = seen.into_par_iter().map(row).collect();
+        rows.par_sort_unstable_by(|a, b| {
+            b.count.total_cmp(&a.count).then(a.graph.bits().cmp(&b.graph.bits()))
+        });
+        let total: f64 = rows.iter().map(|row| row.count).sum();
+        rows.iter_mut().for_each(|row| row.frequency = row.count / total);
+        rows
+    }
 }

@@ -1,8 +1,9 @@
-//! The relative variance of each estimate.
+//! The relative variance of each estimate of color coding.
 //!
 //! With many colorings, the spread between their groups shows all of it. With few, the drawing's
 //! part follows from the hits, and the colorings' part from how the sampled copies overlap.
 
+use super::Estimate;
 use crate::census::collect::overlap::ENOUGH_COLORINGS;
 use crate::census::collect::{GraphletId, Tally};
 use crate::stats::interval;
@@ -21,7 +22,7 @@ pub(super) struct Noise<'a> {
     palette: Palette,
     /// The sum of the squares of the groups' weights, if they are enough to go by their spread.
     squared_weights: Option<f64>,
-    quantile: f64,
+    pub quantile: f64,
     /// By graphlet: the relative variance that the spread shows, or else the sum of the squares of
     /// the groups' shares, by which one coloring's variance shrinks.
     squares: Vec<f64>,
@@ -29,15 +30,14 @@ pub(super) struct Noise<'a> {
 
 impl<'a> Noise<'a> {
     pub(super) fn new(tally: &'a Tally, palette: Palette, confidence: f64) -> Noise<'a> {
-        let weight = |samples: u64| samples as f64 / tally.samples as f64;
-        let squared: f64 = tally.groups.iter().map(|group| weight(group.samples).powi(2)).sum();
+        let squared: f64 = tally.groups.iter().map(|group| tally.weight(group).powi(2)).sum();
         // Colorings of unequal weight count as fewer.
         let squared_weights = (squared * (ENOUGH_COLORINGS as f64 - 0.5) < 1.0).then_some(squared);
         // Σ (share - expected)² over the groups. One that saw nothing adds only expected².
         let of_nothing = squared_weights.unwrap_or(0.0);
         let mut squares = vec![of_nothing; tally.entries.len()];
         for group in &tally.groups {
-            let expected = squared_weights.map_or(0.0, |_| weight(group.samples));
+            let expected = squared_weights.map_or(0.0, |_| tally.weight(group));
             for (&id, sum) in &group.sums {
                 let share = sum / tally.entries[id as usize].sum;
                 squares[id as usize] += share * (share - 2.0 * expected);
@@ -68,12 +68,14 @@ impl<'a> Noise<'a> {
         }
     }
 
-    /// The ends of the interval, as factors of the estimate.
-    pub(super) fn factors(&self, variance: Variance) -> [f64; 2] {
+    pub(super) fn estimate(&self, id: GraphletId) -> Estimate {
+        let variance = self.variance(id);
         let [low, high] = interval::factors(variance.coloring + variance.drawing, self.quantile);
         let [_, highest] =
             interval::factors(variance.coloring_at_worst + variance.drawing, self.quantile);
         // A hub that has the common color still shows one k-th of its copies.
-        [low, highest.min(self.palette.k as f64 * high)]
+        let factors = [low, highest.min(self.palette.k as f64 * high)];
+        let count = self.tally.entries[id as usize].sum / self.tally.samples as f64;
+        Estimate::new(count, factors, variance.coloring_at_worst)
     }
 }

@@ -31,6 +31,13 @@ pub(crate) fn sample(k: usize) -> f64 {
     6.0 * (k * k) as f64 * 1.5f64.powi(k.saturating_sub(8) as i32)
 }
 
+/// Extending one particle of lifting.
+pub(crate) fn particle(k: usize, extent: Extent) -> f64 {
+    let missed = 1.0 - (CACHE_BYTES / extent.graph_bytes() as f64).min(1.0);
+    let classifying = if k <= 8 { 1.2 * (k * k * k) as f64 } else { 11e3 * (k - 8) as f64 };
+    classifying + 1.4 * extent.max_degree.min(1400) as f64 + 2e3 * missed
+}
+
 /// What drawing spends beyond [`sample`] on a graph past the cache: on misses, and on the long
 /// lists that each batch scans once.
 pub(crate) fn reading(treelets: &Treelets, extent: Extent, samples: u64, batches: u64) -> f64 {

@@ -4,18 +4,20 @@ mod cost;
 mod memory;
 pub(super) mod policy;
 pub(super) mod refusal;
+mod workload;
 
 pub(super) use self::memory::UrnSpec;
-use super::collect::{Classifier, GROUPS, Tally, overlap};
-use super::run::schedule;
+use self::workload::{OPEN_SAMPLES, Workload};
+use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
 use super::{CountOptions, Method, exact};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::lifting::Lifter;
 use crate::readable::{duration, quantity};
 use crate::simd::InstructionSet;
 use crate::store::Bytes;
-use crate::urn::{Budget, Extent, SpanningTreeCounter, Survey, Treelets};
+use crate::urn::{Budget, Extent, SpanningTreeCounter, Treelets};
 
 /// What [`count`](crate::count) would need.
 #[derive(Clone, Debug)]
@@ -29,7 +31,7 @@ pub struct Plan {
     pub table_bytes: u64,
     /// A rough prediction of the wall time.
     pub seconds: f64,
-    /// The colorings that it draws from.
+    /// The colorings that it draws from. A combined run may take more or fewer.
     pub colorings: u64,
 }
 
@@ -46,67 +48,11 @@ pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<
 /// Tables up to this size are built by one thread each, several colorings at a time.
 const SMALL_TABLES: u64 = 128 << 20;
 
-/// The samples that are planned for where only the error or the time is limited.
-const OPEN_SAMPLES: u64 = 4_000_000;
+/// One graphlet's sum in one group of trials.
+const GROUP_SUM_BYTES: u64 = 24;
 
-/// The work of a run, as the options and the policy fix it. No machine changes it.
-#[derive(Clone, Copy)]
-pub(crate) struct Workload {
-    /// A sampler, never [`Method::Auto`].
-    pub method: Method,
-    /// What biased coloring leaves of the graph the first time.
-    pub filtered: Option<Extent>,
-    /// The samples for each coloring, unless the colorings are given.
-    pub per_coloring: u64,
-    samples: u64,
-    colorings: u64,
-    /// About the most that are found.
-    graphlets: u64,
-    /// The samples of the longest round.
-    round: u64,
-}
-
-impl Workload {
-    fn new(
-        treelets: &Treelets,
-        graph: &Graph,
-        options: &CountOptions,
-        context: &Context,
-    ) -> Result<Workload> {
-        let survey = |_| {
-            let graph = graph.csr()?;
-            let key = schedule::color_key(options.seed, 0);
-            let colors = options.palette().color(key, graph.vertices(), context)?;
-            Survey::new(graph, colors, options.k, context).map(|survey| survey.extent)
-        };
-        let filtered = options.bias.map(survey).transpose()?;
-        let per_coloring = policy::samples_per_coloring(treelets, Extent::of(graph), filtered);
-        let samples = options.most_samples().unwrap_or(OPEN_SAMPLES);
-        let colorings = options.colorings.unwrap_or(samples / per_coloring).clamp(1, samples);
-        let graphlets = expected_graphlets(options.k, samples);
-        let method = match options.method {
-            Method::Auto => policy::sampler(treelets, samples, graphlets),
-            chosen => chosen,
-        };
-        // The first quarter of an adaptive run sets the allocation for the rest.
-        let pilot = if method == Method::Adaptive { samples / 4 } else { 0 };
-        let round = samples.div_ceil(colorings).min(samples - pilot);
-        let round = round.min(schedule::longest_round(Extent::of(graph)));
-        Ok(Workload { method, filtered, per_coloring, samples, colorings, graphlets, round })
-    }
-
-    /// The predicted wall time of a `plan` that draws `batch` samples at a time.
-    fn seconds(&self, urn: &UrnSpec, batch: u64, plan: &Plan, threads: usize) -> f64 {
-        let Workload { samples, colorings, round, .. } = *self;
-        let adaptive = u64::from(self.method == Method::Adaptive);
-        let batches = samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(batch);
-        let work = colorings as f64 * urn.cost(self.filtered)
-            + samples as f64 * cost::sample(urn.treelets.k)
-            + cost::reading(urn.treelets, self.filtered.unwrap_or(urn.whole), samples, batches)
-            + (adaptive * self.graphlets) as f64 * cost::spanning_trees(urn.treelets);
-        (work / threads as f64 + cost::bytes(urn.whole, plan, batches)) / 1e9
-    }
-}
+/// A graphlet that lifting has found: its entries, and what blending its estimate needs.
+const LIFTED_BYTES: u64 = 380;
 
 /// A workload within the threads and the memory.
 pub(crate) struct RunPlan<'a> {
@@ -114,8 +60,12 @@ pub(crate) struct RunPlan<'a> {
     pub urn: UrnSpec<'a>,
     /// The colorings that are worked on at one time: one, or one for each thread.
     pub abreast: usize,
+    /// The replicates that are.
+    pub lifters: usize,
+    /// Whether each sampler gives up its memory while the other works.
+    pub takes_turns: bool,
     pub needs: Plan,
-    /// The part of the memory that grows with the graphlets, and that for each of them.
+    /// The part of the memory that grows with the graphlets, and that for each one of color coding.
     tally_bytes: u64,
     graphlet_bytes: u64,
 }
@@ -128,24 +78,51 @@ impl<'a> RunPlan<'a> {
         context: &Context,
     ) -> Result<RunPlan<'a>> {
         let work = Workload::new(treelets, graph, options, context)?;
-        let Workload { samples, colorings, graphlets, round, .. } = work;
-        let adaptive = u64::from(work.method == Method::Adaptive);
+        let together = RunPlan::fit(work, false, treelets, graph, context)?;
+        if work.method != Method::Combined || together.needs.memory_bytes <= context.memory() {
+            return Ok(together);
+        }
+        RunPlan::fit(work, true, treelets, graph, context)
+    }
+
+    fn fit(
+        work: Workload,
+        takes_turns: bool,
+        treelets: &'a Treelets,
+        graph: &Graph,
+        context: &Context,
+    ) -> Result<RunPlan<'a>> {
+        let Workload { samples, colorings, graphlets, round, lifting, .. } = work;
+        let k = treelets.k;
+        let adaptive = u64::from(work.is_adaptive);
         let threads = context.threads();
 
         // The memory that does not depend on the tables.
         let graphlet_bytes = 200 + adaptive * 4 * treelets.shapes.len() as u64;
-        let sums = (graphlets * colorings.min(GROUPS as u64)).min(samples);
-        let tally_bytes = graphlets * graphlet_bytes + sums * GROUP_SUM_BYTES;
+        let sums = (graphlets * colorings.min(GROUPS as u64)).min(samples) + lifting.sums;
+        let tally_bytes =
+            graphlets * graphlet_bytes + lifting.graphlets * LIFTED_BYTES + sums * GROUP_SUM_BYTES;
         let for_thread = 40 * graphlets.min(Classifier::MOST as u64)
             + adaptive * SpanningTreeCounter::bytes(treelets);
         let shared = graph.allocated_bytes() + tally_bytes + threads as u64 * for_thread;
-        let kept = overlap::bytes(options.k, round, graphlets);
+        let rest = context.memory().saturating_sub(shared);
 
-        // The urns share the rest. Small ones are quickest on a thread each.
+        // Beside the tables, the lifters get up to a third of the rest.
+        let mut lifters = 0;
+        let mut lifting_bytes = 0;
+        if work.method.lifts() {
+            let each = Lifter::bytes(graph.vertices(), k, lifting.replicate);
+            let room = if takes_turns || work.method == Method::Lifting { rest } else { rest / 3 };
+            lifters = (room / each).clamp(1, threads as u64) as usize;
+            lifting_bytes = lifters as u64 * each;
+        }
+        let beside = if takes_turns { 0 } else { lifting_bytes };
+
+        // The urns share what is left. Small ones are quickest on a thread each.
+        let kept = overlap::bytes(k, round, graphlets);
         let isa = InstructionSet::choose()?;
         let urn = |abreast: usize| {
-            let memory = context.memory().saturating_sub(shared) / abreast as u64;
-            let memory = memory.saturating_sub(kept);
+            let memory = (rest.saturating_sub(beside) / abreast as u64).saturating_sub(kept);
             let budget = Budget { memory, threads: threads / abreast, samples: round };
             UrnSpec { treelets, isa, whole: Extent::of(graph), budget }
         };
@@ -158,35 +135,51 @@ impl<'a> RunPlan<'a> {
         let are_many = threads > 1 && colorings >= 4 * threads as u64;
         let abreast = if are_many && is_small(urn(threads)) { threads } else { 1 };
         let urn = urn(abreast);
-        let each = urn.plan(work.filtered);
 
         let mut needs = Plan {
-            memory_bytes: shared
-                + abreast as u64 * (each.memory_bytes + kept.saturating_sub(each.slack)),
-            disk_bytes: each.disk_bytes,
-            table_bytes: each.table_bytes,
+            memory_bytes: shared + lifting_bytes,
+            disk_bytes: 0,
+            table_bytes: 0,
             seconds: 0.0,
             colorings,
         };
-        needs.seconds = work.seconds(&urn, each.batch as u64, &needs, threads);
-        Ok(RunPlan { work, urn, abreast, needs, tally_bytes, graphlet_bytes })
+        if work.method != Method::Lifting {
+            let each = urn.plan(work.filtered);
+            let urn_bytes = abreast as u64 * (each.memory_bytes + kept.saturating_sub(each.slack));
+            needs.memory_bytes = needs.memory_bytes.max(shared + beside + urn_bytes);
+            needs.disk_bytes = each.disk_bytes;
+            needs.table_bytes = each.table_bytes;
+            needs.seconds = work.color_seconds(&urn, each.batch as u64, &needs, threads);
+        }
+        needs.seconds += work.lifting_seconds(k, urn.whole, lifters);
+        Ok(RunPlan { work, urn, abreast, lifters, takes_turns, needs, tally_bytes, graphlet_bytes })
     }
 
     /// Whether a session gains from keeping the tables: they are dear, or there is only one set.
     pub(crate) fn is_worth_keeping(&self, options: &CountOptions) -> bool {
         const DEAR: f64 = 0.1e9;
         let only_one = self.needs.colorings == 1 && options.error.is_none();
-        self.abreast == 1 && (only_one || self.urn.cost(self.work.filtered) >= DEAR)
+        self.needs.table_bytes > 0
+            && self.abreast == 1
+            && (only_one || self.urn.cost(self.work.filtered) >= DEAR)
     }
 
-    /// Whether a run without a limit on its samples has met more graphlets than it has room for.
-    pub(crate) fn is_outgrown(&self, tally: &Tally, context: &Context) -> bool {
-        let sums: usize = tally.groups.iter().map(|group| group.sums.len()).sum();
-        let held = tally.entries.len() as u64 * self.graphlet_bytes + sums as u64 * GROUP_SUM_BYTES;
+    /// Whether `tallies` would be past their memory if they grew by a `factor`.
+    pub(crate) fn is_outgrown(&self, tallies: &Tallies, factor: f64, context: &Context) -> bool {
+        let bytes = |tally: &Tally, graphlet_bytes: u64| {
+            let sums: usize = tally.groups.iter().map(|group| group.sums.len()).sum();
+            tally.entries.len() as u64 * graphlet_bytes + sums as u64 * GROUP_SUM_BYTES
+        };
+        let held =
+            bytes(&tallies.colors, self.graphlet_bytes) + bytes(&tallies.lifting, LIFTED_BYTES);
         let spare = context.memory().saturating_sub(self.needs.memory_bytes);
-        // The next epoch may well double what is held.
-        tally.samples > OPEN_SAMPLES
-            && held > self.tally_bytes + spare.max(context.memory() / 4) / 2
+        held.saturating_sub(self.tally_bytes) as f64 * factor
+            > spare.max(context.memory() / 4) as f64
+    }
+
+    /// Whether a run has gone past the samples that an open one is planned for.
+    pub(crate) fn is_past(&self, tallies: &Tallies) -> bool {
+        tallies.samples() > OPEN_SAMPLES
     }
 
     /// Tells the plan: as a note if the job is long, and else as a detail.
@@ -196,33 +189,35 @@ impl<'a> RunPlan<'a> {
         let [memory, disk, tables] = [memory_bytes, disk_bytes, table_bytes].map(Bytes);
         let method = self.work.method.name();
         let time = duration(seconds);
-        let colorings = quantity(colorings, "coloring", "colorings");
+        let colorings = match self.work.method {
+            Method::Lifting => String::new(),
+            Method::Combined => {
+                format!(" from about {}", quantity(colorings, "coloring", "colorings"))
+            }
+            _ => format!(" from {}", quantity(colorings, "coloring", "colorings")),
+        };
         let disk = if disk_bytes > 0 { format!(" and {disk} of disk") } else { String::new() };
         let plan = format!(
-            "plan: {method} sampling from {colorings}, in {memory} of memory{disk}; predicted \
-             time: {time}"
+            "plan: {method} sampling{colorings}, in {memory} of memory{disk}; predicted time: {time}"
         );
         if seconds >= LONG_SECONDS {
             context.note(&plan)
         } else {
             context.detail(&plan)
         }
-        context.detail(&format!(
-            "{} kernel; {} at a time, each with tables of {tables} in {} panels",
-            self.urn.isa.name(),
-            self.abreast,
-            self.urn.plan(self.work.filtered).passes().count(),
-        ));
+        let isa = self.urn.isa.name();
+        if self.work.method != Method::Lifting {
+            let panels = self.urn.plan(self.work.filtered).passes().count();
+            let abreast = self.abreast;
+            context.detail(&format!(
+                "{isa} kernel; {abreast} at a time, each with tables of {tables} in {panels} panels"
+            ));
+        }
+        if self.work.method.lifts() {
+            context.detail(&format!(
+                "{isa} kernel; {} at a time",
+                quantity(self.lifters as u64, "replicate", "replicates")
+            ));
+        }
     }
-}
-
-/// One graphlet's sum in one group of colorings.
-const GROUP_SUM_BYTES: u64 = 24;
-
-/// About the most graphlets that so many samples meet.
-fn expected_graphlets(k: usize, samples: u64) -> u64 {
-    const CONNECTED_GRAPHS: [u64; 8] = [2, 6, 21, 112, 853, 11_117, 261_080, 11_716_571];
-    let all = CONNECTED_GRAPHS.get(k - 3).copied().unwrap_or(u64::MAX);
-    // Of many samples, ever fewer are a graphlet of their own.
-    all.min(samples).min(400 * samples.isqrt())
 }

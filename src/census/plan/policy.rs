@@ -3,7 +3,9 @@
 //! They weigh one kind of work against another, in units of about a nanosecond. They are no
 //! prediction: they stay when `cost` is fitted anew, and a test pins them.
 
-use crate::census::Method;
+use crate::census::options::LARGEST_BY_SHAPE;
+use crate::census::{CountOptions, Method};
+use crate::lifting::Horizon;
 use crate::urn::{Extent, Treelets};
 
 /// Drawing one sample.
@@ -37,11 +39,85 @@ pub(crate) fn samples_per_coloring(
     ((work / sample_work(treelets.k)) as u64).max(LEAST)
 }
 
-/// Adaptive sampling, unless counting the spanning trees of so many `graphlets` outweighs drawing.
-pub(crate) fn sampler(treelets: &Treelets, samples: u64, graphlets: u64) -> Method {
+/// What `auto` samples with. Where lifting does not apply, that is adaptive sampling, unless counting
+/// the spanning trees of so many `graphlets` outweighs drawing.
+pub(crate) fn sampler(
+    treelets: &Treelets,
+    options: &CountOptions,
+    samples: u64,
+    graphlets: u64,
+) -> Method {
+    /// Above, nearly every particle's children are graphlets that nothing else meets.
+    const LARGEST_COMBINED: usize = 10;
+    if options.bias.is_none() && options.k <= LARGEST_COMBINED {
+        return Method::Combined;
+    }
     let spanning = 0.08 * (treelets.k * treelets.products()) as f64 * graphlets as f64;
-    let is_cheap = treelets.k <= 8 || spanning <= samples as f64 * sample_work(treelets.k);
+    let is_cheap =
+        treelets.k <= LARGEST_BY_SHAPE || spanning <= samples as f64 * sample_work(treelets.k);
     if is_cheap { Method::Adaptive } else { Method::Uniform }
+}
+
+/// The replicates of each wave of pilots.
+pub(crate) const PILOTS: [usize; 2] = [2, 6];
+
+/// The particles of each pilot, for a run of about so many `samples`. It takes few values, so that
+/// a growing run seldom needs new pilots.
+pub(crate) fn pilot(k: usize, samples: u64) -> u64 {
+    let wanted = (samples / 200).max(samples.min(1 << 16) / 32).clamp(16, most_particles(k) / 4);
+    1 << wanted.ilog2()
+}
+
+/// The most particles of a replicate. They set the memory that lifting needs.
+fn most_particles(k: usize) -> u64 {
+    if k < 10 { 1 << 18 } else { 1 << 16 }
+}
+
+/// The particles of each replicate, where there are so many `in_all`. Large replicates are sharper,
+/// but the interval needs the spread of several.
+pub(crate) fn replicate(k: usize, in_all: u64) -> u64 {
+    const REPLICATES: u64 = 16;
+    in_all.div_ceil(REPLICATES).clamp(1, most_particles(k))
+}
+
+/// Color coding's share of a combined run's work, until pilots have told better.
+pub(crate) const USUAL_SHARE: f64 = 0.3;
+
+/// The work of each sampler.
+#[derive(Clone, Copy)]
+pub(crate) struct Prices {
+    pub particle: f64,
+    /// One sample of color coding, with its part of the build-up where more samples bring more
+    /// colorings.
+    pub sample: f64,
+    /// The samples for each coloring, unless the colorings are given.
+    pub per_coloring: u64,
+}
+
+impl Prices {
+    pub(crate) fn new(extent: Extent, per_coloring: u64, options: &CountOptions) -> Prices {
+        let k = options.k;
+        let has_tails = extent.max_degree > Horizon::USUAL.all_up_to as u64;
+        let scanning =
+            1.5 * extent.max_degree.min(1400) as f64 + if has_tails { 1500.0 } else { 0.0 };
+        let classifying = match k {
+            ..=8 => 1.2 * (k * k * k) as f64,
+            _ => 10e3 * (k - 8) as f64,
+        };
+        let building = if options.colorings.is_some() { 1.0 } else { 2.0 };
+        Prices { particle: scanning + classifying, sample: building * sample_work(k), per_coloring }
+    }
+
+    /// The share of the samples that are particles, if color coding has this `share` of the work.
+    pub(crate) fn of_particles(self, share: f64) -> f64 {
+        let particles = (1.0 - share) / self.particle;
+        particles / (particles + share / self.sample)
+    }
+
+    /// The mean work of a sample, if this share of them are `particles`.
+    pub(crate) fn mean(self, particles: f64) -> f64 {
+        particles * self.particle + (1.0 - particles) * self.sample
+    }
 }
 
 #[cfg(test)]

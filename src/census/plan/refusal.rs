@@ -44,6 +44,9 @@ pub(crate) fn check(
     let stronger =
         biases.iter().copied().filter(|&bias| options.bias.is_none_or(|given| bias < given));
     for bias in stronger {
+        if options.method.lifts() {
+            break;
+        }
         let biased = CountOptions { bias: Some(bias), ..options.clone() };
         let RunPlan { needs, work, .. } =
             RunPlan::new(plan.urn.treelets, graph, &biased, &context.silenced())?;

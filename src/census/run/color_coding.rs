@@ -51,7 +51,17 @@ struct Held {
 }
 
 impl<'a> Sampler<'a> {
-    pub(crate) fn new(source: Source<'a>, context: Context) -> Sampler<'a> {
+    /// So many samplers: one that has all threads, or one for each.
+    pub(crate) fn abreast(
+        source: Source<'a>,
+        number: usize,
+        context: &Context,
+    ) -> impl Iterator<Item = Sampler<'a>> + use<'a> {
+        let own = if number > 1 { context.silenced().with_threads(1) } else { context.clone() };
+        (0..number).map(move |_| Sampler::new(source, own.clone()))
+    }
+
+    fn new(source: Source<'a>, context: Context) -> Sampler<'a> {
         let UrnSpec { treelets, isa, .. } = source.urn;
         Sampler {
             source,
@@ -105,7 +115,7 @@ impl<'a> Sampler<'a> {
         allocation: Allocation,
         mut consume: impl FnMut(Sample),
     ) -> Result<()> {
-        let held = self.take_tables(round.coloring)?;
+        let held = self.take_tables(round.trial)?;
         let Sampler { source, context, plan, .. } = self;
         let Held { filtered, tables, .. } = self.held.insert(held);
         let urn = &tables.urn(plan, filtered.as_ref().map_or(source.graph, Filtered::csr));

@@ -1,7 +1,7 @@
 //! Decides from the limits whether a run is over, and else what its next epoch is.
 
 use super::schedule::Epoch;
-use crate::census::collect::Tally;
+use crate::census::collect::{Tallies, Tally};
 use crate::census::options::MOST_SAMPLES;
 use crate::census::{CountOptions, GraphletCount};
 use crate::stats::{Precision, StoppedBy};
@@ -29,7 +29,18 @@ impl Check {
 
 pub(crate) enum Decision {
     Stop(StoppedBy),
-    Go(Epoch),
+    Go(Goal),
+}
+
+/// Where the next epoch ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    /// Over both samplers.
+    pub samples: u64,
+    /// At least so many in all.
+    pub colorings: u64,
+    /// The check that it follows from.
+    pub check: Option<Precision>,
 }
 
 pub(crate) struct Limits<'a> {
@@ -39,29 +50,37 @@ pub(crate) struct Limits<'a> {
 }
 
 impl Limits<'_> {
-    /// What follows the samples of `tally`. There are checks only where the error is limited.
+    /// Whether exact counts end the run. A limit on the samples alone is always drawn.
+    pub(crate) fn is_settled(&self, tallies: &Tallies) -> bool {
+        tallies.is_complete
+            && (self.options.error.is_some()
+                || self.options.samples.is_none() && self.options.time.is_some())
+    }
+
+    /// What follows the samples of `tallies`. There are checks only where the error is limited.
     pub(crate) fn next(
         &self,
-        tally: &Tally,
+        tallies: &Tallies,
         earlier: Option<Precision>,
         latest: Option<Check>,
     ) -> Decision {
         let options = self.options;
-        let done = tally.samples;
+        let done = tallies.samples();
         let most = options.most_samples().unwrap_or(MOST_SAMPLES);
-        let mut needed_colorings = 0;
+        let mut colorings = 0;
         let wanted = match (options.error, latest) {
             (None, _) if options.most_samples().is_some() => most,
             (Some(error), Some(latest)) => {
-                // There must be samples enough to have met each graphlet that matters.
-                if latest.widest.meets(error, earlier)
-                    && done as f64 * options.min_frequency >= 10.0
-                {
+                // Color coding needs samples enough to have met each graphlet that matters.
+                let has_met_all = options.method.lifts()
+                    || options.min_frequency == 0.0
+                    || done as f64 * options.min_frequency >= 10.0;
+                if latest.widest.meets(error, earlier) && has_met_all {
                     return Decision::Stop(StoppedBy::Error);
                 }
                 let growth = latest.widest.growth(error);
                 if 3.0 * latest.coloring_error > error {
-                    needed_colorings = (tally.colorings as f64 * growth).ceil() as u64;
+                    colorings = (tallies.colors.trials as f64 * growth).ceil() as u64;
                 }
                 (done as f64 * growth).ceil() as u64
             }
@@ -74,27 +93,28 @@ impl Limits<'_> {
         if done >= most {
             return Decision::Stop(StoppedBy::Samples);
         }
-        Decision::Go(self.epoch(tally, wanted.min(most), needed_colorings))
+        Decision::Go(Goal {
+            samples: wanted.min(most),
+            colorings,
+            check: latest.map(|latest| latest.widest),
+        })
     }
 
-    /// The epoch that ends at `end` samples, with at least `needed` colorings in all.
-    fn epoch(&self, tally: &Tally, end: u64, needed: u64) -> Epoch {
+    /// Color coding's epoch that ends at `end` samples, with at least `needed` colorings in all.
+    pub(crate) fn colorings(&self, tally: &Tally, end: u64, needed: u64) -> Epoch {
         let samples = tally.samples..end;
-        let used = tally.colorings;
+        let used = tally.trials;
         let length = end - tally.samples;
         match self.options.colorings {
+            _ if length == 0 => Epoch::default(),
             Some(given) if used == 0 => Epoch::fresh(samples, 0..given.min(length)),
             Some(given) if self.options.error.is_none() => {
                 // The first is the one whose tables are at hand.
-                let first = tally.latest_coloring;
-                Epoch {
-                    samples,
-                    colorings: first..first + given.min(length),
-                    cycle: given.max(used),
-                }
+                let first = tally.latest_trial;
+                Epoch { samples, trials: first..first + given.min(length), cycle: given.max(used) }
             }
             _ => match (end / self.per_coloring).max(needed).max(1).saturating_sub(used) {
-                0 => Epoch::fresh(samples, tally.latest_coloring..tally.latest_coloring + 1),
+                0 => Epoch::fresh(samples, tally.latest_trial..tally.latest_trial + 1),
                 more => Epoch::fresh(samples, used..used + more.min(length)),
             },
         }
@@ -105,33 +125,35 @@ impl Limits<'_> {
 mod tests {
     use super::*;
 
-    fn step(checks: [(u64, f64); 2], coloring_error: f64) -> Decision {
+    /// Color coding's next epoch, or the limit that was reached.
+    fn step(checks: [(u64, f64); 2], coloring_error: f64) -> Result<Epoch, StoppedBy> {
         let options = CountOptions { error: Some(0.05), ..CountOptions::new(5) };
-        let tally = Tally { samples: checks[1].0, colorings: 1, ..Tally::default() };
+        let colors = Tally { samples: checks[1].0, trials: 1, ..Tally::default() };
+        let tallies = Tallies { colors, ..Tallies::default() };
         let [earlier, widest] = checks.map(|(samples, error)| Precision { samples, error });
-        Limits { options: &options, per_coloring: 1 << 40 }.next(
-            &tally,
-            Some(earlier),
-            Some(Check { widest, coloring_error }),
-        )
+        let limits = Limits { options: &options, per_coloring: 1 << 40 };
+        match limits.next(&tallies, Some(earlier), Some(Check { widest, coloring_error })) {
+            Decision::Stop(limit) => Err(limit),
+            Decision::Go(goal) => {
+                Ok(limits.colorings(&tallies.colors, goal.samples, goal.colorings))
+            }
+        }
     }
 
     #[test]
     fn a_lucky_interval_does_not_end_the_run() {
-        assert!(matches!(step([(25_000, 0.3), (100_000, 0.04)], 0.0), Decision::Go(_)));
-        assert!(matches!(step([(25_000, 0.09), (100_000, 0.06)], 0.0), Decision::Go(_)));
-        assert!(matches!(step([(250, 0.09), (1000, 0.04)], 0.0), Decision::Go(_)));
+        assert!(step([(25_000, 0.3), (100_000, 0.04)], 0.0).is_ok());
+        assert!(step([(25_000, 0.09), (100_000, 0.06)], 0.0).is_ok());
+        assert!(step([(250, 0.09), (1000, 0.04)], 0.0).is_ok());
         let met = step([(25_000, 0.09), (100_000, 0.04)], 0.0);
-        assert!(matches!(met, Decision::Stop(StoppedBy::Error)));
+        assert!(matches!(met, Err(StoppedBy::Error)));
     }
 
     #[test]
     fn colorings_are_added_only_where_they_limit() {
         for (coloring_error, expected) in [(0.001, 0..1), (0.1, 1..4)] {
-            let Decision::Go(epoch) = step([(25_000, 0.4), (100_000, 0.2)], coloring_error) else {
-                panic!("the error is not reached")
-            };
-            assert_eq!((epoch.samples, epoch.colorings), (100_000..400_000, expected));
+            let epoch = step([(25_000, 0.4), (100_000, 0.2)], coloring_error).unwrap();
+            assert_eq!((epoch.samples, epoch.trials), (100_000..400_000, expected));
         }
     }
 }

@@ -4,10 +4,10 @@
 //! Each coloring thus counts by its total.
 
 use super::allocation::Allocation;
-use super::color_coding::Source;
+use super::color_coding::{Sampler, Source};
 use super::schedule::{self, Epoch};
 use super::spanning::SpanningTrees;
-use super::workers::Workers;
+use super::workers;
 use crate::census::collect::{Catalog, Reservoir};
 use crate::census::plan::{RunPlan, policy, refusal};
 use crate::census::{CountOptions, Method};
@@ -169,7 +169,7 @@ fn search(graph: &Graph, options: &SampleOptions, context: &Context) -> Result<R
     };
     let plan = RunPlan::new(&treelets, graph, like, context)?;
     refusal::check(&plan, &[], graph, like, None, context)?;
-    let per_coloring = plan.work.per_coloring;
+    let per_coloring = plan.work.prices.per_coloring;
     // Occurrences of one coloring have much in common, so several are worth a few seconds.
     let least_colorings = (usual / per_coloring).clamp(1, 16);
     let catalog = &Catalog::new(k);
@@ -188,21 +188,23 @@ fn search(graph: &Graph, options: &SampleOptions, context: &Context) -> Result<R
         spanning,
         store: None,
     };
-    let mut workers = Workers::new(source, plan.abreast, context);
+    let mut samplers: Vec<_> = Sampler::abreast(source, plan.abreast, context).collect();
     let mut reservoir = Reservoir::new(n as usize, f64::INFINITY);
     let mut epoch = Epoch::default();
     let luck = Key::new(seed).at(u64::MAX);
     let different = loop {
-        let (done, used) = (epoch.samples.end, epoch.colorings.end);
+        let (done, used) = (epoch.samples.end, epoch.trials.end);
         let end = (2 * done).clamp(first, most);
         let more = (end / per_coloring).max(least_colorings).saturating_sub(used).min(end - done);
         epoch = Epoch::fresh(done..end, if more == 0 { used - 1..used } else { used..used + more });
         let phase = context.phase("searching", Some(end - done));
         let horizon = reservoir.horizon;
-        workers.run(
+        workers::run(
+            &mut samplers,
             epoch.rounds(done..end, done, schedule::longest_round(plan.urn.whole)),
             done,
-            |(): &mut (), sampler, round| {
+            context,
+            |sampler, round| {
                 let mut found = Reservoir::new(n as usize, horizon);
                 sampler.draw(round, allocation, |sample| found.add(sample, luck)).map(|()| found)
             },

@@ -1,8 +1,8 @@
 //! The order in which samples are drawn. It never depends on the threads, the memory or the clock.
 //!
-//! A run numbers its samples from 0. An [`Epoch`] is the samples between two looks at the limits, a
+//! Each sampler numbers its samples from 0. An [`Epoch`] is those between two looks at the limits, a
 //! *stage* is those of an epoch that have one allocation, and a [`Round`] those of a stage that
-//! have one coloring.
+//! have one *trial*: a coloring, or a replicate of lifting.
 
 use std::ops::Range;
 
@@ -19,29 +19,38 @@ pub(crate) fn longest_round(extent: Extent) -> u64 {
 /// What a run has decided so far. With its tally, that is all that it needs to go on.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Schedule {
+    /// Color coding's part of the epoch.
     #[serde(rename = "leg")]
-    pub epoch: Epoch,
+    pub colors: Epoch,
     pub stage: Range<u64>,
     /// The stage's, if it is adaptive.
     #[serde(rename = "focus")]
     pub allocation: Vec<f64>,
     /// The check before the epoch, if the error is limited.
     pub check: Option<Precision>,
+    /// Lifting's part of the epoch, with one round for each replicate.
+    #[serde(default)]
+    pub lifting: Epoch,
+    /// The particles of each of the pilots that guide it.
+    #[serde(default)]
+    pub pilot: u64,
 }
 
-/// Samples that are spread evenly over some colorings.
+/// Samples that are spread evenly over some trials.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Epoch {
     pub samples: Range<u64>,
     /// They are counted modulo `cycle`, so that a later epoch can visit the same ones again.
-    pub colorings: Range<u64>,
+    #[serde(rename = "colorings")]
+    pub trials: Range<u64>,
     pub cycle: u64,
 }
 
-/// Samples that are drawn from one urn at fixed rates. Each round is an unbiased estimate alone.
+/// Samples that are drawn from one urn at fixed rates, or the particles of one replicate. Each round
+/// is an unbiased estimate alone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Round {
-    pub coloring: u64,
+    pub trial: u64,
     /// The number of its first sample.
     pub first: u64,
     pub samples: u64,
@@ -49,13 +58,23 @@ pub(crate) struct Round {
 
 impl Round {
     pub(crate) fn key(&self, seed: u64) -> Key {
-        Key::new(seed).at(self.coloring).at(1).at(self.first)
+        Key::new(seed).at(self.trial).at(1).at(self.first)
     }
 }
 
 /// The key of a coloring's colors.
 pub(crate) fn color_key(seed: u64, coloring: u64) -> Key {
     Key::new(seed).at(coloring).at(0)
+}
+
+/// The key of a replicate of lifting. No coloring has its number.
+pub(crate) fn replicate_key(seed: u64, replicate: u64) -> Key {
+    Key::new(seed).at(u64::MAX - 1).at(replicate)
+}
+
+/// The same for a pilot with so many `particles`.
+pub(crate) fn pilot_key(seed: u64, particles: u64, pilot: u64) -> Key {
+    Key::new(seed).at(u64::MAX - 2).at(particles).at(pilot)
 }
 
 /// Part `index` of `whole`, cut into `parts` as evenly as can be.
@@ -66,38 +85,56 @@ fn part(whole: &Range<u64>, parts: u64, index: u64) -> Range<u64> {
 }
 
 impl Epoch {
-    /// An epoch on colorings that were not used before.
-    pub(crate) fn fresh(samples: Range<u64>, colorings: Range<u64>) -> Epoch {
-        Epoch { samples, colorings, cycle: u64::MAX }
+    /// An epoch on trials that were not used before.
+    pub(crate) fn fresh(samples: Range<u64>, trials: Range<u64>) -> Epoch {
+        Epoch { samples, trials, cycle: u64::MAX }
     }
 
     /// Whether rounds can be made of it.
     pub(crate) fn is_possible(&self) -> bool {
         let length = self.samples.end.saturating_sub(self.samples.start);
-        let parts = self.colorings.end.saturating_sub(self.colorings.start);
+        let parts = self.trials.end.saturating_sub(self.trials.start);
         self.samples.end == 0 || (1..=length).contains(&parts) && self.cycle > 0
     }
 
-    fn parts(&self) -> u64 {
-        self.colorings.end - self.colorings.start
+    pub(crate) fn parts(&self) -> u64 {
+        self.trials.end - self.trials.start
     }
 
-    /// Which of the epoch's colorings a sample has, from 0.
+    /// Which of the epoch's trials a sample has, from 0.
     fn part_at(&self, sample: u64) -> u64 {
         let Range { start, end } = self.samples;
         let scaled = u128::from(sample - start + 1) * u128::from(self.parts()) - 1;
         (scaled / u128::from(end - start)) as u64
     }
 
+    /// Where the trial of `sample` ends, or the first after it that completes a `wave` of so many.
+    pub(crate) fn wave_end(&self, sample: u64, wave: u64) -> u64 {
+        let trials = (self.part_at(sample) + 1).next_multiple_of(wave).min(self.parts());
+        part(&self.samples, self.parts(), trials - 1).end
+    }
+
+    /// The number of trials that the samples from `first` up to `end` have.
+    pub(crate) fn trials_between(&self, first: u64, end: u64) -> usize {
+        (self.part_at(end - 1) + 1 - self.part_at(first)) as usize
+    }
+
+    /// The share of the epoch that is before the sample `next`.
+    pub(crate) fn share_before(&self, next: u64) -> f64 {
+        let Range { start, end } = self.samples;
+        if next >= end { 1.0 } else { (next - start) as f64 / (end - start) as f64 }
+    }
+
     /// The work up to the sample `next`, where a build-up costs as much as `per_coloring` samples.
     pub(crate) fn work_before(&self, next: u64, per_coloring: u64) -> u64 {
+        let next = next.min(self.samples.end);
         let drawn = next - self.samples.start;
         let built = if drawn == 0 { 0 } else { self.part_at(next - 1) + 1 };
         drawn.saturating_add(built.saturating_mul(per_coloring))
     }
 
     /// Where an adaptive stage that starts at `first` ends. Each is about three times as long as
-    /// all before it, so most samples have a allocation that rests on many.
+    /// all before it, so most samples have an allocation that rests on many.
     pub(crate) fn stage_end(&self, first: u64, extent: Extent) -> u64 {
         /// Past this, another pass over the tables costs more than a better allocation gains.
         const MANY_ARCS: u64 = 1 << 28;
@@ -112,7 +149,7 @@ impl Epoch {
         ends.filter(|&end| end > first).min().unwrap_or(self.samples.end)
     }
 
-    /// For each coloring of `stage`, its rounds from the sample `next` on.
+    /// For each trial of `stage`, its rounds from the sample `next` on.
     pub(crate) fn rounds(
         &self,
         stage: Range<u64>,
@@ -123,11 +160,11 @@ impl Epoch {
         (self.part_at(next)..self.part_at(stage.end - 1) + 1).map(move |index| {
             let own = part(&epoch.samples, epoch.parts(), index);
             let own = own.start.max(stage.start)..own.end.min(stage.end);
-            let coloring = (epoch.colorings.start + index) % epoch.cycle;
+            let trial = (epoch.trials.start + index) % epoch.cycle;
             let count = (own.end - own.start).div_ceil(longest);
             let rounds = (0..count).map(move |at| part(&own, count, at));
             let rounds = rounds.skip_while(move |samples| samples.start < next);
-            rounds.map(move |at| Round { coloring, first: at.start, samples: at.end - at.start })
+            rounds.map(move |at| Round { trial, first: at.start, samples: at.end - at.start })
         })
     }
 }
@@ -142,7 +179,7 @@ mod tests {
         #![proptest_config(crate::stats::seeded(200))]
 
         #[test]
-        fn rounds_tile_a_leg_and_go_on_from_any_round(
+        fn rounds_tile_an_epoch_and_go_on_from_any_round(
             start in 0u64..3000, length in 1u64..100_000, colorings in 1u64..50, longest in 500u64..9000,
         ) {
             let (end, colorings) = (start + length, colorings.min(length));
@@ -154,7 +191,7 @@ mod tests {
                     let again = epoch.rounds(stage.clone(), next, longest).flatten().next().unwrap();
                     assert_eq!((round.first, again.first, again.samples), (next, next, round.samples));
                     assert!((1..=longest).contains(&round.samples));
-                    each[round.coloring as usize - 7] += round.samples;
+                    each[round.trial as usize - 7] += round.samples;
                     next += round.samples;
                 }
                 assert_eq!(next, stage.end);

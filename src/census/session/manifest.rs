@@ -40,6 +40,9 @@ pub(crate) struct Manifest {
     pub(super) stopped_by: Option<String>,
     pub seconds: f64,
     pub samples_done: u64,
+    /// Those of them that were particles.
+    #[serde(default)]
+    pub particles_done: u64,
     pub colorings_done: u64,
     #[serde(rename = "course")]
     pub(super) schedule: Schedule,
@@ -128,6 +131,7 @@ impl Manifest {
             stopped_by: None,
             seconds: 0.0,
             samples_done: 0,
+            particles_done: 0,
             colorings_done: 0,
             schedule: Schedule::default(),
             tally: None,
@@ -148,7 +152,7 @@ impl Manifest {
     pub(crate) fn options(&self) -> CountOptions {
         let Manifest { k, induced, seed, colorings, bias, .. } = *self;
         let LimitRecord { samples, error, min_frequency, seconds, confidence } = self.limits;
-        let method = [Method::Adaptive, Method::Uniform]
+        let method = [Method::Adaptive, Method::Uniform, Method::Lifting, Method::Combined]
             .into_iter()
             .find(|method| method.name() == self.sampler);
         CountOptions {
@@ -269,12 +273,17 @@ impl Manifest {
     }
 
     fn is_possible(&self) -> bool {
-        let Schedule { epoch, stage, .. } = &self.schedule;
-        let in_epoch = epoch.samples.end == 0
-            || epoch.samples.start <= self.samples_done && stage.end <= epoch.samples.end;
+        let Schedule { colors, stage, lifting, .. } = &self.schedule;
+        let Some(colored) = self.samples_done.checked_sub(self.particles_done) else {
+            return false;
+        };
+        let in_epoch = colors.samples.end == 0
+            || colors.samples.start <= colored && stage.end <= colors.samples.end;
         self.options().validate().is_ok()
-            && epoch.is_possible()
+            && colors.is_possible()
+            && lifting.is_possible()
             && in_epoch
+            && lifting.samples.start <= self.particles_done
             && Duration::try_from_secs_f64(self.seconds).is_ok()
     }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Manifest, Session};
-use crate::census::collect::{Catalog, Tally};
+use crate::census::collect::{Catalog, Tallies};
 use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -39,9 +39,16 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
             )));
         }
     }
-    let adaptive = parts.iter().any(|(manifest, _)| manifest.options().method == Method::Adaptive);
+    let methods: Vec<Method> =
+        parts.iter().map(|(manifest, _)| manifest.options().method).collect();
+    let method = match () {
+        _ if methods.iter().all(|&method| method == Method::Lifting) => Method::Lifting,
+        _ if methods.iter().any(|method| method.lifts()) => Method::Combined,
+        _ if methods.contains(&Method::Adaptive) => Method::Adaptive,
+        _ => Method::Uniform,
+    };
     let options = CountOptions {
-        method: if adaptive { Method::Adaptive } else { Method::Uniform },
+        method,
         induced: options.induced.unwrap_or(first.induced),
         confidence: options.confidence.unwrap_or(first.options().confidence),
         ..first.options()
@@ -49,20 +56,20 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
     options.validate()?;
     context.install(|| {
         let catalog = Catalog::new(options.k);
-        let mut tally = Tally::default();
+        let mut tallies = Tallies::default();
         for (manifest, dir) in &parts {
             // One at a time, as there may be more sessions than open files.
-            let own = Session::open(dir, false)?.tally(&catalog, context)?;
+            let own = Session::open(dir, false)?.tallies(&catalog, context)?;
             if manifest.stopped_by().is_none() {
                 context.note(&format!(
                     "{} is unfinished, and gives the {} samples that it has",
                     verbatim(dir),
-                    own.samples
+                    own.samples()
                 ));
             }
-            tally.merge(own);
+            tallies.merge(own);
         }
-        if tally.samples == 0 {
+        if tallies.samples() == 0 {
             return Err(Error::NotFound(
                 "the sessions have no samples yet; finish them with `resume()`".into(),
             ));
@@ -72,7 +79,7 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
             .filter(|&limit| parts.iter().all(|part| part.0.stopped_by() == Some(limit)));
         let stopped_by = shared.or(Some(StoppedBy::Samples));
         let census = Census::new(first.graph.vertices, first.graph.edges, &options, stopped_by);
-        Ok(estimate::census(census, &tally, &catalog, &options, context))
+        estimate::census(census, &tallies, &catalog, &options, context)
     })
 }
 

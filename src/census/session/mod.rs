@@ -19,9 +19,9 @@ use self::manifest::LimitRecord;
 pub(crate) use self::manifest::Manifest;
 pub use self::merge::{MergeOptions, merge};
 pub use self::verify::verify;
-use super::collect::{Catalog, Tally};
+use super::collect::{Catalog, Tallies};
 use super::run::schedule::Schedule;
-use super::{Census, CountOptions, Method, StoppedBy, estimate};
+use super::{Census, CountOptions, StoppedBy, estimate};
 use crate::context::{Context, lock};
 use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
@@ -35,7 +35,7 @@ const LEAST_PAUSE: Duration = Duration::from_millis(100);
 /// All that a run needs to go on.
 #[derive(Default)]
 pub(super) struct Checkpoint {
-    pub tally: Tally,
+    pub tallies: Tallies,
     pub schedule: Schedule,
     pub spent: Duration,
 }
@@ -203,34 +203,34 @@ impl Session {
     }
 
     /// The finished rounds. Their graphlets are entered in `catalog`.
-    pub(super) fn tally(&self, catalog: &Catalog, context: &Context) -> Result<Tally> {
+    pub(super) fn tallies(&self, catalog: &Catalog, context: &Context) -> Result<Tallies> {
         let Manifest { tally: record, samples_done, .. } = self.manifest();
-        let Some(record) = record else { return Ok(Tally::default()) };
+        let Some(record) = record else { return Ok(Tallies::default()) };
         let tally = tally_file::read(&self.folder.read(Kind::Tally, record, context)?, catalog);
         let impossible = || {
             damaged(self.folder.path(&Kind::Tally.name(record.number)), "its content is impossible")
         };
-        tally.filter(|tally| tally.samples == samples_done).ok_or_else(impossible)
+        tally.filter(|tallies| tallies.samples() == samples_done).ok_or_else(impossible)
     }
 
-    /// What a run with this `sampler` and so many `shapes` goes on from.
+    /// What a run with these `options` and so many `shapes` goes on from.
     pub(super) fn take_up(
         &self,
-        sampler: Method,
+        options: &CountOptions,
         catalog: &Catalog,
         shapes: usize,
         context: &Context,
     ) -> Result<Checkpoint> {
-        lock(&self.manifest).sampler = sampler.name().to_owned();
-        let Manifest { schedule, seconds, samples_done, .. } = self.manifest();
-        if sampler == Method::Adaptive
-            && samples_done < schedule.stage.end
+        lock(&self.manifest).sampler = options.method.name().to_owned();
+        let Manifest { schedule, seconds, samples_done, particles_done, .. } = self.manifest();
+        if options.is_adaptive()
+            && samples_done - particles_done < schedule.stage.end
             && schedule.allocation.len() != shapes
         {
             return Err(damaged(self.folder.path(MANIFEST), "its content is impossible"));
         }
         let spent = Duration::from_secs_f64(seconds);
-        Ok(Checkpoint { tally: self.tally(catalog, context)?, schedule, spent })
+        Ok(Checkpoint { tallies: self.tallies(catalog, context)?, schedule, spent })
     }
 
     /// The result so far.
@@ -240,7 +240,7 @@ impl Session {
         let stopped_by = manifest.stopped_by().or(Some(StoppedBy::Samples));
         let census =
             Census::new(manifest.graph.vertices, manifest.graph.edges, options, stopped_by);
-        Ok(estimate::census(census, &self.tally(catalog, context)?, catalog, options, context))
+        estimate::census(census, &self.tallies(catalog, context)?, catalog, options, context)
     }
 
     pub(super) fn is_due(&self) -> bool {
@@ -254,21 +254,26 @@ impl Session {
         catalog: &Catalog,
         stopped_by: Option<StoppedBy>,
     ) -> Result<()> {
-        let tally = &state.tally;
+        let tallies = &state.tallies;
         let began = Instant::now();
         let Manifest { tally: mut record, samples_done, .. } = self.manifest();
-        if tally.samples != samples_done {
-            record =
-                Some(self.new_file(Kind::Tally, |file| tally_file::write(tally, catalog, file))?.1);
+        if tallies.samples() != samples_done {
+            record = Some(
+                self.new_file(Kind::Tally, |file| tally_file::write(tallies, catalog, file))?.1,
+            );
         }
         self.update(|manifest| {
             manifest.tally = record;
             manifest.schedule = state.schedule.clone();
             manifest.seconds = state.spent.as_secs_f64();
-            (manifest.samples_done, manifest.colorings_done) = (tally.samples, tally.colorings);
+            manifest.samples_done = tallies.samples();
+            manifest.particles_done = tallies.lifting.samples;
+            manifest.colorings_done = tallies.colors.trials;
             manifest.stopped_by = stopped_by.map(|limit| limit.name().to_owned());
             // An extension then takes fresh colorings, and has no use for these tables.
-            if stopped_by.is_some() && tally.colorings > 1 && manifest.options().colorings.is_none()
+            if stopped_by.is_some()
+                && tallies.colors.trials > 1
+                && manifest.options().colorings.is_none()
             {
                 manifest.panels.clear();
             }

@@ -2,7 +2,7 @@
 
 use crate::census::collect::Catalog;
 use crate::census::collect::overlap::Overlap;
-use crate::census::collect::{Entry, GROUPS, Group, Tally};
+use crate::census::collect::{Entry, GROUPS, Group, Tallies, Tally};
 use crate::error::Result;
 use crate::graphlet::SmallGraph;
 use crate::store::DataFile;
@@ -33,13 +33,14 @@ impl Writer<'_> {
 }
 
 /// Returns the file's length and its CRC-32.
-pub(super) fn write(tally: &Tally, catalog: &Catalog, file: &DataFile) -> Result<(u64, u32)> {
+pub(super) fn write(tallies: &Tallies, catalog: &Catalog, file: &DataFile) -> Result<(u64, u32)> {
+    let tally = &tallies.colors;
     let mut out = Writer { file, words: Vec::new(), bytes: 0, checksum: Default::default() };
     let seen = tally.seen(catalog);
     let mut places = vec![0; tally.entries.len()];
-    out.put(&[tally.samples, tally.colorings, tally.latest_coloring, seen.len() as u64])?;
+    out.put(&[tally.samples, tally.trials, tally.latest_trial, seen.len() as u64])?;
     for (&(form, id), place) in seen.iter().zip(0..) {
-        let Entry { hits, sum, variance, overlap: Overlap { pairs, losses } } =
+        let Entry { hits, sum, variance, overlap: Overlap { pairs, losses }, .. } =
             tally.entries[id as usize];
         out.put(&[form as u64, (form >> 64) as u64, hits])?;
         out.put(&[sum, variance, pairs, losses[0], losses[1]].map(f64::to_bits))?;
@@ -57,7 +58,7 @@ pub(super) fn write(tally: &Tally, catalog: &Catalog, file: &DataFile) -> Result
 }
 
 /// Enters the graphlets in `catalog`. Gives nothing if the content is impossible.
-pub(super) fn read(bytes: &[u8], catalog: &Catalog) -> Option<Tally> {
+pub(super) fn read(bytes: &[u8], catalog: &Catalog) -> Option<Tallies> {
     let mut words: &[u64] = bytemuck::try_cast_slice(bytes).ok()?;
     let mut take = |count: u64, each: usize| {
         words.split_off(..usize::try_from(count).ok()?.checked_mul(each)?)
@@ -74,8 +75,13 @@ pub(super) fn read(bytes: &[u8], catalog: &Catalog) -> Option<Tally> {
     let mut entries = vec![Entry::default(); ids.iter().max().map_or(0, |&id| id as usize + 1)];
     for (&id, &[_, _, hits, floats @ ..]) in ids.iter().zip(records) {
         let [sum, variance, pairs, loss, second] = floats.map(f64::from_bits);
-        entries[id as usize] =
-            Entry { hits, sum, variance, overlap: Overlap { pairs, losses: [loss, second] } };
+        entries[id as usize] = Entry {
+            hits,
+            sum,
+            variance,
+            overlap: Overlap { pairs, losses: [loss, second] },
+            exact: None,
+        };
     }
     let group = |_| {
         let &[samples, count] = take(1, 2)? else { return None };
@@ -84,5 +90,7 @@ pub(super) fn read(bytes: &[u8], catalog: &Catalog) -> Option<Tally> {
         Some(Group { samples, sums: sums.collect::<Option<_>>()? })
     };
     let groups = (0..colorings.min(GROUPS as u64)).map(group).collect::<Option<_>>()?;
-    words.is_empty().then_some(Tally { samples, colorings, latest_coloring, entries, groups })
+    let colors =
+        Tally { samples, trials: colorings, latest_trial: latest_coloring, entries, groups };
+    words.is_empty().then_some(Tallies { colors, ..Tallies::default() })
 }

@@ -19,7 +19,7 @@ pub fn verify(path: impl AsRef<Path>, context: &Context) -> Result<()> {
         }
         let session = Session::open(path, false)?;
         let manifest = session.manifest();
-        session.tally(&Catalog::new(manifest.k), context)?;
+        session.tallies(&Catalog::new(manifest.k), context)?;
         let phase = context.phase("checking tables", Some(manifest.table_bytes()));
         for panel in &manifest.panels {
             session.folder.read(Kind::Panel, panel.file, context)?;

@@ -1,0 +1,202 @@
+//! One estimate from lifting and, where it ran, color coding.
+//!
+//! Each graphlet weights the two by the inverse of their variances. Weights from the same samples
+//! would favor whichever came out low. So they are *cross-fitted*: each half of lifting's replicates
+//! is blended with color coding by weights that only the other half has set.
+
+use super::Estimate;
+use super::folds::{Fold, Moments};
+use super::forecast::Forecast;
+use super::noise::Noise;
+use crate::census::collect::{GraphletId, Tally};
+use crate::stats::interval;
+use crate::urn::Palette;
+
+/// Color coding's weight where nothing that may set it has seen the graphlet.
+const BLIND: f64 = 0.5;
+
+/// Thousands of graphlets are compared, so an estimate must be higher than the other by this many
+/// standard deviations for the two to disagree.
+const DISAGREEING: f64 = 3.3;
+
+pub(super) struct Blend<'a> {
+    lifting: &'a Tally,
+    folds: [Fold; 2],
+    quantile: f64,
+    colors: Option<Colors<'a>>,
+}
+
+struct Colors<'a> {
+    tally: &'a Tally,
+    noise: Noise<'a>,
+    /// The number of equal colorings that would be as good.
+    colorings: f64,
+    /// By fold.
+    forecasts: [&'a Tally; 2],
+    /// By graphlet.
+    witnesses: Vec<Witnesses>,
+}
+
+/// The independent parts of color coding that have seen a graphlet: its groups of colorings or, if
+/// there is only one, its samples.
+#[derive(Clone, Copy, Default)]
+struct Witnesses {
+    number: u32,
+    weight: f32,
+}
+
+/// What the means of lifting's folds and of color coding are multiplied by.
+struct Weights {
+    folds: [f64; 2],
+    colors: f64,
+}
+
+/// Absolute variances.
+#[derive(Default)]
+struct ColorVariance {
+    drawing: f64,
+    coloring: f64,
+}
+
+impl<'a> Blend<'a> {
+    pub(super) fn new(lifting: &'a Tally, folds: [Fold; 2], confidence: f64) -> Blend<'a> {
+        let freedom = (folds[0].freedom + folds[1].freedom).max(2.0);
+        Blend {
+            lifting,
+            folds,
+            quantile: interval::student_quantile(confidence, freedom),
+            colors: None,
+        }
+    }
+
+    /// `forecasts` are what each fold expects of color coding.
+    pub(super) fn with_colors(
+        self,
+        tally: &'a Tally,
+        forecasts: [&'a Tally; 2],
+        palette: Palette,
+        confidence: f64,
+    ) -> Blend<'a> {
+        let mut witnesses = vec![Witnesses::default(); tally.entries.len()];
+        if let [_] = tally.groups[..] {
+            witnesses
+                .iter_mut()
+                .zip(&tally.entries)
+                .for_each(|(seen, entry)| seen.number = entry.hits.min(2) as u32);
+        } else {
+            for group in &tally.groups {
+                for &id in group.sums.keys() {
+                    witnesses[id as usize].number += 1;
+                    witnesses[id as usize].weight += tally.weight(group) as f32;
+                }
+            }
+        }
+        let squared: f64 = tally.groups.iter().map(|group| tally.weight(group).powi(2)).sum();
+        let colorings = tally.trials as f64 / tally.groups.len() as f64 / squared;
+        let noise = Noise::new(tally, palette, confidence);
+        Blend { colors: Some(Colors { tally, noise, colorings, forecasts, witnesses }), ..self }
+    }
+
+    pub(super) fn estimate(&self, id: GraphletId) -> Estimate {
+        let alone = Weights { folds: self.folds.each_ref().map(|fold| fold.weight), colors: 0.0 };
+        let lifted = self.lifted(id, &alone, None);
+        let Some(colors) = &self.colors else {
+            return Estimate::new(
+                lifted.mean,
+                interval::factors(lifted.relative_variance(), self.quantile),
+                0.0,
+            );
+        };
+
+        let weights = self.weights(id, colors);
+        let colored = colors.tally.entry(id).sum / colors.tally.samples as f64;
+        let count = self.lifted(id, &weights, None).mean + weights.colors * colored;
+        let of_lifting = self.lifted(id, &weights, Some(count)).variance;
+        let ColorVariance { drawing, coloring } = colors.variance(id, count);
+        let of_colors = weights.colors.powi(2) * (drawing + coloring);
+        let variance = of_lifting + of_colors;
+        let widths = self.quantile.powi(2) * of_lifting + colors.noise.quantile.powi(2) * of_colors;
+        let [low, mut high] =
+            interval::factors(variance / count / count, (widths / variance).sqrt());
+
+        // An unbiased estimate that is never negative is seldom far too high, and often far too low.
+        let ColorVariance { drawing, coloring: own } = colors.variance(id, colored);
+        let colored = Moments { mean: colored, variance: drawing + own };
+        let end = |of: Moments, quantile: f64, end: usize| match of.mean > 0.0 {
+            true => of.mean * interval::factors(of.relative_variance(), quantile)[end],
+            false => 0.0,
+        };
+        let (higher, lower) =
+            if lifted.mean > colored.mean { (lifted, colored) } else { (colored, lifted) };
+        if end(higher, DISAGREEING.max(self.quantile), 0) > end(lower, self.quantile, 1) {
+            high = high.max(end(higher, self.quantile, 1) / count);
+        }
+        Estimate::new(count, [low, high], (weights.colors / count).powi(2) * coloring)
+    }
+
+    /// Lifting's part of an estimate. A fold that saw nothing is off by all of the `count`.
+    fn lifted(&self, id: GraphletId, weights: &Weights, count: Option<f64>) -> Moments {
+        let folds = self.folds.each_ref().map(|fold| fold.of(id));
+        let mean: f64 =
+            folds.iter().zip(weights.folds).map(|(fold, weight)| weight * fold.mean).sum();
+        let unseen = count.unwrap_or(mean).powi(2);
+        let variance = |(fold, weight): (&Moments, f64)| {
+            weight * weight * if fold.mean > 0.0 { fold.variance } else { unseen }
+        };
+        let spread: f64 = folds.iter().zip(weights.folds).map(variance).sum();
+        // Replicates that agree to the last copy may all have missed the same one.
+        let one_hit = mean / self.lifting.entry(id).hits.max(1) as f64;
+        Moments { mean, variance: spread.max(one_hit * one_hit) }
+    }
+
+    fn weights(&self, id: GraphletId, colors: &Colors) -> Weights {
+        let mut weights = Weights { folds: [0.0; 2], colors: 0.0 };
+        for (own, other) in [(0, 1), (1, 0)] {
+            let (to_lifting, to_colors) = match Forecast::of(colors.forecasts[other], id) {
+                Some(forecast) => {
+                    // Where one replicate has nearly all of a sum, the spread shows only that the
+                    // variance is large.
+                    let spread = self.folds[other].of(id).relative_variance().clamp(1e-12, 1.0);
+                    let of_lifting = self.folds[other].weight * spread / (1.1 - spread);
+                    let of_colors = forecast.drawing(colors.tally.samples as f64)
+                        + forecast.coloring(colors.colorings);
+                    let all = of_lifting + of_colors;
+                    (of_colors / all, of_lifting / all)
+                }
+                // Each witness is weighted by what the others saw, and counts fully if any did.
+                None => match colors.witnesses.get(id as usize).copied().unwrap_or_default() {
+                    Witnesses { number: 0, .. } => (1.0 - BLIND, BLIND),
+                    Witnesses { number: 1, weight } => ((1.0 - BLIND) * f64::from(weight), BLIND),
+                    _ => (0.0, 1.0),
+                },
+            };
+            weights.folds[own] = self.folds[own].weight * to_lifting;
+            weights.colors += self.folds[own].weight * to_colors;
+        }
+        weights
+    }
+}
+
+impl Colors<'_> {
+    /// The variance of color coding's estimate, if the truth is `count`: what it shows itself, and
+    /// at least what lifting foresees.
+    fn variance(&self, id: GraphletId, count: f64) -> ColorVariance {
+        let entry = self.tally.entry(id);
+        let samples = self.tally.samples as f64;
+        let mut variance = ColorVariance::default();
+        for forecast in self.forecasts.iter().filter_map(|tally| Forecast::of(tally, id)) {
+            variance.coloring =
+                variance.coloring.max(count * count * forecast.coloring(self.colorings));
+            variance.drawing = variance.drawing.max(count * count * forecast.drawing(samples));
+        }
+        if entry.hits == 0 {
+            return ColorVariance { drawing: variance.drawing.max(count * count), ..variance };
+        }
+        let colored = entry.sum / samples;
+        let shown = self.noise.variance(id);
+        ColorVariance {
+            drawing: shown.drawing * colored * colored.max(count),
+            coloring: variance.coloring.max(shown.coloring * colored * colored),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Lifting's replicates in two independent halves, the even and the odd ones.
+
+use crate::census::collect::{GraphletId, Tally};
+
+/// A mean, and the variance of that mean.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Moments {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+impl Moments {
+    pub(crate) fn relative_variance(self) -> f64 {
+        self.variance / self.mean / self.mean
+    }
+}
+
+pub(crate) struct Fold {
+    /// Its share of the particles.
+    pub weight: f64,
+    /// The degrees of freedom of its variances.
+    pub freedom: f64,
+    /// By graphlet.
+    moments: Vec<Moments>,
+}
+
+impl Fold {
+    pub(crate) fn both(tally: &Tally) -> [Fold; 2] {
+        [0, 1].map(|first| Fold::new(tally, first, 2))
+    }
+
+    /// Every `step`th group, from the `first` on.
+    pub(crate) fn new(tally: &Tally, first: usize, step: usize) -> Fold {
+        let groups = || tally.groups.iter().skip(first).step_by(step);
+        let samples = groups().map(|group| group.samples).sum::<u64>() as f64;
+        let mut moments = vec![Moments::default(); tally.entries.len()];
+        for (&id, sum) in groups().flat_map(|group| &group.sums) {
+            moments[id as usize].mean += sum / samples;
+        }
+        // Σ (share − weight)² over the groups. One that saw nothing adds only weight².
+        let squared: f64 = groups().map(|group| (group.samples as f64 / samples).powi(2)).sum();
+        for group in groups() {
+            let weight = group.samples as f64 / samples;
+            for (&id, sum) in &group.sums {
+                let own = &mut moments[id as usize];
+                let share = sum / samples / own.mean;
+                own.variance += share * (share - 2.0 * weight);
+            }
+        }
+        let has_spread = groups().count() > 1;
+        for own in &mut moments {
+            let relative =
+                if has_spread { (own.variance + squared) / (1.0 - squared) } else { 1.0 };
+            own.variance = relative.max(0.0) * own.mean * own.mean;
+        }
+        let freedom = if has_spread { 1.0 / squared - 1.0 } else { 0.0 };
+        Fold { weight: samples / tally.samples as f64, freedom, moments }
+    }
+
+    pub(crate) fn of(&self, id: GraphletId) -> Moments {
+        self.moments.get(id as usize).copied().unwrap_or_default()
+    }
+}

@@ -1,0 +1,133 @@
+//! How noisy color coding is for each graphlet, going by what lifting has found.
+//!
+//! Color coding's own samples cannot tell: an estimate that is too low comes with a low variance,
+//! and one coloring shows nothing of the copies that it destroyed together. Lifting's counts give
+//! the hits to expect (Motivo, section 4), and its particles how much the copies overlap.
+
+use rayon::prelude::*;
+
+use super::folds::Fold;
+use crate::census::collect::overlap::{self, Overlap};
+use crate::census::collect::{Catalog, Entry, GraphletId, Tally};
+use crate::census::options::LARGEST_BY_SHAPE;
+use crate::error::Result;
+use crate::graphlet::SmallGraph;
+use crate::simd::InstructionSet;
+use crate::urn::{Palette, SpanningTreeCounter, Treelets};
+
+/// Of adaptive samples, about these parts go to the shapes by their trees, and evenly.
+const UNIFORM_PART: f64 = 0.4;
+const EVEN_PART: f64 = 0.5;
+
+pub(crate) struct Forecaster<'a> {
+    lifting: &'a Tally,
+    palette: Palette,
+    /// The graphlets that lifting has found, by form.
+    seen: Vec<GraphletId>,
+    /// The share of color coding's samples that is adaptive. Without any, all shapes count as one.
+    adaptive: f64,
+    /// A row for each of `seen`, with its spanning trees of each shape.
+    trees: Vec<f32>,
+}
+
+impl<'a> Forecaster<'a> {
+    pub(crate) fn new(
+        lifting: &'a Tally,
+        adaptive: f64,
+        catalog: &Catalog,
+    ) -> Result<Forecaster<'a>> {
+        const TASK: usize = 256;
+        let k = catalog.k;
+        let adaptive = if k <= LARGEST_BY_SHAPE { adaptive } else { 0.0 };
+        let seen: Vec<GraphletId> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
+        let tasks = seen.par_chunks(TASK).map(|ids| catalog.graphs(ids));
+        let trees = if adaptive > 0.0 {
+            let treelets = Treelets::new(k);
+            let isa = InstructionSet::choose()?;
+            let counter = || SpanningTreeCounter::new(&treelets, isa);
+            tasks
+                .map_init(counter, |counter, graphs| counter.count(&graphs))
+                .flatten_iter()
+                .collect()
+        } else {
+            tasks.flatten_iter().map(|graph: SmallGraph| graph.spanning_trees() as f32).collect()
+        };
+        Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, adaptive, trees })
+    }
+
+    /// The tally to expect of one sample from one coloring, if the counts are those of `fold`.
+    pub(crate) fn tally(&self, fold: &Fold) -> Tally {
+        let shapes = (self.trees.len() / self.seen.len().max(1)).max(1);
+        let found = || {
+            let rows = self.seen.iter().zip(self.trees.chunks(shapes));
+            rows.map(|(&id, trees)| (id, fold.of(id).mean, trees))
+                .filter(|&(_, count, _)| count > 0.0)
+        };
+        let mut totals = vec![0.0; shapes];
+        for (_, count, trees) in found() {
+            totals
+                .iter_mut()
+                .zip(trees)
+                .for_each(|(total, &trees)| *total += count * f64::from(trees));
+        }
+        let uniform = (1.0 - (1.0 - UNIFORM_PART) * self.adaptive) / totals.iter().sum::<f64>();
+        let even =
+            EVEN_PART * self.adaptive / totals.iter().filter(|&&total| total > 0.0).count() as f64;
+        let rates: Vec<f64> = totals
+            .iter()
+            .map(|&total| uniform + if total > 0.0 { even / total } else { 0.0 })
+            .collect();
+
+        let mut entries = vec![Entry::default(); self.lifting.entries.len()];
+        for (id, count, trees) in found() {
+            let rate: f64 =
+                rates.iter().zip(trees).map(|(rate, &trees)| rate * f64::from(trees)).sum();
+            entries[id as usize] = Entry {
+                hits: 1,
+                sum: count,
+                variance: count / rate * (1.0 - count * rate).max(0.0),
+                overlap: Overlap::of_variances([self.coloring_variance(id, count); 2]),
+                exact: None,
+            };
+        }
+        Tally { samples: 1, entries, ..Tally::default() }
+    }
+
+    /// One coloring's relative variance. The pilots measure the overlaps of the commoner graphlets,
+    /// and the copies of any other are taken to share half of their vertices.
+    fn coloring_variance(&self, id: GraphletId, count: f64) -> f64 {
+        let Overlap { pairs, losses } = self.lifting.entry(id).overlap;
+        let covariance = |shared| overlap::covariance(self.palette, shared);
+        let overlapping =
+            if pairs > 0.0 { losses[0] / pairs } else { covariance(self.palette.k.div_ceil(2)) };
+        overlapping.max(covariance(self.palette.k) / count.max(1.0))
+    }
+}
+
+/// Color coding's relative variances for one graphlet.
+#[derive(Clone, Copy)]
+pub(crate) struct Forecast {
+    /// From one sample.
+    drawing: f64,
+    /// From one coloring.
+    coloring: f64,
+}
+
+impl Forecast {
+    /// From a [`Forecaster::tally`], unless its fold has not seen the graphlet.
+    pub(crate) fn of(tally: &Tally, id: GraphletId) -> Option<Forecast> {
+        let Entry { hits, sum, variance, overlap, .. } = tally.entry(id);
+        (hits > 0).then(|| Forecast {
+            drawing: variance / sum / sum,
+            coloring: overlap.losses[0] / overlap.pairs,
+        })
+    }
+
+    pub(crate) fn drawing(self, samples: f64) -> f64 {
+        self.drawing / samples
+    }
+
+    pub(crate) fn coloring(self, colorings: f64) -> f64 {
+        self.coloring / colorings
+    }
+}

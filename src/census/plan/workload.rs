@@ -1,0 +1,153 @@
+//! The work of a run, as the options and the policy fix it. No machine changes it.
+
+use super::policy::{self, Prices, USUAL_SHARE};
+use super::{Plan, UrnSpec, cost};
+use crate::census::collect::GROUPS;
+use crate::census::run::schedule;
+use crate::census::{CountOptions, Method};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graphlet::connected_graphs;
+use crate::urn::{Extent, Survey, Treelets};
+
+/// The samples that are planned for where only the error or the time is limited.
+pub(super) const OPEN_SAMPLES: u64 = 4_000_000;
+
+/// Of a combined run, it has the usual share for each sampler. The pilots may choose another.
+#[derive(Clone, Copy)]
+pub(crate) struct Workload {
+    /// A sampler, never [`Method::Auto`].
+    pub method: Method,
+    /// What biased coloring leaves of the graph the first time.
+    pub filtered: Option<Extent>,
+    pub prices: Prices,
+    pub(super) is_adaptive: bool,
+    /// Of color coding.
+    pub(super) samples: u64,
+    pub(super) colorings: u64,
+    /// About the most that color coding finds.
+    pub(super) graphlets: u64,
+    /// The samples of its longest round.
+    pub(super) round: u64,
+    pub(super) lifting: LiftingLoad,
+}
+
+/// All are zero where there is no lifting.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LiftingLoad {
+    /// With those of the pilots.
+    particles: u64,
+    /// The most particles of one replicate.
+    pub replicate: u64,
+    /// About the most that it finds, and the most of their sums in groups.
+    pub graphlets: u64,
+    pub sums: u64,
+}
+
+impl LiftingLoad {
+    /// So many `particles` are expected of all `samples`.
+    fn new(particles: u64, samples: u64, options: &CountOptions) -> LiftingLoad {
+        /// About the different children of a particle, where graphlets are many.
+        const CHILDREN: u64 = 8;
+        let k = options.k;
+        let most = options.most_samples().unwrap_or(u64::MAX);
+        let replicate = policy::replicate(k, most);
+        let graphlets = expected_graphlets(k, CHILDREN * particles);
+        let pilots = policy::PILOTS.iter().sum::<usize>() as u64;
+        let groups = most.div_ceil(replicate).min(GROUPS as u64) + pilots;
+        LiftingLoad {
+            particles: particles + pilots * policy::pilot(k, samples),
+            replicate: replicate.max(policy::pilot(k, most)),
+            graphlets,
+            sums: (graphlets * groups).min(CHILDREN * particles),
+        }
+    }
+}
+
+impl Workload {
+    pub(super) fn new(
+        treelets: &Treelets,
+        graph: &Graph,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Workload> {
+        let survey = |_| {
+            let graph = graph.csr()?;
+            let key = schedule::color_key(options.seed, 0);
+            let colors = options.palette().color(key, graph.vertices(), context)?;
+            Survey::new(graph, colors, options.k, context).map(|survey| survey.extent)
+        };
+        let filtered = options.bias.map(survey).transpose()?;
+        let whole = Extent::of(graph);
+        let prices =
+            Prices::new(whole, policy::samples_per_coloring(treelets, whole, filtered), options);
+        let all = options.most_samples().unwrap_or(OPEN_SAMPLES);
+        let method = match options.method {
+            Method::Auto => {
+                policy::sampler(treelets, options, all, expected_graphlets(options.k, all))
+            }
+            chosen => chosen,
+        };
+        let particles = match method {
+            Method::Lifting => all,
+            Method::Combined => (all as f64 * prices.of_particles(USUAL_SHARE)) as u64,
+            _ => 0,
+        };
+        let lifting = if method.lifts() {
+            LiftingLoad::new(particles, all, options)
+        } else {
+            LiftingLoad::default()
+        };
+
+        let samples = all - particles;
+        let colorings =
+            options.colorings.unwrap_or((samples / prices.per_coloring).max(1).min(samples));
+        let is_adaptive = CountOptions { method, ..options.clone() }.is_adaptive();
+        // The first quarter of an adaptive run sets the allocation for the rest.
+        let pilot = if is_adaptive { samples / 4 } else { 0 };
+        let round = samples.div_ceil(colorings.max(1)).min(samples - pilot);
+        let round = round.clamp(1, schedule::longest_round(whole));
+        let graphlets = expected_graphlets(options.k, samples);
+        Ok(Workload {
+            method,
+            filtered,
+            prices,
+            is_adaptive,
+            samples,
+            colorings,
+            graphlets,
+            round,
+            lifting,
+        })
+    }
+
+    /// The predicted wall time of color coding under a `plan` that draws `batch` samples at a time.
+    pub(super) fn color_seconds(
+        &self,
+        urn: &UrnSpec,
+        batch: u64,
+        plan: &Plan,
+        threads: usize,
+    ) -> f64 {
+        let Workload { samples, colorings, round, .. } = *self;
+        let adaptive = u64::from(self.is_adaptive);
+        let batches = samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(batch);
+        let work = colorings as f64 * urn.cost(self.filtered)
+            + samples as f64 * cost::sample(urn.treelets.k)
+            + cost::reading(urn.treelets, self.filtered.unwrap_or(urn.whole), samples, batches)
+            + (adaptive * self.graphlets) as f64 * cost::spanning_trees(urn.treelets);
+        (work / threads as f64 + cost::bytes(urn.whole, plan, batches)) / 1e9
+    }
+
+    /// The same of lifting, on so many threads.
+    pub(super) fn lifting_seconds(&self, k: usize, whole: Extent, threads: usize) -> f64 {
+        self.lifting.particles as f64 * cost::particle(k, whole) / threads.max(1) as f64 / 1e9
+    }
+}
+
+/// About the most graphlets that so many samples meet.
+fn expected_graphlets(k: usize, samples: u64) -> u64 {
+    // Of many samples, ever fewer are a graphlet of their own.
+    connected_graphs(k).unwrap_or(u64::MAX).min(samples).min(400 * samples.isqrt())
+}

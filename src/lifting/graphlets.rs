@@ -1,0 +1,115 @@
+//! The graphlets of one order that a lifter has met, and how they arise from smaller ones.
+
+use hashbrown::HashMap;
+
+use crate::graphlet::SmallGraph;
+
+/// A graphlet's number among those of its order. It depends on what a thread has lifted before, so
+/// no result may depend on it.
+pub(super) type Class = u32;
+
+pub(super) const NONE: Class = Class::MAX;
+
+/// Up to this order, the graphlets are few enough to keep all children of each.
+pub(super) const LARGEST_TABULATED: usize = 8;
+
+pub(super) struct Graphlets {
+    pub order: usize,
+    forms: Vec<u128>,
+    classes: HashMap<u128, Class>,
+    /// For each graphlet and mask, the child, once it was wanted.
+    children: Vec<Class>,
+    /// The same for [`Graphlets::order_of_child`], while they are few. Zero is unknown.
+    orders: Vec<u64>,
+    /// For each graphlet and vertex, what is left without it, or [`NONE`] for a cut vertex. A row
+    /// of those is not known yet.
+    parents: Vec<Class>,
+}
+
+impl Graphlets {
+    pub(super) fn new(order: usize) -> Graphlets {
+        let (forms, classes, children, orders, parents) = Default::default();
+        Graphlets { order, forms, classes, children, orders, parents }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.forms.len()
+    }
+
+    pub(super) fn form(&self, class: Class) -> u128 {
+        self.forms[class as usize]
+    }
+
+    pub(super) fn enter(&mut self, form: u128) -> Class {
+        *self.classes.entry(form).or_insert_with(|| {
+            self.forms.push(form);
+            self.forms.len() as Class - 1
+        })
+    }
+
+    /// The graphlet with one more vertex, which is joined to those in `mask`.
+    fn grown(&self, class: Class, mask: usize) -> SmallGraph {
+        let pairs = self.order * (self.order - 1) / 2;
+        SmallGraph::from_bits(self.order + 1, self.form(class) | (mask as u128) << pairs)
+    }
+
+    /// Makes room for [`Graphlets::child`] of all that are known.
+    pub(super) fn tabulate(&mut self) {
+        if self.order <= LARGEST_TABULATED {
+            self.children.resize(self.len() << self.order, NONE);
+        }
+        if self.order < LARGEST_TABULATED {
+            self.orders.resize(self.len() << self.order, 0);
+        }
+    }
+
+    /// The class of [`Graphlets::grown`] among the `larger` graphlets.
+    #[inline(always)]
+    pub(super) fn child(&mut self, class: Class, mask: usize, larger: &mut Graphlets) -> Class {
+        match self.children.get((class as usize) << self.order | mask) {
+            Some(&child) if child != NONE => child,
+            _ => self.find_child(class, mask, larger),
+        }
+    }
+
+    #[inline(never)]
+    fn find_child(&mut self, class: Class, mask: usize, larger: &mut Graphlets) -> Class {
+        let child = larger.enter(self.grown(class, mask).canonical().bits());
+        if let Some(cell) = self.children.get_mut((class as usize) << self.order | mask) {
+            *cell = child;
+        }
+        child
+    }
+
+    /// Four bits for each vertex of [`Graphlets::grown`]: its place in the canonical order.
+    pub(super) fn order_of_child(&mut self, class: Class, mask: usize) -> u64 {
+        let cell = (class as usize) << self.order | mask;
+        if let Some(&known) = self.orders.get(cell).filter(|&&known| known != 0) {
+            return known;
+        }
+        let vertices = self.grown(class, mask).canonical_order();
+        let places = (0..=self.order).map(|place| (place as u64) << (4 * vertices[place])).sum();
+        self.orders.get_mut(cell).into_iter().for_each(|known| *known = places);
+        places
+    }
+
+    /// One of the `smaller` graphlets for each vertex that is no cut vertex.
+    pub(super) fn parents(
+        &mut self,
+        class: Class,
+        smaller: &mut Graphlets,
+    ) -> impl Iterator<Item = Class> + Clone + use<'_> {
+        self.parents.resize(self.forms.len() * self.order, NONE);
+        let row = &mut self.parents[class as usize * self.order..][..self.order];
+        if row.iter().all(|&parent| parent == NONE) {
+            let graph = SmallGraph::from_bits(self.order, self.forms[class as usize]);
+            for (vertex, parent) in row.iter_mut().enumerate() {
+                let rest = graph.without(vertex);
+                if rest.is_connected() {
+                    *parent = smaller.enter(rest.canonical().bits());
+                }
+            }
+        }
+        row.iter().copied().filter(|&parent| parent != NONE)
+    }
+}
