@@ -129,10 +129,15 @@ impl CountOptions {
         Palette { k: self.k, bias: self.bias }
     }
 
-    /// Whether color coding is adaptive. Beside lifting, it is while the graphlets are few.
-    pub(super) fn is_adaptive(&self) -> bool {
+    /// Whether color coding may be adaptive. Beside lifting, the pilots choose.
+    pub(super) fn may_adapt(&self) -> bool {
         self.method == Method::Adaptive
             || self.method == Method::Combined && self.k <= LARGEST_BY_SHAPE
+    }
+
+    /// The limit on the time, if there is no other.
+    pub(super) fn only_time(&self) -> Option<Duration> {
+        self.time.filter(|_| self.samples.is_none() && self.error.is_none())
     }
 
     /// The most samples, if they are limited.

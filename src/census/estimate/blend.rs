@@ -154,10 +154,8 @@ impl<'a> Blend<'a> {
         for (own, other) in [(0, 1), (1, 0)] {
             let (to_lifting, to_colors) = match Forecast::of(colors.forecasts[other], id) {
                 Some(forecast) => {
-                    // Where one replicate has nearly all of a sum, the spread shows only that the
-                    // variance is large.
-                    let spread = self.folds[other].of(id).relative_variance().clamp(1e-12, 1.0);
-                    let of_lifting = self.folds[other].weight * spread / (1.1 - spread);
+                    let other = &self.folds[other];
+                    let of_lifting = other.weight * other.of(id).likely_relative_variance();
                     let of_colors = forecast.drawing(colors.tally.samples as f64)
                         + forecast.coloring(colors.colorings);
                     let all = of_lifting + of_colors;

@@ -13,6 +13,13 @@ impl Moments {
     pub(crate) fn relative_variance(self) -> f64 {
         self.variance / self.mean / self.mean
     }
+
+    /// The same for choosing between samplers. It cannot pass 1, where one replicate has all of a
+    /// sum, and near that it shows only that the true one is large.
+    pub(crate) fn likely_relative_variance(self) -> f64 {
+        let shown = self.relative_variance().clamp(1e-12, 1.0);
+        shown / (1.0 - 0.9 * shown)
+    }
 }
 
 pub(crate) struct Fold {

@@ -24,24 +24,24 @@ pub(crate) struct Forecaster<'a> {
     palette: Palette,
     /// The graphlets that lifting has found, by form.
     seen: Vec<GraphletId>,
-    /// The share of color coding's samples that is adaptive. Without any, all shapes count as one.
-    adaptive: f64,
+
     /// A row for each of `seen`, with its spanning trees of each shape.
     trees: Vec<f32>,
 }
 
 impl<'a> Forecaster<'a> {
+    /// Unless trees are counted `by_shape`, all samples are taken to be uniform.
     pub(crate) fn new(
         lifting: &'a Tally,
-        adaptive: f64,
+        by_shape: bool,
         catalog: &Catalog,
     ) -> Result<Forecaster<'a>> {
         const TASK: usize = 256;
         let k = catalog.k;
-        let adaptive = if k <= LARGEST_BY_SHAPE { adaptive } else { 0.0 };
+
         let seen: Vec<GraphletId> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
         let tasks = seen.par_chunks(TASK).map(|ids| catalog.graphs(ids));
-        let trees = if adaptive > 0.0 {
+        let trees = if by_shape && k <= LARGEST_BY_SHAPE {
             let treelets = Treelets::new(k);
             let isa = InstructionSet::choose()?;
             let counter = || SpanningTreeCounter::new(&treelets, isa);
@@ -52,11 +52,12 @@ impl<'a> Forecaster<'a> {
         } else {
             tasks.flatten_iter().map(|graph: SmallGraph| graph.spanning_trees() as f32).collect()
         };
-        Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, adaptive, trees })
+        Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, trees })
     }
 
     /// The tally to expect of one sample from one coloring, if the counts are those of `fold`.
-    pub(crate) fn tally(&self, fold: &Fold) -> Tally {
+    /// It is adaptive with that chance.
+    pub(crate) fn tally(&self, fold: &Fold, adaptive: f64) -> Tally {
         let shapes = (self.trees.len() / self.seen.len().max(1)).max(1);
         let found = || {
             let rows = self.seen.iter().zip(self.trees.chunks(shapes));
@@ -70,9 +71,9 @@ impl<'a> Forecaster<'a> {
                 .zip(trees)
                 .for_each(|(total, &trees)| *total += count * f64::from(trees));
         }
-        let uniform = (1.0 - (1.0 - UNIFORM_PART) * self.adaptive) / totals.iter().sum::<f64>();
+        let uniform = (1.0 - (1.0 - UNIFORM_PART) * adaptive) / totals.iter().sum::<f64>();
         let even =
-            EVEN_PART * self.adaptive / totals.iter().filter(|&&total| total > 0.0).count() as f64;
+            EVEN_PART * adaptive / totals.iter().filter(|&&total| total > 0.0).count() as f64;
         let rates: Vec<f64> = totals
             .iter()
             .map(|&total| uniform + if total > 0.0 { even / total } else { 0.0 })

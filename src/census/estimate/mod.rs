@@ -79,9 +79,9 @@ pub(super) fn graphlets(
     let mut folds = Fold::both(lifting);
     let mut forecasts = <[Tally; 2]>::default();
     if colors.samples > 0 && lifting.samples > 0 && !is_complete {
-        let forecaster =
-            Forecaster::new(lifting, *adaptive as f64 / colors.samples as f64, catalog)?;
-        forecasts = folds.each_ref().map(|fold| forecaster.tally(fold));
+        let forecaster = Forecaster::new(lifting, *adaptive > 0, catalog)?;
+        let adaptive = *adaptive as f64 / colors.samples as f64;
+        forecasts = folds.each_ref().map(|fold| forecaster.tally(fold, adaptive));
     }
     let mut parts = [colors, lifting, &forecasts[0], &forecasts[1]];
     let held = (!induced).then(|| non_induced::tallies(parts, catalog, palette));

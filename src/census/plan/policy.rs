@@ -80,16 +80,26 @@ pub(crate) fn replicate(k: usize, in_all: u64) -> u64 {
     in_all.div_ceil(REPLICATES).clamp(1, most_particles(k))
 }
 
-/// Color coding's share of a combined run's work, until pilots have told better.
-pub(crate) const USUAL_SHARE: f64 = 0.3;
+/// What color coding does in a combined run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Share {
+    /// Its share of the work.
+    pub colors: f64,
+    pub is_adaptive: bool,
+}
+
+impl Share {
+    /// It holds until pilots have told better.
+    pub(crate) const USUAL: Share = Share { colors: 0.25, is_adaptive: false };
+}
 
 /// The work of each sampler.
 #[derive(Clone, Copy)]
 pub(crate) struct Prices {
     pub particle: f64,
-    /// One sample of color coding, with its part of the build-up where more samples bring more
+    /// One uniform sample, with its part of the build-up where more samples bring more
     /// colorings.
-    pub sample: f64,
+    uniform: f64,
     /// The samples for each coloring, unless the colorings are given.
     pub per_coloring: u64,
 }
@@ -105,18 +115,27 @@ impl Prices {
             _ => 10e3 * (k - 8) as f64,
         };
         let building = if options.colorings.is_some() { 1.0 } else { 2.0 };
-        Prices { particle: scanning + classifying, sample: building * sample_work(k), per_coloring }
+        Prices {
+            particle: scanning + classifying,
+            uniform: building * sample_work(k),
+            per_coloring,
+        }
     }
 
-    /// The share of the samples that are particles, if color coding has this `share` of the work.
-    pub(crate) fn of_particles(self, share: f64) -> f64 {
-        let particles = (1.0 - share) / self.particle;
-        particles / (particles + share / self.sample)
+    /// One sample of color coding.
+    pub(crate) fn sample(self, share: Share) -> f64 {
+        self.uniform * if share.is_adaptive { 1.3 } else { 1.0 }
     }
 
-    /// The mean work of a sample, if this share of them are `particles`.
-    pub(crate) fn mean(self, particles: f64) -> f64 {
-        particles * self.particle + (1.0 - particles) * self.sample
+    /// The mean work of a sample of either sampler.
+    pub(crate) fn mean(self, share: Share) -> f64 {
+        1.0 / ((1.0 - share.colors) / self.particle + share.colors / self.sample(share))
+    }
+
+    /// The share of the samples that are particles.
+    pub(crate) fn of_particles(self, share: Share) -> f64 {
+        let particles = (1.0 - share.colors) / self.particle;
+        particles / (particles + share.colors / self.sample(share))
     }
 }
 

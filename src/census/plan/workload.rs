@@ -1,6 +1,6 @@
 //! The work of a run, as the options and the policy fix it. No machine changes it.
 
-use super::policy::{self, Prices, USUAL_SHARE};
+use super::policy::{self, Prices, Share};
 use super::{Plan, UrnSpec, cost};
 use crate::census::collect::GROUPS;
 use crate::census::run::schedule;
@@ -91,7 +91,7 @@ impl Workload {
         };
         let particles = match method {
             Method::Lifting => all,
-            Method::Combined => (all as f64 * prices.of_particles(USUAL_SHARE)) as u64,
+            Method::Combined => (all as f64 * prices.of_particles(Share::USUAL)) as u64,
             _ => 0,
         };
         let lifting = if method.lifts() {
@@ -103,7 +103,7 @@ impl Workload {
         let samples = all - particles;
         let colorings =
             options.colorings.unwrap_or((samples / prices.per_coloring).max(1).min(samples));
-        let is_adaptive = CountOptions { method, ..options.clone() }.is_adaptive();
+        let is_adaptive = CountOptions { method, ..options.clone() }.may_adapt();
         // The first quarter of an adaptive run sets the allocation for the rest.
         let pilot = if is_adaptive { samples / 4 } else { 0 };
         let round = samples.div_ceil(colorings.max(1)).min(samples - pilot);

@@ -19,6 +19,7 @@ use crate::census::plan::{RunPlan, policy};
 use crate::census::session::{Checkpoint, Session};
 use crate::error::{Error, Result};
 use crate::stats::StoppedBy;
+use crate::urn::SpanningTreeCounter;
 
 /// Where a run stands, and all who are told of it.
 pub(super) struct Books<'a> {
@@ -155,24 +156,26 @@ impl Run<'_> {
                     .map(|sampler| (sampler, Counter::default())),
             );
         }
+        let is_adaptive = books.state.schedule.is_adaptive(options.method);
         while books.state.tallies.colors.samples < until {
             let Checkpoint { tallies, schedule, .. } = &mut books.state;
             let next = tallies.colors.samples;
             if next >= schedule.stage.end {
-                schedule.stage = next..epoch.samples.end;
-                if options.is_adaptive() {
-                    schedule.stage.end = epoch.stage_end(next, urn.whole);
-                    let samples = schedule.stage.end - next;
+                let mut end = epoch.samples.end;
+                if is_adaptive {
+                    let mut counters =
+                        timed.per_thread(|| SpanningTreeCounter::new(urn.treelets, urn.isa));
+                    let known = tallies.colors.seen(catalog).into_iter().map(|(_, id)| id);
+                    spanning.complete(known, catalog, &mut counters, timed)?;
+                    end = epoch.stage_end(next, urn.whole);
                     schedule.allocation =
-                        allocation::adapt(&tallies.colors, catalog, spanning, samples, options);
+                        allocation::adapt(&tallies.colors, catalog, spanning, end - next, options);
                 }
+                schedule.stage = next..end;
             }
             let parts = schedule.allocation.clone();
-            let allocation = if options.is_adaptive() {
-                Allocation::Adaptive(&parts)
-            } else {
-                Allocation::Uniform
-            };
+            let allocation =
+                if is_adaptive { Allocation::Adaptive(&parts) } else { Allocation::Uniform };
             let trials =
                 epoch.rounds(schedule.stage.clone(), next, schedule::longest_round(urn.whole));
             let trials = trials.take(epoch.trials_between(next, until));
@@ -189,7 +192,7 @@ impl Run<'_> {
                 |round, observations| {
                     let tallies = &mut books.state.tallies;
                     tallies.colors.add(round.trial, round.samples, observations);
-                    tallies.adaptive += u64::from(options.is_adaptive()) * round.samples;
+                    tallies.adaptive += u64::from(is_adaptive) * round.samples;
                     // The next round may take the kept tables away.
                     books.report(store.is_some())
                 },

@@ -10,16 +10,15 @@ use super::pilots::Pilots;
 use super::progress::{Clock, Progress};
 use super::schedule::{Epoch, Schedule};
 use super::share;
-use crate::census::collect::Counter;
+use crate::census::collect::{Counter, Tallies};
 use crate::census::plan::RunPlan;
-use crate::census::plan::policy::{self, USUAL_SHARE};
+use crate::census::plan::policy::{self, Share};
 use crate::census::session::{Checkpoint, Session};
-use crate::census::{CountOptions, Method, estimate};
+use crate::census::{Method, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::lifting::{Horizon, Lifter, Split};
 use crate::stats::{Precision, StoppedBy};
-use crate::urn::SpanningTreeCounter;
 
 pub(super) struct Run<'a> {
     pub books: Books<'a>,
@@ -59,13 +58,6 @@ impl<'a> Run<'a> {
 
     /// Draws until a limit is reached, and names it.
     pub(super) fn finish(&mut self) -> Result<StoppedBy> {
-        let Source { urn, options, catalog, spanning, .. } = self.books.source;
-        if options.is_adaptive() {
-            let mut counters =
-                self.context.per_thread(|| SpanningTreeCounter::new(urn.treelets, urn.isa));
-            let known = self.books.state.tallies.colors.seen(catalog).into_iter().map(|(_, id)| id);
-            spanning.complete(known, catalog, &mut counters, self.context)?;
-        }
         loop {
             match self.run_epoch() {
                 Ok(None) => {}
@@ -93,7 +85,7 @@ impl<'a> Run<'a> {
                 Decision::Go(goal) => self.begin_epoch(goal)?,
             }
         }
-        let is_by_clock = options.most_samples().is_none() && options.error.is_none();
+        let is_by_clock = options.only_time().is_some();
         if self.books.progress.is_none() {
             let time_left = options.time.map(|time| time.saturating_sub(clock.elapsed()));
             let work = (!is_by_clock).then(|| -self.books.work_left()..0.0);
@@ -130,66 +122,64 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Shares the samples up to `goal` between the samplers.
     fn begin_epoch(&mut self, mut goal: Goal) -> Result<()> {
-        let Books { plan, source: Source { options, catalog, .. }, .. } = self.books;
-        let CountOptions { k, method, .. } = *options;
-        let done = self.books.state.tallies.samples();
-        let mut lifting = Epoch::default();
-        let mut pilot = 0;
-        if method.lifts() {
-            // Where only the clock ends the run, the replicates are sized for all of its time.
-            let prices = plan.work.prices;
-            let time =
-                options.time.filter(|_| options.samples.is_none() && options.error.is_none());
-            let work = time.map_or(0.0, |time| {
-                time.saturating_sub(options.head_start).as_secs_f64()
-                    * 1e9
-                    * self.context.threads() as f64
-            });
-            let in_time = |particles: f64| ((work / prices.mean(particles)) as u64).min(1 << 40);
-
-            let mut particles =
-                if method == Method::Combined { prices.of_particles(USUAL_SHARE) } else { 1.0 };
-            let expected = goal.samples.max(in_time(particles));
-            pilot = policy::pilot(k, expected);
-            let pilots = self.pilots(pilot)?;
-            if method == Method::Combined {
-                particles = share::of_particles(pilots, expected, prices, catalog, options)?;
-            }
-            goal.samples = goal.samples.max(in_time(particles) / 4);
-
-            // Each coloring that is asked for needs a sample.
-            let tally = &self.books.state.tallies.lifting;
-            let reserved = if self.books.state.tallies.colors.trials == 0 {
-                options.colorings.unwrap_or(0)
-            } else {
-                0
-            };
-            let length = ((goal.samples - done) as f64 * particles) as u64;
-            let length = length.min((goal.samples - done).saturating_sub(reserved));
-            let in_all =
-                (tally.samples + length).max((in_time(particles) as f64 * particles) as u64);
-            let wave = time.map_or(2, |_| (plan.lifters as u64).next_multiple_of(2));
-            let replicates =
-                length.div_ceil(policy::replicate(k, in_all)).next_multiple_of(wave).min(length);
-            if length > 0 {
-                lifting = Epoch::fresh(
-                    tally.samples..tally.samples + length,
-                    tally.trials..tally.trials + replicates,
-                );
-            }
-            self.context.detail(&format!(
-                "{length} of the next {} samples are particles, in {replicates} replicates",
-                goal.samples - done
-            ));
+        let mut next = Schedule { check: goal.check, ..Schedule::default() };
+        if self.books.source.options.method.lifts() {
+            self.plan_lifting(&mut goal, &mut next)?;
         }
-        let limits = self.books.limits();
-        let Checkpoint { tallies, schedule, .. } = &mut self.books.state;
-        let end = goal.samples - lifting.samples.end.max(tallies.lifting.samples);
-        let colors = limits.colorings(&tallies.colors, end, goal.colorings);
-        *schedule =
-            Schedule { colors, lifting, pilot, check: goal.check, ..std::mem::take(schedule) };
+        let tallies = &self.books.state.tallies;
+        let end = goal.samples - next.lifting.samples.end.max(tallies.lifting.samples);
+        next.colors = self.books.limits().colorings(&tallies.colors, end, goal.colorings);
+        self.books.state.schedule = next;
+        Ok(())
+    }
+
+    /// Gives lifting its share of the samples up to `goal`.
+    ///
+    /// Where only the clock ends the run, the replicates are sized for all of its time, and the goal
+    /// is moved to make room for some.
+    fn plan_lifting(&mut self, goal: &mut Goal, next: &mut Schedule) -> Result<()> {
+        let Books { plan, source: Source { options, catalog, .. }, clock, .. } = self.books;
+        let prices = plan.work.prices;
+        let done = self.books.state.tallies.samples();
+        let is_combined = options.method == Method::Combined;
+        let mut share =
+            if is_combined { Share::USUAL } else { Share { colors: 0.0, ..Share::USUAL } };
+        let seconds = options.only_time().map_or(0.0, |time| time.as_secs_f64());
+        let modelled = seconds * 1e9 * plan.lifters as f64 / prices.mean(share);
+        let expected = goal.samples.max(modelled as u64);
+        next.pilot = policy::pilot(options.k, expected);
+        let pilots = self.pilots(next.pilot)?;
+        if is_combined {
+            share = share::choose(pilots, expected, prices, catalog, options)?;
+        }
+        next.adapts = share.is_adaptive;
+
+        let seconds_left = (seconds - clock.elapsed().as_secs_f64()).max(0.0);
+        let in_time = seconds_left * pilots.per_second * prices.particle / prices.mean(share);
+        let in_time = (in_time as u64).min(1 << 40);
+        goal.samples = goal.samples.max(done + in_time / 4);
+
+        // Each coloring that is asked for needs a sample.
+        let Tallies { colors, lifting, .. } = &self.books.state.tallies;
+        let reserved = options.colorings.filter(|_| colors.trials == 0).unwrap_or(0);
+        let of = |samples: u64| (samples as f64 * prices.of_particles(share)) as u64;
+        let samples = goal.samples - done;
+        let particles = of(samples).min(samples.saturating_sub(reserved));
+        let each = policy::replicate(options.k, lifting.samples + particles.max(of(in_time)));
+        let wave = if seconds > 0.0 { plan.lifters.next_multiple_of(2) } else { 2 };
+        let replicates = particles.div_ceil(each).next_multiple_of(wave as u64).min(particles);
+        if particles > 0 {
+            next.lifting = Epoch::fresh(
+                lifting.samples..lifting.samples + particles,
+                lifting.trials..lifting.trials + replicates,
+            );
+        }
+        let kind = if share.is_adaptive { "adaptive" } else { "uniform" };
+        self.context.detail(&format!(
+            "next: {particles} particles in {replicates} replicates, and {} {kind} samples",
+            samples - particles
+        ));
         Ok(())
     }
 

@@ -52,9 +52,7 @@ pub(crate) struct Limits<'a> {
 impl Limits<'_> {
     /// Whether exact counts end the run. A limit on the samples alone is always drawn.
     pub(crate) fn is_settled(&self, tallies: &Tallies) -> bool {
-        tallies.is_complete
-            && (self.options.error.is_some()
-                || self.options.samples.is_none() && self.options.time.is_some())
+        tallies.is_complete && (self.options.error.is_some() || self.options.only_time().is_some())
     }
 
     /// What follows the samples of `tallies`. There are checks only where the error is limited.

@@ -4,6 +4,7 @@
 //! and how much the copies of a graphlet overlap. Whatever follows from them alone biases nothing.
 
 use std::num::NonZeroU64;
+use std::time::Instant;
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
@@ -30,6 +31,8 @@ pub(crate) struct Pilots {
     pub split: Split,
     /// What those of the last wave found, with the overlaps.
     pub tally: Tally,
+    /// The particles that it got through in a second. Only a run that the clock ends may use this.
+    pub per_second: f64,
 }
 
 /// Some copies of one graphlet from one pilot.
@@ -59,11 +62,13 @@ impl Pilots {
         let phase = context.phase("pilots", Some(PILOTS.iter().sum::<usize>() as u64));
         let mut numbers = 0..;
         let mut tally = Tally::default();
+        let mut per_second = 0.0;
         for (wave, size) in PILOTS.into_iter().enumerate() {
             let mut pilots: Vec<Pilot> =
                 std::iter::repeat_with(Pilot::default).take(size).collect();
             let with_copies =
                 if wave + 1 == PILOTS.len() && options.method == Method::Combined { 2 } else { 0 };
+            let began = Instant::now();
             let tasks = pilots.iter_mut().enumerate().zip(&mut numbers);
             context.work_through(lifters, tasks, |lifter, ((at, pilot), number)| {
                 let key = schedule::pilot_key(options.seed, particles, number);
@@ -73,6 +78,8 @@ impl Pilots {
                 }
                 phase.advance(1)
             })?;
+            let turns = size.div_ceil(lifters.len()) * lifters.len();
+            per_second = (turns as u64 * particles) as f64 / began.elapsed().as_secs_f64();
             tally = Tally::default();
             for (pilot, trial) in pilots.iter().zip(0..) {
                 tally.add(trial, particles, observations(&pilot.replicate, particles, catalog));
@@ -91,7 +98,7 @@ impl Pilots {
             }
             split.learn(&pilots.into_iter().map(|pilot| pilot.replicate).collect::<Vec<_>>());
         }
-        Ok(Pilots { particles, split, tally })
+        Ok(Pilots { particles, split, tally, per_second })
     }
 
     /// Gives the graphlets of `lifting` the overlaps that these pilots measured, and no others.

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::census::Method;
 use crate::stats::{Key, Precision};
 use crate::urn::Extent;
 
@@ -34,6 +35,15 @@ pub(crate) struct Schedule {
     /// The particles of each of the pilots that guide it.
     #[serde(default)]
     pub pilot: u64,
+    /// Whether they have chosen adaptive samples for color coding.
+    #[serde(default)]
+    pub adapts: bool,
+}
+
+impl Schedule {
+    pub(crate) fn is_adaptive(&self, method: Method) -> bool {
+        method == Method::Adaptive || method == Method::Combined && self.adapts
+    }
 }
 
 /// Samples that are spread evenly over some trials.

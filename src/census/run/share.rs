@@ -1,22 +1,23 @@
 //! How a combined run shares its work between color coding and lifting.
 //!
-//! The pilots foretell each graphlet's variance under any share. With a limit on the error, the
-//! share narrows the widest intervals that it is about. Otherwise it narrows the typical graphlet's,
-//! as far as that leaves the common ones about as sharp as color coding alone would have them.
+//! The pilots foretell each graphlet's variance under any share, with uniform and with adaptive
+//! samples. With a limit on the error, the share narrows the widest intervals that it is about.
+//! Otherwise it narrows the typical graphlet's, as far as that leaves the common ones about as sharp
+//! as color coding alone would have them.
 
 use super::pilots::Pilots;
 use crate::census::CountOptions;
 use crate::census::collect::Catalog;
 use crate::census::estimate::{Fold, Forecast, Forecaster};
-use crate::census::plan::policy::{Prices, USUAL_SHARE};
+use crate::census::plan::policy::{Prices, Share};
 use crate::error::Result;
 
 /// Color coding's shares of the work that are tried. Neither sampler goes without, as each is the
 /// other's check.
-const SHARES: [f64; 9] = [0.08, 0.12, 0.18, 0.25, 0.35, 0.45, 0.6, 0.75, 0.9];
+const TRIED: [f64; 11] = [0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9];
 
 /// By this factor, the widths weighted by frequency may pass those of color coding alone.
-const TOLERANCE: f64 = 1.3;
+const TOLERANCE: f64 = 1.35;
 
 /// Nobody gains from a relative variance below this.
 const SHARP: f64 = 1e-5;
@@ -26,59 +27,72 @@ struct Prospect {
     frequency: f64,
     /// The relative variance from one particle.
     lifting: f64,
-    colors: Forecast,
+    uniform: Forecast,
+    adaptive: Forecast,
 }
 
-/// The share of so many `samples` that should be particles.
-pub(crate) fn of_particles(
+/// What a share leaves of one graphlet's noise.
+struct Outcome {
+    frequency: f64,
+    variance: f64,
+}
+
+/// The best share for a run of about so many `samples`.
+pub(crate) fn choose(
     pilots: &Pilots,
     samples: u64,
     prices: Prices,
     catalog: &Catalog,
     options: &CountOptions,
-) -> Result<f64> {
+) -> Result<Share> {
+    let prospects = &prospects(pilots, catalog, options)?;
+    let work = samples as f64 * prices.mean(Share::USUAL);
+    let outcomes = |share: Share| {
+        let particles = (1.0 - share.colors) * work / prices.particle;
+        let samples = share.colors * work / prices.sample(share);
+        let colorings = options.colorings.unwrap_or(samples as u64 / prices.per_coloring).max(1);
+        prospects.iter().map(move |own| {
+            let colors = if share.is_adaptive { own.adaptive } else { own.uniform };
+            let of_colors = colors.drawing(samples) + colors.coloring(colorings as f64);
+            let of_lifting = if particles > 0.0 { own.lifting / particles } else { f64::INFINITY };
+            Outcome {
+                frequency: own.frequency,
+                variance: 1.0 / (1.0 / of_colors + 1.0 / of_lifting),
+            }
+        })
+    };
+    let weighted_width =
+        |share| outcomes(share).map(|one| one.frequency * one.variance.sqrt()).sum::<f64>();
+    let widest =
+        TOLERANCE * weighted_width(Share { colors: 1.0, is_adaptive: options.may_adapt() });
+    let loss = |share: Share| match options.error {
+        Some(_) => {
+            let wanted = outcomes(share).filter(|one| 2.0 * one.frequency >= options.min_frequency);
+            wanted.map(|one| one.variance * one.variance).sum()
+        }
+        None if weighted_width(share) > widest => f64::INFINITY,
+        None => outcomes(share).map(|one| libm::log(one.variance + SHARP)).sum(),
+    };
+    let kinds =
+        [false, true].into_iter().filter(|&is_adaptive| !is_adaptive || options.may_adapt());
+    let shares = kinds.flat_map(|is_adaptive| TRIED.map(|colors| Share { colors, is_adaptive }));
+    let losses = shares.filter(|_| !prospects.is_empty()).map(|share| (loss(share), share));
+    Ok(losses.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Share::USUAL, |(_, share)| share))
+}
+
+fn prospects(pilots: &Pilots, catalog: &Catalog, options: &CountOptions) -> Result<Vec<Prospect>> {
     let all = Fold::new(&pilots.tally, 0, 1);
-    let expected =
-        Forecaster::new(&pilots.tally, f64::from(options.is_adaptive()), catalog)?.tally(&all);
+    let forecaster = Forecaster::new(&pilots.tally, options.may_adapt(), catalog)?;
+    let [uniform, adaptive] = [0.0, 1.0].map(|adaptive| forecaster.tally(&all, adaptive));
     let seen = pilots.tally.seen(catalog);
     let total: f64 = seen.iter().map(|&(_, id)| all.of(id).mean).sum();
     let prospect = |&(_, id)| {
-        let spread = all.of(id).relative_variance().min(1.0);
-        let lifting = spread / (1.1 - spread) * pilots.tally.samples as f64;
         Some(Prospect {
             frequency: all.of(id).mean / total,
-            lifting,
-            colors: Forecast::of(&expected, id)?,
+            lifting: all.of(id).likely_relative_variance() * pilots.tally.samples as f64,
+            uniform: Forecast::of(&uniform, id)?,
+            adaptive: Forecast::of(&adaptive, id)?,
         })
     };
-    let prospects: Vec<Prospect> = seen.iter().filter_map(prospect).collect();
-
-    let work = samples as f64 * prices.mean(prices.of_particles(USUAL_SHARE));
-    let variances = |share: f64| {
-        let particles = (1.0 - share) * work / prices.particle;
-        let samples = share * work / prices.sample;
-        let colorings =
-            options.colorings.unwrap_or(samples as u64 / prices.per_coloring).max(1) as f64;
-        prospects.iter().map(move |own| {
-            let of_colors = own.colors.drawing(samples) + own.colors.coloring(colorings);
-            let of_lifting = if particles > 0.0 { own.lifting / particles } else { f64::INFINITY };
-            (own.frequency, 1.0 / (1.0 / of_colors + 1.0 / of_lifting))
-        })
-    };
-    let weighted_width = |share| {
-        variances(share).map(|(frequency, variance)| frequency * variance.sqrt()).sum::<f64>()
-    };
-    let widest = TOLERANCE * weighted_width(1.0);
-    let loss = |share: f64| match options.error {
-        Some(_) => {
-            let wanted =
-                variances(share).filter(|&(frequency, _)| 2.0 * frequency >= options.min_frequency);
-            wanted.map(|(_, variance)| variance * variance).sum()
-        }
-        None if weighted_width(share) > widest => f64::INFINITY,
-        None => variances(share).map(|(_, variance)| libm::log(variance + SHARP)).sum(),
-    };
-    let losses = SHARES.into_iter().map(|share| (loss(share), share));
-    let best = losses.filter(|_| !prospects.is_empty()).min_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(prices.of_particles(best.map_or(USUAL_SHARE, |(_, share)| share)))
+    Ok(seen.iter().filter_map(prospect).collect())
 }

@@ -223,7 +223,7 @@ impl Session {
     ) -> Result<Checkpoint> {
         lock(&self.manifest).sampler = options.method.name().to_owned();
         let Manifest { schedule, seconds, samples_done, particles_done, .. } = self.manifest();
-        if options.is_adaptive()
+        if schedule.is_adaptive(options.method)
             && samples_done - particles_done < schedule.stage.end
             && schedule.allocation.len() != shapes
         {
