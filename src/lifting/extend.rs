@@ -25,6 +25,8 @@ pub(super) struct Extension<'a, 'g> {
     pub strata: &'a mut Strata,
     /// From the tail of each list.
     pub draws: usize,
+    /// See [`MOST_CELLS`].
+    pub most_cells: usize,
     pub key: Key,
 }
 
@@ -66,7 +68,7 @@ impl Extension<'_, '_> {
         self.neighborhood.survey(simd, members, for_picking, self.draws, key);
         let parent = self.strata.parents[particle.class as usize];
         if particles.size > LARGEST_TABULATED && !parent.is_complete {
-            self.neighborhood.thin(MOST_CELLS, self.key.at(1).at(at as u64));
+            self.neighborhood.thin(self.most_cells, self.key.at(1).at(at as u64));
         }
         let mut renaming = [[0; 16]; 3];
         for member in 0..12 {

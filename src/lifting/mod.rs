@@ -88,6 +88,7 @@ pub(crate) struct Lifter<'a> {
     kept: Particles,
     /// How the particles are extended.
     draws: usize,
+    most_cells: usize,
     key: Key,
 }
 
@@ -105,6 +106,7 @@ impl<'a> Lifter<'a> {
             particles: Particles::default(),
             kept: Particles::default(),
             draws: 0,
+            most_cells: MOST_CELLS,
             key: Key::new(0),
         })
     }
@@ -237,7 +239,7 @@ impl<'a> Lifter<'a> {
         work: impl Fn(&mut Extension, Range<usize>, &mut Particles),
     ) -> Result<()> {
         const TASK: usize = 1 << 10;
-        let Lifter { particles, neighborhood, strata, draws, key, .. } = self;
+        let Lifter { particles, neighborhood, strata, draws, most_cells, key, .. } = self;
         let (below, above) = self.graphlets.split_at_mut(particles.size + 1);
         let (smaller, larger) = (&mut below[particles.size], &mut above[0]);
         let mut extension = Extension {
@@ -247,6 +249,7 @@ impl<'a> Lifter<'a> {
             neighborhood,
             strata,
             draws: *draws,
+            most_cells: *most_cells,
             key: *key,
         };
         for first in (0..particles.all.len()).step_by(TASK) {

@@ -81,7 +81,7 @@ impl<'a> Neighborhood<'a> {
         })
     }
 
-    /// Forgets the members, and goes on with other tiers.
+    /// Forgets the members. Only then may the tiers and the size of the sets change.
     pub(super) fn reset(&mut self, tiers: Tiers) {
         self.truncate(0);
         self.tiers = tiers;
