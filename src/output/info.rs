@@ -107,6 +107,9 @@ impl Info {
             Field::plain("stopped_by", "stopped by", json!(stopped_by)),
             Field::bytes("bytes", "size", manifest.bytes(dir)),
             Field::bytes("table_bytes", "tables", manifest.table_bytes()),
+            Field::count("particles", "particles", manifest.particles_done),
+            Field::count("replicates", "replicates", manifest.replicates_done),
+            Field::plain("exact", "exact", json!(manifest.exact)),
         ];
         let heading =
             if stopped_by.is_some() { "A finished session" } else { "An unfinished session" };

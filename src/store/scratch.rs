@@ -29,6 +29,10 @@ impl DataFile {
         Ok(DataFile { file: file.during("write", &path)?, path })
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub(crate) fn sync(&self) -> Result<()> {
         fault::point().and_then(|()| self.file.sync_all()).during("write", &self.path)
     }

@@ -21,11 +21,11 @@ pub(crate) fn longest_round(extent: Extent) -> u64 {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Schedule {
     /// Color coding's part of the epoch.
-    #[serde(rename = "leg")]
+    #[serde(alias = "leg")]
     pub colors: Epoch,
     pub stage: Range<u64>,
     /// The stage's, if it is adaptive.
-    #[serde(rename = "focus")]
+    #[serde(alias = "focus")]
     pub allocation: Vec<f64>,
     /// The check before the epoch, if the error is limited.
     pub check: Option<Precision>,
@@ -51,7 +51,7 @@ impl Schedule {
 pub(crate) struct Epoch {
     pub samples: Range<u64>,
     /// They are counted modulo `cycle`, so that a later epoch can visit the same ones again.
-    #[serde(rename = "colorings")]
+    #[serde(alias = "colorings")]
     pub trials: Range<u64>,
     pub cycle: u64,
 }

@@ -53,6 +53,11 @@ pub(super) fn damaged(path: PathBuf, problem: &str) -> Error {
     Error::Damaged { path, problem }
 }
 
+/// For a file that passes its checksum.
+pub(super) fn impossible(path: PathBuf) -> Error {
+    damaged(path, "its content is impossible")
+}
+
 /// A folder that no other process changes while this lives. The system frees the lock of a process
 /// that dies.
 pub(super) struct Folder {

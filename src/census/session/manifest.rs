@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, damaged};
+use super::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, impossible};
+use super::header::{self, Magic};
+use crate::census::collect::Tallies;
 use crate::census::run::schedule::Schedule;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
@@ -17,10 +19,9 @@ use crate::mention::verbatim;
 use crate::store::DataFile;
 use crate::urn::{Columns, Content};
 
-const MAGIC: [u8; 8] = *b"\x89TLS\r\n\x1a\n";
-const VERSION: u32 = 1;
-const HEADER_BYTES: usize = 16;
+const MAGIC: Magic = *b"\x89TLS\r\n\x1a\n";
 
+/// Aliases and defaults, here and in [`Schedule`], are for version 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub graph: GraphRecord,
@@ -44,7 +45,12 @@ pub(crate) struct Manifest {
     #[serde(default)]
     pub particles_done: u64,
     pub colorings_done: u64,
-    #[serde(rename = "course")]
+    #[serde(default)]
+    pub replicates_done: u64,
+    /// Whether lifting has made every count exact.
+    #[serde(default)]
+    pub exact: bool,
+    #[serde(alias = "course")]
     pub(super) schedule: Schedule,
     pub(super) tally: Option<FileRecord>,
     /// The coloring that the panels belong to.
@@ -54,7 +60,7 @@ pub(crate) struct Manifest {
     pub(super) next_file: u64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct GraphRecord {
     pub hash: String,
     pub vertices: u64,
@@ -62,6 +68,19 @@ pub(crate) struct GraphRecord {
     pub max_degree: u64,
     /// Where it was last seen, unless the session has its own copy.
     pub path: Option<String>,
+}
+
+impl GraphRecord {
+    /// It has no path yet.
+    pub(super) fn of(graph: &Graph) -> GraphRecord {
+        GraphRecord {
+            hash: graph.content_hash(),
+            vertices: graph.vertices(),
+            edges: graph.edges(),
+            max_degree: graph.max_degree(),
+            path: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -117,15 +136,8 @@ impl Manifest {
         let CountOptions { k, induced, seed, colorings, bias, .. } = *options;
         let method = options.method.name().to_owned();
         let limits = LimitRecord::of(options);
-        let (vertices, edges, max_degree) = (graph.vertices(), graph.edges(), graph.max_degree());
         Manifest {
-            graph: GraphRecord {
-                hash: graph.content_hash(),
-                vertices,
-                edges,
-                max_degree,
-                path: None,
-            },
+            graph: GraphRecord::of(graph),
             sampler: method.clone(),
             first_limits: limits,
             stopped_by: None,
@@ -133,6 +145,8 @@ impl Manifest {
             samples_done: 0,
             particles_done: 0,
             colorings_done: 0,
+            replicates_done: 0,
+            exact: false,
             schedule: Schedule::default(),
             tally: None,
             panel_coloring: 0,
@@ -169,6 +183,23 @@ impl Manifest {
             confidence,
             ..CountOptions::new(k)
         }
+    }
+
+    /// Notes how far `tallies` are.
+    pub(super) fn describe(&mut self, tallies: &Tallies) {
+        self.samples_done = tallies.samples();
+        self.particles_done = tallies.lifting.samples;
+        self.colorings_done = tallies.colors.trials;
+        self.replicates_done = tallies.lifting.trials;
+        self.exact = tallies.is_complete;
+    }
+
+    pub(super) fn describes(&self, tallies: &Tallies) -> bool {
+        self.samples_done - self.particles_done == tallies.colors.samples
+            && self.particles_done == tallies.lifting.samples
+            && self.colorings_done == tallies.colors.trials
+            && self.replicates_done == tallies.lifting.trials
+            && self.exact == tallies.is_complete
     }
 
     pub(crate) fn stopped_by(&self) -> Option<StoppedBy> {
@@ -258,33 +289,9 @@ impl Manifest {
             }
             read => read.during("read", &path)?,
         };
-        let Some((header, body)) = bytes.split_at_checked(HEADER_BYTES) else {
-            return Err(damaged(path, "it is truncated"));
-        };
-        let version = bytemuck::pod_read_unaligned(&header[8..12]);
-        if header[..8] == MAGIC && version > VERSION {
-            return Err(Error::NewerVersion { path, version });
-        }
-        if header != header_for(body) {
-            return Err(damaged(path, "it fails its checksum"));
-        }
+        let body = header::body(&bytes, MAGIC, &path)?;
         let manifest = serde_json::from_slice(body).ok().filter(Manifest::is_possible);
-        manifest.ok_or_else(|| damaged(path, "its content is impossible"))
-    }
-
-    fn is_possible(&self) -> bool {
-        let Schedule { colors, stage, lifting, .. } = &self.schedule;
-        let Some(colored) = self.samples_done.checked_sub(self.particles_done) else {
-            return false;
-        };
-        let in_epoch = colors.samples.end == 0
-            || colors.samples.start <= colored && stage.end <= colors.samples.end;
-        self.options().validate().is_ok()
-            && colors.is_possible()
-            && lifting.is_possible()
-            && in_epoch
-            && lifting.samples.start <= self.particles_done
-            && Duration::try_from_secs_f64(self.seconds).is_ok()
+        manifest.ok_or_else(|| impossible(path))
     }
 
     pub(super) fn write(&self, folder: &Folder) -> Result<()> {
@@ -292,11 +299,7 @@ impl Manifest {
         let body =
             serde_json::to_vec_pretty(self).map_err(std::io::Error::from).during("write", &path)?;
         let draft = DataFile::create(folder.path(DRAFT))?;
-        draft.write_at(&[header_for(&body), body].concat(), 0)?;
+        draft.write_at(&[header::new(MAGIC, crc32fast::hash(&body)), body].concat(), 0)?;
         draft.replace(&path)
     }
-}
-
-fn header_for(body: &[u8]) -> Vec<u8> {
-    [&MAGIC[..], &VERSION.to_le_bytes(), &crc32fast::hash(body).to_le_bytes()].concat()
 }

@@ -39,19 +39,16 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
             )));
         }
     }
-    let methods: Vec<Method> =
-        parts.iter().map(|(manifest, _)| manifest.options().method).collect();
-    let method = match () {
-        _ if methods.iter().all(|&method| method == Method::Lifting) => Method::Lifting,
-        _ if methods.iter().any(|method| method.lifts()) => Method::Combined,
-        _ if methods.contains(&Method::Adaptive) => Method::Adaptive,
-        _ => Method::Uniform,
-    };
+    let drawn = parts.iter().filter(|(manifest, _)| manifest.samples_done > 0);
+    let samplers: Vec<Method> = drawn.map(|(manifest, _)| manifest.options().method).collect();
+    // The sessions' limits and colorings are spent, and need not suit the sampler of the whole.
     let options = CountOptions {
-        method,
+        method: sampler_of_all(&samplers),
         induced: options.induced.unwrap_or(first.induced),
         confidence: options.confidence.unwrap_or(first.options().confidence),
-        ..first.options()
+        bias: first.bias,
+        seed: first.seed,
+        ..CountOptions::new(first.k)
     };
     options.validate()?;
     context.install(|| {
@@ -81,6 +78,16 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
         let census = Census::new(first.graph.vertices, first.graph.edges, &options, stopped_by);
         estimate::census(census, &tallies, &catalog, &options, context)
     })
+}
+
+/// What the result of several `samplers` is said to come from.
+fn sampler_of_all(samplers: &[Method]) -> Method {
+    match samplers.iter().any(|sampler| sampler.lifts()) {
+        true if samplers.iter().all(|&sampler| sampler == Method::Lifting) => Method::Lifting,
+        true => Method::Combined,
+        false if samplers.contains(&Method::Adaptive) => Method::Adaptive,
+        false => Method::Uniform,
+    }
 }
 
 fn obstacle(a: &Manifest, b: &Manifest, options: &MergeOptions) -> Option<String> {

@@ -3,10 +3,12 @@
 //! Whatever happens to the process or the disk, the manifest names a state that the run really had.
 
 mod folder;
+mod header;
 mod manifest;
 mod merge;
 mod panels;
 mod tally_file;
+mod validity;
 mod verify;
 
 use std::fs;
@@ -14,14 +16,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use self::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, damaged};
-use self::manifest::LimitRecord;
+use self::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, impossible};
 pub(crate) use self::manifest::Manifest;
+use self::manifest::{GraphRecord, LimitRecord};
 pub use self::merge::{MergeOptions, merge};
 pub use self::verify::verify;
 use super::collect::{Catalog, Tallies};
 use super::run::schedule::Schedule;
-use super::{Census, CountOptions, StoppedBy, estimate};
+use super::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::{Context, lock};
 use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
@@ -135,8 +137,13 @@ impl Session {
 
     pub(super) fn check_graph(&self, graph: &Graph) -> Result<()> {
         let known = self.manifest().graph;
-        if graph.content_hash() == known.hash {
-            return Ok(());
+        let found = GraphRecord { path: known.path.clone(), ..GraphRecord::of(graph) };
+        if found.hash == known.hash {
+            return if found == known {
+                Ok(())
+            } else {
+                Err(impossible(self.folder.path(MANIFEST)))
+            };
         }
         Err(Error::BadInput {
             file: graph.path().display().to_string(),
@@ -155,6 +162,9 @@ impl Session {
         const PIECE: usize = 4 << 20;
         let own = self.folder.path(GRAPH);
         let path = graph.file().and_then(Path::to_str);
+        if path.is_some() && path == self.manifest().graph.path.as_deref() {
+            return Ok(());
+        }
         if path.is_none() {
             let bytes = graph.verified()?;
             let draft = DataFile::create(self.folder.path(DRAFT))?;
@@ -204,13 +214,13 @@ impl Session {
 
     /// The finished rounds. Their graphlets are entered in `catalog`.
     pub(super) fn tallies(&self, catalog: &Catalog, context: &Context) -> Result<Tallies> {
-        let Manifest { tally: record, samples_done, .. } = self.manifest();
-        let Some(record) = record else { return Ok(Tallies::default()) };
-        let tally = tally_file::read(&self.folder.read(Kind::Tally, record, context)?, catalog);
-        let impossible = || {
-            damaged(self.folder.path(&Kind::Tally.name(record.number)), "its content is impossible")
-        };
-        tally.filter(|tallies| tallies.samples() == samples_done).ok_or_else(impossible)
+        let manifest = self.manifest();
+        let Some(record) = manifest.tally else { return Ok(Tallies::default()) };
+        let path = self.folder.path(&Kind::Tally.name(record.number));
+        let bytes = self.folder.read(Kind::Tally, record, context)?;
+        let is_adaptive = manifest.options().method == Method::Adaptive;
+        let tallies = tally_file::read(&bytes, &path, is_adaptive, catalog)?;
+        if manifest.describes(&tallies) { Ok(tallies) } else { Err(impossible(path)) }
     }
 
     /// What a run with these `options` and so many `shapes` goes on from.
@@ -227,7 +237,7 @@ impl Session {
             && samples_done - particles_done < schedule.stage.end
             && schedule.allocation.len() != shapes
         {
-            return Err(damaged(self.folder.path(MANIFEST), "its content is impossible"));
+            return Err(impossible(self.folder.path(MANIFEST)));
         }
         let spent = Duration::from_secs_f64(seconds);
         Ok(Checkpoint { tallies: self.tallies(catalog, context)?, schedule, spent })
@@ -266,9 +276,7 @@ impl Session {
             manifest.tally = record;
             manifest.schedule = state.schedule.clone();
             manifest.seconds = state.spent.as_secs_f64();
-            manifest.samples_done = tallies.samples();
-            manifest.particles_done = tallies.lifting.samples;
-            manifest.colorings_done = tallies.colors.trials;
+            manifest.describe(tallies);
             manifest.stopped_by = stopped_by.map(|limit| limit.name().to_owned());
             // An extension then takes fresh colorings, and has no use for these tables.
             if stopped_by.is_some()
@@ -288,6 +296,7 @@ impl Session {
         let size = Bytes(manifest.bytes(self.dir()));
         let samples = quantity(manifest.samples_done, "sample", "samples");
         let next = match manifest.stopped_by {
+            Some(_) if manifest.exact => "its counts are exact".to_owned(),
             Some(_) => format!("`resume({dir})` with a new limit extends it"),
             None => format!("go on with `resume({dir})`"),
         };

@@ -1,0 +1,83 @@
+//! Puts a tally together from what a file of any version says, and refuses what no run has written.
+
+use crate::census::collect::{Catalog, Entry, GROUPS, GraphletId, Group, Tally};
+use crate::graphlet::SmallGraph;
+
+/// Far more than any run has, and little enough that sums over graphlets and sessions cannot wrap.
+const MOST_HITS: u64 = 1 << 52;
+
+/// It grows only by what it is given, so a false count in a file allocates nothing.
+pub(super) struct Assembly<'a> {
+    catalog: &'a Catalog,
+    tally: Tally,
+    /// By place in the file.
+    ids: Vec<GraphletId>,
+    last_form: u128,
+    hits: u64,
+}
+
+impl<'a> Assembly<'a> {
+    /// `tally` has no graphlets and no groups yet.
+    pub(super) fn new(tally: Tally, catalog: &'a Catalog) -> Assembly<'a> {
+        Assembly { catalog, tally, ids: Vec::new(), last_form: 0, hits: 0 }
+    }
+
+    pub(super) fn graphlets(&self) -> u64 {
+        self.ids.len() as u64
+    }
+
+    /// Forms must rise.
+    pub(super) fn add_graphlets(
+        &mut self,
+        forms: &[u128],
+        entries: impl Iterator<Item = Entry>,
+    ) -> Option<()> {
+        for &form in forms {
+            let graph = SmallGraph::from_bits(self.catalog.k, form);
+            require(form > self.last_form && graph.bits() == form && graph.is_connected())?;
+            self.last_form = form;
+        }
+        for (id, entry) in self.catalog.enter(forms).into_iter().zip(entries) {
+            let Entry { hits, sum, variance, overlap, .. } = entry;
+            let mut floats = [sum, variance, overlap.pairs].into_iter().chain(overlap.losses);
+            require(hits > 0 && sum.is_finite() && floats.all(|float| float >= 0.0))?;
+            self.hits = self.hits.checked_add(hits).filter(|&hits| hits <= MOST_HITS)?;
+            if self.tally.entries.len() <= id as usize {
+                self.tally.entries.resize(id as usize + 1, Entry::default());
+            }
+            self.tally.entries[id as usize] = entry;
+            self.ids.push(id);
+        }
+        Some(())
+    }
+
+    /// Begins a group that will have the sums of so many `graphlets`.
+    pub(super) fn add_group(&mut self, samples: u64, graphlets: u64) -> Option<()> {
+        require(self.tally.groups.len() < GROUPS && graphlets <= self.graphlets())?;
+        let mut group = Group { samples, ..Group::default() };
+        group.sums.reserve(graphlets as usize);
+        self.tally.groups.push(group);
+        Some(())
+    }
+
+    /// Adds to the latest group.
+    pub(super) fn add_sum(&mut self, place: u64, sum: f64) -> Option<()> {
+        let id = *self.ids.get(place as usize)?;
+        let earlier = self.tally.groups.last_mut()?.sums.insert(id, sum);
+        require(earlier.is_none() && sum.is_finite() && sum >= 0.0)
+    }
+
+    pub(super) fn finish(self) -> Option<Tally> {
+        let Tally { samples, trials, latest_trial, ref groups, .. } = self.tally;
+        let in_groups: u128 = groups.iter().map(|group| u128::from(group.samples)).sum();
+        require(in_groups == u128::from(samples))?;
+        require(groups.len() as u64 == trials.min(GROUPS as u64))?;
+        require(trials <= samples && latest_trial < trials.max(1))?;
+        require(samples > 0 || self.ids.is_empty())?;
+        Some(self.tally)
+    }
+}
+
+pub(super) fn require(holds: bool) -> Option<()> {
+    holds.then_some(())
+}
