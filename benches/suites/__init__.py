@@ -13,10 +13,12 @@ from suites import (
     python,
     scaling,
     sessions,
+    sharp,
     temporal,
 )
 
 SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
+    "sharp": sharp.report,
     "count": count.report,
     "scaling": scaling.report,
     "convert": convert.report,

@@ -12,7 +12,8 @@ from truth import Class, class_of, exact_counts
 
 Rows = dict[Class, dict[str, Any]]
 
-SAMPLERS = ("adaptive", "uniform")
+COLOR_CODING = ("adaptive", "uniform")
+SAMPLERS = ("combined", "lifting", *COLOR_CODING)
 BIAS = [("karate.graph", 5), ("karate.graph", 7), ("lesmis.graph", 6), ("ca-GrQc.txt", 5)]
 COVERAGE = [
     ("web-spam.txt", 5, "--colorings 1"),
@@ -20,6 +21,7 @@ COVERAGE = [
     ("ca-GrQc.txt", 6, ""),
     ("out.opsahl-powergrid", 8, ""),
 ]
+COVERAGE_SAMPLES = {"combined": "100k", "adaptive": "1M"}
 HITS = [(30, math.inf), (10, 29), (3, 9), (1, 2)]
 RARE = ["as-caida20070917.txt", "email-Enron.txt.gz"]
 WITHIN_HALF = ["ca-GrQc.txt", "out.opsahl-powergrid", "lesmis.graph", "chesapeake.mtx"]
@@ -39,39 +41,46 @@ def census(graph: Path, k: int, method: str, flags: str) -> Rows:
 
 def bias_row(graph: Path, k: int, method: str) -> list[str]:
     """How far the means of 200 seeds are from the truth, in standard errors."""
-    runs = [
-        census(graph, k, method, f"--samples 20k --colorings 16 --seed {s}") for s in range(200)
-    ]
+    flags = "--samples 20k" + ("" if method == "lifting" else " --colorings 16")
+    runs = [census(graph, k, method, f"{flags} --seed {seed}") for seed in range(200)]
     distances = []
     for graphlet, exact in exact_counts(graph, k).items():
         counts = [rows[graphlet]["count"] if graphlet in rows else 0 for rows in runs]
-        if sum(count > 0 for count in counts) >= len(runs) / 2:
+        is_exact = all(math.isclose(count, exact) for count in counts)
+        if sum(count > 0 for count in counts) >= len(runs) / 2 and not is_exact:
             error = statistics.stdev(counts) / math.sqrt(len(runs))
             distances.append((statistics.fmean(counts) - exact) / error)
+    if not distances:
+        return [graph.name, method, str(k), "0", "", ""]
     mean, worst = statistics.fmean(distances), max(map(abs, distances))
     return [graph.name, method, str(k), str(len(distances)), f"{mean:+.2f}", f"{worst:.2f}"]
 
 
-def coverage_row(graph: Path, k: int, flags: str) -> list[str]:
+def coverage_row(graph: Path, k: int, method: str, flags: str) -> list[str]:
     """How often the intervals of 100 seeds hold the truth, by hits."""
     exact = exact_counts(graph, k)
     held: list[list[bool]] = [[] for _ in HITS]
     for seed in range(100):
-        for graphlet, row in census(graph, k, "adaptive", f"{flags} --seed {seed}").items():
+        rows = census(
+            graph, k, method, f"--samples {COVERAGE_SAMPLES[method]} {flags} --seed {seed}"
+        )
+        for graphlet, row in rows.items():
+            if row["low"] == row["high"] == exact[graphlet]:
+                continue
             band = next(at for at, (least, _) in enumerate(HITS) if row["hits"] >= least)
             held[band].append(row["low"] <= exact[graphlet] <= row["high"])
     shares = [f"{statistics.fmean(band):.1%} of {len(band):,}" if band else "" for band in held]
-    return [graph.name, "1" if flags else "default", str(k), *shares]
+    return [graph.name, method, "1" if flags else "default", str(k), *shares]
 
 
 def rare_row(bench: Bench, graph: Path) -> list[str]:
     """The graphlets with ten hits, and the time, for each sampler."""
     found = []
-    for method in SAMPLERS:
+    for method in COLOR_CODING:
         outputs = [run(command(graph, 8, method, f"--colorings 1 --seed {s}")) for s in range(5)]
         runs = [json.loads(output.output)["graphlets"] for output in outputs]
         found.append(statistics.median(sum(row["hits"] >= 10 for row in rows) for rows in runs))
-    commands = [command(graph, 8, method, "--colorings 1") for method in SAMPLERS]
+    commands = [command(graph, 8, method, "--colorings 1") for method in COLOR_CODING]
     seconds = [median(runs).seconds for runs in bench.repeat(*commands)]
     counts = [f"{count:,.0f}" for count in found]
     return [graph.name, *counts, *map(duration, seconds), ratio(seconds[0] / seconds[1])]
@@ -89,7 +98,7 @@ def within_half(graph: Path, k: int) -> list[str]:
     """The share of the graph's graphlets that each sampler gets within ±50%."""
     exact = exact_counts(graph, k)
     shares = []
-    for method in SAMPLERS:
+    for method in COLOR_CODING:
         rows = census(graph, k, method, "")
         near = sum(abs(row["count"] / exact[graphlet] - 1) <= 0.5 for graphlet, row in rows.items())
         shares.append(f"{near / len(exact):.1%}")
@@ -104,24 +113,31 @@ def report(bench: Bench) -> Iterator[str]:
         return
     yield "### Bias"
     yield (
-        "200 seeds of 20,000 samples from 16 colorings. For each graphlet that half of the seeds "
-        "found, the distance of the mean from the truth, in standard errors."
+        "200 seeds of 20,000 samples, with 16 colorings. For each graphlet that half of the seeds "
+        "found and that was not exact, the distance of the mean from the truth, in standard errors."
     )
     rows = [bias_row(at / name, k, method) for name, k in BIAS for method in SAMPLERS]
     yield table(["graph", "sampler", "k", "graphlets", "mean", "farthest"], rows, labels=2)
     yield "### Coverage"
-    yield ("The 95% intervals that hold the truth, over 100 seeds of 1M adaptive samples.")
+    yield (
+        "The 95% intervals that hold the truth, over 100 seeds of 100,000 combined or 1M adaptive "
+        "samples. Exact counts are left out."
+    )
     bands = ["30 hits or more", *(f"{least} to {most}" for least, most in HITS[1:])]
-    rows = [coverage_row(at / name, k, flags) for name, k, flags in COVERAGE]
-    yield table(["graph", "colorings", "k", *bands], rows, labels=2)
-    yield "### Rare graphlets"
+    rows = [
+        coverage_row(at / name, k, method, flags)
+        for method in COVERAGE_SAMPLES
+        for name, k, flags in COVERAGE
+    ]
+    yield table(["graph", "sampler", "colorings", "k", *bands], rows, labels=3)
+    yield "### Rare graphlets by color coding alone"
     yield (
         "Graphlets with ten hits or more at k = 8, from one coloring and 1M samples: the median of "
         "five seeds."
     )
-    header = ["graph", *SAMPLERS, "adaptive's time", "uniform's time", "ratio"]
+    header = ["graph", *COLOR_CODING, "adaptive's time", "uniform's time", "ratio"]
     yield table(header, [rare_row(bench, at / name) for name in RARE])
-    yield "### Errors with the defaults"
+    yield "### Errors of color coding alone"
     lines = [line.split("\t") for line in sizes.read_text().splitlines()[1:]]
     errors = sorted((l1_error(at / name), name) for name, n, *_ in lines if int(n) > 1000)
     yield (
@@ -132,4 +148,4 @@ def report(bench: Bench) -> Iterator[str]:
     )
     cases = [(at / name, k) for name in WITHIN_HALF for k in (6, 7, 8)]
     rows = [within_half(graph, k) for graph, k in cases if exact_counts(graph, k)]
-    yield table(["graph", "k", "graphlets", *SAMPLERS], rows)
+    yield table(["graph", "k", "graphlets", *COLOR_CODING], rows)

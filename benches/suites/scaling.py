@@ -25,7 +25,8 @@ from suites.large import MIB, generate
 
 PHASE = re.compile(r"(?m)^ *([\d.]+) s +([a-z ]*[a-z])")
 ORDERS = (5, 7, 8, 10)
-ONE = ["--colorings", "1", "--samples", "1M", "--memory", "18G", "-o", "/dev/null"]
+COLOR_CODING = ["--method", "adaptive", "--colorings", "1", "--samples", "1M", "--memory", "18G"]
+ONE = [*COLOR_CODING, "-o", "/dev/null"]
 
 ROW_BYTES = {7: (32, 128), 8: (32, 192, 576)}
 """The rows of the treelets on two vertices or more, with their padding."""
@@ -44,7 +45,7 @@ def phases(bench: Bench, graph: Path, k: int) -> dict[str, float]:
 def intervals(graph: Path, k: int) -> list[str]:
     """The accuracy of the count that `phases` times."""
     return accuracy(
-        run([treelet(), "count", graph, "-k", k, *ONE[:6], "-q", "--format", "json"]).output
+        run([treelet(), "count", graph, "-k", k, *COLOR_CODING, "-q", "--format", "json"]).output
     )
 
 
@@ -67,7 +68,7 @@ def growth(bench: Bench) -> Iterator[str]:
         largest.append(shares(name, counts[-1]))
         widths += [[name, str(k), *intervals(graph, k)] for k in ORDERS]
     yield (
-        f"`convert` from text, and `count {' '.join(ONE[:6])}` on its file, the median of "
+        f"`convert` from text, and `count {' '.join(COLOR_CODING)}` on its file, the median of "
         f"{bench.runs} runs. The graphs are from `powerlaw`, with a tenth as many vertices as "
         "edges."
     )

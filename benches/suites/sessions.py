@@ -59,7 +59,7 @@ def report(bench: Bench) -> Iterator[str]:
         f"moments, and resumed with random threads and budgets. {same} of them printed the same "
         "bytes as a run that was never killed."
     )
-    flags = "-k 8 --colorings 1 --memory 256M -q"
+    flags = "-k 8 --method adaptive --colorings 1 --memory 256M -q"
     count = [treelet(), "count", large, *flags.split(), "--temp-dir", bench.work]
     without, kept = [], []
     for _ in range(2 * bench.runs + 1):

@@ -59,9 +59,22 @@ fn adaptive_sampling_finds_rare_graphlets() {
 }
 
 #[test]
-fn auto_samples_adaptively_unless_the_tables_cost_more_than_the_samples() {
-    for (k, method) in [(8, "adaptive"), (11, "uniform")] {
-        let call = format!("count example.txt -k {k} --samples 2000 --format json");
+fn the_default_sampler_measures_rare_graphlets() {
+    let Some((graph, exact)) = public("ca-GrQc.txt", 6) else { return };
+    let call = "count -k 6 --samples 1M --format json";
+    let counts = reported(&Outcome::of(Folder::new().command(call).arg(graph)).json(), "count");
+    assert!(counts.keys().eq(exact.keys()));
+    let near =
+        exact.iter().filter(|&(class, exact)| (counts[class] / exact - 1.0).abs() <= 0.1).count();
+    assert!(near >= 100, "{near} of {} are within a tenth", exact.len());
+}
+
+#[test]
+fn auto_lifts_where_it_can_and_adapts_where_that_pays() {
+    for (flags, method) in
+        [("8", "combined"), ("10", "combined"), ("8 --bias 0.1", "adaptive"), ("11", "uniform")]
+    {
+        let call = format!("count example.txt -k {flags} --samples 2000 --format json");
         assert_eq!(Folder::new().run(&call).json()["method"], method);
     }
 }

@@ -12,7 +12,8 @@ use treelet::Method;
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_treelet");
 
 /// What holds for every sampler is tested on these.
-pub const SAMPLERS: [Method; 2] = [Method::Uniform, Method::Adaptive];
+pub const SAMPLERS: [Method; 4] =
+    [Method::Uniform, Method::Adaptive, Method::Lifting, Method::Combined];
 
 /// A quick count of the example graph.
 pub const QUICK: &str = "count example.txt -k 5 --method uniform --samples 20k --colorings 4";

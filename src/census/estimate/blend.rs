@@ -19,6 +19,11 @@ const BLIND: f64 = 0.5;
 /// standard deviations for the two to disagree.
 const DISAGREEING: f64 = 3.3;
 
+/// Particles' weights have a heavy tail, which few hits and small replicates seldom show. So for the
+/// upper end, each of these adds as much variance again as the spread shows.
+const FEW_HITS: f64 = 64.0;
+const FEW_PARTICLES: f64 = 400.0;
+
 pub(super) struct Blend<'a> {
     lifting: &'a Tally,
     folds: [Fold; 2],
@@ -101,11 +106,7 @@ impl<'a> Blend<'a> {
         let alone = Weights { folds: self.folds.each_ref().map(|fold| fold.weight), colors: 0.0 };
         let lifted = self.lifted(id, &alone, None);
         let Some(colors) = &self.colors else {
-            return Estimate::new(
-                lifted.mean,
-                interval::factors(lifted.relative_variance(), self.quantile),
-                0.0,
-            );
+            return Estimate::new(lifted.mean, self.factors(id, lifted, 0.0, self.quantile), 0.0);
         };
 
         let weights = self.weights(id, colors);
@@ -114,10 +115,12 @@ impl<'a> Blend<'a> {
         let of_lifting = self.lifted(id, &weights, Some(count)).variance;
         let ColorVariance { drawing, coloring } = colors.variance(id, count);
         let of_colors = weights.colors.powi(2) * (drawing + coloring);
-        let variance = of_lifting + of_colors;
-        let widths = self.quantile.powi(2) * of_lifting + colors.noise.quantile.powi(2) * of_colors;
-        let [low, mut high] =
-            interval::factors(variance / count / count, (widths / variance).sqrt());
+        let [low, mut high] = self.factors(
+            id,
+            Moments { mean: count, variance: of_lifting },
+            of_colors,
+            colors.noise.quantile,
+        );
 
         // An unbiased estimate that is never negative is seldom far too high, and often far too low.
         let ColorVariance { drawing, coloring: own } = colors.variance(id, colored);
@@ -132,6 +135,27 @@ impl<'a> Blend<'a> {
             high = high.max(end(higher, self.quantile, 1) / count);
         }
         Estimate::new(count, [low, high], (weights.colors / count).powi(2) * coloring)
+    }
+
+    /// The ends of the interval, as factors of the mean. `of_lifting` has only that part of the
+    /// variance, and color coding's part goes with another `quantile`.
+    fn factors(
+        &self,
+        id: GraphletId,
+        of_lifting: Moments,
+        of_colors: f64,
+        quantile: f64,
+    ) -> [f64; 2] {
+        let hits = self.lifting.entry(id).hits.max(1) as f64;
+        let particles = self.lifting.samples as f64 / self.lifting.trials as f64;
+        let heavy_tail = 1.0 + FEW_HITS / hits + FEW_PARTICLES / particles;
+        let end = |end: usize, own: f64| {
+            let variance = own + of_colors;
+            let quantile =
+                ((self.quantile.powi(2) * own + quantile.powi(2) * of_colors) / variance).sqrt();
+            interval::factors(Moments { variance, ..of_lifting }.relative_variance(), quantile)[end]
+        };
+        [end(0, of_lifting.variance), end(1, heavy_tail * of_lifting.variance)]
     }
 
     /// Lifting's part of an estimate. A fold that saw nothing is off by all of the `count`.
