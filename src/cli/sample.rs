@@ -13,7 +13,8 @@ use crate::frontend::values;
 /// Draw random occurrences of graphlets, with their vertices
 ///
 /// Each row is a connected induced subgraph: its graph6, then your id of each of that graph6's
-/// vertices. Rows are drawn with replacement, close to uniformly but not independently.
+/// vertices. Rows are drawn with replacement, close to uniformly but not independently. They come
+/// from color coding, or for a rare --graphlet from lifting.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -36,7 +37,8 @@ pub(super) struct Sample {
     #[arg(long, value_name = "PATTERN")]
     graphlet: Option<String>,
 
-    /// The most samples to look through [default: a few seconds' worth, or 50 for each occurrence]
+    /// The most samples that each sampler looks through [default: a few seconds' worth, or 50 for
+    /// each occurrence]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
     samples: Option<u64>,
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::common::Folder;
+use crate::common::{Folder, skewed_edges};
 use crate::truth::{adjacency, class_of};
 
 fn rows(text: &str) -> Vec<Vec<&str>> {
@@ -58,10 +58,53 @@ fn dense_and_sparse_occurrences_are_equally_likely() {
 }
 
 #[test]
+fn a_rare_dense_graphlet_is_drawn_evenly_beside_a_large_sparse_rest() {
+    // Cliques of 9, 8 and 7 vertices hold 84 + 28 + 7 cliques of six. Their vertices differ in degree.
+    let folder = Folder::new();
+    let mut edges = skewed_edges(10_000, 30_000);
+    let mut copies = BTreeSet::new();
+    for (first, size) in [(0, 9), (100, 8), (5000, 7)] {
+        edges.extend((0..size).flat_map(|b| (0..b).map(move |a| (first + a, first + b))));
+        let sets = (0u32..1 << size).filter(|set| set.count_ones() == 6);
+        let members =
+            |set: u32| (0..size).filter(move |v| set >> v & 1 == 1).map(move |v| first + v);
+        copies.extend(sets.map(|set| members(set).collect::<BTreeSet<u64>>()));
+    }
+    folder.write_edges("graph.txt", edges);
+    // With the fewer samples, no replicate has room for all vertices.
+    for (samples, tolerance) in [("100k", 0.6), ("1M", 0.3)] {
+        let call = format!("sample graph.txt -k 6 -n 11900 --graphlet clique6 --samples {samples}");
+        let outcome = folder.run(&format!("{call} -v")).succeeded();
+        assert!(outcome.stderr.contains("are from lifting"), "{}", outcome.stderr);
+        let mut seen: BTreeMap<BTreeSet<u64>, f64> = BTreeMap::new();
+        for row in rows(&outcome.stdout) {
+            *seen.entry(row[1..].iter().map(|id| id.parse().unwrap()).collect()).or_default() +=
+                1.0;
+        }
+        assert!(seen.keys().eq(&copies), "{seen:?}");
+        assert!(seen.values().all(|count| (count / 100.0 - 1.0).abs() < tolerance), "{seen:?}");
+        assert!(folder.run(&format!("{call} --threads 1 --memory 32M")).text() == outcome.stdout);
+    }
+}
+
+#[test]
+fn a_common_graphlet_comes_from_color_coding() {
+    let outcome =
+        Folder::new().run("sample example.txt -k 6 -n 100 --graphlet star6 -v").succeeded();
+    assert!(outcome.stderr.contains("are from color coding"), "{}", outcome.stderr);
+}
+
+#[test]
 fn what_cannot_be_drawn_is_refused() {
     let folder = Folder::new();
     folder.write_edges("path.txt", (0..6).map(|v| (v, v + 1)));
-    folder.run("sample path.txt -k 4 -n 5 --graphlet star4").failed(1, &["star4", "--samples"]);
+    folder
+        .run("sample path.txt -k 4 -n 5 --graphlet star4")
+        .failed(1, &["has no induced \"star4\""]);
+    folder.write_edges("long.txt", (0..5000).map(|v| (v, v + 1)));
+    folder
+        .run("sample long.txt -k 4 -n 5 --graphlet star4 --samples 1000")
+        .failed(1, &["star4", "very few", "--samples"]);
     folder.run("sample path.txt -k 8 -n 5").failed(1, &["no 8 connected vertices"]);
     folder.run("sample path.txt -k 4 -n 5 --graphlet cycle5").failed(2, &["-k 5"]);
     folder.run("sample path.txt -k 4 -n 5 --graphlet a-b,c-d").failed(2, &["not connected"]);

@@ -7,7 +7,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Sample;
 use crate::stats::Key;
 
 /// A sample, and when it first arrives.
@@ -22,7 +21,7 @@ pub(crate) struct Candidate {
 }
 
 pub(crate) struct Reservoir {
-    wanted: usize,
+    pub wanted: usize,
     candidates: Vec<Candidate>,
     /// No later arrival can be taken.
     pub horizon: f64,
@@ -31,14 +30,15 @@ pub(crate) struct Reservoir {
 impl Reservoir {
     /// The memory for each occurrence that is wanted.
     pub(crate) const BYTES: u64 = 2 * size_of::<Candidate>() as u64 + 48;
+    /// The same after [`Reservoir::shrink`].
+    pub(crate) const SHRUNK_BYTES: u64 = size_of::<Candidate>() as u64;
 
     pub(crate) fn new(wanted: usize, horizon: f64) -> Reservoir {
         Reservoir { wanted, candidates: Vec::new(), horizon }
     }
 
-    /// `key` gives each sample its luck. Those without weight never arrive.
-    pub(crate) fn add(&mut self, sample: Sample, key: Key) {
-        let Sample { number, vertices, weight, .. } = sample;
+    /// `key` and its `number` give a sample its luck. Those without weight never arrive.
+    pub(crate) fn add(&mut self, number: u64, vertices: &[u32], weight: f64, key: Key) {
         let time = key.at(number).unit() / weight;
         if weight > 0.0 && time <= self.horizon {
             let vertices = std::array::from_fn(|at| vertices.get(at).copied().unwrap_or(0));
@@ -48,6 +48,12 @@ impl Reservoir {
 
     pub(crate) fn merge(&mut self, other: Reservoir) {
         other.candidates.into_iter().for_each(|candidate| self.offer(candidate));
+    }
+
+    /// Frees the room for further samples.
+    pub(crate) fn shrink(&mut self) {
+        self.prune();
+        self.candidates.shrink_to_fit();
     }
 
     fn offer(&mut self, candidate: Candidate) {

@@ -87,6 +87,11 @@ pub(crate) fn pilot_key(seed: u64, particles: u64, pilot: u64) -> Key {
     Key::new(seed).at(u64::MAX - 2).at(particles).at(pilot)
 }
 
+/// The key that picks occurrences from the samples.
+pub(crate) fn luck_key(seed: u64) -> Key {
+    Key::new(seed).at(u64::MAX)
+}
+
 /// Part `index` of `whole`, cut into `parts` as evenly as can be.
 fn part(whole: &Range<u64>, parts: u64, index: u64) -> Range<u64> {
     let length = u128::from(whole.end - whole.start);

@@ -1,0 +1,160 @@
+//! Occurrences from color coding.
+
+use super::SampleOptions;
+use super::haul::{Haul, Seeker, USUAL_WORK};
+use crate::census::collect::{Catalog, Reservoir};
+use crate::census::plan::{RunPlan, policy, refusal};
+use crate::census::run::allocation::Allocation;
+use crate::census::run::color_coding::{Sampler, Source};
+use crate::census::run::schedule::{self, Epoch};
+use crate::census::run::spanning::SpanningTrees;
+use crate::census::run::workers;
+use crate::census::{CountOptions, Method};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::urn::{SpanningTreeCounter, Treelets};
+
+/// What the samplers borrow.
+pub(super) struct Setup {
+    treelets: Treelets,
+    catalog: Catalog,
+    spanning: SpanningTrees,
+    /// A census that is like the first epoch.
+    like: CountOptions,
+    /// The samples of the usual work, and the most.
+    usual: u64,
+    most: u64,
+}
+
+impl Setup {
+    pub(super) fn new(options: &SampleOptions) -> Setup {
+        let SampleOptions { k, n, seed, .. } = *options;
+        let treelets = Treelets::new(k);
+        let usual = (USUAL_WORK / policy::sample_work(k)) as u64;
+        let most = options.samples.unwrap_or(usual.max(50 * n));
+        let samples = Some((4 * n).max(1 << 18).min(most));
+        Setup {
+            catalog: Catalog::new(k),
+            spanning: SpanningTrees::new(treelets.shapes.len()),
+            like: CountOptions { method: Method::Uniform, samples, seed, ..CountOptions::new(k) },
+            treelets,
+            usual,
+            most,
+        }
+    }
+}
+
+pub(super) struct Colored<'a> {
+    setup: &'a Setup,
+    graph: &'a Graph,
+    options: &'a SampleOptions,
+    context: &'a Context,
+    pub plan: RunPlan<'a>,
+    /// Empty until they are needed.
+    samplers: Vec<Sampler<'a>>,
+    colorings: u64,
+    pub haul: Haul,
+}
+
+impl<'a> Colored<'a> {
+    pub(super) fn new(
+        setup: &'a Setup,
+        graph: &'a Graph,
+        options: &'a SampleOptions,
+        context: &'a Context,
+    ) -> Result<Colored<'a>> {
+        let plan = RunPlan::new(&setup.treelets, graph, &setup.like, context)?;
+        let haul = Haul::new(options.n, setup.most);
+        Ok(Colored {
+            setup,
+            graph,
+            options,
+            context,
+            plan,
+            samplers: Vec::new(),
+            colorings: 0,
+            haul,
+        })
+    }
+
+    /// Whether one coloring's tables take more than the usual work.
+    pub(super) fn is_dear(&self) -> bool {
+        self.plan.work.prices.per_coloring > self.setup.usual
+    }
+
+    /// About how many of so many `copies` are colorful under some coloring of the whole search.
+    pub(super) fn reach(&self, copies: f64) -> f64 {
+        copies * self.setup.like.palette().colorful() * self.colorings_for(self.haul.most) as f64
+    }
+
+    /// Occurrences of one coloring have much in common, so several are worth a few seconds.
+    fn colorings_for(&self, samples: u64) -> u64 {
+        let per_coloring = self.plan.work.prices.per_coloring;
+        (samples / per_coloring).max((self.setup.usual / per_coloring).clamp(1, 16))
+    }
+}
+
+impl Seeker for Colored<'_> {
+    fn haul(&self) -> &Haul {
+        &self.haul
+    }
+
+    fn draw_epoch(&mut self) -> Result<()> {
+        let Colored { setup, graph, options, context, ref plan, .. } = *self;
+        let Setup { treelets, catalog, spanning, like, .. } = setup;
+        if self.samplers.is_empty() {
+            refusal::check(plan, &[], graph, like, None, context)?;
+            let graph = graph.csr()?;
+            let source =
+                Source { urn: plan.urn, graph, options: like, catalog, spanning, store: None };
+            self.samplers.extend(Sampler::abreast(source, plan.abreast, context));
+        }
+        let wanted = options.graphlet.as_ref().map(|pattern| pattern.graph.canonical());
+        let trees =
+            wanted.map(|graph| SpanningTreeCounter::new(treelets, plan.urn.isa).count(&[graph]));
+        let allocation =
+            wanted.zip(trees.as_deref()).map_or(Allocation::Uniform, |(graph, trees)| {
+                Allocation::Toward { graphlet: catalog.enter(&[graph.bits()])[0], trees }
+            });
+
+        let done = self.haul.samples;
+        let end = self.haul.next_end(like.samples.unwrap_or(1));
+        let used = self.colorings;
+        let more = self.colorings_for(end).saturating_sub(used).min(end - done);
+        let epoch =
+            Epoch::fresh(done..end, if more == 0 { used - 1..used } else { used..used + more });
+        let phase = context.phase("searching", Some(end - done));
+        let luck = schedule::luck_key(options.seed);
+        let haul = &mut self.haul;
+        let horizon = haul.reservoir.horizon;
+        workers::run(
+            &mut self.samplers,
+            epoch.rounds(done..end, done, schedule::longest_round(plan.urn.whole)),
+            done,
+            context,
+            |sampler, round| {
+                let mut found = Reservoir::new(options.n as usize, horizon);
+                sampler.draw(round, allocation, |sample| {
+                    found.add(sample.number, sample.vertices, sample.weight, luck)
+                })?;
+                Ok(found)
+            },
+            |round, found| {
+                haul.reservoir.merge(found);
+                phase.advance(round.samples)
+            },
+        )?;
+        self.colorings += more;
+        haul.samples = end;
+        haul.work += epoch.work_before(end, plan.work.prices.per_coloring) as f64
+            * policy::sample_work(options.k);
+        haul.variety = haul.reservoir.earliest().1 as f64;
+        Ok(())
+    }
+
+    fn pause(&mut self) {
+        self.samplers.clear();
+        self.haul.reservoir.shrink();
+    }
+}

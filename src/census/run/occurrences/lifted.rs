@@ -1,0 +1,217 @@
+//! Occurrences of one graphlet from lifting, which spends no particle on what cannot grow into it.
+
+use super::SampleOptions;
+use super::haul::{Haul, Seeker, USUAL_WORK};
+use crate::census::collect::Reservoir;
+use crate::census::plan::policy::{self, PILOTS};
+use crate::census::run::schedule::{self, Epoch};
+use crate::census::run::workers;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::graphlet::Pattern;
+use crate::lifting::{Horizon, Lifter, Replicate, Split};
+use crate::store::Bytes;
+
+/// The particles of the first epoch, and the most of one replicate.
+const FIRST: u64 = 1 << 17;
+const LARGEST_REPLICATE: u64 = 1 << 16;
+
+/// Sets are picked by their share of the estimated total. So their chances are about equal once
+/// that has this relative standard deviation.
+const SURE: f64 = 0.05;
+
+/// What one replicate makes of the graphlet's count.
+#[derive(Clone, Copy)]
+struct Total {
+    particles: f64,
+    copies: f64,
+    is_exact: bool,
+}
+
+pub(super) struct Lifted<'a> {
+    graph: &'a Graph,
+    pattern: &'a Pattern,
+    options: &'a SampleOptions,
+    context: &'a Context,
+    /// The work of a particle.
+    price: f64,
+    /// Empty until they are needed.
+    lifters: Vec<Lifter<'a>>,
+    split: Split,
+    replicates: u64,
+    /// Of the replicates that are in the haul.
+    totals: Vec<Total>,
+    pub haul: Haul,
+}
+
+impl<'a> Lifted<'a> {
+    pub(super) fn new(
+        graph: &'a Graph,
+        pattern: &'a Pattern,
+        price: f64,
+        options: &'a SampleOptions,
+        context: &'a Context,
+    ) -> Lifted<'a> {
+        let most = options.samples.unwrap_or(((USUAL_WORK / price) as u64).max(8 * options.n));
+        Lifted {
+            graph,
+            pattern,
+            options,
+            context,
+            price,
+            lifters: Vec::new(),
+            split: Split::toward(pattern.graph),
+            replicates: 0,
+            totals: Vec::new(),
+            haul: Haul::new(options.n, most),
+        }
+    }
+
+    /// The estimated count of the graphlet.
+    pub(super) fn copies(&self) -> f64 {
+        let particles: f64 = self.totals.iter().map(|total| total.particles).sum();
+        self.totals.iter().map(|total| total.particles * total.copies).sum::<f64>() / particles
+    }
+
+    /// Its standard deviation, as a share of it.
+    fn deviation(&self) -> f64 {
+        let copies = self.copies();
+        let particles: f64 = self.totals.iter().map(|total| total.particles).sum();
+        let part =
+            |total: &Total| (total.particles / particles * (total.copies / copies - 1.0)).powi(2);
+        if copies > 0.0 { self.totals.iter().map(part).sum::<f64>().sqrt() } else { 1.0 }
+    }
+
+    /// The particles of each replicate, where there are so many `in_all`.
+    fn replicate_size(&self, in_all: u64) -> u64 {
+        policy::replicate(self.options.k, in_all).min(LARGEST_REPLICATE)
+    }
+
+    /// The sets that a replicate gives. They fit where it kept its particles.
+    fn quota(&self, particles: u64) -> u64 {
+        (4 * self.options.n).min(particles.div_ceil(2))
+    }
+
+    /// Makes as many lifters as the threads and the memory allow.
+    fn make_lifters(&mut self) -> Result<()> {
+        let Lifted { graph, options: &SampleOptions { k, .. }, context, .. } = *self;
+        let particles = self.replicate_size(self.haul.most);
+        let each = Lifter::bytes(graph.vertices(), k, particles)
+            + self.quota(particles) * Reservoir::BYTES;
+        let room = context.memory().saturating_sub(graph.allocated_bytes());
+        if each > room {
+            return Err(Error::Resources(format!(
+                "the search for {:?} needs {} more than the budget has; raise `memory`, or lower \
+                 `samples`",
+                self.pattern.text,
+                Bytes(each - room)
+            )));
+        }
+        for _ in 0..(room / each).min(context.threads() as u64) {
+            self.lifters.push(Lifter::new(graph.csr()?, k, Horizon::USUAL)?);
+        }
+        Ok(())
+    }
+
+    /// Has pilots of so many `particles` teach the split. Unlike a census's, they keep no tally.
+    fn teach_split(&mut self, particles: u64) -> Result<()> {
+        let Lifted { options, context, .. } = *self;
+        let mut numbers = 0..;
+        for size in PILOTS {
+            let mut pilots: Vec<_> =
+                std::iter::repeat_with(Replicate::default).take(size).collect();
+            let tasks = pilots.iter_mut().zip(&mut numbers);
+            context.work_through(&mut self.lifters, tasks, |lifter, (pilot, number)| {
+                let key = schedule::pilot_key(options.seed, particles, number);
+                *pilot = lifter.replicate(&self.split, particles, key, context)?;
+                pilot.counts = Vec::new();
+                Ok(())
+            })?;
+            self.split.learn(&pilots);
+        }
+        Ok(())
+    }
+}
+
+impl Seeker for Lifted<'_> {
+    fn haul(&self) -> &Haul {
+        &self.haul
+    }
+
+    fn draw_epoch(&mut self) -> Result<()> {
+        let Lifted { pattern, options, context, .. } = *self;
+        let done = self.haul.samples;
+        let end = self.haul.next_end(FIRST);
+        let replicates = (end - done).div_ceil(self.replicate_size(end));
+        let particles = (end - done) / replicates;
+        let quota = self.quota(particles);
+        let phase = context.phase("lifting", Some(end - done));
+        if self.lifters.is_empty() {
+            self.make_lifters()?;
+        }
+        if done == 0 {
+            self.teach_split(particles.div_ceil(2))?;
+        }
+
+        let epoch = Epoch::fresh(done..end, self.replicates..self.replicates + replicates);
+        let form = pattern.graph.canonical().bits();
+        let luck = schedule::luck_key(options.seed);
+        let Lifted { lifters, split, totals, haul, .. } = self;
+        let empty = |horizon| Reservoir::new(options.n as usize, horizon);
+        let horizon = haul.reservoir.horizon;
+        workers::run(
+            lifters,
+            epoch.rounds(done..end, done, u64::MAX),
+            done,
+            context,
+            |lifter, round| {
+                let key = schedule::replicate_key(options.seed, round.trial);
+                let replicate = lifter.replicate(split, particles, key, context)?;
+                let mut total = Total { particles: particles as f64, copies: 0.0, is_exact: false };
+                let Some(&count) = replicate.counts.iter().find(|count| count.form == form) else {
+                    return match replicate.is_complete {
+                        true => Err(Error::NotFound(format!(
+                            "the graph has no induced {:?}",
+                            pattern.text
+                        ))),
+                        false => Ok((total, empty(horizon))),
+                    };
+                };
+                total = Total { copies: count.copies, is_exact: count.is_exact, ..total };
+                let mut found = empty(if count.is_exact { f64::INFINITY } else { horizon });
+                // Where all copies are known, drawing one again loses nothing.
+                let times = if count.is_exact { (quota / count.copies as u64).max(1) } else { 1 };
+                let mut numbers = round.trial << 24..;
+                lifter.draw(&[count], quota as f64, context, |vertices, _, copies| {
+                    let weight = copies * total.particles / times as f64;
+                    for number in numbers.by_ref().take(times as usize) {
+                        found.add(number, vertices, weight, luck);
+                    }
+                })?;
+                Ok((total, found))
+            },
+            |round, (total, found)| {
+                // Beside exact replicates, the smaller ones before them are only noise.
+                if total.is_exact && !totals.iter().any(|earlier| earlier.is_exact) {
+                    totals.clear();
+                    haul.reservoir = empty(f64::INFINITY);
+                }
+                totals.push(total);
+                haul.reservoir.merge(found);
+                phase.advance(round.samples)
+            },
+        )?;
+        self.replicates += replicates;
+        self.haul.samples = end;
+        self.haul.work = end as f64 * self.price;
+        let different = self.haul.reservoir.earliest().1 as f64;
+        self.haul.variety = different * (SURE / self.deviation()).min(1.0);
+        Ok(())
+    }
+
+    fn pause(&mut self) {
+        self.lifters.clear();
+        self.haul.reservoir.shrink();
+    }
+}

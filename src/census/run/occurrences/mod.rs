@@ -1,0 +1,152 @@
+//! Random occurrences of graphlets.
+//!
+//! A sample stands for as many occurrences as its chance is small, and is picked by that weight.
+//! Each coloring, and each replicate of lifting, thus counts by its total.
+
+mod colored;
+mod haul;
+mod lifted;
+mod search;
+
+use self::search::search;
+use crate::census::CountOptions;
+use crate::census::collect::Reservoir;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Ids};
+use crate::graphlet::{Pattern, SmallGraph};
+use crate::input::Id;
+use crate::store::Bytes;
+
+/// The options of [`sample`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SampleOptions {
+    /// The vertices of an occurrence, from 3 to 16.
+    pub k: usize,
+    /// The occurrences that are wanted.
+    pub n: u64,
+    /// The one graphlet to draw, or else any.
+    pub graphlet: Option<Pattern>,
+    /// The most samples that each sampler looks through. By default a few seconds' worth, or 50 for
+    /// each occurrence.
+    pub samples: Option<u64>,
+    /// The same graph, options and seed give the same occurrences.
+    pub seed: u64,
+}
+
+impl SampleOptions {
+    /// The defaults, for `n` occurrences of `k` vertices.
+    pub fn new(k: usize, n: u64) -> SampleOptions {
+        SampleOptions { k, n, graphlet: None, samples: None, seed: 0 }
+    }
+
+    /// Finds options that no graph could satisfy.
+    pub(crate) fn validate(&self) -> Result<()> {
+        CountOptions { samples: self.samples, ..CountOptions::new(self.k) }.validate()?;
+        let problem = match &self.graphlet {
+            _ if self.n == 0 => "`n` is 0, but must be at least 1".to_owned(),
+            Some(Pattern { text, graph, .. }) if graph.order() != self.k => {
+                format!(
+                    "the graphlet {text:?} has {0} vertices, but `k` is {1}; give `k={0}`",
+                    graph.order(),
+                    self.k
+                )
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(problem))
+    }
+}
+
+/// Random connected induced subgraphs of a graph.
+pub struct Occurrences<'a> {
+    #[cfg(feature = "cli")]
+    pub(crate) graph: &'a Graph,
+    pub(crate) ids: Ids<'a>,
+    pub(crate) k: usize,
+    #[cfg(feature = "cli")]
+    pub(crate) seed: u64,
+    forms: Vec<u128>,
+    vertices: Vec<u32>,
+}
+
+/// One of some [`Occurrences`].
+pub struct Occurrence<'a> {
+    pub(crate) graphlet: SmallGraph,
+    ids: Ids<'a>,
+    pub(crate) vertices: &'a [u32],
+}
+
+impl Occurrences<'_> {
+    /// The occurrences, in random order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Occurrence<'_>> {
+        self.forms.iter().zip(self.vertices.chunks(self.k)).map(|(&form, vertices)| Occurrence {
+            graphlet: SmallGraph::from_bits(self.k, form),
+            ids: self.ids,
+            vertices,
+        })
+    }
+}
+
+impl<'a> Occurrence<'a> {
+    /// The graphlet in graph6, in canonical order.
+    pub fn graph6(&self) -> String {
+        self.graphlet.graph6()
+    }
+
+    /// The id of each of the graphlet's vertices.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = Id<'a>> {
+        self.vertices.iter().map(|&v| self.ids.get(v))
+    }
+}
+
+/// Draws connected induced subgraphs with replacement, close to uniformly.
+///
+/// They come from a limited number of colorings or, for a rare graphlet, of replicates of lifting,
+/// so they are not independent. It is an error if none is found.
+pub fn sample<'a>(
+    graph: &'a Graph,
+    options: &SampleOptions,
+    context: &Context,
+) -> Result<Occurrences<'a>> {
+    options.validate()?;
+    let held = options.n.saturating_mul(Reservoir::BYTES);
+    if held > context.memory() / 2 {
+        let n = options.n;
+        let needed = Bytes(held.saturating_mul(2));
+        return Err(Error::Resources(format!(
+            "{n} occurrences need `memory={needed}`; give that, or lower `n`"
+        )));
+    }
+    context.install(|| {
+        let k = options.k;
+        let csr = graph.csr()?;
+        if !csr.has_connected(k) {
+            return Err(Error::NotFound(format!(
+                "the graph has no {k} connected vertices; lower `k`"
+            )));
+        }
+        // While one sampler seeks a graphlet, what the other has found is kept.
+        let aside = options.graphlet.as_ref().map_or(0, |_| options.n * Reservoir::SHRUNK_BYTES);
+        let rest = context.clone().with_memory(context.memory() - held - aside);
+        let mut reservoir = search(graph, options, &rest)?;
+        let (mut forms, mut vertices) = (Vec::new(), Vec::new());
+        for candidate in reservoir.earliest().0 {
+            let graphlet = csr.induced(&candidate.vertices[..k]);
+            let order = graphlet.canonical_order();
+            vertices.extend(order[..k].iter().map(|&at| candidate.vertices[usize::from(at)]));
+            forms.push(graphlet.canonical().bits());
+        }
+        Ok(Occurrences {
+            #[cfg(feature = "cli")]
+            graph,
+            ids: graph.ids()?,
+            k,
+            #[cfg(feature = "cli")]
+            seed: options.seed,
+            forms,
+            vertices,
+        })
+    })
+}
