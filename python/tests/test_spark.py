@@ -63,6 +63,7 @@ def test_a_census_holds_the_truth_and_survives_failures(spark, example, failing)
     arguments = dict(k=5, colorings=200, samples=200_001, tasks=4, confidence=0.9999)
     census = treelet.spark.count(spark, example, **arguments)
     assert (census.colorings, census.samples) == (200, 200_001)
+    assert (census.method, census.replicates) == ("combined", 16)
     truth = {row["graph6"]: row["count"] for row in treelet.count(example, 5, method="exact")}
     assert all(row["low"] <= truth[row["graph6"]] <= row["high"] for row in census)
     assert len(census) == len(truth) and census[0]["high"] < 1.5 * census[0]["low"]
@@ -70,6 +71,24 @@ def test_a_census_holds_the_truth_and_survives_failures(spark, example, failing)
     assert treelet.spark.count(spark, example, **arguments).rows == census.rows
     failures = [file.stem.split("-") for file in folder.glob("*.failed")]
     assert len(failures) == 4 and len({executor for _, executor in failures}) == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "trials"),
+    [
+        ({"method": "lifting"}, (0, 16)),
+        ({"method": "lifting", "colorings": 3}, (0, 48)),
+        ({"method": "adaptive", "tasks": 2}, (64, 0)),
+        ({"tasks": 2}, (64, 16)),
+    ],
+)
+def test_each_sampler_is_shared_out(spark, example, arguments, trials):
+    census = treelet.spark.count(spark, example, 6, samples=150_000, **arguments)
+    assert census.method == arguments.get("method", "combined")
+    assert (census.samples, (census.colorings, census.replicates)) == (150_000, trials)
+    if census.replicates:
+        sharp = [row for row in census if row["high"] <= 1.2 * row["count"]]
+        assert len(sharp) >= 0.8 * len(treelet.count(example, 6, method="exact"))
 
 
 @pytest.mark.parametrize("arguments", [{}, {"induced": True}, {"colorings": 10, "seed": 3}])

@@ -38,6 +38,12 @@ if TYPE_CHECKING:
 __all__ = ["count", "pattern"]
 
 _MOST_TASKS = 256
+_USUAL_COLORINGS = 64
+# A session shares its particles among 16 replicates, and small replicates are poor.
+_LEAST_PARTICLES = 250_000
+# Of a combined count's samples. On one machine, pilots choose it.
+_PARTICLE_SHARE = 1 / 3
+_LARGEST_ADAPTIVE_K = 8
 _MAGIC = b"\x89TLG"
 
 
@@ -105,12 +111,68 @@ def _session_files(graph: _GraphFile, arguments: dict[str, Any]) -> dict[str, by
         return {file.name: file.read_bytes() for file in files}
 
 
+def _seed(text: str) -> int:
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+
+
+def _colored(colorings: int, samples: int, tasks: int, seed: int) -> list[dict[str, Any]]:
+    """The arguments of each task's session of color coding."""
+
+    def session(index: int) -> dict[str, Any]:
+        own = _part(colorings, index, tasks)
+        own_samples = own + _part(samples - colorings, index, tasks)
+        return {"colorings": own, "samples": own_samples, "seed": _seed(f"{seed} {index}")}
+
+    return [session(index) for index in range(tasks)]
+
+
+def _lifted(particles: int, tasks: int, seed: int) -> list[dict[str, Any]]:
+    """The same for lifting."""
+
+    def session(index: int) -> dict[str, Any]:
+        own = _part(particles, index, tasks)
+        return {"method": "lifting", "samples": own, "seed": _seed(f"{seed} {index} lifting")}
+
+    return [session(index) for index in range(tasks) if _part(particles, index, tasks)]
+
+
+def _sessions(
+    method: str, k: int, colorings: int | None, samples: int, tasks: int | None, seed: int
+) -> list[list[dict[str, Any]]]:
+    """For each task, the arguments in which its sessions differ from the call's.
+
+    A combined count keeps the samplers apart, so that many tasks can share the colorings while few
+    share the particles.
+    """
+    is_free = colorings is None and tasks is None
+    colorings = _USUAL_COLORINGS if colorings is None else colorings
+    number = min(colorings, _MOST_TASKS if tasks is None else tasks)
+    if number < 1:
+        raise ValueError(f"there must be at least one task and one coloring, not {number}")
+
+    def lifting_tasks(particles: int) -> int:
+        return min(max(particles // _LEAST_PARTICLES, 1), number)
+
+    if method == "lifting":
+        return [
+            [own] for own in _lifted(samples, lifting_tasks(samples) if is_free else number, seed)
+        ]
+    if method != "combined":
+        return [[own] for own in _colored(colorings, samples, number, seed)]
+    particles = int((samples - colorings) * _PARTICLE_SHARE)
+    sampler = {"method": "adaptive" if k <= _LARGEST_ADAPTIVE_K else "uniform"}
+    sessions = [[own | sampler] for own in _colored(colorings, samples - particles, number, seed)]
+    for index, own in enumerate(_lifted(particles, lifting_tasks(particles), seed)):
+        sessions[index].append(own)
+    return sessions
+
+
 def count(
     spark: SparkSession,
     path: _keywords.Path,
     k: int,
     *,
-    colorings: int = 64,
+    colorings: int | None = None,
     samples: int = 1_000_000,
     method: str | None = None,
     bias: float | None = None,
@@ -122,11 +184,14 @@ def count(
     output: _keywords.Path | None = None,
     **options: Unpack[Reading],
 ) -> Census:
-    """`treelet.count`, with the `colorings` and `samples` divided among `tasks`.
+    """`treelet.count`, with the `colorings` (64 unless given) and `samples` divided among `tasks`.
 
     The result depends on `tasks`, by default one for each coloring up to 256, and not on the
     cluster. With `shared`, `path` is a graph file that all executors can open; else it is shipped.
     `threads`, `memory` and `temp_dir` are for each task.
+
+    Unless told how many, only as many tasks lift as can have 250,000 particles each. With
+    `method="lifting"` there are no colorings, and `colorings` only gives the number of tasks.
     """
     common: dict[str, Any] = {
         "k": k,
@@ -135,26 +200,22 @@ def count(
         "induced": induced,
         "confidence": confidence,
     }
-    if not isinstance(samples, int | float | np.integer) or samples < colorings:
+    least = _USUAL_COLORINGS if colorings is None else colorings
+    if not isinstance(samples, int | float | np.integer) or samples < least:
         raise ValueError(
             f"`samples` must be a number, at least that of the colorings, not {samples!r}"
         )
     # A wrong call fails here, and not in every task.
-    _jobs.count([(0, 1)], samples=1, seed=seed, quiet=True, **common)
+    trial = _jobs.count([(0, 1)], samples=1, seed=seed, quiet=True, **common)
+    shares = _sessions(trial.method, trial.k, colorings, int(samples), tasks, seed)
     graph = _place(spark, path, shared, options)
-    number = min(colorings, _MOST_TASKS if tasks is None else tasks)
 
-    def task(index: int) -> dict[str, bytes]:
-        own = _part(colorings, index, number)
-        own_seed = int.from_bytes(hashlib.sha256(f"{seed} {index}".encode()).digest()[:8], "little")
-        own_samples = own + _part(int(samples) - colorings, index, number)
-        return _session_files(
-            graph, {**common, "colorings": own, "samples": own_samples, "seed": own_seed}
-        )
+    def task(index: int) -> list[dict[str, bytes]]:
+        return [_session_files(graph, common | own) for own in shares[index]]
 
-    results = _tasks(spark, number, task).collect()
+    results = [files for own in _tasks(spark, len(shares), task).collect() for files in own]
     with tempfile.TemporaryDirectory(prefix="treelet-") as folder:
-        sessions = [Path(folder, str(index)) for index in range(number)]
+        sessions = [Path(folder, str(index)) for index in range(len(results))]
         for session, files in zip(sessions, results, strict=True):
             session.mkdir()
             for name, content in files.items():
