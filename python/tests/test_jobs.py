@@ -32,6 +32,24 @@ def test_a_census_equals_the_programs(example, program, tmp_path):
     assert not treelet.count(example, 4, induced=False).induced
 
 
+def test_lifting_counts_some_graphlets_exactly(example):
+    truth = treelet.count(example, 5, method="exact")
+    assert (truth.particles, truth.replicates) == (0, 0)
+    assert truth.to_pandas()["count"].dtype == np.int64
+    mixed = treelet.count(example, 5, method="lifting", samples=10_000)
+    assert (mixed.colorings, mixed.particles, mixed.replicates) == (0, 10_000, 16)
+    exact = {row["graph6"]: row["count"] for row in mixed if isinstance(row["count"], int)}
+    assert 0 < len(exact) < len(mixed)
+    assert exact.items() <= {row["graph6"]: row["count"] for row in truth}.items()
+    assert f"of which {len(exact)} are exact" in mixed._repr_html_()
+    whole = treelet.count(example, 3, samples=100_000)
+    assert whole.method == "combined" and [type(row["count"]) for row in whole] == [int, int]
+    for census in mixed, whole:
+        assert set(census.to_pandas().dtypes[["count", "low", "high"]]) == {np.dtype(float)}
+    every = treelet.count(example, 6, method="combined", error=0.2, min_frequency=0)
+    assert every.stopped_by == "error" and all(row["high"] <= 1.2 * row["count"] for row in every)
+
+
 def test_sessions(tmp_path):
     graph = nx.karate_club_graph()
     for seed in 1, 2:

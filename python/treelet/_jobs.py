@@ -52,6 +52,10 @@ def count(
     `graph` is a `Graph` or any of its sources. Of the limits `samples`, `error` and `time`, the
     first one reached ends the run. A `session` keeps it in that folder for `resume`, also after
     Ctrl-C. `output` writes the result to a file too, such as `counts.html`.
+
+    `method` is `auto`, `exact`, `combined`, `lifting`, `adaptive` or `uniform`. `error` is about
+    the graphlets of `min_frequency` or more, and with 0 about all that are found. Lifting may count
+    some graphlets exactly: their `count` is an int, and equals `low` and `high`.
     """
     return Census(_native.count(_prepared(locals())[0]))
 

@@ -82,6 +82,9 @@ class Census(_Result):
     seed: int
     colorings: int
     samples: int
+    particles: int
+    """Those of the samples that were lifting's."""
+    replicates: int
     confidence: float
     stopped_by: str | None
     bias: float | None = None
@@ -91,6 +94,13 @@ class Census(_Result):
         super().__init__(attributes)
         self.columns = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"]
         self.rows = self.graphlets
+
+    def to_pandas(self) -> Any:
+        """The rows as a DataFrame. Unless the method is exact, all counts in it are floats."""
+        frame = super().to_pandas()
+        if self.method == "exact" or not self.rows:
+            return frame
+        return frame.astype(dict.fromkeys(["count", "low", "high"], float))
 
 
 class Occurrences(_Result):

@@ -39,6 +39,11 @@ pub struct Census {
 }
 
 impl Census {
+    /// Whether it found graphlets, and none of their counts is an estimate.
+    pub(crate) fn is_exact(&self) -> bool {
+        !self.graphlets.is_empty() && self.graphlets.iter().all(|row| row.exact.is_some())
+    }
+
     /// One that has found nothing yet.
     pub(super) fn new(
         vertices: u64,

@@ -12,15 +12,17 @@ use crate::{CountOptions, Method, Result};
 
 /// Count how often each connected graph on K vertices (graphlet) occurs
 ///
-/// Counts exactly where that is quick, and else estimates by color coding, with an interval.
-/// Graphlets that no sample met are left out. The same graph, flags and seed always give the same
-/// result, unless --time or Ctrl-C ends the run.
+/// Counts exactly where that is quick, and else estimates each count with an interval: by lifting,
+/// which measures rare and dense graphlets, together with color coding, which is sharp on common
+/// ones. Graphlets that were not found are left out. The same graph, flags and seed always give the
+/// same result, unless --time, a full --memory or Ctrl-C ends the run.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   treelet count edges.txt -k 5
   treelet count edges.txt.gz -k 8 --samples 10M -o counts.csv
-  treelet count graph.tlg -k 7 --error 0.02 --time 10m")]
+  treelet count graph.tlg -k 7 --error 0.02 --time 10m
+  treelet count graph.tlg -k 7 --error 0.1 --min-frequency 0")]
 pub(super) struct Count {
     /// A text file, a .tlg file from `convert`, or - for standard input
     graph: PathBuf,
@@ -54,24 +56,25 @@ pub(super) struct Count {
 #[derive(Args)]
 #[group(requires = "k")]
 pub(super) struct SamplingFlags {
-    /// How to count: exact counts every copy, adaptive sampling seeks out rare graphlets, and
-    /// uniform sampling treats all colorful trees alike; auto is exact where that takes seconds
-    /// and no flag asks for samples [default: auto]
+    /// How to count: exact counts every copy; lifting gives each graphlet the same effort and needs
+    /// no tables; adaptive and uniform are color coding; combined is lifting with color coding. auto
+    /// is exact where that takes seconds and no flag asks for samples, and else combined, or color
+    /// coding with --bias or above K = 10 [default: auto]
     #[arg(long, value_parser = one_of::<Method>())]
     method: Option<Method>,
 
-    /// Samples to draw over all colorings, such as 50k, 2M or 1e6; more of them find rarer
-    /// graphlets [default: 1M, where no other limit is given]
+    /// Samples to draw in all, lifting's particles among them, such as 50k, 2M or 1e6; more of them
+    /// narrow the intervals [default: 1M, where no other limit is given]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
     samples: Option<u64>,
 
-    /// Random colorings of the graph to average over [default: chosen from the graph's size, K
-    /// and the samples]
+    /// Random colorings of the graph for color coding to average over [default: chosen from the
+    /// graph's size, K and the samples]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
     colorings: Option<u64>,
 
     /// Give each color but one this probability, such as 0.01: smaller tables and less time, for
-    /// wider intervals [default: no bias]
+    /// wider intervals and no lifting [default: no bias]
     #[arg(long, value_name = "L", value_parser = values::share, allow_negative_numbers = true)]
     bias: Option<f64>,
 }
@@ -96,7 +99,7 @@ pub(super) struct LimitFlags {
     #[arg(long, value_name = "E", value_parser = values::share, allow_negative_numbers = true)]
     pub(super) error: Option<f64>,
 
-    /// The frequency from which --error applies [default: 0.001]
+    /// The frequency from which --error applies; 0 is every graphlet that is found [default: 0.001]
     #[arg(long, value_name = "F", value_parser = values::share, allow_negative_numbers = true)]
     #[arg(requires = "error")]
     pub(super) min_frequency: Option<f64>,

@@ -22,7 +22,8 @@ use crate::{orbits, output};
 #[command(after_help = "\
 Examples:
   treelet info edges.txt
-  treelet info graph.tlg -k 8 --memory 8G --format json")]
+  treelet info graph.tlg -k 8 --memory 8G --format json
+  treelet info graph.tlg -k 8 --method lifting --samples 10M")]
 pub(super) struct Info {
     /// A text file, a .tlg file from `convert`, - for standard input, or a session's folder
     graph: PathBuf,

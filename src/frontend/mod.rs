@@ -15,6 +15,7 @@ use crate::output::Extent;
 pub use crate::output::{Destination, Report};
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
+use crate::readable::quantity;
 use crate::store::DataFile;
 use crate::{
     Census, Context, CountOptions, Error, Graph, Id, Pattern, PatternOptions, Result,
@@ -85,12 +86,29 @@ pub fn count(
 
 /// Tells of a limit that left the number of samples open. Rows have no place for it.
 pub fn note_limit(census: &Census, context: &Context) {
-    let Census { samples, colorings, .. } = census;
-    let limit = match census.stopped_by {
-        None | Some(StoppedBy::Samples | StoppedBy::Interrupt) => return,
-        Some(limit) => limit.name(),
+    let Census { samples, particles, colorings, .. } = *census;
+    let lifted = quantity(particles, "particle", "particles");
+    let colored = format!(
+        "{} of {}",
+        quantity(samples - particles, "sample", "samples"),
+        quantity(colorings, "coloring", "colorings")
+    );
+    let drawn = match particles {
+        0 => colored,
+        _ if particles == samples => lifted,
+        _ => format!("{lifted} and {colored}"),
     };
-    context.note(&format!("stopped by `{limit}` after {samples} samples of {colorings} colorings"));
+    context.note(&match census.stopped_by {
+        None | Some(StoppedBy::Samples | StoppedBy::Interrupt) => return,
+        Some(StoppedBy::Error) if census.is_exact() => {
+            format!("stopped after {drawn}, as all counts are exact")
+        }
+        Some(StoppedBy::Memory) => format!(
+            "stopped by `memory` after {drawn}, as the graphlets that were found fill it; raise \
+             it to go further"
+        ),
+        Some(limit) => format!("stopped by `{}` after {drawn}", limit.name()),
+    });
 }
 
 /// The files of these sessions, which no output may replace.

@@ -9,6 +9,7 @@ use super::table::Align::{Left, Right};
 use super::table::{TABLE_ROWS, write_aligned, write_heading, write_left_out};
 use super::{Extent, Report, html};
 use crate::census::{Census, GraphletCount, Method, StoppedBy};
+use crate::graphlet::connected_graphs;
 use crate::readable::{a_graph, confidence, estimate, grouped, percent, quantity};
 
 const COLUMNS: [&str; 8] = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"];
@@ -21,10 +22,11 @@ impl Report for Census {
         }
         let (shown, rest) = self.graphlets.split_at(self.graphlets.len().min(TABLE_ROWS));
         let name = if shown.iter().any(|graphlet| graphlet.name().is_some()) { "name" } else { "" };
-        let [error, hits] = if self.method == Method::Exact { [""; 2] } else { ["error", "hits"] };
+        let has_errors = !self.is_exact();
+        let [error, hits] = if has_errors { ["error", "hits"] } else { [""; 2] };
         let header = ["graph6", name, "edges", "count", error, "frequency", hits];
         let mut rows = vec![header.map(str::to_owned)];
-        rows.extend(shown.iter().map(table_row));
+        rows.extend(shown.iter().map(|graphlet| table_row(graphlet, has_errors)));
         write_aligned(out, &[Left, Left, Right, Right, Right, Right, Right], &rows)?;
         if !rest.is_empty() {
             let graphlets = quantity(rest.len() as u64, "more graphlet", "more graphlets");
@@ -52,6 +54,10 @@ impl Report for Census {
             ("stopped_by", json!(self.stopped_by.map(|limit| limit.name()))),
         ];
         summary.extend(self.bias.map(|bias| ("bias", json!(bias))));
+        if self.particles > 0 {
+            summary.push(("particles", json!(self.particles)));
+            summary.push(("replicates", json!(self.replicates)));
+        }
         let mut rows = Rows::begin(out, syntax, &summary, "graphlets", &COLUMNS)?;
         for graphlet in &self.graphlets {
             let count = |estimate| graphlet.exact.map_or(Cell::Float(estimate), Cell::Integer);
@@ -73,51 +79,96 @@ impl Report for Census {
 /// What was counted and how. The confidence stands between `before` and `after`.
 fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
     let kind = if census.induced { "Induced" } else { "Non-induced" };
-    let title = format!(
+    let mut lines = vec![format!(
         "{kind} graphlets on {} vertices, in {}",
         census.k,
         a_graph(census.vertices, census.edges)
-    );
-    if census.method == Method::Exact {
-        return vec![title, "Counted exactly".to_owned()];
-    }
-    let method = format!(
-        "Estimated by {} sampling: {}, {}{}, seed {}",
-        census.method.name(),
-        quantity(census.samples, "sample", "samples"),
-        quantity(census.colorings, "coloring", "colorings"),
-        census.bias.map(|bias| format!(" with bias {bias}")).unwrap_or_default(),
-        census.seed,
-    );
+    )];
+    lines.extend(method(census));
+    let is_exact = census.is_exact();
     let end = census.stopped_by.map(|limit| match limit {
+        StoppedBy::Error if is_exact => "Stopped, as nothing was left to estimate",
         StoppedBy::Error => "Stopped when the intervals were narrow enough",
         StoppedBy::Time => "Stopped by the limit on the time",
         StoppedBy::Interrupt => "Interrupted: this is the estimate so far",
         StoppedBy::Samples => "Stopped by the number of samples",
         StoppedBy::Memory => "Stopped early, as the graphlets that were found filled the memory",
     });
-    let intervals = format!("{before} {} confidence {after}", confidence(census.confidence));
-    [title, method]
-        .into_iter()
-        .chain(end.map(String::from))
-        .chain((!census.graphlets.is_empty()).then_some(intervals))
-        .collect()
+    lines.extend(end.map(String::from));
+    if !census.graphlets.is_empty() {
+        lines.push(coverage(census));
+        if !is_exact {
+            lines.push(format!("{before} {} confidence {after}", confidence(census.confidence)));
+        }
+    }
+    lines
 }
 
-fn table_row(graphlet: &GraphletCount) -> [String; 7] {
-    let error = 100.0 * graphlet.error();
-    let [count, error, hits] = match graphlet.exact {
-        Some(count) => [grouped(count), String::new(), String::new()],
-        None => {
-            // Rounded up, so that no estimate looks exact.
-            let error = if error < 10.0 {
-                format!("±{:.1}%", (error * 10.0).ceil() / 10.0)
-            } else {
-                format!("±{}%", error.ceil())
-            };
-            [estimate(graphlet.count), error, grouped(graphlet.hits)]
+fn method(census: &Census) -> Vec<String> {
+    let Census { seed, particles, replicates, .. } = *census;
+    let verb = if census.is_exact() { "Counted" } else { "Estimated" };
+    let samples = |number| quantity(number, "sample", "samples");
+    let colorings = quantity(census.colorings, "coloring", "colorings");
+    let lifted = format!(
+        "{} in {}",
+        quantity(particles, "particle", "particles"),
+        quantity(replicates, "replicate", "replicates")
+    );
+    let bias = census.bias.map(|bias| format!(" with bias {bias}")).unwrap_or_default();
+    let sampling =
+        format!("{verb} by {} sampling: {}", census.method.name(), samples(census.samples));
+    match census.method {
+        Method::Exact => vec!["Counted exactly".to_owned()],
+        _ if particles == 0 => vec![format!("{sampling}, {colorings}{bias}, seed {seed}")],
+        _ if particles == census.samples => {
+            vec![format!("{verb} by lifting: {lifted}, seed {seed}")]
         }
+        _ => vec![
+            format!("{sampling}, seed {seed}"),
+            format!(
+                "Lifting took {lifted}, and color coding {} of {colorings}",
+                samples(census.samples - particles)
+            ),
+        ],
+    }
+}
+
+/// How many graphlets were found, and how many of them are measured well.
+fn coverage(census: &Census) -> String {
+    let rows = &census.graphlets;
+    let found = match connected_graphs(census.k) {
+        Some(all) => {
+            format!(
+                "Found {} of the {} possible graphlets",
+                grouped(rows.len() as u64),
+                grouped(all)
+            )
+        }
+        None => format!("Found {}", quantity(rows.len() as u64, "graphlet", "graphlets")),
     };
-    let (name, edges) = (graphlet.name().unwrap_or_default(), graphlet.edges().to_string());
+    let sharp = rows.iter().filter(|row| row.error() <= 0.1).count() as u64;
+    let exact = rows.iter().filter(|row| row.exact.is_some()).count() as u64;
+    let within = format!("{found}; {} within ±10%", quantity(sharp, "is", "are"));
+    match exact {
+        _ if census.method == Method::Exact => found,
+        _ if census.is_exact() => format!("{found}; all of their counts are exact"),
+        0 => within,
+        _ => format!("{within}, of which {} exact", quantity(exact, "is", "are")),
+    }
+}
+
+/// Without `has_errors`, the columns of the errors and the hits stay empty.
+fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 7] {
+    let count = graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped);
+    let error = match 100.0 * graphlet.error() {
+        _ if graphlet.exact.is_some() => "exact".to_owned(),
+        // Rounded up, so that no estimate looks exact.
+        error @ ..10.0 => format!("±{:.1}%", (error * 10.0).ceil() / 10.0),
+        error => format!("±{}%", error.ceil()),
+    };
+    let [error, hits] =
+        if has_errors { [error, grouped(graphlet.hits)] } else { Default::default() };
+    let name = graphlet.name().unwrap_or_default();
+    let edges = graphlet.edges().to_string();
     [graphlet.graph6(), name, edges, count, error, percent(graphlet.frequency), hits]
 }

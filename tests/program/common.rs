@@ -15,6 +15,14 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_treelet");
 pub const SAMPLERS: [Method; 4] =
     [Method::Uniform, Method::Adaptive, Method::Lifting, Method::Combined];
 
+/// The flags for a `sampler`, with so many colorings if it has any.
+pub fn sampler_flags(sampler: Method, colorings: u64) -> String {
+    match sampler {
+        Method::Lifting => "--method lifting".to_owned(),
+        _ => format!("--method {} --colorings {colorings}", sampler.name()),
+    }
+}
+
 /// A quick count of the example graph.
 pub const QUICK: &str = "count example.txt -k 5 --method uniform --samples 20k --colorings 4";
 

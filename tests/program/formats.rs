@@ -62,7 +62,7 @@ fn the_table_shows_the_top_rows_and_counts_the_rest() {
     let folder = Folder::new();
     let tsv = folder.run(MANY_ROWS).text();
     let table = folder.run(&format!("{MANY_ROWS} --format table")).text();
-    let shown: Vec<_> = table.lines().filter(|line| line.contains('±')).collect();
+    let shown: Vec<_> = table.lines().filter(|line| line.contains("  ±")).collect();
     assert_eq!(shown.len(), 25);
     for (shown, row) in shown.iter().zip(tsv.lines().skip(1)) {
         assert_eq!(shown.split(' ').next(), row.split('\t').next());
@@ -70,6 +70,46 @@ fn the_table_shows_the_top_rows_and_counts_the_rest() {
     let left_out = format!("Left out: {} more", tsv.lines().count() - 1 - shown.len());
     for words in ["on 7 vertices", "254 edges", "uniform", "50,000 samples", "95%", &left_out] {
         assert!(table.contains(words), "no {words:?} in: {table}");
+    }
+}
+
+#[test]
+fn exact_rows_stand_among_estimates_in_every_format() {
+    let folder = Folder::new();
+    let call = "count example.txt -k 5 --samples 20k --format";
+    let census = folder.run(&format!("{call} json")).json();
+    let number = |key: &str| census[key].as_u64().unwrap();
+    assert_eq!(census["method"], "combined");
+    assert!((1..=number("particles")).contains(&number("replicates")));
+    assert!(number("particles") < number("samples") && number("colorings") > 0);
+
+    let rows = census["graphlets"].as_array().unwrap();
+    let exact: Vec<_> = rows.iter().filter(|row| row["count"].is_u64()).collect();
+    assert!((2..rows.len()).contains(&exact.len()), "{census}");
+    assert!(exact.iter().all(|row| row["low"] == row["count"] && row["high"] == row["count"]));
+    let is_sharp = |row: &&Value| {
+        let [low, count, high] = ["low", "count", "high"].map(|key| row[key].as_f64().unwrap());
+        low >= 0.9 * count && high <= 1.1 * count
+    };
+    let coverage = format!(
+        "Found {} of the 21 possible graphlets; {} are within ±10%, of which {} are exact",
+        rows.len(),
+        rows.iter().filter(is_sharp).count(),
+        exact.len()
+    );
+    let [tsv, table, page] =
+        ["tsv", "table", "html"].map(|format| folder.run(&format!("{call} {format}")).text());
+    let integers = tsv.lines().filter_map(|line| line.split('\t').nth(3)?.parse::<u64>().ok());
+    assert_eq!(integers.count(), exact.len());
+    assert_eq!(table.matches("  exact  ").count(), exact.len(), "{table}");
+    assert_eq!(page.matches("<small>exact</small>").count(), exact.len());
+    let page_rows = page.lines().filter(|line| line.starts_with("<tr data-"));
+    assert_eq!(
+        page_rows.map(|row| row.matches("<td").count()).collect::<Vec<_>>(),
+        vec![7; rows.len()]
+    );
+    for words in [&coverage, &format!("particles in {} replicates", number("replicates"))] {
+        assert!(table.contains(words) && page.contains(words), "no {words:?} in: {table}");
     }
 }
 
@@ -111,6 +151,10 @@ fn info_gives_the_sizes_and_with_k_a_plan() {
     assert!(plan["memory_bytes"].as_u64() >= plan["table_bytes"].as_u64(), "{plan}");
     assert!(plan["table_bytes"].as_u64() > Some(0) && plan["seconds"].as_f64() > Some(0.0));
     assert!(folder.run(&format!("{planning} --format table")).text().contains("on 8 vertices"));
+
+    let plan = &folder.run("info example.txt -k 8 --method lifting --format json").json()["plan"];
+    assert_eq!([&plan["colorings"], &plan["table_bytes"], &plan["disk_bytes"]], [0; 3]);
+    assert!(plan["memory_bytes"].as_u64() > Some(0) && plan["seconds"].as_f64() > Some(0.0));
 }
 
 #[test]

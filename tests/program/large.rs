@@ -30,6 +30,22 @@ fn the_budget_and_the_bias_that_a_refusal_names_do_work() {
     assert!(tight["bias"].is_f64() && tight == folder.run(&biased).json());
 }
 
+/// The limit on the data has room for the threads' stacks and the program's own.
+#[cfg(target_os = "linux")]
+#[test]
+fn lifting_stays_within_the_budget_that_a_refusal_names() {
+    let folder = folder();
+    folder.run("convert graph.txt -o graph.tlg").succeeded();
+    for sampler in ["lifting", "combined"] {
+        let call = format!("count graph.tlg -k 7 --method {sampler} --samples 200k --threads 2");
+        let least = proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
+        let megabytes: f64 = least.strip_suffix('M').unwrap().parse().unwrap();
+        let limit = (1024.0 * (1.25 * megabytes + 24.0)) as u64;
+        let tight = folder.shell(&format!("ulimit -d {limit}; treelet {call} --memory {least}"));
+        assert!(tight.text() == folder.run(&call).text(), "{call}");
+    }
+}
+
 #[test]
 fn bias_shrinks_the_plan() {
     let folder = folder();

@@ -1,11 +1,16 @@
 //! What ends a count.
 
 use serde_json::Value;
+use treelet::Method;
 
-use crate::common::{Folder, skewed_edges};
+use crate::common::{Folder, SAMPLERS, skewed_edges};
 
 fn count(folder: &Folder, flags: &str) -> Value {
-    folder.run(&format!("count {flags} --method adaptive --format json")).json()
+    count_by(Method::Adaptive, folder, flags)
+}
+
+fn count_by(sampler: Method, folder: &Folder, flags: &str) -> Value {
+    folder.run(&format!("count {flags} --method {} --format json", sampler.name())).json()
 }
 
 /// The widest interval among the graphlets of this frequency or more.
@@ -46,9 +51,15 @@ fn the_first_limit_that_is_reached_ends_the_run() {
         ("--time 200ms --colorings 3", "time"),
         ("--time 1ms --error 0.00001 --samples 1e12", "time"),
     ];
-    for (flags, limit) in cases {
-        let census = count(&folder, &format!("graph.txt -k 5 {flags}"));
-        assert_eq!(census["stopped_by"], limit, "{flags}");
+    let samplers = [Method::Adaptive, Method::Lifting, Method::Combined];
+    for (sampler, (flags, limit)) in
+        samplers.into_iter().flat_map(|sampler| cases.map(|case| (sampler, case)))
+    {
+        if sampler == Method::Lifting && flags.contains("colorings") {
+            continue;
+        }
+        let census = count_by(sampler, &folder, &format!("graph.txt -k 6 {flags}"));
+        assert_eq!(census["stopped_by"], limit, "{sampler:?} {flags}");
         assert!(limit != "samples" || census["samples"] == 50_000);
         assert!(!flags.contains("colorings") || census["colorings"].as_u64().unwrap() <= 3);
         assert!(!census["graphlets"].as_array().unwrap().is_empty(), "{flags}");
@@ -59,7 +70,49 @@ fn the_first_limit_that_is_reached_ends_the_run() {
 fn an_error_is_not_chased_where_there_is_no_graphlet() {
     let folder = Folder::new();
     folder.write("path.txt", "a b\nb c\n");
-    assert_eq!(count(&folder, "path.txt -k 4 --error 0.01")["graphlets"], Value::Array(vec![]));
+    for sampler in SAMPLERS {
+        let census = count_by(sampler, &folder, "path.txt -k 4 --error 0.01");
+        assert_eq!(census["graphlets"], Value::Array(vec![]));
+    }
+}
+
+#[test]
+fn a_frequency_of_zero_is_every_graphlet() {
+    let folder = Folder::new();
+    for sampler in [Method::Lifting, Method::Combined] {
+        let census = count_by(sampler, &folder, "example.txt -k 6 --error 0.1 --min-frequency 0");
+        assert_eq!(census["stopped_by"], "error");
+        assert!(widest(&census, 0.0) <= 0.1, "{census}");
+    }
+}
+
+#[test]
+fn exact_counts_end_a_run_at_once() {
+    let call = "count example.txt -k 3 --method lifting --time 1h --format table";
+    let outcome = Folder::new().run(call).succeeded();
+    assert!(outcome.stderr.ends_with(" particles, as all counts are exact\n"), "{outcome:?}");
+    for words in ["Counted by lifting", "2 of the 2 possible", "counts are exact", " 467 "] {
+        assert!(outcome.stdout.contains(words), "no {words:?} in: {}", outcome.stdout);
+    }
+    assert!(!outcome.stdout.contains("confidence") && !outcome.stdout.contains("hits"));
+}
+
+#[test]
+fn a_run_that_fills_the_memory_says_so_once() {
+    let folder = Folder::new();
+    folder.write_edges("dense.txt", skewed_edges(60, 1200));
+    for (sampler, limit) in
+        [("lifting", "--samples 1M"), ("uniform", "--error 0.001 --min-frequency 0")]
+    {
+        let call =
+            format!("count dense.txt -k 9 --method {sampler} {limit} --threads 2 --format json");
+        let least = crate::large::proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
+        let outcome = folder.run(&format!("{call} --memory {least}")).succeeded();
+        assert!(outcome.stdout.contains("\"stopped_by\":\"memory\""), "{}", &outcome.stdout[..300]);
+        assert!(outcome.stderr.lines().last().unwrap().starts_with("note: stopped by --memory"));
+        assert_eq!(outcome.stderr.matches("stopped").count(), 1, "{}", outcome.stderr);
+        assert!(!outcome.stderr.contains("--samples") && !outcome.stderr.contains(" 0 colorings"));
+    }
 }
 
 #[test]
@@ -81,7 +134,10 @@ fn limits_that_make_no_sense_say_what_would_work() {
         ("-k 5 --error 5", "0.05 is ±5%"),
         ("-k 5 --error nan", "0.05 is ±5%"),
         ("-k 5 --confidence 95", "0.95 is 95%"),
-        ("-k 5 --error 0.1 --min-frequency 0", "0.001"),
+        ("-k 5 --error 0.1 --min-frequency 2", "0.001"),
+        ("-k 13 --method lifting", "up to -k 12"),
+        ("-k 5 --method lifting --colorings 2", "--method combined"),
+        ("-k 5 --method combined --bias 0.1", "color coding alone"),
         ("-k 5 --min-frequency 0.1", "--error"),
         ("-k 5 --time -3s", "90s"),
         ("-k 5 --samples 10 --colorings 20", "raise --samples to 20"),

@@ -2,7 +2,7 @@
 
 use treelet::Method;
 
-use crate::common::{Folder, Outcome, SAMPLERS, skewed_edges};
+use crate::common::{Folder, Outcome, SAMPLERS, sampler_flags, skewed_edges};
 
 fn folder_with_graph() -> (Folder, Vec<(u64, u64)>) {
     let (folder, edges) = (Folder::new(), skewed_edges(20_000, 60_000));
@@ -11,12 +11,11 @@ fn folder_with_graph() -> (Folder, Vec<(u64, u64)>) {
 }
 
 fn count(graph: &str, k: usize) -> String {
-    count_by(Method::Uniform, graph, k)
+    count_by(Method::Combined, graph, k)
 }
 
 fn count_by(sampler: Method, graph: &str, k: usize) -> String {
-    let sampler = sampler.name();
-    format!("count {graph} -k {k} --method {sampler} --samples 30k --colorings 2 --format json")
+    format!("count {graph} -k {k} {} --samples 30k --format json", sampler_flags(sampler, 2))
 }
 
 #[test]
@@ -40,7 +39,7 @@ fn with_tables_in_memory_or_on_disk() {
             let info = call.replace("count", "info");
             folder.run(&format!("{info} --memory {memory}")).json()["plan"]["disk_bytes"] != 0
         };
-        assert_eq!(["1G", "32M"].map(on_disk), [false, true], "{call}");
+        assert_eq!(["1G", "32M"].map(on_disk), [false, sampler != Method::Lifting], "{call}");
         let with = |memory| folder.run(&format!("{call} --memory {memory}")).text();
         let expected = with("1G");
         assert!(["48M", "32M"].map(with).iter().all(|text| *text == expected), "{call}");
@@ -52,11 +51,30 @@ fn with_tables_in_memory_or_on_disk() {
 fn with_the_default_colorings_on_any_machine() {
     let folder = Folder::new();
     for sampler in SAMPLERS.map(Method::name) {
-        for limit in ["--samples 50k", "--error 0.2 --min-frequency 0.02"] {
+        for limit in
+            ["--samples 50k", "--error 0.2 --min-frequency 0.02", "--samples 20k --non-induced"]
+        {
             let call = format!("count example.txt -k 6 --method {sampler} {limit}");
             let with = |machine| folder.run(&format!("{call} {machine}")).text();
             assert!(with("--threads 1 --memory 64M") == with("--threads 4 --memory 8G"), "{call}");
         }
+    }
+}
+
+#[test]
+fn with_an_error_that_takes_lifting_several_epochs() {
+    let folder = Folder::new();
+    folder.write_edges("graph.txt", skewed_edges(2000, 20_000));
+    for sampler in ["lifting", "combined"] {
+        let call =
+            format!("count graph.txt -k 5 --method {sampler} --error 0.05 --min-frequency 0");
+        let with = |machine, kernel| {
+            let mut command = folder.command(&format!("{call} {machine} --format json"));
+            Outcome::of(command.envs(Option::map(kernel, |name| ("TREELET_KERNEL", name)))).json()
+        };
+        let census = with("--threads 1 --memory 48M", Some("portable"));
+        assert!(census["replicates"].as_u64() > Some(16), "{census}");
+        assert_eq!(census, with("--threads 3 --memory 8G", None));
     }
 }
 

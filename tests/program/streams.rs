@@ -98,19 +98,25 @@ fn an_input_that_ctrl_c_cut_short_is_not_converted() {
 fn a_long_count_reports_progress_to_a_log_and_prints_its_estimate_on_ctrl_c() {
     let folder = Folder::new();
     folder.write("earlier.tsv", "kept");
-    let call = "count example.txt -k 5 --method uniform --samples 1e12 --threads 1 -o earlier.tsv";
-    let mut child = folder.command(call).spawn().unwrap();
-    let _deadline = deadline(&child);
-    let lines = BufReader::new(child.stderr.as_mut().unwrap()).lines();
-    let progress = lines.map(Result::unwrap).find(|line| !line.starts_with("note: "));
-    let outcome = stop(child, Signal::INT);
-    assert_eq!(
-        (outcome.status, outcome.stdout.lines().count()),
-        (Some(130), 1 + 21),
-        "{outcome:?}"
-    );
-    let progress = progress.unwrap();
-    assert!(progress.contains(" left") || progress.contains(" so far"), "{progress}");
+    // They run side by side, as each takes some seconds to report.
+    let children = ["uniform", "lifting", "combined"].map(|sampler| {
+        let limits = "--samples 1e12 --threads 1 -o earlier.tsv";
+        let call = format!("count example.txt -k 5 --method {sampler} {limits}");
+        let child = folder.command(&call).spawn().unwrap();
+        (deadline(&child), child)
+    });
+    for (_deadline, mut child) in children {
+        let lines = BufReader::new(child.stderr.as_mut().unwrap()).lines();
+        let mut lines = lines.map(Result::unwrap);
+        let progress = lines.find(|line| line.starts_with("counting")).unwrap();
+        let outcome = stop(child, Signal::INT);
+        assert_eq!(
+            (outcome.status, outcome.stdout.lines().count()),
+            (Some(130), 1 + 21),
+            "{outcome:?}"
+        );
+        assert!(progress.contains(" left") || progress.contains(" so far"), "{progress}");
+    }
     assert_eq!(folder.read("earlier.tsv"), "kept");
     assert_eq!(folder.names(), ["earlier.tsv", "example.txt"]);
 }

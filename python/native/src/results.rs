@@ -71,7 +71,8 @@ pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
     Ok(record! {
         graph: record! { vertices: census.vertices, edges: census.edges }?,
         k: census.k, induced: census.induced, method: census.method.name(), seed: census.seed,
-        colorings: census.colorings, samples: census.samples, confidence: census.confidence,
+        colorings: census.colorings, samples: census.samples, particles: census.particles,
+        replicates: census.replicates, confidence: census.confidence,
         stopped_by: census.stopped_by.map(|limit| limit.name()), bias: census.bias,
         graphlets: census.graphlets.iter().map(row).collect::<PyResult<Vec<_>>>()?, _card: card,
     })

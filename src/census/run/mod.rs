@@ -91,11 +91,6 @@ fn run(
         session.save(&state, catalog, outcome.as_ref().ok().copied().filter(is_final))?;
         session.say_where_it_stands(context);
     }
-    if let Ok(StoppedBy::Memory) = outcome {
-        context.note(
-            "stopped early, as the graphlets that were found fill `memory`; raise it to go on",
-        );
-    }
     let census = Census::new(graph.vertices(), graph.edges(), options, Some(outcome?));
     let census = estimate::census(census, &state.tallies, catalog, options, context)?;
     if census.graphlets.is_empty() && context.check().is_ok() {

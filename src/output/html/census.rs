@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::picture::{self, Marks};
 use super::{Extent, Text, browsable, item, note};
-use crate::census::{Census, GraphletCount, Method};
+use crate::census::{Census, GraphletCount};
 use crate::output::table::TABLE_ROWS;
 use crate::readable::{estimate, grouped, percent};
 
@@ -59,19 +59,23 @@ impl Scale {
     }
 }
 
-fn row(graphlet: &GraphletCount, scale: &Scale) -> String {
+/// With `is_exact`, so are all other rows, and none says so or has hits.
+fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
     let (graph6, name, edges) =
         (graphlet.graph6(), graphlet.name().unwrap_or_default(), graphlet.edges());
     let [l, c, h] = [graphlet.low, graphlet.count, graphlet.high].map(|count| scale.percent(count));
-    let (count, hits) = match graphlet.exact {
-        Some(count) => (grouped(count), String::new()),
+    let count = match graphlet.exact {
+        Some(count) if is_exact => grouped(count),
+        Some(count) => format!("{}<small>exact</small>", grouped(count)),
         None => {
             let [low, count, high] = [graphlet.low, graphlet.count, graphlet.high].map(estimate);
-            (
-                format!("{count}<small>{low} to {high}</small>"),
-                format!("<td class=extra>{}", grouped(graphlet.hits)),
-            )
+            format!("{count}<small>{low} to {high}</small>")
         }
+    };
+    let hits = if is_exact {
+        String::new()
+    } else {
+        format!("<td class=extra>{}", grouped(graphlet.hits))
     };
     format!(
         "<tr data-error=\"{:.3e}\" {}><td>{}<td \
@@ -91,9 +95,10 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     if all == 0 {
         return note("No graphlet was found.");
     }
-    let (shown, is_exact) = (&census.graphlets[..all.min(most)], census.method == Method::Exact);
+    let shown = &census.graphlets[..all.min(most)];
+    let is_exact = census.is_exact();
     let scale = Scale::new(shown);
-    let rows: Vec<String> = shown.par_iter().map(|own| row(own, &scale)).collect();
+    let rows: Vec<String> = shown.par_iter().map(|own| row(own, &scale, is_exact)).collect();
     let table = |rows: &str| {
         format!(
             "<div class=scroll><table class=census style=--step:{:.3}%><thead><tr><th><th \
