@@ -36,8 +36,8 @@ def test_lifting_counts_some_graphlets_exactly(example):
     truth = treelet.count(example, 5, method="exact")
     assert (truth.particles, truth.replicates) == (0, 0)
     assert truth.to_pandas()["count"].dtype == np.int64
-    mixed = treelet.count(example, 5, method="lifting", samples=10_000)
-    assert (mixed.colorings, mixed.particles, mixed.replicates) == (0, 10_000, 16)
+    mixed = treelet.count(example, 5, method="lifting", samples=100_000)
+    assert (mixed.colorings, mixed.particles, mixed.replicates) == (0, 100_000, 16)
     exact = {row["graph6"]: row["count"] for row in mixed if isinstance(row["count"], int)}
     assert 0 < len(exact) < len(mixed)
     assert exact.items() <= {row["graph6"]: row["count"] for row in truth}.items()

@@ -76,7 +76,7 @@ fn the_table_shows_the_top_rows_and_counts_the_rest() {
 #[test]
 fn exact_rows_stand_among_estimates_in_every_format() {
     let folder = Folder::new();
-    let call = "count example.txt -k 5 --samples 20k --format";
+    let call = "count example.txt -k 5 --samples 100k --format";
     let census = folder.run(&format!("{call} json")).json();
     let number = |key: &str| census[key].as_u64().unwrap();
     assert_eq!(census["method"], "combined");

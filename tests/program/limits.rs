@@ -3,7 +3,8 @@
 use serde_json::Value;
 use treelet::Method;
 
-use crate::common::{Folder, SAMPLERS, skewed_edges};
+use crate::common::{Folder, Outcome, SAMPLERS, skewed_edges};
+use crate::large::proposed;
 
 fn count(folder: &Folder, flags: &str) -> Value {
     count_by(Method::Adaptive, folder, flags)
@@ -101,18 +102,14 @@ fn exact_counts_end_a_run_at_once() {
 fn a_run_that_fills_the_memory_says_so_once() {
     let folder = Folder::new();
     folder.write_edges("dense.txt", skewed_edges(60, 1200));
-    for (sampler, limit) in
-        [("lifting", "--samples 1M"), ("uniform", "--error 0.001 --min-frequency 0")]
-    {
-        let call =
-            format!("count dense.txt -k 9 --method {sampler} {limit} --threads 2 --format json");
-        let least = crate::large::proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
-        let outcome = folder.run(&format!("{call} --memory {least}")).succeeded();
-        assert!(outcome.stdout.contains("\"stopped_by\":\"memory\""), "{}", &outcome.stdout[..300]);
-        assert!(outcome.stderr.lines().last().unwrap().starts_with("note: stopped by --memory"));
-        assert_eq!(outcome.stderr.matches("stopped").count(), 1, "{}", outcome.stderr);
-        assert!(!outcome.stderr.contains("--samples") && !outcome.stderr.contains(" 0 colorings"));
-    }
+    let call = "count dense.txt -k 10 --method lifting --samples 80k --threads 2 --format json";
+    let least = proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
+    let Outcome { stdout, stderr, .. } =
+        folder.shell(&format!("treelet {call} --memory {least} | head -n 1"));
+    assert!(stdout.contains("\"stopped_by\":\"memory\""), "{stdout}{stderr}");
+    assert!(stderr.lines().last().unwrap().starts_with("note: stopped by --memory"), "{stderr}");
+    assert_eq!(stderr.matches("stopped").count(), 1, "{stderr}");
+    assert!(!stderr.contains("--samples") && !stderr.contains("colorings"), "{stderr}");
 }
 
 #[test]

@@ -11,7 +11,6 @@ use rayon::prelude::*;
 
 use super::schedule;
 use crate::census::CountOptions;
-use crate::census::Method;
 use crate::census::collect::overlap::{self, Overlap};
 use crate::census::collect::{Catalog, GraphletId, Observation, Tally};
 use crate::census::plan::policy::PILOTS;
@@ -66,8 +65,8 @@ impl Pilots {
         for (wave, size) in PILOTS.into_iter().enumerate() {
             let mut pilots: Vec<Pilot> =
                 std::iter::repeat_with(Pilot::default).take(size).collect();
-            let with_copies =
-                if wave + 1 == PILOTS.len() && options.method == Method::Combined { 2 } else { 0 };
+            // Lifting alone has no use for overlaps, but may be merged with color coding.
+            let with_copies = if wave + 1 == PILOTS.len() { 2 } else { 0 };
             let began = Instant::now();
             let tasks = pilots.iter_mut().enumerate().zip(&mut numbers);
             context.work_through(lifters, tasks, |lifter, ((at, pilot), number)| {
