@@ -3,16 +3,44 @@
 
 use std::ops::Range;
 
+use wide::u16x16;
+
 use super::graphlets::{Graphlets, LARGEST_TABULATED, NONE};
-use super::neighborhood::{Cell, Neighborhood};
+use super::layering::Layering;
+use super::neighborhood::{Cell, Neighborhood, Tail};
 use super::particles::{Particle, Particles};
 use super::strata::{Strata, Total};
+use super::tails::Tails;
 use crate::simd::{Simd, kernel};
 use crate::stats::Key;
 
 /// So many particles in a row draw the same neighbors from a member's tail, which are then in the
 /// cache. They are mostly siblings, and so of different graphlets.
 const SHARING_DRAWS: usize = 32;
+
+/// No particle draws for more than so many.
+const MOST_WORTH: f32 = 5.0;
+
+/// How many neighbors a particle draws from the tail of each list.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Draws {
+    /// For each particle that it is worth.
+    usual: f32,
+    least: f32,
+}
+
+impl Draws {
+    /// Children that grow on need more draws than those that are only counted: a rare graphlet
+    /// must find enough sets for its quota. There are `plenty` times fewer particles than planned.
+    pub(super) fn new(is_last: bool, plenty: f64) -> Draws {
+        Draws { usual: if is_last { 3.0 } else { 6.0 }, least: plenty.min(1024.0) as f32 }
+    }
+
+    #[inline(always)]
+    fn of(self, particle: Particle) -> usize {
+        (self.usual * particle.worth.min(MOST_WORTH)).max(self.least) as usize
+    }
+}
 
 /// Where each child needs a canonical form of its own, a sampled particle keeps about so many cells.
 pub(super) const MOST_CELLS: usize = 16;
@@ -23,8 +51,8 @@ pub(super) struct Extension<'a, 'g> {
     pub larger: &'a mut Graphlets,
     pub neighborhood: &'a mut Neighborhood<'g>,
     pub strata: &'a mut Strata,
-    /// From the tail of each list.
-    pub draws: usize,
+    pub tails: &'a mut Tails,
+    pub draws: Draws,
     /// See [`MOST_CELLS`].
     pub most_cells: usize,
     pub key: Key,
@@ -36,23 +64,55 @@ struct Surveyed {
     is_complete: bool,
     /// Its weight, times its favor as a parent.
     weight: f64,
-    /// The sum of its members' tiers.
-    tiers: usize,
-    /// For each four members, what their masks are in the graphlet's canonical order.
-    renaming: [[u16; 16]; 3],
+    /// Turns a mask into that of the graphlet's canonical order.
+    renaming: SubsetSums,
+    /// Its point in the layering, and how a vertex with some mask moves that by its new edges.
+    point: u16,
+    moves: SubsetSums,
 }
 
 impl Surveyed {
     #[inline(always)]
     fn canonical_mask(&self, cell: Cell) -> usize {
-        let ([low, middle, high], mask) = (&self.renaming, usize::from(cell.mask));
-        usize::from(low[mask & 15] | middle[mask >> 4 & 15] | high[mask >> 8 & 15])
+        usize::from(self.renaming.of(cell.mask))
     }
 
     /// The stratum of a cell's children, which are of this class.
     #[inline(always)]
-    fn stratum(&self, cell: Cell, class: u32, width: usize) -> usize {
-        class as usize * width + (self.tiers + usize::from(cell.tier)).min(width - 1)
+    fn stratum(&self, cell: Cell, class: u32, layering: &Layering) -> usize {
+        if layering.width == 1 {
+            return class as usize;
+        }
+        let own = layering.step(cell.tier, cell.mask.count_ones() as usize);
+        let point = self.point.wrapping_add(self.moves.of(cell.mask)).wrapping_add(own);
+        layering.stratum(class, point)
+    }
+}
+
+/// The wrapping sum of each subset of twelve values, in a table for each four.
+struct SubsetSums([[u16; 16]; 3]);
+
+impl SubsetSums {
+    #[inline(always)]
+    fn new(values: &[u16; 12]) -> SubsetSums {
+        const HOLDS: [[u16; 16]; 4] = [
+            [0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1],
+            [0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 1, 1],
+            [0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1],
+            [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1],
+        ];
+        let mut tables = [u16x16::ZERO; 3];
+        for (at, &value) in values.iter().enumerate() {
+            tables[at / 4] += u16x16::from(HOLDS[at % 4]) * u16x16::splat(value);
+        }
+        SubsetSums(bytemuck::cast(tables))
+    }
+
+    #[inline(always)]
+    fn of(&self, mask: u16) -> u16 {
+        let [low, middle, high] = &self.0;
+        let mask = usize::from(mask);
+        low[mask & 15].wrapping_add(middle[mask >> 4 & 15]).wrapping_add(high[mask >> 8 & 15])
     }
 }
 
@@ -65,42 +125,52 @@ impl Extension<'_, '_> {
         self.neighborhood.expect([last(at + 1), last(at + 3), last(at + 8)]);
         let (particle, members) = (particles.all[at], particles.members(at));
         let key = self.key.at(0).at((at / SHARING_DRAWS) as u64);
-        self.neighborhood.survey(simd, members, for_picking, self.draws, key);
+        let tail = self.tails.of(at).map_or(Tail::Draws(self.draws.of(particle), key), Tail::Known);
+        self.neighborhood.survey(simd, members, for_picking, tail);
+        self.tails.remember(at, self.neighborhood.drawn());
         let parent = self.strata.parents[particle.class as usize];
         if particles.size > LARGEST_TABULATED && !parent.is_complete {
             self.neighborhood.thin(self.most_cells, self.key.at(1).at(at as u64));
         }
-        let mut renaming = [[0; 16]; 3];
-        for member in 0..12 {
-            let place = 1u16 << particle.place(member);
-            for (mask, renamed) in renaming[member / 4].iter_mut().enumerate() {
-                *renamed |= if mask >> (member % 4) & 1 == 1 { place } else { 0 };
+        let layering = &self.strata.layering;
+        let mut places = [0; 12];
+        let mut moves = [0; 12];
+        let mut point = 0u16;
+        for (member, &vertex) in members.iter().enumerate() {
+            places[member] = 1 << particle.place(member);
+            if layering.width > 1 {
+                let tier = self.neighborhood.tiers.of(vertex) as u16;
+                let edges = (parent.degrees >> (4 * particle.place(member)) & 15) as usize;
+                let step = layering.step(tier, edges);
+                point = point.wrapping_add(step);
+                moves[member] = layering.step(tier, edges + 1).wrapping_sub(step);
             }
         }
         Surveyed {
             particle,
             is_complete: parent.is_complete,
             weight: if parent.is_complete { 1.0 } else { particle.weight * parent.favor },
-            tiers: members.iter().map(|&member| self.neighborhood.tiers.of(member)).sum(),
-            renaming,
+            renaming: SubsetSums::new(&places),
+            point,
+            moves: SubsetSums::new(&moves),
         }
     }
 
     #[inline(always)]
     fn count(&mut self, simd: impl Simd, at: usize) {
         let parent = self.survey(simd, at, false);
-        let width = self.strata.width;
+        let layering = self.strata.layering;
         let totals = &mut self.strata.totals[usize::from(parent.is_complete)];
         for &cell in self.neighborhood.cells() {
             let class =
                 self.smaller.child(parent.particle.class, parent.canonical_mask(cell), self.larger);
-            let stratum = parent.stratum(cell, class, width);
+            let stratum = parent.stratum(cell, class, &layering);
             if stratum >= totals.len() {
-                totals.resize(self.larger.len() * width, Total::default());
+                totals.resize(self.larger.len() * layering.width, Total::default());
             }
             let total = &mut totals[stratum];
             total.weight += parent.weight * f64::from(cell.times) * f64::from(cell.count);
-            total.hits += 1;
+            total.hits = total.hits.saturating_add(1);
             total.pieces = total.pieces.saturating_add(cell.count);
         }
     }
@@ -109,6 +179,7 @@ impl Extension<'_, '_> {
     fn keep(&mut self, simd: impl Simd, at: usize, kept: &mut Particles) {
         let parent = self.survey(simd, at, true);
         let own = parent.particle.class;
+        let layering = self.strata.layering;
         for &cell in self.neighborhood.cells() {
             let mask = parent.canonical_mask(cell);
             let class = self.smaller.child(own, mask, self.larger);
@@ -117,7 +188,7 @@ impl Extension<'_, '_> {
                 continue;
             }
             let weight = parent.weight * f64::from(cell.times) * child.scale;
-            let sieve = &mut self.strata.sieves[parent.stratum(cell, class, self.strata.width)];
+            let sieve = &mut self.strata.sieves[parent.stratum(cell, class, &layering)];
             let chance = (weight * sieve.rate).min(1.0);
             let due = sieve.due;
             sieve.due += chance * f64::from(cell.count);
@@ -134,7 +205,10 @@ impl Extension<'_, '_> {
                 passed - 1
             });
             let order = self.smaller.order_of_child(own, mask);
-            let child = parent.particle.grown(self.particles.size, order, class, weight / chance);
+            let mut child =
+                parent.particle.grown(self.particles.size, order, class, weight / chance);
+            child.worth =
+                if sieve.rate.is_finite() { (weight * sieve.rate).max(1.0) as f32 } else { 1.0 };
             self.neighborhood
                 .pick(cell, ranks, |vertex| kept.add(child, self.particles.members(at), vertex));
         }

@@ -8,7 +8,7 @@
 //! 2. *Split.* A child has a parent for each vertex that is no cut vertex, and takes its weight from
 //!    them in shares that add up to 1 (`split`).
 //! 3. *Resample.* Each graphlet keeps an equal quota of its children, however rare it is, and equal
-//!    sets merge (`quotas`, `strata`, `particles`).
+//!    sets merge (`quotas`, `layering`, `strata`, `particles`).
 //!
 //! A graphlet of which nothing was dropped gives its children exact counts.
 //!
@@ -16,11 +16,13 @@
 
 mod extend;
 mod graphlets;
+mod layering;
 mod neighborhood;
 mod particles;
 mod quotas;
 mod split;
 mod strata;
+mod tails;
 #[cfg(test)]
 mod tests;
 mod tiers;
@@ -30,12 +32,14 @@ use std::ops::Range;
 pub(crate) use self::split::Split;
 pub(crate) use self::tiers::Horizon;
 
-use self::extend::{Extension, MOST_CELLS};
+use self::extend::{Draws, Extension, MOST_CELLS};
 use self::graphlets::{Class, Graphlets, LARGEST_TABULATED};
+use self::layering::Layering;
 use self::neighborhood::Neighborhood;
 use self::particles::Particles;
 use self::quotas::{ALL, MOST_OVERDRAWN};
 use self::strata::Strata;
+use self::tails::{Drawn, Tails};
 use self::tiers::Tiers;
 use crate::context::Context;
 use crate::error::Result;
@@ -46,9 +50,6 @@ use crate::stats::Key;
 
 /// The most vertices of a graphlet. A particle's neighbors have 2¹¹ masks there.
 pub(crate) const LARGEST_K: usize = 12;
-
-/// The draws from the tail of a list, unless there are so few particles that each can have more.
-const LEAST_DRAWS: usize = 5;
 
 /// What one replicate finds of one graphlet.
 #[derive(Clone, Copy, Debug)]
@@ -84,10 +85,11 @@ pub(crate) struct Lifter<'a> {
     graphlets: Vec<Graphlets>,
     neighborhood: Neighborhood<'a>,
     strata: Strata,
+    tails: Tails,
     particles: Particles,
     kept: Particles,
     /// How the particles are extended.
-    draws: usize,
+    draws: Draws,
     most_cells: usize,
     key: Key,
 }
@@ -103,9 +105,10 @@ impl<'a> Lifter<'a> {
             graphlets: (0..=k).map(Graphlets::new).collect(),
             neighborhood: Neighborhood::new(graph, tiers, k - 1)?,
             strata: Strata::default(),
+            tails: Tails::default(),
             particles: Particles::default(),
             kept: Particles::default(),
-            draws: 0,
+            draws: Draws::default(),
             most_cells: MOST_CELLS,
             key: Key::new(0),
         })
@@ -114,7 +117,9 @@ impl<'a> Lifter<'a> {
     /// About the most that a lifter allocates for replicates of so many `particles`.
     pub(crate) fn bytes(vertices: u64, k: usize, particles: u64) -> u64 {
         let budgets = quotas::budgets(k, particles);
-        let sets = 2.0 * MOST_OVERDRAWN * budgets[k - 1] * Particles::bytes(k) as f64;
+        // There is always room to draw some dozens of each of a thousand graphlets.
+        let to_draw = 16.0 * connected_graphs(k).unwrap_or(u64::MAX).min(1 << 10) as f64;
+        let sets = 2.0 * MOST_OVERDRAWN * budgets[k - 1].max(to_draw) * Particles::bytes(k) as f64;
         let of_order = |order: usize| {
             let all = connected_graphs(order).unwrap_or(u64::MAX) as f64;
             let (met, row) = match order {
@@ -125,9 +130,17 @@ impl<'a> Lifter<'a> {
                 _ if order <= LARGEST_TABULATED + 1 => (all, 0),
                 _ => (all.min(budgets[order - 1] * MOST_CELLS as f64), 0),
             };
-            met * (row + 190 + 4 * order) as f64
+            met * (row + 220 + 4 * order) as f64
         };
-        2 * vertices + (sets + (2..=k).map(of_order).sum::<f64>()) as u64
+        let has_tails = vertices > Horizon::USUAL.all_up_to as u64;
+        let tail = Tails::ROOM * size_of::<Drawn>() as f64 + 32.0;
+        let tails = if has_tails { tail * budgets[k - 1] } else { 0.0 };
+        let fine = |order| {
+            let all = connected_graphs(order).unwrap_or(0) as f64;
+            80.0 * all * Layering::fine_width(order, budgets[order]) as f64
+        };
+        let strata = (2..k).map(fine).fold(0.0, f64::max);
+        2 * vertices + (sets + tails + strata + (2..=k).map(of_order).sum::<f64>()) as u64
     }
 
     /// Estimates all counts from about so many `particles`, over all orders.
@@ -151,8 +164,14 @@ impl<'a> Lifter<'a> {
             let order = self.particles.size + 1;
             self.key = key.at(order as u64);
             let plenty = budgets[order - 1] / self.particles.all.len().max(1) as f64;
-            self.draws = (plenty as usize).clamp(LEAST_DRAWS, 1 << 10);
-            is_complete &= self.prepare(split, &whole);
+            self.draws = Draws::new(order == self.k, plenty);
+            let draws_twice = self.tiers.long > 0 && order < self.k;
+            self.tails.clear(if draws_twice {
+                (Tails::ROOM * budgets[self.k - 1]) as usize
+            } else {
+                0
+            });
+            is_complete &= self.prepare(split, &whole, budgets.get(order).copied());
             let isa = self.isa;
             self.pass(context, |extension, particles, _| extend::count(isa, extension, particles))?;
             let (below, above) = self.graphlets.split_at_mut(order);
@@ -165,7 +184,7 @@ impl<'a> Lifter<'a> {
                 counts.iter().copied().filter(|count| split.is_wanted(order, count.form)).collect();
             let quotas = quotas::share(&wanted, budgets[order], split.expected(order));
             // The more orders are to come, the more the sets at hubs will matter.
-            let power = [0.7, 0.45, 0.3][(self.k - 1 - order).min(2)];
+            let power = [0.6, 0.4, 0.25][(self.k - 1 - order).min(2)];
             self.resample(&wanted, &quotas, power, MOST_OVERDRAWN * budgets[order], context)?;
             std::mem::swap(&mut self.particles, &mut self.kept);
             let are_whole =
@@ -196,12 +215,13 @@ impl<'a> Lifter<'a> {
     }
 
     /// Sets up the extension of the particles, of which these graphlets are `whole`. Tells whether
-    /// all of those are complete parents.
-    fn prepare(&mut self, split: &Split, whole: &[Class]) -> bool {
+    /// all of those are complete parents. `budget` is for their children, unless those are the last.
+    fn prepare(&mut self, split: &Split, whole: &[Class], budget: Option<f64>) -> bool {
         let order = self.particles.size + 1;
-        let has_strata = order < self.k && order <= LARGEST_TABULATED;
-        self.strata.clear(if has_strata { (self.tiers.count - 1) * order + 1 } else { 1 });
-        self.neighborhood.reset(if has_strata { self.tiers } else { self.tiers.coarse() });
+        let layering =
+            budget.map(|budget| Layering::new(&self.tiers, order, budget)).unwrap_or_default();
+        self.strata.clear(layering);
+        self.neighborhood.reset(if layering.width > 1 { self.tiers } else { self.tiers.coarse() });
         self.graphlets[order - 1].tabulate();
         self.strata.meet_parents(&self.graphlets[order - 1], split);
         let parents = &mut self.strata.parents;
@@ -239,7 +259,7 @@ impl<'a> Lifter<'a> {
         work: impl Fn(&mut Extension, Range<usize>, &mut Particles),
     ) -> Result<()> {
         const TASK: usize = 1 << 10;
-        let Lifter { particles, neighborhood, strata, draws, most_cells, key, .. } = self;
+        let Lifter { particles, neighborhood, strata, tails, draws, most_cells, key, .. } = self;
         let (below, above) = self.graphlets.split_at_mut(particles.size + 1);
         let (smaller, larger) = (&mut below[particles.size], &mut above[0]);
         let mut extension = Extension {
@@ -248,6 +268,7 @@ impl<'a> Lifter<'a> {
             larger,
             neighborhood,
             strata,
+            tails,
             draws: *draws,
             most_cells: *most_cells,
             key: *key,

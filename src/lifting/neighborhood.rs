@@ -7,6 +7,7 @@
 //! Of a long list only the head is read. The tail of a set with such a member is sampled: each list
 //! gives a few draws, whose own short lists tell which long members they are adjacent to.
 
+use super::tails::Drawn;
 use super::tiers::Tiers;
 use crate::error::Result;
 use crate::graph::Csr;
@@ -16,7 +17,7 @@ use crate::stats::Key;
 use crate::store::Buffer;
 
 /// Earlier neighbors have higher degrees, and so more in common with the other members.
-const TAIL_SKEW: f32 = 0.6;
+const TAIL_SKEW: f32 = 0.8;
 
 /// Marks a member, beside its mask.
 const MEMBER: u16 = 1 << 15;
@@ -31,6 +32,15 @@ pub(super) struct Cell {
     pub times: f32,
     /// The one that was drawn, or zero, which is never in the tail.
     drawn: u32,
+}
+
+/// Where the cells of the tail come from.
+#[derive(Clone, Copy)]
+pub(super) enum Tail<'a> {
+    /// The tail of each list gives up to so many draws.
+    Draws(usize, Key),
+    /// An earlier survey of the set has drawn these.
+    Known(&'a [Drawn]),
 }
 
 /// A neighbor in the tail, until it is known to belong to the list that it came from.
@@ -64,6 +74,7 @@ pub(super) struct Neighborhood<'a> {
     shared: Vec<u32>,
     cells: Vec<Cell>,
     draws: Vec<Draw>,
+    drawn: Vec<Drawn>,
 }
 
 impl<'a> Neighborhood<'a> {
@@ -78,6 +89,7 @@ impl<'a> Neighborhood<'a> {
             shared: Vec::new(),
             cells: Vec::new(),
             draws: Vec::new(),
+            drawn: Vec::new(),
         })
     }
 
@@ -91,29 +103,29 @@ impl<'a> Neighborhood<'a> {
         &self.cells
     }
 
-    /// Finds the cells of `set`. The tail of each list gives up to `draws`. Only
-    /// with `for_picking` may [`Neighborhood::pick`] follow.
+    /// What the latest survey has drawn itself.
+    pub(super) fn drawn(&self) -> &[Drawn] {
+        &self.drawn
+    }
+
+    /// Finds the cells of `set`. Only with `for_picking` may [`Neighborhood::pick`] follow.
     #[inline(always)]
-    pub(super) fn survey(
-        &mut self,
-        simd: impl Simd,
-        set: &[u32],
-        for_picking: bool,
-        draws: usize,
-        key: Key,
-    ) {
+    pub(super) fn survey(&mut self, simd: impl Simd, set: &[u32], for_picking: bool, tail: Tail) {
         let (&last, earlier) = set.split_last().expect("a set has a member");
         let kept = self.members.iter().zip(earlier).take_while(|(a, b)| a.vertex == **b).count();
         self.truncate(kept);
         for &vertex in &earlier[kept..] {
-            self.push::<true>(vertex);
+            self.push::<true>(vertex, vertex >= self.tiers.long);
         }
         let has_long = set.iter().any(|&vertex| vertex < self.tiers.long);
-        let marks_last = for_picking || has_long;
-        if marks_last {
-            self.push::<true>(last)
+        let will_draw = has_long && matches!(tail, Tail::Draws(..));
+        let is_whole = !has_long || will_draw && last >= self.tiers.long;
+        // A long member has not marked the last one if that is in the tail.
+        let is_in_head = self.tiers.of(last) < self.tiers.in_head;
+        if for_picking || has_long && (is_whole || !is_in_head) {
+            self.push::<true>(last, is_whole)
         } else {
-            self.push::<false>(last)
+            self.push::<false>(last, is_whole)
         }
 
         // The members were counted like any neighbor.
@@ -148,9 +160,23 @@ impl<'a> Neighborhood<'a> {
                 present &= present - 1;
             }
         }
-        if has_long {
-            self.sample_tail(simd, draws, key);
-        }
+        self.drawn.clear();
+        let drawn = match tail {
+            Tail::Known(drawn) => drawn,
+            Tail::Draws(most, key) if has_long => {
+                self.sample_tail(simd, most, key);
+                &self.drawn
+            }
+            Tail::Draws(..) => &[],
+        };
+        let cell = |&Drawn { vertex, mask, tier, times }| Cell {
+            mask,
+            tier,
+            count: 1,
+            times,
+            drawn: vertex,
+        };
+        self.cells.extend(drawn.iter().map(cell));
     }
 
     #[inline(always)]
@@ -166,16 +192,17 @@ impl<'a> Neighborhood<'a> {
         }
     }
 
-    /// Adds a member and its counts. Without `MARK`, its neighbors' masks stay as they are.
+    /// Adds a member and the counts of its head, or of its whole list. Without `MARK`, its
+    /// neighbors' masks stay as they are.
     #[inline(always)]
-    fn push<const MARK: bool>(&mut self, vertex: u32) {
+    fn push<const MARK: bool>(&mut self, vertex: u32, is_whole: bool) {
         let Neighborhood { graph, tiers, .. } = *self;
         let size = 1usize << self.members.len();
         let masks = &mut self.masks[..];
         let list = graph.neighbors(vertex);
         // The counts of the members so far, and room for those with one more.
         let (before, after) = self.counts[tiers.count * size..].split_at_mut(tiers.count * size);
-        let read = if vertex < tiers.long { tiers.in_head } else { tiers.count };
+        let read = if is_whole { tiers.count } else { tiers.in_head };
         let shared = self.shared.len();
         let (mut rest, mut tail) = (list, &[][..]);
         for (tier, (before, after)) in
@@ -240,6 +267,7 @@ impl<'a> Neighborhood<'a> {
         let draws = &mut self.draws;
         draws.clear();
         spread(&self.shared, 2 * most, 0.0, key.at(u64::MAX), |vertex, times| {
+            prefetch(graph.offsets, vertex as usize);
             draws.push(Draw { vertex, mask: 0, barred: MEMBER, times });
         });
         let mut long = [u32::MAX; 16];
@@ -269,24 +297,17 @@ impl<'a> Neighborhood<'a> {
             draws[kept] = draw;
             kept += usize::from(draw.mask & draw.barred == 0);
         }
-        draws.truncate(kept);
+
         let few: &[u32; 8] = long.first_chunk().expect("there are more");
-        for draw in draws {
-            let list = graph.neighbors(draw.vertex);
-            let mask = draw.mask
-                | match self.members.len() {
-                    ..=8 => simd.find(list, few, end),
-                    _ => simd.find(list, &long, end),
-                };
-            if mask & draw.barred == 0 {
-                let tier = tiers.of(draw.vertex) as u16;
-                self.cells.push(Cell {
-                    mask,
-                    tier,
-                    count: 1,
-                    times: draw.times,
-                    drawn: draw.vertex,
-                });
+        for &Draw { vertex, mask, barred, times } in &draws[..kept] {
+            let list = graph.neighbors(vertex);
+            let of_long = match self.members.len() {
+                ..=8 => simd.find(list, few, end),
+                _ => simd.find(list, &long, end),
+            };
+            if of_long & barred == 0 {
+                let tier = tiers.of(vertex) as u16;
+                self.drawn.push(Drawn { vertex, mask: mask | of_long, tier, times });
             }
         }
     }
@@ -359,16 +380,17 @@ fn spread(list: &[u32], most: usize, skew: f32, key: Key, mut visit: impl FnMut(
     }
     // Each part has one item, and its share of the rest.
     let spare = (list.len() - most) as f32;
+    let step = 1.0 / most as f32;
     let mut start = 0;
     for part in 1..=most {
-        let along = part as f32 / most as f32;
+        let along = part as i32 as f32 * step;
         let along = along * (1.0 + skew * (along * along - 1.0));
         let end = if part == most {
             list.len()
         } else {
-            (part + (along * spare) as usize).min(list.len() - (most - part))
+            (part + (along * spare) as u32 as usize).min(list.len() - (most - part))
         };
-        visit(list[start + key.at(part as u64).below(end - start)], (end - start) as f32);
+        visit(list[start + key.at(part as u64).below(end - start)], (end - start) as u32 as f32);
         start = end;
     }
 }

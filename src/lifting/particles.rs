@@ -14,6 +14,8 @@ pub(super) struct Particle {
     /// Over all random choices, its mean is 1 for every connected set.
     pub weight: f64,
     pub class: Class,
+    /// How many particles its stratum would have spent on its weight, if sets could be cut up.
+    pub worth: f32,
     /// Four bits for each member: its place in the graphlet's canonical order.
     places: u64,
     /// The same for equal sets.
@@ -32,7 +34,7 @@ impl Particle {
     pub(super) fn grown(&self, size: usize, order: u64, class: Class, weight: f64) -> Particle {
         let moved = |member| (order >> (4 * self.place(member)) & 15) << (4 * member);
         let places = (0..size).map(moved).sum::<u64>() | order & 15 << (4 * size);
-        Particle { weight, class, places, hash: self.hash }
+        Particle { weight, class, worth: 1.0, places, hash: self.hash }
     }
 }
 
@@ -69,13 +71,13 @@ impl Particles {
     /// equal share, and is sampled systematically along its arcs.
     pub(super) fn seed(&mut self, graph: Csr, tiers: &Tiers, most: usize, key: Key) -> bool {
         self.clear(1, most);
-        let mut add = |vertex: u32, weight: f64| {
+        let mut add = |vertex: u32, weight: f64, worth: f32| {
             self.members.push(vertex);
-            self.all.push(Particle { weight, class: 0, places: 0, hash: hash(vertex) });
+            self.all.push(Particle { weight, class: 0, worth, places: 0, hash: hash(vertex) });
         };
         let vertices = tiers.range(tiers.count - 1).end;
         if f64::from(vertices) <= MOST_OVERDRAWN * most as f64 {
-            (0..vertices).for_each(|vertex| add(vertex, 1.0));
+            (0..vertices).for_each(|vertex| add(vertex, 1.0, 1.0));
             return true;
         }
         let mut left = most as f64;
@@ -85,6 +87,7 @@ impl Particles {
             let quota = (left / (tiers.count - tier) as f64).max(1.0);
             left -= quota.min(range.len() as f64);
             let stride = (offsets[range.len()] - offsets[0]) as f64 / quota;
+            let per_arc = 1.0 / stride;
             let stride = if range.len() as f64 <= quota { 1.0 } else { stride };
             let start = key.at(tier as u64).unit() * stride;
             let mut next = 0;
@@ -97,7 +100,8 @@ impl Particles {
                     break;
                 }
                 let vertex = range.start + next as u32 - 1;
-                add(vertex, (stride / graph.degree(vertex) as f64).max(1.0));
+                let degree = graph.degree(vertex) as f64;
+                add(vertex, (stride / degree).max(1.0), (per_arc * degree).max(1.0) as f32);
             }
         }
         false
@@ -119,7 +123,11 @@ impl Particles {
                 && others.iter().all(|other| *other == vertex || members.contains(other))
         };
         match index.entry(hash, is_same, |&at| all[at as usize].hash) {
-            Entry::Occupied(same) => all[*same.get() as usize].weight += child.weight,
+            Entry::Occupied(same) => {
+                let same = &mut all[*same.get() as usize];
+                same.weight += child.weight;
+                same.worth += child.worth;
+            }
             Entry::Vacant(free) => {
                 free.insert(all.len() as u32);
                 all.push(Particle { hash, ..child });

@@ -10,7 +10,7 @@ use super::Replicate;
 use crate::graphlet::SmallGraph;
 
 /// A parent's *favor* is its count to this power, and its share is that over all parents' favors.
-const POWER: f64 = -0.65;
+const POWER: f64 = -0.6;
 
 /// What pilots have found of each order. By default, all parents are equal.
 #[derive(Clone, Default)]

@@ -1,17 +1,21 @@
 //! The children of one order: their totals, and the systematic resampling that keeps some of them.
 //!
-//! A *stratum* is a graphlet with one sum of its members' tiers. Light strata get more than their
-//! share of the graphlet's quota. That keeps both the few sets at hubs, which will have most of the
-//! children, and the sets far from them.
+//! A *stratum* is a graphlet with like degrees of its members (`layering`). Light strata get more than
+//! their share of the graphlet's quota. That keeps both the few sets at hubs, which will have most of
+//! the children, and the sets far from them.
 
 use super::graphlets::{Class, Graphlets, NONE};
+use super::layering::Layering;
 use super::{Count, Split};
+use crate::graphlet::SmallGraph;
 use crate::stats::Key;
 
 /// What a graphlet is to its children.
 #[derive(Clone, Copy)]
 pub(super) struct Parent {
     pub favor: f64,
+    /// Four bits for each vertex, in the canonical order.
+    pub degrees: u64,
     /// Each of its sets is a particle of weight 1, and has all of its neighbors counted.
     pub is_complete: bool,
 }
@@ -45,8 +49,7 @@ pub(super) struct Sieve {
 
 #[derive(Default)]
 pub(super) struct Strata {
-    /// The strata of each graphlet.
-    pub width: usize,
+    pub layering: Layering,
     /// By stratum: from sampled parents, and from complete ones.
     pub totals: [Vec<Total>; 2],
     pub sieves: Vec<Sieve>,
@@ -56,17 +59,22 @@ pub(super) struct Strata {
 }
 
 impl Strata {
-    pub(super) fn clear(&mut self, width: usize) {
-        self.width = width;
+    pub(super) fn clear(&mut self, layering: Layering) {
+        self.layering = layering;
         self.totals.iter_mut().for_each(Vec::clear);
         self.parents.clear();
     }
 
     /// Gives the `smaller` graphlets that are new their favors.
     pub(super) fn meet_parents(&mut self, smaller: &Graphlets, split: &Split) {
-        let new = self.parents.len() as Class..smaller.len() as Class;
-        let favors = new.map(|class| split.favor(smaller.order, smaller.form(class)));
-        self.parents.extend(favors.map(|favor| Parent { favor, is_complete: false }));
+        for class in self.parents.len() as Class..smaller.len() as Class {
+            let form = smaller.form(class);
+            let rows = *SmallGraph::from_bits(smaller.order, form).rows();
+            let degrees =
+                rows.iter().rev().fold(0, |all, row| all << 4 | u64::from(row.count_ones()));
+            let favor = split.favor(smaller.order, form);
+            self.parents.push(Parent { favor, degrees, is_complete: false });
+        }
     }
 
     /// Settles where each child's weight comes from. Gives those that were found, sorted by form.
@@ -76,7 +84,7 @@ impl Strata {
         larger: &mut Graphlets,
         split: &Split,
     ) -> Vec<Count> {
-        let width = self.width;
+        let width = self.layering.width;
         self.totals
             .iter_mut()
             .for_each(|totals| totals.resize(larger.len() * width, Total::default()));
@@ -89,7 +97,7 @@ impl Strata {
             let (mut weight, mut hits, mut pieces) = (0.0, 0, 0);
             for total in if is_exact { complete } else { sampled } {
                 weight += total.weight;
-                hits += total.hits;
+                hits = total.hits.saturating_add(hits);
                 pieces += u64::from(total.pieces);
             }
             if hits == 0 {
@@ -123,12 +131,13 @@ impl Strata {
     /// Prepares to keep about so many of each graphlet, and none of any other. A stratum's part of
     /// that goes by its weight to the `power`.
     pub(super) fn set_quotas(&mut self, counts: &[Count], quotas: &[f64], power: f64, key: Key) {
+        let width = self.layering.width;
         self.sieves.clear();
-        self.sieves.resize(self.children.len() * self.width, Sieve::default());
+        self.sieves.resize(self.children.len() * width, Sieve::default());
         for (count, &quota) in counts.iter().zip(quotas) {
-            let first = count.class as usize * self.width;
-            let totals = &self.totals[usize::from(count.is_exact)][first..][..self.width];
-            let sieves = &mut self.sieves[first..][..self.width];
+            let first = count.class as usize * width;
+            let totals = &self.totals[usize::from(count.is_exact)][first..][..width];
+            let sieves = &mut self.sieves[first..][..width];
             let weight: f64 = totals.iter().map(|total| total.weight).sum();
             let mut parts = 0.0;
             for (sieve, total) in sieves.iter_mut().zip(totals).filter(|(_, total)| total.hits > 0)
@@ -139,7 +148,7 @@ impl Strata {
                 parts += part;
             }
             let key = key.at(count.form as u64).at((count.form >> 64) as u64);
-            for (sieve, at) in sieves.iter_mut().zip(0..) {
+            for (sieve, at) in sieves.iter_mut().zip(0..).filter(|(sieve, _)| sieve.rate > 0.0) {
                 *sieve = Sieve { rate: sieve.rate / parts, due: key.at(at).unit() };
             }
         }

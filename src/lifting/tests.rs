@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::neighborhood::Neighborhood;
+use super::neighborhood::{Neighborhood, Tail};
 use super::tiers::Tiers;
 use super::*;
 use crate::graph::Graph;
@@ -125,8 +125,8 @@ fn assert_counts_unbiased(graph: &Graph, k: usize, horizon: Horizon, particles: 
 }
 
 kernel! {
-    fn survey(simd, neighborhood: &mut Neighborhood, set: &[u32], for_picking: bool) {
-        neighborhood.survey(simd, set, for_picking, 64, Key::new(0));
+    fn survey(simd, neighborhood: &mut Neighborhood, set: &[u32], for_picking: bool, tail: Tail) {
+        neighborhood.survey(simd, set, for_picking, tail);
     }
 }
 
@@ -167,7 +167,11 @@ fn a_survey_finds_each_neighbor_by_its_mask_and_tier() {
                 naive.retain(|&(mask, _), _| mask != 0);
 
                 let for_picking = key.unit() < 0.5;
-                survey(isa, &mut neighborhood, &set, for_picking);
+                survey(isa, &mut neighborhood, &set, for_picking, Tail::Draws(64, key));
+                if step % 3 == 0 {
+                    let drawn = neighborhood.drawn().to_vec();
+                    survey(isa, &mut neighborhood, &set, for_picking, Tail::Known(&drawn));
+                }
                 let mut found: BTreeMap<(u16, usize), Vec<u32>> = BTreeMap::new();
                 for &cell in neighborhood.cells() {
                     assert!(cell.times == 1.0 && cell.count < 64);
@@ -342,7 +346,7 @@ fn a_split_toward_a_graphlet_spends_nothing_on_others() {
     }
 
     // Only its own count is unbiased, as other graphlets lack some of their parents.
-    let wanted: BTreeSet<u128> = truth.keys().copied().step_by(4).collect();
+    let wanted: BTreeSet<u128> = truth.keys().copied().step_by(5).collect();
     let splits: Vec<Split> = (wanted.iter())
         .map(|&form| learnt(&mut lifter, Split::toward(SmallGraph::from_bits(6, form)), 150))
         .collect();

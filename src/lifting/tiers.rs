@@ -19,7 +19,7 @@ pub(crate) struct Horizon {
 
 impl Horizon {
     /// A draw from the tail costs as much as reading some dozens of neighbors.
-    pub(crate) const USUAL: Horizon = Horizon { all_up_to: 4096, short: 256, head: 1024 };
+    pub(crate) const USUAL: Horizon = Horizon { all_up_to: 4096, short: 128, head: 1024 };
 }
 
 /// They cover the vertices that have edges.
