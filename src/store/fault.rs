@@ -1,32 +1,50 @@
-//! The points at which tests make a write, a sync or a rename go wrong.
+//! The points at which tests make something go wrong.
 //!
-//! With the feature `faults`, `TREELET_FAULT=kill:N` kills the process at the Nth such point, and
-//! `TREELET_FAULT=full:N` makes it and all later ones find a full disk. Without it, they are empty.
+//! With the feature `faults`, `TREELET_FAULT=kill:N` kills the process at the Nth write, sync or
+//! rename, and `full:N` makes it and all later ones find a full disk. `memory:N` makes a run find
+//! its memory full from its Nth look on. Without the feature, the points are empty.
+
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use rustix::process::{Signal, getpid, kill_process};
+
+struct Fault {
+    kind: String,
+    point: u64,
+}
+
+fn wanted() -> Option<&'static Fault> {
+    static WANTED: LazyLock<Option<Fault>> = LazyLock::new(|| {
+        let wanted = std::env::var("TREELET_FAULT").ok()?;
+        let (kind, point) = wanted.split_once(':')?;
+        Some(Fault { kind: kind.to_owned(), point: point.parse().ok()? })
+    });
+    if cfg!(feature = "faults") { WANTED.as_ref() } else { None }
+}
+
+/// Passes a point for faults of this `kind`, and tells whether one is due.
+#[inline]
+fn strikes(kind: &str) -> bool {
+    static PASSED: AtomicU64 = AtomicU64::new(0);
+    wanted().is_some_and(|fault| fault.kind == kind && PASSED.fetch_add(1, SeqCst) >= fault.point)
+}
+
+/// Whether a fault is to come. A session then saves every round, so that no clock moves the points.
+pub(crate) fn is_armed() -> bool {
+    wanted().is_some()
+}
+
+/// Is part of each look at whether the tallies fill the memory.
+pub(crate) fn fills_memory() -> bool {
+    strikes("memory")
+}
 
 /// Comes before each write, sync and rename.
 #[inline]
 pub(super) fn point() -> std::io::Result<()> {
-    #[cfg(feature = "faults")]
-    {
-        use std::sync::LazyLock;
-        use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-
-        use rustix::process::{Signal, getpid, kill_process};
-
-        static PASSED: AtomicU64 = AtomicU64::new(0);
-        static WANTED: LazyLock<Option<(bool, u64)>> = LazyLock::new(|| {
-            let wanted = std::env::var("TREELET_FAULT").ok()?;
-            let (kind, number) = wanted.split_once(':')?;
-            Some((kind == "kill", number.parse().ok()?))
-        });
-        if let Some((kill, number)) = *WANTED
-            && PASSED.fetch_add(1, SeqCst) >= number
-        {
-            if kill {
-                kill_process(getpid(), Signal::KILL)?;
-            }
-            return Err(std::io::ErrorKind::StorageFull.into());
-        }
+    if strikes("kill") {
+        kill_process(getpid(), Signal::KILL)?;
     }
-    Ok(())
+    if strikes("full") { Err(std::io::ErrorKind::StorageFull.into()) } else { Ok(()) }
 }

@@ -2,7 +2,7 @@
 
 mod buffer;
 mod checksum;
-mod fault;
+pub(crate) mod fault;
 mod image;
 mod mapped;
 mod publish;

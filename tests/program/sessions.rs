@@ -8,11 +8,11 @@ use serde_json::Value;
 
 use crate::common::{Folder, skewed_edges};
 use crate::streams::stop;
-use crate::truth::{class_of, reported};
+use crate::truth::{class_of, l1_error, reported};
 
-const COUNT: &str = "count example.txt -k 5 --method adaptive --samples 20k";
+const COUNT: &str = "count example.txt -k 5 --samples 20k";
 
-fn state(folder: &Folder, session: &str) -> Value {
+pub fn state(folder: &Folder, session: &str) -> Value {
     folder.run(&format!("info {session} --format json")).json()["session"].take()
 }
 
@@ -20,33 +20,87 @@ fn panels(folder: &Folder, session: &str) -> String {
     folder.shell(&format!("ls {session} | grep panel; true")).text()
 }
 
+/// The least budget under which `count` runs.
+fn least_memory(folder: &Folder, count: &str) -> String {
+    let refusal = folder.run(&format!("{count} --memory 1M")).stderr;
+    let rest = refusal.split_once("at least --memory ").expect(&refusal).1;
+    rest.split([',', ' ']).next().unwrap().to_owned()
+}
+
 #[test]
 fn a_session_prints_what_a_plain_count_does_in_any_format_and_place() {
-    let folder = Folder::new();
-    let formats = ["tsv", "json", "table"];
-    let plain = formats.map(|format| folder.run(&format!("{COUNT} --format {format}")).text());
-    for _ in 0..2 {
-        assert_eq!(folder.run(&format!("{COUNT} --session run")).text(), plain[0]);
+    for method in ["adaptive", "lifting", "combined"] {
+        let folder = Folder::new();
+        let count = format!("count example.txt -k 6 --samples 5k --method {method}");
+        let formats = ["tsv", "json", "table"];
+        let plain = formats.map(|format| folder.run(&format!("{count} --format {format}")).text());
+        for _ in 0..2 {
+            assert_eq!(folder.run(&format!("{count} --session run")).text(), plain[0]);
+        }
+        folder.shell("mv run moved && rm example.txt").succeeded();
+        let resume = |flags: &str| folder.run(&format!("resume moved {flags} --format json"));
+        let printed = |format| folder.run(&format!("resume moved --format {format}")).text();
+        assert_eq!(formats.map(printed), plain);
+        assert_eq!(resume("--samples 12k").json()["samples"], 12_000);
+        let fewer = resume("--samples 8k").succeeded();
+        assert!(fewer.stdout.contains("\"samples\":12000") && fewer.stderr.contains("total"));
+        let sharper = resume("--error 0.2 --min-frequency 0.02").json();
+        assert_eq!(sharper["stopped_by"], "error");
+        assert_eq!(resume("--time 1ms").json()["stopped_by"], "time");
+        assert_eq!(panels(&folder, "moved"), "");
+
+        let state = state(&folder, "moved");
+        assert_eq!(state["method"], method);
+        assert_eq!(state["colorings"] == 0, method == "lifting");
+        assert_eq!(state["particles"] == state["samples"], method == "lifting");
+        assert_eq!(state["replicates"] == 0, method == "adaptive");
     }
-    folder.shell("mv run moved && rm example.txt").succeeded();
-    assert_eq!(
-        formats.map(|format| folder.run(&format!("resume moved --format {format}")).text()),
-        plain
-    );
-    assert_eq!(folder.run("resume moved --samples 50k --format json").json()["samples"], 50_000);
-    let fewer = folder.run("resume moved --samples 30k --format json").succeeded();
-    assert!(fewer.stdout.contains("\"samples\":50000") && fewer.stderr.contains("total"));
-    assert_eq!(folder.run("resume moved --error 0.1 --format json").json()["stopped_by"], "error");
-    assert_eq!(folder.run("resume moved --time 1ms --format json").json()["stopped_by"], "time");
-    assert_eq!(panels(&folder, "moved"), "");
+}
+
+#[test]
+fn a_session_has_the_same_tally_on_any_threads() {
+    let folder = Folder::new();
+    for threads in [1, 3] {
+        let flags = format!("--samples 20k --colorings 20 --threads {threads} --session {threads}");
+        folder.run(&format!("count example.txt -k 7 {flags}")).succeeded();
+    }
+    folder.shell("cmp 1/treelet-tally-* 3/treelet-tally-*").succeeded();
+}
+
+#[test]
+fn exact_counts_stay_exact_when_extended_or_merged() {
+    let folder = Folder::new();
+    let count = "count example.txt -k 3";
+    let truth = reported(&folder.run(&format!("{count} --format json")).json(), "count");
+    folder.run(&format!("{count} --method uniform --samples 500 --seed 1 --session other")).text();
+    for method in ["lifting", "combined"] {
+        let exact = |call: String| {
+            let census = folder.run(&format!("{call} --format json")).json();
+            for column in ["count", "low", "high"] {
+                assert_eq!(reported(&census, column), truth, "{call}");
+            }
+            census["samples"].as_u64().unwrap()
+        };
+        let samples = exact(format!("{count} --method {method} --error 1e-6 --session {method}"));
+        assert_eq!(state(&folder, method)["exact"], true);
+        // Nothing is left to narrow, but samples that are asked for are drawn.
+        for limit in ["", "--error 1e-9", "--time 1h"] {
+            assert_eq!(exact(format!("resume {method} {limit}")), samples);
+        }
+        let more = samples + 100;
+        assert_eq!(exact(format!("resume {method} --samples {more}")), more);
+        assert_eq!(exact(format!("merge other {method}")), more + 500);
+    }
 }
 
 #[test]
 fn an_extension_uses_the_kept_tables_under_any_budget() {
     let folder = Folder::new();
     folder.write_edges("graph.txt", skewed_edges(30_000, 90_000));
-    let begin = "count graph.txt -k 8 --method adaptive --samples 2000 --colorings 1";
-    let results = [("a", "6M", "1G"), ("b", "1G", "6M")].map(|(session, first, second)| {
+    let begin = "count graph.txt -k 8 --method combined --samples 2000 --colorings 1";
+    let small =
+        &least_memory(&folder, &format!("{} --threads 2", begin.replace("2000", "4000")))[..];
+    let results = [("a", small, "1G"), ("b", "1G", small)].map(|(session, first, second)| {
         folder
             .run(&format!("{begin} --session {session} --memory {first} --threads 1"))
             .succeeded();
@@ -164,4 +218,40 @@ fn merged_sessions_have_the_intervals_of_one_longer_run() {
         .succeeded();
     folder.run("merge 0 1 copy").failed(2, &["seed 1", "--seed"]);
     folder.run("merge 0 four").failed(2, &["-k 3", "-k 4"]);
+}
+
+#[test]
+fn sessions_of_any_samplers_merge() {
+    let folder = Folder::new();
+    let methods = ["uniform --colorings 3", "lifting", "combined", "lifting", "adaptive"];
+    for (seed, method) in methods.iter().enumerate() {
+        let flags = format!("--samples 4000 --method {method} --seed {seed} --session {seed}");
+        folder.run(&format!("count example.txt -k 5 {flags}")).succeeded();
+    }
+    for (sessions, method) in [
+        (&[0, 1][..], "combined"),
+        (&[3, 1], "lifting"),
+        (&[0, 4], "adaptive"),
+        (&[4, 2, 3, 0, 1], "combined"),
+    ] {
+        let names: Vec<String> = sessions.iter().map(usize::to_string).collect();
+        for kind in ["", "--non-induced"] {
+            let json = |call: String| folder.run(&format!("{call} {kind} --format json")).json();
+            let census = json(format!("merge {}", names.join(" ")));
+            assert_eq!(census["method"], method);
+            assert_eq!(census["samples"], 4000 * sessions.len());
+            let error = l1_error(
+                &reported(&census, "count"),
+                &reported(&json("count example.txt -k 5 --method exact".into()), "count"),
+            );
+            assert!(error < 0.25, "{sessions:?} {kind}: {error}");
+        }
+    }
+    let hits = |call: &str| reported(&folder.run(&format!("{call} --format json")).json(), "hits");
+    let total = |call| hits(call).values().sum::<f64>();
+    assert_eq!(total("merge 0 1 2"), total("resume 0") + total("resume 1") + total("resume 2"));
+    assert_eq!(folder.run("merge 2").text(), folder.run("resume 2").text());
+    assert_eq!(folder.run("merge 3 2 1").text(), folder.run("merge 1 2 3").text());
+    folder.run("count example.txt -k 5 --samples 500 --bias 0.1 --seed 9 --session biased").text();
+    folder.run("merge 1 biased").failed(2, &["--bias"]);
 }

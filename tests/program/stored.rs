@@ -2,13 +2,14 @@
 
 use std::fs;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::common::Folder;
-use crate::truth::{class_of, reported};
+use crate::sessions::state;
+use crate::truth::{class_of, l1_error, reported};
 
 /// A folder with a copy of the fixtures of one version.
-fn fixtures(version: u32) -> Folder {
+pub fn fixtures(version: u32) -> Folder {
     let folder = Folder::new();
     let source = format!("{}/tests/fixtures/v{version}", env!("CARGO_MANIFEST_DIR"));
     folder.shell(&format!("cp -r '{source}'/* .")).succeeded();
@@ -49,6 +50,85 @@ fn sessions_of_version_1_open() {
     let more = folder.run("resume finished --error 0.05 --format json").json();
     assert_eq!(more["stopped_by"], json!("error"));
     assert!((reported(&more, "count")[&class_of("C~")] / 639.0 - 1.0).abs() < 0.08);
+}
+
+/// Replaces `from` in the JSON of a session's manifest, under a true checksum.
+fn edit_manifest(folder: &Folder, session: &str, from: &str, to: &str) {
+    let name = format!("{session}/treelet-manifest");
+    let bytes = fs::read(folder.path(&name)).unwrap();
+    let body = str::from_utf8(&bytes[16..]).unwrap();
+    assert!(body.contains(from), "{body}");
+    let body = body.replace(from, to).into_bytes();
+    folder.write(&name, [&bytes[..12], &crc32fast::hash(&body).to_le_bytes(), &body].concat());
+}
+
+#[test]
+fn a_session_of_version_1_keeps_its_sampler_and_is_read_without_a_trace() {
+    let folder = fixtures(1);
+    let expected = reported(&serde_json::from_str(&folder.read("result.json")).unwrap(), "count");
+    // As if they were begun with `auto`, on a graph file.
+    let graph = format!("\"path\": {}", json!(folder.path("text.tlg").canonicalize().unwrap()));
+    for session in ["finished", "unfinished"] {
+        edit_manifest(&folder, session, r#""method": "adaptive""#, r#""method": "auto""#);
+        edit_manifest(&folder, session, r#""path": null"#, &graph);
+    }
+    folder.shell("cp -r finished before").succeeded();
+    for session in ["finished", "unfinished"] {
+        let count = "count text.tlg -k 4 --samples 8000 --colorings 1 --format json";
+        let census = folder.run(&format!("{count} --session {session}")).json();
+        assert!(census["method"] == "adaptive" && reported(&census, "count") == expected);
+    }
+    for call in ["resume", "verify", "info", "merge"] {
+        folder.run(&format!("{call} finished")).succeeded();
+    }
+    folder.shell("diff -r finished before").succeeded();
+
+    // A new manifest may name an old tally.
+    folder.shell("mv text.tlg moved.tlg && treelet resume finished --graph moved.tlg").succeeded();
+    assert_eq!(fs::read(folder.path("finished/treelet-manifest")).unwrap()[8], 2);
+    assert_eq!(folder.run("resume finished").text(), folder.run("resume before").text());
+}
+
+#[test]
+fn a_session_of_version_1_merges_with_a_new_one() {
+    let folder = fixtures(1);
+    folder.run("count text.tlg -k 4 --samples 5000 --seed 1 --session new").succeeded();
+    let census = folder.run("merge new finished --format json").json();
+    assert!(census["method"] == "combined" && census["samples"] == 13_000);
+    let hits = |census: &Value| reported(census, "hits").values().sum::<f64>();
+    assert_eq!(hits(&census), 8000.0 + hits(&folder.run("resume new --format json").json()));
+    assert!((reported(&census, "count")[&class_of("C~")] / 639.0 - 1.0).abs() < 0.15);
+}
+
+#[test]
+fn sessions_of_version_2_open() {
+    let folder = fixtures(2);
+    let json = |call: &str| folder.run(&format!("{call} --format json")).json();
+    let truth = reported(&json("count example.txt -k 5 --method exact"), "count");
+    let error = |census: &Value| l1_error(&reported(census, "count"), &truth);
+    for (session, method) in [("finished", "combined"), ("lifting", "lifting")] {
+        folder.run(&format!("verify {session}")).succeeded();
+        let census = json(&format!("resume {session}"));
+        let then: Value = serde_json::from_str(&folder.read(&format!("{session}.json"))).unwrap();
+        assert!(census["method"] == method && census["samples"] == then["samples"]);
+        assert_eq!(reported(&census, "hits"), reported(&then, "hits"));
+        // How the two samplers are weighted is no part of the format.
+        let tolerance = if method == "lifting" { 1e-12 } else { 0.1 };
+        assert!(l1_error(&reported(&census, "count"), &reported(&then, "count")) < tolerance);
+    }
+    assert!(error(&json("merge finished unfinished lifting")) < 0.2);
+
+    // This one was killed among its replicates.
+    folder.run("verify unfinished").succeeded();
+    let begun = state(&folder, "unfinished");
+    assert!(begun["stopped_by"].is_null() && begun["replicates"].as_u64() > Some(1));
+    let census = json("resume unfinished");
+    assert!(census["samples"] == 6000 && census["stopped_by"] == "samples" && error(&census) < 0.3);
+
+    for session in ["finished", "lifting"] {
+        let outcome = folder.run(&format!("resume {session} --samples 30k --format json"));
+        assert!(!outcome.stderr.contains("damaged") && error(&outcome.json()) < 0.1, "{session}");
+    }
 }
 
 #[test]

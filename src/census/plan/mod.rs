@@ -16,7 +16,7 @@ use crate::graph::Graph;
 use crate::lifting::Lifter;
 use crate::readable::{duration, quantity};
 use crate::simd::InstructionSet;
-use crate::store::Bytes;
+use crate::store::{Bytes, fault};
 use crate::urn::{Budget, Extent, SpanningTreeCounter, Treelets};
 
 /// What [`count`](crate::count) would need.
@@ -175,6 +175,7 @@ impl<'a> RunPlan<'a> {
         let spare = context.memory().saturating_sub(self.needs.memory_bytes);
         held.saturating_sub(self.tally_bytes) as f64 * factor
             > spare.max(context.memory() / 4) as f64
+            || fault::fills_memory()
     }
 
     /// Whether a run has gone past the samples that an open one is planned for.

@@ -29,7 +29,7 @@ use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
 use crate::mention::verbatim;
 use crate::readable::quantity;
-use crate::store::{Bytes, DataFile};
+use crate::store::{Bytes, DataFile, fault};
 
 /// Rounds that are quicker than this, or than ten saves, are saved several at a time.
 const LEAST_PAUSE: Duration = Duration::from_millis(100);
@@ -254,7 +254,7 @@ impl Session {
     }
 
     pub(super) fn is_due(&self) -> bool {
-        Instant::now() >= *lock(&self.next_save)
+        Instant::now() >= *lock(&self.next_save) || fault::is_armed()
     }
 
     /// Keeps the finished rounds. With `stopped_by`, the run is finished.
