@@ -63,7 +63,7 @@ fn a_kill_between_replicates_changes_no_byte() {
     for (step, flags) in [
         (19, "-k 6 --method lifting --samples 3000"),
         (13, "-k 5 --method combined --samples 3000 --colorings 1"),
-        (97, "-k 6 --method combined --error 0.01 --samples 30k"),
+        (53, "-k 6 --method combined --error 0.01 --samples 30k"),
     ] {
         let count = format!("count example.txt {flags} --threads 1");
         let mut states = survives_faults("kill", step, &count);
