@@ -40,10 +40,9 @@ __all__ = ["count", "pattern"]
 _MOST_TASKS = 256
 _USUAL_COLORINGS = 64
 # A session shares its particles among 16 replicates, and small replicates are poor.
-_LEAST_PARTICLES = 250_000
+_LEAST_PARTICLES = 1_000_000
 # Of a combined count's samples. On one machine, pilots choose it.
-_PARTICLE_SHARE = 1 / 3
-_LARGEST_ADAPTIVE_K = 8
+_PARTICLE_SHARE = 2 / 3
 _MAGIC = b"\x89TLG"
 
 
@@ -137,7 +136,7 @@ def _lifted(particles: int, tasks: int, seed: int) -> list[dict[str, Any]]:
 
 
 def _sessions(
-    method: str, k: int, colorings: int | None, samples: int, tasks: int | None, seed: int
+    method: str, colorings: int | None, samples: int, tasks: int | None, seed: int
 ) -> list[list[dict[str, Any]]]:
     """For each task, the arguments in which its sessions differ from the call's.
 
@@ -160,8 +159,9 @@ def _sessions(
     if method != "combined":
         return [[own] for own in _colored(colorings, samples, number, seed)]
     particles = int((samples - colorings) * _PARTICLE_SHARE)
-    sampler = {"method": "adaptive" if k <= _LARGEST_ADAPTIVE_K else "uniform"}
-    sessions = [[own | sampler] for own in _colored(colorings, samples - particles, number, seed)]
+    # Lifting sees to the rare graphlets, which leaves color coding the common ones.
+    colored = _colored(colorings, samples - particles, number, seed)
+    sessions = [[own | {"method": "uniform"}] for own in colored]
     for index, own in enumerate(_lifted(particles, lifting_tasks(particles), seed)):
         sessions[index].append(own)
     return sessions
@@ -190,7 +190,7 @@ def count(
     cluster. With `shared`, `path` is a graph file that all executors can open; else it is shipped.
     `threads`, `memory` and `temp_dir` are for each task.
 
-    Unless told how many, only as many tasks lift as can have 250,000 particles each. With
+    Unless told how many, only as many tasks lift as can have a million particles each. With
     `method="lifting"` there are no colorings, and `colorings` only gives the number of tasks.
     """
     common: dict[str, Any] = {
@@ -207,7 +207,7 @@ def count(
         )
     # A wrong call fails here, and not in every task.
     trial = _jobs.count([(0, 1)], samples=1, seed=seed, quiet=True, **common)
-    shares = _sessions(trial.method, trial.k, colorings, int(samples), tasks, seed)
+    shares = _sessions(trial.method, colorings, int(samples), tasks, seed)
     graph = _place(spark, path, shared, options)
 
     def task(index: int) -> list[dict[str, bytes]]:

@@ -88,6 +88,18 @@ fn a_rare_dense_graphlet_is_drawn_evenly_beside_a_large_sparse_rest() {
 }
 
 #[test]
+fn repeats_of_a_few_colorful_copies_do_not_pass_for_variety() {
+    let folder = Folder::new();
+    let cliques = [0, 3000]
+        .map(|first| (first..first + 6).flat_map(move |b| (first..b).map(move |a| (a, b))));
+    let strip = (0..12_000).map(|at| (at / 2, at / 2 + at % 2 + 1));
+    folder.write_edges("graph.txt", strip.chain(cliques.into_iter().flatten()));
+    let outcome = folder.run("sample graph.txt -k 6 -n 1000 --graphlet clique6 -v").succeeded();
+    let first = rows(&outcome.stdout).iter().filter(|row| row.contains(&"0")).count();
+    assert!(outcome.stderr.contains("are from lifting") && first.abs_diff(500) < 50, "{first}");
+}
+
+#[test]
 fn a_common_graphlet_comes_from_color_coding() {
     let outcome =
         Folder::new().run("sample example.txt -k 6 -n 100 --graphlet star6 -v").succeeded();

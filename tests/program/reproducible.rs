@@ -66,8 +66,7 @@ fn with_an_error_that_takes_lifting_several_epochs() {
     let folder = Folder::new();
     folder.write_edges("graph.txt", skewed_edges(2000, 20_000));
     for sampler in ["lifting", "combined"] {
-        let call =
-            format!("count graph.txt -k 5 --method {sampler} --error 0.05 --min-frequency 0");
+        let call = format!("count graph.txt -k 5 --method {sampler} --error 0.1 --min-frequency 0");
         let with = |machine, kernel| {
             let mut command = folder.command(&format!("{call} {machine} --format json"));
             Outcome::of(command.envs(Option::map(kernel, |name| ("TREELET_KERNEL", name)))).json()

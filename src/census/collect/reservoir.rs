@@ -75,6 +75,17 @@ impl Reservoir {
         }
     }
 
+    /// The different sets of vertices among the samples that arrive first.
+    pub(crate) fn different_sets(&mut self) -> usize {
+        self.prune();
+        let mix = |&vertex: &u32| Key::new(0).at(vertex.into()).bits();
+        let hash = |own: &Candidate| own.vertices.iter().map(mix).fold(0, u64::wrapping_add);
+        let mut hashes: Vec<u64> = self.candidates.iter().map(hash).collect();
+        hashes.sort_unstable();
+        hashes.dedup();
+        hashes.len()
+    }
+
     /// The earliest arrivals in order, and how many different samples they are.
     pub(crate) fn earliest(&mut self) -> (Vec<&Candidate>, usize) {
         self.prune();

@@ -13,6 +13,7 @@ use crate::census::{CountOptions, Method};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graphlet::SmallGraph;
 use crate::urn::{SpanningTreeCounter, Treelets};
 
 /// What the samplers borrow.
@@ -54,6 +55,8 @@ pub(super) struct Colored<'a> {
     /// Empty until they are needed.
     samplers: Vec<Sampler<'a>>,
     colorings: u64,
+    /// The copies to expect of one coloring. It is infinite while they are unknown.
+    colorful: f64,
     pub haul: Haul,
 }
 
@@ -74,18 +77,35 @@ impl<'a> Colored<'a> {
             plan,
             samplers: Vec::new(),
             colorings: 0,
+            colorful: f64::INFINITY,
             haul,
         })
     }
 
-    /// Whether one coloring's tables take more than the usual work.
-    pub(super) fn is_dear(&self) -> bool {
-        self.plan.work.prices.per_coloring > self.setup.usual
+    /// Whether it has its first epoch before lifting's: if that is quick, or if the `graphlet` is a
+    /// tree, which it draws directly, and one coloring is within the usual work.
+    pub(super) fn goes_first(&self, graphlet: SmallGraph) -> bool {
+        let per_coloring = self.plan.work.prices.per_coloring;
+        let is_quick = 8 * self.colorings_for(0) * per_coloring <= self.setup.usual;
+        is_quick || graphlet.edge_count() < graphlet.order() && per_coloring <= self.setup.usual
     }
 
-    /// About how many of so many `copies` are colorful under some coloring of the whole search.
-    pub(super) fn reach(&self, copies: f64) -> f64 {
-        copies * self.setup.like.palette().colorful() * self.colorings_for(self.haul.most) as f64
+    /// Takes in that the graphlet has about so many `copies`. Samples that repeat the few colorful
+    /// ones are no variety.
+    pub(super) fn expect(&mut self, copies: f64) {
+        if copies > 0.0 {
+            self.colorful = copies * self.setup.like.palette().colorful();
+            self.haul.variety = self.haul.variety.min(self.most_variety(self.colorings));
+        }
+    }
+
+    /// About the most variety that all of its samples could bring.
+    pub(super) fn prospect(&self) -> f64 {
+        self.haul.prospect().min(self.most_variety(self.colorings_for(self.haul.most)))
+    }
+
+    fn most_variety(&self, colorings: u64) -> f64 {
+        self.colorful * colorings.max(1) as f64
     }
 
     /// Occurrences of one coloring have much in common, so several are worth a few seconds.
@@ -149,7 +169,8 @@ impl Seeker for Colored<'_> {
         haul.samples = end;
         haul.work += epoch.work_before(end, plan.work.prices.per_coloring) as f64
             * policy::sample_work(options.k);
-        haul.variety = haul.reservoir.earliest().1 as f64;
+        let different = haul.reservoir.earliest().1 as f64;
+        self.haul.variety = different.min(self.most_variety(self.colorings));
         Ok(())
     }
 

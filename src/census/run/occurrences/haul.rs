@@ -28,6 +28,11 @@ impl Haul {
         100.0 * self.variety >= 99.0 * self.reservoir.wanted as f64
     }
 
+    /// Whether more samples are wanted, and may be drawn.
+    pub(super) fn goes_on(&self) -> bool {
+        !self.is_enough() && self.samples < self.most
+    }
+
     /// The variety for each unit of work.
     pub(super) fn rate(&self) -> f64 {
         self.variety / self.work.max(1.0)
@@ -55,7 +60,7 @@ pub(super) trait Seeker {
 
     /// Draws until the haul is enough or the samples are spent, and then pauses.
     fn finish(&mut self) -> Result<()> {
-        while !self.haul().is_enough() && self.haul().samples < self.haul().most {
+        while self.haul().goes_on() {
             self.draw_epoch()?;
         }
         self.pause();

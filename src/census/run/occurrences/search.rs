@@ -12,6 +12,7 @@ use crate::census::collect::Reservoir;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
+use crate::graphlet::SmallGraph;
 use crate::lifting::LARGEST_K;
 
 /// Draws ever longer epochs, until hardly any sample is needed twice or the work is spent.
@@ -28,8 +29,8 @@ pub(super) fn search(
     };
     let mut lifted =
         Lifted::new(graph, pattern, colored.plan.work.prices.particle, options, context);
-    take_turns(&mut colored, &mut lifted)?;
-    let is_lifted = lifted.haul.variety > colored.haul.variety;
+    take_turns(&mut colored, &mut lifted, pattern.graph)?;
+    let is_lifted = lifted.haul.variety >= colored.haul.variety;
     let [best, other] =
         if is_lifted { [lifted.haul, colored.haul] } else { [colored.haul, lifted.haul] };
     let sampler = if is_lifted { "lifting" } else { "color coding" };
@@ -38,16 +39,22 @@ pub(super) fn search(
 }
 
 /// Each has one epoch. Then the better one goes on, and after it the other if that may still win.
-fn take_turns(colored: &mut Colored, lifted: &mut Lifted) -> Result<()> {
-    if !colored.is_dear() {
+fn take_turns(colored: &mut Colored, lifted: &mut Lifted, graphlet: SmallGraph) -> Result<()> {
+    let wanted = colored.haul.reservoir.wanted;
+    if colored.goes_first(graphlet) {
         colored.draw_epoch()?;
         colored.pause();
-        if colored.haul.is_enough() {
+        // Different samples may be the same few colorful copies.
+        if colored.haul.is_enough() && 10 * colored.haul.reservoir.different_sets() >= 9 * wanted {
             return Ok(());
         }
     }
     lifted.draw_epoch()?;
-    if !lifted.haul.is_enough() && colored.haul.rate() > lifted.haul.rate() {
+    colored.expect(lifted.copies());
+    if lifted.haul.is_enough() || colored.haul.is_enough() {
+        return Ok(());
+    }
+    if colored.haul.rate() > lifted.haul.rate() {
         lifted.pause();
         colored.finish()?;
         if colored.haul.is_enough() || lifted.haul.prospect() <= colored.haul.variety {
@@ -55,9 +62,12 @@ fn take_turns(colored: &mut Colored, lifted: &mut Lifted) -> Result<()> {
         }
     }
     lifted.finish()?;
-    let prospect = colored.haul.prospect().min(colored.reach(lifted.copies()));
-    if !lifted.haul.is_enough() && prospect >= lifted.haul.variety {
-        colored.finish()?;
+    colored.expect(lifted.copies());
+    // Only twice the variety is worth the tables.
+    while colored.haul.goes_on()
+        && colored.prospect().min(wanted as f64) >= 2.0 * lifted.haul.variety
+    {
+        colored.draw_epoch()?;
     }
     Ok(())
 }
