@@ -14,9 +14,10 @@ const WHOLE_BONUS: f64 = 3.0;
 pub(super) const MOST_OVERDRAWN: f64 = 1.8;
 
 /// Shares `particles` among the orders below k. Early orders have few graphlets, but their luck is
-/// handed down to all later ones, so the shares rise slowly.
+/// handed down to all later ones, so the shares rise slowly, and none is far below the last.
 pub(super) fn budgets(k: usize, particles: u64) -> Vec<f64> {
-    let part = |order| libm::pow(connected_graphs(order).unwrap_or(u64::MAX) as f64, 0.3);
+    let own = |order| libm::pow(connected_graphs(order).unwrap_or(u64::MAX) as f64, 0.3);
+    let part = |order| own(order).max(own(k - 1) / 8.0);
     let parts: f64 = (1..k).map(part).sum();
     (0..k).map(|order| (particles as f64 * part(order) / parts).max(1.0)).collect()
 }
