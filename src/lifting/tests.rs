@@ -232,6 +232,52 @@ fn exact_counts_are_right_and_the_same_ones_for_every_key() {
 }
 
 #[test]
+fn a_set_is_in_its_own_stratum_from_every_parent() {
+    let graph = with_hubs(40, 2.5);
+    let graph = graph.csr().unwrap();
+    let mut lifter = Lifter::new(graph, 5, Horizon::USUAL).unwrap();
+    lift(&mut lifter, &Split::default(), PLENTY, 0);
+    lifter.prepare(&Split::default(), &[], Some(1e5));
+    let isa = lifter.isa;
+    lifter.pass(&Context::plain(), |extension, all, _| extend::count(isa, extension, all)).unwrap();
+
+    let layering = lifter.strata.layering;
+    let mut naive = vec![0; lifter.strata.totals[0].len()];
+    for (set, form) in connected_sets(graph, 5) {
+        let members = vertices_of(set);
+        let induced = graph.induced(&members);
+        let step = |(&member, row): (&u32, &u16)| {
+            layering.step(lifter.tiers.of(member) as u16, row.count_ones() as usize)
+        };
+        let point = members.iter().zip(induced.rows()).map(step).fold(0, u16::wrapping_add);
+        let parents = (0..5).filter(|&member| induced.without(member).is_connected()).count();
+        naive[layering.stratum(lifter.graphlets[5].enter(form), point)] += parents as u32;
+    }
+    assert!(naive.iter().filter(|&&pieces| pieces > 0).count() > 100);
+    assert!(lifter.strata.totals[0].iter().map(|total| total.pieces).eq(naive));
+}
+
+#[test]
+fn each_vertex_is_a_seed_with_a_mean_weight_of_one() {
+    let graph = with_hubs(64, 3.0);
+    let graph = graph.csr().unwrap();
+    let tiers = Tiers::new(graph, Horizon::USUAL);
+    let vertices = (0..graph.vertices_above(0)).map(|vertex| (vertex, 1.0)).collect();
+    let mut seeds = Particles::default();
+    for most in [15, 33] {
+        assert_unbiased(&vertices, |seed| {
+            assert!(!seeds.seed(graph, &tiers, most, Key::new(seed)));
+            seeds
+                .all
+                .iter()
+                .zip(0..)
+                .map(|(seed, at)| (seeds.members(at)[0], seed.weight))
+                .collect()
+        });
+    }
+}
+
+#[test]
 fn few_particles_have_no_bias() {
     let graph = with_hubs(36, 2.0);
     // The first samples even the single vertices, and the second mixes exact and sampled parents.
