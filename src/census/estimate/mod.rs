@@ -127,17 +127,18 @@ impl Findings<'_> {
                 exact: exact.map(u128::from),
                 low,
                 high,
-                frequency: 0.0,
+                // It is scaled below. Color coding alone has a sum, which is not rounded yet.
+                frequency: if self.lifting.samples > 0 { count } else { self.colors.entry(id).sum },
                 hits: self.colors.entry(id).hits + self.lifting.entry(id).hits,
             }
         };
         let seen = seen(&[self.colors, self.lifting], self.catalog);
         let mut rows: Vec<GraphletCount> = seen.into_par_iter().map(row).collect();
         rows.par_sort_unstable_by(|a, b| {
-            b.count.total_cmp(&a.count).then(a.graph.bits().cmp(&b.graph.bits()))
+            b.frequency.total_cmp(&a.frequency).then(a.graph.bits().cmp(&b.graph.bits()))
         });
-        let total: f64 = rows.iter().map(|row| row.count).sum();
-        rows.iter_mut().for_each(|row| row.frequency = row.count / total);
+        let total: f64 = rows.iter().map(|row| row.frequency).sum();
+        rows.iter_mut().for_each(|row| row.frequency /= total);
         rows
     }
 }
