@@ -78,11 +78,17 @@ impl<'a> RunPlan<'a> {
         context: &Context,
     ) -> Result<RunPlan<'a>> {
         let work = Workload::new(treelets, graph, options, context)?;
-        let together = RunPlan::fit(work, false, treelets, graph, context)?;
-        if work.method != Method::Combined || together.needs.memory_bytes <= context.memory() {
-            return Ok(together);
+        let fit = |work, takes_turns| RunPlan::fit(work, takes_turns, treelets, graph, context);
+        let fits = |plan: &RunPlan| !work.method.lifts() || plan.needs.memory_bytes <= context.memory();
+        for takes_turns in [false, true] {
+            let plan = fit(work, takes_turns)?;
+            if fits(&plan) {
+                return Ok(plan);
+            }
         }
-        RunPlan::fit(work, true, treelets, graph, context)
+        // The graph may well have fewer graphlets than lifting could find. If not, the run stops.
+        let room = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
+        fit(Workload { lifting: work.lifting.finding_at_most(room), ..work }, true)
     }
 
     fn fit(

@@ -63,6 +63,13 @@ impl LiftingLoad {
             sums: (graphlets * groups).min(CHILDREN * particles),
         }
     }
+
+    pub(super) fn finding_at_most(self, graphlets: u64) -> LiftingLoad {
+        if graphlets >= self.graphlets {
+            return self;
+        }
+        LiftingLoad { graphlets, sums: self.sums.min(2 * graphlets), ..self }
+    }
 }
 
 impl Workload {
