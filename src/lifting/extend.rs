@@ -128,6 +128,9 @@ impl Extension<'_, '_> {
         let tail = self.tails.of(at).map_or(Tail::Draws(self.draws.of(particle), key), Tail::Known);
         self.neighborhood.survey(simd, members, for_picking, tail);
         self.tails.remember(at, self.neighborhood.drawn());
+        if let &[vertex] = members {
+            self.neighborhood.orient(vertex);
+        }
         let parent = self.strata.parents[particle.class as usize];
         if particles.size > LARGEST_TABULATED && !parent.is_complete {
             self.neighborhood.thin(self.most_cells, self.key.at(1).at(at as u64));

@@ -312,6 +312,14 @@ impl<'a> Neighborhood<'a> {
         }
     }
 
+    /// For a set of one `vertex`: leaves each edge to its end in the higher tier, which is the more
+    /// likely to be a particle. From the other end, a hub's edges would come seldom and heavy.
+    pub(super) fn orient(&mut self, vertex: u32) {
+        let own = self.tiers.of(vertex) as u16;
+        self.cells.retain(|cell| cell.tier >= own);
+        self.cells.iter_mut().filter(|cell| cell.tier > own).for_each(|cell| cell.times *= 2.0);
+    }
+
     /// Keeps about `most` cells, half of them by their size, and has those stand for the others.
     pub(super) fn thin(&mut self, most: usize, key: Key) {
         let cells = self.cells.len();

@@ -79,7 +79,8 @@ impl<'a> RunPlan<'a> {
     ) -> Result<RunPlan<'a>> {
         let work = Workload::new(treelets, graph, options, context)?;
         let fit = |work, takes_turns| RunPlan::fit(work, takes_turns, treelets, graph, context);
-        let fits = |plan: &RunPlan| !work.method.lifts() || plan.needs.memory_bytes <= context.memory();
+        let fits =
+            |plan: &RunPlan| !work.method.lifts() || plan.needs.memory_bytes <= context.memory();
         for takes_turns in [false, true] {
             let plan = fit(work, takes_turns)?;
             if fits(&plan) {

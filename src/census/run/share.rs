@@ -17,7 +17,7 @@ use crate::error::Result;
 const TRIED: [f64; 11] = [0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9];
 
 /// By this factor, the widths weighted by frequency may pass those of color coding alone.
-const TOLERANCE: f64 = 1.35;
+const TOLERANCE: f64 = 1.45;
 
 /// Nobody gains from a relative variance below this.
 const SHARP: f64 = 1e-5;
