@@ -9,7 +9,7 @@ use super::pilots::Pilots;
 use crate::census::CountOptions;
 use crate::census::collect::Catalog;
 use crate::census::estimate::{Fold, Forecast, Forecaster};
-use crate::census::plan::policy::{Prices, Share};
+use crate::census::plan::policy::{self, Prices, Share};
 use crate::error::Result;
 
 /// Color coding's shares of the work that are tried. Neither sampler goes without, as each is the
@@ -18,6 +18,10 @@ const TRIED: [f64; 11] = [0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75,
 
 /// By this factor, the widths weighted by frequency may pass those of color coding alone.
 const TOLERANCE: f64 = 1.45;
+
+/// A larger replicate has more strata and more exact parents. So each of its particles is worth
+/// more than a pilot's, by about this power of the ratio of their sizes.
+const ECONOMY: f64 = 0.3;
 
 /// Nobody gains from a relative variance below this.
 const SHARP: f64 = 1e-5;
@@ -49,6 +53,8 @@ pub(crate) fn choose(
     let work = samples as f64 * prices.mean(Share::USUAL);
     let outcomes = |share: Share| {
         let particles = (1.0 - share.colors) * work / prices.particle;
+        let replicate = policy::replicate(options.k, particles as u64);
+        let particles = particles * libm::pow(replicate as f64 / pilots.particles as f64, ECONOMY);
         let samples = share.colors * work / prices.sample(share);
         let colorings = options.colorings.unwrap_or(samples as u64 / prices.per_coloring).max(1);
         prospects.iter().map(move |own| {
