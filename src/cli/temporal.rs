@@ -53,7 +53,7 @@ pub(super) struct Temporal {
     #[arg(long, default_value = "s", value_parser = one_of::<TimeUnit>())]
     time_unit: TimeUnit,
 
-    /// Whether 01/02/2024 has the day first or the month [default: as the first lines show]
+    /// The order of day, month and year in dates such as 01/02/24 [default: as the first lines show]
     #[arg(long, value_parser = one_of::<DateOrder>())]
     date_order: Option<DateOrder>,
 

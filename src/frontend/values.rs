@@ -132,7 +132,7 @@ choices! {
     IdKind { "text" => Text, "number" => Number }
     Ties { "strict" => Strict, "order" => Order }
     TimeUnit { "s" => Seconds, "ms" => Milliseconds, "us" => Microseconds, "ns" => Nanoseconds }
-    DateOrder { "dmy" => Dmy, "mdy" => Mdy }
+    DateOrder { "dmy" => Dmy, "mdy" => Mdy, "ymd" => Ymd }
     Format { "table" => Table, "tsv" => Tsv, "csv" => Csv, "json" => Json, "html" => Html }
 }
 

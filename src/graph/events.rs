@@ -7,18 +7,18 @@ use super::convert::{Limits, Numbering, Watcher, build};
 use super::header::{MAGIC, is_graph_file};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::{self, DateOrder, ReadOptions, Reading, Source};
+use crate::input::{self, DateOrder, ReadOptions, Reading, Report, Source};
 use crate::mention::verbatim;
 
 /// Reads events, and shows them to `watcher` under the keys of their ends. Gives their graph, its
-/// vertex for each key, and whether the times are dates.
+/// vertex for each key, and what was found out about the times.
 pub(crate) fn of_events(
     path: &Path,
     options: &ReadOptions,
     order: Option<DateOrder>,
     watcher: Watcher,
     context: &Context,
-) -> Result<(Graph, Numbering, bool)> {
+) -> Result<(Graph, Numbering, Report)> {
     let limits = &Limits::new(context, input::total_bytes(&[path.to_owned()])?);
     let mut source = Source::open(path, context)?;
     let file = source.name().to_owned();
@@ -38,5 +38,5 @@ pub(crate) fn of_events(
         return Err(Error::BadInput { file, problem });
     }
     context.note(&format!("{}: {}", verbatim(file), report.sentence()));
-    Ok((graph, numbering, report.has_dates))
+    Ok((graph, numbering, report))
 }

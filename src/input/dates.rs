@@ -12,6 +12,12 @@ pub enum DateOrder {
     Dmy,
     /// Month, day, year.
     Mdy,
+    /// Year, month, day, as in `24-01-31`. A year of four digits may come first in any order.
+    Ymd,
+}
+
+impl DateOrder {
+    pub(super) const ALL: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 }
 
 const MONTHS: [&str; 12] = [
@@ -74,16 +80,17 @@ impl<'a> Rest<'a> {
         if among(&WEEKDAYS, first).is_some() {
             first = self.part();
         }
-        let is_compact = first.len() == 8
-            && first.starts_with(|c: char| c.is_ascii_digit())
-            && self.0.starts_with('T');
+        let is_compact = first.len() == 8 && first.starts_with(|c: char| c.is_ascii_digit());
         let is_dotted = self.0.starts_with('.');
         let [year, month, day] = match if is_compact {
             [&first[..4], &first[4..6], &first[6..]]
         } else {
             [first, self.part(), self.part()]
         } {
-            [year, month, day] if year.len() == 4 && among(&MONTHS, year).is_none() => {
+            [year, month, day]
+                if (year.len() == 4 || order == DateOrder::Ymd)
+                    && among(&MONTHS, year).is_none() =>
+            {
                 [year, month, day]
             }
             [month, day, year] if among(&MONTHS, month).is_some() => [year, month, day],
@@ -158,8 +165,11 @@ impl<'a> Rest<'a> {
 }
 
 /// The time of a date, and whether it names its zone. Without one it is taken as UTC. Dots, as in
-/// `01.02.2024`, always put the day first.
+/// `01.02.2024`, never put the month first.
 pub(super) fn date(text: &str, order: DateOrder) -> Option<(Time, bool)> {
+    if matches!(text.len(), 12 | 14) && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return date(&format!("{}T{}", &text[..8], &text[8..]), order);
+    }
     let mut rest = Rest(text);
     let midnight =
         Time::from(rest.day(order)?.duration_since(Date::constant(1970, 1, 1)).as_secs()) * ONE;
@@ -171,6 +181,13 @@ pub(super) fn date(text: &str, order: DateOrder) -> Option<(Time, bool)> {
         _ => return None,
     };
     rest.0.is_empty().then_some((midnight + time, is_zoned))
+}
+
+/// Whether this is a date of nothing but digits, such as `20240131` or `20240131143000`.
+pub(super) fn is_compact(text: &str) -> bool {
+    (text.starts_with("19") || text.starts_with("20"))
+        && text.bytes().all(|byte| byte.is_ascii_digit())
+        && date(text, DateOrder::Ymd).is_some()
 }
 
 #[cfg(test)]
@@ -187,6 +204,9 @@ mod tests {
             "2024-02-05 14:30",
             "2024/2/5 14:30:00.000",
             "20240205T143000Z",
+            "20240205 14:30",
+            "202402051430",
+            "20240205143000",
             "2024-02-05T16:00:00+01:30",
             "2024-02-05 09:30:00 -0500",
             "2024-02-05 14:30:00 UTC",
@@ -198,6 +218,13 @@ mod tests {
             "Mon, 05 Feb 2024 14:30:00 GMT",
         ];
         spellings.into_iter().for_each(|text| assert_eq!(read(text), Some(moment), "{text}"));
+        for text in ["24-02-05 14:30", "24/2/5 14:30", "24.02.05 14:30", "24-Feb-05 14:30"] {
+            assert_eq!(date(text, DateOrder::Ymd), Some((moment, false)), "{text}");
+        }
+        assert_eq!(
+            ["20240131", "20240132", "10000101", "2024-01-31"].map(is_compact),
+            [true, false, false, false]
+        );
         assert_eq!(date("5/2/2024 14:30:00,25", DateOrder::Dmy), Some((moment + ONE / 4, false)));
         assert_eq!(
             ["1970-01-01 12:00 AM", "1969-12-31", "June 1 1970"].map(read),

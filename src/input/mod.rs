@@ -69,6 +69,8 @@ pub(crate) struct Report {
     own_ids: Option<String>,
     /// Whether the times of events are dates.
     pub has_dates: bool,
+    /// Whether they are days that are written as numbers, such as `20240131`.
+    pub counts_days: bool,
 }
 
 impl Report {

@@ -1,10 +1,14 @@
 //! Times as exact numbers. None passes through a float.
 
-/// A number with 18 decimals, in the file's unit. A date is the seconds since 1970 in UTC.
+/// A number with 18 decimals, in the file's unit. A date is the seconds since 1970 in UTC, or the
+/// days if it is written as `20240131`.
 pub(crate) type Time = i128;
 
 /// The [`Time`] that is written as 1.
 pub(crate) const ONE: Time = 1_000_000_000_000_000_000;
+
+/// The seconds in a day.
+pub(crate) const DAY: Time = 86_400;
 
 /// The difference of any two times within this fits.
 const LARGEST: Time = 40_000_000_000_000_000_000 * ONE;

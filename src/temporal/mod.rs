@@ -108,9 +108,10 @@ pub fn temporal(
         let collector = Collector::new(&spill);
         let half = context.clone().with_memory(context.memory() / 2);
         let watcher = |batch: &Batch, ends: &[[u32; 2]]| collector.add(batch, ends);
-        let (graph, numbering, has_dates) =
+        let (graph, numbering, report) =
             graph::of_events(path, reading, options.date_order, &watcher, &half)?;
-        if has_dates && options.time_unit != TimeUnit::Seconds {
+        let limits = if report.counts_days { options.limits_in_days()? } else { limits };
+        if report.has_dates && options.time_unit != TimeUnit::Seconds {
             return Err(Error::Usage(
                 "`time_unit` is for times that are numbers, and these are dates; leave it out"
                     .to_owned(),
@@ -119,7 +120,7 @@ pub fn temporal(
         let (events, tick, span) = {
             let survey = lock(&collector.survey);
             if let Some(doubt) = options.doubt_of_unit(survey.first, survey.last)
-                && !has_dates
+                && !report.has_dates
             {
                 context.note(doubt);
             }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::input::DateOrder;
-use crate::input::time::{ONE, Time, decimal};
+use crate::input::time::{DAY, ONE, Time, decimal};
 
 /// A length of time. It is parsed from a bare number in the file's unit, or from one with a unit
 /// of its own: `ns`, `us`, `ms`, `s`, `m`, `h`, `d` or `w`.
@@ -88,7 +88,7 @@ pub struct TemporalOptions {
     pub per_vertex: bool,
     /// The unit of the file's numbers, for the limits that have a unit.
     pub time_unit: TimeUnit,
-    /// How to read dates in which day and month could be swapped.
+    /// How to read dates in which day, month and year could be swapped.
     pub date_order: Option<DateOrder>,
 }
 
@@ -126,11 +126,17 @@ impl TemporalOptions {
     /// For each window: it, the first gap and the second, in the file's unit.
     pub(super) fn limits(&self) -> Result<Vec<[Time; 3]>> {
         let per_second = (1000 as Time).pow(self.time_unit as u32);
-        let length = |span: TimeSpan| {
-            span.length
-                .checked_mul(if span.in_seconds { per_second } else { 1 })
-                .unwrap_or(Time::MAX / ONE * ONE)
-        };
+        self.limits_by(|seconds| seconds.checked_mul(per_second).unwrap_or(Time::MAX / ONE * ONE))
+    }
+
+    /// The same, for a file that counts days.
+    pub(super) fn limits_in_days(&self) -> Result<Vec<[Time; 3]>> {
+        self.limits_by(|seconds| seconds / DAY)
+    }
+
+    fn limits_by(&self, convert: impl Fn(Time) -> Time) -> Result<Vec<[Time; 3]>> {
+        let length =
+            |span: TimeSpan| if span.in_seconds { convert(span.length) } else { span.length };
         let limits = |&window: &TimeSpan| {
             [Some(window), self.first_gap, self.second_gap]
                 .map(|span| length(span.unwrap_or(window)))

@@ -23,6 +23,8 @@ pub(super) enum Dialect {
     Tabs,
     /// Exactly this text, so a field can be empty.
     Mark(Cow<'static, str>),
+    /// Pipes, with one more at the start of a row if it likes. `\|` is no delimiter.
+    Markdown,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,6 +107,7 @@ impl Dialect {
         match self {
             Dialect::Blanks => " ",
             Dialect::Tabs => "\t",
+            Dialect::Markdown => "|",
             Dialect::Mark(mark) => mark,
         }
     }
@@ -115,7 +118,11 @@ impl Dialect {
     }
 
     pub(super) fn fields<'a>(&self, record: &'a [u8]) -> Fields<'_, 'a> {
-        Fields { dialect: self, rest: Some(record) }
+        let inner = match self {
+            Dialect::Markdown => record.trim_ascii_start().strip_prefix(b"|").unwrap_or(record),
+            _ => record,
+        };
+        Fields { dialect: self, rest: Some(inner) }
     }
 
     fn unpadded<'a>(&self, bytes: &'a [u8]) -> &'a [u8] {
@@ -176,6 +183,9 @@ impl Dialect {
         let mark = self.mark().as_bytes();
         let end = match mark {
             b" " => bytes.iter().position(|&byte| is_blank(byte)),
+            b"|" if *self == Dialect::Markdown => {
+                memchr::memchr_iter(b'|', bytes).find(|&at| !bytes[..at].ends_with(b"\\"))
+            }
             &[mark] => bytes.iter().position(|&byte| byte == mark),
             _ => memmem::find(bytes, mark),
         };
@@ -256,7 +266,9 @@ impl<'a> Iterator for Fields<'_, 'a> {
         // `#tag` can be an id, but a mark on its own starts a remark.
         let is_remark =
             |bytes: &[u8]| matches!(bytes, [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t', ..]);
-        if !matches!(self.dialect, Dialect::Mark(_)) && (bytes.is_empty() || is_remark(bytes)) {
+        if matches!(self.dialect, Dialect::Blanks | Dialect::Tabs)
+            && (bytes.is_empty() || is_remark(bytes))
+        {
             return None;
         }
         let mut field;

@@ -6,8 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::cells::{id_text, is_integer, is_missing, is_null, is_number, is_total};
 use super::dialect::{Dialect, Field, Quoting};
 use super::head::{Row, usual_width};
+use super::ignored::is_zero;
 use super::layout::Layout;
-use super::plain::Plain;
+use super::mitab;
+use super::plain::{Plain, Seen};
 use super::records::{Objection, Reader, raise};
 use crate::input::{Batch, Id, Report};
 
@@ -19,6 +21,8 @@ pub(super) struct Edges<'a> {
     layout: &'a Layout,
     ends: [usize; 2],
     pub plain: Option<Plain>,
+    /// The column in which a zero is worth a note.
+    weights: Option<usize>,
     /// The usual number of columns.
     width: usize,
     /// Whether the head could also be that of an adjacency list.
@@ -45,6 +49,8 @@ pub(super) struct Edges<'a> {
 #[derive(Default)]
 pub(super) struct Found {
     extra_columns: AtomicBool,
+    zero_weight: AtomicBool,
+    negative_result: AtomicBool,
     header_again: AtomicBool,
     text_among_numbers: AtomicBool,
     pub doubted_id: AtomicBool,
@@ -74,6 +80,7 @@ impl<'a> Edges<'a> {
             ends,
             plain: Plain::new(&layout.dialect, unsettled.then_some(width))
                 .filter(|_| ends == [0, 1]),
+            weights: None,
             width,
             unsettled,
             header_binds,
@@ -88,6 +95,11 @@ impl<'a> Edges<'a> {
         }
     }
 
+    pub(super) fn watch_weights(&mut self, column: Option<usize>) {
+        self.weights = column;
+        self.plain = self.plain.map(|plain| plain.with_weights(column));
+    }
+
     pub(super) fn say(&self, report: &mut Report) {
         if self.ends != [0, 1] {
             let [a, b] = self.ends.map(|end| match self.layout.name(end) {
@@ -97,6 +109,12 @@ impl<'a> Edges<'a> {
             report.say(format!("took the ends from columns {a} and {b} (`columns` picks others)"));
         } else if self.found.extra_columns.load(Relaxed) {
             report.say("ignored the columns after the second");
+        }
+        if let Some(column) = self.weights.filter(|_| self.found.zero_weight.load(Relaxed)) {
+            report.say(format!("rows with zero in column {} are edges too", column + 1));
+        }
+        if self.found.negative_result.load(Relaxed) {
+            report.say("left out the interactions that are marked as negative");
         }
         if self.found.text_among_numbers.load(Relaxed) {
             report.say("a column of numbers also holds text, which was taken as ids");
@@ -122,6 +140,8 @@ impl<'a> Edges<'a> {
                 width = column + 1;
                 if let Some(end) = self.ends.iter().position(|&end| end == column) {
                     picked[end] = Some(field);
+                } else if self.weights == Some(column) && is_zero(field.bytes) {
+                    raise(&self.found.zero_weight);
                 }
             }
         }
@@ -213,7 +233,19 @@ impl<'a> Edges<'a> {
 
 impl Reader for Edges<'_> {
     fn take(&self, record: &[u8], batch: &mut Batch) -> Result<(), Objection> {
-        let ([a, b], width) = self.ends_of(record)?;
+        let ([mut a, mut b], width) = self.ends_of(record)?;
+        if self.layout.is_mitab {
+            if mitab::is_negative(&self.layout.dialect, record) {
+                raise(&self.found.negative_result);
+                return Ok(());
+            }
+            match (a == mitab::EMPTY, b == mitab::EMPTY) {
+                (true, true) => return Err(self.missing_end()),
+                (true, false) => a = b.clone(),
+                (false, true) => b = a.clone(),
+                (false, false) => {}
+            }
+        }
         if self.ends[0] > 0
             && !self.any_text
             && self.numbered
@@ -246,10 +278,16 @@ impl Reader for Edges<'_> {
     #[inline]
     fn take_plain<'a>(&self, lines: &'a [u8], batch: &mut Batch) -> &'a [u8] {
         let Some(plain) = self.plain else { return lines };
-        let mut extra = self.found.extra_columns.load(Relaxed);
-        let rest = plain.parse(lines, &mut batch.numbers, &mut extra);
-        if extra {
+        let mut seen = Seen {
+            extra_columns: self.found.extra_columns.load(Relaxed),
+            zero_weight: self.found.zero_weight.load(Relaxed),
+        };
+        let rest = plain.parse(lines, &mut batch.numbers, &mut seen);
+        if seen.extra_columns {
             raise(&self.found.extra_columns);
+        }
+        if seen.zero_weight {
+            raise(&self.found.zero_weight);
         }
         rest
     }

@@ -9,7 +9,7 @@ use super::head::Row;
 use super::layout::Layout;
 use super::records::walk;
 
-use super::{ends, names, sizes};
+use super::{ends, ignored, names, sizes};
 use crate::error::{Error, Result};
 use crate::input::size_line::{Candidate, Claim, Mark};
 use crate::input::text::Text;
@@ -27,7 +27,8 @@ pub(super) fn read(
     let options = reading.options;
     let konect = sizes::konect(layout)?;
     let two_sided = options.bipartite || konect.as_ref().is_some_and(|konect| konect.two_sided);
-    let guessing = options.header.is_none() && !layout.has_header && konect.is_none();
+    let guessing =
+        options.header.is_none() && !layout.has_header && konect.is_none() && !layout.is_mitab;
     let chosen = options.columns.as_deref().map(|wanted| chosen(layout, wanted)).transpose()?;
     if guessing && !two_sided {
         sizes::refuse_two_sides(layout)?;
@@ -41,20 +42,26 @@ pub(super) fn read(
     let body = &layout.body()[held..];
     let ends = match chosen {
         Some(ends) => ends,
-        None if konect.is_some() => [0, 1],
-        None => ends::guess(layout, layout.body())?,
+        None if konect.is_some() || layout.is_mitab => [0, 1],
+        None => ends::guess(layout)?,
     };
     let declared = konect.as_ref().and_then(|konect| konect.sizes);
     let declared = declared.filter(|_| konect.as_ref().is_some_and(|k| k.two_sided == two_sided));
     let mut edges = Edges::new(layout, body, ends, unsettled);
     (edges.two_sided, edges.sides) = (two_sided, declared.map(|(_, sides)| sides));
+    edges.watch_weights(ignored::weights(layout, ends, konect.as_ref()));
     edges.any_text = options.ids == Some(IdKind::Text);
     let lone = if guessing && held == 0 { lone_rows(body, ends) } else { None };
     edges.doubted = lone.map(|_| ends.map(|end| body[0].cell(end)));
     refuse_commented_ids(layout, body, ends)?;
 
-    report.say(if konect.is_some() { "KONECT edge list" } else { "edge list" });
+    report.say(match konect {
+        Some(_) => "KONECT edge list",
+        None if layout.is_mitab => "PSI-MITAB",
+        None => "edge list",
+    });
     layout.say(report);
+    ignored::say(layout, konect.as_ref(), report);
     if two_sided {
         report.say("bipartite");
     } else if names::are_two_kinds(ends.map(|end| layout.name(end))) {

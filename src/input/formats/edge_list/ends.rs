@@ -1,13 +1,13 @@
 //! Picks the two columns that hold an edge's ends.
 
 use super::cells::is_number;
-use super::head::{Row, counts_rows, distinct, mostly, shared, usual_width};
+use super::head::{counts_rows, distinct, mostly, shared, usual_width};
 use super::layout::Layout;
 use super::names;
-use crate::error::Result;
-
-/// How many columns are searched for a better pair than the first two.
-const SEARCHED_COLUMNS: usize = 8;
+use super::plausibility::Doubt;
+use super::sample::Sample;
+use crate::error::{Error, Result};
+use crate::input::ReadOptions;
 
 /// The columns that the header, or a comment in its place, calls the ends.
 pub(super) fn by_names(layout: &Layout) -> Option<[usize; 2]> {
@@ -21,49 +21,49 @@ pub(super) fn by_names(layout: &Layout) -> Option<[usize; 2]> {
 }
 
 /// The ends by their names, or else the first two columns that are no row numbers.
-pub(super) fn guess(layout: &Layout, body: &[Row]) -> Result<[usize; 2]> {
-    if let Some(ends) = by_names(layout) {
+pub(super) fn guess(layout: &Layout) -> Result<[usize; 2]> {
+    let width = usual_width(layout.body());
+    if let Some(ends) = by_names(layout).or((width < 3).then_some([0, 1])) {
         return Ok(ends);
     }
-    let width = usual_width(body);
+    by_values(layout, &layout.sample(width), &[]).unwrap_or(Ok([0, 1])).map_err(|doubt| {
+        layout.refusal(format!("{}{}; {}", doubt.cause(), layout.first_rows(), doubt.remedy()))
+    })
+}
+
+/// For a long and narrow table that was taken for neither edges nor lists nor a matrix: the
+/// refusal that names its ends, if they seem to be in other columns.
+pub(super) fn better_refusal(layout: &Layout, options: &ReadOptions) -> Option<Error> {
+    let (body, width) = (layout.body(), usual_width(layout.body()));
+    let is_table = body.len() > 3 * width && body.iter().all(|row| row.width == width);
+    (is_table && options.input_format.is_none()).then(|| guess(layout).err())?
+}
+
+/// The first two columns that are neither `taken` nor row numbers, if there are two, or the doubt
+/// about them.
+pub(super) fn by_values(
+    layout: &Layout,
+    sample: &Sample,
+    taken: &[usize],
+) -> Option<Result<[usize; 2], Doubt>> {
+    let (body, width) = (layout.body(), sample.columns.len());
     let first = body.iter().map(|row| row.cells.iter().take_while(|c| c.is_empty()).count()).min();
     let first = first.filter(|first| first + 2 <= width).unwrap_or(0);
-    let (usual, next) = ([first, first + 1], [first + 1, first + 2]);
-    if width < first + 3 {
-        return Ok(usual);
-    }
-    let numeric = |column| mostly(body, |row| is_number(row.cell(column)));
-    let size = |column| distinct(body, column).len();
-    let name = layout.name(first);
-    let unnamed = layout.has_header && name.is_empty();
-    let called_so = unnamed || layout.has_header && names::is_row_number(name);
-    if called_so && (unnamed || size(first) == body.len())
-        || counts_rows(body, first) && !numeric(first + 1) && shared(body, next) > 0
-    {
-        return Ok(next);
-    }
-    // Ends share many of their ids. Other columns rarely do.
-    let alike = |[a, b]: [usize; 2]| {
-        let (common, most) = (shared(body, [a, b]), size(a).max(size(b)));
-        let (fewest, share) = if numeric(a) { (3, 2) } else { (2, 4) };
-        common >= fewest && share * common >= most
+    let free: Vec<_> = (first..width).filter(|column| !taken.contains(column)).collect();
+    let usual = match free[..] {
+        [first, a, b, ..] if numbers_rows(layout, first, [a, b]) => [a, b],
+        [a, b, ..] => [a, b],
+        _ => return None,
     };
-    let apart = 10 * shared(body, usual) < size(first).min(size(first + 1));
-    let numbered = counts_rows(body, first)
-        && (names::plain(name) == "id" || body.len() >= 7 && 4 * size(first + 1) <= 3 * body.len());
-    let last = width.min(SEARCHED_COLUMNS);
-    let mut pairs = (first..last).flat_map(|a| (a + 1..last).map(move |b| [a, b]));
-    let better = pairs.find(|&pair| {
-        (apart && !numeric(pair[0]) || (apart || numbered) && pair == next) && alike(pair)
-    });
-    match better.map(|pair| pair.map(|column| column + 1)) {
-        None => Ok(usual),
-        Some([a, b]) => Err(layout.refusal(format!(
-            "columns {a} and {b} look more like an edge's ends than the first two, as in {}; pass \
-             `columns={a},{b}` or `columns={},{}`",
-            layout.show(&body[0]),
-            first + 1,
-            first + 2
-        ))),
-    }
+    Some(sample.check(usual, taken))
+}
+
+/// Whether a column is surely the rows' numbers, with the `next` two left for the ends.
+fn numbers_rows(layout: &Layout, column: usize, next: [usize; 2]) -> bool {
+    let (body, name) = (layout.body(), layout.name(column));
+    let called_so = names::is_row_number(name) && distinct(body, column).len() == body.len();
+    layout.has_header && (name.is_empty() || called_so)
+        || counts_rows(body, column)
+            && !mostly(body, |row| is_number(row.cell(next[0])))
+            && shared(body, next) > 0
 }

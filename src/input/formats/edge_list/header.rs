@@ -3,7 +3,8 @@
 use hashbrown::HashSet;
 
 use super::cells::{is_missing, is_number};
-use super::head::{Row, usual_width};
+use super::dialect::Dialect;
+use super::head::{Head, Row, usual_width};
 use super::names;
 
 /// The most rows that a title and a header have together.
@@ -19,7 +20,12 @@ pub(super) fn guess(rows: &[Row]) -> (usize, bool) {
     let header_at = |at: usize| is_header(&rows[at], &rows[at + 1..]);
     let named = |&at: &usize| names::ends(&rows[at].cells).is_some() && header_at(at);
     let places = 0..rows.len().min(titles + 1);
-    let fits = |at: usize| rows[at].width > 1 && rows[at].width + 1 >= width;
+    // A header's last name may stand for many columns, but a title is no list of usual names.
+    let usual = |at: usize| rows[at].filled().filter(|name| names::is_column_word(name)).count();
+    let fits = |at: usize| {
+        rows[at].width > 1
+            && (rows[at].width + 1 >= width || usual(at) > 1 && 2 * usual(at) >= rows[at].width)
+    };
     let header = places.clone().rev().find(named);
     if let Some(at) = header.or_else(|| places.rev().find(|&at| fits(at) && header_at(at))) {
         return (at, true);
@@ -30,6 +36,20 @@ pub(super) fn guess(rows: &[Row]) -> (usize, bool) {
     let prose = |row: &Row| row.width > width || row.cell(0).contains(' ') || row.gap;
     let apart = titles > 0 && rows[titles - 1].gap && !rows[titles].gap;
     (if (numeric || apart) && rows[..titles].iter().all(prose) { titles } else { 0 }, false)
+}
+
+/// Whether a row is a line that is drawn below a header: `---`, `:-:` or `---+---`.
+pub(super) fn is_rule(row: &Row) -> bool {
+    let drawn = |cell: &str| cell.bytes().all(|byte| b"-:+=".contains(&byte));
+    row.filled().all(drawn)
+        && (row.filled().any(|cell| cell.len() > 1) || row.span > row.width)
+        && !row.starts_quoted
+}
+
+/// Whether one of the first rows is a rule with pipes in it.
+pub(super) fn is_markdown(head: &Head) -> bool {
+    let rows = head.rows(&Dialect::Markdown, MOST_TOP_ROWS + 1);
+    rows.windows(2).any(|rows| is_rule(&rows[1]) && rows[1].width > 1 && rows[0].span > 1)
 }
 
 fn may_be_title(rows: &[Row], at: usize, width: usize) -> bool {

@@ -4,7 +4,8 @@ use super::cells::{is_fraction, is_number};
 use super::dialect::Dialect;
 use super::head::{Head, Row, counts_rows, distinct, mostly, shared, usual_width};
 use super::header::{self, MOST_TOP_ROWS};
-use super::{delimiter, names};
+use super::sample::{MOST_COLUMNS, Sample};
+use super::{delimiter, mitab, names};
 use crate::error::{Error, Result};
 use crate::input::text::{Text, quoted};
 use crate::input::{ReadOptions, Report};
@@ -18,6 +19,9 @@ pub(super) struct Layout {
     pub rows: Vec<Row>,
     pub titles: usize,
     pub has_header: bool,
+    /// Whether a line of dashes follows the header, as in Markdown.
+    ruled: bool,
+    pub is_mitab: bool,
     /// The header's cells, or those of a comment that may be one.
     pub names: Vec<String>,
 }
@@ -31,7 +35,11 @@ impl Layout {
         let head = Head::read(text)?;
         let given = options.delimiter.or(head.separator.filter(|&mark| mark != '"'));
         let dialect = given.map_or_else(|| delimiter::guess(&head), Dialect::of);
+        let piped = given.is_none_or(|mark| mark == '|') && header::is_markdown(&head);
+        let dialect = if piped { Dialect::Markdown } else { dialect };
         let mut rows = head.rows(&dialect, usize::MAX);
+        let mitab = mitab::has_header(&dialect, &rows);
+        let above_rule = rows.iter().skip(1).take(MOST_TOP_ROWS).position(header::is_rule);
         // Numbers that were typed with spaces above another delimiter are sizes or an edge, no title.
         if let Some(first) = rows.first_mut().filter(|row| row.width == 1 && !row.starts_quoted) {
             let spaced = Row::new(&Dialect::Blanks, first.cell(0).as_bytes(), first.offset);
@@ -46,14 +54,29 @@ impl Layout {
         };
         let (titles, has_header) = match rows.iter().take(MOST_TOP_ROWS).position(holds_wanted) {
             _ if options.header == Some(false) || rows.is_empty() => (0, false),
+            None if mitab.is_some() => (0, options.header.or(mitab) == Some(true)),
+            None if piped => (above_rule.unwrap_or(0), true),
             Some(at) => (at, true),
+            None if above_rule == Some(0) && rows[0].width > 1 => (0, true),
             None => match (header::guess(&rows), options.header) {
                 ((titles, false), Some(true)) if rows[titles].starts_with_numbers() => (0, true),
                 ((titles, found), given) => (titles, given.unwrap_or(found)),
             },
         };
         let file = text.source().name().to_owned();
-        let mut layout = Layout { file, head, dialect, rows, titles, has_header, names: vec![] };
+        let ruled = has_header && above_rule == Some(titles);
+        let is_mitab = mitab.is_some();
+        let mut layout = Layout {
+            file,
+            head,
+            dialect,
+            rows,
+            titles,
+            has_header,
+            ruled,
+            is_mitab,
+            names: vec![],
+        };
         layout.names = match layout.header() {
             Some(header) => header.cells.clone(),
             None => layout.commented_names().unwrap_or_default(),
@@ -67,7 +90,7 @@ impl Layout {
 
     /// The number of rows above the body.
     pub(super) fn top(&self) -> usize {
-        self.titles + usize::from(self.has_header)
+        self.titles + usize::from(self.has_header) + usize::from(self.ruled)
     }
 
     pub(super) fn body(&self) -> &[Row] {
@@ -80,7 +103,10 @@ impl Layout {
         let named = self.header().is_some_and(|header| {
             names::ends(&header.cells).is_some() || header.filled().any(names::is_column_word)
         });
-        if !named && options.header.is_none() && !mostly(self.body(), |row| is_number(row.cell(0)))
+        if !named
+            && !self.ruled
+            && options.header.is_none()
+            && !mostly(self.body(), |row| is_number(row.cell(0)))
         {
             (self.titles, self.has_header) = (0, false);
         }
@@ -103,6 +129,24 @@ impl Layout {
 
     pub(super) fn show(&self, row: &Row) -> String {
         quoted(row.cells.join(self.dialect.mark()).as_bytes())
+    }
+
+    /// The start of the body, to follow the cause of a refusal.
+    pub(super) fn first_rows(&self) -> String {
+        let rows: Vec<_> = self.body().iter().take(3).map(|row| self.show(row)).collect();
+        if rows.is_empty() { String::new() } else { format!(", as in {}", rows.join(", ")) }
+    }
+
+    /// So many columns of the body, without rows that are too short to be more than sizes.
+    pub(super) fn sample(&self, width: usize) -> Sample<'_> {
+        let rows = || self.body().iter().filter(|row| row.width > 2);
+        // A comment with as many words as a row has cells may be prose.
+        let named = self.has_header || self.dialect.mark() != " ";
+        let shift = self.unnamed_columns();
+        let name = |at: usize| self.names.get(at.checked_sub(shift).filter(|_| named)?);
+        let column =
+            |at| (name(at).map_or("", String::as_str), rows().map(|row| row.cell(at)).collect());
+        Sample::new((0..width.min(MOST_COLUMNS)).map(column), self.head.whole)
     }
 
     /// Tells of the delimiter, the title and the header.

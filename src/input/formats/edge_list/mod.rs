@@ -3,8 +3,9 @@
 //! | step | files |
 //! |---|---|
 //! | cut records and fields | `dialect`, `cells` |
-//! | find the layout from the head | `head`, `delimiter`, `header`, `names`, `layout`, `ends` |
-//! | tell what the rows mean | `grid`, `line_kind`, `sizes` |
+//! | find the layout from the head | `head`, `delimiter`, `header`, `names`, `layout`, `mitab` |
+//! | pick the columns | `ends`, `time_column`, `sample`, `plausibility` |
+//! | tell what the rows mean | `grid`, `line_kind`, `sizes`, `ignored` |
 //! | walk the rows on all threads | `records`, `plain` |
 //! | turn them into edges | `edges`, `edge_rows`, `lists`, `matrix`, `events` |
 
@@ -18,16 +19,21 @@ pub(in crate::input) mod events;
 mod grid;
 mod head;
 mod header;
+mod ignored;
 mod layout;
 mod line_kind;
 mod lists;
 mod matrix;
-mod names;
+mod mitab;
+pub(in crate::input) mod names;
 mod plain;
+pub(in crate::input) mod plausibility;
 mod records;
+pub(in crate::input) mod sample;
 mod sizes;
 #[cfg(test)]
 mod tests;
+mod time_column;
 
 use self::layout::Layout;
 use self::line_kind::LineKind;
@@ -39,7 +45,8 @@ use crate::input::{InputFormat, ReadOptions, Reading, Report};
 
 pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Result<()> {
     let mut layout = Layout::find(&mut text, reading.options)?;
-    match plan(&mut layout, &text.source().suffix, reading.options) {
+    let kind = plan(&mut layout, &text.source().suffix, reading.options);
+    match kind.map_err(|error| ends::better_refusal(&layout, reading.options).unwrap_or(error)) {
         Ok(LineKind::Edges { unsettled }) => edges::read(text, &layout, unsettled, reading, report),
         Ok(LineKind::Lists(style, ground)) => {
             lists::read(text, &layout, style, ground, reading, report)
@@ -66,7 +73,7 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Line
             "`columns` is for edge lists, not `input_format={name}`"
         )));
     }
-    let edges = told == Some(EdgeList) || told.is_none() && konect.is_some();
+    let edges = told == Some(EdgeList) || told.is_none() && (konect.is_some() || layout.is_mitab);
     if edges || options.columns.is_some() || layout.rows.is_empty() {
         return Ok(LineKind::Edges { unsettled: false });
     }

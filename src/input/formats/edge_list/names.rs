@@ -3,28 +3,79 @@
 use crate::input::text::among;
 
 /// Words for an edge's first and second end, the surest first.
-const ROLES: [(&str, &str); 5] = [
+const ROLES: [(&str, &str); 6] = [
     ("source src", "target tgt trg dst dest destination sink"),
     ("from", "to"),
     (
         "sender origin orig follower citing caller bait regulator tf parent ego subject head \
          quelle von origen origem fuente fonte origine bron",
         "receiver recipient destination dest dst followee followed cited callee prey target child \
-         alter object tail ziel nach destino destinazione cible doel",
+         regulated alter object tail ziel nach destino destinazione cible doel",
     ),
+    ("pre presynaptic", "post postsynaptic"),
     ("u", "v"),
     ("i", "j"),
 ];
 /// Words for a vertex, which may stand around a role or before `1` and `2`.
 const VERTICES: &str = "node vertex id name label index idx key gene protein interactor symbol \
-    user person author actor entity item account airport station page word character member knoten";
+    user person author actor entity item account airport station page word character member knoten \
+    identifier";
 const OTHER_COLUMNS: &str = "weight weights score value count time timestamp date type sign rating \
     label id index distance cost length relation relationship interaction gewicht poids peso";
+/// Words that tell the two columns of a pair apart, whatever else their names hold.
+const TWINS: [(&str, &str); 10] = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("src", "dst"),
+    ("from", "to"),
+    ("pre", "post"),
+    ("x", "y"),
+    ("a", "b"),
+    ("1", "2"),
+    ("left", "right"),
+    ("head", "tail"),
+];
+/// Words for what is known about a vertex or an edge.
+const PROPERTIES: &str = "type kind class category layer relation weight score sign rating taxid \
+    taxon organism species port lat lon latitude longitude position degree size count duration";
+const WEIGHTS: &str = "weight weights w value count strength gewicht poids peso";
+const TIMES: &str = "t ts when epoch created sent zeit datum fecha time date datetime timestamp";
+/// Words that may stand beside one for a time, in the name of a moment.
+const MOMENTS: &str = "at on unix utc posix stamp event start creation create send s ms";
+const DURATIONS: &str = "duration elapsed talk response wait waiting travel hold lead run life \
+    total spent taken delay zone";
 const ITEMS: &str = "item movie film product book song track business";
 
 /// A name's letters and digits in lower case.
 pub(super) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// A name's words in lower case: `pre`, `root`, `id` and `2` for `pre_rootID2`.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let (mut words, mut last) = (Vec::<String>::new(), ' ');
+    for own in name.chars() {
+        if own.is_alphanumeric() {
+            let goes_on = last.is_alphanumeric()
+                && last.is_numeric() == own.is_numeric()
+                && !(last.is_lowercase() && own.is_uppercase());
+            match words.last_mut().filter(|_| goes_on) {
+                Some(word) => word.extend(own.to_lowercase()),
+                None => words.push(own.to_lowercase().collect()),
+            }
+        }
+        last = own;
+    }
+    words
+}
+
+fn has_word(name: &str, list: &str) -> bool {
+    words(name).iter().any(|word| among(list, word))
+}
+
+/// Whether a column holds what vertices are called, which several of them may share.
+fn is_caption(plain: &str) -> bool {
+    ["name", "label", "symbol", "alias"].iter().any(|word| plain.contains(word))
 }
 
 /// Whether this is at most two words for a vertex.
@@ -49,34 +100,115 @@ fn by_roles(names: &[String], (first, second): (&str, &str)) -> Option<[usize; 2
     };
     let (sources, targets) = (playing(first), playing(second));
     let pairs = sources.iter().flat_map(|a| targets.iter().map(move |b| (a, b)));
-    pairs.filter(|(a, b)| a.0 != b.0).min_by_key(|(a, b)| a.1 != b.1).map(|(a, b)| [a.0, b.0])
+    pairs
+        .filter(|(a, b)| a.0 != b.0)
+        .min_by_key(|(a, b)| (a.1 != b.1, is_caption(&a.1)))
+        .map(|(a, b)| [a.0, b.0])
 }
 
 /// Two columns such as `node1` and `node2`, `Gene A` and `Gene B`, or twice `Person.id`.
-fn by_numbering(names: &[String]) -> Option<[usize; 2]> {
-    names.iter().enumerate().take(64).find_map(|(at, name)| {
+fn by_numbering(names: &[String], spelled: &[String]) -> Option<[usize; 2]> {
+    let pairs = names.iter().enumerate().take(64).filter_map(|(at, name)| {
         let marks = [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("x", "y"), ("", "")];
         marks.into_iter().find_map(|(own, other)| {
             let cut = name.rfind(own)?;
             let (stem, end) = (&name[..cut], &name[cut + own.len()..]);
             let twin = [stem, other, end].concat();
             let twin = (at + 1..names.len()).find(|&later| names[later] == twin)?;
-            let vertex = |word| stem.starts_with(word) || stem.ends_with(word);
-            (VERTICES.split(' ').any(vertex) && is_filler(end)).then_some([at, twin])
+            // Many words end in `id`, such as `grid`.
+            let vertex = |word| {
+                stem.starts_with(word)
+                    || stem.ends_with(word) && (word != "id" || own != "x" || is_id(&spelled[at]))
+            };
+            (VERTICES.split(' ').any(vertex) && is_filler(end) && !describes(&spelled[at]))
+                .then_some([at, twin])
         })
-    })
+    });
+    pairs.min_by_key(|&[at, _]| is_caption(&names[at]))
 }
 
 /// The columns whose names say that they hold the ends.
-pub(super) fn ends(names: &[String]) -> Option<[usize; 2]> {
-    let names: Vec<_> = names.iter().map(|name| plain(name)).collect();
+pub(super) fn ends(spelled: &[String]) -> Option<[usize; 2]> {
+    let names: Vec<_> = spelled.iter().map(|name| plain(name)).collect();
     let by_role = |roles: &[_]| roles.iter().find_map(|&roles| by_roles(&names, roles));
     // On their own and further right, `start` and `end` are times.
     let start = by_roles(&names, ("start", "end"));
+    let numbered = by_numbering(&names, spelled);
     by_role(&ROLES[..2])
-        .or_else(|| by_numbering(&names))
+        .or(numbered.filter(|&[at, _]| !is_caption(&names[at])))
         .or_else(|| by_role(&ROLES[2..]))
+        // Labels further right belong to the ends before them.
+        .or(numbered.filter(|&[at, _]| at == 0 || !names[at].starts_with("label")))
         .or(start.filter(|&[at, _]| at < 2 || names[at] != "start"))
+}
+
+/// The pairs of columns whose names differ only as `x_index` and `y_index` do. They may be the ends.
+pub(super) fn twins(names: &[&str]) -> Vec<[usize; 2]> {
+    let names: Vec<_> = names.iter().map(|name| words(name)).collect();
+    let are_twins = |a: &[String], b: &[String]| {
+        let mut differing = a.iter().zip(b).filter(|(a, b)| a != b);
+        a.len() == b.len()
+            && differing.next().is_some_and(|(a, b)| TWINS.contains(&(a, b)))
+            && differing.next().is_none()
+    };
+    let pairs = (0..names.len()).flat_map(|a| (0..names.len()).map(move |b| [a, b]));
+    pairs.filter(|&[a, b]| are_twins(&names[a], &names[b])).collect()
+}
+
+pub(super) fn is_id(name: &str) -> bool {
+    has_word(name, "id ids index idx identifier key")
+}
+
+/// Whether a name is that of a property or a time, such as `node_type`, and not of a vertex.
+pub(super) fn describes(name: &str) -> bool {
+    let words = words(name);
+    let mut telling =
+        words.iter().filter(|word| word.len() > 1 && !word.starts_with(char::is_numeric));
+    telling.next_back().is_some_and(|word| among(PROPERTIES, word))
+        || has_word(name, "taxid")
+        || name.len() > 1 && time(name) == Some(TimeName::Sure)
+}
+
+/// Whether a column is called a layer or a time, whose numbers may well lie among the ids.
+pub(super) fn is_layer(name: &str) -> bool {
+    among("layer layerid relation relationid time timestamp timestep snapshot", &plain(name))
+}
+
+pub(super) fn is_weight(name: &str) -> bool {
+    among(WEIGHTS, &plain(name)) || has_word(name, "weight")
+}
+
+/// How sure a name makes it that its column holds the moments of events.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::input) enum TimeName {
+    Sure,
+    Possible,
+}
+
+pub(in crate::input) fn time(name: &str) -> Option<TimeName> {
+    let whole = plain(name);
+    let beside = |rest: &str| rest.is_empty() || among(MOMENTS, rest);
+    let is_moment = |word: &str| {
+        let rest = whole.strip_prefix(word).into_iter().chain(whole.strip_suffix(word));
+        whole == word || word.len() > 2 && rest.into_iter().any(beside)
+    };
+    let words = words(name);
+    if TIMES.split(' ').any(is_moment) || whole.contains("timestamp") {
+        return Some(TimeName::Sure);
+    }
+    let glued = |word: &String| {
+        let rest = word.strip_suffix("time").or(word.strip_prefix("time"));
+        rest.is_some_and(|rest| rest != "s" && !among(DURATIONS, rest))
+    };
+    let hinted = has_word(name, "date datetime")
+        || words.iter().any(glued)
+        || words.len() > 1 && words.last().is_some_and(|word| word == "at");
+    (hinted && !has_word(name, DURATIONS)).then_some(TimeName::Possible)
+}
+
+/// Whether a name is that of a weight, a duration or the like.
+pub(super) fn is_no_time(name: &str) -> bool {
+    time(name).is_none() && (is_other_column(name) || is_weight(name) || has_word(name, DURATIONS))
 }
 
 /// Whether a name is usual for a column that holds no end.

@@ -1,6 +1,7 @@
 //! The fast path: lines that start with a number, a one-byte delimiter and a number.
 
 use super::dialect::{Dialect, is_blank};
+use super::ignored::is_zero;
 use crate::input::Batch;
 use crate::input::digits::{self, LOOKAHEAD};
 use crate::input::time::{ONE, Time};
@@ -11,6 +12,14 @@ pub(super) struct Plain {
     marks: [u8; 2],
     /// The number of columns past the second, if a line with another needs a closer look.
     extra_columns: Option<usize>,
+    /// The column of weights, counted from the third.
+    weights: Option<usize>,
+}
+
+/// What the lines held past their second column.
+pub(super) struct Seen {
+    pub extra_columns: bool,
+    pub zero_weight: bool,
 }
 
 impl Plain {
@@ -20,7 +29,15 @@ impl Plain {
             [mark] if !mark.is_ascii_digit() => [mark; 2],
             _ => return None,
         };
-        Some(Plain { marks, extra_columns: width.map(|width| width.saturating_sub(2)) })
+        Some(Plain {
+            marks,
+            extra_columns: width.map(|width| width.saturating_sub(2)),
+            weights: None,
+        })
+    }
+
+    pub(super) fn with_weights(self, column: Option<usize>) -> Plain {
+        Plain { weights: column.and_then(|column| column.checked_sub(2)), ..self }
     }
 
     #[inline(always)]
@@ -28,13 +45,12 @@ impl Plain {
         (byte == self.marks[0]) | (byte == self.marks[1])
     }
 
-    /// Takes plain lines, and returns what is left at the first other line or near the end. Sets
-    /// `extra` if a line has more than two columns.
+    /// Takes plain lines, and returns what is left at the first other line or near the end.
     pub(super) fn parse<'a>(
         self,
         mut rest: &'a [u8],
         pairs: &mut Vec<[u64; 2]>,
-        extra: &mut bool,
+        seen: &mut Seen,
     ) -> &'a [u8] {
         while let Some(window) = rest.first_chunk::<{ 2 * LOOKAHEAD + 4 }>()
             && let Some((a, gap)) = window.first_chunk().and_then(digits::number)
@@ -45,7 +61,7 @@ impl Plain {
             rest = match window[end] {
                 b'\n' => &rest[end + 1..],
                 b'\r' => &rest[end + 1 + usize::from(window[end + 1] == b'\n')..],
-                byte if self.is_mark(byte) => match self.skip_columns(&rest[end..], extra) {
+                byte if self.is_mark(byte) => match self.skip_columns(&rest[end..], seen) {
                     Some(after) => after,
                     None => break,
                 },
@@ -83,7 +99,7 @@ impl Plain {
 
     /// What follows the line, unless it has quotes or too many columns.
     #[inline]
-    fn skip_columns<'a>(self, bytes: &'a [u8], extra: &mut bool) -> Option<&'a [u8]> {
+    fn skip_columns<'a>(self, bytes: &'a [u8], seen: &mut Seen) -> Option<&'a [u8]> {
         let (columns, after) = bytes.split_at(memchr::memchr3(b'\n', b'\r', b'"', bytes)?);
         let after = match after {
             [b'"', ..] => return None,
@@ -95,7 +111,16 @@ impl Plain {
             return None;
         }
         let is_remark = |cell: &[u8]| is_blank(self.marks[0]) && matches!(cell, b"#" | b"%");
-        *extra = *extra || filled().next().is_some_and(|cell| !is_remark(cell));
+        seen.extra_columns =
+            seen.extra_columns || filled().next().is_some_and(|cell| !is_remark(cell));
+        if let Some(at) = self.weights
+            && !seen.zero_weight
+        {
+            // Most weights show in their first bytes that they are not zero.
+            let may_be = at > 0
+                || !matches!(columns, [_, b'1'..=b'9', ..] | [_, b'0', b'.', b'1'..=b'9', ..]);
+            seen.zero_weight = may_be && filled().nth(at).is_some_and(is_zero);
+        }
         Some(after)
     }
 }

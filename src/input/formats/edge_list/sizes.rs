@@ -9,6 +9,9 @@ use crate::input::size_line::Claim;
 /// KONECT's first comment, such as `% bip unweighted`, and the sizes in its second.
 pub(super) struct Konect {
     pub two_sided: bool,
+    pub directed: bool,
+    /// Whether rows remove edges as well as add them.
+    pub dynamic: bool,
     /// The edges, and the vertices of each side.
     pub sizes: Option<(u64, [u64; 2])>,
 }
@@ -18,10 +21,17 @@ pub(super) fn konect(layout: &Layout) -> Result<Option<Konect>> {
         let words = comment.strip_prefix('%').unwrap_or("").split([' ', '\t', ',']);
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>()
     });
-    let two_sided = match comments.next().as_deref() {
-        Some(["bip"] | ["bip", _] | ["bip", _, _]) => true,
-        Some(["sym" | "asym", ..]) => false,
+    let kinds = comments.next().unwrap_or_default();
+    let two_sided = match kinds[..] {
+        ["bip"] | ["bip", _] | ["bip", _, _] => true,
+        ["sym" | "asym", ..] => false,
         _ => return Ok(None),
+    };
+    let konect = |sizes| Konect {
+        two_sided,
+        directed: kinds[0] == "asym",
+        dynamic: kinds.contains(&"dynamic"),
+        sizes,
     };
     let numbers: Option<Vec<u64>> =
         comments.next().and_then(|words| words.iter().map(|word| word.parse().ok()).collect());
@@ -29,7 +39,7 @@ pub(super) fn konect(layout: &Layout) -> Result<Option<Konect>> {
         (Some(&[edges, left, right]), true) => (edges, [left, right]),
         (Some(&[edges, left, right]), false) => (edges, [left.max(right); 2]),
         (Some(&[edges, all]), false) => (edges, [all; 2]),
-        _ => return Ok(Some(Konect { two_sided, sizes: None })),
+        _ => return Ok(Some(konect(None))),
     };
     let vertices = sides[0].saturating_add(if two_sided { sides[1] } else { 0 });
     if vertices > u32::MAX.into() {
@@ -39,7 +49,7 @@ pub(super) fn konect(layout: &Layout) -> Result<Option<Konect>> {
             u32::MAX
         )));
     }
-    Ok(Some(Konect { two_sided, sizes: Some((edges, sides)) }))
+    Ok(Some(konect(Some((edges, sides)))))
 }
 
 /// The edges in SNAP's comment `# Nodes: 6 Edges: 7`.

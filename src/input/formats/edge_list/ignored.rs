@@ -1,0 +1,52 @@
+//! What an edge list says about its edges that a simple undirected graph has no place for.
+
+use super::cells::{is_number, value};
+use super::head::{Row, mostly, usual_width};
+use super::layout::Layout;
+use super::names;
+use super::sizes::Konect;
+use crate::input::Report;
+
+/// Tells of directions and removals, where the file declares them.
+pub(super) fn say(layout: &Layout, konect: Option<&Konect>, report: &mut Report) {
+    let declares = |comment: &String| {
+        let words = names::words(comment);
+        words.first().is_some_and(|word| word == "directed") && !words.contains(&"false".into())
+    };
+    // Gephi gives each edge a type.
+    let typed = layout.names.iter().position(|name| name.eq_ignore_ascii_case("type"));
+    let is_arc = |row: &Row| typed.is_some_and(|at| row.cell(at).eq_ignore_ascii_case("directed"));
+    if konect.is_some_and(|konect| konect.directed)
+        || layout.head.comments.iter().any(declares)
+        || layout.body().iter().any(is_arc)
+    {
+        report.say("ignored the directions");
+    }
+    if konect.is_some_and(|konect| konect.dynamic) {
+        report.say("ignored the removals (rows with -1), so every edge that ever existed counts");
+    }
+}
+
+/// The column of weights: the one so named, or the third of three if it is not sorted like times.
+pub(super) fn weights(layout: &Layout, ends: [usize; 2], konect: Option<&Konect>) -> Option<usize> {
+    let (body, width) = (layout.body(), usual_width(layout.body()));
+    let mut others = (0..width.min(64)).filter(|column| !ends.contains(column));
+    let named = others.find(|&column| names::is_weight(layout.name(column)));
+    let unnamed = || {
+        let is_time = || {
+            let numbers = || body.iter().filter_map(|row| value(row.cell(2)));
+            numbers().is_sorted() && numbers().next() != numbers().next_back()
+        };
+        let third = konect.is_some() || width == 3 && !layout.has_header && !is_time();
+        (third && ends == [0, 1] && mostly(body, |row| is_number(row.cell(2)))).then_some(2)
+    };
+    named.or_else(unnamed)
+}
+
+/// Whether a cell is a spelling of zero.
+#[inline]
+pub(super) fn is_zero(cell: &[u8]) -> bool {
+    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+    let rest = digits.iter().find(|byte| !matches!(byte, b'0' | b'.' | b','));
+    digits.first() == Some(&b'0') && matches!(rest, None | Some(b'e' | b'E'))
+}

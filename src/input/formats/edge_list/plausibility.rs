@@ -1,0 +1,293 @@
+//! Checks on a sample that the columns which would be taken for the ends are plausible as such.
+//!
+//! A rival pair of columns is weighed against the usual one. Ends draw on one set of values and
+//! avoid loops, while a weight that happens to lie among the ids equals them as often as chance
+//! has it. How much evidence the rival needs depends on the [`Sign`] against the column that it
+//! would replace. A sign alone is never enough: a star has a column with one value, a tree one that
+//! never repeats, and a sorted list one that only rises.
+
+use super::names;
+use super::sample::{Column, Kind, Pair, Sample};
+
+/// How many columns are searched for a rival.
+const SEARCHED_COLUMNS: usize = 12;
+/// The evidence in sharing names or large numbers, which no weight does by accident.
+const NO_ACCIDENT: f64 = 7.0;
+
+/// Another pair of columns looks more like the ends.
+pub(in crate::input) struct Doubt {
+    pub better: [usize; 2],
+    /// The column that would be replaced, and what speaks against it.
+    suspect: usize,
+    sign: Sign,
+}
+
+impl Doubt {
+    /// Why the usual columns were not taken.
+    pub(in crate::input) fn cause(&self) -> String {
+        let [a, b] = self.better.map(|column| column + 1);
+        let (suspect, sign) = (self.suspect + 1, self.sign.text());
+        format!("column {suspect} {sign}, and columns {a} and {b} look more like the ends")
+    }
+
+    /// What to do about it, for a graph.
+    pub(in crate::input) fn remedy(&self) -> String {
+        let [a, b] = self.better.map(|column| column + 1);
+        format!("pass `columns={a},{b}`, or the right numbers if the ends are elsewhere")
+    }
+}
+
+/// What speaks against a column as an end.
+#[derive(Clone, Copy, PartialEq)]
+enum Sign {
+    Named,
+    Keyword,
+    Clock,
+    Measure,
+    Rises,
+    Label,
+    RowNumber,
+    FewValues,
+    Apart,
+    Loops,
+}
+
+impl Sign {
+    fn text(self) -> &'static str {
+        match self {
+            Sign::Named => "has a name that is not usual for an end",
+            Sign::Keyword => "is always the same word",
+            Sign::Clock => "looks like times",
+            Sign::Measure => "holds fractions",
+            Sign::Rises => "only rises",
+            Sign::Label => "follows from its neighbor, as a label does",
+            Sign::RowNumber => "never repeats",
+            Sign::FewValues => "has very few values",
+            Sign::Apart => "has little in common with its neighbor",
+            Sign::Loops => "equals its neighbor as if by chance",
+        }
+    }
+
+    /// The evidence that a rival needs. With `None`, any columns of ids will do.
+    fn needs(self) -> Option<f64> {
+        match self {
+            Sign::Named | Sign::Keyword | Sign::Clock => None,
+            Sign::Measure | Sign::Rises | Sign::Label => Some(1.0),
+            Sign::RowNumber => Some(2.0),
+            Sign::FewValues => Some(3.0),
+            Sign::Apart => Some(NO_ACCIDENT),
+            Sign::Loops => Some(14.0),
+        }
+    }
+}
+
+impl Sample<'_> {
+    /// The ends of a table with two columns or more: those that the names give, or else the first
+    /// two after any row numbers, unless the evidence is against them.
+    pub(in crate::input) fn ends(&self) -> Result<[usize; 2], Doubt> {
+        let names: Vec<_> = self.columns.iter().map(|column| column.name.to_owned()).collect();
+        if let Some(ends) = names::ends(&names) {
+            return Ok(ends);
+        }
+        let numbered = self.columns.len() > 2
+            && !names[0].is_empty()
+            && names::is_row_number(&names[0])
+            && self.columns[0].never_repeats();
+        self.check(if numbered { [1, 2] } else { [0, 1] }, &[])
+    }
+
+    /// The `usual` ends if they are plausible, or a pair that both its names and its values
+    /// vouch for. The `taken` columns are known to be something else.
+    pub(super) fn check(&self, usual: [usize; 2], taken: &[usize]) -> Result<[usize; 2], Doubt> {
+        let own = self.pair(usual);
+        if own.a.rows() == 0 {
+            return Ok(usual);
+        }
+        let names: Vec<_> = self.columns.iter().map(|column| column.name).collect();
+        let twins = names::twins(&names);
+        if !twins.contains(&usual)
+            && (own.is_apart() || own.a.kind != own.b.kind)
+            && let Some(ends) = self.most_telling(&twins, taken)
+        {
+            return Ok(ends);
+        }
+        let last = self.columns.len().min(SEARCHED_COLUMNS);
+        let free = |at: &usize| !taken.contains(at) && may_hold_ids(&self.columns[*at]);
+        let free: Vec<_> = (usual[0]..last).filter(free).collect();
+        let rivals = free.iter().flat_map(|&a| free.iter().map(move |&b| [a, b]));
+        let rivals = rivals.filter(|&[a, b]| a < b && [a, b] != usual);
+        let doubts = rivals.filter_map(|rival| self.weigh(usual, &own, rival));
+        match doubts.reduce(|best, next| if next.0 > 2.0 * best.0.max(1.0) { next } else { best }) {
+            Some((_, doubt)) if twins.contains(&doubt.better) => Ok(doubt.better),
+            Some((_, doubt)) => Err(doubt),
+            None => Ok(usual),
+        }
+    }
+
+    /// Of the pairs with twin names that share ids, the first that tells most vertices apart.
+    fn most_telling(&self, twins: &[[usize; 2]], taken: &[usize]) -> Option<[usize; 2]> {
+        let free = twins.iter().rev().filter(|twin| !twin.iter().any(|at| taken.contains(at)));
+        let pairs = free.map(|&twin| (twin, self.pair(twin))).filter(|(_, pair)| {
+            let ids = is_no_accident(pair) || pair.shared > 0 && names::is_id(pair.a.name);
+            ids && may_hold_ids(pair.a) && may_hold_ids(pair.b) && !loops_abound(pair)
+        });
+        let vertices = |pair: &Pair| pair.a.distinct() + pair.b.distinct() - pair.shared;
+        pairs.max_by_key(|(_, pair)| vertices(pair)).map(|(twin, _)| twin)
+    }
+
+    /// The evidence for a rival, if it is enough.
+    fn weigh(&self, usual: [usize; 2], own: &Pair, better: [usize; 2]) -> Option<(f64, Doubt)> {
+        let rival = self.pair(better);
+        let evidence = self.evidence(own, &rival);
+        let mut doubts = (0..2).filter(|&end| !better.contains(&usual[end])).map(|end| {
+            let sign = self.sign([usual[end], usual[1 - end]], own, &rival)?;
+            let enough = sign.needs().is_none_or(|needed| evidence.is_some_and(|e| e >= needed));
+            enough.then_some(Doubt { better, suspect: usual[end], sign })
+        });
+        // Each column that is replaced must be suspect, and so must not be kept.
+        let doubt = doubts.next()??;
+        let kept = usual.iter().filter(|at| better.contains(at));
+        let sound = kept.into_iter().all(|&at| !names::describes(self.columns[at].name));
+        (sound && doubts.all(|other| other.is_some())).then(|| (evidence.unwrap_or(0.0), doubt))
+    }
+
+    /// The strongest sign against the `suspect`, one of the two columns of `own`.
+    fn sign(&self, [suspect, other]: [usize; 2], own: &Pair, rival: &Pair) -> Option<Sign> {
+        let (column, neighbor) = (&self.columns[suspect], &self.columns[other]);
+        let rows = column.rows();
+        let fewest = rival.a.distinct().min(rival.b.distinct());
+        let repeats = || 10 * own.distinct() <= 9 * rows && 2 * rival.distinct() > own.distinct();
+        let few = rival.a.distinct().max(rival.b.distinct()) >= (3 * column.distinct()).max(6)
+            && column.distinct() < fewest;
+        let integers = [rival.a.kind, rival.b.kind] == [Kind::Integers; 2];
+        let past_ids = integers && column.most > 1.3 * rival.a.most.max(rival.b.most);
+        let has_gaps = column.most - column.least >= 1.5 * column.distinct() as f64;
+        let timed = column.kind == Kind::Dates || column.is_sorted() && (has_gaps || !self.whole);
+        let only_ordered = own.overlap >= 0.25 && own.is_ordered() && !rival.is_ordered();
+        let is_pair = only_ordered || avoidance(own) >= avoidance(rival).clamp(3.0, 6.0);
+        let unlike = own.is_apart() || column.kind != neighbor.kind;
+        Some(if names::describes(column.name) && own.shared == 0 || names::is_layer(column.name) {
+            Sign::Named
+        } else if is_pair {
+            return None;
+        } else if integers
+            && suspect < other
+            && column.kind == Kind::Text
+            && column.distinct() == 1
+            && (column.is_always("e") || rival.shared > 1 && avoidance(rival) > 0.0 && repeats())
+        {
+            Sign::Keyword
+        } else if column.is_clock() && !neighbor.is_clock() && timed && has_many_ids(rival) {
+            Sign::Clock
+        } else if column.kind == Kind::Fractions && neighbor.kind != Kind::Fractions {
+            Sign::Measure
+        } else if column.rises() && past_ids && (has_gaps || rival.is_ordered()) {
+            Sign::Rises
+        } else if few && column.distinct() > 1 && self.is_label(suspect, other) {
+            Sign::Label
+        } else if column.never_repeats() && (past_ids || column.counts_rows() && !self.whole) {
+            Sign::RowNumber
+        } else if few && repeats() {
+            Sign::FewValues
+        } else if rival.b.rises() && !is_no_accident(rival) {
+            // The steps of a clock run through the ids, and may well avoid them.
+            return None;
+        } else if unlike || few || past_ids {
+            Sign::Apart
+        } else if own.loops > 0 && !loops_abound(own) {
+            Sign::Loops
+        } else {
+            return None;
+        })
+    }
+
+    fn is_label(&self, column: usize, of: usize) -> bool {
+        self.pair([of, column]).first_determines_second()
+    }
+
+    /// How much speaks for `rival` as the ends, roughly as the logarithm of the odds, if anything.
+    fn evidence(&self, own: &Pair, rival: &Pair) -> Option<f64> {
+        let (a, b) = (rival.a, rival.b);
+        let is_new = |column| ![own.a, own.b].iter().any(|&old| std::ptr::eq(old, column));
+        let both_new = is_new(a) && is_new(b);
+        let by_chance = avoidance(rival) < 0.0;
+        // Classes of the ends share their values too, and so do the start and end of a contact.
+        let describes = both_new && (by_chance || rival.is_ordered() || a.is_clock())
+            || !a.never_repeats() && rival.first_determines_second() && b.distinct() < a.distinct();
+        if a.kind != b.kind || loops_abound(rival) || describes {
+            return None;
+        }
+        if is_no_accident(rival) {
+            return Some(NO_ACCIDENT + avoidance(rival).max(0.0));
+        }
+        // The leaves of a star meet any small numbers.
+        if a.kind != Kind::Integers || a.never_repeats() || b.never_repeats() {
+            return None;
+        }
+        let ordered = rival.is_ordered();
+        let alike = rival.shared >= 3 && rival.overlap >= if ordered { 0.4 } else { 0.75 };
+        // The head of a sorted list holds only the first few sources.
+        let starts_alike = !self.whole
+            && a.rises()
+            && (b.least - a.least).abs() <= (b.most - b.least) / 50.0
+            && a.most <= b.most
+            && rival.distinct() == a.rows();
+        let common = if starts_alike { a.distinct() } else { rival.shared };
+        let breadth = (common as f64 / 10.0).min(3.0);
+        let weight = if ordered { 3.0 } else { 1.0 };
+        (alike || starts_alike || spans_agree(a, b)).then(|| breadth + weight * avoidance(rival))
+    }
+}
+
+fn may_hold_ids(column: &Column) -> bool {
+    matches!(column.kind, Kind::Integers | Kind::Text)
+        && column.is_filled()
+        && !names::describes(column.name)
+}
+
+/// Whether both columns have more values than a rating or a flag, or share them.
+fn has_many_ids(pair: &Pair) -> bool {
+    let many = |column: &Column| column.distinct() > 10 && !column.is_clock();
+    !loops_abound(pair)
+        && (many(pair.a) && many(pair.b) && pair.shared > 0
+            || pair.shared > 5
+            || is_no_accident(pair))
+}
+
+/// Whether the columns share names, or numbers that are too large to be weights.
+fn is_no_accident(pair: &Pair) -> bool {
+    let (a, b) = (pair.a, pair.b);
+    let wide = 4 * pair.shared >= a.distinct().max(b.distinct());
+    match [a.kind, b.kind] {
+        [Kind::Text, Kind::Text] => pair.shared >= 2 && wide || pair.shared >= 10,
+        [Kind::Integers, Kind::Integers] => {
+            pair.shared >= 3 && wide && a.least.min(b.least) >= 100.0
+        }
+        _ => false,
+    }
+}
+
+/// Whether two columns of many numbers start and end at about the same ones.
+fn spans_agree(a: &Column, b: &Column) -> bool {
+    let span = a.most.max(b.most) - a.least.min(b.least);
+    let values = a.distinct().min(b.distinct()) as f64;
+    values >= 30.0
+        && (a.least - b.least).abs() <= span * (2.0 / values).max(0.01)
+        && (a.most - b.most).abs() <= span / 10.0
+}
+
+fn loops_abound(pair: &Pair) -> bool {
+    pair.loops > 1 && 4 * pair.loops > pair.a.rows()
+}
+
+/// How many fewer loops there are than chance would give. It is negative if chance explains them.
+fn avoidance(pair: &Pair) -> f64 {
+    let loops = pair.loops as f64;
+    if 4.0 * loops <= pair.chance_loops {
+        pair.chance_loops - 3.0 * loops
+    } else if loops > 4.0 * pair.chance_loops + 4.0 {
+        0.0
+    } else {
+        -2.0
+    }
+}

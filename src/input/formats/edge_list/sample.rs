@@ -1,0 +1,174 @@
+//! The first rows of a table, column by column, and what can be measured on them.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::cells::{is_missing, value};
+use crate::input::dates::{DateOrder, date};
+
+/// Columns past this one are not looked at.
+pub(in crate::input) const MOST_COLUMNS: usize = 64;
+
+/// The first rows of a table of any format, as text.
+pub(in crate::input) struct Sample<'a> {
+    pub(super) columns: Vec<Column<'a>>,
+    /// Whether the table has no more rows.
+    pub(super) whole: bool,
+}
+
+impl<'a> Sample<'a> {
+    /// Takes each column's name, or "", and its cells. All columns have one length.
+    pub(in crate::input) fn new(
+        columns: impl IntoIterator<Item = (&'a str, Vec<&'a str>)>,
+        whole: bool,
+    ) -> Sample<'a> {
+        let columns = columns.into_iter().take(MOST_COLUMNS);
+        Sample { columns: columns.map(|(name, cells)| Column::new(name, cells)).collect(), whole }
+    }
+
+    pub(super) fn pair(&self, [a, b]: [usize; 2]) -> Pair<'_> {
+        Pair::new(&self.columns[a], &self.columns[b])
+    }
+}
+
+/// What nine in ten of a column's cells are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Integers,
+    /// Numbers, some with a fraction.
+    Fractions,
+    Dates,
+    Text,
+}
+
+pub(super) struct Column<'a> {
+    pub name: &'a str,
+    pub kind: Kind,
+    cells: Vec<&'a str>,
+    /// How often each value occurs, but for the missing ones.
+    counts: HashMap<&'a str, usize>,
+    /// The cells' rough values, if they are numbers.
+    numbers: Vec<f64>,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl<'a> Column<'a> {
+    fn new(name: &'a str, cells: Vec<&'a str>) -> Column<'a> {
+        let mut counts = HashMap::new();
+        cells.iter().for_each(|&cell| *counts.entry(cell).or_insert(0) += 1);
+        counts.retain(|cell, _| !is_missing(cell));
+        let mut numbers: Vec<_> = cells.iter().filter_map(|cell| value(cell)).collect();
+        let is_date = |cell: &&str| {
+            cell.len() > 5 && DateOrder::ALL.iter().any(|&order| date(cell, order).is_some())
+        };
+        let kind = if numbers.is_empty() || 10 * numbers.len() < 9 * counts.values().sum::<usize>()
+        {
+            numbers.clear();
+            if cells.iter().take(20).all(is_date) { Kind::Dates } else { Kind::Text }
+        } else if numbers.iter().any(|number| number.fract() != 0.0) {
+            Kind::Fractions
+        } else {
+            Kind::Integers
+        };
+        let least = numbers.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = numbers.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        Column { name, kind, cells, counts, numbers, least, most }
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub(super) fn distinct(&self) -> usize {
+        self.counts.len()
+    }
+
+    pub(super) fn never_repeats(&self) -> bool {
+        self.distinct() == self.rows()
+    }
+
+    /// Whether nine in ten rows have a value.
+    pub(super) fn is_filled(&self) -> bool {
+        10 * self.counts.values().sum::<usize>() >= 9 * self.rows()
+    }
+
+    /// Whether every row holds this.
+    pub(super) fn is_always(&self, text: &str) -> bool {
+        self.counts.get(text) == Some(&self.rows())
+    }
+
+    /// Whether these are numbers that never fall.
+    pub(super) fn is_sorted(&self) -> bool {
+        !self.numbers.is_empty() && self.numbers.is_sorted()
+    }
+
+    pub(super) fn rises(&self) -> bool {
+        self.is_sorted() && self.distinct() > 2
+    }
+
+    /// Whether each number is one more than the last.
+    pub(super) fn counts_rows(&self) -> bool {
+        self.rises() && self.never_repeats() && self.most - self.least + 1.0 == self.rows() as f64
+    }
+
+    /// Whether these are dates, or could be the seconds since 1970 of the years from 1990 to 2040,
+    /// or their thousandths and so on.
+    pub(super) fn is_clock(&self) -> bool {
+        let within = |unit: f64| self.least >= 6.3e8 * unit && self.most <= 2.2e9 * unit;
+        self.kind == Kind::Dates
+            || !self.numbers.is_empty() && [1.0, 1e3, 1e6, 1e9].into_iter().any(within)
+    }
+}
+
+/// Two columns, as if they were the ends.
+pub(super) struct Pair<'a> {
+    pub a: &'a Column<'a>,
+    pub b: &'a Column<'a>,
+    /// The values that both columns hold.
+    pub shared: usize,
+    /// The lesser of the two columns' shares of cells whose value the other column holds too.
+    pub overlap: f64,
+    pub loops: usize,
+    /// The loops to expect if the columns had nothing to do with each other.
+    pub chance_loops: f64,
+}
+
+impl<'a> Pair<'a> {
+    fn new(a: &'a Column<'a>, b: &'a Column<'a>) -> Pair<'a> {
+        let both = a.counts.iter().filter_map(|(cell, &own)| Some([own, *b.counts.get(cell)?]));
+        let both: Vec<_> = both.collect();
+        let share = |of: fn(&[usize; 2]) -> usize| {
+            both.iter().map(of).sum::<usize>() as f64 / a.rows().max(1) as f64
+        };
+        let rows = a.cells.iter().zip(&b.cells);
+        Pair {
+            a,
+            b,
+            shared: both.len(),
+            overlap: share(|counts| counts[0]).min(share(|counts| counts[1])),
+            loops: rows.filter(|(a, b)| a == b && !is_missing(a)).count(),
+            chance_loops: share(|counts| counts[0] * counts[1]),
+        }
+    }
+
+    /// The number of different rows.
+    pub(super) fn distinct(&self) -> usize {
+        self.a.cells.iter().zip(&self.b.cells).collect::<HashSet<_>>().len()
+    }
+
+    /// Whether the smaller number is always on the same side.
+    pub(super) fn is_ordered(&self) -> bool {
+        let rows = || self.a.numbers.iter().zip(&self.b.numbers);
+        rows().len() >= 8 && (rows().all(|(a, b)| a < b) || rows().all(|(a, b)| a > b))
+    }
+
+    /// Whether the first column repeats itself, and always with the same value in the second.
+    pub(super) fn first_determines_second(&self) -> bool {
+        self.a.rows() >= self.a.distinct() + 4 && self.distinct() == self.a.distinct()
+    }
+
+    /// Whether the columns share next to nothing.
+    pub(super) fn is_apart(&self) -> bool {
+        10 * self.shared < self.a.distinct().min(self.b.distinct())
+    }
+}

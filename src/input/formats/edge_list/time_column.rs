@@ -1,0 +1,202 @@
+//! Picks the columns of an event's source, target and time, and the way to read its dates.
+
+use super::head::{Row, usual_width};
+use super::layout::Layout;
+use super::names::{self, TimeName};
+use super::sample::{Kind, Sample};
+use super::{ends, sizes};
+use crate::error::Result;
+use crate::input::dates::{DateOrder, date, is_compact};
+
+/// The most columns that one date is spread over, as in `Feb 5 2024 2:30 PM`.
+const WIDEST_DATE: usize = 6;
+/// In fewer rows, a column may well rise by chance.
+const FEWEST_RISING: usize = 6;
+
+fn joined(row: &Row, column: usize, count: usize) -> String {
+    (column..column + count).map(|at| row.cell(at)).collect::<Vec<_>>().join(" ")
+}
+
+/// The columns from this one on that together hold a date, if they do.
+pub(super) fn date_width(layout: &Layout, column: usize) -> Option<usize> {
+    let body = &layout.body()[..layout.body().len().min(50)];
+    let most = if layout.dialect.mark() == " " { WIDEST_DATE } else { 2 }
+        .min(usual_width(body).saturating_sub(column));
+    if !body.is_empty() && layout.body().iter().all(|row| is_compact(row.cell(column))) {
+        let has_clock = |row: &Row| date(&joined(row, column, 2), DateOrder::Ymd).is_some();
+        return Some(if most > 1 && body.iter().all(has_clock) { 2 } else { 1 });
+    }
+    // Numbers in columns of their own are no date.
+    let is_marked = |text: &str| {
+        text.contains(['/', ':', 'T'])
+            || text.matches(['-', '.']).count() >= 2 && !text.contains(' ')
+            || text.contains(char::is_alphabetic)
+    };
+    let is_date = |row: &Row, count| {
+        let text = joined(row, column, count);
+        (is_marked(row.cell(column))
+            || count > 2 && row.cell(column + 1).starts_with(char::is_alphabetic))
+            && DateOrder::ALL.iter().any(|&order| date(&text, order).is_some())
+    };
+    (1..=most)
+        .rev()
+        .find(|&count| 2 * body.iter().filter(|row| is_date(row, count)).count() > body.len())
+}
+
+/// The columns that could hold the times, by what speaks for them.
+struct Candidates {
+    named: Vec<usize>,
+    /// Their names only have a word for a time in them, as `talk_time` has.
+    hinted: Vec<usize>,
+    dates: Vec<usize>,
+    /// Dates, and numbers of the size of today's seconds since 1970.
+    clocks: Vec<usize>,
+    rising: Vec<usize>,
+}
+
+impl Candidates {
+    fn find(layout: &Layout, sample: &Sample, named_ends: Option<[usize; 2]>) -> Candidates {
+        let (mut free, mut dates, mut covered) = (Vec::new(), Vec::new(), 0);
+        for column in 0..sample.columns.len() {
+            if column >= covered && named_ends.is_none_or(|ends| !ends.contains(&column)) {
+                free.push(column);
+                if let Some(count) = date_width(layout, column) {
+                    dates.push(column);
+                    covered = column + count;
+                }
+            }
+        }
+        let those = |passes: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            free.iter().copied().filter(|&at| passes(at)).collect()
+        };
+        let column = |at: usize| &sample.columns[at];
+        let is_readable =
+            |at| column(at).kind != Kind::Text || dates.contains(&at) || layout.body().len() < 10;
+        let called =
+            |how| those(&|at| names::time(column(at).name) == Some(how) && is_readable(at));
+        Candidates {
+            named: called(TimeName::Sure),
+            hinted: called(TimeName::Possible),
+            clocks: those(&|at| dates.contains(&at) || column(at).is_clock()),
+            rising: those(&|at| column(at).rises() && column(at).rows() >= FEWEST_RISING),
+            dates,
+        }
+    }
+
+    /// The time column, where it is plain.
+    fn plain(&self) -> Option<usize> {
+        let is_clock = |at: &usize| self.clocks.contains(at);
+        let hinted: Vec<_> = self.hinted.iter().copied().filter(is_clock).collect();
+        match (&self.named[..], &hinted[..], &self.dates[..]) {
+            // Beside dates, small numbers that are called `time` may be durations.
+            ([at], _, dates) => {
+                (dates.is_empty() || is_clock(at) || self.rising.contains(at)).then_some(*at)
+            }
+            ([], [at], _) | ([], [], [at]) => Some(*at),
+            ([], [], []) if self.clocks.is_empty() => only(&self.hinted),
+            _ => None,
+        }
+    }
+
+    /// The column to suggest, among those that are no `ends`.
+    fn likely(&self, ends: [usize; 2]) -> Option<usize> {
+        let besides = |columns: &Vec<usize>| -> Vec<usize> {
+            columns.iter().copied().filter(|at| !ends.contains(at)).collect()
+        };
+        let lists = [&self.dates, &self.clocks, &self.rising].map(besides);
+        only(lists.iter().find(|list| !list.is_empty())?)
+    }
+}
+
+fn only(columns: &[usize]) -> Option<usize> {
+    columns.first().copied().filter(|_| columns.len() == 1)
+}
+
+/// The columns of the source, the target and the time, where they are plain.
+pub(super) fn guess(layout: &Layout) -> Result<[usize; 3]> {
+    let (body, named_ends) = (layout.body(), ends::by_names(layout));
+    let width = if body.is_empty() { layout.names.len().max(3) } else { usual_width(body) };
+    if width < 3 {
+        return Err(layout.refusal(
+            "events need a source, a target and a time, but there are fewer than three columns; \
+             check the file and its `delimiter`",
+        ));
+    }
+    let sample = layout.sample(width);
+    let candidates = Candidates::find(layout, &sample, named_ends);
+    let konect = sizes::konect(layout)?.is_some();
+    let time = candidates.plain().or((konect && width == 4).then_some(3));
+    let taken = time.map_or(0..0, |time| time..time + date_width(layout, time).unwrap_or(1));
+    let unsure = |cause: &str, columns: Option<[usize; 3]>| {
+        let remedy = match columns.map(|columns| columns.map(|column| column + 1)) {
+            Some([a, b, time]) => format!(
+                "pass `columns={a},{b},{time}` if those are the source, the target and the time"
+            ),
+            None => "name the three columns with `columns=SOURCE,TARGET,TIME`".to_owned(),
+        };
+        layout.refusal(format!("{cause}{}; {remedy}", layout.first_rows()))
+    };
+    let found = match named_ends {
+        Some(ends) => Ok(ends),
+        None if konect => Ok([0, 1]),
+        None => ends::by_values(layout, &sample, &Vec::from_iter(taken))
+            .ok_or_else(|| unsure("it is not plain which columns hold the ends", None))?,
+    };
+    let [source, target] = *found.as_ref().unwrap_or_else(|doubt| &doubt.better);
+    let third = (width == 3 && !konect).then(|| 3usize.saturating_sub(source + target));
+    let third = third.filter(|&at| at < 3 && !names::is_no_time(layout.name(at)));
+    let unnamed = third.filter(|&at| at == 2 || named_ends.is_some());
+    let likely = time.or(candidates.likely([source, target])).or(third);
+    let likely = likely.filter(|&at| sample.columns[at].kind != Kind::Text || Some(at) == time);
+    let offer = likely.map(|time| [source, target, time]);
+    match (found, time.or(unnamed)) {
+        (Ok(_), Some(time)) => Ok([source, target, time]),
+        (Ok(_), None) => Err(unsure("it is not plain which column holds the times", offer)),
+        (Err(doubt), _) => Err(unsure(&doubt.cause(), offer)),
+    }
+}
+
+/// The order in which the head's dates can be read, if the others are ruled out or far-fetched.
+pub(super) fn date_order(layout: &Layout, column: usize, count: usize) -> Result<DateOrder> {
+    let texts: Vec<_> = layout.body().iter().map(|row| joined(row, column, count)).collect();
+    let read = |order| -> Vec<_> {
+        texts.iter().map(|text| date(text, order).map(|(time, _)| time)).collect()
+    };
+    let [dmy, mdy, ymd] = DateOrder::ALL.map(read);
+    let covers = |own: &[Option<_>], other: &[Option<_>]| {
+        own.iter().zip(other).all(|(own, other)| own.is_some() || other.is_none())
+    };
+    // `01/01/2024` reads the same both ways, but its neighbors in the file may not.
+    let could_swap = |text: &&String| {
+        text.split(['/', '-']).take(2).all(|part| matches!(part.parse::<u32>(), Ok(..100)))
+            && text.contains(['/', '-'])
+    };
+    let (order, times) =
+        if covers(&dmy, &mdy) { (DateOrder::Dmy, &dmy) } else { (DateOrder::Mdy, &mdy) };
+    // Days that are read as years scatter over decades.
+    let span =
+        |times: &[Option<_>]| Some(*times.iter().flatten().max()? - times.iter().flatten().min()?);
+    if covers(&ymd, &dmy) && covers(&ymd, &mdy) && ymd != *times {
+        if !covers(times, &ymd) {
+            return Ok(DateOrder::Ymd);
+        }
+        let rises = |times: &[Option<_>]| times.iter().flatten().is_sorted();
+        let likelier = |other| span(&ymd) < span(other) || rises(&ymd) && !rises(other);
+        if [&dmy, &mdy].into_iter().all(|other| !covers(other, &ymd) || likelier(other)) {
+            return Err(layout.refusal(format!(
+                "the year seems to come first in dates such as {:?}; pass `date_order=ymd` if so, \
+                 and else the order that they have",
+                texts[0]
+            )));
+        }
+    }
+    match (covers(&dmy, &mdy), covers(&mdy, &dmy), texts.iter().find(could_swap)) {
+        (true, true, Some(text)) => Err(layout.refusal(format!(
+            "day and month could be swapped in {text:?}; pass `date_order=dmy` or `date_order=mdy`"
+        ))),
+        (false, false, _) => Err(layout.refusal(
+            "some dates have the day first and some the month; write them all in one order",
+        )),
+        _ => Ok(order),
+    }
+}
