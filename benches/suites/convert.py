@@ -1,8 +1,9 @@
-"""`treelet convert` beside igraph, and how its time grows in each format."""
+"""`treelet convert` beside igraph, from Parquet, and how its time grows in each format."""
 
 import json
 import random
 from collections.abc import Iterator
+from pathlib import Path
 
 from harness import Bench, Command, duration, median, peer_python, ratio, run, size, table, treelet
 from writers import DENSE, SPARSE, Edges, Writer
@@ -16,6 +17,13 @@ start = time.perf_counter()
 graph = igraph.Graph.Read_Edgelist(sys.argv[1], directed=False)
 graph.simplify()
 print(time.perf_counter() - start)
+"""
+
+TO_PARQUET = """
+import sys
+from pyarrow import csv, parquet
+names = csv.ReadOptions(column_names=["source", "target"])
+parquet.write_table(csv.read_csv(sys.argv[1], names, csv.ParseOptions(delimiter=" ")), sys.argv[2])
 """
 
 
@@ -47,6 +55,22 @@ def growth_rows(
             path.unlink()
 
 
+def parquet_row(bench: Bench, text: Path) -> list[str]:
+    """Times one list of edges as text and as Parquet."""
+    inputs = [text, bench.work / "edges.parquet"]
+    run([peer_python(), "-c", TO_PARQUET, *inputs])
+    outputs = [bench.work / f"{name}.tlg" for name in ("text", "parquet")]
+    commands: list[Command] = [
+        [treelet(), "convert", path, "-qo", output]
+        for path, output in zip(inputs, outputs, strict=True)
+    ]
+    plain, columnar = map(median, bench.repeat(*commands))
+    if outputs[0].read_bytes() != outputs[1].read_bytes():
+        raise AssertionError(f"{inputs[1]} gave another graph than {text}")
+    times = [duration(plain.seconds), duration(columnar.seconds)]
+    return [*times, ratio(plain.seconds / columnar.seconds)]
+
+
 def report(bench: Bench) -> Iterator[str]:
     """Measures, and yields the section."""
     text = bench.powerlaw_graph(1_000_000, 10_000_000)
@@ -64,6 +88,8 @@ def report(bench: Bench) -> Iterator[str]:
     row += [size(own.peak_bytes), size(peer.peak_bytes)]
     header = ["treelet", "igraph", "speed-up", "treelet's peak", "igraph's peak"]
     yield table(header, [row], labels=0)
+    yield "The same edges on all threads, as text and as Parquet with pyarrow's defaults."
+    yield table(["text", "Parquet", "speed-up"], [parquet_row(bench, text)], labels=0)
     yield (
         f"`treelet convert` on random graphs of about {EDGES[0]:,} and {EDGES[1]:,} edges in each "
         "format. The larger has ten times the vertices, or in the last two formats ten times the "

@@ -6,11 +6,14 @@
 //! | `encoding`, `foreign`, `xml` | those bytes as UTF-8, or the name of what they are instead |
 //! | `text`, `parallel` | whole lines: one at a time, or in chunks for all threads |
 //! | `formats` | a file for each format, which turns lines into batches |
+//! | `columnar` | Parquet and Arrow, which go from bytes to batches with no text between |
 //! | `time`, `dates` | the times of events |
 //! | `respell` | ids as numbers, and the sides of a bipartite graph |
 //! | `sink` | the batches, and what takes them |
 
 mod archive;
+#[cfg_attr(not(feature = "columnar"), path = "columnar/absent.rs")]
+mod columnar;
 mod compression;
 mod dates;
 mod digits;
@@ -56,6 +59,14 @@ pub(crate) struct Reading<'a> {
     pub chunk_bytes: usize,
 }
 
+/// What the rows of an input stand for.
+#[derive(Clone, Copy)]
+enum Content {
+    Edges,
+    /// With the order of their dates, if it is given.
+    Events(Option<DateOrder>),
+}
+
 /// What was decided and dropped, as the clauses of one note.
 #[derive(Default)]
 pub(crate) struct Report {
@@ -82,6 +93,12 @@ impl Report {
         }
     }
 
+    /// Makes the day the unit of time.
+    fn count_days(&mut self) {
+        self.counts_days = true;
+        self.say("took numbers of eight digits as dates, so the unit of time is the day");
+    }
+
     pub(crate) fn sentence(&self) -> String {
         self.clauses.join("; ")
     }
@@ -92,7 +109,7 @@ pub(crate) fn read(
     sources: impl Iterator<Item = Result<Source>>,
     reading: &Reading,
 ) -> Result<Report> {
-    read_with(sources, reading, formats::read)
+    read_content(sources, Content::Edges, reading)
 }
 
 /// Reads events into the reading's sink.
@@ -101,15 +118,31 @@ pub(crate) fn read_events(
     order: Option<DateOrder>,
     reading: &Reading,
 ) -> Result<Report> {
-    read_with(std::iter::once(Ok(source)), reading, |source, reading, report| {
-        formats::read_events(source, order, reading, report)
-    })
+    read_content(std::iter::once(Ok(source)), Content::Events(order), reading)
 }
 
-fn read_with(
-    sources: impl Iterator<Item = Result<Source>>,
+fn read_part(
+    mut source: Source,
+    content: Content,
     reading: &Reading,
-    parse: impl Fn(Source, &Reading, &mut Report) -> Result<()>,
+    report: &mut Report,
+) -> Result<()> {
+    if let Some(format) = foreign::columnar_format(&mut source, reading.options)? {
+        return columnar::read(source, format, content, reading, report);
+    }
+    let guess = encoding::decode(&mut source, reading.options, report)?;
+    match content {
+        Content::Edges => formats::read(source, reading, report)?,
+        Content::Events(order) => formats::read_events(source, order, reading, report)?,
+    }
+    guess.tell(report);
+    Ok(())
+}
+
+fn read_content(
+    sources: impl Iterator<Item = Result<Source>>,
+    content: Content,
+    reading: &Reading,
 ) -> Result<Report> {
     let sink = &respell::Respell {
         sink: reading.sink,
@@ -118,12 +151,10 @@ fn read_with(
     };
     let (reading, mut report) = (&Reading { sink, ..*reading }, Report::default());
     for (part, source) in sources.enumerate() {
-        let mut source = source?;
+        let source = source?;
         source.wrappings.iter().for_each(|wrapping| report.say(wrapping));
-        let guess = encoding::decode(&mut source, reading.options, &mut report)?;
         let name = source.name().to_owned();
-        parse(source, reading, &mut report)?;
-        guess.tell(&mut report);
+        read_part(source, content, reading, &mut report)?;
         if sink.is_mixed() {
             let problem = "some of the parts are bipartite and some are not; pass \
                            `bipartite=true` if all of them are";

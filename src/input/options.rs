@@ -64,7 +64,7 @@ pub enum IdKind {
     Number,
 }
 
-/// A text format for graphs.
+/// A format for graphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InputFormat {
@@ -92,10 +92,14 @@ pub enum InputFormat {
     Gml,
     /// GraphML.
     GraphMl,
+    /// Apache Parquet.
+    Parquet,
+    /// Apache Arrow's IPC file, which is Feather 2, or its IPC stream.
+    Arrow,
 }
 
 impl InputFormat {
-    pub(crate) const ALL: [InputFormat; 12] = {
+    pub(crate) const ALL: [InputFormat; 14] = {
         use InputFormat::*;
         [
             EdgeList,
@@ -110,6 +114,8 @@ impl InputFormat {
             Graph6,
             Gml,
             GraphMl,
+            Parquet,
+            Arrow,
         ]
     };
 
@@ -128,6 +134,8 @@ impl InputFormat {
             InputFormat::Graph6 => "graph6",
             InputFormat::Gml => "gml",
             InputFormat::GraphMl => "graphml",
+            InputFormat::Parquet => "parquet",
+            InputFormat::Arrow => "arrow",
         }
     }
 }
@@ -143,6 +151,7 @@ impl FromStr for InputFormat {
             "adjacencylist" => "adjlist",
             "adjacencymatrix" => "matrix",
             "matrixmarket" => "mtx",
+            "feather" => "arrow",
             "g6" => "graph6",
             name => name,
         };

@@ -80,6 +80,32 @@ impl Source {
         Ok(source)
     }
 
+    /// Bytes that are already in memory.
+    #[cfg(feature = "columnar")]
+    pub(super) fn of_bytes(name: &str, bytes: Vec<u8>) -> Source {
+        Source {
+            name: name.to_owned(),
+            suffix: String::new(),
+            reader: Box::new(io::Cursor::new(bytes)),
+            wrappings: Vec::new(),
+            plain_file: None,
+            ahead: Vec::new(),
+            ahead_at: 0,
+            ended: false,
+            failure: None,
+            progress: Arc::default(),
+        }
+    }
+
+    /// A regular file with all the bytes: the input itself, or else a temporary copy.
+    #[cfg(feature = "columnar")]
+    pub(super) fn whole_file(&mut self, context: &Context) -> Result<Arc<File>> {
+        match self.plain_file.take() {
+            Some(file) => Ok(file),
+            None => Ok(Stored::copy_of(self.take_rest(), context)?.file),
+        }
+    }
+
     /// Takes off the outermost wrapping, and tells whether there was one.
     fn unwrap_once(&mut self, stored: &Stored, context: &Context) -> Result<bool> {
         let head = self.peek(archive::SIGNATURE_BYTES)?;

@@ -30,7 +30,7 @@ pub(super) fn broken(error: io::Error, kind: &str, file: &str) -> Error {
 /// The bytes as they are stored.
 #[derive(Clone)]
 pub(super) struct Stored {
-    file: Arc<File>,
+    pub file: Arc<File>,
     name: PathBuf,
     may_block: bool,
     context: Context,

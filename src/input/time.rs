@@ -33,6 +33,12 @@ pub(crate) fn decimal(text: &str) -> Option<Time> {
     is_number.then_some(if mantissa.starts_with('-') { -value } else { value })
 }
 
+/// So many ticks, each as long as `tick`, if that is within the range of times.
+#[cfg(feature = "columnar")]
+pub(super) fn of_ticks(ticks: i64, tick: Time) -> Option<Time> {
+    Time::from(ticks).checked_mul(tick).filter(|time| (-LARGEST..=LARGEST).contains(time))
+}
+
 /// A time that is not negative, with no more digits than it needs.
 pub(crate) fn spelled(time: Time) -> String {
     format!("{}.{:018}", time / ONE, time % ONE)

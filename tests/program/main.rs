@@ -2,6 +2,8 @@
 
 mod accuracy;
 mod bad_input;
+#[cfg(feature = "columnar")]
+mod columnar;
 mod common;
 mod crashes;
 mod exact;

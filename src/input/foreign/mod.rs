@@ -1,7 +1,8 @@
-//! Files that we do not read: what they are, and what to do with them.
+//! Files that are not the text of a graph: what they are, and what to do with them.
 
-use super::xml;
+use super::{InputFormat, ReadOptions, Source, xml};
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
 
 /// What a file is, and the remedy.
 type Kind = (&'static str, &'static str);
@@ -12,10 +13,6 @@ const UNPACK: &str = "unpack it first";
 const FIND_DATA: &str = "check that it is the right file";
 const TO_GRAPHML: &str = "save the graph as GraphML or as an edge list, with Gephi or NetworkX";
 
-const ARROW: Kind = (
-    "an Arrow or Feather file",
-    "write the edges as CSV, as with pandas.read_feather(FILE).to_csv(OUT, index=False)",
-);
 const R_DATA: Kind = ("R data (RData or RDS)", "load it in R and write the edges with write.csv");
 const HTML: Kind = (
     "an HTML page",
@@ -23,16 +20,51 @@ const HTML: Kind = (
 );
 const JSON: Kind = ("JSON", "write the edges as CSV, or save the graph as GraphML");
 
+/// Parquet or Arrow, if the first bytes show it. A format that the options name must agree.
+pub(super) fn columnar_format(
+    source: &mut Source,
+    options: &ReadOptions,
+) -> Result<Option<InputFormat>> {
+    use InputFormat::{Arrow, EdgeList, Parquet};
+    let found = match source.peek(8)? {
+        // Thrift's mark of a first field, of a page or of the footer.
+        [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Parquet),
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] => Some(Arrow),
+        [0xff, 0xff, 0xff, 0xff, _, _, _, 0] => Some(Arrow),
+        _ => None,
+    };
+    match (found, options.input_format) {
+        (None, Some(told @ (Parquet | Arrow))) => {
+            let name = told.name();
+            let problem = format!(
+                "it does not start as {name} does; check that it is the right file, or leave out \
+                 `input_format={name}`"
+            );
+            Err(Error::bad_input(source.name(), problem))
+        }
+        (Some(found), Some(told)) if told != found && told != EdgeList => {
+            Err(Error::Usage(format!(
+                "the format of {} is {}; leave out `input_format={}`",
+                verbatim(source.name()),
+                found.name(),
+                told.name()
+            )))
+        }
+        _ => Ok(found),
+    }
+}
+
 /// Refuses a binary file by its first bytes. No signature is one that a vertex's name could be.
 pub(super) fn refuse_signature(head: &[u8], file: &str) -> Result<()> {
     let starts = |signature: &[u8]| head.starts_with(signature);
     let kind = match head {
-        [b'P', b'A', b'R', b'1', 0x15, ..] => (
-            "a Parquet file",
-            "write the edges as CSV, as with pandas.read_parquet(FILE).to_csv(OUT, index=False)",
+        [b'P', b'A', b'R', b'E', _, _, _, 0, ..] => {
+            ("an encrypted Parquet file", "write the edges again without encryption")
+        }
+        _ if starts(b"FEA1\0") || starts(b"FEA1") && is_binary(head) => (
+            "a file of Feather 1",
+            "write it again, as with pandas.read_feather(FILE).to_parquet(OUT)",
         ),
-        _ if starts(b"ARROW1\0") || starts(b"FEA1\0") => ARROW,
-        [0xff, 0xff, 0xff, 0xff, _, _, _, 0, ..] => ARROW,
         [b'O', b'b', b'j', 1, 1..=8, ..] => ("an Avro file", EXPORT),
         _ if starts(b"\xd0\xcf\x11\xe0") => ("an Excel workbook (xls) or Office file", SAVE_SHEET),
         _ if starts(b"%PDF-1.") || starts(b"%PDF-2.") => ("a PDF document", FIND_DATA),

@@ -7,8 +7,8 @@ fn other_things_are_named() {
     let numbers: Vec<u8> = (0..200_u32).flat_map(u32::to_le_bytes).collect();
     let noise: Vec<u8> = (1..999_u32).map(|n| (n.wrapping_mul(0x9e37_79b9) >> 24) as u8).collect();
     let cases: [(&[u8], &str); _] = [
-        (b"PAR1\x15\x04\x15", "Parquet"),
-        (b"ARROW1\0\0\xff", "Arrow"),
+        (b"PARE\x40\0\0\0", "encrypted Parquet"),
+        (b"FEA1\0\0\0\0", "Feather 1"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Excel"),
         (b"%PDF-1.7\n1 0 obj\n", "PDF"),
         (b"\x93NUMPY\x01\0", "NumPy"),

@@ -20,6 +20,8 @@ mod words;
 use super::text::Text;
 use super::{DateOrder, InputFormat, Reading, Report, Source};
 use crate::error::{Error, Result};
+#[cfg(feature = "columnar")]
+pub(super) use edge_list::{cells::is_null, preview::Preview};
 use numbered::Reader;
 
 /// Reads one input, in the format that the options, else its content, else its suffix show.

@@ -56,7 +56,7 @@ pub(super) fn is_fraction(text: &str) -> bool {
 }
 
 /// Whether this is how databases and spreadsheets write a missing value, and no one a name.
-pub(super) fn is_null(text: &str) -> bool {
+pub(in crate::input) fn is_null(text: &str) -> bool {
     matches!(text, "\\N" | "NULL" | "<NA>" | "NaN") || CELL_ERRORS.contains(&text)
 }
 

@@ -10,7 +10,7 @@ use super::layout::Layout;
 use super::records::walk;
 
 use super::{ends, ignored, names, sizes};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::size_line::{Candidate, Claim, Mark};
 use crate::input::text::Text;
 use crate::input::{IdKind, Reading, Report};
@@ -29,7 +29,7 @@ pub(super) fn read(
     let two_sided = options.bipartite || konect.as_ref().is_some_and(|konect| konect.two_sided);
     let guessing =
         options.header.is_none() && !layout.has_header && konect.is_none() && !layout.is_mitab;
-    let chosen = options.columns.as_deref().map(|wanted| chosen(layout, wanted)).transpose()?;
+    let chosen = layout.given(options)?;
     if guessing && !two_sided {
         sizes::refuse_two_sides(layout)?;
     }
@@ -98,14 +98,6 @@ pub(super) fn read(
         });
     }
     Ok(())
-}
-
-fn chosen(layout: &Layout, wanted: &[String]) -> Result<[usize; 2]> {
-    if wanted.len() != 2 {
-        let count = wanted.len();
-        return Err(Error::Usage(format!("`columns` takes two columns, as in 1,2, not {count}")));
-    }
-    layout.columns(wanted).map(|columns| [columns[0], columns[1]])
 }
 
 /// If the first row has text ids unlike the others, and shares none: how many others share none.

@@ -8,9 +8,9 @@ use super::head::Row;
 use super::layout::Layout;
 use super::records::{Objection, Reader, raise, walk};
 use super::sizes;
-use super::time_column::{self, date_order, date_width};
-use crate::error::{Error, Result};
-use crate::input::dates::{DateOrder, date, is_compact};
+use super::time_column::EventColumns;
+use crate::error::Result;
+use crate::input::dates::{DateOrder, date};
 use crate::input::text::Text;
 use crate::input::time::{DAY, Time, decimal};
 use crate::input::{Batch, IdKind, Reading, Report};
@@ -35,21 +35,8 @@ pub(in crate::input) fn read(
     report: &mut Report,
 ) -> Result<()> {
     let layout = &Layout::find(&mut text, reading.options)?;
-    let [source, target, column] = match reading.options.columns.as_deref() {
-        Some(wanted @ [_, _, _]) => {
-            layout.columns(wanted).map(|columns| [columns[0], columns[1], columns[2]])?
-        }
-        Some(wanted) => {
-            return Err(Error::Usage(format!(
-                "`columns` takes three columns here, as in 1,2,3, not {}",
-                wanted.len()
-            )));
-        }
-        None => time_column::guess(layout)?,
-    };
-    let count = date_width(layout, column);
-    let order = |count| order.map_or_else(|| date_order(layout, column, count), Ok);
-    let dates = count.map(|count| Ok((order(count)?, count))).transpose()?;
+    let EventColumns { ends: [source, target], time: column, dates, counts_days } =
+        EventColumns::find(layout, order, reading.options)?;
     let mut edges = Edges::new(layout, layout.body(), [source, target], false);
     edges.any_text = reading.options.ids == Some(IdKind::Text);
     edges.two_sided =
@@ -67,17 +54,14 @@ pub(in crate::input) fn read(
         column + 1
     ));
     layout.skip_rows(&mut text, layout.top())?;
-    let is_day = |row: &Row| row.cell(column).len() == 8 && is_compact(row.cell(column));
-    let counts_days = count == Some(1) && layout.body().iter().all(is_day);
     let events = Events { edges, layout, column, dates, counts_days, zones: Default::default() };
     walk(text, layout, &events, reading, report)?;
     if events.zones.iter().all(|kind| kind.load(Relaxed)) {
         report.say("only some dates have a zone, and the others were taken as UTC");
     }
     report.has_dates = dates.is_some();
-    report.counts_days = counts_days;
     if counts_days {
-        report.say("took numbers of eight digits as dates, so the unit of time is the day");
+        report.count_days();
     }
     Ok(())
 }

@@ -186,6 +186,20 @@ impl Layout {
         usize::from(row_names && !body.iter().any(|row| is_fraction(row.cell(2))))
     }
 
+    /// The two columns of an edge or the three of an event, if the user gives them.
+    pub(super) fn given<const N: usize>(
+        &self,
+        options: &ReadOptions,
+    ) -> Result<Option<[usize; N]>> {
+        let Some(wanted) = &options.columns else { return Ok(None) };
+        if wanted.len() != N {
+            let due =
+                if N == 2 { "two columns, as in 1,2" } else { "three columns here, as in 1,2,3" };
+            return Err(Error::Usage(format!("`columns` takes {due}, not {}", wanted.len())));
+        }
+        Ok(self.columns(wanted)?.try_into().ok())
+    }
+
     /// The columns that the user names, or numbers from 1.
     pub(super) fn columns(&self, wanted: &[String]) -> Result<Vec<usize>> {
         let span = self.rows.iter().map(|row| row.span).max().unwrap_or(usize::MAX);

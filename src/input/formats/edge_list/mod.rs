@@ -9,7 +9,7 @@
 //! | walk the rows on all threads | `records`, `plain` |
 //! | turn them into edges | `edges`, `edge_rows`, `lists`, `matrix`, `events` |
 
-mod cells;
+pub(super) mod cells;
 mod delimiter;
 mod dialect;
 mod edge_rows;
@@ -28,6 +28,8 @@ mod mitab;
 pub(in crate::input) mod names;
 mod plain;
 pub(in crate::input) mod plausibility;
+#[cfg(feature = "columnar")]
+pub(super) mod preview;
 mod records;
 pub(in crate::input) mod sample;
 mod sizes;

@@ -82,20 +82,6 @@ impl Sign {
 }
 
 impl Sample<'_> {
-    /// The ends of a table with two columns or more: those that the names give, or else the first
-    /// two after any row numbers, unless the evidence is against them.
-    pub(in crate::input) fn ends(&self) -> Result<[usize; 2], Doubt> {
-        let names: Vec<_> = self.columns.iter().map(|column| column.name.to_owned()).collect();
-        if let Some(ends) = names::ends(&names) {
-            return Ok(ends);
-        }
-        let numbered = self.columns.len() > 2
-            && !names[0].is_empty()
-            && names::is_row_number(&names[0])
-            && self.columns[0].never_repeats();
-        self.check(if numbered { [1, 2] } else { [0, 1] }, &[])
-    }
-
     /// The `usual` ends if they are plausible, or a pair that both its names and its values
     /// vouch for. The `taken` columns are known to be something else.
     pub(super) fn check(&self, usual: [usize; 2], taken: &[usize]) -> Result<[usize; 2], Doubt> {

@@ -6,12 +6,39 @@ use super::names::{self, TimeName};
 use super::sample::{Kind, Sample};
 use super::{ends, sizes};
 use crate::error::Result;
+use crate::input::ReadOptions;
 use crate::input::dates::{DateOrder, date, is_compact};
 
 /// The most columns that one date is spread over, as in `Feb 5 2024 2:30 PM`.
 const WIDEST_DATE: usize = 6;
 /// In fewer rows, a column may well rise by chance.
 const FEWEST_RISING: usize = 6;
+
+/// Where a table's events are, and how their times are written.
+pub(in crate::input) struct EventColumns {
+    pub ends: [usize; 2],
+    pub time: usize,
+    /// For dates, their order and the columns that they take.
+    pub dates: Option<(DateOrder, usize)>,
+    /// Whether the dates are numbers such as `20240131`, whose unit is the day.
+    pub counts_days: bool,
+}
+
+impl EventColumns {
+    pub(super) fn find(
+        layout: &Layout,
+        order: Option<DateOrder>,
+        options: &ReadOptions,
+    ) -> Result<EventColumns> {
+        let [source, target, time] = layout.given(options)?.map_or_else(|| guess(layout), Ok)?;
+        let count = date_width(layout, time);
+        let order = |count| order.map_or_else(|| date_order(layout, time, count), Ok);
+        let dates = count.map(|count| order(count).map(|order| (order, count))).transpose()?;
+        let is_day = |row: &Row| row.cell(time).len() == 8 && is_compact(row.cell(time));
+        let counts_days = count == Some(1) && layout.body().iter().all(is_day);
+        Ok(EventColumns { ends: [source, target], time, dates, counts_days })
+    }
+}
 
 fn joined(row: &Row, column: usize, count: usize) -> String {
     (column..column + count).map(|at| row.cell(at)).collect::<Vec<_>>().join(" ")
@@ -113,7 +140,7 @@ fn only(columns: &[usize]) -> Option<usize> {
 }
 
 /// The columns of the source, the target and the time, where they are plain.
-pub(super) fn guess(layout: &Layout) -> Result<[usize; 3]> {
+fn guess(layout: &Layout) -> Result<[usize; 3]> {
     let (body, named_ends) = (layout.body(), ends::by_names(layout));
     let width = if body.is_empty() { layout.names.len().max(3) } else { usual_width(body) };
     if width < 3 {
@@ -157,7 +184,7 @@ pub(super) fn guess(layout: &Layout) -> Result<[usize; 3]> {
 }
 
 /// The order in which the head's dates can be read, if the others are ruled out or far-fetched.
-pub(super) fn date_order(layout: &Layout, column: usize, count: usize) -> Result<DateOrder> {
+fn date_order(layout: &Layout, column: usize, count: usize) -> Result<DateOrder> {
     let texts: Vec<_> = layout.body().iter().map(|row| joined(row, column, count)).collect();
     let read = |order| -> Vec<_> {
         texts.iter().map(|text| date(text, order).map(|(time, _)| time)).collect()

@@ -1,0 +1,19 @@
+//! Stands in for the readers of Parquet and Arrow in a build without them.
+
+use super::{Content, InputFormat, Reading, Report, Source};
+use crate::error::{Error, Result};
+
+pub(super) fn read(
+    source: Source,
+    format: InputFormat,
+    _: Content,
+    _: &Reading,
+    _: &mut Report,
+) -> Result<()> {
+    let problem = format!(
+        "its format is {}, which this build of treelet does not read; build it with the cargo \
+         feature \"columnar\", or write the edges as CSV",
+        format.name()
+    );
+    Err(Error::bad_input(source.name(), problem))
+}

@@ -1,0 +1,26 @@
+//! What Parquet and Arrow have in common.
+
+use std::io;
+
+use super::cells::{Cells, Kind};
+
+pub(super) struct Field {
+    pub name: String,
+    pub kind: Kind,
+}
+
+/// Columns whose rows come in groups: Parquet's row groups, or Arrow's record batches.
+pub(super) trait Table: Sync {
+    fn fields(&self) -> &[Field];
+
+    /// The number of rows in each group.
+    fn group_rows(&self) -> &[u64];
+
+    /// Starts to read a group's part of a column, whose kind is not [`Kind::Other`].
+    fn column(&self, group: usize, column: usize) -> io::Result<Box<dyn Column>>;
+}
+
+pub(super) trait Column: Send {
+    /// Appends the next `rows` cells, which the group must have.
+    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()>;
+}

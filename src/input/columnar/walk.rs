@@ -1,0 +1,180 @@
+//! Reads a table's rows on all threads.
+//!
+//! Several groups are open at once, each in a lane, and the budget sets how many. A thread holds a
+//! lane only while it decodes a block of rows, so all threads can share one large group. Of
+//! several faults, the one in the first row is reported.
+
+use std::io;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::cells::Cells;
+use super::file::TableFile;
+use super::rows::Rows;
+use super::table::{Column, Table};
+use crate::error::{Error, Result};
+use crate::input::{Batch, Reading, Report};
+use crate::store::lock;
+
+/// The rest of an open group.
+#[derive(Default)]
+struct Lane {
+    columns: Vec<Box<dyn Column>>,
+    /// Its rows, as numbered in the whole table from 0.
+    rows: std::ops::Range<u64>,
+}
+
+/// Rows that were decoded.
+struct Block {
+    first_row: u64,
+    /// How many blocks were begun before it.
+    place: u64,
+}
+
+struct Walk<'a> {
+    table: &'a dyn Table,
+    file: &'a TableFile,
+    rows: &'a Rows,
+    reading: &'a Reading<'a>,
+    /// The first row of each group, and then the number of all.
+    starts: Vec<u64>,
+    block_rows: u64,
+    next_group: AtomicUsize,
+    next_place: AtomicU64,
+    /// The first fault so far, and its row.
+    fault: Mutex<Option<(u64, Error)>>,
+    skipped: AtomicU64,
+    first_skipped: AtomicU64,
+}
+
+pub(super) fn walk(
+    table: &dyn Table,
+    file: &TableFile,
+    rows: &Rows,
+    reading: &Reading,
+    report: &mut Report,
+) -> Result<()> {
+    let mut starts = vec![0_u64];
+    for (group, &count) in table.group_rows().iter().enumerate() {
+        starts.push(starts[group].saturating_add(count));
+    }
+    let row_bytes: usize = rows.columns().map(|chosen| chosen.cell_bytes).sum();
+    let walk = Walk {
+        table,
+        file,
+        rows,
+        reading,
+        starts,
+        block_rows: (reading.chunk_bytes / row_bytes).max(1) as u64,
+        next_group: AtomicUsize::new(0),
+        next_place: AtomicU64::new(0),
+        fault: Mutex::new(None),
+        skipped: AtomicU64::new(0),
+        first_skipped: AtomicU64::new(u64::MAX),
+    };
+    let threads = reading.context.threads();
+    // A decoder holds a dictionary and a page, and for a moment the page as it is stored.
+    let lane_bytes: u64 = rows.columns().map(|chosen| 3 * chosen.piece + (64 << 10)).sum();
+    let affordable = (reading.context.memory() / 8 / lane_bytes).clamp(1, threads as u64);
+    // With one lane the blocks' places follow the file, and events need that to break ties.
+    let count = if rows.are_events() { 1 } else { affordable as usize };
+    let lanes: Vec<Mutex<Lane>> = (0..count).map(|_| Mutex::default()).collect();
+    (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+        let mut cells: Vec<_> = rows.columns().map(|_| Cells::default()).collect();
+        let mut batch = Batch::default();
+        for lane in lanes.iter().cycle().skip(thread % count).take(count) {
+            while let Some(block) = walk.next_block(lane, &mut cells) {
+                walk.hand_over(&block, &cells, &mut batch);
+            }
+        }
+    });
+    if let Some((_, error)) = lock(&walk.fault).take() {
+        return Err(error);
+    }
+    if let skipped @ 1.. = walk.skipped.into_inner() {
+        report.skipped += skipped;
+        let row = walk.first_skipped.into_inner() + 1;
+        report.first_skipped.get_or_insert_with(|| format!("{}, row {row}", file.name));
+    }
+    Ok(())
+}
+
+impl Walk<'_> {
+    fn fail(&self, row: u64, error: Error) {
+        let mut fault = lock(&self.fault);
+        if fault.as_ref().is_none_or(|&(first, _)| row < first) {
+            *fault = Some((row, error));
+        }
+    }
+
+    /// Decodes a lane's next rows, unless it has come to the end or to a fault.
+    fn next_block(&self, lane: &Mutex<Lane>, cells: &mut [Cells]) -> Option<Block> {
+        let lane = &mut *lock(lane);
+        let mut opened = None;
+        while lane.rows.is_empty() {
+            lane.columns.clear();
+            let group = self.next_group.fetch_add(1, Relaxed);
+            lane.rows = *self.starts.get(group)?..*self.starts.get(group + 1)?;
+            opened = Some(group);
+        }
+        let first_row = lane.rows.start;
+        if lock(&self.fault).as_ref().is_some_and(|&(row, _)| row <= first_row) {
+            return None;
+        }
+        match self.decode(lane, opened, cells) {
+            Ok(()) => Some(Block { first_row, place: self.next_place.fetch_add(1, Relaxed) }),
+            Err(error) => {
+                self.fail(first_row, self.file.explain(error));
+                None
+            }
+        }
+    }
+
+    fn decode(
+        &self,
+        lane: &mut Lane,
+        opened: Option<usize>,
+        cells: &mut [Cells],
+    ) -> io::Result<()> {
+        if let Some(group) = opened {
+            let open = self.rows.columns().map(|chosen| self.table.column(group, chosen.column));
+            lane.columns = open.collect::<io::Result<_>>()?;
+        }
+        let count = self.block_rows.min(lane.rows.end - lane.rows.start);
+        for (column, cells) in lane.columns.iter_mut().zip(cells) {
+            cells.clear();
+            column.read(count as usize, cells)?;
+        }
+        lane.rows.start += count;
+        Ok(())
+    }
+
+    fn hand_over(&self, block: &Block, cells: &[Cells], batch: &mut Batch) {
+        let mut skipped = 0;
+        for row in self.rows.take_plain(cells, batch) {
+            let Err(bad) = self.rows.take(cells, row, batch) else { continue };
+            let number = block.first_row + row as u64;
+            if !self.reading.options.skip_bad_lines {
+                let problem = self.rows.describe(&bad, cells, row);
+                let place = format!("{}, row {}", self.file.name, number + 1);
+                return self.fail(number, Error::bad_input(place, problem));
+            }
+            if skipped == 0 {
+                self.first_skipped.fetch_min(number, Relaxed);
+            }
+            skipped += 1;
+        }
+        self.skipped.fetch_add(skipped, Relaxed);
+        batch.place = block.place;
+        let all = u128::from(self.starts[self.starts.len() - 1]);
+        let bytes_before = |row: u64| u128::from(row) * u128::from(self.file.unreported) / all;
+        let end = block.first_row + cells[0].len() as u64;
+        let progress = (bytes_before(end) - bytes_before(block.first_row)) as u64;
+        let added = self.reading.sink.add(batch);
+        if let Err(error) = added.and_then(|()| self.reading.phase.advance(progress)) {
+            self.fail(0, error);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Picks the columns of a table that is not text, by putting its first rows as if it were.
+
+use super::layout::Layout;
+use super::time_column::EventColumns;
+use super::{ends, grid, names};
+use crate::error::Result;
+use crate::input::text::Text;
+use crate::input::{Content, DateOrder, ReadOptions, Report, Source};
+
+/// The names and the first rows of a table.
+pub(in crate::input) struct Preview(Layout);
+
+impl Preview {
+    /// Takes the cells column by column. A column may lack them.
+    pub(in crate::input) fn new(
+        file: &str,
+        names: &[String],
+        columns: &[Vec<String>],
+        is_whole: bool,
+    ) -> Result<Preview> {
+        let mut text = vec!["name"; names.len()].join(",") + "\n";
+        let is_awkward = |letter: char| letter.is_control() || matches!(letter, '"' | '\\');
+        for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
+            let cells = columns.iter().map(|cells| match cells.get(row) {
+                Some(cell) if cell.bytes().all(|byte| byte.is_ascii_digit()) => cell.clone(),
+                Some(cell) => format!("\"{}\"", cell.replace(is_awkward, "?")),
+                None => String::new(),
+            });
+            text += &(cells.collect::<Vec<_>>().join(",") + "\n");
+        }
+        let options =
+            ReadOptions { header: Some(true), delimiter: Some(','), ..ReadOptions::default() };
+        let text = &mut Text::new(Source::of_bytes(file, text.into_bytes()), 64 << 10);
+        let mut layout = Layout::find(text, &options)?;
+        (layout.titles, layout.has_header) = (0, true);
+        layout.names = names.to_vec();
+        layout.rows[0].cells = names.to_vec();
+        layout.head.whole &= is_whole;
+        Ok(Preview(layout))
+    }
+
+    /// The columns whose cells matter, if the options or the names alone tell.
+    pub(in crate::input) fn needed(
+        &self,
+        content: Content,
+        options: &ReadOptions,
+    ) -> Result<Option<Vec<usize>>> {
+        Ok(match content {
+            Content::Edges => self.0.given(options)?.or(ends::by_names(&self.0)).map(Vec::from),
+            // A time of day may follow the date.
+            Content::Events(_) => {
+                self.0.given(options)?.map(|[a, b, time]| vec![a, b, time, time + 1])
+            }
+        })
+    }
+
+    pub(in crate::input) fn ends(
+        &self,
+        options: &ReadOptions,
+        report: &mut Report,
+    ) -> Result<[usize; 2]> {
+        let layout = &self.0;
+        let ends = match self.0.given(options)?.or(ends::by_names(layout)) {
+            Some(ends) => ends,
+            None if !matches!(grid::find(layout, options, false), Ok(None)) => {
+                return Err(layout.refusal(
+                    "it looks like an adjacency matrix, which is read only from text; write it as \
+                     CSV, or name the two ends with `columns` if it is an edge list",
+                ));
+            }
+            None => ends::guess(layout)?,
+        };
+        if !options.bipartite && names::are_two_kinds(ends.map(|end| layout.name(end))) {
+            report.say(
+                "equal ids in the two columns are one vertex (`bipartite=true` keeps them apart)",
+            );
+        }
+        Ok(ends)
+    }
+
+    pub(in crate::input) fn events(
+        &self,
+        order: Option<DateOrder>,
+        options: &ReadOptions,
+    ) -> Result<EventColumns> {
+        EventColumns::find(&self.0, order, options)
+    }
+}
