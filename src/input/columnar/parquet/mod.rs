@@ -120,20 +120,20 @@ struct Chunk {
     levels: Vec<i16>,
 }
 
-/// The values that are not null among the next rows.
-fn values<T: DataType>(
+/// Appends the values that are not null among the next rows, and tells whether all rows have one.
+fn append<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     rows: usize,
     levels: &mut Vec<i16>,
-) -> io::Result<Vec<T::T>> {
-    let mut values = Vec::with_capacity(rows);
+    values: &mut Vec<T::T>,
+) -> io::Result<bool> {
     levels.clear();
-    let (read, ..) = guarded(|| reader.read_records(rows, Some(levels), None, &mut values))?;
-    let nulls = levels.iter().filter(|&&level| level == 0).count();
-    if read != rows || values.len() + nulls != rows {
+    let (read, present, _) = guarded(|| reader.read_records(rows, Some(levels), None, values))?;
+    let nulls = || levels.iter().filter(|&&level| level == 0).count();
+    if read != rows || present != rows && present + nulls() != rows {
         return Err(damage("a column has too few values"));
     }
-    Ok(values)
+    Ok(present == rows)
 }
 
 /// Appends `values` with the nulls between them.
@@ -159,8 +159,8 @@ fn words<T: DataType>(
     cells: &mut Cells,
     word: impl Fn(&T::T) -> i64,
 ) -> io::Result<()> {
-    let values = values(reader, rows, levels)?;
-    if values.len() == rows {
+    let mut values = Vec::with_capacity(rows);
+    if append(reader, rows, levels, &mut values)? {
         cells.words.extend(values.iter().map(word));
     } else {
         spread(values.iter().map(word).map(Cell::Word), levels, true, cells);
@@ -175,8 +175,10 @@ fn strings<T: DataType>(
     cells: &mut Cells,
     bytes: impl Fn(&T::T) -> &[u8],
 ) -> io::Result<()> {
+    let mut values = Vec::new();
     for done in (0..rows).step_by(STRINGS_AT_ONCE) {
-        let values = values(reader, STRINGS_AT_ONCE.min(rows - done), levels)?;
+        values.clear();
+        append(reader, STRINGS_AT_ONCE.min(rows - done), levels, &mut values)?;
         // A value that a damaged page left unset panics here.
         guarded(|| {
             spread(values.iter().map(&bytes).map(Cell::Bytes), levels, false, cells);
@@ -195,7 +197,15 @@ impl Column for Chunk {
                 words(reader, rows, levels, cells, |&n| (n as u32).into())
             }
             Int32ColumnReader(reader) => words(reader, rows, levels, cells, |&n| n.into()),
-            Int64ColumnReader(reader) => words(reader, rows, levels, cells, |&n| n),
+            // These need no conversion, so they are decoded in place.
+            Int64ColumnReader(reader) => {
+                let start = cells.words.len();
+                if !append(reader, rows, levels, &mut cells.words)? {
+                    let values = cells.words.split_off(start);
+                    spread(values.into_iter().map(Cell::Word), levels, true, cells);
+                }
+                Ok(())
+            }
             Int96ColumnReader(reader) => words(reader, rows, levels, cells, Int96::to_micros),
             FloatColumnReader(reader) => words(reader, rows, levels, cells, |x| x.to_bits().into()),
             DoubleColumnReader(reader) => {
