@@ -31,7 +31,7 @@ fuzz_target!(|bytes: &[u8]| {
     options.columns = chosen(5).then(|| vec!["3".into(), "1".into()]);
     std::fs::write(FILE.path(), bytes).unwrap();
     if let Ok(graph) = POOL.install(|| Graph::open(FILE.path(), &options, &CONTEXT)) {
-        assert!(graph.edges() > 0 && graph.max_degree() < graph.vertices());
+        assert!(graph.max_degree() < graph.vertices());
         assert!(2 * graph.edges() <= graph.vertices() * graph.max_degree());
     }
 });

@@ -9,8 +9,9 @@ use crate::input::{IdKind, InputFormat, ReadOptions};
 #[derive(Args)]
 #[command(next_help_heading = "Reading text (each is guessed from the content unless given)")]
 pub(super) struct ReadFlags {
-    /// The format: edgelist, adjlist, matrix, sif, mtx, metis, dimacs, pajek, leda, graph6, gml or
-    /// graphml
+    /// The format: edgelist, adjlist, matrix, sif, mtx, metis, dimacs, pajek, leda, graph6, gml,
+    /// graphml, degreelist, labelledlist, edgeindex, extendedsif, motivo, ligra, tve, lgl, lemon,
+    /// dl, gdf, tgf, ntriples, parquet or arrow
     #[arg(long, value_name = "NAME")]
     input_format: Option<InputFormat>,
 

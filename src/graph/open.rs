@@ -142,7 +142,7 @@ pub(super) fn load(
         let reading = Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
         input::read(sources, &reading)
     })?;
-    if graph.edges() == 0 {
+    if graph.edges() == 0 && (graph.vertices() == 0 || !report.declares_vertices) {
         let problem = format!("no edges ({}); check that it is the right file", report.sentence());
         return Err(Error::BadInput { file: name, problem });
     }

@@ -82,6 +82,8 @@ pub(crate) struct Report {
     pub has_dates: bool,
     /// Whether they are days that are written as numbers, such as `20240131`.
     pub counts_days: bool,
+    /// Whether a part lists or counts its vertices, so that it is a graph even without edges.
+    pub declares_vertices: bool,
 }
 
 impl Report {
@@ -97,6 +99,11 @@ impl Report {
     fn count_days(&mut self) {
         self.counts_days = true;
         self.say("took numbers of eight digits as dates, so the unit of time is the day");
+    }
+
+    /// Notes that a part says that its edges are directed.
+    fn say_directed(&mut self) {
+        self.say("ignored the directions");
     }
 
     pub(crate) fn sentence(&self) -> String {

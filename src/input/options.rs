@@ -96,10 +96,36 @@ pub enum InputFormat {
     Parquet,
     /// Apache Arrow's IPC file, which is Feather 2, or its IPC stream.
     Arrow,
+    /// A vertex on each line, then its degree, then its neighbors.
+    DegreeList,
+    /// A vertex on each line, then its label, then its neighbors.
+    LabelledList,
+    /// A row of all sources above a row of all targets.
+    EdgeIndex,
+    /// Pathway Commons' tables of interactions and participants.
+    ExtendedSif,
+    /// Motivo's text: the sizes, then each vertex's degree and neighbors.
+    Motivo,
+    /// The adjacency graphs of Ligra and GBBS, with or without weights.
+    Ligra,
+    /// The `t`, `v` and `e` lines of subgraph matching and mining tools.
+    Tve,
+    /// The Large Graph Layout's format.
+    Lgl,
+    /// LEMON's graph format, LGF.
+    Lemon,
+    /// UCINET's DL.
+    UcinetDl,
+    /// GUESS's GDF.
+    Gdf,
+    /// The Trivial Graph Format.
+    Tgf,
+    /// RDF's N-Triples and N-Quads.
+    NTriples,
 }
 
 impl InputFormat {
-    pub(crate) const ALL: [InputFormat; 14] = {
+    pub(crate) const ALL: [InputFormat; 27] = {
         use InputFormat::*;
         [
             EdgeList,
@@ -116,6 +142,19 @@ impl InputFormat {
             GraphMl,
             Parquet,
             Arrow,
+            DegreeList,
+            LabelledList,
+            EdgeIndex,
+            ExtendedSif,
+            Motivo,
+            Ligra,
+            Tve,
+            Lgl,
+            Lemon,
+            UcinetDl,
+            Gdf,
+            Tgf,
+            NTriples,
         ]
     };
 
@@ -136,6 +175,19 @@ impl InputFormat {
             InputFormat::GraphMl => "graphml",
             InputFormat::Parquet => "parquet",
             InputFormat::Arrow => "arrow",
+            InputFormat::DegreeList => "degreelist",
+            InputFormat::LabelledList => "labelledlist",
+            InputFormat::EdgeIndex => "edgeindex",
+            InputFormat::ExtendedSif => "extendedsif",
+            InputFormat::Motivo => "motivo",
+            InputFormat::Ligra => "ligra",
+            InputFormat::Tve => "tve",
+            InputFormat::Lgl => "lgl",
+            InputFormat::Lemon => "lemon",
+            InputFormat::UcinetDl => "dl",
+            InputFormat::Gdf => "gdf",
+            InputFormat::Tgf => "tgf",
+            InputFormat::NTriples => "ntriples",
         }
     }
 }
@@ -153,6 +205,11 @@ impl FromStr for InputFormat {
             "matrixmarket" => "mtx",
             "feather" => "arrow",
             "g6" => "graph6",
+            "labeledlist" => "labelledlist",
+            "lgf" => "lemon",
+            "ucinet" | "ucinetdl" => "dl",
+            "nt" | "nquads" => "ntriples",
+            "gspan" => "tve",
             name => name,
         };
         InputFormat::ALL.into_iter().find(|format| format.name() == name).ok_or_else(|| {

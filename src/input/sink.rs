@@ -110,6 +110,12 @@ impl Batch {
         self.labels.push(labelled);
     }
 
+    /// Whether it is time to hand it over, where no chunk sets the pace.
+    pub(super) fn is_full(&self) -> bool {
+        let vertices = self.vertices.len() + self.right_vertices.len() + self.labels.len();
+        self.numbers.len() + self.edges.len() + vertices + self.text.len() / 16 >= Batch::ENTRIES
+    }
+
     pub(crate) fn clear(&mut self) {
         self.numbers.clear();
         self.times.clear();

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::store::Bytes;
 
 /// The longest line, with its end. No chunk is larger, so the limit holds wherever chunks are cut.
-const MAX_LINE_BYTES: usize = 16 << 20;
+pub(super) const MAX_LINE_BYTES: usize = 16 << 20;
 /// Chunks start small and double, so that a small file needs no large buffer.
 const FIRST_CHUNK_BYTES: usize = 4 << 10;
 

@@ -25,6 +25,9 @@ const EXTRAS: &str = "bib cff doc docx htm html md pdf rst rtf tex gif jpeg jpg 
 const NOTES: &str =
     "changelog copying copyright licence license md5sums notice sha256sums meta ent rel";
 
+/// The names of the tables that come with a table of edges.
+const TABLES: &str = "nodes vertices gprops";
+
 /// The graph in an archive.
 pub(super) struct Member {
     pub name: String,
@@ -59,7 +62,15 @@ impl Listing {
             [_] => Some(0),
             [graph, text] if describes(text, graph) => Some(0),
             [text, graph] if describes(text, graph) => Some(1),
-            _ => None,
+            _ if self.more > 0 => None,
+            all => {
+                let mut graphs = all
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, path)| names_edges(path) || among(GRAPHS, &suffix_within(path)));
+                let only = graphs.next().filter(|_| graphs.next().is_none());
+                only.filter(|(_, path)| names_edges(path)).map(|(place, _)| place)
+            }
         }
     }
 
@@ -108,8 +119,17 @@ fn is_extra(path: &str) -> bool {
     }
     among(EXTRAS, &suffix)
         || among(NOTES, stem)
+        || among(TABLES, stem)
         || stem.split(['-', '_', ' ']).any(|word| word == "readme")
         || suffix.is_empty() && (stem.starts_with("license") || stem.starts_with("licence"))
+}
+
+/// Whether a file's name is like `edges.csv`, `musae_ENGB_edges.csv` or `karate.edges`.
+fn names_edges(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path).to_ascii_lowercase();
+    let name = name.replace("edge_list", "edgelist");
+    let mut last_words = name.split('.').filter_map(|piece| piece.rsplit(['-', '_', ' ']).next());
+    last_words.any(|word| among("edges edge edgelist links", word))
 }
 
 /// Whether the two are like `karate.txt` and `karate.gml`: a description and its graph.

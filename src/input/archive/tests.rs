@@ -176,3 +176,22 @@ fn wrappings_nest_to_a_limit() {
     note(&packed(6));
     assert!(refusal(&packed(7)).contains("more than 6 times"));
 }
+
+#[test]
+fn a_file_of_edges_is_taken_from_among_other_tables() {
+    let other = &b"1 2\n"[..];
+    for archive in [tar, zip] {
+        for name in ["edges.csv", "d/x_Edges.tsv", "x.edges", "raw/edge.csv"] {
+            let files = [
+                ("nodes.csv", &large_graph()[..]),
+                ("target.csv", other),
+                (name, GRAPH),
+                ("edge-feat.csv", other),
+            ];
+            assert!(note(&archive(&files)).contains(name));
+        }
+        for rival in ["test_edges.csv", "b.gml"] {
+            assert!(refusal(&archive(&[("edges.csv", GRAPH), (rival, other)])).contains("several"));
+        }
+    }
+}

@@ -52,11 +52,12 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.check_limit(last)?;
     let asymmetry = reader.reading.sink.totals().asymmetry;
     let expected = format!("\"e\" or \"a\" and two vertices from 1 to {last}");
-    let counts = reader.section(Section::REST, |line, _, batch, [edges]| {
+    let counts = reader.section(Section::REST, |line, _, batch, [edges, arcs]| {
         let mut words = Words(line);
         if !words.rest().first().is_some_and(u8::is_ascii_digit) {
             match words.next() {
-                Some([b'e' | b'a' | b'E' | b'A']) => {}
+                Some([b'e' | b'E']) => {}
+                Some([b'a' | b'A']) => *arcs += 1,
                 // Weights and places of vertices, and the parameters of a generator.
                 Some([b'n' | b'v' | b'd' | b'x']) => return Ok(()),
                 _ => return Err(&*expected),
@@ -66,9 +67,14 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         *edges += 1;
         Ok(())
     })?;
-    let [edges] = counts.sums;
+    let [edges, arcs] = counts.sums;
+    reader.note_directions(arcs > 0);
     let both_directions = reader.reading.sink.totals().asymmetry == asymmetry;
-    if !(both_directions && declared.checked_mul(2) == Some(edges)) {
+    if !both_directions && arcs == 0 && edges.checked_mul(2) == Some(declared) {
+        reader
+            .report
+            .say("the problem line counts each edge twice, unless half of them are missing");
+    } else if !(both_directions && declared.checked_mul(2) == Some(edges)) {
         reader.check_count("edges", declared, edges, counts.skipped)?;
     }
     reader.declare(1..last + 1, 0..0)

@@ -16,6 +16,9 @@ pub(super) struct Elements<'a> {
     batch_bytes: usize,
     pub nodes: u64,
     pub edges: u64,
+    /// Whether the graph or one of its edges says so.
+    pub is_directed: bool,
+    without_id: u64,
     /// Whether some label differs from its id.
     relabelled: bool,
     left_open: bool,
@@ -39,6 +42,8 @@ impl<'a> Elements<'a> {
             batch_bytes: 0,
             nodes: 0,
             edges: 0,
+            is_directed: false,
+            without_id: 0,
             relabelled: false,
             left_open: false,
             is_first: reading.sink.totals().pairs == 0,
@@ -59,6 +64,15 @@ impl<'a> Elements<'a> {
         }
         self.nodes += 1;
         self.grow(id.len() + label.map_or(0, str::len))
+    }
+
+    /// Declares a vertex that has no id. Its label stands in, unless that could be another's number.
+    pub(super) fn node_without_id(&mut self, labels: &[String], stream: &Stream) -> Result<()> {
+        self.without_id += 1;
+        let is_name = |label: &&str| matches!(checked(label, stream), Ok(id) if !id.is_integer());
+        let name = labels.iter().map(|label| label.trim()).find(is_name);
+        let id = name.map_or_else(|| format!("unnamed {}", self.without_id), str::to_owned);
+        self.node(&id, labels, stream)
     }
 
     pub(super) fn edge(&mut self, source: &str, target: &str, stream: &Stream) -> Result<()> {
@@ -92,20 +106,38 @@ impl<'a> Elements<'a> {
         if self.relabelled {
             report.own_ids = Some(file.to_owned());
         }
-        if self.nodes > 0 && self.is_first {
-            let (nodes, vertices) = (self.nodes, self.reading.sink.vertices()?);
-            if vertices > nodes {
-                let ids = counted(vertices - nodes, "id");
-                report.say(format!("edges name {ids} that no node has"));
-            } else if vertices < nodes {
-                report.say(format!(
-                    "merged {} with a repeated id",
-                    counted(nodes - vertices, "node")
-                ));
-            }
+        if self.is_directed {
+            report.say_directed();
+        }
+        let undeclared = compare_nodes(self.nodes, self.is_first, self.reading, report)?;
+        if self.without_id > 0 && undeclared > 0 {
+            let problem = "some nodes have no `id`, and edges name ids that no node has; give each \
+                           node its `id`";
+            return Err(Error::bad_input(file, problem));
         }
         Ok(())
     }
+}
+
+/// Notes where the declared `nodes` and the vertices differ, and tells how many ids no node has.
+/// That is known only for the first part.
+pub(super) fn compare_nodes(
+    nodes: u64,
+    is_first: bool,
+    reading: &Reading,
+    report: &mut Report,
+) -> Result<u64> {
+    report.declares_vertices |= nodes > 0;
+    if nodes == 0 || !is_first {
+        return Ok(0);
+    }
+    let vertices = reading.sink.vertices()?;
+    if vertices > nodes {
+        report.say(format!("edges name {} that no node has", counted(vertices - nodes, "id")));
+    } else if vertices < nodes {
+        report.say(format!("merged {} with a repeated id", counted(nodes - vertices, "node")));
+    }
+    Ok(vertices.saturating_sub(nodes))
 }
 
 fn checked<'t>(id: &'t str, stream: &Stream) -> Result<Id<'t>> {

@@ -91,7 +91,9 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         Kind::Sparse => "sparse6",
         Kind::Digraph => "digraph6",
     };
+
     reader.begin(name, false)?;
+    reader.note_directions(start.kind == Kind::Digraph);
     reader.check_limit(start.vertices)?;
     let mut buffer = vec![0; BUFFER_BYTES];
     reader.text.source_mut().fill(&mut buffer[..head.len() - start.rest.len()])?;

@@ -29,9 +29,8 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.expect("\"LEDA.GRAPH\"", |line| is_mark(line).then_some(()))?;
     // Some writers leave out the direction, or leave the types empty.
     for _ in 0..3 {
-        if reader.peek()?.is_some_and(|line| count(&line).is_none()) {
-            reader.text.skip_line();
-        }
+        let line = reader.take_if(|line| count(line).is_none())?;
+        reader.note_directions(line.is_some_and(|line| Words(&line).next() == Some(b"-1")));
     }
     let last = reader.expect("the number of vertices", count)?;
     reader.check_limit(last)?;

@@ -46,13 +46,27 @@ impl Banner {
     }
 
     /// Whether the value in `words` differs from zero. A missing one does.
-    fn is_edge(self, mut words: Words) -> Option<bool> {
+    fn is_edge(self, mut words: Words, nans: &mut u64) -> Option<bool> {
         if self.pattern || words.is_done() {
             return Some(true);
         }
-        let real = is_nonzero(words.next()?)?;
-        let imaginary = if self.complex { is_nonzero(words.next()?)? } else { false };
+        let real = differs_from_zero(words.next()?, nans)?;
+        let imaginary = if self.complex { differs_from_zero(words.next()?, nans)? } else { false };
         Some(real | imaginary)
+    }
+}
+
+/// Whether a value differs from zero. NaN does, in any of C's spellings, and is counted.
+fn differs_from_zero(word: &[u8], nans: &mut u64) -> Option<bool> {
+    is_nonzero(word).or_else(|| {
+        let name = word.split(|byte| b"+-(".contains(byte)).find(|piece| !piece.is_empty())?;
+        is_any(name, &["nan"]).then(|| *nans += 1).map(|()| true)
+    })
+}
+
+fn note_nans(reader: &mut Reader, nans: u64) {
+    if nans > 0 {
+        reader.report.say(format!("kept {} of NaN as not zero", counted(nans, "value")));
     }
 }
 
@@ -141,11 +155,14 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
             batch.numbers.push([column, row]);
         }
     };
+    let asymmetry = reader.reading.sink.totals().asymmetry;
     if banner.array {
         read_array(&mut reader, banner, [rows, columns], add)?;
     } else {
         read_coordinates(&mut reader, banner, sizes, add)?;
     }
+    let is_one_way = reader.reading.sink.totals().asymmetry != asymmetry;
+    reader.note_directions(is_one_way && !banner.symmetric && !reader.two_sided);
     reader.declare(1..rows + 1, 1..right + 1)
 }
 
@@ -191,17 +208,18 @@ fn read_coordinates(
     add: impl Fn(&mut Batch, u64, u64) + Sync,
 ) -> Result<()> {
     let place = format!("a row from 1 to {rows} and a column from 1 to {columns}");
-    let counts = reader.section(Section::REST, |line, _, batch, [entries, zeros]| {
+    let counts = reader.section(Section::REST, |line, _, batch, [entries, zeros, nans]| {
         let mut words = Words(line);
         let (row, column) = words.vertex(rows).zip(words.vertex(columns)).ok_or(&*place)?;
-        match banner.is_edge(words).ok_or("a number as the entry's value")? {
+        match banner.is_edge(words, nans).ok_or("a number as the entry's value")? {
             true => add(batch, row, column),
             false => *zeros += 1,
         }
         *entries += 1;
         Ok(())
     })?;
-    let [entries, zeros] = counts.sums;
+    let [entries, zeros, nans] = counts.sums;
+    note_nans(reader, nans);
     if zeros > 0 {
         let zeros = counted(zeros, "stored zero");
         reader.report.say(format!("dropped {zeros} (\"pattern\" in the banner keeps them)"));
@@ -229,11 +247,12 @@ fn read_array(
     };
     let parts = 1 + u64::from(banner.complex);
     let section = Section { ends: None, places: Some(|line| Words(line).count() as u64) };
-    let counts = reader.section(section, |line, before, batch, []| {
+    let counts = reader.section(section, |line, before, batch, [nans]| {
         let mut last = None;
         for (word, place) in Words(line).zip(before..) {
             let cell = place / parts;
-            if is_nonzero(word).ok_or("numbers")? && cell < cells && last != Some(cell) {
+            if differs_from_zero(word, nans).ok_or("numbers")? && cell < cells && last != Some(cell)
+            {
                 let (row, column) = position(cell);
                 add(batch, row, column);
                 last = Some(cell);
@@ -241,5 +260,6 @@ fn read_array(
         }
         Ok(())
     })?;
+    note_nans(reader, counts.sums[0]);
     reader.check_count("values", cells.saturating_mul(parts), counts.places, 0)
 }

@@ -1,25 +1,36 @@
 //! The text formats, a file for each, and the choice among them.
 
+mod annotated_lists;
+mod cells;
 mod choice;
 mod dimacs;
+mod edge_index;
 mod edge_list;
 mod elements;
 mod gml;
 mod graph6;
 mod graphml;
 mod leda;
+mod lgl;
+mod ligra;
 #[cfg(feature = "cli")]
 pub(super) mod lines;
 mod matrix_market;
 mod metis;
+mod ntriples;
 mod numbered;
 mod pajek;
 mod stream;
+mod tables;
+#[cfg(test)]
+mod testing;
+mod ucinet;
 mod words;
 
 use super::text::Text;
 use super::{DateOrder, InputFormat, Reading, Report, Source};
 use crate::error::{Error, Result};
+use annotated_lists::Annotation;
 #[cfg(feature = "columnar")]
 pub(super) use edge_list::{cells::is_null, preview::Preview};
 use numbered::Reader;
@@ -30,18 +41,33 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
         Some(format) => Some(format),
         None => choice::choose(&mut source, reading.options)?,
     };
-    let read_numbered = match format {
+    let read_lines: fn(Reader) -> Result<()> = match format {
         Some(InputFormat::MatrixMarket) => matrix_market::read,
         Some(InputFormat::Metis) => metis::read,
         Some(InputFormat::Dimacs) => dimacs::read,
         Some(InputFormat::Pajek) => pajek::read,
         Some(InputFormat::Leda) => leda::read,
         Some(InputFormat::Graph6) => graph6::read,
+        Some(InputFormat::Motivo) => metis::motivo::read,
+        Some(InputFormat::Ligra) => ligra::read,
+        Some(InputFormat::Lgl) => lgl::read,
+        Some(InputFormat::UcinetDl) => ucinet::read,
+        Some(InputFormat::NTriples) => ntriples::read,
+        Some(InputFormat::EdgeIndex) => edge_index::read,
+        Some(InputFormat::Tve) => tables::tve::read,
+        Some(InputFormat::Lemon) => tables::lemon::read,
+        Some(InputFormat::Gdf) => tables::gdf::read,
+        Some(InputFormat::Tgf) => tables::tgf::read,
+        Some(InputFormat::ExtendedSif) => tables::extended_sif::read,
+        Some(InputFormat::DegreeList) => |reader| annotated_lists::read(reader, Annotation::Degree),
+        Some(InputFormat::LabelledList) => {
+            |reader| annotated_lists::read(reader, Annotation::Label)
+        }
         Some(InputFormat::Gml) => return gml::read(source, reading, report),
         Some(InputFormat::GraphMl) => return graphml::read(source, reading, report),
         _ => return edge_list::read(Text::new(source, reading.chunk_bytes), reading, report),
     };
-    read_numbered(Reader::new(Text::new(source, reading.chunk_bytes), reading, report))
+    read_lines(Reader::new(Text::new(source, reading.chunk_bytes), reading, report))
 }
 
 /// Reads events, which only an edge list can hold.

@@ -8,15 +8,21 @@ use std::ops::Range;
 use super::numbered::{Reader, Section, label};
 use super::words::{Comments, Words, is_any, is_nonzero};
 use crate::error::Result;
-use crate::input::text::{Head, lines_of, quoted};
+use crate::input::text::{Head, quoted};
 
-const LINES: Section = Section { ends: Some(is_heading), places: None };
+const LINES: Section = Section::until(is_heading);
+/// The most lines of a title or description above `*Vertices`.
+const MOST_PROSE_LINES: usize = 64;
 
 enum Kind {
     Network,
     Vertices,
-    Pairs,
-    Lists,
+    Pairs {
+        directed: bool,
+    },
+    Lists {
+        directed: bool,
+    },
     Matrix,
     /// Values for the vertices, which may have a `*Vertices` line of their own.
     Attachment,
@@ -33,8 +39,10 @@ fn heading(line: &[u8]) -> Option<(Kind, Words<'_>)> {
     let kinds: [(&[&str], _); _] = [
         (&["network"], Kind::Network),
         (&["vertices", "nodes"], Kind::Vertices),
-        (&["edges", "arcs", "links"], Kind::Pairs),
-        (&["edgeslist", "arcslist", "edgelist", "arclist"], Kind::Lists),
+        (&["edges", "links"], Kind::Pairs { directed: false }),
+        (&["arcs"], Kind::Pairs { directed: true }),
+        (&["edgeslist", "edgelist"], Kind::Lists { directed: false }),
+        (&["arcslist", "arclist"], Kind::Lists { directed: true }),
         (&["matrix"], Kind::Matrix),
         (&["partition", "vector", "permutation", "cluster", "hierarchy"], Kind::Attachment),
     ];
@@ -43,7 +51,10 @@ fn heading(line: &[u8]) -> Option<(Kind, Words<'_>)> {
 }
 
 pub(super) fn recognizes(head: Head) -> bool {
-    lines_of(head.bytes).find(|line| Comments::USUAL.leave(line)).and_then(heading).is_some()
+    let mut lines = Comments::USUAL.lines(head.bytes).map(|line| heading(line.0));
+    let counts_vertices =
+        |(kind, rest): (Kind, Words)| matches!(kind, Kind::Vertices) && rest.sizes().is_some();
+    lines.next().flatten().is_some() || lines.take(MOST_PROSE_LINES).flatten().any(counts_vertices)
 }
 
 struct Vertices {
@@ -66,14 +77,24 @@ impl Vertices {
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("Pajek", true)?;
     let (mut network, mut in_attachment) = (None, false);
+    let mut prose_lines = 0..MOST_PROSE_LINES;
     while let Some(line) = reader.peek()? {
         let Some((kind, rest)) = heading(&line) else {
+            let may_be_edge = Words(&line).sizes().is_some_and(|numbers| numbers.len() > 1);
+            if network.is_none() && !may_be_edge && prose_lines.next().is_some() {
+                reader.report.say("skipped the text above *Vertices");
+                reader.text.skip_line();
+                continue;
+            }
             return Err(reader.bad_line(format!(
                 "expected a heading such as *Vertices, *Edges or *Arcs, found {}; mend or remove \
                  the section",
                 quoted(&line)
             )));
         };
+        let pairs_before = reader.reading.sink.totals().pairs;
+        let is_directed =
+            matches!(kind, Kind::Pairs { directed: true } | Kind::Lists { directed: true });
         let was_in_attachment = std::mem::take(&mut in_attachment);
         match (kind, &network) {
             (Kind::Network, _) => reader.text.skip_line(),
@@ -87,10 +108,12 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
                 return Err(reader.bad_line(problem.to_owned()));
             }
             (_, None) => network = Some(read_vertices(&mut reader)?),
-            (Kind::Pairs, Some(vertices)) => read_pairs(&mut reader, vertices, rest)?,
-            (Kind::Lists, Some(vertices)) => read_lists(&mut reader, vertices)?,
+            (Kind::Pairs { .. }, Some(vertices)) => read_pairs(&mut reader, vertices, rest)?,
+            (Kind::Lists { .. }, Some(vertices)) => read_lists(&mut reader, vertices)?,
             (Kind::Matrix, Some(vertices)) => read_matrix(&mut reader, vertices)?,
         }
+        // Pajek writes `*Arcs` even where there are none.
+        reader.note_directions(is_directed && reader.reading.sink.totals().pairs > pairs_before);
     }
     let vertices = network.map_or_else(|| read_vertices(&mut reader), Ok)?;
     reader.declare(vertices.numbers, 0..0)

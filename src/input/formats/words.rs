@@ -105,6 +105,7 @@ pub(super) struct Comments(pub &'static [u8]);
 
 impl Comments {
     pub(super) const USUAL: Comments = Comments(b"%#");
+    pub(super) const NONE: Comments = Comments(b"");
 
     #[inline]
     pub(super) fn cover(self, line: &[u8]) -> bool {

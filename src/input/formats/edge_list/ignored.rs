@@ -20,7 +20,7 @@ pub(super) fn say(layout: &Layout, konect: Option<&Konect>, report: &mut Report)
         || layout.head.comments.iter().any(declares)
         || layout.body().iter().any(is_arc)
     {
-        report.say("ignored the directions");
+        report.say_directed();
     }
     if konect.is_some_and(|konect| konect.dynamic) {
         report.say("ignored the removals (rows with -1), so every edge that ever existed counts");

@@ -15,6 +15,7 @@ use super::layout::Layout;
 use super::lists::{Ground, Style};
 use super::{ends, names};
 use crate::error::Result;
+use crate::input::{InputFormat, ReadOptions};
 
 const RELATIONS: [&str; 14] = [
     "pp",
@@ -64,6 +65,31 @@ pub(super) fn are_punctuated_lists(layout: &Layout) -> bool {
         long |= items.contains(',');
     }
     !heads.is_empty() && (colons || long)
+}
+
+/// Cuts the rows of SIF at tabs if it has any, though most of its lines be lone names with spaces.
+pub(super) fn prefer_tabs_in_sif(layout: &mut Layout, suffix: &str, options: &ReadOptions) {
+    if layout.dialect != Dialect::Blanks || options.delimiter.is_some() {
+        return;
+    }
+    let tabs = Dialect::of('\t');
+    let rows = layout.head.rows(&tabs, usize::MAX);
+    let relations = distinct(&rows, 1);
+    let is_told = options.input_format.map_or(suffix == "sif", |told| told == InputFormat::Sif);
+    let is_lone = |row: &Row| {
+        let second = row.cell(0).split(' ').nth(1);
+        row.width == 1
+            && !second.is_some_and(|word| relations.contains(word) || RELATIONS.contains(&word))
+    };
+    let fits = !relations.is_empty()
+        && (is_told || relations.iter().all(|relation| RELATIONS.contains(relation)))
+        && rows.iter().all(|row| row.width > 2 || is_lone(row))
+        && rows.iter().any(is_lone);
+    drop(relations);
+    if fits {
+        (layout.dialect, layout.rows) = (tabs, rows);
+        (layout.titles, layout.has_header) = (0, options.header == Some(true));
+    }
 }
 
 /// NetworkX puts a command line and the time above an adjacency list.
@@ -215,4 +241,16 @@ fn is_sif(layout: &Layout, rows: &[Row]) -> Result<bool> {
          `input_format=sif`, `columns=1,3` or `columns=1,2`",
         layout.show(&rows[0])
     )))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::formats::testing::check;
+
+    #[test]
+    fn lone_names_in_sif_may_have_spaces() {
+        let lone = "c binding factor\nd binding factor\ne binding factor\n";
+        check("a", &format!("a\tpp\tb\n{lone}"), (5, "a-b", "SIF"));
+        check("a.sif", &format!("{lone}a\tbinds\tb\n"), (5, "a-b", "SIF"));
+    }
 }

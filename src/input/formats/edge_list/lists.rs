@@ -107,6 +107,7 @@ pub(super) fn read(
     if style != Style::Punctuated {
         layout.say(report);
     }
+    report.declares_vertices |= !guessed;
     let two_sided = reading.options.bipartite;
     if two_sided {
         report.say("bipartite");

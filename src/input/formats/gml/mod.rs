@@ -24,10 +24,11 @@ enum Key {
     Name,
     Source,
     Target,
+    Directed,
     Other,
 }
 
-const KEYS: [(&str, Key); 8] = [
+const KEYS: [(&str, Key); 9] = [
     ("edge", Key::Edge),
     ("source", Key::Source),
     ("target", Key::Target),
@@ -36,6 +37,7 @@ const KEYS: [(&str, Key); 8] = [
     ("label", Key::Label),
     ("name", Key::Name),
     ("graph", Key::Graph),
+    ("directed", Key::Directed),
 ];
 
 /// Whether `graph [` and a key come first, or after a few keys such as `Creator` and `Version`.
@@ -112,14 +114,13 @@ impl Parser<'_> {
     fn graph(&mut self) -> Result<()> {
         while let Some((key, is_list)) = self.next_pair(1)? {
             match key {
+                Key::Directed if !is_list => self.elements.is_directed |= self.tokens.text == b"1",
                 _ if !is_list => {}
-                Key::Node => {
-                    self.element([Key::Id, Key::Label, Key::Name], 1, "a node needs one `id`")?;
-                    self.elements.node(&self.values[0], &self.values[1..], &self.tokens.stream)?;
-                }
+                Key::Node => self.node()?,
                 Key::Edge => {
                     let rule = "an edge needs one `source` and one `target`";
-                    self.element([Key::Source, Key::Target], 2, rule)?;
+                    let counts = self.element([Key::Source, Key::Target])?;
+                    counts.into_iter().try_for_each(|count| self.check_once(count, rule))?;
                     self.elements.edge(&self.values[0], &self.values[1], &self.tokens.stream)?;
                 }
                 Key::Graph => return Err(second_graph(&self.tokens.stream)),
@@ -129,8 +130,25 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Reads a list's values for `keys`, of which the first `needed` must each be there once.
-    fn element<const N: usize>(&mut self, keys: [Key; N], needed: usize, rule: &str) -> Result<()> {
+    fn node(&mut self) -> Result<()> {
+        let [ids, ..] = self.element([Key::Id, Key::Label, Key::Name])?;
+        let [id, labels @ ..] = &self.values;
+        if ids == 0 {
+            return self.elements.node_without_id(labels, &self.tokens.stream);
+        }
+        self.check_once(ids, "a node needs one `id`")?;
+        self.elements.node(id, labels, &self.tokens.stream)
+    }
+
+    fn check_once(&self, count: u64, rule: &str) -> Result<()> {
+        match count {
+            1 => Ok(()),
+            _ => Err(self.tokens.stream.fault(format!("{rule}, but this has {count}"))),
+        }
+    }
+
+    /// Reads a list's first values for `keys`, and tells how often each key is there.
+    fn element<const N: usize>(&mut self, keys: [Key; N]) -> Result<[u64; N]> {
         self.values.iter_mut().for_each(String::clear);
         let mut counts = [0_u64; N];
         while let Some((key, is_list)) = self.next_pair(2)? {
@@ -144,10 +162,7 @@ impl Parser<'_> {
                 }
             }
         }
-        match counts[..needed].iter().find(|&&count| count != 1) {
-            Some(count) => Err(self.tokens.stream.fault(format!("{rule}, but this has {count}"))),
-            None => Ok(()),
-        }
+        Ok(counts)
     }
 
     /// Skipping such a list would lose edges.

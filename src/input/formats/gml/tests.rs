@@ -94,7 +94,8 @@ fn faults_are_named() {
     let long_string = format!("graph [ a \"{}", "a".repeat(17 << 20));
     for (text, words) in [
         ("graph [ a 1 ]\r\ngraph [ a 1 ]", "line 2: a second graph"),
-        ("graph [\rnode [ label \"a\" ] ]", "line 2: a node needs one `id`, but this has 0"),
+        ("graph [\rnode [ id 1 id 2 ] ]", "line 2: a node needs one `id`, but this has 2"),
+        ("graph [ node [ ] node [ ] edge [ source 0 target 1 ] ]", "some nodes have no `id`"),
         ("graph [ edge [ source 1 target 2 target 3 ] ]", "but this has 2"),
         ("graph [ node [ id 1 node [ id 2 ] ] ]", "missing `]`"),
         ("graph [ a 1 ] edge [ source 1 target 2 ]", "outside"),
@@ -142,4 +143,12 @@ fn flags_for_tables_are_refused() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_node_needs_no_id() {
+    use crate::input::formats::testing::check;
+    let text = "graph [ node [ id 1 ] node [ label \"1\" ] node [ ] node [ label \"a\" ] \
+                edge [ source 1 target \"a\" ] ]";
+    check("a", text, (4, "1-a", "GML"));
 }

@@ -49,6 +49,8 @@ pub(super) struct Document<'a> {
     label_keys: Vec<(String, usize)>,
     has_graph: bool,
     has_nested_graph: bool,
+    /// Whether a graph says that its edges are directed, unless they say otherwise.
+    directed_by_default: bool,
     /// The numbers of nodes and edges, if the graph declares them.
     declared: [Option<u64>; 2],
 }
@@ -62,6 +64,7 @@ impl<'a> Document<'a> {
             label_keys: Vec::new(),
             has_graph: false,
             has_nested_graph: false,
+            directed_by_default: false,
             declared: [None; 2],
         }
     }
@@ -108,10 +111,13 @@ impl<'a> Document<'a> {
                 Place::Node
             }
             (Some(Place::Graph), "edge") => {
-                let [Some(source), Some(target)] = attributes(tag, ["source", "target"], stream)?
+                let [Some(source), Some(target), directed] =
+                    attributes(tag, ["source", "target", "directed"], stream)?
                 else {
                     return Err(stream.fault("an <edge> needs a source and a target"));
                 };
+                self.elements.is_directed |=
+                    directed.map_or(self.directed_by_default, |own| own == "true" || own == "1");
                 self.elements.edge(&source, &target, stream)?;
                 Place::Edge
             }
@@ -133,6 +139,10 @@ impl<'a> Document<'a> {
             }
             _ => Place::Skipped,
         };
+        if place == Place::Graph {
+            let [default] = attributes(tag, ["edgedefault"], stream)?;
+            self.directed_by_default |= default.is_some_and(|default| default == "directed");
+        }
         self.places.push(place);
         Ok(())
     }

@@ -7,6 +7,7 @@
 
 use hashbrown::HashSet;
 
+use super::super::choice::Guess;
 use super::super::words::{Comments, Words, is_nonzero};
 use super::Header;
 use crate::input::text::{Head, lines_of, split_line};
@@ -14,24 +15,23 @@ use crate::input::text::{Head, lines_of, split_line};
 /// So many neighbors that name each other are no accident.
 const TELLING_PAIRS: usize = 4;
 
-pub(in crate::input::formats) enum Guess {
-    Metis,
-    Other,
-    /// It is valid both as METIS and as an edge list with a size line, and the graphs differ.
-    Either,
-}
-
-/// `named` tells that the suffix is one of METIS.
-pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
+/// The first line that is neither empty nor a comment, and the lines after it.
+pub(super) fn split_header(head: Head<'_>) -> (&[u8], Head<'_>) {
     let (mut first, mut bytes) = split_line(head.bytes);
     while !Comments::USUAL.leave(first) && !bytes.is_empty() {
         (first, bytes) = split_line(bytes);
     }
-    let (body, widths) = (Head { bytes, ..head }, || LineWidths::of(bytes));
-    let verdict = |is_metis| if is_metis { Guess::Metis } else { Guess::Other };
+    (first, Head { bytes, ..head })
+}
+
+/// `named` tells that the suffix is one of METIS.
+pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
+    let (first, body) = split_header(head);
+    let bytes = body.bytes;
+    let widths = || LineWidths::of(bytes);
     let Some(mut header) = Header::parse(first).filter(|header| header.edges > 0) else {
         let has_sizes = Words(first).sizes().is_some_and(|sizes| sizes.len() > 2);
-        return verdict(named && has_sizes && widths().is_ragged());
+        return Guess::of(named && has_sizes && widths().is_ragged());
     };
     if header.two_meanings {
         header = likelier_meaning(header, body);
@@ -46,13 +46,13 @@ pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
         && if head.complete { widths.lines == header.edges } else { widths.most_words == 2 };
     if survey.is_valid || survey.is_telling() {
         return match lists_edges && !named {
-            false => Guess::Metis,
+            false => Guess::Sure,
             true if survey.is_valid && is_same_as_edge_list(&survey, body) => Guess::Other,
             true => Guess::Either,
         };
     }
     let is_possible = survey.faults() == 0 && widths.lines <= header.vertices;
-    verdict(if widths.is_ragged() {
+    Guess::of(if widths.is_ragged() {
         let has_too_many_lines = widths.fewest_words >= 2 && widths.lines > header.vertices;
         named && !has_too_many_lines && !(head.complete && lists_edges)
             || is_possible && (!head.complete || survey.mutual >= 2)
@@ -120,7 +120,7 @@ impl LineWidths {
 
 /// The first lines, read as METIS.
 #[derive(Default)]
-struct Survey {
+pub(super) struct Survey {
     /// Those between vertices whose lines were seen.
     arcs: HashSet<[u64; 2]>,
     neighbors: u64,
@@ -130,12 +130,12 @@ struct Survey {
     /// Pairs of which only one names the other.
     one_way: usize,
     /// Whether the file is all there, and right in every way.
-    is_valid: bool,
+    pub is_valid: bool,
 }
 
 impl Survey {
     /// `first` is the number of the first vertex.
-    fn of(header: &Header, body: Head, first: u64) -> Survey {
+    pub(super) fn of(header: &Header, body: Head, first: u64) -> Survey {
         let lines = lines_of(body.bytes).filter(|line| !Comments::USUAL.cover(line));
         let seen = lines.clone().count() as u64;
         let (mut survey, mut loops, mut unseen) = (Survey::default(), 0, false);
@@ -174,7 +174,7 @@ impl Survey {
         self.bad_lines + self.one_way
     }
 
-    fn is_telling(&self) -> bool {
+    pub(super) fn is_telling(&self) -> bool {
         self.mutual >= TELLING_PAIRS.max(2 * self.faults())
     }
 }

@@ -5,13 +5,15 @@
 //! there are loops or repeats, and m counts the neighbors.
 
 mod guess;
+pub(super) mod motivo;
 
-pub(super) use guess::{Guess, guess};
+pub(super) use guess::guess;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::numbered::{Counts, Reader, Section};
 use super::words::{Words, is_nonzero};
 use crate::error::Result;
+use crate::input::Batch;
 
 /// How much is looked at to tell the two meanings of `100` apart.
 const AHEAD_BYTES: usize = 1 << 20;
@@ -93,24 +95,13 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let (last, expected) = (header.vertices, header.expected_line());
     let end = format!("no more lines after the {last} vertices that the METIS header declares");
     let section = Section { ends: None, places: Some(|_| 1) };
-    let counts = reader.section(section, |line, before, batch, [neighbors, loops, balance]| {
+    let counts = reader.section(section, |line, before, batch, sums| {
         let vertex = before + 1;
         if vertex > last {
             return if Words(line).is_done() { Ok(()) } else { Err(&*end) };
         }
         let visit = |other: u64| {
-            // Each edge is taken from its lower end, and the hashes of its two listings cancel.
-            let hash = xxh3_64(&(vertex.min(other) << 32 | vertex.max(other)).to_le_bytes());
-            if other == vertex {
-                *loops += 1;
-            } else {
-                *balance =
-                    balance.wrapping_add(if vertex < other { hash } else { hash.wrapping_neg() });
-            }
-            if vertex <= other {
-                batch.numbers.push([vertex, other]);
-            }
-            *neighbors += 1;
+            add_neighbor(batch, sums, vertex, other);
             (1..=last).contains(&other).then_some(())
         };
         header.neighbors(line, visit).ok_or(&*expected)
@@ -119,6 +110,22 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         reader.bad_input(format!("{problem}; if it is not METIS, pass `input_format`"))
     })?;
     reader.declare(1..last + 1, 0..0)
+}
+
+#[inline]
+fn add_neighbor(batch: &mut Batch, sums: &mut [u64; 3], vertex: u64, other: u64) {
+    let [neighbors, loops, balance] = sums;
+    // Each edge is taken from its lower end, and the hashes of its two listings cancel.
+    let hash = xxh3_64(&(vertex.min(other) << 32 | vertex.max(other)).to_le_bytes());
+    if other == vertex {
+        *loops += 1;
+    } else {
+        *balance = balance.wrapping_add(if vertex < other { hash } else { hash.wrapping_neg() });
+    }
+    if vertex <= other {
+        batch.numbers.push([vertex, other]);
+    }
+    *neighbors += 1;
 }
 
 fn check(header: &Header, counts: Counts<3>) -> Result<(), String> {

@@ -1,4 +1,5 @@
-//! What the formats share that declare their sizes and number their vertices.
+//! What the formats share that come in sections of lines, declare their sizes, or number their
+//! vertices.
 
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,11 @@ pub(super) struct Section {
 impl Section {
     /// Lines that stand alone, up to the end.
     pub(super) const REST: Section = Section { ends: None, places: None };
+
+    /// Lines that stand alone, up to one that `ends` accepts.
+    pub(super) const fn until(ends: fn(&[u8]) -> bool) -> Section {
+        Section { ends: Some(ends), places: None }
+    }
 
     /// How many bytes of `chunk` are in the section, and how many places they take.
     fn scan(&self, chunk: &[u8], comments: Comments) -> (usize, u64) {
@@ -88,13 +94,18 @@ impl<'a> Reader<'a> {
         expected: &str,
         parse: impl FnOnce(&[u8]) -> Option<T>,
     ) -> Result<T> {
-        let Some(line) = self.peek()? else {
-            let problem = format!("the file ends before {expected}; check that it is complete");
-            return Err(self.bad_input(problem));
-        };
+        let line = self.peek()?.ok_or_else(|| self.ends_before(expected))?;
         let value = parse(&line).ok_or_else(|| self.bad_line(unexpected(&line, expected)))?;
         self.text.skip_line();
         Ok(value)
+    }
+
+    /// Takes the next such line, if `is_wanted` accepts it.
+    pub(super) fn take_if(
+        &mut self,
+        is_wanted: impl FnOnce(&[u8]) -> bool,
+    ) -> Result<Option<Vec<u8>>> {
+        Ok(self.peek()?.filter(|line| is_wanted(line)).inspect(|_| self.text.skip_line()))
     }
 
     /// Parses a section. `parse` gets a line and the places before it, adds to the batch and the
@@ -174,15 +185,26 @@ impl<'a> Reader<'a> {
 
     /// Declares the vertices of the left or only side, and of the right one. This takes time by
     /// their number and not by the file's length, so it comes after all checks.
-    pub(super) fn declare(&self, left: Range<u64>, right: Range<u64>) -> Result<()> {
-        let count = (left.end - left.start) + (right.end - right.start);
+    pub(super) fn declare(&mut self, left: Range<u64>, right: Range<u64>) -> Result<()> {
+        self.check_room((left.end - left.start) + (right.end - right.start))?;
+        self.report.declares_vertices = true;
+        Batch::declare([left, right], self.two_sided, |batch| self.hand_over(batch))
+    }
+
+    /// Refuses a declared number of vertices that is sure not to fit the budget.
+    pub(super) fn check_room(&self, count: u64) -> Result<()> {
         self.reading.sink.check_room(count).map_err(|error| {
             Error::Resources(format!(
                 "{} declares {count} vertices: {error}",
                 verbatim(self.name())
             ))
-        })?;
-        Batch::declare([left, right], self.two_sided, |batch| self.hand_over(batch))
+        })
+    }
+
+    pub(super) fn note_directions(&mut self, is_directed: bool) {
+        if is_directed {
+            self.report.say_directed();
+        }
     }
 
     /// Notes that the numbers mean nothing outside this file, if it gave any labels.
@@ -197,6 +219,14 @@ impl<'a> Reader<'a> {
         self.reading.sink.add(batch)?;
         batch.clear();
         self.reading.phase.advance(self.text.source().take_progress())
+    }
+
+    pub(super) fn hand_over_if_full(&self, batch: &mut Batch) -> Result<()> {
+        if batch.is_full() { self.hand_over(batch) } else { Ok(()) }
+    }
+
+    pub(super) fn ends_before(&self, expected: &str) -> Error {
+        self.bad_input(format!("the file ends before {expected}; check that it is complete"))
     }
 
     /// An error about the next line.
@@ -235,7 +265,7 @@ pub(super) fn label(
     Ok(())
 }
 
-fn unexpected(line: &[u8], expected: &str) -> String {
+pub(super) fn unexpected(line: &[u8], expected: &str) -> String {
     format!(
         "expected {expected}, found {}; mend the line, or name another format with `input_format`",
         quoted(line)

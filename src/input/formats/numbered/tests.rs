@@ -4,29 +4,8 @@ mod faults;
 mod spellings;
 
 use crate::input::ReadOptions;
-use crate::input::testing::{Edges, Vertices, edge, read_bytes};
-
-fn read(name: &str, text: &str, options: &ReadOptions) -> (Vertices, Edges, String) {
-    let read = |chunk_bytes| read_bytes(name, text.as_bytes(), options, chunk_bytes);
-    let whole = read(1 << 16).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let (vertices, edges, _) = read(1).unwrap();
-    assert_eq!((&vertices, &edges), (&whole.0, &whole.1));
-    whole
-}
-
-/// Checks the number of vertices, the edges as `a-b c-d`, and a part of the note.
-#[track_caller]
-fn check_with(name: &str, text: &str, options: &ReadOptions, expected: (usize, &str, &str)) {
-    let (vertices, edges, note) = read(name, text, options);
-    let pairs = expected.1.split(' ').filter_map(|pair| pair.split_once('-'));
-    assert_eq!((vertices.len(), edges), (expected.0, pairs.map(|(a, b)| edge(a, b)).collect()));
-    assert!(note.contains(expected.2), "{note}");
-}
-
-#[track_caller]
-fn check(name: &str, text: &str, expected: (usize, &str, &str)) {
-    check_with(name, text, &ReadOptions::default(), expected);
-}
+use crate::input::formats::testing::{check, check_with, read, refused};
+use crate::input::testing::{Edges, edge, read_bytes};
 
 const BANNER: &str = "%%MatrixMarket matrix coordinate";
 
@@ -146,5 +125,58 @@ fn bad_lines_that_stand_alone_can_be_skipped() {
         "*Vertices 3\n*Edgeslist\n1 2\n2 3 4\n",
     ] {
         check_with("a", text, &options, (3, "1-2", "line 4"));
+    }
+}
+
+#[test]
+fn pajek_may_start_with_prose() {
+    for top in ["A title\n\n", "*Network n\n*Description of it,\nin 2 lines\n"] {
+        check(
+            "a",
+            &format!("{top}*Vertices 3\n*Edges\n1 2\n"),
+            (3, "1-2", "skipped the text above"),
+        );
+    }
+    refused("a", "1 2\n*Vertices 3\n*Edges\n1 3\n", "line 1: expected a heading");
+}
+
+#[test]
+fn a_value_that_is_not_finite_is_an_edge() {
+    let text = format!("{BANNER} real\n4 4 3\n1 2 NaN\n2 3 -nan(ind)\n3 4 -inf\n");
+    check("a", &text, (4, "1-2 2-3 3-4", "NaN"));
+    check("a", "%%MatrixMarket matrix array\n2 2\n0\nnan\n0\n0\n", (2, "1-2", "NaN"));
+}
+
+#[test]
+fn dimacs_may_count_each_edge_at_both_ends() {
+    check("a", "p edge 3 4\ne 1 2\ne 2 3\n", (3, "1-2 2-3", "counts each edge twice"));
+    refused("a", "p sp 3 4\na 1 2 1\na 2 3 1\n", "4 edges, but has 2");
+    refused("a", "p edge 3 4\ne 1 2\ne 2 1\n", "4 edges, but has 2");
+}
+
+#[test]
+fn the_note_tells_of_directions_only_where_a_file_has_them() {
+    for (text, [directed, undirected]) in [
+        ("*Vertices 2\n*Arcs\n*@\n1 2\n", ["Arcs", "Edges"]),
+        ("*Vertices 2\n*@list\n1 2\n", ["Arcs", "Edges"]),
+        ("p edge 2 1\n@ 1 2\n", ["a", "e"]),
+        ("LEDA.GRAPH\nvoid\nvoid\n@\n2\n|{}|\n|{}|\n1\n1 2 0 |{}|\n", ["-1", "-2"]),
+        ("%%MatrixMarket matrix coordinate pattern @\n2 2 1\n2 1\n", ["general", "symmetric"]),
+        ("@\n", ["&DI?AO?", "DQc"]),
+        ("graph [ directed @ edge [ source 1 target 2 ] ]", ["1", "0"]),
+        (
+            "<graphml><graph edgedefault='@'><edge source='a' target='b'/></graph></graphml>",
+            ["directed", "undirected"],
+        ),
+        (
+            "<graphml><graph><edge source='a' target='b' directed='@'/></graph></graphml>",
+            ["true", "false"],
+        ),
+    ] {
+        let tells = |word| {
+            let (_, _, note) = read("a", &text.replace('@', word), &ReadOptions::default());
+            note.contains("ignored the directions")
+        };
+        assert!(tells(directed) && !tells(undirected), "{text}");
     }
 }

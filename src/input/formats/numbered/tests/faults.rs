@@ -1,6 +1,6 @@
 //! Damaged files and wrong calls get errors that say what is wrong.
 
-use super::BANNER;
+use super::{BANNER, refused};
 use crate::error::Error;
 use crate::input::testing::{read_bytes, read_parts};
 use crate::input::{InputFormat, ReadOptions};
@@ -16,15 +16,6 @@ const SAMPLES: [(InputFormat, &str); 9] = [
     (InputFormat::Graph6, "DQc\n"),
     (InputFormat::Graph6, ":Fa@x^\n"),
 ];
-
-#[track_caller]
-fn refused(name: &str, text: &str, mentions: &str) {
-    for chunk_bytes in [1, 7, 1 << 16] {
-        let outcome = read_bytes(name, text.as_bytes(), &ReadOptions::default(), chunk_bytes);
-        let message = outcome.expect_err(text).to_string();
-        assert!(message.contains(mentions), "{message}");
-    }
-}
 
 #[test]
 fn sizes_that_disagree_give_both_numbers() {
@@ -59,7 +50,6 @@ fn a_bad_line_gives_its_number_and_content() {
     refused("a", "*Vertices 2\n1 \"a\n", "line 2: expected a label's closing quote");
     refused("a", "*Vertices 2\n*Arcs\n1 2\n*Odd\n", "line 4: expected a heading");
     refused("a", "*Edges\n1 2\n", "line 1: expected \"*Vertices\"");
-    refused("a.graph", "t 2 1\nv 0 1 1\nv 1 1 1\ne 0 1\n", "subgraph matching");
 }
 
 #[test]
@@ -82,7 +72,7 @@ fn huge_declared_sizes_are_refused_at_once() {
     ] {
         refused("a", &text, "the limit is 4294967295");
     }
-    refused("a", "p edge 4000000000 2\ne 1 2\n", "2 edges, but has 1");
+    refused("a", "p edge 4000000000 3\ne 1 2\n", "3 edges, but has 1");
     refused("a", "p edge 4000000000 1\ne 1 2\n", "too many vertices");
 }
 

@@ -1,0 +1,125 @@
+//! The Large Graph Layout's format: a line `# vertex`, and then a line for each of its neighbors,
+//! which may have a weight.
+
+use hashbrown::HashSet;
+
+use super::cells::id;
+use super::choice::Guess;
+use super::numbered::{Reader, unexpected};
+use super::words::{Comments, Words, is_nonzero};
+use crate::error::Result;
+use crate::input::Batch;
+use crate::input::text::Head;
+
+enum Line<'a> {
+    Vertex(&'a [u8]),
+    Neighbor { name: &'a [u8], weight: Option<&'a [u8]> },
+}
+
+impl Line<'_> {
+    fn parse(line: &[u8]) -> Option<Line<'_>> {
+        let marked = Words(line).rest().strip_prefix(b"#");
+        let mut words = Words(marked.unwrap_or(line));
+        let name = words.next().filter(|name| id(name).is_some())?;
+        match (marked, words.next(), words.next()) {
+            (Some(_), None, _) => Some(Line::Vertex(name)),
+            (None, weight, None) if weight.is_none_or(|weight| is_nonzero(weight).is_some()) => {
+                Some(Line::Neighbor { name, weight })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// With weights, it looks like an edge list with short comments. But its comments name vertices,
+/// and no line below one repeats a name. `named` tells that the suffix is that of LGL.
+pub(super) fn guess(head: Head, named: bool) -> Guess {
+    let mut vertices = HashSet::new();
+    let mut pairs = HashSet::new();
+    let mut vertex = None;
+    let [mut lines, mut bad, mut odd, mut like_edges, mut like_numbers] = [0; 5];
+    for line in Comments::NONE.lines(head.bytes) {
+        match (Line::parse(line.0), vertex) {
+            (Some(Line::Vertex(name)), _) => vertex = Some(name),
+            (Some(Line::Neighbor { name, weight }), Some(vertex)) => {
+                let is_delimited = name.iter().any(|byte| b",;|".contains(byte))
+                    || name.windows(2).any(|two| two == b"::");
+                let may_be_id = |weight: &[u8]| !weight.contains(&b'.') || name.contains(&b'.');
+                vertices.insert(vertex);
+                lines += 1;
+                odd += usize::from(!pairs.insert([vertex, name]) || name == vertex || is_delimited);
+                like_edges += usize::from(weight.is_some_and(may_be_id));
+                like_numbers += usize::from(weight.is_some() && is_nonzero(name).is_some());
+            }
+            (_, None) => return Guess::Other,
+            (None, _) => bad += 1,
+        }
+    }
+    let names_vertices = pairs.iter().any(|[_, name]| vertices.contains(name));
+    if named && vertex.is_some() && 2 * (odd + bad) <= lines {
+        Guess::Sure
+    } else if vertices.len() < 2 || 10 * (odd + bad) > lines {
+        Guess::Other
+    } else if like_edges < lines || names_vertices && like_numbers < lines {
+        Guess::Sure
+    } else if names_vertices {
+        Guess::Either
+    } else {
+        Guess::Other
+    }
+}
+
+pub(super) fn read(mut reader: Reader) -> Result<()> {
+    reader.begin("LGL", false)?;
+    reader.report.declares_vertices = true;
+    let mut batch = Batch::default();
+    let mut vertex = Vec::new();
+    while let Some(line) = reader.text.peek_line()? {
+        match (Line::parse(line), id(&vertex)) {
+            (Some(Line::Vertex(name)), _) => {
+                id(name).into_iter().for_each(|vertex| batch.vertex(vertex));
+                vertex = name.to_vec();
+            }
+            (Some(Line::Neighbor { name, .. }), Some(vertex)) => {
+                id(name).into_iter().for_each(|neighbor| batch.edge(vertex, neighbor));
+            }
+            _ if !Comments::NONE.leave(line) => {}
+            _ => {
+                let problem =
+                    unexpected(line, "\"#\" and a vertex, or below it a neighbor and its weight");
+                return Err(reader.bad_line(problem));
+            }
+        }
+        reader.text.skip_line();
+        reader.hand_over_if_full(&mut batch)?;
+    }
+    reader.hand_over(&mut batch)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::formats::testing::{check, refused};
+
+    #[test]
+    fn neighbors_belong_to_the_vertex_above_them() {
+        check("a", "# a\nb\nc\n\n#b\nc\n# d\n", (4, "a-b a-c b-c", "LGL"));
+        check("a", "# a\nb 1\nc 2\n# b\nc 1\n", (3, "a-b a-c b-c", "LGL"));
+        check("a", "# 1\n2 0.5\n# 3\n4 1\n", (4, "1-2 3-4", "LGL"));
+        let numbers = "# 1\n2 7\n3 7\n# 2\n3 9\n";
+        check("a.lgl", numbers, (3, "1-2 1-3 2-3", "LGL"));
+        refused("a", numbers, "`input_format=lgl`");
+        refused("a.lgl", "# a\nb\nc\nd e\n", "line 4: expected \"#\" and a vertex");
+    }
+
+    #[test]
+    fn an_edge_list_may_have_short_comments() {
+        for text in [
+            "# edges\n1 2\n2 3\n",
+            "# 1\n1 2\n# 2\n2 3\n",
+            "# a\n1,2\n# b\n2,3\n",
+            "# a\n1 2\n# b\n2 3\n",
+        ] {
+            check("a", text, (3, "1-2 2-3", "edge list"));
+        }
+    }
+}

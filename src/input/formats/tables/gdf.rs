@@ -1,0 +1,105 @@
+//! GUESS's GDF: `nodedef>` and then `edgedef>`, each with typed columns above rows with commas.
+
+use super::{Edge, Node, Tables};
+use crate::error::Result;
+use crate::input::formats::cells::{Cell, Syntax};
+use crate::input::formats::numbered::{Reader, Section};
+use crate::input::formats::words::{Comments, Words, is_any};
+use crate::input::text::Head;
+
+const NODES: &str = "nodedef>";
+const EDGES: &str = "edgedef>";
+const SYNTAX: Syntax = Syntax { separators: b",", quotes: b"'\"" };
+
+/// What follows the mark at the start of a line.
+fn after<'a>(mark: &str, line: &'a [u8]) -> Option<&'a [u8]> {
+    let (start, rest) = Words(line).rest().split_at_checked(mark.len())?;
+    is_any(start, &[mark]).then_some(rest)
+}
+
+fn is_heading(line: &[u8]) -> bool {
+    after(NODES, line).or(after(EDGES, line)).is_some()
+}
+
+/// The place of a column among definitions such as `name VARCHAR`.
+fn column(definitions: &[u8], name: &str) -> Option<usize> {
+    SYNTAX
+        .cells(definitions)
+        .position(|cell| Words(&cell).next().is_some_and(|own| is_any(own, &[name])))
+}
+
+fn cell(line: &[u8], column: usize) -> Option<Cell<'_>> {
+    SYNTAX.cells(line).nth(column)
+}
+
+/// Text that runs on in the next line would make a row of its own there.
+fn is_whole(line: &[u8]) -> bool {
+    let mut cells = SYNTAX.cells(line);
+    !line.contains(&b'"') || cells.by_ref().last().is_some() && cells.unclosed != Some(b'"')
+}
+
+pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+    Comments::USUAL.lines(head.bytes).next().is_some_and(|line| is_heading(line.0))
+}
+
+pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+    let mut tables = Tables::begin(reader, "GDF")?;
+    let first = tables.reader.expect("\"nodedef>\" and the columns of the nodes", |line| {
+        is_heading(line).then(|| line.to_vec())
+    })?;
+    // Ids may be hashtags.
+    tables.reader.comments = Comments::NONE;
+    let mut heading = Some(first);
+    if let Some(columns) = heading.as_deref().and_then(|line| after(NODES, line)) {
+        let name = column(columns, "name").unwrap_or(0);
+        let label = column(columns, "label");
+        tables.read_nodes(
+            Section::until(is_heading),
+            "a node's name, and closed quotes",
+            |line| {
+                let node = Node::new(cell(line, name).filter(|_| is_whole(line))?);
+                Some(Node { label: label.and_then(|label| cell(line, label)), ..node })
+            },
+        )?;
+        heading = tables.reader.take_if(|line| after(EDGES, line).is_some())?;
+    }
+    if let Some(columns) = heading.as_deref().and_then(|line| after(EDGES, line)) {
+        let ends = column(columns, "node1").zip(column(columns, "node2"));
+        let (source, target) = ends.unwrap_or((0, 1));
+        let directed = column(columns, "directed");
+        tables.read_edges(Section::until(is_heading), "two nodes, and closed quotes", |line| {
+            let directed = directed.and_then(|directed| cell(line, directed));
+            is_whole(line).then_some(Edge {
+                ends: [cell(line, source)?, cell(line, target)?],
+                is_directed: directed.is_some_and(|value| is_any(&value, &["true", "1"])),
+            })
+        })?;
+    }
+    tables.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::formats::testing::{check, refused};
+
+    #[test]
+    fn columns_are_found_by_name() {
+        let text = "nodedef> name VARCHAR,color VARCHAR,label VARCHAR\n1,'1,2,3',\"a, b\"\n2,,c\n\
+                    3,,d\nEDGEDEF>weight DOUBLE,node1,node2,directed BOOLEAN\n0.5, 2 ,3,true\n";
+        check("a", text, (3, "c-d", "GDF; ignored the directions"));
+        check(
+            "a",
+            "nodedef>name\n#a\n#b\nedgedef>node1,node2\n#a,c\n",
+            (3, "#a-c", "1 id that no"),
+        );
+        check("a", "edgedef>node1,node2\na,b\n", (2, "a-b", "GDF"));
+        check("a", "nodedef>name\na\nb\n", (2, "", "GDF"));
+    }
+
+    #[test]
+    fn bad_rows_are_refused() {
+        refused("a", "nodedef>name\na\nedgedef>node1,node2\na\n", "line 4: expected two nodes");
+        refused("a", "nodedef>name,label\na,\"b\nc\"\n", "line 2: expected a node's name");
+        refused("a", "nodedef>name\na\nnodedef>name\n", "line 3: a second graph");
+    }
+}

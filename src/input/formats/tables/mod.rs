@@ -1,0 +1,110 @@
+//! The formats that are a table of nodes and a table of edges, with ids as text.
+//!
+//! A format finds its tables and cuts their lines into a [`Node`] or an [`Edge`]. All else is here.
+
+pub(super) mod extended_sif;
+pub(super) mod gdf;
+pub(super) mod lemon;
+pub(super) mod tgf;
+pub(super) mod tve;
+
+use super::cells::{Cell, id, id_text};
+use super::elements::compare_nodes;
+use super::numbered::{Reader, Section};
+use crate::error::Result;
+
+struct Node<'a> {
+    id: Cell<'a>,
+    /// A name that may take the id's place.
+    label: Option<Cell<'a>>,
+    /// Whether it is on the right of two sides.
+    is_right: bool,
+}
+
+impl<'a> Node<'a> {
+    fn new(id: impl Into<Cell<'a>>) -> Node<'a> {
+        Node { id: id.into(), label: None, is_right: false }
+    }
+}
+
+struct Edge<'a> {
+    ends: [Cell<'a>; 2],
+    is_directed: bool,
+}
+
+impl<'a> Edge<'a> {
+    /// The undirected edge between the next two cells.
+    fn between(cells: &mut impl Iterator<Item = impl Into<Cell<'a>>>) -> Option<Edge<'a>> {
+        Some(Edge { ends: [cells.next()?.into(), cells.next()?.into()], is_directed: false })
+    }
+}
+
+struct Tables<'a> {
+    reader: Reader<'a>,
+    nodes: u64,
+    edges: u64,
+    /// Whether no part came before this one.
+    is_first: bool,
+}
+
+impl<'a> Tables<'a> {
+    fn begin(mut reader: Reader<'a>, format: &str) -> Result<Tables<'a>> {
+        reader.begin(format, false)?;
+        let is_first = reader.reading.sink.totals().pairs == 0;
+        Ok(Tables { reader, nodes: 0, edges: 0, is_first })
+    }
+
+    fn read_nodes(
+        &mut self,
+        section: Section,
+        expected: &str,
+        parse: impl Fn(&[u8]) -> Option<Node> + Sync,
+    ) -> Result<()> {
+        let counts = self.reader.section(section, |line, _, batch, [nodes, relabelled]| {
+            let node = parse(line).ok_or(expected)?;
+            let vertex = id(&node.id).ok_or(expected)?;
+            match node.label.as_deref().and_then(id_text) {
+                _ if node.is_right => batch.right_vertex(vertex),
+                Some(label) => {
+                    batch.label(vertex, label);
+                    *relabelled += u64::from(label.as_bytes() != &*node.id);
+                }
+                None => batch.vertex(vertex),
+            }
+            *nodes += 1;
+            Ok(())
+        })?;
+        let [nodes, relabelled] = counts.sums;
+        self.nodes += nodes;
+        self.reader.note_labels(relabelled);
+        Ok(())
+    }
+
+    fn read_edges(
+        &mut self,
+        section: Section,
+        expected: &str,
+        parse: impl Fn(&[u8]) -> Option<Edge> + Sync,
+    ) -> Result<()> {
+        let counts = self.reader.section(section, |line, _, batch, [edges, arcs]| {
+            let Edge { ends: [source, target], is_directed } = parse(line).ok_or(expected)?;
+            batch.edge(id(&source).ok_or(expected)?, id(&target).ok_or(expected)?);
+            *edges += 1;
+            *arcs += u64::from(is_directed);
+            Ok(())
+        })?;
+        let [edges, arcs] = counts.sums;
+        self.edges += edges;
+        self.reader.note_directions(arcs > 0);
+        Ok(())
+    }
+
+    /// Refuses whatever follows the last table.
+    fn finish(mut self) -> Result<()> {
+        if self.reader.peek()?.is_some() {
+            let problem = "a second graph begins; save each graph in a file of its own";
+            return Err(self.reader.bad_line(problem.to_owned()));
+        }
+        compare_nodes(self.nodes, self.is_first, self.reader.reading, self.reader.report).map(drop)
+    }
+}

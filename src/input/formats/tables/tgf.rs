@@ -1,0 +1,83 @@
+//! The Trivial Graph Format: lines `id label`, a line with `#`, and lines `source target label`.
+
+use hashbrown::HashSet;
+
+use super::{Edge, Node, Tables};
+use crate::error::Result;
+use crate::input::formats::numbered::{Reader, Section};
+use crate::input::formats::words::{Comments, Words, is_nonzero};
+use crate::input::text::Head;
+
+fn is_divider(line: &[u8]) -> bool {
+    line.trim_ascii() == b"#"
+}
+
+/// An edge list may have an empty comment too. In TGF, the lines above it name each vertex once
+/// and no other, and those below it join these. `named` tells that the suffix is that of TGF.
+pub(in crate::input::formats) fn recognizes(head: Head, named: bool) -> bool {
+    let lines = Comments::NONE.lines(head.bytes).skip_while(|line| Comments::USUAL.cover(line.0));
+    let nodes = lines.clone().take_while(|line| !is_divider(line.0));
+    let mut ids = HashSet::new();
+    if !nodes.clone().all(|mut line| ids.insert(line.next())) || ids.is_empty() {
+        return false;
+    }
+    let labels = || nodes.clone().map(|mut line| [line.next(), line.next()]);
+    let names_another = labels().any(|[id, label]| id != label && ids.contains(&label));
+    let mut edges = lines.skip(ids.len());
+    if edges.next().is_none() {
+        return named && !names_another;
+    }
+    let joins = |line: &Words| line.clone().take(2).filter(|&end| ids.contains(&Some(end))).count();
+    let known = edges.clone().filter(|line| joins(line) == 2).count();
+    let has_words = labels().all(|[_, label]| label.and_then(is_nonzero).is_none());
+    named || !names_another && 2 * known > edges.count() && (has_words || known > 2)
+}
+
+/// Whether the head may be the start of a long table of nodes: numbers in a row, with names.
+pub(in crate::input::formats) fn may_go_on(head: Head) -> bool {
+    let mut last = None;
+    Comments::NONE.lines(head.bytes).all(|mut line| {
+        let before = std::mem::replace(&mut last, line.number());
+        last.is_some() && before < last && line.number().is_none_or(|label| Some(label) == last)
+    })
+}
+
+pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+    let mut tables = Tables::begin(reader, "TGF")?;
+    tables.reader.peek()?;
+    tables.reader.comments = Comments::NONE;
+    tables.read_nodes(Section::until(is_divider), "a node's id", |line| {
+        let mut words = Words(line);
+        let node = Node::new(words.next()?);
+        Some(Node { label: Some(words.rest().trim_ascii().into()), ..node })
+    })?;
+    tables.reader.expect("the line with \"#\" that follows the nodes of TGF", |_| Some(()))?;
+    tables.reader.comments = Comments(b"#");
+    tables.read_edges(Section::REST, "the ids of two nodes", |line| {
+        Edge::between(&mut Words(line))
+    })?;
+    tables.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::formats::testing::{check, refused};
+
+    #[test]
+    fn nodes_stand_above_the_divider() {
+        check("a", "1 Big Ben\n2 b\n3 c\n#\n2 3 is near\n", (3, "b-c", "TGF"));
+        check("a", "x\ny\nz\n#\nx y\n", (3, "x-y", "TGF"));
+        check("a.tgf", "1 2\n2 3\n3 4\n#\n1 2\n", (3, "2-3", "TGF"));
+        let nodes: String = (1..9000).map(|node| format!("{node} name{node}\n")).collect();
+        check("a", &(nodes + "#\n1 2\n"), (8999, "name1-name2", "TGF"));
+        refused("a.tgf", "1 a\n2 b\n", "ends before the line with \"#\"");
+        refused("a.tgf", "1 a\n2 b\n#\n1\n", "line 4: expected the ids");
+    }
+
+    #[test]
+    fn an_edge_list_may_have_an_empty_comment() {
+        check("a", "a b\nb c\nc d\n#\na c\n", (4, "a-b b-c c-d a-c", "edge list"));
+        check("a", "1 5\n2 6\n#\n1 2\n", (4, "1-5 2-6 1-2", "edge list"));
+        check("a", "from to\n#\n1 2\n", (2, "1-2", "edge list"));
+    }
+}

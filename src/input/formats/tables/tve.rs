@@ -1,0 +1,101 @@
+//! The format of subgraph matching and mining tools: a line `t`, lines `v id label`, and lines
+//! `e source target`, which may have a label too.
+//!
+//! The first line is `t vertices edges`, `t number vertices`, gSpan's `t # number`, or missing.
+//! gSpan's `t # -1` ends the file. The labels are classes, and no names.
+
+use hashbrown::HashSet;
+
+use super::{Edge, Node, Tables};
+use crate::error::Result;
+use crate::input::formats::numbered::{Reader, Section};
+use crate::input::formats::words::{Comments, Words};
+use crate::input::text::Head;
+
+/// The words after a line's letter.
+fn after(letter: u8, line: &[u8]) -> Option<Words<'_>> {
+    let mut words = Words(line);
+    words.next()?.eq_ignore_ascii_case(&[letter]).then_some(words)
+}
+
+fn is_title(line: &[u8]) -> bool {
+    after(b't', line).is_some()
+}
+
+fn is_edge(line: &[u8]) -> bool {
+    after(b'e', line).is_some()
+}
+
+/// An edge list may have vertices called `t`, `v` and `e`, but not in this order and to this end.
+pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+    let mut lines = Comments::USUAL.lines(head.bytes).map(|line| line.0).peekable();
+    let has_title = lines.next_if(|line| is_title(line)).is_some();
+    let mut ids = HashSet::new();
+    let mut all_labelled = true;
+    while let Some(mut words) = lines.peek().and_then(|line| after(b'v', line)) {
+        if !words.number().is_some_and(|id| ids.insert(id)) {
+            return false;
+        }
+        all_labelled &= words.next().is_some();
+        lines.next();
+    }
+    let joins = |mut words: Words| (0..2).all(|_| words.number().is_some_and(|v| ids.contains(&v)));
+    // Without a title or an edge, these may be the first lines of a star.
+    let counts_up = all_labelled && (0..ids.len() as u64).all(|id| ids.contains(&id));
+    !ids.is_empty()
+        && match lines.next() {
+            Some(line) => {
+                after(b'e', line).is_some_and(|ends| has_title && all_labelled || joins(ends))
+            }
+            None => has_title && (all_labelled || !head.complete) || counts_up && !head.complete,
+        }
+}
+
+pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+    let mut tables = Tables::begin(reader, "t, v and e lines, without their labels")?;
+    let title = tables.reader.take_if(is_title)?;
+    let vertices = Section::until(|line| is_edge(line) || is_title(line));
+    tables.read_nodes(vertices, "\"v\" and a vertex", |line| {
+        Some(Node::new(after(b'v', line)?.next()?))
+    })?;
+    tables.read_edges(Section::until(is_title), "\"e\" and two vertices", |line| {
+        Edge::between(&mut after(b'e', line)?)
+    })?;
+    tables.reader.take_if(|line| Words(line).last() == Some(b"-1"))?;
+    let Tables { nodes, edges, ref reader, .. } = tables;
+    let skipped = reader.report.skipped;
+    match title.and_then(|line| after(b't', &line)?.sizes()).as_deref() {
+        Some(&[number, vertices]) if vertices == nodes && number < nodes => {}
+        Some(&[vertices, declared] | &[_, vertices, declared]) => {
+            reader.check_count("vertices", vertices, nodes, skipped)?;
+            if declared.checked_mul(2) != Some(edges) {
+                reader.check_count("edges", declared, edges, skipped)?;
+            }
+        }
+        _ => {}
+    }
+    tables.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::input::formats::testing::{check, refused};
+
+    const BODY: &str = "v 0 7\nv 1 7\nv 2 C\ne 0 1 5\n";
+
+    #[test]
+    fn each_tool_has_its_title() {
+        for title in ["t 3 1\n", "t # 0\n", "t 1 3\n", ""] {
+            check("a.graph", &format!("{title}{BODY}t # -1\n"), (3, "0-1", "t, v and e"));
+        }
+        check("a", "t v\nv e\ne t\n", (3, "t-v v-e e-t", "edge list"));
+    }
+
+    #[test]
+    fn sizes_and_second_graphs_are_checked() {
+        refused("a", &format!("t 3 4\n{BODY}"), "4 edges, but has 1");
+        refused("a", &format!("t 5 1\n{BODY}"), "5 vertices, but has 3");
+        refused("a", &format!("t # 0\n{BODY}t # 1\n{BODY}"), "line 6: a second graph");
+        refused("a", &format!("{BODY}e 1\n"), "line 5: expected \"e\" and two");
+    }
+}
