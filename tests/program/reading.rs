@@ -111,3 +111,23 @@ fn parts_whose_ids_do_not_match_are_refused() {
     let parts = "convert labelled.csv labelled.csv -o g.tlg --input-format matrix";
     folder.run(parts).failed(1, &["labelled.csv", "several parts"]);
 }
+
+#[test]
+fn every_command_takes_a_graph_without_edges() {
+    let folder = Folder::new();
+    folder.write("lone.net", "*Vertices 6\n");
+    folder.run("convert lone.net -o lone.tlg").succeeded();
+    assert_eq!(sizes(&fs::read(folder.path("lone.tlg")).unwrap()), [6, 0, 0]);
+    for (args, rows) in [
+        ("info lone.tlg -k 5", 1),
+        ("count lone.tlg -k 4", 0),
+        ("count lone.tlg -k 7 --method lifting", 0),
+        ("count lone.tlg -k 5 --method uniform", 0),
+        ("orbits lone.tlg -k 4", 6),
+        ("orbits lone.tlg -k 4 --edges", 0),
+        ("pattern lone.tlg triangle", 1),
+    ] {
+        assert_eq!(folder.run(args).text().lines().count(), 1 + rows, "{args}");
+    }
+    folder.run("sample lone.tlg -k 3 -n 1").failed(1, &["no 3 connected vertices"]);
+}

@@ -159,8 +159,16 @@ fn refuse((what, remedy): Kind, file: &str) -> Result<()> {
     Err(Error::bad_input(file, format!("this is {what}, which treelet does not read; {remedy}")))
 }
 
-/// Names may stand in angle brackets, as RDF's do, but then no element is closed.
+/// Names may stand in angle brackets, as RDF's do, but then no element is closed, unless in the
+/// text of a triple, whose line ends with a full stop.
 fn is_markup(head: &[u8]) -> bool {
+    let first = head.split(|byte| b"\r\n".contains(byte)).next().unwrap_or(head).trim_ascii_end();
+    if first.ends_with(b".")
+        && first.iter().take_while(|&&byte| byte != b'>').any(|&byte| byte == b':')
+    {
+        return false;
+    }
+
     head.windows(3).any(|three| matches!(three, [b'<', b'/', b'a'..=b'z' | b'A'..=b'Z'] | [b'"' | b' ', b'/', b'>']))
 }
 

@@ -120,6 +120,11 @@ mod tests {
         let text = "# c\n<u:\\u00e9> <u:p> <u:b> . # c\n<u:é><u:p>_:x.y.\n_:x.y <u:p> <u:b> <u:g> .\n\
                     <u:c> <u:p> \"a \\\" <u:b> .\"@en-GB.\n<u:b> <u:p> \"1\"^^<u:int> .\n";
         check("a", text, (4, "u:é-u:b u:é-_:x.y _:x.y-u:b", "directions; ignored 2 literals"));
+        check(
+            "a",
+            "<u:a> <u:p> <u:b> .\n<u:a> <u:p> \"<b>x</b>\" .\n",
+            (2, "u:a-u:b", "1 literal"),
+        );
         check("a", "<a> <b>\n<b> <c>\n", (3, "<a>-<b> <b>-<c>", "edge list"));
         for bad in
             ["<a> <p> <b>", "<a> <p> \"b .", "<a> <p> b .", "<\\u12> <p> <b> .", "<> <p> <b> ."]

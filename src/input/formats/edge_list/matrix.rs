@@ -33,6 +33,7 @@ pub(super) fn read(
     reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
+    report.declares_vertices = true;
     let two_sided = reading.options.bipartite;
     report.say(match (grid.top_labels, grid.side_labels) {
         (false, false) => "adjacency matrix, with vertices numbered from 1",

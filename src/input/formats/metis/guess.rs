@@ -30,6 +30,14 @@ pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
     let bytes = body.bytes;
     let widths = || LineWidths::of(bytes);
     let Some(mut header) = Header::parse(first).filter(|header| header.edges > 0) else {
+        let lacks_no_line = |header: Header| header.has_all(lines_of(bytes).count() as u64);
+        if named
+            && head.complete
+            && widths().lines == 0
+            && Header::parse(first).is_some_and(lacks_no_line)
+        {
+            return Guess::Sure;
+        }
         let has_sizes = Words(first).sizes().is_some_and(|sizes| sizes.len() > 2);
         return Guess::of(named && has_sizes && widths().is_ragged());
     };
@@ -39,7 +47,11 @@ pub(in crate::input::formats) fn guess(head: Head, named: bool) -> Guess {
     let (survey, widths) = (Survey::of(&header, body, 1), widths());
     // Lines `1 x`, `2 y`, ... name each other whenever their edges are given in both directions.
     let is_table = !widths.is_ragged() && header.leading == 0;
-    if is_table && starts_with_own_numbers(bytes) && !(named && survey.is_valid) {
+    if is_table && starts_with_own_numbers(bytes, 1) && !(named && survey.is_valid) {
+        return Guess::Other;
+    }
+    // So do the lines of an adjacency list that counts from 0.
+    if header.leading == 0 && starts_with_own_numbers(bytes, 0) {
         return Guess::Other;
     }
     let lists_edges = widths.fewest_words >= 2
@@ -78,10 +90,10 @@ pub(super) fn likelier_meaning(with_sizes: Header, body: Head) -> Header {
     std::cmp::min_by_key(Header { leading: 0, ..with_sizes }, with_sizes, misfit)
 }
 
-fn starts_with_own_numbers(bytes: &[u8]) -> bool {
+fn starts_with_own_numbers(bytes: &[u8], first: u64) -> bool {
     let lines = Comments::USUAL.lines(bytes);
     lines.clone().next().is_some()
-        && lines.zip(1..).all(|(mut line, own)| line.number() == Some(own))
+        && lines.zip(first..).all(|(mut line, own)| line.number() == Some(own))
 }
 
 fn is_same_as_edge_list(survey: &Survey, body: Head) -> bool {

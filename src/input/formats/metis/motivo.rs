@@ -34,7 +34,9 @@ pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
         return false;
     }
     let survey = Survey::of(&header, body, 0);
-    degrees.iter().collect::<HashSet<_>>().len() > 2
+    let has_no_edges = header.edges == 0 && count > 1 && degrees.iter().all(|&degree| degree == 0);
+    has_no_edges
+        || degrees.iter().collect::<HashSet<_>>().len() > 2
         || degrees.len() == count && (survey.is_valid || survey.is_telling())
 }
 
@@ -68,6 +70,14 @@ mod tests {
         check("a.graph", "4 2\n1 1\n2 0 3\n0\n1 1\n", (4, "0-1 1-3", "Motivo"));
         check("a", "4 4\n2 1 3\n2 0 2\n2 1 3\n2 0 2\n", (4, "0-1 1-2 2-3 0-3", "Motivo"));
         check("a", "4 3\n1 0\n1 2\n1 3\n", (4, "0-1 1-2 1-3", "edge list"));
+    }
+
+    #[test]
+    fn lists_may_start_with_their_vertex_or_be_empty() {
+        let diamond = "4 5\n0 1 2\n1 0 2 3\n2 0 1 3\n3 1 2\n";
+        check("a", diamond, (4, "0-1 0-2 1-2 1-3 2-3", "size line"));
+        check("a", "3 0\n0\n0\n0\n", (3, "", "Motivo"));
+        check("a.graph", "3 0\n\n\n\n", (3, "", "METIS"));
     }
 
     #[test]

@@ -33,12 +33,13 @@ pub(in crate::input::formats) fn recognizes(head: Head, named: bool) -> bool {
     named || !names_another && 2 * known > edges.count() && (has_words || known > 2)
 }
 
-/// Whether the head may be the start of a long table of nodes: numbers in a row, with names.
+/// Whether the head may be the start of a long table of nodes: different ids, with names.
 pub(in crate::input::formats) fn may_go_on(head: Head) -> bool {
-    let mut last = None;
-    Comments::NONE.lines(head.bytes).all(|mut line| {
-        let before = std::mem::replace(&mut last, line.number());
-        last.is_some() && before < last && line.number().is_none_or(|label| Some(label) == last)
+    let mut ids = HashSet::new();
+    Comments::USUAL.lines(head.bytes).all(|mut line| {
+        let id = line.next().unwrap_or_default();
+        let is_name = |label| label == id || is_nonzero(label).is_none() && !ids.contains(label);
+        line.next().map_or_else(|| Words(id).number().is_some(), is_name) && ids.insert(id)
     })
 }
 
@@ -68,8 +69,8 @@ mod tests {
         check("a", "1 Big Ben\n2 b\n3 c\n#\n2 3 is near\n", (3, "b-c", "TGF"));
         check("a", "x\ny\nz\n#\nx y\n", (3, "x-y", "TGF"));
         check("a.tgf", "1 2\n2 3\n3 4\n#\n1 2\n", (3, "2-3", "TGF"));
-        let nodes: String = (1..9000).map(|node| format!("{node} name{node}\n")).collect();
-        check("a", &(nodes + "#\n1 2\n"), (8999, "name1-name2", "TGF"));
+        let nodes: String = (1..9000).map(|node| format!("n{node} name{node}\n")).collect();
+        check("a", &(nodes + "#\nn1 n2\n"), (8999, "name1-name2", "TGF"));
         refused("a.tgf", "1 a\n2 b\n", "ends before the line with \"#\"");
         refused("a.tgf", "1 a\n2 b\n#\n1\n", "line 4: expected the ids");
     }
