@@ -32,8 +32,15 @@ pub(super) struct Arrow {
     batches: Vec<RecordBatch>,
     group_rows: Vec<u64>,
     dictionaries: Vec<Dictionary>,
-    /// For each column, the dictionary that it used last, and that one's place.
-    loaded: Mutex<Vec<Option<(usize, Arc<Cells>)>>>,
+    /// For each column, the dictionary that it used last.
+    loaded: Mutex<Vec<Option<Loaded>>>,
+}
+
+#[derive(Clone)]
+struct Loaded {
+    /// Its place among the dictionaries.
+    place: usize,
+    values: Arc<Cells>,
 }
 
 struct RecordBatch {
@@ -133,8 +140,8 @@ impl Arrow {
             return Ok(Arc::default());
         };
         let loaded = &mut lock(&self.loaded)[column];
-        if let Some((_, values)) = loaded.as_ref().filter(|&&(own, _)| own == place) {
-            return Ok(values.clone());
+        if let Some(last) = loaded.as_ref().filter(|last| last.place == place) {
+            return Ok(last.values.clone());
         }
         *loaded = None;
         let mut values = Cells::default();
@@ -150,7 +157,7 @@ impl Arrow {
                 left -= count;
             }
         }
-        Ok(loaded.insert((place, Arc::new(values))).1.clone())
+        Ok(loaded.insert(Loaded { place, values: Arc::new(values) }).values.clone())
     }
 }
 
