@@ -40,6 +40,7 @@ pub struct Census {
 
 impl Census {
     /// Whether it found graphlets, and none of their counts is an estimate.
+    #[cfg(feature = "cli")]
     pub(crate) fn is_exact(&self) -> bool {
         !self.graphlets.is_empty() && self.graphlets.iter().all(|row| row.exact.is_some())
     }
