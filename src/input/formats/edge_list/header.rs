@@ -38,18 +38,22 @@ pub(super) fn guess(rows: &[Row]) -> (usize, bool) {
     (if (numeric || apart) && rows[..titles].iter().all(prose) { titles } else { 0 }, false)
 }
 
-/// Whether a row is a line that is drawn below a header: `---`, `:-:` or `---+---`.
-pub(super) fn is_rule(row: &Row) -> bool {
-    let drawn = |cell: &str| cell.bytes().all(|byte| b"-:+=".contains(&byte));
-    row.filled().all(drawn)
-        && (row.filled().any(|cell| cell.len() > 1) || row.span > row.width)
-        && !row.starts_quoted
+/// Which of the first rows has a line drawn below it, such as `---`, `:-:` or `---+---`.
+pub(super) fn above_rule(rows: &[Row], dialect: &Dialect) -> Option<usize> {
+    rows.windows(2).take(MOST_TOP_ROWS).position(|rows| {
+        let (above, rule) = (&rows[0], &rows[1]);
+        let drawn = |cell: &str| cell.bytes().all(|byte| b"-:+=".contains(&byte));
+        // Single dashes may be missing values.
+        let long = rule.filled().any(|cell| cell.len() > 1);
+        let short = *dialect == Dialect::Markdown && !above.starts_with_numbers();
+        above.width > 1 && !rule.starts_quoted && rule.filled().all(drawn) && (long || short)
+    })
 }
 
 /// Whether one of the first rows is a rule with pipes in it.
 pub(super) fn is_markdown(head: &Head) -> bool {
     let rows = head.rows(&Dialect::Markdown, MOST_TOP_ROWS + 1);
-    rows.windows(2).any(|rows| is_rule(&rows[1]) && rows[1].width > 1 && rows[0].span > 1)
+    above_rule(&rows, &Dialect::Markdown).is_some_and(|at| rows[at + 1].width > 1)
 }
 
 fn may_be_title(rows: &[Row], at: usize, width: usize) -> bool {
@@ -116,7 +120,14 @@ fn is_header(row: &Row, below: &[Row]) -> bool {
     let differs = |has: fn(&str) -> bool| {
         body.len() > 2 && ends.iter().all(|&end| !has(row.cell(end)) && cells(end + shift).all(has))
     };
-    named.is_some() && !(letters && ids.iter().all(|id| id.len() <= 1))
+    // `Team A` and `Team B` may well be the first edge, but `x` and `y` among longer ids are not.
+    let twins = || names::twins(&Vec::from_iter(row.cells.iter().take(64).map(String::as_str)));
+    let is_new = |&[a, b]: &[usize; 2]| {
+        let bare = row.cell(a) == "x" && ids.iter().all(|id| id.len() > 1);
+        (a > 0 || bare) && [0, a, b].iter().all(|&at| !recurs(row.cell(at), row, below))
+    };
+    body.len() > 2 && twins().iter().any(is_new)
+        || named.is_some() && !(letters && ids.iter().all(|id| id.len() <= 1))
         || row.cells.iter().any(|name| names::is_column_word(name) && !recurs(name, row, below))
         || differs(|id| id.bytes().any(|byte| byte.is_ascii_digit())) && stems.len() < 4
         || differs(|id| !id.chars().any(char::is_lowercase))

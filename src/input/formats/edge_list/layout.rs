@@ -39,7 +39,7 @@ impl Layout {
         let dialect = if piped { Dialect::Markdown } else { dialect };
         let mut rows = head.rows(&dialect, usize::MAX);
         let mitab = mitab::has_header(&dialect, &rows);
-        let above_rule = rows.iter().skip(1).take(MOST_TOP_ROWS).position(header::is_rule);
+        let above_rule = header::above_rule(&rows, &dialect);
         // Numbers that were typed with spaces above another delimiter are sizes or an edge, no title.
         if let Some(first) = rows.first_mut().filter(|row| row.width == 1 && !row.starts_quoted) {
             let spaced = Row::new(&Dialect::Blanks, first.cell(0).as_bytes(), first.offset);
@@ -57,7 +57,7 @@ impl Layout {
             None if mitab.is_some() => (0, options.header.or(mitab) == Some(true)),
             None if piped => (above_rule.unwrap_or(0), true),
             Some(at) => (at, true),
-            None if above_rule == Some(0) && rows[0].width > 1 => (0, true),
+            None if above_rule == Some(0) && !rows[0].starts_with_numbers() => (0, true),
             None => match (header::guess(&rows), options.header) {
                 ((titles, false), Some(true)) if rows[titles].starts_with_numbers() => (0, true),
                 ((titles, found), given) => (titles, given.unwrap_or(found)),

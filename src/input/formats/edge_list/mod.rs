@@ -25,13 +25,13 @@ mod line_kind;
 mod lists;
 mod matrix;
 mod mitab;
-pub(in crate::input) mod names;
+mod names;
 mod plain;
-pub(in crate::input) mod plausibility;
+mod plausibility;
 #[cfg(feature = "columnar")]
 pub(super) mod preview;
 mod records;
-pub(in crate::input) mod sample;
+mod sample;
 mod sizes;
 #[cfg(test)]
 mod tests;

@@ -171,7 +171,7 @@ pub(super) fn describes(name: &str) -> bool {
 
 /// Whether a column is called a layer or a time, whose numbers may well lie among the ids.
 pub(super) fn is_layer(name: &str) -> bool {
-    among("layer layerid relation relationid time timestamp timestep snapshot", &plain(name))
+    among("layer layerid relation relationid time date timestamp timestep snapshot", &plain(name))
 }
 
 pub(super) fn is_weight(name: &str) -> bool {
@@ -180,12 +180,12 @@ pub(super) fn is_weight(name: &str) -> bool {
 
 /// How sure a name makes it that its column holds the moments of events.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::input) enum TimeName {
+pub(super) enum TimeName {
     Sure,
     Possible,
 }
 
-pub(in crate::input) fn time(name: &str) -> Option<TimeName> {
+pub(super) fn time(name: &str) -> Option<TimeName> {
     let whole = plain(name);
     let beside = |rest: &str| rest.is_empty() || among(MOMENTS, rest);
     let is_moment = |word: &str| {

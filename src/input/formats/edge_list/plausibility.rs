@@ -15,7 +15,7 @@ const SEARCHED_COLUMNS: usize = 12;
 const NO_ACCIDENT: f64 = 7.0;
 
 /// Another pair of columns looks more like the ends.
-pub(in crate::input) struct Doubt {
+pub(super) struct Doubt {
     pub better: [usize; 2],
     /// The column that would be replaced, and what speaks against it.
     suspect: usize,
@@ -24,14 +24,14 @@ pub(in crate::input) struct Doubt {
 
 impl Doubt {
     /// Why the usual columns were not taken.
-    pub(in crate::input) fn cause(&self) -> String {
+    pub(super) fn cause(&self) -> String {
         let [a, b] = self.better.map(|column| column + 1);
         let (suspect, sign) = (self.suspect + 1, self.sign.text());
         format!("column {suspect} {sign}, and columns {a} and {b} look more like the ends")
     }
 
     /// What to do about it, for a graph.
-    pub(in crate::input) fn remedy(&self) -> String {
+    pub(super) fn remedy(&self) -> String {
         let [a, b] = self.better.map(|column| column + 1);
         format!("pass `columns={a},{b}`, or the right numbers if the ends are elsewhere")
     }
@@ -41,6 +41,7 @@ impl Doubt {
 #[derive(Clone, Copy, PartialEq)]
 enum Sign {
     Named,
+    Property,
     Keyword,
     Clock,
     Measure,
@@ -55,7 +56,8 @@ enum Sign {
 impl Sign {
     fn text(self) -> &'static str {
         match self {
-            Sign::Named => "has a name that is not usual for an end",
+            Sign::Named => "is named as a time, a layer or a relation",
+            Sign::Property => "is named as a property",
             Sign::Keyword => "is always the same word",
             Sign::Clock => "looks like times",
             Sign::Measure => "holds fractions",
@@ -72,7 +74,7 @@ impl Sign {
     fn needs(self) -> Option<f64> {
         match self {
             Sign::Named | Sign::Keyword | Sign::Clock => None,
-            Sign::Measure | Sign::Rises | Sign::Label => Some(1.0),
+            Sign::Property | Sign::Measure | Sign::Rises | Sign::Label => Some(1.0),
             Sign::RowNumber => Some(2.0),
             Sign::FewValues => Some(3.0),
             Sign::Apart => Some(NO_ACCIDENT),
@@ -103,6 +105,7 @@ impl Sample<'_> {
         let rivals = free.iter().flat_map(|&a| free.iter().map(move |&b| [a, b]));
         let rivals = rivals.filter(|&[a, b]| a < b && [a, b] != usual);
         let doubts = rivals.filter_map(|rival| self.weigh(usual, &own, rival));
+        // A pair further right must do much better.
         match doubts.reduce(|best, next| if next.0 > 2.0 * best.0.max(1.0) { next } else { best }) {
             Some((_, doubt)) if twins.contains(&doubt.better) => Ok(doubt.better),
             Some((_, doubt)) => Err(doubt),
@@ -130,11 +133,9 @@ impl Sample<'_> {
             let enough = sign.needs().is_none_or(|needed| evidence.is_some_and(|e| e >= needed));
             enough.then_some(Doubt { better, suspect: usual[end], sign })
         });
-        // Each column that is replaced must be suspect, and so must not be kept.
+        // Each column that is replaced must be suspect.
         let doubt = doubts.next()??;
-        let kept = usual.iter().filter(|at| better.contains(at));
-        let sound = kept.into_iter().all(|&at| !names::describes(self.columns[at].name));
-        (sound && doubts.all(|other| other.is_some())).then(|| (evidence.unwrap_or(0.0), doubt))
+        doubts.all(|other| other.is_some()).then(|| (evidence.unwrap_or(0.0), doubt))
     }
 
     /// The strongest sign against the `suspect`, one of the two columns of `own`.
@@ -151,8 +152,9 @@ impl Sample<'_> {
         let timed = column.kind == Kind::Dates || column.is_sorted() && (has_gaps || !self.whole);
         let only_ordered = own.overlap >= 0.25 && own.is_ordered() && !rival.is_ordered();
         let is_pair = only_ordered || avoidance(own) >= avoidance(rival).clamp(3.0, 6.0);
-        let unlike = own.is_apart() || column.kind != neighbor.kind;
-        Some(if names::describes(column.name) && own.shared == 0 || names::is_layer(column.name) {
+        let outshared = is_no_accident(rival) && 2.0 * own.overlap < rival.overlap;
+        let unlike = own.is_apart() || outshared || column.kind != neighbor.kind;
+        Some(if names::is_layer(column.name) {
             Sign::Named
         } else if is_pair {
             return None;
@@ -165,18 +167,22 @@ impl Sample<'_> {
             Sign::Keyword
         } else if column.is_clock() && !neighbor.is_clock() && timed && has_many_ids(rival) {
             Sign::Clock
+        } else if names::describes(column.name) {
+            Sign::Property
         } else if column.kind == Kind::Fractions && neighbor.kind != Kind::Fractions {
             Sign::Measure
-        } else if column.rises() && past_ids && (has_gaps || rival.is_ordered()) {
+        } else if column.rises() && (past_ids && (has_gaps || rival.is_ordered()) || outshared) {
             Sign::Rises
         } else if few && column.distinct() > 1 && self.is_label(suspect, other) {
             Sign::Label
         } else if column.never_repeats() && (past_ids || column.counts_rows() && !self.whole) {
             Sign::RowNumber
-        } else if few && repeats() {
+        } else if few && (repeats() || integers && column.kind == Kind::Text) {
             Sign::FewValues
-        } else if rival.b.rises() && !is_no_accident(rival) {
-            // The steps of a clock run through the ids, and may well avoid them.
+        } else if rival.b.rises() && !is_no_accident(rival)
+            || !rival.has(neighbor) && rival.is_ordered() && integers
+        {
+            // The steps of a clock may well avoid the ids, and the end of a contact its start.
             return None;
         } else if unlike || few || past_ids {
             Sign::Apart
@@ -194,35 +200,43 @@ impl Sample<'_> {
     /// How much speaks for `rival` as the ends, roughly as the logarithm of the odds, if anything.
     fn evidence(&self, own: &Pair, rival: &Pair) -> Option<f64> {
         let (a, b) = (rival.a, rival.b);
-        let is_new = |column| ![own.a, own.b].iter().any(|&old| std::ptr::eq(old, column));
-        let both_new = is_new(a) && is_new(b);
+        let both_new = !own.has(a) && !own.has(b);
         let by_chance = avoidance(rival) < 0.0;
         // Classes of the ends share their values too, and so do the start and end of a contact.
-        let describes = both_new && (by_chance || rival.is_ordered() || a.is_clock())
+        let describes = both_new && (by_chance || a.is_clock())
             || !a.never_repeats() && rival.first_determines_second() && b.distinct() < a.distinct();
         if a.kind != b.kind || loops_abound(rival) || describes {
             return None;
         }
         if is_no_accident(rival) {
-            return Some(NO_ACCIDENT + avoidance(rival).max(0.0));
+            let least = if a.kind == Kind::Text { 0.0 } else { f64::MIN };
+            return Some(NO_ACCIDENT + avoidance(rival).max(least));
         }
         // The leaves of a star meet any small numbers.
         if a.kind != Kind::Integers || a.never_repeats() || b.never_repeats() {
             return None;
         }
         let ordered = rival.is_ordered();
-        let alike = rival.shared >= 3 && rival.overlap >= if ordered { 0.4 } else { 0.75 };
-        // The head of a sorted list holds only the first few sources.
+        // The head of a sorted list holds only the first few sources, or targets.
         let starts_alike = !self.whole
-            && a.rises()
-            && (b.least - a.least).abs() <= (b.most - b.least) / 50.0
-            && a.most <= b.most
-            && rival.distinct() == a.rows();
-        let common = if starts_alike { a.distinct() } else { rival.shared };
+            && rival.distinct() == a.rows()
+            && (starts(a, b) || starts(b, a) && rival.is_sorted_by_second());
+        let common = if starts_alike { a.distinct().min(b.distinct()) } else { rival.shared };
         let breadth = (common as f64 / 10.0).min(3.0);
-        let weight = if ordered { 3.0 } else { 1.0 };
-        (alike || starts_alike || spans_agree(a, b)).then(|| breadth + weight * avoidance(rival))
+        let evidence = breadth + if ordered { 3.0 } else { 1.0 } * avoidance(rival);
+        if starts_alike || spans_agree(a, b) {
+            return Some(evidence);
+        }
+        let share = if ordered || rival.overlap >= 0.75 { 1.0 } else { rival.overlap };
+        (rival.shared >= 3 && rival.overlap >= 0.4).then_some(share * evidence)
     }
+}
+
+/// Whether one column runs through the lowest numbers of another.
+fn starts(sorted: &Column, other: &Column) -> bool {
+    sorted.rises()
+        && (other.least - sorted.least).abs() <= (other.most - other.least) / 50.0
+        && sorted.most <= other.most
 }
 
 fn may_hold_ids(column: &Column) -> bool {

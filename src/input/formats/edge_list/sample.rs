@@ -6,10 +6,10 @@ use super::cells::{is_missing, value};
 use crate::input::dates::{DateOrder, date};
 
 /// Columns past this one are not looked at.
-pub(in crate::input) const MOST_COLUMNS: usize = 64;
+pub(super) const MOST_COLUMNS: usize = 64;
 
 /// The first rows of a table of any format, as text.
-pub(in crate::input) struct Sample<'a> {
+pub(super) struct Sample<'a> {
     pub(super) columns: Vec<Column<'a>>,
     /// Whether the table has no more rows.
     pub(super) whole: bool,
@@ -17,7 +17,7 @@ pub(in crate::input) struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// Takes each column's name, or "", and its cells. All columns have one length.
-    pub(in crate::input) fn new(
+    pub(super) fn new(
         columns: impl IntoIterator<Item = (&'a str, Vec<&'a str>)>,
         whole: bool,
     ) -> Sample<'a> {
@@ -149,6 +149,15 @@ impl<'a> Pair<'a> {
             loops: rows.filter(|(a, b)| a == b && !is_missing(a)).count(),
             chance_loops: share(|counts| counts[0] * counts[1]),
         }
+    }
+
+    pub(super) fn has(&self, column: &Column) -> bool {
+        std::ptr::addr_eq(self.a, column) || std::ptr::addr_eq(self.b, column)
+    }
+
+    /// Whether the rows are sorted by the second number, and then by the first.
+    pub(super) fn is_sorted_by_second(&self) -> bool {
+        !self.a.is_sorted() && self.b.numbers.iter().zip(&self.a.numbers).is_sorted()
     }
 
     /// The number of different rows.

@@ -101,9 +101,13 @@ impl Candidates {
             |at| column(at).kind != Kind::Text || dates.contains(&at) || layout.body().len() < 10;
         let called =
             |how| those(&|at| names::time(column(at).name) == Some(how) && is_readable(at));
+        let possible = called(TimeName::Possible);
+        // `ratingdate` is a date if its values say so, and `candidate` is none.
+        let is_glued =
+            |at| names::plain(column(at).name).ends_with("date") && column(at).is_clock();
         Candidates {
             named: called(TimeName::Sure),
-            hinted: called(TimeName::Possible),
+            hinted: those(&|at| possible.contains(&at) || is_glued(at)),
             clocks: those(&|at| dates.contains(&at) || column(at).is_clock()),
             rising: those(&|at| column(at).rises() && column(at).rows() >= FEWEST_RISING),
             dates,

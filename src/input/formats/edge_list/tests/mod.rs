@@ -1,5 +1,6 @@
 //! Files as people have them, each with its right reading or refusal.
 
+mod ordinary;
 mod spellings;
 
 use crate::input::testing::{edge, read_bytes, read_parts};
@@ -110,6 +111,89 @@ fn headers_and_columns() {
         ("DE,NA\nNA,ZA\n", "", "DE~NA/NA~ZA"),
         ("1 2 0.5\n1 3 0.5\n4 0.5\n", "", "!line 3"),
     ]);
+}
+
+#[test]
+fn names_are_whole_words_and_ids_come_before_captions() {
+    check(&[
+        ("from_name,to_name,from_id,to_id\na,a,1,2\na,b,2,3\n", "", "1~2/2~3"),
+        ("name1,name2,id1,id2\na,a,1,2\na,b,2,3\n", "", "1~2/2~3"),
+        ("u,v,label1,label2\n1,2,a,b\n2,3,b,a\n", "", "1~2/2~3"),
+        ("p,q,grid_x,grid_y\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
+        ("p,q,taxid_a,taxid_b\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
+        ("paper,category,year\n1,x,2001\n2,x,2004\n", "", "1~x/2~x"),
+        ("n,pre,post\n9,1,2\n9,2,3\n", "", "1~2/2~3"),
+        ("k,x,y\np,al,bo\np,bo,cy\np,cy,al\n", "", "al~bo/bo~cy/cy~al"),
+        ("p,q,x,y\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
+        ("time,user,item\n1,1,7\n2,2,7\n3,1,8\n", "", "!`columns=2,3`"),
+        ("user,item,features\n1,2,0.5,0.1,0.3\n2,3,0.5,0.2,0.4\n", "", "1~2/2~3"),
+        ("user,item,features\na,x,0.5,0.1,0.3\nb,x,0.5,0.2,0.4\n", "", "a~x/b~x"),
+    ]);
+}
+
+#[test]
+fn tables_with_a_rule_below_the_header() {
+    let table = "| who | whom |\n|:--|--:|\n| a b | c |\n| c | d |\n";
+    check(&[
+        (table, "", "a b~c/c~d"),
+        (table, "columns=1,2", "a b~c/c~d"),
+        (table, "columns=whom,who", "a b~c/c~d"),
+        (&format!("# Ties\n\nWho knows whom, by name.\n\n{table}"), "", "a b~c/c~d"),
+        ("p | q\n- | -\n1 | 2\n2 | 3\n", "", "1~2/2~3"),
+        ("|why|from|to|\n|-|-|-|\n|x\\|y|1|2|\n||2|3|\n", "", "1~2/2~3"),
+        ("p    q\n---- ----\na    b\nb    c\n", "", "a~b/b~c"),
+        (" p | q\n---+---\n 1 | 2\n 2 | 3\n", "", "1~2/2~3"),
+        ("1 2\n- -\n2 3\n3 4\n", "", "!line 2"),
+        ("| p | q |\n|---|---|\n| 1 | 2 |\n| 3 | |\n", "", "!line 4"),
+    ]);
+}
+
+#[test]
+fn mitab_of_each_version_with_any_header() {
+    for width in [15, 36, 42, 46] {
+        let row = |a: &str, b: &str, negative: &str| {
+            let mut cells = vec!["-"; width];
+            cells[..5].copy_from_slice(&[a, b, "x:1|x:2", "x:2|x:1", "y:\"a b\"(gene name)"]);
+            cells[9..11].fill("taxid:9606(human)|taxid:9606(Homo sapiens)");
+            cells.iter_mut().skip(35).take(1).for_each(|cell| *cell = negative);
+            cells.join("\t") + "\n"
+        };
+        let rows = [
+            ("p:A", "p:B", "false"),
+            ("p:B", "p:C", "-"),
+            ("p:D", "-", "-"),
+            ("p:A", "p:C", "true"),
+        ];
+        let rows = rows.map(|(a, b, negative)| row(a, b, negative)).concat();
+        let names =
+            format!("ID(s) interactor A\tID(s) interactor B{}\n", "\tMore".repeat(width - 2));
+        let graph = format!("p:A~p:B/p:B~p:C/p:D{}", if width == 15 { "/p:A~p:C" } else { "" });
+        for top in [String::new(), format!("#{names}"), names] {
+            check(&[(&(top + &rows), "", &graph)]);
+        }
+    }
+}
+
+#[test]
+fn the_note_says_what_was_ignored() {
+    let long: String = (1..9000).map(|n| format!("{n} {} 0.5\n", n + 1)).collect();
+    let cases = [
+        ("# Directed graph: x.txt\n1 2\n", "directions", true),
+        ("# Undirected graph: x.txt\n1 2\n", "directions", false),
+        ("% asym unweighted\n1 2\n", "directions", true),
+        ("% sym unweighted\n1 2\n", "directions", false),
+        ("Source,Target,Type\n1,2,Directed\n", "directions", true),
+        ("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n", "removals", true),
+        ("% sym signed\n1 2 +1 5\n1 3 -1 6\n", "removals", false),
+        ("from,to,kind,weight\na,b,x,0.0\n", "zero", true),
+        ("from,to,time\n1,2,0\n", "zero", false),
+        (&format!("{long}1 3 0.00\n{long}"), "zero", true),
+        (&format!("{long}1 3 0.01\n{long}"), "zero", false),
+    ];
+    for (text, word, said) in cases {
+        let (_, _, note) = read_bytes("graph", text.as_bytes(), &options(""), 4096).unwrap();
+        assert_eq!(note.contains(word), said, "{text:.60}: {note}");
+    }
 }
 
 #[test]
