@@ -167,6 +167,7 @@ impl<'a> Rest<'a> {
 /// The time of a date, and whether it names its zone. Without one it is taken as UTC. Dots, as in
 /// `01.02.2024`, never put the month first.
 pub(super) fn date(text: &str, order: DateOrder) -> Option<(Time, bool)> {
+    let text = without_point(text);
     if matches!(text.len(), 12 | 14) && text.bytes().all(|byte| byte.is_ascii_digit()) {
         return date(&format!("{}T{}", &text[..8], &text[8..]), order);
     }
@@ -183,8 +184,16 @@ pub(super) fn date(text: &str, order: DateOrder) -> Option<(Time, bool)> {
     rest.0.is_empty().then_some((midnight + time, is_zoned))
 }
 
+/// `20240131` for `20240131.0`, which is what a column of floats makes of it.
+fn without_point(text: &str) -> &str {
+    let whole =
+        text.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
+    whole.unwrap_or(text)
+}
+
 /// Whether this is a date of nothing but digits, such as `20240131` or `20240131143000`.
 pub(super) fn is_compact(text: &str) -> bool {
+    let text = without_point(text);
     (text.starts_with("19") || text.starts_with("20"))
         && text.bytes().all(|byte| byte.is_ascii_digit())
         && date(text, DateOrder::Ymd).is_some()
@@ -206,6 +215,7 @@ mod tests {
             "20240205T143000Z",
             "20240205 14:30",
             "202402051430",
+            "202402051430.0",
             "20240205143000",
             "2024-02-05T16:00:00+01:30",
             "2024-02-05 09:30:00 -0500",

@@ -74,7 +74,7 @@ fn has_word(name: &str, list: &str) -> bool {
 }
 
 /// Whether a column holds what vertices are called, which several of them may share.
-fn is_caption(plain: &str) -> bool {
+pub(super) fn is_caption(plain: &str) -> bool {
     ["name", "label", "symbol", "alias"].iter().any(|word| plain.contains(word))
 }
 

@@ -114,6 +114,7 @@ impl Sample<'_> {
     }
 
     /// Of the pairs with twin names that share ids, the first that tells most vertices apart.
+    /// Ids come before captions.
     fn most_telling(&self, twins: &[[usize; 2]], taken: &[usize]) -> Option<[usize; 2]> {
         let free = twins.iter().rev().filter(|twin| !twin.iter().any(|at| taken.contains(at)));
         let pairs = free.map(|&twin| (twin, self.pair(twin))).filter(|(_, pair)| {
@@ -121,7 +122,8 @@ impl Sample<'_> {
             ids && may_hold_ids(pair.a) && may_hold_ids(pair.b) && !loops_abound(pair)
         });
         let vertices = |pair: &Pair| pair.a.distinct() + pair.b.distinct() - pair.shared;
-        pairs.max_by_key(|(_, pair)| vertices(pair)).map(|(twin, _)| twin)
+        let identifies = |pair: &Pair| !names::is_caption(&names::plain(pair.a.name));
+        pairs.max_by_key(|(_, pair)| (identifies(pair), vertices(pair))).map(|(twin, _)| twin)
     }
 
     /// The evidence for a rival, if it is enough.
@@ -202,8 +204,8 @@ impl Sample<'_> {
         let (a, b) = (rival.a, rival.b);
         let both_new = !own.has(a) && !own.has(b);
         let by_chance = avoidance(rival) < 0.0;
-        // Classes of the ends share their values too, and so do the start and end of a contact.
-        let describes = both_new && (by_chance || a.is_clock())
+        // Classes of the ends share their values too.
+        let describes = both_new && by_chance
             || !a.never_repeats() && rival.first_determines_second() && b.distinct() < a.distinct();
         if a.kind != b.kind || loops_abound(rival) || describes {
             return None;

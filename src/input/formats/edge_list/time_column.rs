@@ -1,6 +1,6 @@
 //! Picks the columns of an event's source, target and time, and the way to read its dates.
 
-use super::head::{Row, usual_width};
+use super::head::{Row, mostly, usual_width};
 use super::layout::Layout;
 use super::names::{self, TimeName};
 use super::sample::{Kind, Sample};
@@ -34,8 +34,8 @@ impl EventColumns {
         let count = date_width(layout, time);
         let order = |count| order.map_or_else(|| date_order(layout, time, count), Ok);
         let dates = count.map(|count| order(count).map(|order| (order, count))).transpose()?;
-        let is_day = |row: &Row| row.cell(time).len() == 8 && is_compact(row.cell(time));
-        let counts_days = count == Some(1) && layout.body().iter().all(is_day);
+        let is_day = |row: &Row| row.cell(time).len() < 12 && is_compact(row.cell(time));
+        let counts_days = count == Some(1) && mostly(layout.body(), is_day);
         Ok(EventColumns { ends: [source, target], time, dates, counts_days })
     }
 }
@@ -49,7 +49,7 @@ pub(super) fn date_width(layout: &Layout, column: usize) -> Option<usize> {
     let body = &layout.body()[..layout.body().len().min(50)];
     let most = if layout.dialect.mark() == " " { WIDEST_DATE } else { 2 }
         .min(usual_width(body).saturating_sub(column));
-    if !body.is_empty() && layout.body().iter().all(|row| is_compact(row.cell(column))) {
+    if mostly(layout.body(), |row| is_compact(row.cell(column))) {
         let has_clock = |row: &Row| date(&joined(row, column, 2), DateOrder::Ymd).is_some();
         return Some(if most > 1 && body.iter().all(has_clock) { 2 } else { 1 });
     }

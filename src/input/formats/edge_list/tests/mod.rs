@@ -122,6 +122,7 @@ fn names_are_whole_words_and_ids_come_before_captions() {
         ("p,q,grid_x,grid_y\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
         ("p,q,taxid_a,taxid_b\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
         ("paper,category,year\n1,x,2001\n2,x,2004\n", "", "1~x/2~x"),
+        ("db,x_name,y_name,x_id,y_id\nk,a,b,1,2\nk,b,c,2,3\nk,C,a,3,1\n", "", "1~2/2~3/3~1"),
         ("n,pre,post\n9,1,2\n9,2,3\n", "", "1~2/2~3"),
         ("k,x,y\np,al,bo\np,bo,cy\np,cy,al\n", "", "al~bo/bo~cy/cy~al"),
         ("p,q,x,y\n1,2,7,8\n2,3,8,7\n", "", "1~2/2~3"),
