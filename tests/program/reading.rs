@@ -24,8 +24,12 @@ fn sizes(file: &[u8]) -> [u64; 3] {
     [vertices, edges, triangles].map(|count| count as u64)
 }
 
-/// Converts a file, and gives its sizes or how that failed. `flags` may hold one quoted value.
 fn convert(input: &Path, flags: &str) -> Result<[u64; 3], Outcome> {
+    convert_with_notes(input, flags).map(|(sizes, _)| sizes)
+}
+
+/// Converts a file, and gives its sizes or how that failed. `flags` may hold one quoted value.
+fn convert_with_notes(input: &Path, flags: &str) -> Result<([u64; 3], String), Outcome> {
     let folder = Folder::new();
     let mut parts = flags.split('"');
     let mut command = folder.command(&format!("convert -o graph.tlg {}", parts.next().unwrap()));
@@ -39,7 +43,7 @@ fn convert(input: &Path, flags: &str) -> Result<[u64; 3], Outcome> {
         1,
         "{outcome:?}"
     );
-    Ok(sizes(&fs::read(folder.path("graph.tlg")).unwrap()))
+    Ok((sizes(&fs::read(folder.path("graph.tlg")).unwrap()), outcome.stderr))
 }
 
 fn rows(table: &Path) -> Vec<Vec<String>> {
@@ -47,22 +51,63 @@ fn rows(table: &Path) -> Vec<Vec<String>> {
     text.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect()
 }
 
-fn numbers(cells: &[String]) -> [u64; 3] {
+fn numbers<const N: usize>(cells: &[String]) -> [u64; N] {
     std::array::from_fn(|at| cells[at].parse().unwrap())
+}
+
+/// The first `--columns` or `--date-order` with a value that an error offers.
+fn offered_flag(error: &str) -> Option<String> {
+    let words: Vec<_> = error.split_whitespace().collect();
+    let is_offer = |pair: &&[&str]| ["--columns", "--date-order"].contains(&pair[0]);
+    let offer = words.windows(2).find(is_offer)?;
+    Some(format!("{} {}", offer[0], offer[1].trim_end_matches([',', ';'])))
+}
+
+/// Checks each row of a table of files and flags, whose next columns are the numbers that `run`
+/// must find, and a word that may stand in for them: in an error, or after `note:` in any message.
+pub fn check_table<const N: usize>(
+    table: &str,
+    run: impl Fn(&Path, &str) -> Result<([u64; N], String), Outcome>,
+) {
+    let Some(inputs) = shared("inputs") else { return };
+    let cases = rows(&inputs.join(table));
+    assert!(cases.len() > 10);
+    let mut faults = Vec::new();
+    for case in cases {
+        let (file, flags, word) = (inputs.join(&case[0]), &case[1], &case[2 + N]);
+        let expected = (!case[2].is_empty()).then(|| numbers::<N>(&case[2..]));
+        let noted = word.strip_prefix("note:");
+        let outcome = run(&file, flags);
+        let right = match &outcome {
+            Ok((found, notes)) => {
+                Some(*found) == expected || noted.is_some_and(|word| notes.contains(word))
+            }
+            Err(outcome) if word.is_empty() || !outcome.stderr.contains(noted.unwrap_or(word)) => {
+                false
+            }
+            Err(outcome) => {
+                outcome.failed(1, &[noted.unwrap_or(word)]);
+                offered_flag(&outcome.stderr).zip(expected).is_none_or(|(offer, expected)| {
+                    run(&file, &format!("{flags} {offer}"))
+                        .is_ok_and(|(found, _)| found == expected)
+                })
+            }
+        };
+        if !right {
+            faults.push(format!("{case:?}: {outcome:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
 fn small_files_give_their_graph_or_their_error() {
-    let Some(inputs) = shared("inputs") else { return };
-    let cases = rows(&inputs.join("cases.tsv"));
-    assert!(cases.len() > 50);
-    for case in cases {
-        match (convert(&inputs.join(&case[0]), &case[1]), case[5].as_str()) {
-            (Ok(found), "") => assert_eq!(found, numbers(&case[2..]), "{case:?}"),
-            (Err(outcome), word) if !word.is_empty() => outcome.failed(1, &[word]),
-            (other, _) => panic!("{case:?}: {other:?}"),
-        }
-    }
+    check_table("cases.tsv", convert_with_notes);
+}
+
+#[test]
+fn layouts_of_real_data_give_their_graph_or_the_flags_for_it() {
+    check_table("layouts.tsv", convert_with_notes);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::common::{Folder, Outcome, shared};
+use crate::reading::check_table;
 
 #[test]
 fn counts_equal_the_known_ones() {
@@ -34,6 +35,19 @@ fn counts_equal_the_known_ones() {
     );
 }
 
+#[test]
+fn layouts_of_real_data_give_their_count_or_the_flags_for_it() {
+    check_table("events.tsv", |file, flags| {
+        let call = format!("temporal --undirected --format json {flags}");
+        let outcome = Outcome::of(Folder::new().command(&call).arg(file));
+        if outcome.status != Some(0) {
+            return Err(outcome);
+        }
+        let notes = outcome.stderr.clone();
+        Ok(([outcome.json()["windows"][0]["counts"]["triangles"].as_u64().unwrap()], notes))
+    });
+}
+
 /// In each file, a cycle takes exactly an hour.
 #[test]
 fn events_are_read_as_people_write_them() {
@@ -56,6 +70,12 @@ fn events_are_read_as_people_write_them() {
             "",
         ),
         ("a,b,01/02/2024 23:30\nb,c,02/02/2024 00:00\nc,a,02/02/2024 00:30\n", "--date-order dmy"),
+        ("a,b,24-01-31 23:30\nb,c,24-02-01 00:00\nc,a,24-02-01 00:30\n", "--date-order ymd"),
+        ("a,b,99-01-31 23:30\nb,c,99-02-01 00:00\nc,a,99-02-01 00:30\n", ""),
+        ("a,b,30/01/24 23:30\nb,c,31/01/24 00:00\nc,a,31/01/24 00:30\n", ""),
+        ("a,b,20240131233000\nb,c,20240201000000\nc,a,20240201003000\n", ""),
+        ("a,b,20240131,23:30\nb,c,20240201,00:00\nc,a,20240201,00:30\n", ""),
+        ("from,to,update,unixtime\na,b,1,0\nb,c,0,9\nc,a,1,3600\n", ""),
         ("7,1,2,0\n8,02,3,1\n9,3.0,1,3600\n", "--columns 2,3,4 --ids number"),
     ];
     let folder = Folder::new();
@@ -67,6 +87,15 @@ fn events_are_read_as_people_write_them() {
         let cycles = [0, 1].map(|at| &result["windows"][at]["counts"]["a>b,b>c,c>a"]);
         assert_eq!(json!([result["events"], cycles]), json!([3, [1, 0]]), "{text}");
     }
+}
+
+#[test]
+fn dates_of_eight_digits_count_days() {
+    let folder = Folder::new();
+    folder.write("events.txt", "a b 20240130\nb c 20240131.0\nc a 20240202\n");
+    let counts = folder.run("temporal events.txt --window 3,2,72h,71h --undirected").text();
+    let found: Vec<_> = counts.lines().skip(1).map(|line| line.rsplit('\t').next()).collect();
+    assert_eq!(found, ["1", "0", "1", "0"].map(Some));
 }
 
 #[test]
@@ -105,6 +134,10 @@ fn doubts_and_faults_name_their_remedy() {
     let cases = [
         ("1,2,5,100\n2,3,4,200\n", "--window 1", 1, "--columns SOURCE,TARGET,TIME"),
         ("from,to,weight\n1,2,5\n", "--window 1", 1, "--columns"),
+        ("from,to,talk_time\n1,2,5\n", "--window 1", 1, "--columns"),
+        ("1,2,5,1700000000\n2,3,4,1700000900\n", "--window 1", 1, "--columns 1,2,4"),
+        ("a,b,24-01-20\nb,c,24-02-03\n", "--window 1", 1, "--date-order ymd"),
+        ("a,b,13/01/2024\nb,c,01/13/2024\n", "--window 1", 1, "one order"),
         ("1 2\n2 3\n", "--window 1", 1, "three columns"),
         ("a,b,01/02/2024\nb,c,03/04/2024\n", "--window 1", 1, "--date-order"),
         ("1 2 5\n2 3 6\n3 1 soon\n", "--window 1", 1, "line 3: expected a time"),
