@@ -180,8 +180,7 @@ impl<'a> Blend<'a> {
                 Some(forecast) => {
                     let other = &self.folds[other];
                     let of_lifting = other.weight * other.of(id).likely_relative_variance();
-                    let of_colors = forecast.drawing(colors.tally.samples as f64)
-                        + forecast.coloring(colors.colorings);
+                    let of_colors = forecast.likely(colors.tally.samples as f64, colors.colorings);
                     let all = of_lifting + of_colors;
                     (of_colors / all, of_lifting / all)
                 }
@@ -208,7 +207,7 @@ impl Colors<'_> {
         let mut variance = ColorVariance::default();
         for forecast in self.forecasts.iter().filter_map(|tally| Forecast::of(tally, id)) {
             variance.coloring =
-                variance.coloring.max(count * count * forecast.coloring(self.colorings));
+                variance.coloring.max(count * count * forecast.least_coloring(self.colorings));
             variance.drawing = variance.drawing.max(count * count * forecast.drawing(samples));
         }
         if entry.hits == 0 {

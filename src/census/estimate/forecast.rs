@@ -87,21 +87,23 @@ impl<'a> Forecaster<'a> {
                 hits: 1,
                 sum: count,
                 variance: count / rate * (1.0 - count * rate).max(0.0),
-                overlap: Overlap::of_variances([self.coloring_variance(id, count); 2]),
+                overlap: Overlap::of_variances(self.coloring_variances(id, count)),
                 exact: None,
             };
         }
         Tally { samples: 1, entries, ..Tally::default() }
     }
 
-    /// One coloring's relative variance. The pilots measure the overlaps of the commoner graphlets,
-    /// and the copies of any other are taken to share half of their vertices.
-    fn coloring_variance(&self, id: GraphletId, count: f64) -> f64 {
-        let Overlap { pairs, losses } = self.lifting.entry(id).overlap;
+    /// One coloring's relative variance, as shown and as likely. The pilots measure the overlaps of
+    /// the commoner graphlets, and the copies of any other are taken to share half of their vertices.
+    fn coloring_variances(&self, id: GraphletId, count: f64) -> [f64; 2] {
+        let overlap = self.lifting.entry(id).overlap;
         let covariance = |shared| overlap::covariance(self.palette, shared);
-        let overlapping =
-            if pairs > 0.0 { losses[0] / pairs } else { covariance(self.palette.k.div_ceil(2)) };
-        overlapping.max(covariance(self.palette.k) / count.max(1.0))
+        let overlapping = match overlap.pairs > 0.0 {
+            true => [overlap.losses[0] / overlap.pairs, overlap.variances(self.palette)[0]],
+            false => [covariance(self.palette.k.div_ceil(2)); 2],
+        };
+        overlapping.map(|variance| variance.max(covariance(self.palette.k) / count.max(1.0)))
     }
 }
 
@@ -110,8 +112,10 @@ impl<'a> Forecaster<'a> {
 pub(crate) struct Forecast {
     /// From one sample.
     drawing: f64,
-    /// From one coloring.
-    coloring: f64,
+    /// From one coloring, as far as the pilots show it.
+    shown: f64,
+    /// The same with overlaps too rare for them to have met.
+    likely: f64,
 }
 
 impl Forecast {
@@ -120,7 +124,8 @@ impl Forecast {
         let Entry { hits, sum, variance, overlap, .. } = tally.entry(id);
         (hits > 0).then(|| Forecast {
             drawing: variance / sum / sum,
-            coloring: overlap.losses[0] / overlap.pairs,
+            shown: overlap.losses[0] / overlap.pairs,
+            likely: overlap.losses[1] / overlap.pairs,
         })
     }
 
@@ -128,7 +133,12 @@ impl Forecast {
         self.drawing / samples
     }
 
-    pub(crate) fn coloring(self, colorings: f64) -> f64 {
-        self.coloring / colorings
+    pub(crate) fn least_coloring(self, colorings: f64) -> f64 {
+        self.shown / colorings
+    }
+
+    /// The whole, for choosing between samplers.
+    pub(crate) fn likely(self, samples: f64, colorings: f64) -> f64 {
+        self.drawing(samples) + self.likely / colorings
     }
 }

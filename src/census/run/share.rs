@@ -59,7 +59,7 @@ pub(crate) fn choose(
         let colorings = options.colorings.unwrap_or(samples as u64 / prices.per_coloring).max(1);
         prospects.iter().map(move |own| {
             let colors = if share.is_adaptive { own.adaptive } else { own.uniform };
-            let of_colors = colors.drawing(samples) + colors.coloring(colorings as f64);
+            let of_colors = colors.likely(samples, colorings as f64);
             let of_lifting = if particles > 0.0 { own.lifting / particles } else { f64::INFINITY };
             Outcome {
                 frequency: own.frequency,
