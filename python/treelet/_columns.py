@@ -16,7 +16,14 @@ _ENDS = [
     ("sender", "recipient"),
     ("u", "v"),
     ("node1", "node2"),
+    ("pre", "post"),
+    ("regulator", "regulated"),
 ]
+_TIME = re.compile(r"ts?|(time|date).*|.*time|(?!candidate|mandate|validate).*date")
+_NO_TIME = re.compile(
+    r"(w|weight|rating|score|sign|value|amount|count|cost|distance|length|capacity|duration|label"
+    r"|type|kind|class|layer|relation|prob|probability|strength)s?"
+)
 
 
 def is_frame(source: Any) -> bool:
@@ -24,17 +31,28 @@ def is_frame(source: Any) -> bool:
     return hasattr(source, "columns") and hasattr(source, "to_numpy")
 
 
+def _has_word(name: Any, wanted: re.Pattern[str]) -> bool:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(name))
+    return any(wanted.fullmatch(word.lower()) for word in words)
+
+
+def _times(frame: Any, names: list[Any]) -> list[Any]:
+    """Those of the columns that may hold the time, by the first sign that any shows."""
+    dates = [name for name in names if str(frame[name].dtype).lower().startswith("date")]
+    named = [name for name in names if _has_word(name, _TIME)]
+    last = names[-1:] if len(frame.columns) == 3 else []
+    return (
+        [name for name in dates if name in named]
+        or dates + named
+        or [name for name in last if not _has_word(name, _NO_TIME)]
+    )
+
+
 def _guess(frame: Any, width: int) -> list[Any]:
     names = list(frame.columns)
     plain = {re.sub(r"[\W_]", "", str(name)).lower(): name for name in names}
     ends = next(([plain[a], plain[b]] for a, b in _ENDS if a in plain and b in plain), [])
-    others = [name for name in names if name not in ends]
-    times = [
-        name
-        for word, name in plain.items()
-        if name in others and re.fullmatch(r"ts?|(time|date).*|.*(time|date)", word)
-    ]
-    times = (times or (others[-1:] if len(names) == 3 else []))[: 2 * (width - 2)]
+    times = _times(frame, [name for name in names if name not in ends]) if width == 3 else []
     found = (ends or [name for name in names if name not in times]) + times
     if len(found) != width or len(times) != width - 2:
         wanted = ["source", "target", "time"][:width]

@@ -76,6 +76,12 @@ class Graph:
         pairs = np.frombuffer(self._native.edges(), np.int64).reshape(-1, 2)
         return pairs[np.lexsort(pairs.T[::-1])]
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_native": self._native.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _native=_native.Graph.from_bytes(state["_native"]))
+
     def __repr__(self) -> str:
         return f"<treelet.Graph of {self.vertices:,} vertices and {self.edges:,} edges>"
 

@@ -12,6 +12,7 @@ from . import _native
 from ._events import write_events
 from ._graph import graph_of
 from ._keywords import LIMITS, READING, Limits, Path, Reading, checked, is_path
+from ._patterns import Patterns
 from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
 if TYPE_CHECKING:
@@ -108,30 +109,9 @@ def sample(
 
     They are close to uniform, but not independent. It raises `LookupError` if none is found.
     """
-    graphlet = None if graphlet is None else pattern_texts(graphlet)[0]
+    graphlet = None if graphlet is None else Patterns(graphlet).texts[0]
     keywords, labels = _prepared(locals())
     return Occurrences(_native.sample(keywords), labels)
-
-
-def pattern_texts(patterns: Any) -> list[str]:
-    """One pattern or several, as the program takes them."""
-    if isinstance(patterns, str):
-        return [patterns]
-    if hasattr(patterns, "adjacency"):
-        for alone in (v for v, degree in patterns.degree if degree == 0):
-            raise ValueError(f"the pattern's vertex {alone!r} has no edge; join it or remove it")
-        return pattern_texts(list(patterns.edges()))
-    items = list(patterns)
-
-    def is_edge(item: Any) -> bool:
-        is_pair = not isinstance(item, str) and not hasattr(item, "adjacency") and len(item) == 2
-        return is_pair and all(
-            isinstance(end, str) or not isinstance(end, Iterable) for end in item
-        )
-
-    if items and all(map(is_edge, items)):
-        return [",".join(f"{a}-{b}" for a, b in items)]
-    return [text for item in items for text in pattern_texts(item)]
 
 
 def pattern(
@@ -153,9 +133,10 @@ def pattern(
     A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string or a NetworkX
     graph. `method="color"` estimates non-induced counts that would take too long.
     """
-    texts = pattern_texts(patterns)
+    given = Patterns(patterns)
+    per = given.vertices(per)
     keywords, labels = _prepared(locals())
-    return PatternCounts(_native.pattern(texts, keywords), labels)
+    return PatternCounts(_native.pattern(given.texts, keywords), labels)
 
 
 def temporal(

@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._columns import columns_of, is_frame
+from ._warnings import warn_of_lookalikes
+
+_MOST_EDGE_COLUMNS = 8
+_EDGE_VIEWS = ("OutEdgeView", "OutEdgeDataView")
 
 
 class Numbered(NamedTuple):
@@ -30,6 +34,7 @@ def _pairs(ends: Iterable[int]) -> NDArray[np.int64]:
 
 def _networkx(graph: Any) -> Numbered:
     labels = list(graph)
+    warn_of_lookalikes(labels, "graph")
     if graph.is_multigraph():
         place = {label: at for at, label in enumerate(labels)}.__getitem__
         return Numbered(labels, _pairs(map(place, chain.from_iterable(graph.edges()))))
@@ -39,6 +44,8 @@ def _networkx(graph: Any) -> Numbered:
 
 def _igraph(graph: Any) -> Numbered:
     labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+    if isinstance(labels, list):
+        warn_of_lookalikes(labels, "graph")
     return Numbered(labels, _pairs(chain.from_iterable(graph.get_edgelist())))
 
 
@@ -49,6 +56,23 @@ def _matrix(matrix: Any, labels: Sequence[Any]) -> Numbered:
             "pass scipy.sparse.bmat([[None, A], [A.T, None]])"
         )
     return Numbered(labels, np.column_stack(matrix.nonzero()).astype(np.int64))
+
+
+def _is_matrix(frame: Any) -> bool:
+    """Whether its rows are named as its columns are. Unnamed ones may be so by chance."""
+    names = list(frame.columns)
+    if len(frame) <= 2 or list(getattr(frame, "index", ())[: len(names) + 1]) != names:
+        return False
+    if names != list(range(len(names))) or len(names) > _MOST_EDGE_COLUMNS:
+        return True
+    cells = frame.fillna(0).to_numpy()
+    has_ends = all(not isinstance(end, float) or end.is_integer() for end in cells[:, :2].flat)
+    if has_ends and any(cells.diagonal()) and any(cell not in (0, 1) for cell in cells.flat):
+        raise ValueError(
+            f"this frame may hold {len(names)} edges or an adjacency matrix; pass columns=[0, 1] "
+            "for edges, or scipy.sparse.csr_array(frame) for a matrix"
+        )
+    return True
 
 
 def _plain(labels: list[Any]) -> list[Any]:
@@ -73,6 +97,7 @@ def of_ends(ends: Sequence[NDArray[Any]], vertices: int | Iterable[Any] | None =
     else:
         flat = list(chain.from_iterable(zip(*(end.tolist() for end in ends), strict=True)))
         labels = _plain(list(dict.fromkeys(flat)))
+        warn_of_lookalikes(labels, "graph")
         if all(type(label) is int for label in labels):
             labels.sort()
         place = {label: at for at, label in enumerate(labels)}
@@ -92,17 +117,15 @@ def numbered(
     source: Any, vertices: int | Iterable[Any] | None = None, columns: Any = None
 ) -> Numbered:
     """Takes any source that is not a file."""
+    if any(_is(source, "networkx.classes.reportviews", view) for view in _EDGE_VIEWS):
+        source = [edge[:2] for edge in source]
     if _is(source, "networkx", "Graph"):
         own = _networkx(source)
     elif _is(source, "igraph", "Graph"):
         own = _igraph(source)
     elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         own = _matrix(source, range(source.shape[0]))
-    elif (
-        is_frame(source)
-        and len(source) > 2
-        and list(getattr(source, "index", ())[: len(source.columns) + 1]) == list(source.columns)
-    ):
+    elif is_frame(source) and columns is None and _is_matrix(source):
         own = _matrix(source.fillna(0).to_numpy(), list(source.columns))
     else:
         return of_ends(columns_of(source, 2, columns), vertices)

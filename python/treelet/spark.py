@@ -295,6 +295,7 @@ def pattern(
         [(0, 1)], patterns, **{**arguments, "colorings": colorings and 1, "quiet": True}
     )
     texts = [total["pattern"] for total in trial.patterns]
+    arguments["per"] = trial.per or None
     graph = _place(spark, path, shared, options)
     number = spark.sparkContext.defaultParallelism if tasks is None else tasks
 

@@ -152,6 +152,17 @@ pub fn card(report: &dyn Report, context: &Context) -> Result<String> {
     context.install(|| report.html(Extent::Card).during("write", Path::new("the result")))
 }
 
+/// The bytes of a graph's file.
+pub fn bytes_of(graph: &Graph) -> Result<&[u8]> {
+    graph.verified()
+}
+
+/// The graph that [`bytes_of`] gave these for.
+pub fn graph_of(bytes: &[u8], context: &Context) -> Result<Graph> {
+    let graph = Graph::from_bytes(bytes, context)?;
+    context.install(|| graph.verified().map(drop)).map(|()| graph)
+}
+
 /// Whether all ids are numbers. If not, results give each of them as text.
 pub fn has_number_ids(graph: &Graph) -> Result<bool> {
     Ok(matches!(graph.ids()?, crate::graph::Ids::Numbers(_)))

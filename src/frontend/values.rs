@@ -87,9 +87,17 @@ pub fn threads(text: &str) -> Result<usize, &'static str> {
     threads.ok_or("expected a whole number from 1 to 4096")
 }
 
-/// Names with commas between them.
+/// Names with commas between them. One that holds a comma stands in double quotes.
 pub fn names(text: &str) -> Vec<String> {
-    text.split(',').map(|name| name.trim().to_owned()).collect()
+    let mut is_quoted = false;
+    let names = text.split(|letter| {
+        is_quoted ^= letter == '"';
+        letter == ',' && !is_quoted
+    });
+    let unquoted = |name: &str| {
+        name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name).to_owned()
+    };
+    names.map(str::trim).map(unquoted).collect()
 }
 
 /// The character between columns, or its name.
@@ -180,6 +188,11 @@ mod tests {
             assert!(time(text).is_err(), "{text}");
         }
         assert_eq!(["0.05", "5%"].map(share), [Ok(0.05), Ok(0.05)]);
+    }
+
+    #[test]
+    fn a_name_in_quotes_may_hold_a_comma() {
+        assert_eq!(names(r#"a, "last, first" ,c d"#), ["a", "last, first", "c d"]);
     }
 
     #[test]

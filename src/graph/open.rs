@@ -52,6 +52,14 @@ impl Graph {
         built.map(|(graph, ..)| graph)
     }
 
+    /// A copy of the `bytes` of a graph file.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_bytes(bytes: &[u8], context: &Context) -> Result<Graph> {
+        let canvas = Canvas::temporary(bytes.len() as u64, context.memory(), context.temp_dir())?;
+        canvas.write_at(bytes, 0)?;
+        Graph::new(canvas.finish()?, Path::new("the stored graph"), false, context)
+    }
+
     /// Opens what must be a graph file.
     pub(crate) fn open_file(path: &Path, context: &Context) -> Result<Graph> {
         let bytes = Mapped::open(path)?;

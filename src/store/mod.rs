@@ -11,6 +11,7 @@ mod scratch;
 mod size;
 mod sorter;
 mod spill;
+mod target;
 
 pub(crate) use crate::context::lock;
 pub(crate) use buffer::Buffer;

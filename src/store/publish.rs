@@ -1,13 +1,14 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
 use super::scratch::{DataFile, sync_folder};
+use super::target::{Target, folder_of};
 use crate::error::{IoContext, Result};
 
 /// An output that replaces its target on [`Pending::publish`], and leaves no trace if dropped.
@@ -25,15 +26,16 @@ enum Draft {
     Unnamed,
     /// A hidden file beside the target, where the file system has no unnamed ones.
     Named(TempPath),
-    /// The target is a pipe or a device, which cannot be replaced.
+    /// The target is a pipe, a device or an open descriptor, which cannot be replaced.
     Direct,
 }
 
 impl Pending {
     pub(crate) fn create(path: &Path) -> Result<Pending> {
-        // Following links first keeps a link a link.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let (file, draft) = open_draft(&target).during("write", path)?;
+        let (target, (file, draft)) = match Target::of(path).during("write", path)? {
+            Target::Descriptor(file) => (path.to_owned(), (file, Draft::Direct)),
+            Target::Path(target) => (target.clone(), open_draft(&target).during("write", path)?),
+        };
         Ok(Pending { data: DataFile { file, path: path.to_owned() }, target, draft })
     }
 
@@ -62,10 +64,6 @@ impl Write for Pending {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn folder_of(target: &Path) -> &Path {
-    target.parent().filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn hidden_name() -> tempfile::Builder<'static, 'static> {
@@ -115,9 +113,14 @@ fn new_file_in(folder: &Path) -> io::Result<(File, Draft)> {
     Ok((file, Draft::Named(name)))
 }
 
-fn move_into_place(file: &File, draft: Draft, target: &Path) -> io::Result<()> {
+fn move_into_place(mut file: &File, draft: Draft, target: &Path) -> io::Result<()> {
     if matches!(draft, Draft::Direct) {
         return Ok(());
+    }
+    if target.starts_with("/dev") && target.exists() {
+        // The system may rely on any name there staying the same file.
+        file.rewind()?;
+        return io::copy(&mut file, &mut File::create(target)?).map(drop);
     }
     file.sync_all()?;
     let name = match draft {
@@ -158,6 +161,50 @@ mod tests {
             assert_eq!(fs::read_to_string(&path).unwrap(), expected);
             assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 1);
         }
+    }
+
+    #[test]
+    fn a_link_stays_a_link_though_it_leads_to_no_file_yet() {
+        let dir = tempfile::tempdir().unwrap();
+        let at = |name| dir.path().join(name);
+        fs::create_dir(at("results")).unwrap();
+        for (link, to) in [("latest", "results/next"), ("results/next", "out"), ("loop", "loop")] {
+            std::os::unix::fs::symlink(to, at(link)).unwrap();
+        }
+        for text in ["first", "second"] {
+            let mut pending = Pending::create(&at("latest")).unwrap();
+            pending.write_all(text.as_bytes()).unwrap();
+            pending.publish().unwrap();
+            assert!(at("latest").is_symlink() && at("results/next").is_symlink());
+            assert_eq!(fs::read_to_string(at("results/out")).unwrap(), text);
+        }
+        assert!(Pending::create(&at("loop")).is_err());
+    }
+
+    #[test]
+    fn a_descriptor_is_written_where_it_stands() {
+        use std::os::fd::AsRawFd;
+        let mut log = tempfile::NamedTempFile::new().unwrap();
+        log.write_all(b"before ").unwrap();
+        let mut pending = Pending::create(format!("/dev/fd/{}", log.as_raw_fd()).as_ref()).unwrap();
+        pending.write_all(b"result").unwrap();
+        pending.publish().unwrap();
+        log.write_all(b" after").unwrap();
+        assert_eq!(fs::read_to_string(log.path()).unwrap(), "before result after");
+        let input = File::open(log.path()).unwrap();
+        assert!(Pending::create(format!("/dev/fd/{}", input.as_raw_fd()).as_ref()).is_err());
+    }
+
+    #[test]
+    fn a_file_among_the_devices_is_not_renamed_over() {
+        use std::os::unix::fs::MetadataExt;
+        let Ok(mut old) = tempfile::NamedTempFile::new_in("/dev/shm") else { return };
+        old.write_all(b"a longer text").unwrap();
+        let mut pending = Pending::create(old.path()).unwrap();
+        pending.write_all(b"new").unwrap();
+        pending.publish().unwrap();
+        assert_eq!(fs::read_to_string(old.path()).unwrap(), "new");
+        assert_eq!(old.path().metadata().unwrap().ino(), old.as_file().metadata().unwrap().ino());
     }
 
     #[test]

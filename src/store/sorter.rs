@@ -1,108 +1,129 @@
-//! Sorts more entries than fit in memory. It wraps `extsort`, and guards against what version 0.5.0
-//! gets wrong:
+//! Sorts more entries than fit in memory: sorted runs, and one merge of all.
 //!
-//! - It returns nothing if the entries are a multiple of its segment size plus one.
-//! - It overwrites the runs of another sort in the same folder.
-//! - It takes a truncated run for a short one.
+//! The runs share one file without a name. So no limit on open files is met however many they are,
+//! no other process can remove them, and a killed one leaves nothing.
 
-use std::cmp::Ordering;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use extsort::{ExternalSorter, PushExternalSorter, Sortable};
-use tempfile::TempDir;
+use rayon::prelude::*;
 
+use super::DataFile;
 use crate::error::{IoContext, Result};
 
-const PREFIX: &str = ".treelet-sort-";
-
-/// The least entry is the default one.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Entry {
     pub key: Vec<u8>,
     pub value: u64,
 }
 
-impl Sortable for Entry {
-    fn encode<W: Write>(&self, out: &mut W) -> io::Result<()> {
+impl Entry {
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
         out.write_all(&(self.key.len() as u32).to_le_bytes())?;
         out.write_all(&self.key)?;
         out.write_all(&self.value.to_le_bytes())
     }
 
-    fn decode<R: Read>(input: &mut R) -> io::Result<Entry> {
-        let (mut length, mut value) = ([0; 4], [0; 8]);
-        input.read_exact(&mut length)?;
+    /// The next one, unless the run is over.
+    fn read(run: &mut impl BufRead) -> io::Result<Option<Entry>> {
+        if run.fill_buf()?.is_empty() {
+            return Ok(None);
+        }
+        let mut length = [0; 4];
+        run.read_exact(&mut length)?;
         let mut key = vec![0; u32::from_le_bytes(length) as usize];
-        input.read_exact(&mut key)?;
-        input.read_exact(&mut value)?;
-        Ok(Entry { key, value: u64::from_le_bytes(value) })
+        run.read_exact(&mut key)?;
+        let mut value = [0; 8];
+        run.read_exact(&mut value)?;
+        Ok(Some(Entry { key, value: u64::from_le_bytes(value) }))
     }
 }
 
 pub(crate) struct Sorter {
-    inner: PushExternalSorter<Entry, fn(&Entry, &Entry) -> Ordering>,
-    run_length: u64,
-    count: u64,
-    folder: TempDir,
-    /// Tells other processes that the folder is in use.
-    _lock: File,
+    data: DataFile,
+    held: Vec<Entry>,
+    run_length: usize,
+    /// Where each is in the file.
+    runs: Vec<Range<u64>>,
+}
+
+/// What is left of one run.
+struct Run<'a> {
+    data: &'a DataFile,
+    bytes: Range<u64>,
+}
+
+impl Read for Run<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = (self.bytes.end - self.bytes.start).min(buffer.len() as u64);
+        self.data.file.read_exact_at(&mut buffer[..length as usize], self.bytes.start)?;
+        self.bytes.start += length;
+        Ok(length as usize)
+    }
 }
 
 impl Sorter {
-    /// Holds up to `run_length` entries in memory, and the rest in a folder of its own in `dir`.
+    /// Holds up to `run_length` entries in memory, and the rest in a file in `dir`.
     pub(crate) fn new(dir: &Path, run_length: usize) -> Result<Sorter> {
-        remove_abandoned(dir);
-        let folder = tempfile::Builder::new().prefix(PREFIX).tempdir_in(dir);
-        let folder = folder.during("create a temporary folder in", dir)?;
-        let lock = File::open(folder.path()).during("open", folder.path())?;
-        // Where there are no locks, nobody can take the folder for abandoned either.
-        let _ = lock.lock();
-        let run_length = run_length.max(2);
-        let options = ExternalSorter::new().with_segment_size(run_length - 1).with_parallel_sort();
-        let inner = options.with_sort_dir(folder.path().to_owned()).pushed_by(Entry::cmp as _);
-        Ok(Sorter { inner, run_length: run_length as u64, count: 0, folder, _lock: lock })
+        Ok(Sorter {
+            data: DataFile::scratch(dir)?,
+            held: Vec::new(),
+            run_length: run_length.max(2),
+            runs: Vec::new(),
+        })
     }
 
     pub(crate) fn push(&mut self, entry: Entry) -> Result<()> {
-        self.count += 1;
-        self.inner.push(entry).during("write to", self.folder.path())
+        self.held.push(entry);
+        if self.held.len() < self.run_length {
+            Ok(())
+        } else {
+            self.end_run().during("write to", &self.data.path)
+        }
+    }
+
+    fn end_run(&mut self) -> io::Result<()> {
+        self.held.par_sort_unstable();
+        let mut out = BufWriter::with_capacity(1 << 16, &self.data.file);
+        self.held.drain(..).try_for_each(|entry| entry.write(&mut out))?;
+        out.flush()?;
+        self.runs.push(self.runs.last().map_or(0, |run| run.end)..out.stream_position()?);
+        Ok(())
     }
 
     /// Shows `visit` the entries in rising order.
     pub(crate) fn finish(mut self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
-        let (count, padded) = (self.count, self.count.is_multiple_of(self.run_length));
-        if padded {
-            self.push(Entry::default())?;
+        if self.runs.is_empty() {
+            self.held.par_sort_unstable();
+            return self.held.into_iter().try_for_each(visit);
         }
-        let path = self.folder.path().to_owned();
-        let sorted = self.inner.done().during("write to", &path)?;
-        // The runs are open, so their names can go now, and a killed process leaves nothing.
-        drop(self.folder);
-        let mut found = 0;
-        for entry in sorted.skip(padded.into()) {
-            visit(entry.during("read from", &path)?)?;
-            found += 1;
-        }
-        let lost = || io::Error::other(format!("{found} of {count} sorted entries came back"));
-        if found == count { Ok(()) } else { Err(lost()).during("read from", &path) }
-    }
-}
+        self.end_run().during("write to", &self.data.path)?;
+        let Sorter { data, held, run_length, runs } = self;
+        drop(held);
 
-/// Removes the folders of sorts whose process was killed. A folder without runs may be so new that
-/// it is not locked yet.
-fn remove_abandoned(dir: &Path) {
-    for entry in fs::read_dir(dir).into_iter().flatten().flatten() {
-        let (path, ours) = (entry.path(), entry.file_name().to_string_lossy().starts_with(PREFIX));
-        if ours
-            && path.join("0").exists()
-            && let Ok(folder) = File::open(&path)
-            && folder.try_lock().is_ok()
-        {
-            // It may be another user's.
-            let _ = fs::remove_dir_all(&path);
+        // The buffers take the place of the entries that were held.
+        let buffer = (run_length * size_of::<Entry>() / runs.len()).clamp(1 << 9, 1 << 18);
+        let open = |bytes| BufReader::with_capacity(buffer, Run { data: &data, bytes });
+        let mut runs: Vec<_> = runs.into_iter().map(open).collect();
+        let mut heads = BinaryHeap::new();
+        for (at, run) in runs.iter_mut().enumerate() {
+            heads.extend(
+                Entry::read(run).during("read from", &data.path)?.map(|head| Reverse((head, at))),
+            );
         }
+        while let Some(mut least) = heads.peek_mut() {
+            let Reverse((head, at)) = &mut *least;
+            visit(match Entry::read(&mut runs[*at]).during("read from", &data.path)? {
+                Some(next) => std::mem::replace(head, next),
+                None => PeekMut::pop(least).0.0,
+            })?;
+        }
+        Ok(())
     }
 }
 
@@ -131,33 +152,21 @@ mod tests {
     #[test]
     fn every_count_comes_back_whole_beside_another_sort() {
         let dir = tempfile::tempdir().unwrap();
-        for count in (0..=21).chain([500, 503]) {
-            for (sorter, expected) in [filled(dir.path(), count), filled(dir.path(), count + 7)] {
+        // The last has more runs than a process may usually open files.
+        for count in (0..=21).chain([500, 503, 6000]) {
+            let both = [filled(dir.path(), count), filled(dir.path(), count + 7)];
+            assert_eq!(std::fs::read_dir(dir.path()).unwrap().count(), 0);
+            for (sorter, expected) in both {
                 assert_eq!(sorted(sorter).unwrap(), expected);
             }
         }
-        assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 0);
     }
 
     #[test]
     fn a_truncated_run_is_an_error() {
         let dir = tempfile::tempdir().unwrap();
-        let (sorter, _) = filled(dir.path(), 12);
-        File::options()
-            .write(true)
-            .open(sorter.folder.path().join("0"))
-            .unwrap()
-            .set_len(30)
-            .unwrap();
-        assert!(sorted(sorter).unwrap_err().to_string().contains("of 12 sorted entries"));
-    }
-
-    #[test]
-    fn the_folder_of_a_killed_sort_goes_with_the_next() {
-        let dir = tempfile::tempdir().unwrap();
-        let left = filled(dir.path(), 12).0.folder.keep();
-        fs::create_dir(dir.path().join("other")).unwrap();
-        drop(filled(dir.path(), 0));
-        assert!(!left.exists() && dir.path().join("other").exists());
+        let (sorter, _) = filled(dir.path(), 10);
+        sorter.data.file.set_len(sorter.runs[0].end).unwrap();
+        assert!(sorted(sorter).is_err());
     }
 }

@@ -255,3 +255,18 @@ fn sessions_of_any_samplers_merge() {
     folder.run("count example.txt -k 5 --samples 500 --bias 0.1 --seed 9 --session biased").text();
     folder.run("merge 1 biased").failed(2, &["--bias"]);
 }
+
+#[test]
+fn a_lock_on_the_file_alone_keeps_others_out() {
+    let folder = Folder::new();
+    let count = "count example.txt -k 5 --samples 2k --session run";
+    folder.run(count).succeeded();
+    // This is all that another machine's process shows.
+    let lock = std::fs::File::open(folder.path("run/treelet-lock")).unwrap();
+    lock.lock().unwrap();
+    for call in [count, "resume run", "resume run --samples 3k", "merge run"] {
+        folder.run(call).failed(1, &["in use by another process"]);
+    }
+    drop(lock);
+    folder.run("resume run --samples 3k").succeeded();
+}

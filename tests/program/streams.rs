@@ -120,3 +120,16 @@ fn a_long_count_reports_progress_to_a_log_and_prints_its_estimate_on_ctrl_c() {
     assert_eq!(folder.read("earlier.tsv"), "kept");
     assert_eq!(folder.names(), ["earlier.tsv", "example.txt"]);
 }
+
+#[test]
+fn a_result_is_added_to_the_log_behind_a_descriptor() {
+    let folder = Folder::new();
+    let count = "count example.txt -k 3 -q --format tsv";
+    let result = folder.run(count).text();
+    for (path, redirection) in [("/dev/fd/2", "2>>"), ("/dev/stderr", "2>>"), ("/dev/fd/5", "5>>")]
+    {
+        folder.write("log", "earlier\n");
+        folder.shell(&format!("treelet {count} -o {path} {redirection}log")).succeeded();
+        assert_eq!(folder.read("log"), format!("earlier\n{result}"), "{path}");
+    }
+}

@@ -35,6 +35,18 @@ impl Graph {
         Ok(Graph(worker::run(&limits, build)?.into()))
     }
 
+    #[staticmethod]
+    fn from_bytes(py: Python, bytes: &[u8]) -> PyResult<Graph> {
+        let graph =
+            worker::run(&Keywords(PyDict::new(py)), |context| frontend::graph_of(bytes, context));
+        Ok(Graph(graph?.into()))
+    }
+
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let bytes = worker::run(&Keywords(PyDict::new(py)), |_| frontend::bytes_of(&self.0))?;
+        Ok(PyBytes::new(py, bytes))
+    }
+
     fn sizes(&self) -> (u64, u64, u64) {
         (self.0.vertices(), self.0.edges(), self.0.max_degree())
     }

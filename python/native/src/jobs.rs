@@ -111,8 +111,7 @@ pub(crate) fn sample(keywords: Keywords) -> Record {
 
 pub(crate) fn pattern_options(keywords: &Keywords) -> PyResult<PatternOptions> {
     let mut options = PatternOptions::default();
-    let per = keywords.get("per", str::parse::<String>)?;
-    options.per = per.as_deref().map(values::names).unwrap_or_default();
+    options.per = keywords.names("per")?.unwrap_or_default();
     options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
     options.method = keywords.get("method", values::choice)?.unwrap_or_default();
     options.colorings = keywords.get("colorings", values::amount)?;

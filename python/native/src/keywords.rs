@@ -34,7 +34,24 @@ impl<'py> Keywords<'py> {
 
     pub fn switch(&self, name: &str) -> PyResult<Option<bool>> {
         let Some(value) = self.0.get_item(name)? else { return Ok(None) };
-        value.extract().map_err(|_| invalid(name, &value, "expected True or False"))
+        match value.extract::<i64>() {
+            Ok(number @ (0 | 1)) => Ok(Some(number == 1)),
+            _ => value.extract().map_err(|_| invalid(name, &value, "expected True or False")),
+        }
+    }
+
+    /// A `str` with commas between the names, or the names one by one, which may then hold commas.
+    pub fn names(&self, name: &str) -> PyResult<Option<Vec<String>>> {
+        let Some(value) = self.given(name)? else { return Ok(None) };
+        let names = match is_list(&value)? {
+            true => items(&value)?,
+            false => values::names(&spelled(&value)?.extract::<String>()?),
+        };
+        // Lists such as ["a,b"] stand for both names.
+        Ok(Some(match &names[..] {
+            [only] => values::names(only),
+            _ => names.iter().map(|name| name.trim().to_owned()).collect(),
+        }))
     }
 
     pub fn path(&self, name: &str) -> PyResult<Option<PathBuf>> {
@@ -44,7 +61,7 @@ impl<'py> Keywords<'py> {
     pub fn reading(&self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
         options.input_format = self.get("input_format", str::parse)?;
-        options.columns = self.get("columns", str::parse::<String>)?.as_deref().map(values::names);
+        options.columns = self.names("columns")?;
         options.header = self.switch("header")?;
         options.delimiter = self.get("delimiter", values::delimiter)?;
         options.encoding = self.get("encoding", str::parse)?;
@@ -75,12 +92,12 @@ fn invalid(name: &str, value: &Bound<PyAny>, problem: impl Display) -> PyErr {
 fn spelled<'py>(value: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     let text = if value.is_instance_of::<PyString>() || value.hasattr("__fspath__")? {
         return value.py().import("os")?.call_method1("fsdecode", (value,));
-    } else if value.is_instance_of::<PyDelta>() {
-        let seconds: f64 = value.div(PyDelta::new(value.py(), 0, 1, 0, false)?)?.extract()?;
-        format!("{seconds:.6}s")
-    } else if value.get_type().hasattr("__iter__")? {
-        let items = value.try_iter()?.map(|item| spelled(&item?)?.extract());
-        items.collect::<PyResult<Vec<String>>>()?.join(",")
+    } else if let Some(nanoseconds) = nanoseconds(value)? {
+        let sign = if nanoseconds < 0 { "-" } else { "" };
+        let length = nanoseconds.unsigned_abs();
+        format!("{sign}{}.{:09}s", length / 1_000_000_000, length % 1_000_000_000)
+    } else if is_list(value)? {
+        items(value)?.join(",")
     } else {
         match value.cast::<PyFloat>().map(|float| float.value()) {
             Ok(whole) if whole.fract() == 0.0 => format!("{:.0}", whole + 0.0),
@@ -88,4 +105,26 @@ fn spelled<'py>(value: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         }
     };
     Ok(PyString::new(value.py(), &text).into_any())
+}
+
+fn is_list(value: &Bound<PyAny>) -> PyResult<bool> {
+    Ok(!value.is_instance_of::<PyString>() && value.get_type().hasattr("__iter__")?)
+}
+
+fn items(list: &Bound<PyAny>) -> PyResult<Vec<String>> {
+    list.try_iter()?.map(|item| spelled(&item?)?.extract()).collect()
+}
+
+/// The exact length of a `timedelta`, or of its likes in pandas and NumPy.
+fn nanoseconds(value: &Bound<PyAny>) -> PyResult<Option<i128>> {
+    if value.get_type().name()? == "timedelta64" {
+        return value.call_method1("astype", ("m8[ns]",))?.call_method0("item")?.extract();
+    }
+    if !value.is_instance_of::<PyDelta>() {
+        return Ok(None);
+    }
+    let part = |name| value.getattr(name)?.extract::<i128>();
+    let microseconds =
+        (part("days")? * 86_400 + part("seconds")?) * 1_000_000 + part("microseconds")?;
+    Ok(Some(microseconds * 1000 + part("nanoseconds").unwrap_or(0)))
 }

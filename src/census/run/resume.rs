@@ -33,10 +33,15 @@ pub struct ResumeOptions<'a> {
 ///
 /// A finished session gives its result again without any work, and without its graph.
 pub fn resume(dir: impl AsRef<Path>, changes: &ResumeOptions, context: &Context) -> Result<Census> {
-    let session = Session::open(dir.as_ref(), true)?;
-    let earlier = session.manifest().options();
     let ResumeOptions { samples, error, time, .. } = *changes;
     let has_limits = samples.is_some() || error.is_some() || time.is_some();
+    // To print a result again takes no right to write, and leaves the folder as it is.
+    let mut session = Session::open(dir.as_ref(), false)?;
+    if has_limits || changes.graph.is_some() || session.manifest().stopped_by().is_none() {
+        drop(session);
+        session = Session::open(dir.as_ref(), true)?;
+    }
+    let earlier = session.manifest().options();
     let confidence = changes.confidence.unwrap_or(earlier.confidence);
     let min_frequency = changes.min_frequency.unwrap_or(earlier.min_frequency);
     let options = match has_limits {

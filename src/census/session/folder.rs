@@ -15,6 +15,9 @@ pub(super) const GRAPH: &str = "treelet-graph.tlg";
 /// A manifest or a graph until it is whole.
 pub(super) const DRAFT: &str = "treelet-draft";
 
+/// An empty file. Unlike a folder's, its lock holds between machines on NFS and Lustre.
+const LOCK: &str = "treelet-lock";
+
 /// The files that have a number.
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -62,29 +65,51 @@ pub(super) fn impossible(path: PathBuf) -> Error {
 /// that dies.
 pub(super) struct Folder {
     pub dir: PathBuf,
-    _lock: File,
+    locks: Vec<File>,
 }
 
 impl Folder {
     /// Several processes may read a session together.
     pub(super) fn lock(dir: &Path, to_write: bool) -> Result<Folder> {
-        let lock = File::open(dir).during("open the session", dir)?;
-        let refuse = |problem: &str| {
-            Err(Error::BadInput { file: dir.display().to_string(), problem: problem.to_owned() })
-        };
+        let handle = File::open(dir).during("open the session", dir)?;
         if !dir.is_dir() {
-            return refuse(
-                "it is a file, but a session is a folder; name the one that `session` was given",
-            );
+            let problem =
+                "it is a file, but a session is a folder; name the one that `session` was given";
+            return Err(Error::bad_input(dir.display(), problem));
         }
-        match if to_write { lock.try_lock() } else { lock.try_lock_shared() } {
-            Ok(()) => Ok(Folder { dir: dir.to_owned(), _lock: lock }),
-            Err(TryLockError::WouldBlock) => refuse(
-                "the session is in use by another process; wait for that to end, or stop it with \
-                 Ctrl-C",
-            ),
-            Err(TryLockError::Error(cause)) => Err(cause).during("lock", dir),
+        // The folder's own lock keeps out the releases that know no other.
+        let mut folder = Folder { dir: dir.to_owned(), locks: Vec::new() };
+        folder.hold(handle, to_write)?;
+        let may_create = to_write && folder.has_session().is_ok();
+        let path = folder.path(LOCK);
+        match File::options()
+            .read(true)
+            .write(to_write)
+            .create(may_create)
+            .truncate(false)
+            .open(&path)
+        {
+            Ok(file) => folder.hold(file, to_write)?,
+            // No writer has been here yet, or this process cannot be one.
+            Err(cause)
+                if [ErrorKind::NotFound, ErrorKind::ReadOnlyFilesystem].contains(&cause.kind()) => {
+            }
+            Err(cause) if cause.kind() == ErrorKind::PermissionDenied && !path.exists() => {}
+            Err(cause) => return Err(cause).during("lock", &path),
         }
+        Ok(folder)
+    }
+
+    /// Where a file system has no such locks, the session goes without.
+    fn hold(&mut self, file: File, to_write: bool) -> Result<()> {
+        if let Err(TryLockError::WouldBlock) =
+            if to_write { file.try_lock() } else { file.try_lock_shared() }
+        {
+            let problem = "the session is in use by another process; wait for that to end, or stop it with Ctrl-C";
+            return Err(Error::bad_input(self.dir.display(), problem));
+        }
+        self.locks.push(file);
+        Ok(())
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {
@@ -110,7 +135,7 @@ impl Folder {
         // A file system's own folder at its root is nobody's file.
         match names
             .iter()
-            .filter(|name| ![GRAPH, DRAFT, "lost+found"].contains(&name.as_str()))
+            .filter(|name| ![GRAPH, DRAFT, LOCK, "lost+found"].contains(&name.as_str()))
             .min()
         {
             None => Ok(false),
