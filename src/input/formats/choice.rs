@@ -38,27 +38,27 @@ impl Guess {
 /// The format, or `None` for delimited text.
 pub(super) fn choose(source: &mut Source, options: &ReadOptions) -> Result<Option<InputFormat>> {
     let (file, suffix) = (source.name().to_owned(), source.suffix.clone());
-    let mut count = 0;
-    for size in HEAD_BYTES {
-        count = size;
+    for count in HEAD_BYTES {
         let bytes = source.peek(count)?;
         let head = Head::new(bytes, count);
         if let Some(format) = by_mark(bytes, head) {
             return Ok(Some(format));
         }
         let has_enough = dimacs::COMMENTS.lines(head.bytes).nth(ENOUGH_LINES).is_some();
-        if head.complete || has_enough && !tgf::may_go_on(head) {
-            break;
+        if head.complete || count == HEAD_BYTES[1] || has_enough && !tgf::may_go_on(head) {
+            let format =
+                by_shape(head, &suffix, options).map_err(|why| Error::bad_input(file, why));
+            let may_be_rows =
+                !head.complete && options.table_option().is_none() && edge_index::may_go_on(bytes);
+            if may_be_rows
+                && edge_index::recognizes(Head::new(source.peek(TWO_LINES_BYTES)?, TWO_LINES_BYTES))
+            {
+                return Ok(Some(InputFormat::EdgeIndex));
+            }
+            return format;
         }
     }
-    if options.table_option().is_none()
-        && edge_index::may_go_on(source.peek(count)?)
-        && edge_index::recognizes(Head::new(source.peek(TWO_LINES_BYTES)?, TWO_LINES_BYTES))
-    {
-        return Ok(Some(InputFormat::EdgeIndex));
-    }
-    let head = Head::new(source.peek(count)?, count);
-    by_shape(head, &suffix, options).map_err(|why| Error::bad_input(file, why))
+    Ok(None)
 }
 
 /// The format, if the text starts with its mark.

@@ -155,7 +155,11 @@ pub(super) fn guess(layout: &Layout, skip_bad_lines: bool) -> Result<LineKind> {
         return Ok(LineKind::Edges { unsettled: only_ids && once_each });
     }
 
-    let lists = Lists::new(all);
+    // A first row that counts the others, and that none of them names, is no list.
+    let count = rows.len().to_string();
+    let counts_rows =
+        all[0].cell(0) == count && !rows.iter().flat_map(Row::filled).any(|id| id == count);
+    let lists = Lists::new(if counts_rows && widths.len() > 1 { rows } else { all });
     let closed = layout.head.whole && lists.closed;
     if lists.one_way == 0 && lists.simple && (closed || lists.two_way >= 3 && !layout.head.whole) {
         // With one width, only that each edge is listed twice tells them from weighted edges.
