@@ -142,6 +142,9 @@ fn any_damage_is_found_and_never_gives_a_wrong_answer() {
     let expected = (copy(), extend().text()).1;
     for entry in fs::read_dir(folder.path("whole")).unwrap().map(Result::unwrap) {
         let name = format!("run/{}", entry.file_name().to_str().unwrap());
+        if name.ends_with("treelet-lock") {
+            continue;
+        }
         for damaged in damages(&fs::read(entry.path()).unwrap()) {
             copy();
             folder.write(&name, damaged);

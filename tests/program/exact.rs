@@ -161,9 +161,9 @@ fn auto_is_exact_where_that_is_quick_and_no_flag_asks_for_samples() {
     folder.write_edges("large.txt", skewed_edges(3000, 30_000));
     for (flags, method) in [
         ("example.txt -k 7", "exact"),
-        ("example.txt -k 4 --colorings 2", "adaptive"),
+        ("example.txt -k 4 --colorings 2", "combined"),
         ("large.txt -k 5", "exact"),
-        ("large.txt -k 8", "adaptive"),
+        ("large.txt -k 8 --time 1s", "combined"),
     ] {
         assert_eq!(
             folder.run(&format!("count {flags} --format json")).json()["method"],

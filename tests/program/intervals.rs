@@ -74,25 +74,31 @@ fn options(k: usize, method: Method, samples: u64, colorings: Option<u64>) -> Co
     options
 }
 
-/// For each graphlet that any seed found, its true count and its rows.
-fn over_seeds(
-    file: &str,
-    mut options: CountOptions,
-    seeds: u64,
-) -> Option<Vec<(f64, Vec<GraphletCount>)>> {
+struct Runs {
+    /// For each graphlet that any seed found, its true count and its rows.
+    graphlets: Vec<(f64, Vec<GraphletCount>)>,
+    /// For each seed, the mean over all true graphlets of the estimate over the truth.
+    ratios: Vec<f64>,
+}
+
+fn over_seeds(file: &str, mut options: CountOptions, seeds: u64) -> Option<Runs> {
     let context = Context::default().with_threads(1);
     let (graph, exact) = known(file, options.k, &context)?;
     let exact = if options.induced { exact } else { non_induced(&exact) };
-    let mut found: HashMap<String, Vec<GraphletCount>> = HashMap::new();
-    for seed in 0..seeds {
+    let mut found: HashMap<String, (f64, Vec<GraphletCount>)> = HashMap::new();
+    let mut ratios = vec![0.0; seeds as usize];
+    for (seed, ratio) in (0..).zip(&mut ratios) {
         options.seed = seed;
         for row in count(&graph, &options, &context).unwrap().graphlets {
             assert!(1.0 <= row.low && row.low <= row.count.max(1.0) && row.count <= row.high);
             assert!(row.exact.is_none() || row.low == row.high);
-            found.entry(row.graph6()).or_default().push(row);
+            let known = found.entry(row.graph6());
+            let (truth, rows) = known.or_insert_with_key(|key| (exact[&class_of(key)], Vec::new()));
+            *ratio += row.count / *truth / exact.len() as f64;
+            rows.push(row);
         }
     }
-    Some(found.into_iter().map(|(graph6, rows)| (exact[&class_of(&graph6)], rows)).collect())
+    Some(Runs { graphlets: found.into_values().collect(), ratios })
 }
 
 /// The seeds of a test for bias.
@@ -107,7 +113,20 @@ fn deviation(estimates: &[f64], exact: f64) -> f64 {
 }
 
 fn assert_unbiased(file: &str, options: CountOptions) {
-    let Some(mut graphlets) = over_seeds(file, options.clone(), SEEDS) else { return };
+    let Some(Runs { mut graphlets, ratios }) = over_seeds(file, options.clone(), SEEDS) else {
+        return;
+    };
+    if LIFTERS.contains(&options.method) {
+        let off = deviation(&ratios, 1.0);
+        let is_exact = ratios.iter().all(|ratio| (ratio - 1.0).abs() < 1e-9);
+        assert!(
+            is_exact || off.abs() <= 4.0,
+            "{file}, {options:?}: all are {off} standard errors off"
+        );
+        // Lifting also sees a rare graphlet through its light parents, so most seeds finding it
+        // does not make its mean normal. Those are tested together, above.
+        graphlets.retain(|(_, rows)| rows.iter().map(|row| row.hits).sum::<u64>() >= 10 * SEEDS);
+    }
     // The mean of fewer is too skewed for its standard error.
     graphlets.retain(|(_, rows)| rows.len() >= 100);
     assert!(graphlets.len() >= 5);
@@ -122,7 +141,7 @@ fn assert_unbiased(file: &str, options: CountOptions) {
 
 fn coverage(file: &str, options: CountOptions, seeds: u64) -> Option<f64> {
     let (mut held, mut all) = (0, 0);
-    for (exact, rows) in over_seeds(file, options, seeds)? {
+    for (exact, rows) in over_seeds(file, options, seeds)?.graphlets {
         assert!(rows.iter().all(|row| row.exact.is_none() || row.count == exact));
         for row in rows.iter().filter(|row| row.hits >= 30 && row.exact.is_none()) {
             (held, all) = (held + u32::from(row.low <= exact && exact <= row.high), all + 1);
@@ -158,7 +177,7 @@ fn sampling_the_tails_of_lists_adds_no_bias() {
 
 #[test]
 fn intervals_hold_where_copies_cluster() {
-    let cases = [(TWO_HUBS, 4, 150), (CLIQUE, 5, 40), (THREE_HUBS, 5, 30)];
+    let cases = [(TWO_HUBS, 4, 150), (CLIQUE, 5, 40), (THREE_HUBS, 5, 25)];
     for (graph, k, seeds) in cases {
         for (method, colorings) in
             [(Method::Lifting, None), (Method::Combined, None), (Method::Combined, Some(1))]

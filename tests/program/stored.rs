@@ -78,6 +78,8 @@ fn a_session_of_version_1_keeps_its_sampler_and_is_read_without_a_trace() {
         let census = folder.run(&format!("{count} --session {session}")).json();
         assert!(census["method"] == "adaptive" && reported(&census, "count") == expected);
     }
+    // `count` may have had to write, so it has left its lock.
+    fs::remove_file(folder.path("finished/treelet-lock")).unwrap();
     for call in ["resume", "verify", "info", "merge"] {
         folder.run(&format!("{call} finished")).succeeded();
     }
