@@ -88,7 +88,11 @@ def test_each_sampler_is_shared_out(spark, example, arguments, trials):
     assert (census.samples, (census.colorings, census.replicates)) == (150_000, trials)
     if census.replicates:
         sharp = [row for row in census if row["high"] <= 1.2 * row["count"]]
-        assert len(sharp) >= 0.8 * len(treelet.count(example, 6, method="exact"))
+        truth = {row["graph6"]: row["count"] for row in treelet.count(example, 6, method="exact")}
+        # Many small replicates are less sharp than a few large ones.
+        assert len(sharp) >= (0.8 if census.replicates == 16 else 0.7) * len(truth)
+        held = [row for row in census if row["low"] <= truth[row["graph6"]] <= row["high"]]
+        assert len(held) >= 0.85 * len(truth)
 
 
 @pytest.mark.parametrize("arguments", [{}, {"induced": True}, {"colorings": 10, "seed": 3}])
