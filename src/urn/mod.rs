@@ -26,7 +26,7 @@ pub(crate) use table::panel::Spares;
 pub(crate) use table::plan::{Budget, Extent, MemoryPlan};
 pub(crate) use table::store::{Content, PanelStore};
 pub(crate) use treelets::Treelets;
-pub(crate) use treelets::spanning::SpanningTreeCounter;
+pub(crate) use treelets::spanning::{SpanningTreeCounter, add_trees, copy_rate};
 
 use self::table::Counts;
 use self::table::roots::Roots;

@@ -13,7 +13,7 @@ use crate::census::options::LARGEST_BY_SHAPE;
 use crate::error::Result;
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
-use crate::urn::{Palette, SpanningTreeCounter, Treelets};
+use crate::urn::{Palette, SpanningTreeCounter, Treelets, add_trees, copy_rate};
 
 /// Of adaptive samples, about these parts go to the shapes by their trees, and evenly.
 const UNIFORM_PART: f64 = 0.4;
@@ -24,7 +24,6 @@ pub(crate) struct Forecaster<'a> {
     palette: Palette,
     /// The graphlets that lifting has found, by form.
     seen: Vec<GraphletId>,
-
     /// A row for each of `seen`, with its spanning trees of each shape.
     trees: Vec<f32>,
 }
@@ -66,10 +65,7 @@ impl<'a> Forecaster<'a> {
         };
         let mut totals = vec![0.0; shapes];
         for (_, count, trees) in found() {
-            totals
-                .iter_mut()
-                .zip(trees)
-                .for_each(|(total, &trees)| *total += count * f64::from(trees));
+            add_trees(&mut totals, count, trees);
         }
         let uniform = (1.0 - (1.0 - UNIFORM_PART) * adaptive) / totals.iter().sum::<f64>();
         let even =
@@ -81,8 +77,7 @@ impl<'a> Forecaster<'a> {
 
         let mut entries = vec![Entry::default(); self.lifting.entries.len()];
         for (id, count, trees) in found() {
-            let rate: f64 =
-                rates.iter().zip(trees).map(|(rate, &trees)| rate * f64::from(trees)).sum();
+            let rate = copy_rate(&rates, trees);
             entries[id as usize] = Entry {
                 hits: 1,
                 sum: count,

@@ -5,9 +5,10 @@
 //! uniformly and part evenly over the shapes. That keeps frequent graphlets sharp, and gives those
 //! that were not seen yet their chance.
 
-use super::spanning::{self, SpanningTrees};
+use super::spanning::SpanningTrees;
 use crate::census::CountOptions;
 use crate::census::collect::{Catalog, GraphletId, Tally};
+use crate::urn::{add_trees, copy_rate};
 
 const UNIFORM_PART: f64 = 0.25;
 const EVEN_PART: f64 = 0.2;
@@ -81,7 +82,7 @@ pub(crate) fn adapt(
     let graphlets = || seen.iter().map(|&(_, id)| (&tally.entries[id as usize], table.of(id)));
     // Up to one factor, each shape's trees in the graph.
     let mut trees = vec![0.0; spanning.shapes()];
-    graphlets().for_each(|(entry, spanned)| add_scaled(&mut trees, entry.sum, spanned));
+    graphlets().for_each(|(entry, spanned)| add_trees(&mut trees, entry.sum, spanned));
     let total: f64 = graphlets().map(|(entry, _)| entry.sum).sum();
     let gain = |hits: f64, sum: f64| match options.error {
         None => 1.0 / ((hits + 10.0) * (1.0 + hits / COVERED)),
@@ -96,19 +97,11 @@ pub(crate) fn adapt(
         let rates: Vec<f64> = rates.map(|(share, &trees)| per_tree(share, trees)).collect();
         let mut gains = vec![0.0; trees.len()];
         for (entry, spanned) in graphlets() {
-            let coming = samples as f64 * entry.sum * spanning::rate(&rates, spanned);
-            add_scaled(
-                &mut gains,
-                entry.sum * gain(entry.hits as f64 + coming, entry.sum),
-                spanned,
-            );
+            let coming = samples as f64 * entry.sum * copy_rate(&rates, spanned);
+            add_trees(&mut gains, entry.sum * gain(entry.hits as f64 + coming, entry.sum), spanned);
         }
         allocation =
             scaled((0..trees.len()).map(|at| per_tree(allocation[at] * gains[at], trees[at])));
     }
     allocation
-}
-
-fn add_scaled(sums: &mut [f64], factor: f64, spanned: &[f32]) {
-    sums.iter_mut().zip(spanned).for_each(|(sum, &trees)| *sum += factor * f64::from(trees));
 }

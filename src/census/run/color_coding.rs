@@ -5,7 +5,7 @@
 
 use super::allocation::Allocation;
 use super::schedule::{self, Round};
-use super::spanning::{self, SpanningTrees};
+use super::spanning::SpanningTrees;
 use crate::census::CountOptions;
 use crate::census::collect::{Catalog, Classifier, GraphletId, Sample};
 use crate::census::plan::UrnSpec;
@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::graph::Csr;
 use crate::urn::{
     Drawer, Filtered, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares, Survey, Tables,
+    copy_rate,
 };
 
 const TASK: usize = 1 << 12;
@@ -186,7 +187,7 @@ impl Weigher<'_> {
                 new.push(id);
             }
         }
-        let weight = |trees: &[f32]| 1.0 / spanning::rate(&self.rates, trees);
+        let weight = |trees: &[f32]| 1.0 / copy_rate(&self.rates, trees);
         let weights: Vec<f64> = match self.allocation {
             Allocation::Toward { graphlet, trees } => {
                 new.iter().map(|&id| if id == graphlet { weight(trees) } else { 0.0 }).collect()

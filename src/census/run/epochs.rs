@@ -17,7 +17,7 @@ use crate::census::session::{Checkpoint, Session};
 use crate::census::{Method, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::lifting::{Horizon, Lifter, Split};
+use crate::lifting::{Horizon, Lifter};
 use crate::stats::{Precision, StoppedBy};
 
 pub(super) struct Run<'a> {
@@ -194,14 +194,7 @@ impl<'a> Run<'a> {
         }
         let pilots = match self.pilots.take().filter(|pilots| pilots.particles == particles) {
             Some(pilots) => pilots,
-            None => Pilots::run(
-                &mut self.lifters,
-                particles,
-                Split::default(),
-                catalog,
-                options,
-                &self.timed,
-            )?,
+            None => Pilots::run(&mut self.lifters, particles, catalog, options, &self.timed)?,
         };
         Ok(self.pilots.insert(pilots))
     }

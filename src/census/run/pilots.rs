@@ -3,6 +3,7 @@
 //! They tell how to split a set's weight among its parents, how noisy lifting is for each graphlet,
 //! and how much the copies of a graphlet overlap. Whatever follows from them alone biases nothing.
 
+use std::iter::repeat_with;
 use std::num::NonZeroU64;
 use std::time::Instant;
 
@@ -41,61 +42,81 @@ struct Copies {
     weights: Vec<f64>,
 }
 
-#[derive(Default)]
-struct Pilot {
-    replicate: Replicate,
-    /// By form.
-    copies: HashMap<u128, Copies>,
+/// Pilots that ran side by side.
+pub(crate) struct Wave<T> {
+    replicates: Vec<Replicate>,
+    /// What was made of each.
+    findings: Vec<T>,
+    seconds: f64,
+}
+
+/// Runs pilots of so many `particles` in waves, each with the `split` that the one before has taught,
+/// and gives the last wave. `inspect` sees each pilot with its number, while its lifter still has it.
+pub(crate) fn teach<T: Default + Send>(
+    split: &mut Split,
+    lifters: &mut [Lifter],
+    particles: u64,
+    seed: u64,
+    context: &Context,
+    inspect: impl Fn(&mut Lifter, &mut Replicate, usize) -> Result<T> + Sync,
+) -> Result<Wave<T>> {
+    let mut wave = Wave { replicates: Vec::new(), findings: Vec::new(), seconds: 0.0 };
+    let mut first = 0;
+    for size in PILOTS {
+        wave.replicates = repeat_with(Replicate::default).take(size).collect();
+        wave.findings = repeat_with(T::default).take(size).collect();
+        let began = Instant::now();
+        let tasks = wave.replicates.iter_mut().zip(&mut wave.findings).zip(first..);
+        context.work_through(lifters, tasks, |lifter, ((pilot, finding), number)| {
+            let key = schedule::pilot_key(seed, particles, number as u64);
+            *pilot = lifter.replicate(split, particles, key, context)?;
+            *finding = inspect(lifter, pilot, number)?;
+            Ok(())
+        })?;
+        wave.seconds = began.elapsed().as_secs_f64();
+        split.learn(&wave.replicates);
+        first += size;
+    }
+    Ok(wave)
 }
 
 impl Pilots {
-    /// Runs them in waves, each with the split that the one before has taught.
     pub(crate) fn run(
         lifters: &mut [Lifter],
         particles: u64,
-        mut split: Split,
         catalog: &Catalog,
         options: &CountOptions,
         context: &Context,
     ) -> Result<Pilots> {
-        let phase = context.phase("pilots", Some(PILOTS.iter().sum::<usize>() as u64));
-        let mut numbers = 0..;
+        let all: usize = PILOTS.iter().sum();
+        let phase = context.phase("pilots", Some(all as u64));
+        // The first two of the last wave give copies. Lifting alone has no use for overlaps, but may
+        // be merged with color coding.
+        let first = all - PILOTS[PILOTS.len() - 1];
+        let copies = |lifter: &mut Lifter, pilot: &mut Replicate, number: usize| {
+            let copies = match (first..first + 2).contains(&number) {
+                true => commonest_copies(lifter, &pilot.counts, context)?,
+                false => HashMap::new(),
+            };
+            phase.advance(1).map(|()| copies)
+        };
+        let mut split = Split::default();
+        let wave = teach(&mut split, lifters, particles, options.seed, context, copies)?;
+        let turns = wave.replicates.len().next_multiple_of(lifters.len());
+        let per_second = (turns as u64 * particles) as f64 / wave.seconds;
+
         let mut tally = Tally::default();
-        let mut per_second = 0.0;
-        for (wave, size) in PILOTS.into_iter().enumerate() {
-            let mut pilots: Vec<Pilot> =
-                std::iter::repeat_with(Pilot::default).take(size).collect();
-            // Lifting alone has no use for overlaps, but may be merged with color coding.
-            let with_copies = if wave + 1 == PILOTS.len() { 2 } else { 0 };
-            let began = Instant::now();
-            let tasks = pilots.iter_mut().enumerate().zip(&mut numbers);
-            context.work_through(lifters, tasks, |lifter, ((at, pilot), number)| {
-                let key = schedule::pilot_key(options.seed, particles, number);
-                pilot.replicate = lifter.replicate(&split, particles, key, context)?;
-                if at < with_copies {
-                    pilot.copies = commonest_copies(lifter, &pilot.replicate.counts, context)?;
-                }
-                phase.advance(1)
-            })?;
-            let turns = size.div_ceil(lifters.len()) * lifters.len();
-            per_second = (turns as u64 * particles) as f64 / began.elapsed().as_secs_f64();
-            tally = Tally::default();
-            for (pilot, trial) in pilots.iter().zip(0..) {
-                tally.add(trial, particles, observations(&pilot.replicate, particles, catalog));
+        for (pilot, trial) in wave.replicates.iter().zip(0..) {
+            tally.add(trial, particles, observations(pilot, particles, catalog));
+        }
+        if let [a, b, ..] = &wave.findings[..] {
+            let both = a.iter().filter_map(|(&form, own)| Some((form, [own, b.get(&form)?])));
+            let (forms, pairs): (Vec<u128>, Vec<_>) = both.unzip();
+            let overlaps: Vec<Overlap> =
+                pairs.par_iter().map(|&pair| overlap_of(pair, options.palette())).collect();
+            for (id, overlap) in catalog.enter(&forms).into_iter().zip(overlaps) {
+                tally.entries[id as usize].overlap = overlap;
             }
-            if let [a, b, ..] = &pilots[..] {
-                let both = a
-                    .copies
-                    .iter()
-                    .filter_map(|(&form, own)| Some((form, [own, b.copies.get(&form)?])));
-                let (forms, pairs): (Vec<u128>, Vec<_>) = both.unzip();
-                let overlaps: Vec<Overlap> =
-                    pairs.par_iter().map(|&pair| overlap_of(pair, options.palette())).collect();
-                for (id, overlap) in catalog.enter(&forms).into_iter().zip(overlaps) {
-                    tally.entries[id as usize].overlap = overlap;
-                }
-            }
-            split.learn(&pilots.into_iter().map(|pilot| pilot.replicate).collect::<Vec<_>>());
         }
         Ok(Pilots { particles, split, tally, per_second })
     }

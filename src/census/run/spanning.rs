@@ -30,11 +30,6 @@ impl Table {
     }
 }
 
-/// The chance that a sample is one given copy of a graphlet, from that for one tree of each shape.
-pub(crate) fn rate(rates: &[f64], trees: &[f32]) -> f64 {
-    rates.iter().zip(trees).map(|(rate, &trees)| rate * f64::from(trees)).sum()
-}
-
 impl SpanningTrees {
     pub(crate) fn new(shapes: usize) -> SpanningTrees {
         SpanningTrees(RwLock::new(Table { shapes, cells: Vec::new() }))

@@ -7,6 +7,16 @@ use super::convolution::{LANES, Lanes, Values};
 use crate::graphlet::SmallGraph;
 use crate::simd::{InstructionSet, kernel};
 
+/// The chance that a sample is one given copy of a graphlet, from that for one tree of each shape.
+pub(crate) fn copy_rate(rates: &[f64], trees: &[f32]) -> f64 {
+    rates.iter().zip(trees).map(|(rate, &trees)| rate * f64::from(trees)).sum()
+}
+
+/// Adds a graphlet's `trees` of each shape to `sums`, so many `times`.
+pub(crate) fn add_trees(sums: &mut [f64], times: f64, trees: &[f32]) {
+    sums.iter_mut().zip(trees).for_each(|(sum, &trees)| *sum += times * f64::from(trees));
+}
+
 pub(crate) struct SpanningTreeCounter<'a> {
     treelets: &'a Treelets,
     isa: InstructionSet,

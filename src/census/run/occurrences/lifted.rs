@@ -3,9 +3,9 @@
 use super::SampleOptions;
 use super::haul::{Haul, Seeker, USUAL_WORK};
 use crate::census::collect::Reservoir;
-use crate::census::plan::policy::{self, PILOTS};
+use crate::census::plan::policy;
 use crate::census::run::schedule::{self, Epoch};
-use crate::census::run::workers;
+use crate::census::run::{pilots, workers};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -117,20 +117,19 @@ impl<'a> Lifted<'a> {
     /// Has pilots of so many `particles` teach the split. Unlike a census's, they keep no tally.
     fn teach_split(&mut self, particles: u64) -> Result<()> {
         let Lifted { options, context, .. } = *self;
-        let mut numbers = 0..;
-        for size in PILOTS {
-            let mut pilots: Vec<_> =
-                std::iter::repeat_with(Replicate::default).take(size).collect();
-            let tasks = pilots.iter_mut().zip(&mut numbers);
-            context.work_through(&mut self.lifters, tasks, |lifter, (pilot, number)| {
-                let key = schedule::pilot_key(options.seed, particles, number);
-                *pilot = lifter.replicate(&self.split, particles, key, context)?;
-                pilot.counts = Vec::new();
-                Ok(())
-            })?;
-            self.split.learn(&pilots);
-        }
-        Ok(())
+        let forget_counts = |_: &mut Lifter, pilot: &mut Replicate, _| {
+            pilot.counts = Vec::new();
+            Ok(())
+        };
+        pilots::teach(
+            &mut self.split,
+            &mut self.lifters,
+            particles,
+            options.seed,
+            context,
+            forget_counts,
+        )
+        .map(drop)
     }
 }
 
