@@ -5,7 +5,12 @@ use std::path::{Path, PathBuf};
 /// The bytes of RAM that this process may use.
 pub(crate) fn memory() -> u64 {
     let data_limit = rustix::process::getrlimit(rustix::process::Resource::Data).current;
-    container_limits().chain(data_limit).fold(physical_memory(), u64::min)
+    data_limit.unwrap_or(u64::MAX).min(cache_memory())
+}
+
+/// The bytes of RAM for this process and the page cache together, which no limit on the heap lowers.
+pub(crate) fn cache_memory() -> u64 {
+    container_limits().fold(physical_memory(), u64::min)
 }
 
 fn physical_memory() -> u64 {

@@ -1,5 +1,6 @@
 //! The graph file, and conversion to it.
 
+mod cache;
 mod check;
 mod convert;
 mod csr;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use wide::u16x16;
 
+use super::draws::Lottery;
 use super::graphlets::{Graphlets, LARGEST_TABULATED, NONE};
 use super::layering::Layering;
 use super::neighborhood::{Cell, Neighborhood, Tail};
@@ -21,24 +22,26 @@ const SHARING_DRAWS: usize = 32;
 /// No particle draws for more than so many.
 const MOST_WORTH: f32 = 5.0;
 
-/// How many neighbors a particle draws from the tail of each list.
-#[derive(Clone, Copy, Default)]
+/// How the particles of one order draw from the tails of their lists.
+#[derive(Clone, Copy)]
 pub(super) struct Draws {
-    /// For each particle that it is worth.
+    /// From each list, for each particle that one is worth.
     usual: f32,
     least: f32,
+    key: Key,
 }
 
 impl Draws {
     /// Children that grow on need more draws than those that are only counted: a rare graphlet
     /// must find enough sets for its quota. There are `plenty` times fewer particles than planned.
-    pub(super) fn new(is_last: bool, plenty: f64) -> Draws {
-        Draws { usual: if is_last { 3.0 } else { 6.0 }, least: plenty.min(1024.0) as f32 }
+    pub(super) fn new(is_last: bool, plenty: f64, key: Key) -> Draws {
+        Draws { usual: if is_last { 3.0 } else { 6.0 }, least: plenty.min(1024.0) as f32, key }
     }
 
     #[inline(always)]
-    fn of(self, particle: Particle) -> usize {
-        (self.usual * particle.worth.min(MOST_WORTH)).max(self.least) as usize
+    pub(super) fn of(self, particles: &Particles, at: usize) -> Lottery {
+        let most = (self.usual * particles.all[at].worth.min(MOST_WORTH)).max(self.least) as usize;
+        Lottery { most, key: self.key.at((at / SHARING_DRAWS) as u64) }
     }
 }
 
@@ -49,7 +52,7 @@ pub(super) struct Extension<'a, 'g> {
     pub particles: &'a Particles,
     pub smaller: &'a mut Graphlets,
     pub larger: &'a mut Graphlets,
-    pub neighborhood: &'a mut Neighborhood<'g>,
+    pub neighborhood: Neighborhood<'g>,
     pub strata: &'a mut Strata,
     pub tails: &'a mut Tails,
     pub draws: Draws,
@@ -120,12 +123,10 @@ impl Extension<'_, '_> {
     #[inline(always)]
     fn survey(&mut self, simd: impl Simd, at: usize, for_picking: bool) -> Surveyed {
         let Extension { particles, .. } = *self;
-        let last =
-            |at: usize| particles.members(at.min(particles.all.len() - 1))[particles.size - 1];
-        self.neighborhood.expect([last(at + 1), last(at + 3), last(at + 8)]);
         let (particle, members) = (particles.all[at], particles.members(at));
-        let key = self.key.at(0).at((at / SHARING_DRAWS) as u64);
-        let tail = self.tails.of(at).map_or(Tail::Draws(self.draws.of(particle), key), Tail::Known);
+        let known = self.tails.of(at);
+        self.neighborhood.stack.expect(particles.coming(at), known.is_none());
+        let tail = known.map_or(Tail::Draws(self.draws.of(particles, at)), Tail::Known);
         self.neighborhood.survey(simd, members, for_picking, tail);
         self.tails.remember(at, self.neighborhood.drawn());
         if let &[vertex] = members {
@@ -142,7 +143,7 @@ impl Extension<'_, '_> {
         for (member, &vertex) in members.iter().enumerate() {
             places[member] = 1 << particle.place(member);
             if layering.width > 1 {
-                let tier = self.neighborhood.tiers.of(vertex) as u16;
+                let tier = self.neighborhood.stack.tiers.of(vertex) as u16;
                 let edges = (parent.degrees >> (4 * particle.place(member)) & 15) as usize;
                 let step = layering.step(tier, edges);
                 point = point.wrapping_add(step);

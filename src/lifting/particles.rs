@@ -112,6 +112,18 @@ impl Particles {
         &self.members[at * self.size..][..self.size]
     }
 
+    /// The members of all, one particle after another.
+    pub(super) fn all_members(&self) -> &[u32] {
+        &self.members
+    }
+
+    /// The last members of three particles after this one, each further ahead.
+    #[inline(always)]
+    pub(super) fn coming(&self, at: usize) -> [u32; 3] {
+        let last = |at: usize| self.members(at.min(self.all.len() - 1))[self.size - 1];
+        [last(at + 1), last(at + 3), last(at + 8)]
+    }
+
     /// Adds the `child` whose parent has these `members`, or only its weight if the set is there.
     #[inline]
     pub(super) fn add(&mut self, child: Particle, members: &[u32], vertex: u32) {

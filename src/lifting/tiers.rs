@@ -70,6 +70,14 @@ impl Tiers {
     }
 
     #[inline(always)]
+    pub(super) fn head_of<'a>(&self, list: &'a [u32]) -> &'a [u32] {
+        let end = self.ends[self.in_head - 1];
+        // Most heads are short, and a search of the whole list would miss the cache at each step.
+        let reach = if list.get(15).is_some_and(|&x| x < end) { end as usize } else { 15 };
+        &list[..list[..list.len().min(reach)].partition_point(|&x| x < end)]
+    }
+
+    #[inline(always)]
     pub(super) fn range(&self, tier: usize) -> Range<u32> {
         tier.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[tier]
     }

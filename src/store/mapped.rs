@@ -37,6 +37,23 @@ impl Mapped {
         }
         let _ = self.0.advise_range(Advice::WillNeed, bytes.start, bytes.len());
     }
+
+    /// Drops the file, which is at `path`, from the page cache, unless another process maps it.
+    pub(crate) fn evict(&self, path: &Path) -> Result<()> {
+        // SAFETY: the mapping is shared and read-only, so its pages come back as they were.
+        unsafe { self.0.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) }
+            .during("evict", path)?;
+        #[cfg(target_os = "linux")]
+        rustix::fs::fadvise(
+            File::open(path).during("read", path)?,
+            0,
+            None,
+            rustix::fs::Advice::DontNeed,
+        )
+        .map_err(std::io::Error::from)
+        .during("evict", path)?;
+        Ok(())
+    }
 }
 
 impl Deref for Mapped {

@@ -13,7 +13,7 @@ use super::{CountOptions, Method, exact};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::lifting::Lifter;
+use crate::lifting::{Allotment, Demand, wants_sweeps};
 use crate::readable::{duration, quantity};
 use crate::simd::InstructionSet;
 use crate::store::{Bytes, fault};
@@ -60,8 +60,8 @@ pub(crate) struct RunPlan<'a> {
     pub urn: UrnSpec<'a>,
     /// The colorings that are worked on at one time: one, or one for each thread.
     pub abreast: usize,
-    /// The replicates that are.
-    pub lifters: usize,
+    pub graph: &'a Graph,
+    pub lifters: Allotment,
     /// Whether each sampler gives up its memory while the other works.
     pub takes_turns: bool,
     pub needs: Plan,
@@ -73,7 +73,7 @@ pub(crate) struct RunPlan<'a> {
 impl<'a> RunPlan<'a> {
     pub(crate) fn new(
         treelets: &'a Treelets,
-        graph: &Graph,
+        graph: &'a Graph,
         options: &CountOptions,
         context: &Context,
     ) -> Result<RunPlan<'a>> {
@@ -81,7 +81,7 @@ impl<'a> RunPlan<'a> {
         let fit = |work, takes_turns| RunPlan::fit(work, takes_turns, treelets, graph, context);
         let fits =
             |plan: &RunPlan| !work.method.lifts() || plan.needs.memory_bytes <= context.memory();
-        for takes_turns in [false, true] {
+        for takes_turns in [work.method.lifts() && wants_sweeps(graph), true] {
             let plan = fit(work, takes_turns)?;
             if fits(&plan) {
                 return Ok(plan);
@@ -96,7 +96,7 @@ impl<'a> RunPlan<'a> {
         work: Workload,
         takes_turns: bool,
         treelets: &'a Treelets,
-        graph: &Graph,
+        graph: &'a Graph,
         context: &Context,
     ) -> Result<RunPlan<'a>> {
         let Workload { samples, colorings, graphlets, round, lifting, .. } = work;
@@ -115,14 +115,14 @@ impl<'a> RunPlan<'a> {
         let rest = context.memory().saturating_sub(shared);
 
         // Beside the tables, the lifters get up to a third of the rest.
-        let mut lifters = 0;
-        let mut lifting_bytes = 0;
+        let mut lifters = Allotment::default();
         if work.method.lifts() {
-            let each = Lifter::bytes(graph.vertices(), k, lifting.replicate);
+            let replicates = lifting.particles.div_ceil(lifting.replicate).max(16);
+            let demand = Demand { k, particles: lifting.replicate, replicates, beside: 0 };
             let room = if takes_turns || work.method == Method::Lifting { rest } else { rest / 3 };
-            lifters = (room / each).clamp(1, threads as u64) as usize;
-            lifting_bytes = lifters as u64 * each;
+            lifters = Allotment::new(graph, demand, room, threads);
         }
+        let lifting_bytes = lifters.bytes;
         let beside = if takes_turns { 0 } else { lifting_bytes };
 
         // The urns share what is left. Small ones are quickest on a thread each.
@@ -158,8 +158,18 @@ impl<'a> RunPlan<'a> {
             needs.table_bytes = each.table_bytes;
             needs.seconds = work.color_seconds(&urn, each.batch as u64, &needs, threads);
         }
-        needs.seconds += work.lifting_seconds(k, urn.whole, lifters);
-        Ok(RunPlan { work, urn, abreast, lifters, takes_turns, needs, tally_bytes, graphlet_bytes })
+        needs.seconds += work.lifting_seconds(k, urn.whole, lifters.threads);
+        Ok(RunPlan {
+            work,
+            urn,
+            abreast,
+            graph,
+            lifters,
+            takes_turns,
+            needs,
+            tally_bytes,
+            graphlet_bytes,
+        })
     }
 
     /// Whether a session gains from keeping the tables: they are dear, or there is only one set.
@@ -222,10 +232,10 @@ impl<'a> RunPlan<'a> {
             ));
         }
         if self.work.method.lifts() {
-            context.detail(&format!(
-                "{isa} kernel; {} at a time",
-                quantity(self.lifters as u64, "replicate", "replicates")
-            ));
+            let threads = quantity(self.lifters.threads as u64, "thread", "threads");
+            let way = if self.lifters.is_swept() { "in order" } else { "at random" };
+            context
+                .detail(&format!("{isa} kernel; lifting on {threads}, which read the graph {way}"));
         }
     }
 }

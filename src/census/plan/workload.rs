@@ -37,7 +37,7 @@ pub(crate) struct Workload {
 #[derive(Clone, Copy, Default)]
 pub(super) struct LiftingLoad {
     /// With those of the pilots.
-    particles: u64,
+    pub particles: u64,
     /// The most particles of one replicate.
     pub replicate: u64,
     /// About the most that it finds, and the most of their sums in groups.

@@ -12,12 +12,13 @@ use super::epochs::Run;
 use super::limits::Limits;
 use super::progress::{Clock, Progress};
 use super::schedule::{self, Epoch};
-use super::{pilots, workers};
+use super::{pilots, replicates, workers};
 use crate::census::collect::Counter;
 use crate::census::collect::overlap::ENOUGH_COLORINGS;
 use crate::census::plan::{RunPlan, policy};
 use crate::census::session::{Checkpoint, Session};
 use crate::error::{Error, Result};
+use crate::lifting::Batch;
 use crate::stats::StoppedBy;
 use crate::urn::SpanningTreeCounter;
 
@@ -76,7 +77,7 @@ impl Run<'_> {
                 let last = lifting.samples.end - 1;
                 let until = if has_one_turn { last } else { last.min(next + next / 8) };
                 if let Some(limit) =
-                    self.lift(&lifting, lifting.wave_end(until, plan.lifters as u64))?
+                    self.lift(&lifting, lifting.wave_end(until, plan.lifters.threads as u64))?
                 {
                     return Ok(Some(limit));
                 }
@@ -99,21 +100,20 @@ impl Run<'_> {
     /// Works out the replicates of `epoch` up to the particle `until`, unless a limit is reached.
     fn lift(&mut self, epoch: &Epoch, until: u64) -> Result<Option<StoppedBy>> {
         self.pilots(self.books.state.schedule.pilot)?;
-        let Run { books, lifters, timed, pilots: Some(guide), .. } = self else {
+        let Run { books, lifters: Some(lifters), timed, pilots: Some(guide), .. } = self else {
             unreachable!("they have just run")
         };
         let Source { options, catalog, .. } = books.source;
         let next = books.state.tallies.lifting.samples;
         let particles = (epoch.samples.end - epoch.samples.start) / epoch.parts();
         let mut limit = None;
-        let outcome = workers::run(
+        let outcome = replicates::run(
             lifters,
-            epoch.rounds(next..until, next, u64::MAX),
-            next,
-            timed,
-            |lifter, round| {
-                let key = schedule::replicate_key(options.seed, round.trial);
-                let replicate = lifter.replicate(&guide.split, particles, key, timed)?;
+            Batch { split: &guide.split, particles, context: timed },
+            epoch,
+            next..until,
+            options.seed,
+            |round, replicate, _| {
                 Ok((
                     pilots::observations(&replicate, round.samples, catalog),
                     replicate.is_complete,
@@ -148,7 +148,7 @@ impl Run<'_> {
         let Books { plan, source, .. } = *books;
         let Source { urn, options, catalog, spanning, store, .. } = source;
         if plan.takes_turns {
-            self.lifters.clear();
+            self.lifters = None;
         }
         if samplers.is_empty() {
             samplers.extend(

@@ -17,7 +17,7 @@ use crate::census::session::{Checkpoint, Session};
 use crate::census::{Method, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::lifting::{Horizon, Lifter};
+use crate::lifting::Lifters;
 use crate::stats::{Precision, StoppedBy};
 
 pub(super) struct Run<'a> {
@@ -27,7 +27,7 @@ pub(super) struct Run<'a> {
     pub timed: Context,
     /// Each of these is empty until it is needed.
     pub samplers: Vec<(Sampler<'a>, Counter)>,
-    pub lifters: Vec<Lifter<'a>>,
+    pub lifters: Option<Lifters<'a>>,
     pub pilots: Option<Pilots>,
 }
 
@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
             move || time.is_some_and(|time| has_result.load(Relaxed) && clock.elapsed() >= time)
         });
         let books = Books { plan, source, session, state, clock, has_result, progress: None };
-        Run { books, context, timed, samplers: Vec::new(), lifters: Vec::new(), pilots: None }
+        Run { books, context, timed, samplers: Vec::new(), lifters: None, pilots: None }
     }
 
     /// Frees all else.
@@ -146,7 +146,7 @@ impl<'a> Run<'a> {
         let mut share =
             if is_combined { Share::USUAL } else { Share { colors: 0.0, ..Share::USUAL } };
         let seconds = options.only_time().map_or(0.0, |time| time.as_secs_f64());
-        let modelled = seconds * 1e9 * plan.lifters as f64 / prices.mean(share);
+        let modelled = seconds * 1e9 * plan.lifters.threads as f64 / prices.mean(share);
         let expected = goal.samples.max(modelled as u64);
         next.pilot = policy::pilot(options.k, expected);
         let pilots = self.pilots(next.pilot)?;
@@ -167,7 +167,7 @@ impl<'a> Run<'a> {
         let samples = goal.samples - done;
         let particles = of(samples).min(samples.saturating_sub(reserved));
         let each = policy::replicate(options.k, lifting.samples + particles.max(of(in_time)));
-        let wave = if seconds > 0.0 { plan.lifters.next_multiple_of(2) } else { 2 };
+        let wave = if seconds > 0.0 { plan.lifters.threads.next_multiple_of(2) } else { 2 };
         let replicates = particles.div_ceil(each).next_multiple_of(wave as u64).min(particles);
         if particles > 0 {
             next.lifting = Epoch::fresh(
@@ -185,16 +185,17 @@ impl<'a> Run<'a> {
 
     /// Makes sure that there are lifters, and pilots of so many `particles`.
     pub(super) fn pilots(&mut self, particles: u64) -> Result<&Pilots> {
-        let Books { plan, source: Source { graph, options, catalog, .. }, .. } = self.books;
+        let Books { plan, source: Source { options, catalog, .. }, .. } = self.books;
         if plan.takes_turns {
             self.samplers.clear();
         }
-        while self.lifters.len() < plan.lifters {
-            self.lifters.push(Lifter::new(graph, options.k, Horizon::USUAL)?);
-        }
+        let lifters = match &mut self.lifters {
+            Some(lifters) => lifters,
+            none => none.insert(Lifters::new(plan.graph, options.k, plan.lifters)?),
+        };
         let pilots = match self.pilots.take().filter(|pilots| pilots.particles == particles) {
             Some(pilots) => pilots,
-            None => Pilots::run(&mut self.lifters, particles, catalog, options, &self.timed)?,
+            None => Pilots::run(lifters, particles, catalog, options, &self.timed)?,
         };
         Ok(self.pilots.insert(pilots))
     }

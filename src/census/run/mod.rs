@@ -8,6 +8,7 @@ mod limits;
 mod occurrences;
 mod pilots;
 mod progress;
+mod replicates;
 mod resume;
 pub(super) mod schedule;
 mod share;

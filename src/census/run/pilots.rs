@@ -17,7 +17,7 @@ use crate::census::collect::{Catalog, GraphletId, Observation, Tally};
 use crate::census::plan::policy::PILOTS;
 use crate::context::Context;
 use crate::error::Result;
-use crate::lifting::{Count, Lifter, Replicate, Split};
+use crate::lifting::{Batch, Count, Counted, Lifters, Replicate, Split};
 use crate::urn::Palette;
 
 /// Overlaps are measured for so many of the commonest graphlets, on about so many copies of each
@@ -51,14 +51,14 @@ pub(crate) struct Wave<T> {
 }
 
 /// Runs pilots of so many `particles` in waves, each with the `split` that the one before has taught,
-/// and gives the last wave. `inspect` sees each pilot with its number, while its lifter still has it.
+/// and gives the last wave. `inspect` sees each pilot with its number, and may draw its copies.
 pub(crate) fn teach<T: Default + Send>(
     split: &mut Split,
-    lifters: &mut [Lifter],
+    lifters: &mut Lifters,
     particles: u64,
     seed: u64,
     context: &Context,
-    inspect: impl Fn(&mut Lifter, &mut Replicate, usize) -> Result<T> + Sync,
+    inspect: impl Fn(&mut Counted, &mut Replicate, usize) -> Result<T> + Sync,
 ) -> Result<Wave<T>> {
     let mut wave = Wave { replicates: Vec::new(), findings: Vec::new(), seconds: 0.0 };
     let mut first = 0;
@@ -66,11 +66,12 @@ pub(crate) fn teach<T: Default + Send>(
         wave.replicates = repeat_with(Replicate::default).take(size).collect();
         wave.findings = repeat_with(T::default).take(size).collect();
         let began = Instant::now();
-        let tasks = wave.replicates.iter_mut().zip(&mut wave.findings).zip(first..);
-        context.work_through(lifters, tasks, |lifter, ((pilot, finding), number)| {
-            let key = schedule::pilot_key(seed, particles, number as u64);
-            *pilot = lifter.replicate(split, particles, key, context)?;
-            *finding = inspect(lifter, pilot, number)?;
+        let slots = wave.replicates.iter_mut().zip(&mut wave.findings).zip(first..first + size);
+        let jobs = slots.map(|slot| (schedule::pilot_key(seed, particles, slot.1 as u64), slot));
+        let batch = Batch { split, particles, context };
+        lifters.run(batch, jobs, |((pilot, finding), number), replicate, counted| {
+            *pilot = replicate;
+            *finding = inspect(counted, pilot, number)?;
             Ok(())
         })?;
         wave.seconds = began.elapsed().as_secs_f64();
@@ -82,7 +83,7 @@ pub(crate) fn teach<T: Default + Send>(
 
 impl Pilots {
     pub(crate) fn run(
-        lifters: &mut [Lifter],
+        lifters: &mut Lifters,
         particles: u64,
         catalog: &Catalog,
         options: &CountOptions,
@@ -93,16 +94,16 @@ impl Pilots {
         // The first two of the last wave give copies. Lifting alone has no use for overlaps, but may
         // be merged with color coding.
         let first = all - PILOTS[PILOTS.len() - 1];
-        let copies = |lifter: &mut Lifter, pilot: &mut Replicate, number: usize| {
+        let copies = |counted: &mut Counted, pilot: &mut Replicate, number: usize| {
             let copies = match (first..first + 2).contains(&number) {
-                true => commonest_copies(lifter, &pilot.counts, context)?,
+                true => commonest_copies(counted, &pilot.counts)?,
                 false => HashMap::new(),
             };
             phase.advance(1).map(|()| copies)
         };
         let mut split = Split::default();
         let wave = teach(&mut split, lifters, particles, options.seed, context, copies)?;
-        let turns = wave.replicates.len().next_multiple_of(lifters.len());
+        let turns = wave.replicates.len().next_multiple_of(lifters.threads());
         let per_second = (turns as u64 * particles) as f64 / wave.seconds;
 
         let mut tally = Tally::default();
@@ -146,17 +147,12 @@ pub(crate) fn observations(
     replicate.counts.iter().zip(catalog.enter(&forms)).map(observation).collect()
 }
 
-/// `counts` are from the latest replicate of `lifter`.
-fn commonest_copies(
-    lifter: &mut Lifter,
-    counts: &[Count],
-    context: &Context,
-) -> Result<HashMap<u128, Copies>> {
+fn commonest_copies(counted: &mut Counted, counts: &[Count]) -> Result<HashMap<u128, Copies>> {
     let mut counts = counts.to_vec();
     counts.sort_by(|a, b| b.copies.total_cmp(&a.copies));
     counts.truncate(COMMONEST);
     let mut copies: Vec<Copies> = counts.iter().map(|_| Copies::default()).collect();
-    lifter.draw(&counts, COPIES, context, |vertices, place, weight| {
+    counted.draw(&counts, COPIES, |vertices, place, weight| {
         copies[place].vertices.extend_from_slice(vertices);
         copies[place].weights.push(weight);
     })?;

@@ -5,12 +5,12 @@ use super::haul::{Haul, Seeker, USUAL_WORK};
 use crate::census::collect::Reservoir;
 use crate::census::plan::policy;
 use crate::census::run::schedule::{self, Epoch};
-use crate::census::run::{pilots, workers};
+use crate::census::run::{pilots, replicates};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
-use crate::lifting::{Horizon, Lifter, Replicate, Split};
+use crate::lifting::{Allotment, Batch, Counted, Demand, Lifters, Replicate, Split};
 use crate::store::Bytes;
 
 /// The particles of the first epoch, and the most of one replicate.
@@ -36,8 +36,8 @@ pub(super) struct Lifted<'a> {
     context: &'a Context,
     /// The work of a particle.
     price: f64,
-    /// Empty until they are needed.
-    lifters: Vec<Lifter<'a>>,
+    /// None until they are needed.
+    lifters: Option<Lifters<'a>>,
     split: Split,
     replicates: u64,
     /// Of the replicates that are in the haul.
@@ -60,7 +60,7 @@ impl<'a> Lifted<'a> {
             options,
             context,
             price,
-            lifters: Vec::new(),
+            lifters: None,
             split: Split::toward(pattern.graph),
             replicates: 0,
             totals: Vec::new(),
@@ -94,42 +94,37 @@ impl<'a> Lifted<'a> {
     }
 
     /// Makes as many lifters as the threads and the memory allow.
-    fn make_lifters(&mut self) -> Result<()> {
+    fn make_lifters(&self) -> Result<Lifters<'a>> {
         let Lifted { graph, options: &SampleOptions { k, .. }, context, .. } = *self;
         let particles = self.replicate_size(self.haul.most);
-        let each = Lifter::bytes(graph.vertices(), k, particles)
-            + self.quota(particles) * Reservoir::BYTES;
+        let demand = Demand {
+            k,
+            particles,
+            replicates: self.haul.most.div_ceil(particles),
+            beside: self.quota(particles) * Reservoir::BYTES,
+        };
         let room = context.memory().saturating_sub(graph.allocated_bytes());
-        if each > room {
+        let allotment = Allotment::new(graph, demand, room, context.threads());
+        if allotment.bytes > room {
             return Err(Error::Resources(format!(
                 "the search for {:?} needs {} more than the budget has; raise `memory`, or lower \
                  `samples`",
                 self.pattern.text,
-                Bytes(each - room)
+                Bytes(allotment.bytes - room)
             )));
         }
-        for _ in 0..(room / each).min(context.threads() as u64) {
-            self.lifters.push(Lifter::new(graph.csr()?, k, Horizon::USUAL)?);
-        }
-        Ok(())
+        Lifters::new(graph, k, allotment)
     }
 
     /// Has pilots of so many `particles` teach the split. Unlike a census's, they keep no tally.
-    fn teach_split(&mut self, particles: u64) -> Result<()> {
+    fn teach_split(&mut self, lifters: &mut Lifters, particles: u64) -> Result<()> {
         let Lifted { options, context, .. } = *self;
-        let forget_counts = |_: &mut Lifter, pilot: &mut Replicate, _| {
+        let forget_counts = |_: &mut Counted, pilot: &mut Replicate, _| {
             pilot.counts = Vec::new();
             Ok(())
         };
-        pilots::teach(
-            &mut self.split,
-            &mut self.lifters,
-            particles,
-            options.seed,
-            context,
-            forget_counts,
-        )
-        .map(drop)
+        pilots::teach(&mut self.split, lifters, particles, options.seed, context, forget_counts)
+            .map(drop)
     }
 }
 
@@ -146,27 +141,24 @@ impl Seeker for Lifted<'_> {
         let particles = (end - done) / replicates;
         let quota = self.quota(particles);
         let phase = context.phase("lifting", Some(end - done));
-        if self.lifters.is_empty() {
-            self.make_lifters()?;
-        }
+        let mut lifters = self.lifters.take().map_or_else(|| self.make_lifters(), Ok)?;
         if done == 0 {
-            self.teach_split(particles.div_ceil(2))?;
+            self.teach_split(&mut lifters, particles.div_ceil(2))?;
         }
 
         let epoch = Epoch::fresh(done..end, self.replicates..self.replicates + replicates);
         let form = pattern.graph.canonical().bits();
         let luck = schedule::luck_key(options.seed);
-        let Lifted { lifters, split, totals, haul, .. } = self;
+        let Lifted { split, totals, haul, .. } = self;
         let empty = |horizon| Reservoir::new(options.n as usize, horizon);
         let horizon = haul.reservoir.horizon;
-        workers::run(
-            lifters,
-            epoch.rounds(done..end, done, u64::MAX),
-            done,
-            context,
-            |lifter, round| {
-                let key = schedule::replicate_key(options.seed, round.trial);
-                let replicate = lifter.replicate(split, particles, key, context)?;
+        replicates::run(
+            &mut lifters,
+            Batch { split, particles, context },
+            &epoch,
+            done..end,
+            options.seed,
+            |round, replicate, counted| {
                 let mut total = Total { particles: particles as f64, copies: 0.0, is_exact: false };
                 let Some(&count) = replicate.counts.iter().find(|count| count.form == form) else {
                     return match replicate.is_complete {
@@ -182,7 +174,7 @@ impl Seeker for Lifted<'_> {
                 // Where all copies are known, drawing one again loses nothing.
                 let times = if count.is_exact { (quota / count.copies as u64).max(1) } else { 1 };
                 let mut numbers = round.trial << 24..;
-                lifter.draw(&[count], quota as f64, context, |vertices, _, copies| {
+                counted.draw(&[count], quota as f64, |vertices, _, copies| {
                     let weight = copies * total.particles / times as f64;
                     for number in numbers.by_ref().take(times as usize) {
                         found.add(number, vertices, weight, luck);
@@ -201,6 +193,7 @@ impl Seeker for Lifted<'_> {
                 phase.advance(round.samples)
             },
         )?;
+        self.lifters = Some(lifters);
         self.replicates += replicates;
         self.haul.samples = end;
         self.haul.work = end as f64 * self.price;
@@ -210,7 +203,7 @@ impl Seeker for Lifted<'_> {
     }
 
     fn pause(&mut self) {
-        self.lifters.clear();
+        self.lifters = None;
         self.haul.reservoir.shrink();
     }
 }

@@ -1,0 +1,28 @@
+//! Runs the replicates of an epoch, and hands on their outcomes in the order of the schedule.
+
+use std::ops::Range;
+
+use super::schedule::{self, Epoch, Round};
+use super::workers::InOrder;
+use crate::error::Result;
+use crate::lifting::{Batch, Counted, Lifters, Replicate};
+
+/// Works out the replicates of `epoch` that have these `particles`. `inspect` makes an outcome of
+/// each, and `take` sees those [`InOrder`].
+pub(crate) fn run<T: Send>(
+    lifters: &mut Lifters,
+    batch: Batch,
+    epoch: &Epoch,
+    particles: Range<u64>,
+    seed: u64,
+    inspect: impl Fn(Round, Replicate, &mut Counted) -> Result<T> + Sync,
+    take: impl FnMut(Round, T) -> Result<()> + Send,
+) -> Result<()> {
+    let queue = InOrder::new(particles.start, take);
+    let rounds: Vec<Round> =
+        epoch.rounds(particles.clone(), particles.start, u64::MAX).flatten().collect();
+    let jobs = rounds.into_iter().map(|round| (schedule::replicate_key(seed, round.trial), round));
+    lifters.run(batch, jobs, |round, replicate, counted| {
+        queue.put(round, inspect(round, replicate, counted)?)
+    })
+}

@@ -1,0 +1,192 @@
+//! Samples the tail of a set that has a long member.
+//!
+//! Each list gives a few draws. A neighbor belongs to the stack's `shared` if it is there, and else to
+//! its member of least degree, so a draw from any other list is dropped. The drawn vertex's own list
+//! tells which long members it is adjacent to.
+
+use super::stack::{MEMBER, Stack};
+use crate::simd::{Simd, prefetch};
+use crate::stats::Key;
+
+/// Earlier neighbors have higher degrees, and so more in common with the other members.
+const TAIL_SKEW: f32 = 0.8;
+
+/// A neighbor in the tail.
+#[derive(Clone, Copy)]
+pub(super) struct Draw {
+    pub vertex: u32,
+    pub mask: u16,
+    /// With one of these bits in its mask, it belongs elsewhere.
+    pub barred: u16,
+    /// How many it stands for.
+    pub times: f32,
+}
+
+impl Draw {
+    #[inline(always)]
+    pub(super) fn belongs(&self) -> bool {
+        self.mask & self.barred == 0
+    }
+}
+
+/// Where a draw falls.
+#[derive(Clone, Copy)]
+pub(super) enum Spot {
+    Vertex(u32),
+    /// In the list of a long member, which need not be at hand.
+    InList {
+        member: u32,
+        place: u32,
+    },
+}
+
+/// The tail of each list gives up to `most` draws.
+#[derive(Clone, Copy)]
+pub(super) struct Lottery {
+    pub most: usize,
+    pub key: Key,
+}
+
+impl Lottery {
+    /// Shows `visit` the spot of each draw for the members of `stack`, with its `barred` and `times`.
+    #[inline(always)]
+    pub(super) fn spots(self, stack: &Stack, mut visit: impl FnMut(Spot, u16, f32)) {
+        let Lottery { most, key } = self;
+        let long = stack.tiers.long;
+        spread(stack.shared.len(), 2 * most, 0.0, key.at(u64::MAX), |place, times| {
+            visit(Spot::Vertex(stack.shared[place]), MEMBER, times)
+        });
+        for (at, member) in stack.members.iter().enumerate() {
+            let later = stack.members.iter().rev().fold(0, |bits, other| {
+                bits << 1 | u16::from(other.vertex > member.vertex || other.vertex >= long)
+            });
+            let barred = (later | MEMBER) & !(1 << at);
+            let key = key.at(member.vertex.into());
+            if member.vertex < long {
+                let tail = stack.lists.degree(member.vertex) - member.head;
+                spread(tail, most, TAIL_SKEW, key, |place, times| {
+                    let place = (member.head + place) as u32;
+                    visit(Spot::InList { member: member.vertex, place }, barred, times)
+                });
+            } else {
+                let tail = &member.list[member.head..];
+                spread(tail.len(), most, TAIL_SKEW, key, |place, times| {
+                    visit(Spot::Vertex(tail[place]), barred, times)
+                });
+            }
+        }
+    }
+
+    /// Replaces `draws` by those that belong, and reads the graph wherever they fall.
+    #[inline(always)]
+    pub(super) fn draw(self, simd: impl Simd, stack: &Stack, draws: &mut Vec<Draw>) {
+        let graph = stack.lists.graph;
+        let masks = &stack.masks[..];
+        draws.clear();
+        self.spots(stack, |spot, barred, times| {
+            let vertex = match spot {
+                Spot::Vertex(vertex) => vertex,
+                Spot::InList { member, place } => graph.neighbors(member)[place as usize],
+            };
+            prefetch(masks, vertex as usize);
+            prefetch(graph.offsets, vertex as usize);
+            draws.push(Draw { vertex, mask: 0, barred, times });
+        });
+        sift(draws, |vertex| {
+            let start = graph.offsets[vertex as usize] as usize;
+            prefetch(graph.targets, start);
+            prefetch(graph.targets, start + 16);
+            masks[vertex as usize]
+        });
+        let long = stack.members.iter().map(|member| member.vertex);
+        let long = Sought::new(long.map(|vertex| (vertex < stack.tiers.long).then_some(vertex)));
+        let mut kept = 0;
+        for at in 0..draws.len() {
+            let mut draw = draws[at];
+            draw.mask |= long.find(simd, graph.neighbors(draw.vertex));
+            draws[kept] = draw;
+            kept += usize::from(draw.belongs());
+        }
+        draws.truncate(kept);
+    }
+}
+
+/// Gives each of `draws` its `mask`, and keeps those that belong. It has no branch to mispredict.
+#[inline(always)]
+fn sift(draws: &mut Vec<Draw>, mask: impl Fn(u32) -> u16) {
+    let mut kept = 0;
+    for at in 0..draws.len() {
+        let draw = Draw { mask: mask(draws[at].vertex), ..draws[at] };
+        draws[kept] = draw;
+        kept += usize::from(draw.belongs());
+    }
+    draws.truncate(kept);
+}
+
+/// Some members, to be looked for in lists.
+pub(super) struct Sought {
+    /// `u32::MAX` is none.
+    members: [u32; 16],
+    size: usize,
+    /// All are before this.
+    end: u32,
+}
+
+impl Sought {
+    #[inline(always)]
+    pub(super) fn new(members: impl Iterator<Item = Option<u32>>) -> Sought {
+        let mut sought = Sought { members: [u32::MAX; 16], size: 0, end: 0 };
+        for member in members {
+            sought.members[sought.size] = member.unwrap_or(u32::MAX);
+            sought.end = sought.end.max(member.map_or(0, |vertex| vertex + 1));
+            sought.size += 1;
+        }
+        sought
+    }
+
+    /// The mask of those that `list` holds.
+    #[inline(always)]
+    pub(super) fn find(&self, simd: impl Simd, list: &[u32]) -> u16 {
+        /// Past so many items, a search for each member is quicker than a scan for all.
+        const SCANNED: usize = 256;
+        let (first, rest) = list.split_at(list.len().min(SCANNED));
+        let few: &[u32; 8] = self.members.first_chunk().expect("there are more");
+        let mut mask = match self.size {
+            ..=8 => simd.find(first, few, self.end),
+            _ => simd.find(first, &self.members, self.end),
+        };
+        // The first test spares most lists a miss in the cache.
+        if !rest.is_empty() && first[SCANNED / 8] < self.end && rest[0] < self.end {
+            for (at, member) in self.members[..self.size].iter().enumerate() {
+                if (rest[0]..self.end).contains(member) {
+                    mask |= u16::from(rest.binary_search(member).is_ok()) << at;
+                }
+            }
+        }
+        mask
+    }
+}
+
+/// Cuts a list of this `length` into `most` parts, and shows `visit` a random place in each with the
+/// part's length. A `skew` from 0 up to 1 makes the first parts shorter.
+#[inline(always)]
+fn spread(length: usize, most: usize, skew: f32, key: Key, mut visit: impl FnMut(usize, f32)) {
+    if length <= most {
+        return (0..length).for_each(|place| visit(place, 1.0));
+    }
+    // Each part has one item, and its share of the rest.
+    let spare = (length - most) as f32;
+    let step = 1.0 / most as f32;
+    let mut start = 0;
+    for part in 1..=most {
+        let along = part as i32 as f32 * step;
+        let along = along * (1.0 + skew * (along * along - 1.0));
+        let end = if part == most {
+            length
+        } else {
+            (part + (along * spare) as u32 as usize).min(length - (most - part))
+        };
+        visit(start + key.at(part as u64).below(end - start), (end - start) as u32 as f32);
+        start = end;
+    }
+}

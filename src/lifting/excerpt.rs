@@ -1,0 +1,137 @@
+//! What the particles of one order read of their members' lists, copied out of the graph file.
+
+use std::ops::Range;
+
+use super::tiers::Tiers;
+use crate::graph::Csr;
+use crate::simd::prefetch;
+
+/// Which of 64 vertices are members, and how many members come before them.
+#[derive(Clone, Copy, Default)]
+struct Block {
+    bits: u64,
+    before: usize,
+}
+
+/// It is only a cache: the lists that find no room are read from the graph.
+pub(super) struct Excerpt {
+    blocks: Vec<Block>,
+    /// Where each member starts in `words`, and last their length.
+    starts: Vec<u32>,
+    /// For each member its degree, and then its list, or the head of a long one.
+    words: Vec<u32>,
+    is_full: bool,
+}
+
+/// `starts` has room for lists of this mean length.
+const WORDS_PER_LIST: usize = 8;
+
+impl Excerpt {
+    /// With room for so many `words` of lists.
+    pub(super) fn new(vertices: usize, words: usize) -> Excerpt {
+        let words = words.min(u32::MAX as usize);
+        Excerpt {
+            blocks: vec![Block::default(); vertices.div_ceil(64)],
+            starts: Vec::with_capacity(words / WORDS_PER_LIST + 1),
+            words: Vec::with_capacity(words),
+            is_full: false,
+        }
+    }
+
+    pub(super) fn bytes(vertices: u64, words: u64) -> u64 {
+        vertices.div_ceil(64) * size_of::<Block>() as u64
+            + 4 * (words + words / WORDS_PER_LIST as u64)
+    }
+
+    /// Forgets all lists, and waits for those of `members`.
+    pub(super) fn begin(&mut self, members: impl Iterator<Item = u32>) {
+        self.blocks.fill(Block::default());
+        members.for_each(|vertex| self.blocks[vertex as usize / 64].bits |= 1 << (vertex % 64));
+        let mut before = 0;
+        for block in &mut self.blocks {
+            block.before = before;
+            before += block.bits.count_ones() as usize;
+        }
+        self.starts.clear();
+        self.starts.push(0);
+        self.words.clear();
+        self.is_full = false;
+    }
+
+    /// Copies the members among the next `vertices`.
+    pub(super) fn gather(&mut self, graph: Csr, tiers: &Tiers, vertices: Range<u32>) {
+        let mut members = Vec::new();
+        for block in vertices.start / 64..vertices.end.div_ceil(64) {
+            let mut bits = self.blocks[block as usize].bits;
+            while bits != 0 {
+                members.extend(
+                    Some(64 * block + bits.trailing_zeros()).filter(|v| vertices.contains(v)),
+                );
+                bits &= bits - 1;
+            }
+        }
+        for (at, &vertex) in members.iter().enumerate() {
+            if let Some(&soon) = members.get(at + 8) {
+                (0..2).for_each(|line| prefetch(graph.neighbors(soon), 16 * line));
+            }
+            let list = graph.neighbors(vertex);
+            let read = if vertex < tiers.long { tiers.head_of(list) } else { list };
+            self.is_full |= self.starts.len() == self.starts.capacity()
+                || self.words.len() + read.len() >= self.words.capacity();
+            if self.is_full {
+                return;
+            }
+            self.words.push(list.len() as u32);
+            self.words.extend_from_slice(read);
+            self.starts.push(self.words.len() as u32);
+        }
+    }
+
+    #[inline(always)]
+    fn rank(&self, member: u32) -> usize {
+        let Block { bits, before } = self.blocks[member as usize / 64];
+        before + (bits & !(u64::MAX << (member % 64))).count_ones() as usize
+    }
+
+    /// A member's part of `words`.
+    #[inline(always)]
+    fn record(&self, member: u32) -> Option<&[u32]> {
+        let &[start, end] = self.starts.get(self.rank(member)..)?.first_chunk()?;
+        Some(&self.words[start as usize..end as usize])
+    }
+}
+
+/// Where the lists of members are read.
+#[derive(Clone, Copy)]
+pub(super) struct Lists<'a> {
+    pub graph: Csr<'a>,
+    pub excerpt: Option<&'a Excerpt>,
+}
+
+impl<'a> Lists<'a> {
+    /// A long list may end with its head.
+    #[inline(always)]
+    pub(super) fn of(&self, member: u32) -> &'a [u32] {
+        match self.excerpt.and_then(|excerpt| excerpt.record(member)) {
+            Some(record) => &record[1..],
+            None => self.graph.neighbors(member),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn degree(&self, member: u32) -> usize {
+        match self.excerpt.and_then(|excerpt| excerpt.record(member)) {
+            Some(record) => record[0] as usize,
+            None => self.graph.degree(member),
+        }
+    }
+
+    /// Starts to load where a list is.
+    #[inline(always)]
+    pub(super) fn prefetch_start(&self, member: u32) {
+        match self.excerpt {
+            Some(excerpt) => prefetch(&excerpt.starts, excerpt.rank(member)),
+            None => prefetch(self.graph.offsets, member as usize),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What lifting allocates, and whether it reads the graph at random or in sweeps.
+
+use super::draws::Draw;
+use super::excerpt::Excerpt;
+use super::extend::MOST_CELLS;
+use super::graphlets::LARGEST_TABULATED;
+use super::layering::Layering;
+use super::particles::Particles;
+use super::quotas::{self, MOST_OVERDRAWN};
+use super::requests::Request;
+use super::sweeps::Switch;
+use super::tiers::Horizon;
+use crate::context::cache_memory;
+use crate::graph::Graph;
+use crate::graphlet::connected_graphs;
+
+/// The replicates that are to be worked out.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    pub k: usize,
+    /// The most of one replicate.
+    pub particles: u64,
+    /// About how many there are at once.
+    pub replicates: u64,
+    /// What the caller allocates for each thread.
+    pub beside: u64,
+}
+
+/// The threads and the memory that lifting takes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Allotment {
+    pub threads: usize,
+    /// Above the room that was offered, this is the least that works.
+    pub bytes: u64,
+    /// If the graph is swept: the part of `bytes` for a group of replicates.
+    pub(super) for_group: Option<u64>,
+}
+
+impl Allotment {
+    /// Takes what pays of the `room` and the `threads`.
+    pub(crate) fn new(graph: &Graph, demand: Demand, room: u64, threads: usize) -> Allotment {
+        let Demand { k, particles, replicates, beside } = demand;
+        let for_thread = 2 * graph.vertices() + beside;
+        if wants_sweeps(graph) {
+            let load = Load::swept(graph, k, particles);
+            let shared = Excerpt::bytes(graph.vertices(), 0) + load.for_sorting();
+            let room = room.saturating_sub(shared);
+            let threads = (room / (for_thread + load.bytes)).min(threads as u64);
+            if threads > 0 {
+                let all = replicates.max(threads).saturating_mul(load.bytes);
+                let for_group = all.min(room - threads * for_thread);
+                let bytes = shared + threads * for_thread + for_group;
+                return Allotment { threads: threads as usize, bytes, for_group: Some(for_group) };
+            }
+        }
+        let each = for_thread + Load::direct(graph, k, particles).bytes;
+        let threads = (room / each).clamp(1, threads as u64);
+        Allotment { threads: threads as usize, bytes: threads * each, for_group: None }
+    }
+
+    pub(crate) fn is_swept(&self) -> bool {
+        self.for_group.is_some()
+    }
+}
+
+/// Whether the page cache cannot hold the graph. Sweeps then gain from all the memory there is.
+pub(crate) fn wants_sweeps(graph: &Graph) -> bool {
+    Switch::get().is_some() || graph.file_bytes() - graph.allocated_bytes() > cache_memory() / 4 * 3
+}
+
+/// What one replicate holds.
+#[derive(Clone, Copy)]
+pub(super) struct Load {
+    /// The room for draws from tails, and for the words of an excerpt.
+    pub draws: usize,
+    pub words: usize,
+    pub bytes: u64,
+}
+
+impl Load {
+    pub(super) fn direct(graph: &Graph, k: usize, particles: u64) -> Load {
+        /// For each particle of the last order. Only the orders before it keep their draws.
+        const DRAWS: f64 = 20.0;
+        let most = quotas::budgets(k, particles)[k - 1];
+        let has_tails = graph.vertices() > Horizon::USUAL.all_up_to as u64;
+        let draws = if has_tails { DRAWS * most } else { 0.0 };
+        let tails = draws * (size_of::<Draw>() as f64 + 32.0 / DRAWS);
+        Load { draws: draws as usize, words: 0, bytes: (tails + lifter_bytes(k, particles)) as u64 }
+    }
+
+    pub(super) fn swept(graph: &Graph, k: usize, particles: u64) -> Load {
+        let most = quotas::budgets(k, particles)[k - 1];
+        let Horizon { all_up_to, short, .. } = Horizon::USUAL;
+        let largest = graph.max_degree() as f64;
+        let (draws, words) = if largest > all_up_to as f64 {
+            (4.0 * k as f64 * most, short as f64 * most)
+        } else {
+            // Members are met along edges, so their degrees are above the mean.
+            let mean = 2.0 * graph.edges() as f64 / graph.vertices().max(1) as f64;
+            (0.0, (16.0 + 2.0 * (mean * largest).sqrt()) * most)
+        };
+        let tails = draws * (size_of::<Draw>() + size_of::<Request>()) as f64 + 32.0 * most;
+        let bytes = (tails + lifter_bytes(k, particles)) as u64 + Excerpt::bytes(0, words as u64);
+        Load { draws: draws as usize, words: words as usize, bytes }
+    }
+
+    fn for_sorting(&self) -> u64 {
+        (self.draws * size_of::<Request>()) as u64
+    }
+}
+
+/// About the most that a lifter allocates for its particles, strata and graphlets.
+fn lifter_bytes(k: usize, particles: u64) -> f64 {
+    let budgets = quotas::budgets(k, particles);
+    // There is always room to draw some dozens of each of a thousand graphlets.
+    let to_draw = 16.0 * connected_graphs(k).unwrap_or(u64::MAX).min(1 << 10) as f64;
+    let sets = 2.0 * MOST_OVERDRAWN * budgets[k - 1].max(to_draw) * Particles::bytes(k) as f64;
+    let of_order = |order: usize| {
+        let all = connected_graphs(order).unwrap_or(u64::MAX) as f64;
+        let (met, row) = match order {
+            // Tables outlast a replicate, and fill up.
+            _ if order < k && order <= LARGEST_TABULATED => (all, (8 << order) + 48 * 8 * order),
+            _ if order <= LARGEST_TABULATED + 1 => (all, 0),
+            _ => (all.min(budgets[order - 1] * MOST_CELLS as f64), 0),
+        };
+        met * (row + 220 + 4 * order) as f64
+    };
+    let fine = |order| {
+        let all = connected_graphs(order).unwrap_or(0) as f64;
+        80.0 * all * Layering::fine_width(order, budgets[order]) as f64
+    };
+    let strata = (2..k).map(fine).fold(0.0, f64::max);
+    sets + strata + (2..=k).map(of_order).sum::<f64>()
+}

@@ -1,0 +1,168 @@
+//! The members of a set as a stack, with the counts of its neighbors by mask.
+//!
+//! Each vertex has a *mask* with a bit for each member that it is adjacent to. Particles come in the
+//! order of their descent, so most differ from the one before only in their last member, and cost
+//! one list.
+
+use super::excerpt::Lists;
+use super::tiers::Tiers;
+use crate::simd::prefetch;
+
+/// Marks a member, beside its mask.
+pub(super) const MEMBER: u16 = 1 << 15;
+
+#[derive(Clone, Copy)]
+pub(super) struct Member<'a> {
+    pub vertex: u32,
+    /// Its list. A long one may end with its head.
+    pub list: &'a [u32],
+    /// The length of the head.
+    pub head: usize,
+    /// What is marked of its list.
+    pub marked: &'a [u32],
+    /// The length of `shared` before it came.
+    shared: usize,
+}
+
+pub(super) struct Stack<'a> {
+    pub lists: Lists<'a>,
+    pub tiers: Tiers,
+    /// All are zero before and after the stack.
+    pub masks: &'a mut [u16],
+    pub members: Vec<Member<'a>>,
+    /// For d members, from `tiers.count << d` on: for each tier, its vertices by mask.
+    pub counts: Vec<u32>,
+    /// The vertices of the tail that are adjacent to several short members.
+    pub shared: Vec<u32>,
+}
+
+impl<'a> Stack<'a> {
+    /// For sets of one `size`.
+    pub(super) fn new(lists: Lists<'a>, tiers: Tiers, masks: &'a mut [u16], size: usize) -> Self {
+        let counts = vec![0; ((2 * tiers.count) << size) + 64];
+        Stack { lists, tiers, masks, members: Vec::new(), counts, shared: Vec::new() }
+    }
+
+    /// Keeps only the first members that `set` has too, and gives the rest of that.
+    #[inline(always)]
+    pub(super) fn rewind<'s>(&mut self, set: &'s [u32]) -> &'s [u32] {
+        let kept = self.members.iter().zip(set).take_while(|(a, b)| a.vertex == **b).count();
+        self.truncate(kept);
+        &set[kept..]
+    }
+
+    #[inline(always)]
+    fn truncate(&mut self, length: usize) {
+        let masks = &mut self.masks[..];
+        while self.members.len() > length
+            && let Some(member) = self.members.pop()
+        {
+            let others = !(1 << self.members.len());
+            member.marked.iter().for_each(|&vertex| masks[vertex as usize] &= others);
+            masks[member.vertex as usize] &= !MEMBER;
+            self.shared.truncate(member.shared);
+        }
+    }
+
+    /// Adds a member and the counts of its head, or of its whole list. Without `MARK`, its
+    /// neighbors' masks stay as they are.
+    #[inline(always)]
+    pub(super) fn push<const MARK: bool>(&mut self, vertex: u32, is_whole: bool) {
+        let tiers = self.tiers;
+        let size = 1usize << self.members.len();
+        let masks = &mut self.masks[..];
+        let list = self.lists.of(vertex);
+        // The counts of the members so far, and room for those with one more.
+        let (before, after) = self.counts[tiers.count * size..].split_at_mut(tiers.count * size);
+        let read = if is_whole { tiers.count } else { tiers.in_head };
+        let shared = self.shared.len();
+        let (mut rest, mut head) = (list, 0);
+        for (tier, (before, after)) in
+            before.chunks_exact(size).zip(after.chunks_exact_mut(2 * size)).take(read).enumerate()
+        {
+            let end = tiers.range(tier).end;
+            after.fill(0);
+            // Two tallies take turns, as one mask often comes many times in a row.
+            let (without, with) = after.split_at_mut(size);
+            let mut add = |counts: &mut [u32], neighbor: u32| {
+                let mask = masks[neighbor as usize];
+                counts[usize::from(mask) & (size - 1)] += 1;
+                if MARK {
+                    masks[neighbor as usize] = mask | size as u16;
+                }
+                mask
+            };
+            if MARK && tier >= tiers.in_head {
+                while let [neighbor, later @ ..] = rest
+                    && *neighbor < end
+                {
+                    if add(with, *neighbor).is_power_of_two() {
+                        self.shared.push(*neighbor);
+                    }
+                    rest = later;
+                }
+            } else {
+                while let [a, b, c, d, later @ ..] = rest
+                    && *d < end
+                {
+                    add(with, *a);
+                    add(without, *b);
+                    add(with, *c);
+                    add(without, *d);
+                    rest = later;
+                }
+                while let [a, later @ ..] = rest
+                    && *a < end
+                {
+                    add(with, *a);
+                    rest = later;
+                }
+            }
+            for ((without, with), before) in without.iter_mut().zip(with).zip(before) {
+                *with += *without;
+                *without = before.wrapping_sub(*with);
+            }
+            if tier + 1 == tiers.in_head {
+                head = list.len() - rest.len();
+            }
+        }
+        masks[vertex as usize] |= MEMBER;
+        let marked = if MARK { &list[..list.len() - rest.len()] } else { &[] };
+        self.members.push(Member { vertex, list, head, marked, shared });
+    }
+
+    /// Adds a member for a stack that only serves draws: it marks no head, and counts nothing.
+    #[inline(always)]
+    pub(super) fn push_tail(&mut self, vertex: u32) {
+        let list = self.lists.of(vertex);
+        let head = self.tiers.head_of(list).len();
+        let marked = if vertex < self.tiers.long { &[] } else { &list[head..] };
+        let (bit, shared) = (1 << self.members.len(), self.shared.len());
+        for &neighbor in marked {
+            let mask = &mut self.masks[neighbor as usize];
+            if mask.is_power_of_two() {
+                self.shared.push(neighbor);
+            }
+            *mask |= bit;
+        }
+        self.masks[vertex as usize] |= MEMBER;
+        self.members.push(Member { vertex, list, head, marked, shared });
+    }
+
+    /// Starts to load what the coming members need, each a step further ahead.
+    #[inline(always)]
+    pub(super) fn expect(&self, [next, soon, later]: [u32; 3], marks_tails: bool) {
+        self.lists.prefetch_start(later);
+        let list = self.lists.of(soon);
+        (0..4).for_each(|line| prefetch(list, 16 * line));
+        if marks_tails && self.tiers.long > 0 && next >= self.tiers.long {
+            self.lists.of(next).iter().take(64).for_each(|&x| prefetch(self.masks, x as usize));
+        }
+    }
+}
+
+impl Drop for Stack<'_> {
+    fn drop(&mut self) {
+        self.truncate(0);
+    }
+}

@@ -1,0 +1,168 @@
+//! Reads what a group of replicates needs for its next order, in three sweeps through the graph file.
+//!
+//! The first copies the members' lists (`excerpt`). The other two serve the draws from tails
+//! (`requests`). Each goes from front to back, one window at a time, while the next window loads.
+
+use std::ops::Range;
+
+use super::excerpt::{Excerpt, Lists};
+use super::lifter::Lifter;
+use super::requests::{self, Request};
+use super::stack::Stack;
+use super::tiers::Tiers;
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::{Csr, Graph};
+use crate::store::Buffer;
+
+/// The bytes of the file in a window.
+pub(super) const WINDOW: u64 = 32 << 20;
+
+/// `TREELET_SWEEPS`, which makes lifting sweep any graph, for tests and benchmarks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Switch {
+    Warm,
+    /// The file is dropped from the page cache before each order.
+    Cold,
+    /// It is before each sweep, and after the last.
+    Uncached,
+}
+
+impl Switch {
+    pub(super) fn get() -> Option<Switch> {
+        match std::env::var("TREELET_SWEEPS").ok()?.as_str() {
+            "warm" => Some(Switch::Warm),
+            "cold" => Some(Switch::Cold),
+            "uncached" => Some(Switch::Uncached),
+            _ => None,
+        }
+    }
+}
+
+/// The graph file, cut into ranges of vertices.
+pub(super) struct Windows<'a> {
+    file: &'a Graph,
+    all: Vec<Range<u32>>,
+    switch: Option<Switch>,
+}
+
+impl<'a> Windows<'a> {
+    /// Each has about so many `bytes` of the file, or one list.
+    pub(super) fn new(file: &'a Graph, bytes: u64) -> Result<Windows<'a>> {
+        let graph = file.csr()?;
+        let (mut all, mut start) = (Vec::new(), 0);
+        while start < graph.vertices() {
+            let offsets = &graph.offsets[start..graph.vertices()];
+            let offsets = &offsets[..offsets.len().min(bytes.div_ceil(8) as usize)];
+            let end = start + offsets.partition_point(|&offset| 4 * (offset - offsets[0]) < bytes);
+            all.push(start as u32..end as u32);
+            start = end;
+        }
+        Ok(Windows { file, all, switch: Switch::get() })
+    }
+
+    /// Shows `visit` each window that has a vertex before `end`, once it is in the page cache.
+    fn sweep(
+        &self,
+        end: u32,
+        context: &Context,
+        mut visit: impl FnMut(&Range<u32>) -> Result<()> + Send,
+    ) -> Result<()> {
+        let windows = &self.all[..self.all.partition_point(|window| window.start < end)];
+        let load = |at: usize| windows.get(at).map(|window| self.file.preload(window.clone()));
+        load(0);
+        for (at, window) in windows.iter().enumerate() {
+            context.check()?;
+            rayon::join(|| load(at + 1), || visit(window)).1?;
+        }
+        self.evict_under(Switch::Uncached)
+    }
+
+    fn evict_under(&self, switch: Switch) -> Result<()> {
+        if self.switch == Some(switch) { self.file.evict() } else { Ok(()) }
+    }
+}
+
+pub(super) struct Sweeps<'a> {
+    graph: Csr<'a>,
+    tiers: Tiers,
+    windows: &'a Windows<'a>,
+    excerpt: Excerpt,
+    /// For sorting requests.
+    spare: Vec<Request>,
+    /// The room of each lifter for draws.
+    draws: usize,
+}
+
+impl<'a> Sweeps<'a> {
+    /// With room for so many `words` of lists in all, and so many `draws` for each replicate.
+    pub(super) fn new(
+        graph: Csr<'a>,
+        tiers: Tiers,
+        windows: &'a Windows<'a>,
+        words: usize,
+        draws: usize,
+    ) -> Self {
+        let words = words.min(graph.targets.len() + 8 * graph.vertices() + 1);
+        let excerpt = Excerpt::new(graph.vertices(), words);
+        Sweeps { graph, tiers, windows, excerpt, spare: Vec::new(), draws }
+    }
+
+    /// Fills the tails of `group`, and gives the lists of its members. Each thread has `masks`.
+    pub(super) fn read(
+        &mut self,
+        group: &mut [Lifter],
+        masks: &mut [Buffer<u16>],
+        context: &Context,
+    ) -> Result<Lists<'_>> {
+        let Sweeps { graph, tiers, windows, draws: room, .. } = *self;
+        let Sweeps { excerpt, spare, .. } = self;
+        let all = graph.vertices() as u32;
+        windows.evict_under(Switch::Cold)?;
+        excerpt.begin(group.iter().flat_map(|lifter| lifter.particles.all_members()).copied());
+        windows.sweep(all, context, |window| {
+            excerpt.gather(graph, &tiers, window.clone());
+            Ok(())
+        })?;
+        let lists = Lists { graph, excerpt: Some(excerpt) };
+        if tiers.long == 0 {
+            return Ok(lists);
+        }
+
+        context.work_through(masks, group.iter_mut(), |masks, lifter| {
+            let draws = lifter.draws();
+            let Lifter { isa, particles, tails, requests, .. } = lifter;
+            tails.clear(room);
+            requests.clear(room);
+            let stack = &mut Stack::new(lists, tiers, masks, 0);
+            requests::propose(*isa, particles, stack, draws, tails, requests);
+            Ok(())
+        })?;
+        let mut serve = |group: &mut [Lifter],
+                         end: u32,
+                         find: fn(Csr, &mut Lifter, &Range<u32>)| {
+            group.iter_mut().try_for_each(|lifter| lifter.requests.sort(spare, end, context))?;
+            windows.sweep(end, context, |window| {
+                context.for_each(group.iter_mut(), |lifter| {
+                    find(graph, lifter, window);
+                    Ok(())
+                })
+            })
+        };
+        serve(group, tiers.long, |graph, Lifter { requests, tails, .. }, window| {
+            requests::find_vertices(graph, requests.within(window), &mut tails.draws)
+        })?;
+        context.for_each(group.iter_mut(), |lifter| {
+            lifter.requests.ask_for_masks(&lifter.tails);
+            Ok(())
+        })?;
+        serve(group, all, |graph, Lifter { isa, particles, requests, tails, .. }, window| {
+            requests::find_masks(*isa, graph, requests.within(window), particles, &mut tails.draws)
+        })?;
+        context.for_each(group.iter_mut(), |lifter| {
+            lifter.tails.sift();
+            Ok(())
+        })?;
+        Ok(lists)
+    }
+}
