@@ -14,7 +14,7 @@ pub(crate) trait Sink: Sync {
         Ok(())
     }
 
-    /// The distinct ids so far. Where they outgrow the memory, it takes a sort to know.
+    /// The distinct ids so far. Where they outgrow the memory, it takes a pass to know.
     fn vertices(&self) -> Result<u64>;
 
     /// Sums up the batches so far, for comparing with the sizes that a file declares.

@@ -9,7 +9,6 @@ mod publish;
 pub(crate) mod radix;
 mod scratch;
 mod size;
-mod sorter;
 mod spill;
 mod target;
 
@@ -21,5 +20,4 @@ pub(crate) use mapped::Mapped;
 pub(crate) use publish::Pending;
 pub(crate) use scratch::{DataFile, free_disk};
 pub(crate) use size::Bytes;
-pub(crate) use sorter::{Entry, Sorter};
 pub(crate) use spill::{Buckets, Dealer, Spill};

@@ -12,6 +12,8 @@ use crate::error::Result;
 const SLAB_BYTES: usize = 2 << 20;
 /// How many records a [`Dealer`] gathers for a bucket before it takes the bucket's lock.
 const RUN: usize = 128;
+/// How many blocks ahead of a scan the disk is asked to read.
+const READ_AHEAD: usize = 32;
 
 /// A supply of equal blocks. Blocks that are handed back are used again, so the scratch file is
 /// only as long as the most that was held at once.
@@ -34,6 +36,18 @@ struct Supply {
 enum Block {
     Memory(Arc<Mutex<Buffer<u8>>>, usize),
     Disk(Arc<DataFile>, u64),
+}
+
+impl Block {
+    /// A bucket's blocks are scattered over the file, so the system cannot guess the next ones.
+    fn will_need(&self, _bytes: usize) {
+        #[cfg(target_os = "linux")]
+        if let Block::Disk(data, at) = self {
+            let length = std::num::NonZeroU64::new(_bytes as u64);
+            // Only a hint: without it everything works, more slowly.
+            let _ = rustix::fs::fadvise(&data.file, *at, length, rustix::fs::Advice::WillNeed);
+        }
+    }
 }
 
 impl Spill {
@@ -119,6 +133,11 @@ impl<'a, T: Pod> Buckets<'a, T> {
         list.full.len() * self.per_block + list.tail.len()
     }
 
+    /// The number of records in all buckets.
+    pub(crate) fn total(&self) -> u64 {
+        (0..self.count()).map(|bucket| self.records(bucket) as u64).sum()
+    }
+
     pub(crate) fn append(&self, bucket: usize, mut records: &[T]) -> Result<()> {
         let List { full, tail } = &mut *lock(&self.lists[bucket]);
         while !records.is_empty() {
@@ -127,8 +146,14 @@ impl<'a, T: Pod> Buckets<'a, T> {
             tail.reserve_exact(room - tail.len());
             tail.extend_from_slice(now);
             if tail.len() == self.per_block {
-                full.push(self.spill.store(bytemuck::cast_slice(tail))?);
+                // Blocks are written whole: to change a part of a page, the system first reads it.
+                let padded = self.spill.block_bytes.div_ceil(size_of::<T>());
+                tail.reserve_exact(padded - tail.len());
+                tail.resize(padded, T::zeroed());
+                let stored =
+                    self.spill.store(&bytemuck::cast_slice(tail)[..self.spill.block_bytes]);
                 tail.clear();
+                full.push(stored?);
             }
             records = later;
         }
@@ -144,7 +169,10 @@ impl<'a, T: Pod> Buckets<'a, T> {
     ) -> Result<()> {
         let list = lock(&self.lists[bucket]);
         let mut records = vec![T::zeroed(); if list.full.is_empty() { 0 } else { self.per_block }];
+        let mut coming = list.full.iter().map(|block| block.will_need(self.spill.block_bytes));
+        coming.by_ref().take(READ_AHEAD).for_each(drop);
         for block in &list.full {
+            coming.next();
             let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut records);
             match block {
                 Block::Memory(slab, at) => bytes.copy_from_slice(&lock(slab)[*at..][..bytes.len()]),

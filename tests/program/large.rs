@@ -87,7 +87,7 @@ fn ids_that_outgrow_the_budget_give_the_same_file() {
         folder.run(&format!("convert {name} -o roomy.tlg")).succeeded();
         let tight =
             folder.shell(&format!("cat {name} | treelet convert - -o tight.tlg --memory 16M -v"));
-        assert!(tight.succeeded().stderr.contains("sorted on disk"));
+        assert!(tight.succeeded().stderr.contains("matched on disk"));
         folder.shell("cmp roomy.tlg tight.tlg").succeeded();
     }
     assert_eq!(folder.names(), ["example.txt", "roomy.tlg", "sparse.txt", "text.txt", "tight.tlg"]);

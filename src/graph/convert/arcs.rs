@@ -1,16 +1,14 @@
 //! Turns edges into sorted neighbor lists: deals arcs by source range, then sorts each bucket.
 
 use std::ops::Range;
-
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::collect::{Pair, ends};
 use super::limits::{FAN_OUT, Limits};
-use super::names::Names;
 use super::order::Vertex;
+use super::pairs::{Pair, ends, prefetch_ends};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::header::{Header, Section};
@@ -59,8 +57,8 @@ fn cut(vertices: &[Vertex], most: u64) -> Vec<Span> {
 }
 
 /// For each slot, its bucket and its new number, as the two halves of a word.
-fn places(vertices: &[Vertex], spans: &[Span], slots: usize) -> Result<Buffer<u64>> {
-    let mut places = Buffer::<u64>::zeroed(slots)?;
+fn places(vertices: &[Vertex], spans: &[Span]) -> Result<Buffer<u64>> {
+    let mut places = Buffer::<u64>::zeroed(vertices.len())?;
     // SAFETY: the types have one size, the buffer is aligned to a page, and it is borrowed
     // exclusively for as long as the atomic view is used.
     let shared = unsafe { &*(std::ptr::from_mut::<[u64]>(&mut places) as *const [AtomicU64]) };
@@ -77,21 +75,20 @@ pub(super) fn deal<'a>(
     edges: Buckets<Pair>,
     spill: &'a Spill,
     vertices: &'a [Vertex],
-    names: &Names,
     limits: &Limits,
     context: &Context,
 ) -> Result<Arcs<'a>> {
-    let total: u64 = (0..edges.count()).map(|partition| edges.records(partition) as u64).sum();
+    let total = edges.total();
     let phase = context.phase("dealing arcs", Some(total));
     let spans = cut(vertices, (2 * total / FAN_OUT).max(CACHED_ARCS).min(limits.records as u64));
-    let places = &places(vertices, &spans, names.slots)?[..];
+    let places = &places(vertices, &spans)?[..];
     let buckets = Buckets::new(spill, spans.len());
     let mut dealers = context.per_thread(|| Dealer::new(&buckets));
     context.work_through(&mut dealers, 0..edges.count(), |dealer, partition| {
         edges.scan(partition, |block| {
             for (at, &pair) in block.iter().enumerate() {
-                names.prefetch_ends(block, at, places);
-                let [a, b] = ends(pair).map(|key| places[names.slot(key)]);
+                prefetch_ends(block, at, places);
+                let [a, b] = ends(pair).map(|slot| places[slot as usize]);
                 for (from, to) in [(a, b), (b, a)] {
                     let arc = Arc { target: to as u32, source: from as u16 };
                     dealer.deal(&buckets, (from >> 32) as usize, arc)?;

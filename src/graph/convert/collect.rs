@@ -5,33 +5,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::keys::{Keys, LATE};
 use super::limits::{BYTES_PER_VERTEX, Limits};
-use super::overflow::{Mention, Overflow};
+use super::mentions::Mention;
+use super::overflow::Overflow;
+use super::pairs::{Pair, deal, scramble};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::{Batch, Id, Sink, Totals};
-use crate::store::{Buckets, Dealer, Spill, lock};
-
-/// An edge as two keys, the smaller in the upper half.
-pub(super) type Pair = u64;
-
-#[inline]
-pub(super) fn ends(pair: Pair) -> [u32; 2] {
-    [(pair >> 32) as u32, pair as u32]
-}
-
-/// Mixes a pair's bits (the finalizer of SplitMix64).
-#[inline]
-pub(super) fn scramble(pair: Pair) -> u64 {
-    let mixed = (pair ^ pair >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ mixed >> 31
-}
-
-/// Maps 32 bits of a hash evenly to `0..count`.
-#[inline]
-pub(super) fn share_of(hash: u32, count: usize) -> usize {
-    ((u64::from(hash) * count as u64) >> 32) as usize
-}
+use crate::store::{Buckets, Bytes, Dealer, Spill, lock};
 
 /// Sees each batch of events, with the keys of their ends.
 pub(crate) type Watcher<'a> = &'a (dyn Fn(&Batch, &[[u32; 2]]) -> Result<()> + Sync);
@@ -56,7 +36,7 @@ impl<'a, 'l> Collector<'a, 'l> {
             keys: Keys::new(limits),
             limits,
             context,
-            overflow: Overflow::new(spill),
+            overflow: Overflow::new(spill, limits),
             watcher: None,
             partitions: Buckets::new(spill, limits.partitions),
             idle: Mutex::default(),
@@ -70,15 +50,13 @@ impl<'a, 'l> Collector<'a, 'l> {
     pub(super) fn finish(self) -> Result<(Buckets<'a, Pair>, u64, Keys<'l>)> {
         let Collector { mut keys, limits, context, overflow, partitions, idle, loops, .. } = self;
         lock(&idle).drain(..).try_for_each(|(dealer, _)| dealer.finish(&partitions))?;
-        if !overflow.is_empty() || keys.spare_bytes().is_none() {
-            context.detail("the ids outgrew the memory, and were sorted on disk");
-            let mut dealer = Dealer::new(&partitions);
-            keys.move_to_disk(context.temp_dir(), |ids| {
-                overflow.resolve(ids, limits, context, |edge| {
-                    deal(edge, &partitions, &mut dealer).map(drop)
-                })
-            })?;
-            dealer.finish(&partitions)?;
+        let late = overflow.bytes();
+        if late > 0 || keys.spare_bytes().is_none() {
+            context.detail("the ids outgrew the memory, and were kept on disk");
+            if late > 0 {
+                context.detail(&format!("{} of later ids were matched on disk", Bytes(late)));
+            }
+            keys.move_to_disk(context, |ids| overflow.resolve(ids, &partitions, limits, context))?;
         }
         Ok((partitions, loops.into_inner(), keys))
     }
@@ -107,36 +85,39 @@ impl<'a, 'l> Collector<'a, 'l> {
 
     fn add_late_edges(&self, batch: &Batch, keys: &[u32]) -> Result<()> {
         let numbers = batch.numbers.as_flattened().iter().map(|&number| Id::Number(number));
-        let ends: Vec<(Id, u32)> =
-            numbers.chain(batch.other_ends()).zip(keys.iter().copied()).collect();
-        let (mut mentions, mut asymmetry) = (Vec::new(), 0u64);
-        let hash = |id: Id| xxhash_rust::xxh3::xxh3_64(id.spell(&mut [0; 20]));
-        for &[(a, a_key), (b, b_key)] in ends.as_chunks().0 {
-            match (a_key, b_key) {
-                (LATE, LATE) if a == b => {
-                    self.loops.fetch_add(1, Relaxed);
-                    mentions.push((a, Mention::Vertex));
+        let ids: Vec<Id> = numbers.chain(batch.other_ends()).collect();
+        let edges = || ids.as_chunks().0.iter().zip(keys.as_chunks().0);
+        let halved = edges().filter(|&([a, b], &keys)| keys == [LATE; 2] && a != b).count();
+        let mut number = self.overflow.new_edges(halved as u64);
+        let (mut mentioner, mut loops, mut asymmetry) = (self.overflow.mentioner(), 0, 0u64);
+        for (&[a, b], &keys) in edges() {
+            // Each end stands for itself by its hash or its key.
+            let [a, b] = match keys {
+                [LATE, LATE] if a == b => {
+                    loops += 1;
+                    mentioner.add(a, Mention::Vertex)?;
                     continue;
                 }
-                (LATE, LATE) => {
-                    let half = self.overflow.new_edge();
-                    mentions.extend([(a, half), (b, half)]);
+                [LATE, LATE] => {
+                    let half = Mention::Half(number);
+                    number += 1;
+                    [mentioner.add(a, half)?, mentioner.add(b, half)?]
                 }
-                (LATE, key) => mentions.push((a, Mention::Edge(key))),
-                (key, LATE) => mentions.push((b, Mention::Edge(key))),
+                [LATE, key] => [mentioner.add(a, Mention::Edge(key))?, key.into()],
+                [key, LATE] => [key.into(), mentioner.add(b, Mention::Edge(key))?],
                 _ => continue,
-            }
-            let (a, b) = (hash(a), hash(b));
+            };
             asymmetry = asymmetry.wrapping_add(signed(scramble(a.wrapping_add(b)), a < b));
         }
+        self.loops.fetch_add(loops, Relaxed);
         self.asymmetry.fetch_add(asymmetry, Relaxed);
-        self.overflow.add(&mentions)
+        mentioner.finish()
     }
 
     /// Takes the declared and the labelled vertices of `batch`.
     fn add_vertices(&self, batch: &Batch, keys: &mut Vec<u32>) -> Result<()> {
         let ids = || batch.labels().map(|[id, _]| id).chain(batch.vertices());
-        self.keys.of_ids(ids(), keys);
+        self.keys.of_ids(ids(), keys)?;
         for (&key, [_, label]) in keys.iter().zip(batch.labels()) {
             if key == LATE {
                 let problem =
@@ -145,18 +126,15 @@ impl<'a, 'l> Collector<'a, 'l> {
             }
             self.keys.label(key, label.to_string());
         }
-        let late = ids().zip(keys.iter()).filter(|&(_, &key)| key == LATE);
-        let late: Vec<_> = late.map(|(id, _)| (id, Mention::Vertex)).collect();
-        if late.is_empty() { Ok(()) } else { self.overflow.add(&late) }
+        if !keys.contains(&LATE) {
+            return Ok(());
+        }
+        let mut mentioner = self.overflow.mentioner();
+        for (id, _) in ids().zip(keys.iter()).filter(|&(_, &key)| key == LATE) {
+            mentioner.add(id, Mention::Vertex)?;
+        }
+        mentioner.finish()
     }
-}
-
-/// Puts an edge into its partition, and returns its hash.
-#[inline]
-fn deal([a, b]: [u32; 2], partitions: &Buckets<Pair>, dealer: &mut Dealer<Pair>) -> Result<u64> {
-    let pair = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
-    let hash = scramble(pair);
-    dealer.deal(partitions, share_of((hash >> 32) as u32, partitions.count()), pair).map(|()| hash)
 }
 
 /// An edge's hash with a sign for its direction, so that the two directions cancel.
@@ -171,8 +149,8 @@ impl Sink for Collector<'_, '_> {
         let (mut dealer, mut keys) =
             idle.unwrap_or_else(|| (Dealer::new(&self.partitions), vec![]));
         keys.clear();
-        self.keys.of_numbers(batch.numbers.as_flattened(), &mut keys);
-        self.keys.of_ids(batch.other_ends(), &mut keys);
+        self.keys.of_numbers(batch.numbers.as_flattened(), &mut keys)?;
+        self.keys.of_ids(batch.other_ends(), &mut keys)?;
         if let Some(watcher) = self.watcher {
             if keys.contains(&LATE) {
                 let problem = "the ids of the events outgrow the memory budget; raise `memory`";
@@ -192,7 +170,7 @@ impl Sink for Collector<'_, '_> {
     }
 
     fn check_room(&self, vertices: u64) -> Result<()> {
-        self.limits.check_room(vertices * BYTES_PER_VERTEX)
+        self.limits.check_room(vertices.saturating_mul(BYTES_PER_VERTEX))
     }
 
     fn totals(&self) -> Totals {

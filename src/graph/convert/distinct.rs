@@ -2,49 +2,62 @@
 
 use std::sync::Mutex;
 
-use hashbrown::HashSet;
 use rayon::prelude::*;
 
 use super::Limits;
-use super::collect::{Pair, ends, scramble, share_of};
-use super::names::Names;
+use super::names::Slots;
+use super::pairs::{Pair, PairSet, ends, prefetch_ends, scramble, share_of};
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::{Buckets, Buffer, Spill, lock};
 
-/// The distinct pairs, and the degree of each slot. `spare_bytes` may go to more counters.
+struct Workspace<'a> {
+    met: PairSet,
+    fresh: Vec<Pair>,
+    degrees: &'a Mutex<Buffer<u32>>,
+}
+
+/// The distinct pairs as slots, and the degree of each slot. `spare_bytes` may go to more counters.
 pub(super) fn drop_repeats<'a>(
     pairs: Buckets<Pair>,
     spill: &'a Spill,
-    names: &Names,
+    slots: &Slots,
     spare_bytes: u64,
     limits: &Limits,
     context: &Context,
 ) -> Result<(Buckets<'a, Pair>, Buffer<u32>)> {
-    let total: u64 = (0..pairs.count()).map(|partition| pairs.records(partition) as u64).sum();
+    let total = pairs.total();
     let phase = context.phase("dropping repeats", Some(total));
     // Atomic counters would make threads fight over the hubs. So each thread has its own, as far
     // as the memory goes and the pairs are enough to pay for them.
-    let more = spare_bytes.min(8 * total) / (4 * names.slots as u64 + 1);
+    let more = spare_bytes.min(8 * total) / (4 * slots.count() as u64 + 1);
     let copies = context.threads().min(1 + more as usize);
-    let counters = (0..copies).map(|_| Buffer::<u32>::zeroed(names.slots).map(Mutex::new));
+    let counters = (0..copies).map(|_| Buffer::<u32>::zeroed(slots.count()).map(Mutex::new));
     let counters = counters.collect::<Result<Vec<_>>>()?;
     let edges = Buckets::new(spill, pairs.count());
 
-    let workspace = || (HashSet::<Pair>::new(), Vec::new());
-    (0..pairs.count()).par_bridge().try_for_each_init(workspace, |(met, fresh), partition| {
-        let counters = &counters[rayon::current_thread_index().unwrap_or(0) % copies];
+    let workspaces = (0..context.threads()).map(|thread| {
+        PairSet::new().map(|met| Workspace {
+            met,
+            fresh: vec![],
+            degrees: &counters[thread % copies],
+        })
+    });
+    let mut workspaces = workspaces.collect::<Result<Vec<_>>>()?;
+    context.work_through(&mut workspaces, 0..pairs.count(), |workspace, partition| {
+        let Workspace { met, fresh, degrees } = workspace;
         let records = pairs.records(partition);
         // A partition that outgrows the workspace is read once for each share of its pairs.
         let passes = records.div_ceil(limits.records);
         for pass in 0..passes {
-            met.clear();
-            met.reserve(records / passes);
+            met.reset(records / passes)?;
             pairs.scan(partition, |block| {
                 let due = |pair| passes == 1 || share_of(scramble(pair) as u32, passes) == pass;
                 fresh.clear();
-                fresh.extend(block.iter().filter(|&&pair| due(pair) && met.insert(pair)));
-                count_ends(fresh, names, &mut lock(counters));
+                fresh.extend(block.iter().filter(|&&pair| due(pair)));
+                met.add_new(fresh)?;
+                slots.translate(fresh);
+                count_ends(fresh, &mut lock(degrees));
                 edges.append(partition, fresh)?;
                 context.check()
             })?;
@@ -52,6 +65,7 @@ pub(super) fn drop_repeats<'a>(
         pairs.clear(partition);
         phase.advance(records as u64)
     })?;
+    drop(workspaces);
 
     let mut degrees = std::mem::replace(&mut *lock(&counters[0]), Buffer::zeroed(0)?);
     for other in &counters[1..] {
@@ -62,11 +76,9 @@ pub(super) fn drop_repeats<'a>(
     Ok((edges, degrees))
 }
 
-fn count_ends(pairs: &[Pair], names: &Names, degrees: &mut [u32]) {
+fn count_ends(pairs: &[Pair], degrees: &mut [u32]) {
     for (at, &pair) in pairs.iter().enumerate() {
-        names.prefetch_ends(pairs, at, degrees);
-        let [a, b] = ends(pair);
-        degrees[names.slot(a)] += 1;
-        degrees[names.slot(b)] += 1;
+        prefetch_ends(pairs, at, degrees);
+        ends(pair).into_iter().for_each(|slot| degrees[slot as usize] += 1);
     }
 }

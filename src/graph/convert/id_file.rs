@@ -46,9 +46,9 @@ impl IdWriter {
         Ok(IdWriter { ends: Appended::new(dir)?, text: Appended::new(dir)? })
     }
 
-    /// Adds the text of an id, and returns its key.
-    pub(super) fn push(&mut self, id: &[u8]) -> Result<u32> {
-        let end = self.text.push(id)?;
+    /// Adds an id, and returns its key.
+    pub(super) fn push(&mut self, id: Id) -> Result<u32> {
+        let end = self.text.push(id.spell(&mut [0; 20]))?;
         Ok(!((self.ends.push(&end.to_le_bytes())? / 8 - 1) as u32))
     }
 

@@ -17,7 +17,9 @@ use crate::store::Bytes;
 /// About how many buckets of arcs are filled at once. More would not stay in the cache.
 pub(super) const FAN_OUT: u64 = 1024;
 /// A place in the order, beside first a degree and then a new number with its bucket.
-pub(super) const BYTES_PER_VERTEX: u64 = 16 + 8;
+pub(super) const BYTES_PER_VERTEX: u64 = 8 + 8;
+/// Where some ids are not small numbers: a place in the order, beside the same with a hint.
+pub(super) const BYTES_PER_LISTED_VERTEX: u64 = 8 + 16;
 /// A pair in a hash set, or an arc in the sort's three arrays.
 const BYTES_PER_RECORD: u64 = 20;
 
@@ -30,9 +32,9 @@ pub(crate) struct Limits {
     /// Ids below this are their own keys, and need no hashing.
     pub dense_ids: u32,
     pub vertex_bytes: u64,
-    /// The part of that from which the tables take no more ids. They may have just doubled.
+    /// The part of that from which the tables take no more ids. One may have just grown.
     pub table_bytes: u64,
-    /// What sorting the later ids may use.
+    /// What matching the later ids may use.
     pub late_bytes: u64,
     pub spill_bytes: u64,
     pub block_bytes: usize,
@@ -48,20 +50,25 @@ impl Limits {
         let memory = context.memory();
         let workspace = (memory / 8 / context.threads() as u64).clamp(1 << 20, 1 << 30);
         let vertex_bytes = (memory / 16 * 7).max(16 << 20);
-        // Arrays over dense ids are as long as the largest one, so a small input must not get
-        // long ones. Half of the share is left for the ids that are hashed.
-        let plausible = input_bytes.map_or(1 << 28, |bytes| (bytes / 4).clamp(1 << 18, 1 << 31));
+        // The bit set of small numbers is as long as the largest one, so a small input must not get
+        // a long one. With its ranks it takes up to a sixth of the share.
+        let plausible = match input_bytes {
+            Some(bytes) => bytes.saturating_mul(2).max(1 << 22),
+            None => (vertex_bytes / 4).max(1 << 29),
+        };
         Limits {
             input_bytes,
             chunk_bytes: (workspace / 32).min(256 << 10) as usize,
-            dense_ids: plausible.min(vertex_bytes / BYTES_PER_VERTEX / 2) as u32,
+            dense_ids: plausible.min(vertex_bytes / 3 * 2).min(1 << 31) as u32,
             vertex_bytes,
             table_bytes: vertex_bytes / 8 * 7,
             late_bytes: vertex_bytes,
             spill_bytes: memory / 4,
-            block_bytes: 1 << (memory / 16 / FAN_OUT).clamp(4 << 10, 64 << 10).ilog2(),
+            block_bytes: 1 << (memory / 16 / FAN_OUT).clamp(4 << 10, 256 << 10).ilog2(),
             // A megabyte of text has about as many pairs as a hash set holds within the cache.
-            partitions: (input_bytes.unwrap_or(0) >> 20).clamp(256, FAN_OUT) as usize,
+            // A pipe may bring any number.
+            partitions: input_bytes.map_or(memory >> 18, |bytes| bytes >> 20).clamp(256, FAN_OUT)
+                as usize,
             records: (workspace / BYTES_PER_RECORD) as usize,
             image_bytes: memory / 8,
         }
@@ -72,7 +79,8 @@ impl Limits {
         if bytes <= self.vertex_bytes {
             return Ok(());
         }
-        let (share, least) = (Bytes(self.vertex_bytes), Bytes(bytes.div_ceil(7) * 16));
+        let (share, least) =
+            (Bytes(self.vertex_bytes), Bytes(bytes.div_ceil(7).saturating_mul(16)));
         Err(Error::Resources(format!(
             "the vertices outgrow their {share} of the memory budget; raise `memory` to {least} \
              for those read so far, and further if more follow"

@@ -1,19 +1,19 @@
 //! From keys back to ids, once all are known.
 //!
-//! A *slot* is a key with the gap between small numbers and hashed ids closed, so that slots can
-//! index arrays. The slots of small numbers that never came up stay empty.
+//! A *slot* is a key with the gaps closed, so that slots can index arrays: first the small numbers
+//! in rising order, and then the hashed ids.
 
 use std::sync::PoisonError;
-use std::sync::atomic::AtomicU64;
 
 use hashbrown::HashSet;
 use rayon::prelude::*;
 
-use super::collect::{Pair, ends};
 use super::id_file::IdFile;
 use super::keys::{Keys, take_ids};
+use super::pairs::{AHEAD, Pair, ends, pair};
+use super::small::Ranked;
+use crate::error::Result;
 use crate::input::{Id, IdKind, Report, respelled};
-use crate::simd::prefetch;
 
 /// What all ids of a graph are.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,32 +24,61 @@ pub(super) enum Kind {
     Text,
 }
 
-pub(super) struct Names<'a> {
-    seen: Vec<u64>,
-    /// The slots below this are small numbers.
-    span: u32,
-    /// The ids of the last slots: the hashed ones, or all if labels took the ids' place.
-    listed: Listed<'a>,
-    pub slots: usize,
-    pub vertices: usize,
-    pub kind: Kind,
+/// The slot of each key.
+pub(super) struct Slots {
+    small: Ranked,
+    hashed: usize,
 }
 
-#[inline]
-fn slot(span: u32, key: u32) -> usize {
-    (if key < span { key } else { span.wrapping_add(!key) }) as usize
+impl Slots {
+    /// Takes the small numbers out of `keys`.
+    pub(super) fn new(keys: &mut Keys) -> Result<Slots> {
+        Ok(Slots { small: keys.small.ranked()?, hashed: keys.hashed() as usize })
+    }
+
+    /// The number of vertices.
+    pub(super) fn count(&self) -> usize {
+        self.small.count as usize + self.hashed
+    }
+
+    #[inline]
+    fn of(&self, key: u32) -> u32 {
+        if key < self.small.span { self.small.rank(key) } else { self.small.count + !key }
+    }
+
+    /// Turns pairs of keys into pairs of slots.
+    pub(super) fn translate(&self, pairs: &mut [Pair]) {
+        let has_gaps = self.small.has_gaps();
+        if !has_gaps && self.hashed == 0 {
+            return;
+        }
+        for at in 0..pairs.len() {
+            if let Some(&coming) = pairs.get(at + AHEAD).filter(|_| has_gaps) {
+                ends(coming).into_iter().for_each(|key| self.small.prefetch(key));
+            }
+            let [a, b] = ends(pairs[at]);
+            pairs[at] = pair([self.of(a), self.of(b)]);
+        }
+    }
+}
+
+pub(super) struct Names<'a> {
+    pub slots: Slots,
+    /// The ids of the last slots: the hashed ones, or all if labels took the ids' place.
+    listed: Listed<'a>,
+    pub kind: Kind,
 }
 
 /// The vertex that each key became.
 pub(crate) struct Numbering {
-    span: u32,
+    slots: Slots,
     vertices: Vec<u32>,
 }
 
 impl Numbering {
     #[inline]
     pub(crate) fn vertex(&self, key: u32) -> u32 {
-        self.vertices[slot(self.span, key)]
+        self.vertices[self.slots.of(key) as usize]
     }
 }
 
@@ -83,24 +112,16 @@ impl<'a> Names<'a> {
     /// Takes over from `keys`, whose tables are freed. Unless the user has said what `ids` are, it
     /// fails with the first two that spell one number.
     pub(super) fn new(
+        slots: Slots,
         keys: &'a mut Keys,
         ids: Option<IdKind>,
         report: &mut Report,
     ) -> Result<Names<'a>, [String; 2]> {
-        let ((span, hashed), vertices) = (keys.extents(), keys.count() as usize);
-        let seen = std::mem::take(keys.seen.get_mut().unwrap_or_else(PoisonError::into_inner));
         let listed = match &keys.file {
             Some(file) => Listed::File(file),
-            None => Listed::Memory(take_ids(&mut keys.shards, hashed)),
+            None => Listed::Memory(take_ids(&mut keys.shards, slots.hashed as u64)),
         };
-        let mut names = Names {
-            seen: seen.into_iter().map(AtomicU64::into_inner).collect(),
-            span: span as u32,
-            listed,
-            slots: (span + hashed) as usize,
-            vertices,
-            kind: Kind::Numbers,
-        };
+        let mut names = Names { slots, listed, kind: Kind::Numbers };
         if let Some(spellings) = ids.is_none().then(|| names.two_spellings()).flatten() {
             return Err(spellings);
         }
@@ -123,55 +144,49 @@ impl<'a> Names<'a> {
 
     /// The label of each slot, if each vertex has exactly one and no two have the same.
     fn by_slot(&self, labels: &'a [(u32, String)]) -> Option<Vec<Id<'a>>> {
-        if labels.len() < self.vertices {
+        if labels.len() < self.slots.count() {
             return None;
         }
-        let mut by_slot = vec![None; self.slots];
-        let mut distinct = HashSet::with_capacity(self.vertices);
+        let mut by_slot = vec![None; self.slots.count()];
+        let mut distinct = HashSet::with_capacity(by_slot.len());
         for (key, label) in labels {
             let label = Id::new(label);
-            match by_slot[self.slot(*key)].replace(label) {
+            match by_slot[self.slots.of(*key) as usize].replace(label) {
                 None if distinct.insert(label) => {}
                 Some(earlier) if earlier == label => {}
                 _ => return None,
             }
         }
-        let filled = by_slot.into_iter().map(|label| label.unwrap_or(Id::Number(0)));
-        (distinct.len() == self.vertices).then(|| filled.collect())
-    }
-
-    #[inline]
-    pub(super) fn slot(&self, key: u32) -> usize {
-        slot(self.span, key)
-    }
-
-    /// For a loop that is `at` one of `pairs`, starts to load the cells of a later one's ends.
-    #[inline]
-    pub(super) fn prefetch_ends<T>(&self, pairs: &[Pair], at: usize, by_slot: &[T]) {
-        if let Some(&coming) = pairs.get(at + 24) {
-            ends(coming).into_iter().for_each(|key| prefetch(by_slot, self.slot(key)));
-        }
+        by_slot.into_iter().collect()
     }
 
     /// From the slot of each vertex in turn.
-    pub(super) fn numbering(&self, slots: impl Iterator<Item = u32>) -> Numbering {
+    pub(super) fn into_numbering(self, slots: impl Iterator<Item = u32>) -> Numbering {
         let mut vertices = Vec::new();
         for (slot, vertex) in slots.zip(0..) {
-            vertices.resize(self.slots, 0);
+            vertices.resize(self.slots.count(), 0);
             vertices[slot as usize] = vertex;
         }
-        Numbering { span: self.span, vertices }
+        Numbering { slots: self.slots, vertices }
     }
 
-    #[inline]
-    pub(super) fn is_vertex(&self, slot: usize) -> bool {
-        slot >= self.span as usize || self.seen[slot / 64] >> (slot % 64) & 1 == 1
+    /// Whether the ids rise with the slots.
+    pub(super) fn is_sorted(&self) -> bool {
+        self.listed.len() == 0
     }
 
     #[inline]
     pub(super) fn id(&self, slot: u32) -> Id<'a> {
-        let listed = (slot as usize).checked_sub(self.slots - self.listed.len());
-        listed.map_or(Id::Number(slot.into()), |index| self.listed.get(index))
+        match (slot as usize).checked_sub(self.slots.count() - self.listed.len()) {
+            Some(index) => self.listed.get(index),
+            None => Id::Number(self.slots.small.select(slot).into()),
+        }
+    }
+
+    /// The id of each slot.
+    pub(super) fn ids(&self) -> impl IndexedParallelIterator<Item = Id<'a>> {
+        let slots = (0..self.slots.count() as u32).into_par_iter();
+        slots.with_min_len(1 << 14).map(|slot| self.id(slot))
     }
 
     /// The first two ids that are one number, such as `007` and `7`.
@@ -186,9 +201,7 @@ impl<'a> Names<'a> {
             return None;
         }
         unusual.par_sort_unstable();
-        let slots =
-            (0..self.slots as u32).into_par_iter().filter(|&slot| self.is_vertex(slot as usize));
-        let pairs = slots.map(|slot| self.id(slot)).filter_map(|id| {
+        let pairs = self.ids().filter_map(|id| {
             let (own, digits) = (usual(id), &mut [0; 20]);
             let text = own.as_ref().map_or_else(|| id.spell(digits), |own| own.as_bytes());
             let wanted = hash(text);

@@ -10,21 +10,28 @@ use crate::input::Id;
 use crate::store::Buffer;
 
 /// How many slots make one task.
-const BLOCK: usize = 1 << 16;
+const BLOCK: usize = 1 << 14;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Vertex {
-    /// Never falls as the id rises, and so settles most ties without a look at the id.
-    hint: u64,
-    pub degree: u32,
     pub slot: u32,
+    pub degree: u32,
 }
 
-impl Vertex {
+/// A vertex whose slot does not tell its id's place among the others.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Hinted {
+    /// Never falls as the id rises, and so settles most ties without a look at the id.
+    hint: u64,
+    vertex: Vertex,
+}
+
+impl Hinted {
     #[inline]
     fn rank(&self) -> u128 {
-        u128::from(!self.degree) << 64 | u128::from(self.hint)
+        u128::from(!self.vertex.degree) << 64 | u128::from(self.hint)
     }
 }
 
@@ -35,33 +42,51 @@ pub(super) fn by_falling_degree(
     context: &Context,
 ) -> Result<Buffer<Vertex>> {
     let _phase = context.phase("numbering vertices", None);
-    let mut vertices = Buffer::<Vertex>::zeroed(names.vertices)?;
-    let used = |start| (start..names.slots.min(start + BLOCK)).filter(|&at| names.is_vertex(at));
-    let starts = (0..names.slots).into_par_iter().step_by(BLOCK);
-    let counts: Vec<_> = starts.map(|start| (start, used(start).count())).collect();
-    let mut rest = &mut vertices[..];
-    let pieces = counts.into_iter().map(|(start, count)| (start, rest.split_off_mut(..count)));
-    let degrees = &degrees[..];
-    pieces.collect::<Vec<_>>().into_par_iter().for_each(|(start, piece)| {
-        for (vertex, slot) in piece.into_iter().flatten().zip(used(start)) {
-            let hint = hint(names.id(slot as u32), names.kind);
-            *vertex = Vertex { hint, degree: degrees[slot], slot: slot as u32 };
-        }
-    });
-    context.check()?;
+    let vertex = |slot: usize, degree| Vertex { slot: slot as u32, degree };
+    if names.is_sorted() {
+        let mut vertices = mapped(degrees, vertex)?;
+        vertices.par_sort_unstable_by_key(|v| u64::from(!v.degree) << 32 | u64::from(v.slot));
+        return context.check().map(|()| vertices);
+    }
 
+    let shared = if names.kind == Kind::Text { shared_prefix(names) } else { 0 };
+    let mut hinted = mapped(degrees, |slot, degree| Hinted {
+        hint: hint(names.id(slot as u32), names.kind, shared),
+        vertex: vertex(slot, degree),
+    })?;
+    context.check()?;
     if names.kind == Kind::Numbers {
-        vertices.par_sort_unstable_by_key(Vertex::rank);
+        hinted.par_sort_unstable_by_key(Hinted::rank);
     } else {
         let by_id = if names.kind == Kind::Text { Id::cmp_as_text } else { Id::cmp_as_integer };
-        vertices.par_sort_unstable_by(|a, b| {
-            a.rank().cmp(&b.rank()).then_with(|| by_id(names.id(a.slot), names.id(b.slot)))
-        });
+        let id = |hinted: &Hinted| names.id(hinted.vertex.slot);
+        hinted
+            .par_sort_unstable_by(|a, b| a.rank().cmp(&b.rank()).then_with(|| by_id(id(a), id(b))));
     }
-    context.check().map(|()| vertices)
+    context.check().and_then(|()| mapped(hinted, |_, hinted| hinted.vertex))
 }
 
-fn hint(id: Id, kind: Kind) -> u64 {
+/// What `map` makes of each index and item.
+fn mapped<T: Pod + Sync, U: Pod + Send>(
+    items: Buffer<T>,
+    map: impl Fn(usize, T) -> U + Sync,
+) -> Result<Buffer<U>> {
+    let mut results = Buffer::zeroed(items.len())?;
+    let both = results.par_iter_mut().zip(&items[..]).enumerate().with_min_len(BLOCK);
+    both.for_each(|(index, (result, &item))| *result = map(index, item));
+    Ok(results)
+}
+
+/// How many bytes all ids start with alike, such as those of `user_` or of a site's address.
+fn shared_prefix(names: &Names) -> usize {
+    let digits = &mut [0; 20];
+    let first = names.id(0).spell(digits);
+    let alike =
+        |id: Id| first.iter().zip(id.spell(&mut [0; 20])).take_while(|(a, b)| a == b).count();
+    names.ids().map(alike).min().unwrap_or(0)
+}
+
+fn hint(id: Id, kind: Kind, shared: usize) -> u64 {
     let signed = |value: i64| value.wrapping_sub(i64::MIN) as u64;
     match (kind, id) {
         (Kind::Numbers, Id::Number(number)) => number,
@@ -71,7 +96,10 @@ fn hint(id: Id, kind: Kind) -> u64 {
         }
         _ => {
             let mut start = [0; 8];
-            start.iter_mut().zip(id.spell(&mut [0; 20])).for_each(|(to, &byte)| *to = byte);
+            start
+                .iter_mut()
+                .zip(&id.spell(&mut [0; 20])[shared..])
+                .for_each(|(to, &byte)| *to = byte);
             u64::from_be_bytes(start)
         }
     }

@@ -1,177 +1,207 @@
 //! Ids that come after the tables are full. Their edges wait in a spill until the input ends.
 //!
-//! Each mention of such an id is sorted by the id, which then gets its key. An edge with one late
-//! end carries the other end's key along. The halves of an edge with two meet again by its number.
+//! The mentions of such ids are dealt into buckets by a hash of the id, so that each bucket can
+//! give keys to its ids alone, with a small table. This is the hybrid hash join of DeWitt et al.,
+//! "Implementation techniques for main memory database systems" (SIGMOD 1984), section 3.
+//!
+//! An edge with one late end carries the other end's key along. The halves of an edge with two meet
+//! again by its number.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::Limits;
 use super::id_file::IdWriter;
+use super::id_table::{Hashed, IdTable};
+use super::limits::{FAN_OUT, Limits};
+use super::mentions::{self, Mention};
+use super::pairs::{Pair, deal, random_seed};
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::Id;
-use crate::store::{Buckets, Buffer, Dealer, Entry, Sorter, Spill, lock};
+use crate::store::{Buckets, Buffer, Dealer, Spill, lock};
 
-/// What an id is mentioned for.
-#[derive(Clone, Copy)]
-pub(super) enum Mention {
-    Vertex,
-    /// An edge to this key.
-    Edge(u32),
-    /// One end of the edge of this number.
-    Half(u64),
-}
-
-impl Mention {
-    const FIRST_HALF: u64 = (1 << 32) + 1;
-
-    fn packed(self) -> u64 {
-        match self {
-            Mention::Vertex => 0,
-            Mention::Edge(key) => 1 + u64::from(key),
-            Mention::Half(edge) => Self::FIRST_HALF + edge,
-        }
-    }
-
-    fn unpacked(word: u64) -> Mention {
-        match word {
-            0 => Mention::Vertex,
-            1..Self::FIRST_HALF => Mention::Edge((word - 1) as u32),
-            _ => Mention::Half(word - Self::FIRST_HALF),
-        }
-    }
-}
+/// How many bytes a [`Mentioner`] gathers for a bucket before it takes the bucket's lock.
+const RUN_BYTES: usize = 1 << 10;
 
 pub(super) struct Overflow<'a> {
     spill: &'a Spill,
-    /// One list of mentions: the id's length, the id, the packed mention.
     mentions: Buckets<'a, u8>,
-    count: AtomicU64,
+    seed: u64,
     late_edges: AtomicU64,
-    /// The mentions when the distinct ids were last counted, and that count.
+    /// The bytes of the mentions when the distinct ids were last counted, and that count.
     counted: Mutex<(u64, u64)>,
 }
 
-impl<'a> Overflow<'a> {
-    pub(super) fn new(spill: &'a Spill) -> Overflow<'a> {
-        let (count, late_edges, counted) = Default::default();
-        Overflow { spill, mentions: Buckets::new(spill, 1), count, late_edges, counted }
-    }
+/// One thread's way to add mentions. Call [`Mentioner::finish`] at the end.
+pub(super) struct Mentioner<'o, 'a> {
+    overflow: &'o Overflow<'a>,
+    runs: Vec<Vec<u8>>,
+}
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.count.load(Relaxed) == 0
-    }
-
-    /// The mention for both ends of an edge between two late ids.
-    pub(super) fn new_edge(&self) -> Mention {
-        Mention::Half(self.late_edges.fetch_add(1, Relaxed))
-    }
-
-    pub(super) fn add(&self, mentions: &[(Id, Mention)]) -> Result<()> {
-        let (mut bytes, digits) = (Vec::new(), &mut [0; 20]);
-        for &(id, mention) in mentions {
-            let text = id.spell(digits);
-            bytes.extend((text.len() as u32).to_le_bytes());
-            bytes.extend_from_slice(text);
-            bytes.extend(mention.packed().to_le_bytes());
+impl Mentioner<'_, '_> {
+    /// Returns the id's hash.
+    #[inline]
+    pub(super) fn add(&mut self, id: Id, mention: Mention) -> Result<u64> {
+        let hashed = Hashed::new(id, self.overflow.seed);
+        let bucket = hashed.share(self.runs.len());
+        let run = &mut self.runs[bucket];
+        mention.write(id, run);
+        if run.len() >= RUN_BYTES {
+            self.overflow.mentions.append(bucket, run)?;
+            run.clear();
         }
-        self.count.fetch_add(mentions.len() as u64, Relaxed);
-        self.mentions.append(0, &bytes)
+        Ok(hashed.hash)
     }
 
-    /// Shows `visit` each mention with its id, sorted by id, and whether the id is a new one.
-    fn sorted(
+    pub(super) fn finish(self) -> Result<()> {
+        let mut runs = self.runs.iter().enumerate();
+        runs.try_for_each(|(bucket, run)| self.overflow.mentions.append(bucket, run))
+    }
+}
+
+/// A half of an edge: its number within its bucket, and the key of its end.
+type Half = [u32; 2];
+
+impl<'a> Overflow<'a> {
+    pub(super) fn new(spill: &'a Spill, limits: &Limits) -> Overflow<'a> {
+        let mentions = Buckets::new(spill, limits.partitions.div_ceil(4));
+        let (late_edges, counted) = Default::default();
+        Overflow { spill, mentions, seed: random_seed(), late_edges, counted }
+    }
+
+    /// The size of the mentions.
+    pub(super) fn bytes(&self) -> u64 {
+        self.mentions.total()
+    }
+
+    /// Sets aside numbers for `count` edges between two late ids, and returns the first.
+    pub(super) fn new_edges(&self, count: u64) -> u64 {
+        self.late_edges.fetch_add(count, Relaxed)
+    }
+
+    pub(super) fn mentioner(&self) -> Mentioner<'_, 'a> {
+        let runs = (0..self.mentions.count()).map(|_| Vec::with_capacity(RUN_BYTES + 64));
+        Mentioner { overflow: self, runs: runs.collect() }
+    }
+
+    /// Has `new_key` give a key to each id of `bucket`, and shows `visit` each mention with that.
+    /// The ids that find the table's `memory` full wait for another pass.
+    fn give_keys(
         &self,
+        bucket: usize,
         memory: u64,
         context: &Context,
-        mut visit: impl FnMut(&[u8], Mention, bool) -> Result<()>,
+        mut new_key: impl FnMut(Id) -> Result<u32>,
+        mut visit: impl FnMut(Mention, u32) -> Result<()>,
     ) -> Result<()> {
-        let count = self.count.load(Relaxed);
-        let phase = context.phase("sorting ids", Some(2 * count));
-        // A growing list of entries, and each one's own allocation.
-        let each =
-            3 * size_of::<Entry>() as u64 + 16 + self.mentions.records(0) as u64 / count.max(1);
-        let mut sorter = Sorter::new(context.temp_dir(), (memory / each) as usize)?;
-        let mut open = Vec::new();
-        self.mentions.scan(0, |block| {
-            open.extend_from_slice(block);
-            let (mut rest, mut steps) = (&open[..], 0);
-            while let Some((length, after)) = rest.split_first_chunk()
-                && let Some((key, after)) =
-                    after.split_at_checked(u32::from_le_bytes(*length) as usize)
-                && let Some((value, after)) = after.split_first_chunk()
-            {
-                sorter.push(Entry { key: key.to_vec(), value: u64::from_le_bytes(*value) })?;
-                (rest, steps) = (after, steps + 1);
+        let mut waiting: Option<Buckets<u8>> = None;
+        loop {
+            let (from, bucket) = waiting.as_ref().map_or((&self.mentions, bucket), |own| (own, 0));
+            let (mut table, later) = (IdTable::default(), Buckets::new(self.spill, 1));
+            let mut bytes = Vec::new();
+            mentions::scan(from, bucket, |records| {
+                let hashed = records.map(|(id, mention)| (Hashed::new(id, self.seed), mention));
+                table.look_up(
+                    &Vec::from_iter(hashed),
+                    // A table that grows holds its old cells and up to three times as many new ones.
+                    |id, held| (4 * held <= memory).then(|| new_key(id)).transpose(),
+                    |id, mention, key| match key {
+                        Some(key) => visit(mention, key),
+                        None => {
+                            mention.write(id, &mut bytes);
+                            Ok(())
+                        }
+                    },
+                )?;
+                later.append(0, &bytes)?;
+                bytes.clear();
+                context.check()
+            })?;
+            waiting.inspect(|done| done.clear(0));
+            if later.total() == 0 {
+                return Ok(());
             }
-            open.drain(..open.len() - rest.len());
-            phase.advance(steps)
-        })?;
-        let (mut last, mut seen) = (None, 0u64);
-        sorter.finish(|Entry { key, value }| {
-            visit(&key, Mention::unpacked(value), last.as_ref() != Some(&key))?;
-            (last, seen) = (Some(key), seen + 1);
-            if seen.is_multiple_of(1 << 12) { phase.advance(1 << 12) } else { Ok(()) }
-        })
+            waiting = Some(later);
+        }
     }
 
-    /// The number of distinct late ids, which takes a sort if any came since it was last asked.
+    /// The number of distinct late ids, which takes a pass if any came since it was last asked.
     pub(super) fn distinct(&self, limits: &Limits, context: &Context) -> Result<u64> {
-        let (count, known) = (self.count.load(Relaxed), *lock(&self.counted));
-        if known.0 == count {
+        let (bytes, known) = (self.bytes(), *lock(&self.counted));
+        if known.0 == bytes {
             return Ok(known.1);
         }
-        let mut distinct = 0;
+        let phase = context.phase("counting ids", Some(bytes));
         // The tables are still there, so this has only the share of the result.
-        self.sorted(limits.late_bytes / 4, context, |_, _, is_new| {
-            distinct += u64::from(is_new);
-            Ok(())
+        let memory = limits.late_bytes / 4 / context.threads() as u64;
+        let mut counts = context.per_thread(|| 0);
+        context.work_through(&mut counts, 0..self.mentions.count(), |count, bucket| {
+            let new_key = |_: Id| {
+                *count += 1;
+                Ok(1)
+            };
+            self.give_keys(bucket, memory, context, new_key, |_, _| Ok(()))?;
+            phase.advance(self.mentions.records(bucket) as u64)
         })?;
-        *lock(&self.counted) = (count, distinct);
+        let distinct = counts.into_iter().sum();
+        *lock(&self.counted) = (bytes, distinct);
         Ok(distinct)
     }
 
-    /// Adds the late ids to `ids`, which gives them their keys, and shows `edge` their edges.
+    /// Adds the late ids to `ids`, which gives them their keys, and their edges to `partitions`.
     pub(super) fn resolve(
         self,
         ids: &mut IdWriter,
+        partitions: &Buckets<Pair>,
         limits: &Limits,
         context: &Context,
-        mut edge: impl FnMut([u32; 2]) -> Result<()>,
     ) -> Result<()> {
         let late_edges = self.late_edges.load(Relaxed);
-        let each = (limits.late_bytes / 8).clamp(1, 1 << 31);
-        let halves = Buckets::<[u32; 2]>::new(self.spill, late_edges.div_ceil(each) as usize);
-        let (mut dealer, mut key) = (Dealer::new(&halves), 0);
-        self.sorted(limits.late_bytes, context, |id, mention, is_new| {
-            if is_new {
-                key = ids.push(id)?;
-            }
-            match mention {
+        // The other half is for the last blocks of the buckets.
+        let memory = limits.late_bytes / 2 / context.threads() as u64;
+        // A bucket of halves has 2^`bits` edges.
+        let bits =
+            (2 * late_edges / FAN_OUT).max(1 << 16).min(memory / 4).clamp(1, 1 << 31).ilog2();
+        let halves = Buckets::<Half>::new(self.spill, late_edges.div_ceil(1 << bits) as usize);
+        let mut dealers = context.per_thread(|| (Dealer::new(partitions), Dealer::new(&halves)));
+
+        let phase = context.phase("matching ids", Some(self.bytes()));
+        let ids = Mutex::new(ids);
+        let buckets = 0..self.mentions.count();
+        context.work_through(&mut dealers, buckets, |(of_pairs, of_halves), bucket| {
+            // Keys come down to zero only if the ids are too many, which is found out afterwards.
+            let new_key = |id: Id| lock(&ids).push(id).map(|key| key.max(1));
+            self.give_keys(bucket, memory, context, new_key, |mention, key| match mention {
                 Mention::Vertex => Ok(()),
-                Mention::Edge(other) => edge([key, other]),
-                Mention::Half(at) => {
-                    dealer.deal(&halves, (at / each) as usize, [(at % each) as u32, key])
+                Mention::Edge(other) => deal([key, other], partitions, of_pairs).map(drop),
+                Mention::Half(edge) => {
+                    let half = [(edge % (1 << bits)) as u32, key];
+                    of_halves.deal(&halves, (edge >> bits) as usize, half)
                 }
-            }
+            })?;
+            let bytes = self.mentions.records(bucket);
+            self.mentions.clear(bucket);
+            phase.advance(bytes as u64)
         })?;
-        self.mentions.clear(0);
-        dealer.finish(&halves)?;
-        for bucket in 0..halves.count() {
-            // Late keys count down from the top, and are never zero.
-            let mut firsts = Buffer::<u32>::zeroed(each.min(late_edges) as usize)?;
+        drop(phase);
+        let (mut dealers, of_halves): (Vec<_>, Vec<_>) = dealers.into_iter().unzip();
+        of_halves.into_iter().try_for_each(|dealer| dealer.finish(&halves))?;
+
+        let phase = context.phase("joining edges", Some(2 * late_edges));
+        context.work_through(&mut dealers, 0..halves.count(), |dealer, bucket| {
+            let firsts = &mut Buffer::<u32>::zeroed(halves.records(bucket) / 2)?[..];
             halves.scan(bucket, |halves| {
                 for &[at, key] in halves {
-                    match std::mem::replace(&mut firsts[at as usize], key) {
-                        0 => {}
-                        first => edge([first, key])?,
+                    let first = std::mem::replace(&mut firsts[at as usize], key);
+                    if first != 0 {
+                        deal([first, key], partitions, dealer)?;
                     }
                 }
-                context.check()
+                phase.advance(halves.len() as u64)
             })?;
             halves.clear(bucket);
-        }
-        Ok(())
+            Ok(())
+        })?;
+        dealers.into_iter().try_for_each(|dealer| dealer.finish(partitions))
     }
 }

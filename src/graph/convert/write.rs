@@ -13,14 +13,13 @@ use crate::store::Canvas;
 /// How many vertices make one task.
 const BLOCK: usize = 1 << 14;
 
-fn id_bytes(vertex: &Vertex, names: &Names) -> u64 {
-    names.id(vertex.slot).spell(&mut [0; 20]).len() as u64
+fn id_bytes(id: Id) -> u64 {
+    id.spell(&mut [0; 20]).len() as u64
 }
 
 /// The header, still without checksums.
 pub(super) fn header(vertices: &[Vertex], edges: u64, names: &Names) -> Header {
-    let lengths = vertices.par_iter().with_min_len(BLOCK).map(|vertex| id_bytes(vertex, names));
-    let text_bytes = (names.kind != Kind::Numbers).then(|| lengths.sum());
+    let text_bytes = (names.kind != Kind::Numbers).then(|| names.ids().map(id_bytes).sum());
     let max_degree = vertices.first().map_or(0, |vertex| vertex.degree);
     Header::new(vertices.len() as u32, edges, max_degree, text_bytes)
 }
@@ -37,7 +36,7 @@ pub(super) fn finish(
     let start = |section| header.content(section).start;
     write_running_sums(canvas, start(Section::Offsets), vertices, |vertex| vertex.degree.into())?;
     let (ids_start, starts) = if header.has_text_ids() {
-        let length = |vertex: &Vertex| id_bytes(vertex, names);
+        let length = |vertex: &Vertex| id_bytes(names.id(vertex.slot));
         (start(Section::IdText), write_running_sums(canvas, start(Section::Ids), vertices, length)?)
     } else {
         (start(Section::Ids), (0..8 * vertices.len() as u64).step_by(8 * BLOCK).collect())

@@ -52,16 +52,16 @@ impl Conversion {
         Conversion { threads: 1, limits, options }
     }
 
-    /// Spills everything, hashes most ids, sorts some on disk, and takes many passes.
+    /// Spills everything, hashes most ids, matches some on disk, and takes many passes.
     fn cramped(threads: usize, chunk_bytes: usize) -> Conversion {
         let limits = Limits {
             chunk_bytes,
             dense_ids: 10,
-            table_bytes: 40 * chunk_bytes as u64,
+            table_bytes: 200 * chunk_bytes as u64,
             late_bytes: 2000,
             spill_bytes: 48,
             block_bytes: 24,
-            partitions: 3,
+            partitions: 7,
             records: 8,
             image_bytes: 0,
             ..Conversion::roomy().limits

@@ -109,7 +109,7 @@ fn a_size_line_and_two_spellings_are_found_among_ids_on_disk() {
     let mut conversion = Conversion::cramped(2, 50);
     for (first, edges) in [("300 300", 300), ("299 300", 301), ("300 299", 301)] {
         let (graph, said) = conversion.read(&[format!("{first}\n{both_ways}")]).unwrap();
-        assert!(graph.edges() == edges && said.contains("sorted on disk"), "{first}: {said}");
+        assert!(graph.edges() == edges && said.contains("matched on disk"), "{first}: {said}");
     }
     conversion.options.ids = None;
     let error = conversion.read(&[format!("{both_ways}1 0{}\n", 299u64 << 40)]).unwrap_err();

@@ -21,18 +21,29 @@ static FOUR_DIGITS: [u32; 10_000] = {
 pub struct Generator {
     vertices: u64,
     seed: u64,
+    spread: u64,
     rank: ScaledPower,
 }
 
 impl Generator {
-    /// `vertices` must not be zero.
-    pub fn new(vertices: u64, seed: u64) -> Self {
-        Self { vertices, seed, rank: ScaledPower::new(vertices) }
+    /// Neither `vertices` nor `spread` may be zero, and their product must fit 64 bits.
+    pub fn new(vertices: u64, seed: u64, spread: u64) -> Self {
+        Self { vertices, seed, spread, rank: ScaledPower::new(vertices) }
+    }
+
+    /// Each vertex has a random one of `spread` ids in a row, so the ids keep their order.
+    #[inline]
+    fn id(&self, vertex: u64) -> u64 {
+        if self.spread == 1 {
+            return vertex;
+        }
+        let offset = (u128::from(mix(vertex.wrapping_mul(GAMMA))) * u128::from(self.spread)) >> 64;
+        vertex * self.spread + offset as u64
     }
 
     /// The text of `count` lines from line `start` on.
     pub fn lines(&self, start: u64, count: usize) -> Vec<u8> {
-        let longest_id = self.vertices.ilog10() as usize + 1;
+        let longest_id = (self.vertices * self.spread).ilog10() as usize + 1;
         let mut text = Vec::with_capacity(count * 2 * (longest_id + 1) + 8);
         let mut state = self.seed.wrapping_add(start.wrapping_mul(2).wrapping_mul(GAMMA));
         // Drawing and formatting in separate loops lets the CPU overlap more of each.
@@ -44,7 +55,7 @@ impl Generator {
                 *end = self.rank.floor(unit(state));
             }
             for (at, rank) in ends.iter().enumerate() {
-                push_decimal(&mut text, rank.wrapping_mul(SHUFFLE) % self.vertices);
+                push_decimal(&mut text, self.id(rank.wrapping_mul(SHUFFLE) % self.vertices));
                 text.push(b" \n"[at % 2]);
             }
         }
@@ -52,11 +63,16 @@ impl Generator {
     }
 }
 
-/// SplitMix64's output for `state`, as a number in [0, 1).
-fn unit(state: u64) -> f64 {
+/// SplitMix64's output for `state`.
+fn mix(state: u64) -> u64 {
     let z = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    z ^ (z >> 31)
+}
+
+/// The same as a number in [0, 1).
+fn unit(state: u64) -> f64 {
+    (mix(state) >> 11) as f64 / (1u64 << 53) as f64
 }
 
 /// Eight digits at a time, with no branch on how many of them are leading zeros.
@@ -84,7 +100,7 @@ mod tests {
     fn lines_equal_the_plain_formula() {
         for vertices in [1, 10, 100_000, 100_000_007, 1 << 40, u64::MAX] {
             let mut state = u64::MAX - 3;
-            let text = Generator::new(vertices, state).lines(0, 50_001);
+            let text = Generator::new(vertices, state, 1).lines(0, 50_001);
             let mut end = || {
                 state = state.wrapping_add(GAMMA);
                 ((unit(state).powf(2.4) * vertices as f64) as u64).wrapping_mul(SHUFFLE) % vertices

@@ -13,8 +13,9 @@ use lines::Generator;
 const USAGE: &str = "\
 Writes M edge lines of a Chung-Lu graph on the shuffled vertices 0 to N - 1, with a degree
 exponent of about 2.7. Loops and repeated edges occur. The same arguments give the same lines.
+With SPREAD, the graph is the same, but its ids are scattered over a range that many times as large.
 
-Usage:   powerlaw N M SEED
+Usage:   powerlaw N M SEED [SPREAD]
 Example: powerlaw 100000 1000000 1 > graph.txt";
 
 const BLOCK_LINES: u64 = 1 << 15;
@@ -26,9 +27,14 @@ fn main() -> ExitCode {
         writeln!(io::stdout(), "{USAGE}")
     } else {
         match parse(&args) {
-            Ok([vertices, edges, seed]) => {
+            Ok([vertices, edges, seed, spread]) => {
                 let threads = thread::available_parallelism().map_or(1, usize::from);
-                stream(&Generator::new(vertices, seed), edges, threads, &mut io::stdout().lock())
+                stream(
+                    &Generator::new(vertices, seed, spread),
+                    edges,
+                    threads,
+                    &mut io::stdout().lock(),
+                )
             }
             Err(message) => {
                 eprintln!("error: {message}\n\n{USAGE}");
@@ -45,15 +51,18 @@ fn main() -> ExitCode {
     }
 }
 
-fn parse(args: &[String]) -> Result<[u64; 3], String> {
-    let [vertices, edges, seed] = args else {
-        return Err(format!("expected 3 arguments, found {}", args.len()));
+fn parse(args: &[String]) -> Result<[u64; 4], String> {
+    let ([vertices, edges, seed] | [vertices, edges, seed, _]) = args else {
+        return Err(format!("expected 3 or 4 arguments, found {}", args.len()));
     };
     let number = |name: &str, text: &str, least: u64| {
         let value = text.parse().ok().filter(|&value| value >= least);
         value.ok_or(format!("{name} must be a whole number from {least} to 2^64 - 1, not {text:?}"))
     };
-    Ok([number("N", vertices, 1)?, number("M", edges, 0)?, number("SEED", seed, 0)?])
+    let vertices: u64 = number("N", vertices, 1)?;
+    let spread = args.get(3).map_or(Ok(1), |spread| number("SPREAD", spread, 1))?;
+    vertices.checked_mul(spread).ok_or("N times SPREAD must be below 2^64")?;
+    Ok([vertices, number("M", edges, 0)?, number("SEED", seed, 0)?, spread])
 }
 
 /// Deals blocks of lines to the threads in turn, and writes them in order.
@@ -91,7 +100,7 @@ mod tests {
 
     #[test]
     fn threads_change_nothing() {
-        let generator = Generator::new(1000, 7);
+        let generator = Generator::new(1000, 7, 1);
         for edges in [0, 1, BLOCK_LINES, 4 * BLOCK_LINES + 5] {
             for threads in [1, 2, 3, 8] {
                 let mut out = Vec::new();

@@ -1,0 +1,103 @@
+//! Ids that have no key yet, each with what it is mentioned for, as bytes in a spill.
+//!
+//! A record is a word with the mention and the id's length, and then the id's text or its number.
+
+use super::id_table::LENGTH_BITS;
+use crate::error::Result;
+use crate::input::Id;
+use crate::store::Buckets;
+
+/// In place of the length, says that eight bytes of a number follow.
+const NUMBER: u64 = (1 << LENGTH_BITS) - 1;
+
+/// What an id is mentioned for.
+#[derive(Clone, Copy)]
+pub(super) enum Mention {
+    Vertex,
+    /// An edge to this key.
+    Edge(u32),
+    /// One end of the edge of this number.
+    Half(u64),
+}
+
+impl Mention {
+    const FIRST_HALF: u64 = (1 << 32) + 1;
+
+    #[inline]
+    fn packed(self) -> u64 {
+        match self {
+            Mention::Vertex => 0,
+            Mention::Edge(key) => 1 + u64::from(key),
+            Mention::Half(edge) => Self::FIRST_HALF + edge,
+        }
+    }
+
+    #[inline]
+    fn unpacked(word: u64) -> Mention {
+        match word {
+            0 => Mention::Vertex,
+            1..Self::FIRST_HALF => Mention::Edge((word - 1) as u32),
+            _ => Mention::Half(word - Self::FIRST_HALF),
+        }
+    }
+
+    /// Appends the record of this mention of `id`.
+    #[inline]
+    pub(super) fn write(self, id: Id, bytes: &mut Vec<u8>) {
+        let word = |length: u64| (self.packed() << LENGTH_BITS | length).to_le_bytes();
+        match id {
+            Id::Number(number) => {
+                bytes.extend_from_slice([word(NUMBER), number.to_le_bytes()].as_flattened());
+            }
+            Id::Text(text) => {
+                assert!((text.len() as u64) < NUMBER, "readers refuse such long ids");
+                bytes.extend_from_slice(&word(text.len() as u64));
+                bytes.extend_from_slice(text.as_bytes());
+            }
+        }
+    }
+
+    /// Takes the first record off `bytes`, if it is whole.
+    #[inline]
+    fn read<'a>(bytes: &mut &'a [u8]) -> Option<(Id<'a>, Mention)> {
+        let (word, rest) = bytes.split_first_chunk()?;
+        let word = u64::from_le_bytes(*word);
+        let (id, rest) = if word & NUMBER == NUMBER {
+            let (number, rest) = rest.split_first_chunk()?;
+            (Id::Number(u64::from_le_bytes(*number)), rest)
+        } else {
+            let (text, rest) = rest.split_at_checked((word & NUMBER) as usize)?;
+            (Id::Text(str::from_utf8(text).expect("ids were written from text")), rest)
+        };
+        *bytes = rest;
+        Some((id, Mention::unpacked(word >> LENGTH_BITS)))
+    }
+}
+
+/// The whole records of one block, and of the end of the block before.
+pub(super) struct Records<'a>(&'a [u8]);
+
+impl<'a> Iterator for Records<'a> {
+    type Item = (Id<'a>, Mention);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Mention::read(&mut self.0)
+    }
+}
+
+/// Shows `visit` the records of `bucket`, some at a time. It must take all that it is shown.
+pub(super) fn scan(
+    buckets: &Buckets<u8>,
+    bucket: usize,
+    mut visit: impl FnMut(&mut Records) -> Result<()>,
+) -> Result<()> {
+    let mut open = Vec::new();
+    buckets.scan(bucket, |block| {
+        open.extend_from_slice(block);
+        let mut records = Records(&open);
+        visit(&mut records)?;
+        open.drain(..open.len() - records.0.len());
+        Ok(())
+    })
+}

@@ -1,0 +1,142 @@
+//! Edges as single words, their partitions, and a set of them.
+
+use std::hash::BuildHasher;
+
+use hashbrown::DefaultHashBuilder;
+
+use crate::error::Result;
+use crate::simd::prefetch;
+use crate::store::{Buckets, Buffer, Dealer};
+
+/// How many records ahead a loop starts to load what it will need.
+pub(super) const AHEAD: usize = 24;
+
+/// An edge as two keys, the smaller in the upper half, or later as two slots. It is never zero.
+pub(super) type Pair = u64;
+
+#[inline]
+pub(super) fn pair([a, b]: [u32; 2]) -> Pair {
+    u64::from(a) << 32 | u64::from(b)
+}
+
+#[inline]
+pub(super) fn ends(pair: Pair) -> [u32; 2] {
+    [(pair >> 32) as u32, pair as u32]
+}
+
+/// For a loop that is `at` one of `pairs`, starts to load the cells of a later one's ends.
+#[inline]
+pub(super) fn prefetch_ends<T>(pairs: &[Pair], at: usize, by_slot: &[T]) {
+    if let Some(&coming) = pairs.get(at + AHEAD) {
+        ends(coming).into_iter().for_each(|slot| prefetch(by_slot, slot as usize));
+    }
+}
+
+/// Mixes a word's bits (the finalizer of SplitMix64).
+#[inline]
+pub(super) fn scramble(word: u64) -> u64 {
+    let mixed = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
+}
+
+/// A seed for a table's hashes, so that no input can be made to collide in it.
+pub(super) fn random_seed() -> u64 {
+    DefaultHashBuilder::default().hash_one(0)
+}
+
+/// Maps 32 bits of a hash evenly to `0..count`.
+#[inline]
+pub(super) fn share_of(hash: u32, count: usize) -> usize {
+    ((u64::from(hash) * count as u64) >> 32) as usize
+}
+
+/// Puts the edge between two keys into its partition, and returns its hash.
+#[inline]
+pub(super) fn deal(
+    [a, b]: [u32; 2],
+    partitions: &Buckets<Pair>,
+    dealer: &mut Dealer<Pair>,
+) -> Result<u64> {
+    let pair = pair([a.min(b), a.max(b)]);
+    let hash = scramble(pair);
+    dealer.deal(partitions, share_of((hash >> 32) as u32, partitions.count()), pair).map(|()| hash)
+}
+
+/// A hash set with linear probing. It takes many pairs at once, so that their cache misses overlap.
+pub(super) struct PairSet {
+    /// Only the first `size` are in use. Zero marks a free one.
+    cells: Buffer<Pair>,
+    size: usize,
+    len: usize,
+    seed: u64,
+}
+
+impl PairSet {
+    pub(super) fn new() -> Result<PairSet> {
+        Ok(PairSet { cells: Buffer::zeroed(0)?, size: 0, len: 0, seed: random_seed() })
+    }
+
+    /// Empties the set, and makes room for about `expected` pairs.
+    pub(super) fn reset(&mut self, expected: usize) -> Result<()> {
+        (self.size, self.len) = (2 * expected + 2, 0);
+        if self.cells.len() < self.size {
+            // The old cells go first. The next partition may be a little larger.
+            self.cells = Buffer::zeroed(0)?;
+            self.cells = Buffer::zeroed(self.size + self.size / 8)?;
+        } else {
+            self.cells[..self.size].fill(0);
+        }
+        Ok(())
+    }
+
+    /// Adds `pairs`, and keeps in that list only those that are new.
+    pub(super) fn add_new(&mut self, pairs: &mut Vec<Pair>) -> Result<()> {
+        if 4 * (self.len + pairs.len()) > 3 * self.size {
+            let mut held = self.cells[..self.size].to_vec();
+            held.retain(|&pair| pair != 0);
+            self.reset(self.len + pairs.len())?;
+            self.add_new(&mut held)?;
+        }
+        let (size, seed) = (self.size, self.seed);
+        let home = |pair: Pair| share_of(scramble(pair ^ seed) as u32, size);
+        let (cells, mut kept) = (&mut self.cells[..size], 0);
+        for at in 0..pairs.len() {
+            if let Some(&coming) = pairs.get(at + AHEAD) {
+                prefetch(cells, home(coming));
+            }
+            let pair = pairs[at];
+            let mut cell = home(pair);
+            while cells[cell] != 0 && cells[cell] != pair {
+                cell = if cell + 1 == size { 0 } else { cell + 1 };
+            }
+            pairs[kept] = pair;
+            kept += usize::from(std::mem::replace(&mut cells[cell], pair) == 0);
+        }
+        pairs.truncate(kept);
+        self.len += kept;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::Key;
+
+    #[test]
+    fn the_set_keeps_what_a_plain_one_would_even_beyond_its_room() {
+        let mut set = PairSet::new().unwrap();
+        for expected in [0, 5000, 10] {
+            set.reset(expected).unwrap();
+            let mut plain = std::collections::HashSet::new();
+            for length in 0..100 {
+                let draw = |at| 1 + Key::new(length).at(at).below(3000) as u64;
+                let mut pairs = Vec::from_iter((0..length).map(draw));
+                let new = Vec::from_iter(pairs.iter().copied().filter(|&pair| plain.insert(pair)));
+                set.add_new(&mut pairs).unwrap();
+                assert_eq!(pairs, new);
+            }
+        }
+    }
+}
