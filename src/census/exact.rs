@@ -20,7 +20,10 @@ pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<For
     let stars: f64 = (0..k - 3)
         .map(|i| (graph.max_degree() as f64 - i as f64).max(0.0) / (i + 1) as f64)
         .product();
-    let hopeless = 20 * graph.edges() > MOST_BYTES || k > KERNEL_ORDER && stars > seconds * 1e8;
+    let hopeless = match k {
+        3 => graph.edges() as f64 * exact::EDGE_SECONDS > seconds,
+        _ => 20 * graph.edges() > MOST_BYTES || k > KERNEL_ORDER && stars > seconds * 1e8,
+    };
     let is_open = method == Method::Auto && options.sampling_option().is_none() && !hopeless;
     if method != Method::Exact && !is_open {
         return Ok(None);
@@ -32,13 +35,11 @@ pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<For
 }
 
 pub(super) fn plan(forecast: &Forecast, context: &Context) -> Plan {
-    let workers = forecast.fitting_workers(context);
-    let seconds = forecast.seconds / workers as f64;
     Plan {
-        memory_bytes: forecast.bytes(workers),
+        memory_bytes: forecast.planned_bytes(context),
         disk_bytes: 0,
         table_bytes: 0,
-        seconds,
+        seconds: forecast.planned_seconds(context),
         colorings: 0,
     }
 }

@@ -2,7 +2,7 @@
 
 use super::matrix::Matrix;
 use super::oriented::Oriented;
-use super::{KERNEL_ORDER, Request, Unit, enumeration, five, table, word};
+use super::{KERNEL_ORDER, Request, Unit, enumeration, five, table, triangles, word};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Csr;
@@ -11,12 +11,14 @@ use crate::store::Bytes;
 
 pub(crate) struct Forecast {
     pub request: Request,
-    /// Of processor time.
+    /// Of processor time, with all the memory that is of use.
     pub seconds: f64,
-    /// The memory that does not depend on the workers. A caller adds its own.
+    /// The least memory that does not depend on the workers. A caller adds its own.
     pub shared_bytes: u64,
     pub(super) worker_bytes: u64,
     pub(super) is_wide: bool,
+    /// Of the totals on three vertices, which take more memory where there is some.
+    pub(super) triangles: Option<triangles::Cost>,
 }
 
 /// The lengths of the kernels' loops.
@@ -61,12 +63,30 @@ impl Forecast {
         if k > KERNEL_ORDER {
             let seconds = enumeration::predict(graph, k) / 1e9;
             let worker_bytes = enumeration::worker_bytes(vertices);
-            return Ok(Forecast { request, seconds, shared_bytes: 0, worker_bytes, is_wide: true });
+            return Ok(Forecast {
+                request,
+                seconds,
+                shared_bytes: 0,
+                worker_bytes,
+                is_wide: true,
+                triangles: None,
+            });
+        }
+        if (k, unit) == (3, Unit::Graph) {
+            let cost = triangles::Cost::new(graph);
+            return Ok(Forecast {
+                request,
+                seconds: cost.seconds,
+                shared_bytes: cost.least_bytes,
+                worker_bytes: cost.worker_bytes,
+                is_wide: false,
+                triangles: Some(cost),
+            });
         }
         if edges >= Oriented::MOST_EDGES {
             return Err(Error::Resources(format!(
-                "exact counts take fewer than {} edges, and the graph has {edges}; `count()` with \
-                 `method=adaptive` estimates the totals",
+                "orbits, and exact totals for k = 4 and 5, take fewer than {} edges, and the graph \
+                 has {edges}; `count()` with `method=adaptive` estimates the totals",
                 Oriented::MOST_EDGES
             )));
         }
@@ -94,20 +114,52 @@ impl Forecast {
             nanoseconds +=
                 (30.0 * lengths.wedges + 4.0 * lengths.paths) * [0.8, 1.0, 2.0][unit as usize];
         }
-        Ok(Forecast { request, seconds: nanoseconds / 1e9, shared_bytes, worker_bytes, is_wide })
+        Ok(Forecast {
+            request,
+            seconds: nanoseconds / 1e9,
+            shared_bytes,
+            worker_bytes,
+            is_wide,
+            triangles: None,
+        })
     }
 
+    /// The least memory for so many workers.
     pub(crate) fn bytes(&self, workers: usize) -> u64 {
         self.shared_bytes + workers as u64 * self.worker_bytes
     }
 
     /// The threads that the budget has room for; or one, which may not fit.
-    pub(crate) fn fitting_workers(&self, context: &Context) -> usize {
+    fn fitting_workers(&self, context: &Context) -> usize {
         let room = context.memory().saturating_sub(self.shared_bytes) / self.worker_bytes.max(1);
         room.clamp(1, context.threads() as u64) as usize
     }
 
-    /// The same, or a refusal. A long job is announced.
+    /// The memory for the lists that a walk through the triangles copies, if that is the job.
+    pub(super) fn triangle_room(&self, context: &Context) -> Option<u64> {
+        let cost = self.triangles.as_ref()?;
+        let spare = context.memory().saturating_sub(self.bytes(self.fitting_workers(context)));
+        // Buffers are rounded up to whole pages.
+        Some((cost.least_bytes + (spare - spare / 16)).min(cost.most_bytes))
+    }
+
+    /// The memory that the job takes of this budget, or the least if that is more.
+    pub(crate) fn planned_bytes(&self, context: &Context) -> u64 {
+        let walk = self.triangles.as_ref().zip(self.triangle_room(context));
+        let more = walk.map_or(0, |(cost, room)| room - cost.least_bytes);
+        self.bytes(self.fitting_workers(context)) + more
+    }
+
+    /// The wall time with these threads and this budget.
+    pub(crate) fn planned_seconds(&self, context: &Context) -> f64 {
+        let walk = self.triangles.as_ref().zip(self.triangle_room(context));
+        let more = walk.map_or(0.0, |(cost, room)| {
+            (cost.most_bytes.div_ceil(room) - 1) as f64 * cost.range_seconds
+        });
+        (self.seconds + more) / self.fitting_workers(context) as f64
+    }
+
+    /// The workers, or a refusal. A long job is announced.
     pub(super) fn workers(&self, context: &Context) -> Result<usize> {
         const LONG_SECONDS: f64 = 60.0;
         let (workers, k) = (self.fitting_workers(context), self.request.k);
@@ -122,7 +174,7 @@ impl Forecast {
                  give `memory={needed}`, or {other_way}"
             )));
         }
-        let (seconds, memory) = (self.seconds / workers as f64, Bytes(self.bytes(workers)));
+        let (seconds, memory) = (self.planned_seconds(context), Bytes(self.planned_bytes(context)));
         let plan = format!(
             "plan: exact counts in {memory} of memory; predicted time: {}",
             duration(seconds)

@@ -8,6 +8,7 @@
 //!
 //! | files | job |
 //! |---|---|
+//! | `triangles` | the totals on three vertices, on a graph of any size |
 //! | `oriented`, `gather`, `word` | the graph with numbered edges, passes over it, and wide numbers |
 //! | `four` | triangles and the three cores on four vertices, for each edge |
 //! | `matrix` | the same for a small dense neighborhood |
@@ -31,6 +32,7 @@ mod table;
 mod terms;
 #[cfg(test)]
 pub(crate) mod tests;
+mod triangles;
 mod word;
 
 use rayon::prelude::*;
@@ -41,6 +43,7 @@ pub(crate) use self::degeneracy::degeneracy;
 pub(crate) use self::forecast::Forecast;
 use self::oriented::Oriented;
 use self::table::Table;
+pub(crate) use self::triangles::EDGE_SECONDS;
 pub(crate) use self::word::{Capped, Narrow, Wide, Word};
 use crate::context::Context;
 use crate::error::Result;
@@ -140,6 +143,9 @@ pub(crate) fn totals(
     if request.k > KERNEL_ORDER {
         let induced = enumeration::count(graph, forecast, workers, context)?;
         return Ok(if request.induced { induced } else { non_induced(request.k, &induced) });
+    }
+    if let Some(room) = forecast.triangle_room(context) {
+        return triangles::totals(graph, request.induced, room, workers, context);
     }
     let totals = match forecast.is_wide {
         false => Counted::<Narrow>::new(graph, request, workers, context)?.totals(),

@@ -16,6 +16,9 @@ pub(crate) struct Csr<'a> {
 }
 
 impl<'a> Csr<'a> {
+    /// The arcs after which a task takes no further vertex.
+    pub(crate) const TASK_ARCS: u64 = 1 << 15;
+
     #[inline]
     pub(crate) fn vertices(&self) -> usize {
         self.offsets.len() - 1
@@ -28,12 +31,10 @@ impl<'a> Csr<'a> {
 
     /// Ranges of at most `most` vertices, and of about as many arcs each.
     pub(crate) fn tasks(self, most: usize) -> impl Iterator<Item = Range<usize>> + Send {
-        /// The arcs after which a task takes no further vertex.
-        const TASK_ARCS: u64 = 1 << 15;
         let mut start = 0;
         (0..self.vertices()).map_while(move |_| {
             let offsets = &self.offsets[start..self.vertices().min(start + most.max(1))];
-            let enough = offsets.first()? + TASK_ARCS;
+            let enough = offsets.first()? + Csr::TASK_ARCS;
             let task = start..start + offsets.partition_point(|&offset| offset < enough);
             start = task.end;
             Some(task)

@@ -69,6 +69,15 @@ pub(crate) trait Simd: Copy {
         counts.iter().rev().fold(0, |bits, &count| bits << 1 | u64::from(count != 0))
     }
 
+    /// Bit `j` tells whether `items[j]` is in the set `bits`, which has room for `end` and holds
+    /// only less. Whatever follows an item of `end` or more may be missed.
+    #[inline(always)]
+    fn marked(self, bits: &[u32], items: &[u32; 16], end: u32) -> u16 {
+        let before = items.iter().take_while(|&&item| item < end).enumerate();
+        let bit = |item: u32| bits[item as usize / 32] >> (item % 32) & 1;
+        before.fold(0, |found, (j, &item)| found | bit(item) << j) as u16
+    }
+
     /// Bit `j` tells whether `wanted[j]` is in the rising `list`. Values from `end` on may be
     /// missed. There are at most 16 wanted values, and equal ones are not in the list.
     #[inline(always)]

@@ -35,6 +35,26 @@ impl Avx512 {
 
 impl Simd for Avx2 {
     #[inline(always)]
+    fn marked(self, bits: &[u32], items: &[u32; 16], end: u32) -> u16 {
+        assert!(end as usize / 32 < bits.len());
+        let mut found = 0;
+        for (at, eight) in cast::<_, [__m256i; 2]>(*items).into_iter().enumerate() {
+            // SAFETY: `self` proves AVX2. No item is left above `end`, whose word is in `bits`.
+            let signs = unsafe {
+                let eight = _mm256_min_epu32(eight, _mm256_set1_epi32(end as i32));
+                let words = _mm256_i32gather_epi32::<4>(
+                    bits.as_ptr().cast(),
+                    _mm256_srli_epi32::<5>(eight),
+                );
+                let to_sign = _mm256_andnot_si256(eight, _mm256_set1_epi32(31));
+                _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_sllv_epi32(words, to_sign)))
+            };
+            found |= (signs as u16) << (8 * at);
+        }
+        found
+    }
+
+    #[inline(always)]
     fn nonzero(self, counts: &[u32; 64]) -> u64 {
         let mut zeros = 0;
         for (at, eight) in cast::<_, [__m256i; 8]>(*counts).into_iter().enumerate() {
@@ -110,6 +130,11 @@ impl Simd for Avx2 {
 }
 
 impl Simd for Avx512 {
+    #[inline(always)]
+    fn marked(self, bits: &[u32], items: &[u32; 16], end: u32) -> u16 {
+        self.0.marked(bits, items, end)
+    }
+
     #[inline(always)]
     fn nonzero(self, counts: &[u32; 64]) -> u64 {
         self.0.nonzero(counts)

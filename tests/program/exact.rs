@@ -193,6 +193,25 @@ fn a_large_star_keeps_every_digit() {
 }
 
 #[test]
+fn three_vertices_are_counted_in_a_budget_below_the_graph() {
+    let folder = Folder::new();
+    folder.write_edges("graph.txt", skewed_edges(30_000, 200_000));
+    folder.run("convert graph.txt -o graph.tlg").succeeded();
+    let call = "graph.tlg -k 3 --method exact --format json";
+    let planned = |budget: &str| {
+        folder.run(&format!("info {call} --memory {budget}")).json()["plan"]["memory_bytes"]
+            .as_u64()
+    };
+    assert!(planned("1M").unwrap() <= 1 << 20 && planned("1G").unwrap() > 2 << 20);
+    let tight = folder.run(&format!("count {call} --memory 1M")).json();
+    assert_eq!(tight, folder.run(&format!("count {call}")).json());
+    let orbits = folder.run("orbits graph.tlg -k 3").text();
+    let at_vertex = |line: &str| line.rsplit('\t').next().unwrap().parse::<u64>().unwrap();
+    let corners: u64 = orbits.lines().skip(1).map(at_vertex).sum();
+    assert_eq!(tight["graphlets"][1]["count"], corners / 3);
+}
+
+#[test]
 fn a_budget_that_is_too_small_is_refused_with_one_that_works() {
     let folder = Folder::new();
     folder.write_edges("graph.txt", skewed_edges(3000, 30_000));
