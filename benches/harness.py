@@ -20,6 +20,9 @@ ROOT = Path(__file__).resolve().parent.parent
 
 Command = Sequence[str | int | Path]
 
+PREBUILT: dict[str, Path] = {}
+"""By name, the programs to take as they are."""
+
 
 class BenchError(Exception):
     """A step failed; the message says which and why."""
@@ -67,18 +70,22 @@ def run(
     env: Mapping[str, str] | None = None,
     to: Path | None = None,
     stdin: int | None = None,
+    stderr: int | None = None,
+    statuses: Sequence[int] = (0,),
     started: Callable[[int], None] = lambda _: None,
 ) -> Run:
     """Measures a command. Its output is returned, or else written to the file `to`.
 
-    `started` is told its process id.
+    `started` is told its process id. It must end with one of `statuses`.
     """
     words = [str(word) for word in command]
     log(f"$ {shlex.join(words)}")
     with to.open("wb") if to else tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         whole_env = {**os.environ, **(env or {})}
-        with subprocess.Popen(words, stdin=stdin, stdout=output, env=whole_env) as child:
+        with subprocess.Popen(
+            words, stdin=stdin, stdout=output, stderr=stderr, env=whole_env
+        ) as child:
             started(child.pid)
             try:
                 _, status, usage = os.wait4(child.pid, 0)
@@ -88,7 +95,7 @@ def run(
                 raise
             seconds = time.perf_counter() - start
             child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode != 0:
+        if child.returncode not in statuses:
             raise BenchError(f"`{shlex.join(words)}` ended with status {child.returncode}")
         output.seek(0)
         return Run(
@@ -113,6 +120,8 @@ def median(runs: Iterable[Run]) -> Run:
 @functools.cache
 def program(name: str, package: str, *, native: bool = False) -> Path:
     """Builds a program in release mode: as it ships, or else fully optimized for this CPU."""
+    if name in PREBUILT:
+        return PREBUILT[name]
     command: list[str | Path] = ["cargo", "build", "--release", "--locked", "--quiet"]
     command += ["--manifest-path", ROOT / "Cargo.toml", "--package", package, "--bin", name]
     command += ["--message-format", "json-render-diagnostics"]
@@ -153,12 +162,14 @@ def peer_python() -> Path:
 
 @dataclass(frozen=True)
 class Bench:
-    """One suite's settings. The folder `work` is deleted when the suite ends."""
+    """One suite's settings. The folder `work` is deleted when the suite ends, unless kept."""
 
     work: Path
     graphs: Path
     runs: int
     baseline_samples: int
+    jobs: Sequence[str] = ()
+    shrink: int = 1
 
     def repeat(self, *commands: Command) -> list[list[Run]]:
         """Each command's runs. They take turns, so that a slow spell falls on all alike.

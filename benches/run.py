@@ -4,13 +4,15 @@ Example: python3 benches/run.py count
 """
 
 import argparse
+import contextlib
 import signal
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from harness import ROOT, Bench, BenchError, Theft, hardware
-from suites import SUITES
+from harness import PREBUILT, ROOT, Bench, BenchError, Theft, hardware
+from suites import SUITES, large
 
 
 def positive(text: str) -> int:
@@ -55,6 +57,28 @@ def parse_arguments() -> argparse.Namespace:
         metavar="N",
         help="the samples on which the baseline is timed (default: %(default)s)",
     )
+    parser.add_argument(
+        "--keep", action="store_true", help="work in DIR/SUITE, and leave the files there"
+    )
+    for name in ("treelet", "powerlaw"):
+        parser.add_argument(
+            f"--{name}", type=Path, metavar="PATH", help=f"use this {name}, and build none"
+        )
+    parser.add_argument(
+        "--jobs",
+        nargs="+",
+        choices=large.JOBS,
+        default=[],
+        metavar="JOB",
+        help=f"the parts of `large` to run: {', '.join(large.JOBS)} (default: all)",
+    )
+    parser.add_argument(
+        "--shrink",
+        type=positive,
+        default=1,
+        metavar="N",
+        help="divide the graph and the budget of `large` by this (default: %(default)s)",
+    )
     arguments = parser.parse_args()
     for name in arguments.suites:
         if name not in SUITES:
@@ -62,21 +86,36 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+@contextlib.contextmanager
+def work_folder(parent: Path, suite: str, *, keep: bool) -> Iterator[Path]:
+    """A suite's folder."""
+    if keep:
+        (parent / suite).mkdir(exist_ok=True)
+        yield parent / suite
+    else:
+        with tempfile.TemporaryDirectory(prefix=f"{suite}-", dir=parent) as work:
+            yield Path(work)
+
+
 def main() -> int:
     """Returns the exit status."""
     arguments = parse_arguments()
+    given = {"treelet": arguments.treelet, "powerlaw": arguments.powerlaw}
+    PREBUILT.update({name: path.resolve() for name, path in given.items() if path})
     # Unwind on termination as on Ctrl-C, so that the large files go.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments.work.mkdir(parents=True, exist_ok=True)
         print(f"## Hardware\n\n{hardware()}", flush=True)
         for name in arguments.suites or SUITES:
-            with tempfile.TemporaryDirectory(prefix=f"{name}-", dir=arguments.work) as work:
+            with work_folder(arguments.work, name, keep=arguments.keep) as work:
                 bench = Bench(
-                    work=Path(work),
+                    work=work,
                     graphs=arguments.graphs,
                     runs=arguments.runs,
                     baseline_samples=arguments.baseline_samples,
+                    jobs=arguments.jobs,
+                    shrink=arguments.shrink,
                 )
                 theft = Theft()
                 for block in SUITES[name](bench):

@@ -1,29 +1,31 @@
-"""Out of core, up to a billion edges: the tables of docs/large-graphs.md.
+"""A graph of Friendster's size within 4G: the tables of docs/large-graphs.md.
 
-It takes about half an hour and 55 GB of disk, and needs Linux with `prlimit`.
+It needs Linux with `prlimit`, and 70 GB of disk. `--jobs` picks some of JOBS, and `--shrink`
+divides the graphs and the budgets. With `--keep`, later calls reuse the converted graph, and each
+command's output and messages stay beside it.
 """
 
+import contextlib
 import json
 import math
 import mmap
 import shutil
+import statistics
 import subprocess
-import threading
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from capped import MIB, Capped, capped
 from harness import (
-    ACCURACY,
     Bench,
     BenchError,
     Command,
-    Run,
-    accuracy,
     duration,
+    figure,
     powerlaw,
     ratio,
     run,
@@ -32,153 +34,262 @@ from harness import (
     treelet,
 )
 
-MIB = 1 << 20
-DISK_NEEDED = 55e9
-ONE = "--method adaptive --colorings 1 --samples 1M"
+DISK_NEEDED = 70e9
+LEAST_BUDGET = 64 * MIB
+
+Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Capped:
-    """A run under a cap on its heap, with the most anonymous memory and disk that it had."""
+class Case:
+    """A generated graph, and the budget for it."""
 
-    run: Run
-    memory: int
-    disk: int
+    vertices: int
+    edges: int
+    seed: int
+    budget: int
 
+    def shrunk(self, bench: Bench) -> "Case":
+        """At the size that was asked for."""
+        by = bench.shrink
+        budget = max(self.budget // by, LEAST_BUDGET)
+        return Case(self.vertices // by, self.edges // by, self.seed, budget)
 
-def capped(bench: Bench, words: Command, budget: int, *, stdin: int | None = None) -> Capped:
-    """Runs treelet with `--memory budget`, and with 1.25 times that plus 64 MiB as a hard limit."""
-    free, peaks, done = shutil.disk_usage(bench.work).free, [0, 0], threading.Event()
+    def path(self, bench: Bench) -> Path:
+        """Where its graph file is kept."""
+        return bench.work / f"powerlaw-{self.vertices}-{self.edges}-{self.seed}.tlg"
 
-    def watch(pid: int) -> None:
-        while not done.wait(0.02):
-            try:
-                status = Path(f"/proc/{pid}/status").read_text()
-                peaks[0] = max(peaks[0], 1024 * int(status.split("RssAnon:")[1].split()[0]))
-            except (OSError, IndexError):
-                return
-            peaks[1] = max(peaks[1], free - shutil.disk_usage(bench.work).free)
+    def convert(self, bench: Bench, name: str, path: Path, *more: str) -> Capped:
+        """Pipes the generator, with `more` arguments, into `convert`."""
+        path.unlink(missing_ok=True)
+        words = [str(word) for word in (powerlaw(), self.vertices, self.edges, self.seed, *more)]
+        with subprocess.Popen(words, stdout=subprocess.PIPE) as generator:
+            pipe = generator.stdout.fileno() if generator.stdout else None
+            used = capped(bench, name, ["convert", "-", "-o", path], self.budget, stdin=pipe)
+        if generator.returncode != 0:
+            path.unlink()
+            raise BenchError(f"the generator ended with status {generator.returncode}")
+        return used
 
-    command: Command = ["prlimit", f"--data={budget * 5 // 4 + 64 * MIB}", treelet(), *words]
-    flags: Command = ["--memory", budget, "--temp-dir", bench.work, "-v"]
-    try:
-        result = run(
-            [*command, *flags],
-            stdin=stdin,
-            started=lambda pid: threading.Thread(target=watch, args=[pid]).start(),
-        )
-    finally:
-        done.set()
-    return Capped(result, *peaks)
-
-
-def generate(bench: Bench, vertices: int, edges: int, budget: int) -> tuple[Path, Capped]:
-    """Pipes the generator into `convert`."""
-    path = bench.work / f"{edges}.tlg"
-    words = [str(word) for word in (powerlaw(), vertices, edges, 1)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE) as generator:
-        pipe = generator.stdout.fileno() if generator.stdout else None
-        return path, capped(bench, ["convert", "-", "-o", path], budget, stdin=pipe)
+    def graph(self, bench: Bench) -> Path:
+        """Its graph file, which is made unless it is there."""
+        path = self.path(bench)
+        if not path.exists():
+            self.convert(bench, path.stem, path)
+        return path
 
 
-@dataclass(frozen=True)
-class Count:
-    """A count beside its plan."""
-
-    name: str
-    used: Capped
-    plan: dict[str, Any]
-    census: dict[str, Any]
-
-    def row(self) -> list[str]:
-        """Each measure, then its prediction."""
-        used, plan = self.used, self.plan
-        return [
-            self.name,
-            *map(duration, (used.run.seconds, plan["seconds"])),
-            *map(size, (used.memory, plan["memory_bytes"], used.disk, plan["disk_bytes"])),
-            *accuracy(used.run.output),
-        ]
-
-    def cpu_per_edge(self) -> float:
-        """In nanoseconds."""
-        return 1e9 * self.used.run.cpu_seconds / int(self.census["graph"]["edges"])
-
-
-def count(bench: Bench, name: str, graph: Path, flags: str, budget: int, more: str = "") -> Count:
-    """Plans and counts. `more` are flags that the plan does not take."""
-    words: Command = [graph, *f"{flags} {ONE} --format json".split()]
-    plan = json.loads(run([treelet(), "info", *words, "--memory", budget, "-q"]).output)["plan"]
-    used = capped(bench, ["count", *words, *more.split()], budget)
-    return Count(name, used, plan, json.loads(used.run.output))
+FRIENDSTER = Case(65_600_000, 1_806_000_000, 5, 4096 * MIB)
 
 
 def degrees(graph: Path) -> Counter[int]:
-    """How many vertices have each degree, read as docs/formats.md says."""
+    """How many vertices have each degree, read as docs/formats.md says. The degrees fall."""
+    found: Counter[int] = Counter()
     with graph.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
         vertices = int.from_bytes(data[16:20], "little")
-        offsets = memoryview(data[128 : 128 + 8 * (vertices + 1)]).cast("Q")
-    return Counter(end - start for start, end in pairwise(offsets))
+        with memoryview(data)[128 : 128 + 8 * (vertices + 1)].cast("Q") as offsets:
+            first = 0
+            while first < vertices:
+                degree = offsets[first + 1] - offsets[first]
+                end = bisect_left(
+                    range(vertices), 1 - degree, key=lambda v: offsets[v] - offsets[v + 1]
+                )
+                found[degree], first = end - first, end
+    return found
 
 
-def star_check(counted: Count, name: str, known: Counter[int]) -> list[str]:
-    """A non-induced count of stars beside the degrees' binomials."""
-    k = counted.census["k"]
-    exact = sum(vertices * math.comb(degree, k - 1) for degree, vertices in known.items())
-    row = next(row for row in counted.census["graphlets"] if row["name"] == name)
-    numbers = [f"{number:.5e}" for number in (exact, row["count"], row["low"], row["high"])]
-    return [f"stars on {k} vertices", *numbers]
+def centers(graph6: str) -> int:
+    """The vertices of a graphlet that are joined to all others: its spanning stars."""
+    order = ord(graph6[0]) - 63
+    bits = "".join(f"{ord(letter) - 63:06b}" for letter in graph6[1:])
+    pairs = [(a, b) for b in range(order) for a in range(b)]
+    ends = Counter(v for at, pair in enumerate(pairs) if bits[at] == "1" for v in pair)
+    return sum(degree == order - 1 for degree in ends.values())
+
+
+def stars(census: Json, graph: Path) -> str:
+    """The stars inside all graphlets that were counted, beside the degrees' binomials."""
+    k = census["k"]
+    exact = sum(vertices * math.comb(degree, k - 1) for degree, vertices in degrees(graph).items())
+    count, low, high = (
+        sum(centers(row["graph6"]) * row[key] for row in census["graphlets"])
+        for key in ("count", "low", "high")
+    )
+    return (
+        f"The degrees give {exact:.5e} stars on {k} vertices, induced or not. The graphlets hold "
+        f"{count / exact:.5f} times that, and the ends of their intervals {low / exact:.5f} and "
+        f"{high / exact:.5f} times."
+    )
+
+
+def plan(bench: Bench, name: str, words: Command, budget: int) -> Json:
+    """What `info` predicts for a count."""
+    path = bench.work / f"{name}.plan.json"
+    run([treelet(), "info", *words, "--memory", budget, "--temp-dir", bench.work, "-q"], to=path)
+    planned: Json = json.loads(path.read_text())["plan"]
+    return planned
+
+
+COUNT = ["count", "time", "planned", "build-up", "memory", "planned", "disk", "planned"]
+COUNT += ["graphlets", "within ±10%", "median"]
+
+
+def count_row(label: str, used: Capped, planned: Json) -> list[str]:
+    """Each measure and its prediction, and then how sharp the result is."""
+    rows = json.loads(used.output)["graphlets"]
+    # As in the program's table, an error is the distance to the farther end of the interval.
+    errors = [max(r["high"] - r["count"], r["count"] - r["low"]) / r["count"] for r in rows]
+    build_up = used.phase_seconds("building")
+    return [
+        label,
+        *map(duration, (used.seconds, planned["seconds"])),
+        duration(build_up) if build_up else "none",
+        *map(size, (used.memory, planned["memory_bytes"], used.disk, planned["disk_bytes"])),
+        f"{len(rows):,}",
+        f"{sum(error <= 0.1 for error in errors):,}",
+        f"±{figure(100 * statistics.median(errors))}%",
+    ]
+
+
+def count(bench: Bench, name: str, case: Case, flags: str) -> tuple[Capped, Json]:
+    """A count and its plan."""
+    words: Command = [case.graph(bench), *flags.split(), "--format", "json"]
+    planned = plan(bench, name, words, case.budget)
+    return capped(bench, name, ["count", *words], case.budget), planned
+
+
+def conversion(label: str, used: Capped, path: Path) -> str:
+    """A table of one row. The time includes waiting for the generator, and the CPU time not."""
+    times = map(duration, (used.seconds, used.cpu_seconds))
+    sizes = map(size, (used.memory, used.disk, path.stat().st_size))
+    header = ["convert", "time", "CPU time", "memory", "disk", "file"]
+    return table(header, [[label, *times, *sizes]])
+
+
+def convert(bench: Bench, case: Case) -> Iterator[str]:
+    """Converting from a pipe."""
+    path = case.path(bench)
+    yield conversion("dense ids", case.convert(bench, "convert", path), path)
+
+
+def spread(bench: Bench, case: Case) -> Iterator[str]:
+    """Converting with the ids spread over twice the range."""
+    path = bench.work / "spread.tlg"
+    try:
+        used = case.convert(bench, "spread", path, "2")
+        yield conversion("ids over twice the range", used, path)
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def three(bench: Bench, case: Case) -> Iterator[str]:
+    """Exact counts on three vertices."""
+    used, planned = count(bench, "k3", case, "-k 3 --method exact")
+    yield table(COUNT, [count_row("k = 3, exact", used, planned)])
+    counts = (f"{row['count']:,} of {row['name']}" for row in json.loads(used.output)["graphlets"])
+    yield f"There are {' and '.join(counts)}."
+
+
+def seven(bench: Bench, case: Case) -> Iterator[str]:
+    """Counting at k = 7 with the defaults."""
+    used, planned = count(bench, "k7", case, "-k 7")
+    yield table(COUNT, [count_row("k = 7", used, planned)])
+    yield stars(json.loads(used.output), case.graph(bench))
+
+
+def folder_bytes(folder: Path) -> int:
+    """The disk that the files in a folder take, while they come and go."""
+    total = 0
+    for path in folder.glob("*"):
+        with contextlib.suppress(FileNotFoundError):
+            total += 512 * path.stat().st_blocks
+    return total
+
+
+def eight(bench: Bench, case: Case) -> Iterator[str]:
+    """Counting at k = 8 in a session, which is killed once it holds half of its tables."""
+    session = bench.work / "k8.session"
+    shutil.rmtree(session, ignore_errors=True)
+    words: Command = [case.graph(bench), "-k", 8, "--format", "json"]
+    planned = plan(bench, "k8", words, case.budget)
+    half = (planned["disk_bytes"] or planned["table_bytes"]) / 2
+    first = capped(
+        bench,
+        "k8-killed",
+        ["count", *words, "--session", session],
+        case.budget,
+        kill_when=lambda: folder_bytes(session) > half,
+    )
+    if first.output:
+        raise BenchError(f"the run ended before {session} held {size(half)}, and was not killed")
+    kept = folder_bytes(session)
+    yield f"At k = 8, the run was killed after {duration(first.seconds)}, with {size(kept)} kept."
+    second = capped(bench, "k8", ["resume", session, "--format", "json"], case.budget)
+    shutil.rmtree(session)
+    both = Capped(
+        seconds=first.seconds + second.seconds,
+        cpu_seconds=first.cpu_seconds + second.cpu_seconds,
+        memory=max(first.memory, second.memory),
+        disk=max(first.disk, kept + second.disk),
+        output=second.output,
+        messages=second.messages,
+    )
+    label = "k = 8, both runs (build-up: the second)"
+    yield table(COUNT, [count_row(label, both, planned)])
+    yield stars(json.loads(second.output), case.graph(bench))
+
+
+def samplers(bench: Bench, case: Case) -> Iterator[str]:
+    """Each sampler alone at k = 7, and how often their intervals overlap."""
+    found = []
+    for method in ("lifting", "adaptive"):
+        used, planned = count(bench, f"k7-{method}", case, f"-k 7 --method {method} --samples 1M")
+        yield table(COUNT, [count_row(f"k = 7, {method}, 1M samples", used, planned)])
+        found.append({row["graph6"]: row for row in json.loads(used.output)["graphlets"]})
+    pairs = [(row, found[1][graph6]) for graph6, row in found[0].items() if graph6 in found[1]]
+    rows = []
+    for hits in (1, 10, 100):
+        seen = [(a, b) for a, b in pairs if min(a["hits"], b["hits"]) >= hits]
+        overlap = sum(a["low"] <= b["high"] and b["low"] <= a["high"] for a, b in seen)
+        rows.append([f"{hits} or more", f"{len(seen):,}", f"{overlap:,}"])
+    yield table(["hits by each sampler", "graphlets", "intervals overlap"], rows)
+
+
+def budgets(bench: Bench, _: Case) -> Iterator[str]:
+    """What a tight budget costs on 10⁷ edges. This one is never shrunk."""
+    runs, rows = [], []
+    for megabytes in (8192, 256):
+        case = Case(10**6, 10**7, 1, megabytes * MIB)
+        flags = "-k 8 --method adaptive --colorings 1 --samples 1M"
+        tries = [count(bench, f"budget-{megabytes}M", case, flags) for _ in range(3)]
+        used, planned = min(tries, key=lambda one: one[0].seconds)
+        runs.append(used)
+        rows.append(count_row(f"10⁷ edges, k = 8, {megabytes}M", used, planned))
+    yield table(COUNT, rows)
+    roomy, tight = runs
+    yield (
+        f"The tight budget takes {ratio(tight.seconds / roomy.seconds)} the time (the best of "
+        f"three each), and the output is {'the same' if roomy.output == tight.output else 'OTHER'}."
+    )
+
+
+JOBS: dict[str, Callable[[Bench, Case], Iterator[str]]] = {
+    "spread": spread,
+    "convert": convert,
+    "k3": three,
+    "k7": seven,
+    "k8": eight,
+    "samplers": samplers,
+    "budgets": budgets,
+}
 
 
 def report(bench: Bench) -> Iterator[str]:
-    """Measures, and yields the sections."""
-    if shutil.disk_usage(bench.work).free < DISK_NEEDED:
-        raise BenchError(f"{bench.work} needs {size(DISK_NEEDED)} free; see --work")
-    graph, _ = generate(bench, 10**6, 10**7, 256 * MIB)
-    roomy, tight = (
-        min(
-            (count(bench, f"10⁷ edges, k = 8, {name}", graph, "-k 8", budget) for _ in range(3)),
-            key=lambda counted: counted.used.run.seconds,
-        )
-        for name, budget in [("8G", 8192 * MIB), ("256M", 256 * MIB)]
-    )
-    graph, _ = generate(bench, 2 * 10**6, 10**8, 4096 * MIB)
-    resident = [
-        count(bench, f"10⁸ edges, k = {k}, 8G", graph, f"-k {k}", 8192 * MIB) for k in (7, 8)
-    ]
-    graph.unlink()
-    graph, converted = generate(bench, 2 * 10**7, 10**9, 4096 * MIB)
-    wedges, biased, seven, eight = (
-        count(bench, f"10⁹ edges, {name}, 4G", graph, flags, 4096 * MIB, more)
-        for name, flags, more in [
-            ("k = 3", "-k 3", "--non-induced"),
-            ("k = 7, bias 0.001", "-k 7 --bias 0.001", "--non-induced"),
-            ("k = 7", "-k 7", "--non-induced"),
-            ("k = 8", "-k 8", ""),
-        ]
-    )
-    yield "### Time, memory, disk and accuracy"
-    yield (
-        f"Converting 10⁹ edges with 4G took {duration(converted.run.seconds)} with the generator "
-        f"running beside it, and {duration(converted.run.cpu_seconds)} of CPU time of its own. It "
-        f"used {size(converted.memory)} of memory and {size(converted.disk)} of disk, for a file "
-        f"of {size(graph.stat().st_size)}."
-    )
-    counts = [roomy, tight, *resident, wedges, seven, biased, eight]
-    header = ["count", "time", "planned", "memory", "planned", "disk", "planned", *ACCURACY]
-    yield table(header, [counted.row() for counted in counts])
-    same = "the same" if roomy.census == tight.census else "DIFFERENT"
-    dearer = [
-        ratio(big.cpu_per_edge() / small.cpu_per_edge())
-        for big, small in zip((seven, eight), resident, strict=True)
-    ]
-    yield (
-        f"With 256M, 10⁷ edges take {ratio(tight.used.run.seconds / roomy.used.run.seconds)} the "
-        "time with 8G (the best of three each), and the output is "
-        f"{same}. An edge of the 10⁹ takes {dearer[0]} the CPU time of an edge of the 10⁸ at k = "
-        f"7, and {dearer[1]} at k = 8."
-    )
-    yield "### Checks against the degrees"
-    known = degrees(graph)
-    checks = [star_check(wedges, "G1", known), star_check(seven, "star", known)]
-    yield table(["10⁹ edges, non-induced", "exact", "estimate", "low", "high"], checks)
+    """Measures, and yields each result as soon as it is known."""
+    needed = DISK_NEEDED / bench.shrink
+    if not bench.jobs and shutil.disk_usage(bench.work).free + folder_bytes(bench.work) < needed:
+        raise BenchError(f"{bench.work} needs {size(needed)} free; see --work")
+    case = FRIENDSTER.shrunk(bench)
+    yield f"### `powerlaw {case.vertices} {case.edges} {case.seed}` in {case.budget // MIB}M"
+    for name in bench.jobs or JOBS:
+        yield from JOBS[name](bench, case)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from capped import MIB
 from harness import (
     ACCURACY,
     ROOT,
@@ -21,7 +22,7 @@ from harness import (
     table,
     treelet,
 )
-from suites.large import MIB, generate
+from suites.large import Case
 
 PHASE = re.compile(r"(?m)^ *([\d.]+) s +([a-z ]*[a-z])")
 ORDERS = (5, 7, 8, 10)
@@ -92,7 +93,7 @@ def growth(bench: Bench) -> Iterator[str]:
 
 def floor(bench: Bench) -> Iterator[str]:
     """The build-up beside its bare reads."""
-    graph, rows = generate(bench, 2 * 10**6, 10**8, 8192 * MIB)[0], []
+    graph, rows = Case(2 * 10**6, 10**8, 1, 8192 * MIB).graph(bench), []
     for k, widths in ROW_BYTES.items():
         own = phases(replace(bench, runs=3), graph, k)
         reads = run([program("floor", "treelet-tools"), graph, *widths]).output.split()

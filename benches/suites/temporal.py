@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from capped import MIB, capped
 from harness import (
     Bench,
     BenchError,
@@ -18,7 +19,6 @@ from harness import (
     table,
     treelet,
 )
-from suites.large import MIB, capped
 from suites.orbits import plain
 
 WINDOW = 86_400
@@ -67,10 +67,9 @@ def report(bench: Bench) -> Iterator[str]:
     row += [duration(long.seconds), ratio(long.seconds / short.seconds)]
     header = ["window of a day", "Raphtory", "speed-up", "of 1,000 days", "ratio"]
     yield table(header, [row], labels=0)
-    many = capped(
-        bench, ["temporal", events(bench, graph, 200_000_000), "--window", WINDOW], 2048 * MIB
-    )
+    words: Command = ["temporal", events(bench, graph, 200_000_000), "--window", WINDOW]
+    many = capped(bench, "temporal", [*words, "--format", "json"], 2048 * MIB)
     yield (
-        f"2·10⁸ such events take {duration(many.run.seconds)} with `--memory 2G`, in "
+        f"2·10⁸ such events take {duration(many.seconds)} with `--memory 2G`, in "
         f"{size(many.memory)} of memory and {size(many.disk)} of disk."
     )
