@@ -42,11 +42,39 @@ pub(crate) fn sort<'a, T: Copy + Send + Sync>(
     Ok((from, to))
 }
 
+/// Shows `visit` each item with its digit. Some digits are worked out before any is used, since a
+/// processor may hold back every read until it knows where the writes before it go.
+#[inline(always)]
+fn with_digits<T>(items: &[T], digit: impl Fn(&T) -> usize, mut visit: impl FnMut(&T, usize)) {
+    let (groups, rest) = items.as_chunks::<8>();
+    for group in groups {
+        let digits: [usize; 8] = std::array::from_fn(|at| digit(&group[at]));
+        group.iter().zip(digits).for_each(|(item, digit)| visit(item, digit));
+    }
+    rest.iter().for_each(|item| visit(item, digit(item)));
+}
+
 #[inline(always)]
 fn count<T>(items: &[T], digit: impl Fn(&T) -> usize) -> [u32; DIGITS] {
     let mut counts = [0; DIGITS];
-    items.iter().for_each(|item| counts[digit(item)] += 1);
+    with_digits(items, digit, |_, digit| counts[digit] += 1);
     counts
+}
+
+/// Puts the `value` of each item at the `next` place of its digit.
+#[inline(always)]
+pub(crate) fn scatter<T, U>(
+    from: &[T],
+    next: &mut [u32],
+    to: &mut [U],
+    digit: impl Fn(&T) -> usize,
+    value: impl Fn(&T) -> U,
+) {
+    with_digits(from, digit, |item, digit| {
+        let (place, value) = (next[digit], value(item));
+        next[digit] = place + 1;
+        to[place as usize] = value;
+    });
 }
 
 /// One pass on one thread, where an index is cheaper than a slice for each digit.
@@ -54,11 +82,7 @@ fn count<T>(items: &[T], digit: impl Fn(&T) -> usize) -> [u32; DIGITS] {
 fn deal<T: Copy>(from: &[T], to: &mut [T], digits: usize, digit: impl Fn(&T) -> usize) {
     let mut next = count(from, &digit);
     next[..digits].iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-    for item in from {
-        let place = &mut next[digit(item)];
-        to[*place as usize] = *item;
-        *place += 1;
-    }
+    scatter(from, &mut next, to, digit, |&item| item);
 }
 
 /// One pass, with a task for each `part` items.

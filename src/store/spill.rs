@@ -192,26 +192,32 @@ impl<'a, T: Pod> Buckets<'a, T> {
 }
 
 /// One thread's way to put single records into [`Buckets`]. Call [`Dealer::finish`] at the end.
-pub(crate) struct Dealer<T>(Vec<Vec<T>>);
+pub(crate) struct Dealer<T> {
+    runs: Vec<T>,
+    /// How much of each bucket's run is filled. These are small, to stay in the nearest cache.
+    lengths: Vec<u8>,
+}
 
 impl<T: Pod> Dealer<T> {
     pub(crate) fn new(buckets: &Buckets<T>) -> Self {
-        Dealer(vec![Vec::new(); buckets.count()])
+        let count = buckets.count();
+        Dealer { runs: vec![T::zeroed(); count * RUN], lengths: vec![0; count] }
     }
 
     #[inline]
     pub(crate) fn deal(&mut self, buckets: &Buckets<T>, bucket: usize, record: T) -> Result<()> {
-        let run = &mut self.0[bucket];
-        run.push(record);
-        if run.len() == RUN {
-            buckets.append(bucket, run)?;
-            run.clear();
+        let length = usize::from(self.lengths[bucket]);
+        self.runs[bucket * RUN + length] = record;
+        self.lengths[bucket] = ((length + 1) % RUN) as u8;
+        if length + 1 == RUN {
+            buckets.append(bucket, &self.runs[bucket * RUN..][..RUN])?;
         }
         Ok(())
     }
 
     pub(crate) fn finish(self, buckets: &Buckets<T>) -> Result<()> {
-        self.0.iter().enumerate().try_for_each(|(bucket, run)| buckets.append(bucket, run))
+        let mut runs = self.runs.chunks(RUN).zip(self.lengths).enumerate();
+        runs.try_for_each(|(bucket, (run, length))| buckets.append(bucket, &run[..length.into()]))
     }
 }
 

@@ -77,7 +77,9 @@ fn bias_warns_where_a_hub_holds_the_copies() {
 
 #[test]
 fn ids_that_outgrow_the_budget_give_the_same_file() {
-    let (folder, edges) = (Folder::new(), skewed_edges(300_000, 450_000));
+    let (folder, mut edges) = (Folder::new(), skewed_edges(300_000, 150_000));
+    // More than the tables hold at the least budget.
+    edges.extend((0..300_000).map(|n| (n, n + 300_000)));
     folder.write(
         "text.txt",
         edges.iter().map(|(a, b)| format!("user_{a} user_{b}\n")).collect::<String>(),
@@ -91,6 +93,19 @@ fn ids_that_outgrow_the_budget_give_the_same_file() {
         folder.shell("cmp roomy.tlg tight.tlg").succeeded();
     }
     assert_eq!(folder.names(), ["example.txt", "roomy.tlg", "sparse.txt", "text.txt", "tight.tlg"]);
+}
+
+#[test]
+fn numbers_with_gaps_stay_in_memory_up_to_the_refusal() {
+    let folder = Folder::new();
+    let matching = |edges: u64| (0..edges).map(|n| (10 * n, 10 * n + 3));
+    folder.write_edges("fits.txt", matching(450_000));
+    folder.run("convert fits.txt -o roomy.tlg").succeeded();
+    let tight = folder.shell("cat fits.txt | treelet convert - -o tight.tlg --memory 16M -v");
+    assert!(!tight.succeeded().stderr.contains("ids outgrew"));
+    folder.shell("cmp roomy.tlg tight.tlg").succeeded();
+    folder.write_edges("more.txt", matching(550_000));
+    folder.run("convert more.txt -o tight.tlg --memory 16M").failed(1, &["vertices", "--memory"]);
 }
 
 #[test]

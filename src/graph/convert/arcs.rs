@@ -85,10 +85,16 @@ pub(super) fn deal<'a>(
     let buckets = Buckets::new(spill, spans.len());
     let mut dealers = context.per_thread(|| Dealer::new(&buckets));
     context.work_through(&mut dealers, 0..edges.count(), |dealer, partition| {
+        let mut placed = Vec::new();
         edges.scan(partition, |block| {
-            for (at, &pair) in block.iter().enumerate() {
+            // With no writes to wait for, more of the cache misses overlap.
+            placed.clear();
+            placed.extend(block.iter().enumerate().map(|(at, &pair)| {
                 prefetch_ends(block, at, places);
-                let [a, b] = ends(pair).map(|slot| places[slot as usize]);
+                let [a, b] = ends(pair);
+                [places[a as usize], places[b as usize]]
+            }));
+            for &[a, b] in &placed {
                 for (from, to) in [(a, b), (b, a)] {
                     let arc = Arc { target: to as u32, source: from as u16 };
                     dealer.deal(&buckets, (from >> 32) as usize, arc)?;
@@ -103,13 +109,11 @@ pub(super) fn deal<'a>(
     Ok(Arcs { buckets, spans, vertices })
 }
 
-#[derive(Default)]
 struct Workspace {
-    words: Vec<u64>,
-    spare: Vec<u64>,
+    words: Buffer<u64>,
+    spare: Buffer<u64>,
     /// Where each source's next target goes.
     next: Vec<u32>,
-    targets: Vec<u32>,
 }
 
 impl Arcs<'_> {
@@ -122,8 +126,18 @@ impl Arcs<'_> {
         context: &Context,
     ) -> Result<()> {
         let phase = context.phase("sorting arcs", Some(2 * header.edges));
-        let buckets = self.spans.iter().enumerate().par_bridge();
-        buckets.try_for_each_init(Workspace::default, |workspace, (bucket, span)| {
+        let sizes = self.spans.iter().map(|span| (span.arcs.end - span.arcs.start) as usize);
+        let most = sizes.filter(|&size| size <= limits.records).max().unwrap_or(0);
+        let workspaces = (0..context.threads().min(self.spans.len()).max(1)).map(|_| {
+            Ok(Workspace {
+                words: Buffer::zeroed(most)?,
+                spare: Buffer::zeroed(most)?,
+                next: vec![],
+            })
+        });
+        let mut workspaces = workspaces.collect::<Result<Vec<_>>>()?;
+        let buckets = self.spans.iter().enumerate();
+        context.work_through(&mut workspaces, buckets, |workspace, (bucket, span)| {
             let mut at = header.content(Section::Targets).start + 4 * span.arcs.start;
             let mut write = |targets: &[u32]| {
                 canvas.write_at(bytemuck::cast_slice(targets), at)?;
@@ -142,19 +156,19 @@ impl Arcs<'_> {
 
     /// Sorts by target, and then moves each target to its source's list, which keeps that order.
     fn sort<'w>(&self, bucket: usize, workspace: &'w mut Workspace) -> Result<&'w [u32]> {
-        let Workspace { words, spare, next, targets } = workspace;
+        let Workspace { words, spare, next } = workspace;
         let sources = self.spans[bucket].sources.clone();
         let first = sources.start as u16;
-        words.clear();
-        words.reserve_exact(self.buckets.records(bucket));
+        let words = &mut words[..self.buckets.records(bucket)];
+        let mut free = words.iter_mut();
         self.buckets.scan(bucket, |arcs| {
-            let source = |arc: &Arc| u64::from(arc.source.wrapping_sub(first));
-            words.extend(arcs.iter().map(|arc| source(arc) << 32 | u64::from(arc.target)));
+            for (arc, word) in arcs.iter().zip(&mut free) {
+                *word = u64::from(arc.source.wrapping_sub(first)) << 32 | u64::from(arc.target);
+            }
             Ok(())
         })?;
-        spare.resize(words.len(), 0);
         let (keys, target) = (self.vertices.len() as u64, |&word: &u64| u64::from(word as u32));
-        let (words, _) = radix::sort(words, spare, keys, target, &Context::plain())?;
+        let (words, spare) = radix::sort(words, spare, keys, target, &Context::plain())?;
 
         next.clear();
         next.extend(
@@ -162,13 +176,8 @@ impl Arcs<'_> {
                 .iter()
                 .scan(0, |start, vertex| Some(std::mem::replace(start, *start + vertex.degree))),
         );
-        targets.resize(words.len(), 0);
-        let (next, targets) = (&mut next[..], &mut targets[..]);
-        for &word in words.iter() {
-            let place = &mut next[(word >> 32) as usize];
-            targets[*place as usize] = word as u32;
-            *place += 1;
-        }
+        let targets = &mut bytemuck::cast_slice_mut(spare)[..words.len()];
+        radix::scatter(words, next, targets, |&word| (word >> 32) as usize, |&word| word as u32);
         Ok(targets)
     }
 

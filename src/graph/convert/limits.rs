@@ -20,7 +20,7 @@ pub(super) const FAN_OUT: u64 = 1024;
 pub(super) const BYTES_PER_VERTEX: u64 = 8 + 8;
 /// Where some ids are not small numbers: a place in the order, beside the same with a hint.
 pub(super) const BYTES_PER_LISTED_VERTEX: u64 = 8 + 16;
-/// A pair in a hash set, or an arc in the sort's three arrays.
+/// A pair in a hash set, or an arc in the sort's two arrays, with some room.
 const BYTES_PER_RECORD: u64 = 20;
 
 #[derive(Clone, Debug)]

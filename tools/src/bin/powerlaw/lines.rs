@@ -44,21 +44,29 @@ impl Generator {
     /// The text of `count` lines from line `start` on.
     pub fn lines(&self, start: u64, count: usize) -> Vec<u8> {
         let longest_id = (self.vertices * self.spread).ilog10() as usize + 1;
-        let mut text = Vec::with_capacity(count * 2 * (longest_id + 1) + 8);
+        let (mut text, mut length) = (vec![0; count * 2 * (longest_id + 1) + 8], 0);
         let mut state = self.seed.wrapping_add(start.wrapping_mul(2).wrapping_mul(GAMMA));
-        // Drawing and formatting in separate loops lets the CPU overlap more of each.
-        let mut ends = [0; 256];
+        // A loop for each step lets the CPU overlap more of each.
+        let (mut ends, mut lows) = ([0; 256], [0; 256]);
         for done in (0..2 * count).step_by(ends.len()) {
             let ends = &mut ends[..(2 * count - done).min(256)];
             for end in ends.iter_mut() {
                 state = state.wrapping_add(GAMMA);
                 *end = self.rank.floor(unit(state));
             }
-            for (at, rank) in ends.iter().enumerate() {
-                push_decimal(&mut text, self.id(rank.wrapping_mul(SHUFFLE) % self.vertices));
-                text.push(b" \n"[at % 2]);
+            for end in ends.iter_mut() {
+                *end = self.id(end.wrapping_mul(SHUFFLE) % self.vertices);
+            }
+            for (end, low) in ends.iter_mut().zip(&mut lows) {
+                (*end, *low) = split(*end);
+            }
+            for (at, (&high, &low)) in ends.iter().zip(&lows).enumerate() {
+                length = put_decimal(&mut text, length, high, low);
+                text[length] = b" \n"[at % 2];
+                length += 1;
             }
         }
+        text.truncate(length);
         text
     }
 }
@@ -75,21 +83,32 @@ fn unit(state: u64) -> f64 {
     (mix(state) >> 11) as f64 / (1u64 << 53) as f64
 }
 
-/// Eight digits at a time, with no branch on how many of them are leading zeros.
+/// What is above a number's last eight digits, and those digits with the highest in the lowest byte.
 #[inline]
-fn push_decimal(text: &mut Vec<u8>, number: u64) {
+fn split(number: u64) -> (u64, u64) {
     let (high, low) = (number / 100_000_000, (number % 100_000_000) as usize);
-    let digits = u64::from(FOUR_DIGITS[low / 10_000]) | u64::from(FOUR_DIGITS[low % 10_000]) << 32;
-    let zeros = if high == 0 {
-        (digits | 1 << 56).trailing_zeros() as usize / 8
+    (high, u64::from(FOUR_DIGITS[low / 10_000]) | u64::from(FOUR_DIGITS[low % 10_000]) << 32)
+}
+
+/// Writes a [`split`] number `at` a place, and returns its end. It may spoil seven bytes more.
+/// There is no branch on how many digits it has, up to nine.
+#[inline(always)]
+fn put_decimal(text: &mut [u8], mut at: usize, high: u64, low: u64) -> usize {
+    if high < 10 {
+        text[at] = b'0' + high as u8;
+        at += usize::from(high > 0);
     } else {
-        push_decimal(text, high);
-        0
-    };
-    text.extend_from_slice(
-        &((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes(),
-    );
-    text.truncate(text.len() - zeros);
+        at = put_number(text, at, high);
+    }
+    let zeros = (low | 1 << 56 | u64::from(high > 0)).trailing_zeros() as usize / 8;
+    let digits = (low | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+    text[at..at + 8].copy_from_slice(&digits.to_le_bytes());
+    at + 8 - zeros
+}
+
+fn put_number(text: &mut [u8], at: usize, number: u64) -> usize {
+    let (high, low) = split(number);
+    put_decimal(text, at, high, low)
 }
 
 #[cfg(test)]
@@ -113,9 +132,9 @@ mod tests {
     #[test]
     fn decimals_are_right_around_each_power_of_ten() {
         for number in (0..20).map(|digits| 10u64.pow(digits)).flat_map(|n| [n - 1, n, n + 1]) {
-            let mut text = Vec::new();
-            push_decimal(&mut text, number);
-            assert_eq!(text, number.to_string().as_bytes());
+            let mut text = [0; 28];
+            let end = put_number(&mut text, 0, number);
+            assert_eq!(&text[..end], number.to_string().as_bytes());
         }
     }
 }
