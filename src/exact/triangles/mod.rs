@@ -64,7 +64,7 @@ impl Cost {
         const CACHE_BYTES: u64 = 32 << 20;
         let (vertices, edges) = (graph.vertices() as f64, graph.targets.len() as f64 / 2.0);
         let most = Lines::most(graph);
-        let line_seconds = if Line::BYTES * most > CACHE_BYTES { 18e-9 } else { 12e-9 };
+        let line_seconds = if Line::BYTES * most > CACHE_BYTES { 26e-9 } else { 16e-9 };
         Cost {
             seconds: 40e-9 * vertices + EDGE_SECONDS * edges + line_seconds * lines_read(graph),
             range_seconds: 15e-9 * vertices + 1e-9 * edges,

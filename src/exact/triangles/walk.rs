@@ -38,7 +38,8 @@ struct Pending {
     line: u32,
 }
 
-/// What one thread works with.
+/// What one thread works with. It shares no cache line with that of another.
+#[repr(align(128))]
 pub(super) struct Walker<'a> {
     graph: Csr<'a>,
     /// A bit for each vertex, and zero between runs.
