@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from harness import Bench
 from suites import (
     accuracy,
+    cold,
     convert,
     count,
     large,
@@ -24,6 +25,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "convert": convert.report,
     "accuracy": accuracy.report,
     "large": large.report,
+    "cold": cold.report,
     "sessions": sessions.report,
     "orbits": orbits.report,
     "patterns": patterns.report,

@@ -93,7 +93,8 @@ impl Load {
         let Horizon { all_up_to, short, .. } = Horizon::USUAL;
         let largest = graph.max_degree() as f64;
         let (draws, words) = if largest > all_up_to as f64 {
-            (4.0 * k as f64 * most, short as f64 * most)
+            // A particle brings less than one list of its own, and keeps 3 or 4 draws of each member.
+            (4.0 * k as f64 * most, short as f64 / 2.0 * most)
         } else {
             // Members are met along edges, so their degrees are above the mean.
             let mean = 2.0 * graph.edges() as f64 / graph.vertices().max(1) as f64;

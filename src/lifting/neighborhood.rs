@@ -116,7 +116,10 @@ impl<'a> Neighborhood<'a> {
             times,
             drawn: vertex,
         };
-        self.cells.extend(drawn.iter().map(cell));
+        // Unlike `extend`, a loop is compiled for the kernel's instruction set.
+        for draw in drawn {
+            self.cells.push(cell(draw));
+        }
     }
 
     /// For a set of one `vertex`: leaves each edge to its end in the higher tier, which is the more

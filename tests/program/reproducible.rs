@@ -98,6 +98,28 @@ fn with_any_kernel() {
 }
 
 #[test]
+fn with_the_graph_read_at_random_or_in_sweeps() {
+    let (folder, edges) = folder_with_graph();
+    // Only a degree in the thousands gives the lists tails.
+    let hubs = (0..15_000).map(|at| (at % 3, 7 * at % 20_000));
+    folder.write_edges("hubs.txt", edges.into_iter().chain(hubs));
+    folder.run("convert hubs.txt -o hubs.tlg").succeeded();
+    for call in [
+        "count hubs.tlg -k 6 --method lifting --samples 20k --format json",
+        "count graph.txt -k 5 --method combined --samples 20k --format json",
+        "sample hubs.tlg -k 5 --graphlet G20 -n 20 --samples 20k",
+    ] {
+        let expected = folder.run(call).text();
+        for (sweeps, memory) in [("warm", "1G"), ("cold", "32M")] {
+            let mut command = folder.command(&format!("{call} --memory {memory} -v"));
+            let outcome = Outcome::of(command.env("TREELET_SWEEPS", sweeps)).succeeded();
+            assert!(outcome.stdout == expected, "{sweeps}: {call}");
+            assert!(call.starts_with("sample") || outcome.stderr.contains("graph in order"));
+        }
+    }
+}
+
+#[test]
 fn in_any_line_order() {
     let (folder, mut edges) = folder_with_graph();
     edges.sort_by_key(|&(a, b)| (a * 7919 + b * 104_729) % 1009);
