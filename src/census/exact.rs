@@ -39,6 +39,8 @@ pub(super) fn plan(forecast: &Forecast, context: &Context) -> Plan {
         memory_bytes: forecast.planned_bytes(context),
         disk_bytes: 0,
         table_bytes: 0,
+        method: Method::Exact,
+        samples: 0,
         seconds: forecast.planned_seconds(context),
         colorings: 0,
     }

@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::plan::policy;
 use crate::error::{Error, Result};
+use crate::graph::Graph;
 use crate::lifting::LARGEST_K;
 use crate::stats::validate_shares;
-use crate::urn::Palette;
+use crate::urn::{Extent, Palette};
 
-const DEFAULT_SAMPLES: u64 = 1_000_000;
+/// Where no limit is given, unless the graph is large.
+pub(super) const USUAL_SAMPLES: u64 = 1_000_000;
 
 /// More than any machine draws in years, and little enough that sums of samples stay exact.
 pub(super) const MOST_SAMPLES: u64 = 1 << 50;
@@ -27,7 +30,8 @@ const LEAST_BIAS: f64 = 1e-7;
 #[non_exhaustive]
 pub enum Method {
     /// Exact where that is predicted to take seconds and no option asks for sampling, and else
-    /// `Combined`. With a bias, or above k = 10, it takes color coding alone.
+    /// `Combined`. With a bias, or above k = 10, it takes color coding alone, and where the tables
+    /// have no room, lifting alone.
     #[default]
     Auto,
     /// Counts every copy.
@@ -70,7 +74,8 @@ pub struct CountOptions {
     pub method: Method,
     /// Whether a copy must have no further edges among its vertices. If not, `k` is at most 8.
     pub induced: bool,
-    /// A limit: the samples over all colorings and particles. A million where no limit at all is given.
+    /// A limit: the samples over all colorings and particles. Where no limit at all is given, a
+    /// million, or more on a graph whose tables take long to build.
     pub samples: Option<u64>,
     /// A limit: each graphlet of `min_frequency` or more has an interval within this share of its
     /// count.
@@ -93,6 +98,8 @@ pub struct CountOptions {
     pub session: Option<PathBuf>,
     /// How much of `time` was spent before the call.
     pub(crate) head_start: Duration,
+    /// The limit where none is given.
+    pub(crate) default_samples: u64,
 }
 
 impl CountOptions {
@@ -112,7 +119,21 @@ impl CountOptions {
             confidence: 0.95,
             session: None,
             head_start: Duration::ZERO,
+            default_samples: USUAL_SAMPLES,
         }
+    }
+
+    /// The same options, with the default samples for `graph`. Biased tables are small.
+    pub(super) fn sized_for(&self, graph: &Graph) -> CountOptions {
+        let default_samples = match self.bias {
+            None if !self.has_limit() => policy::default_samples(self.k, Extent::of(graph)),
+            _ => USUAL_SAMPLES,
+        };
+        CountOptions { default_samples, ..self.clone() }
+    }
+
+    pub(super) fn has_limit(&self) -> bool {
+        self.samples.is_some() || self.error.is_some() || self.time.is_some()
     }
 
     /// An option that is given, and that only a sampler has a use for.
@@ -142,7 +163,7 @@ impl CountOptions {
 
     /// The most samples, if they are limited.
     pub(super) fn most_samples(&self) -> Option<u64> {
-        self.samples.or((self.error.is_none() && self.time.is_none()).then_some(DEFAULT_SAMPLES))
+        self.samples.or((!self.has_limit()).then_some(self.default_samples))
     }
 
     /// Finds options that no graph could satisfy.

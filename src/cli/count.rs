@@ -59,12 +59,12 @@ pub(super) struct SamplingFlags {
     /// How to count: exact counts every copy; lifting gives each graphlet the same effort and needs
     /// no tables; adaptive and uniform are color coding; combined is lifting with color coding. auto
     /// is exact where that takes seconds and no flag asks for samples, and else combined, or color
-    /// coding with --bias or above K = 10 [default: auto]
+    /// coding with --bias or above K = 10, or lifting where the tables have no room [default: auto]
     #[arg(long, value_parser = one_of::<Method>())]
     method: Option<Method>,
 
     /// Samples to draw in all, lifting's particles among them, such as 50k, 2M or 1e6; more of them
-    /// narrow the intervals [default: 1M, where no other limit is given]
+    /// narrow the intervals [default without any limit: 1M, or more on a large graph]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
     samples: Option<u64>,
 

@@ -84,6 +84,8 @@ impl Info {
             Field::seconds("seconds", "time, roughly", plan.seconds),
             Field::bytes("table_bytes", "tables", plan.table_bytes),
             Field::count("colorings", "colorings", plan.colorings),
+            Field::plain("method", "method", json!(plan.method.name())),
+            Field::count("samples", "samples", plan.samples),
         ];
         self.section = Some(Section {
             key: "plan",

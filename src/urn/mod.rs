@@ -5,11 +5,12 @@
 //! |---|---|
 //! | `treelets` | which trees are counted, and from which smaller ones |
 //! | `coloring` | colors and their sets |
-//! | `table` | where the counts are kept |
+//! | `cell`, `table` | how and where the counts are kept |
 //! | `buildup` | counting |
 //! | `draw` | sampling |
 
 mod buildup;
+mod cell;
 mod coloring;
 mod draw;
 mod table;
@@ -17,6 +18,7 @@ mod table;
 mod tests;
 mod treelets;
 
+pub(crate) use buildup::Storage;
 pub(crate) use coloring::filter::{Filtered, Survey};
 pub(crate) use coloring::palette::Palette;
 pub(crate) use coloring::sets::{Absolute, ColorSets, Relative, convolved};
@@ -24,7 +26,7 @@ pub(crate) use draw::{Drawer, Quotas};
 pub(crate) use table::layout::Columns;
 pub(crate) use table::panel::Spares;
 pub(crate) use table::plan::{Budget, Extent, MemoryPlan};
-pub(crate) use table::store::{Content, PanelStore};
+pub(crate) use table::store::{Content, KeptPanel, PanelStore};
 pub(crate) use treelets::Treelets;
 pub(crate) use treelets::spanning::{SpanningTreeCounter, add_trees, copy_rate};
 
@@ -32,7 +34,7 @@ use self::table::Counts;
 use self::table::roots::Roots;
 use crate::graph::Csr;
 
-/// What each vertex of a tree multiplies its count by, 2⁻¹⁵. Eight vertices then fit an `f32` from
+/// What each vertex of a tree multiplies its count by, 2⁻¹⁵. Eight vertices then fit a cell from
 /// one copy (2⁻¹²⁰) up to degrees of 2³⁰, and no product needs rescaling.
 const UNIT: f64 = 1.0 / 32768.0;
 
@@ -65,7 +67,7 @@ pub(crate) struct Urn<'a> {
 }
 
 impl Urn<'_> {
-    /// The colorful copies of each shape.
+    /// The colorful copies of each shape, with the few that rounding has added.
     pub(crate) fn totals(&self) -> &[f64] {
         &self.roots.totals
     }

@@ -35,25 +35,35 @@ impl Conditions {
         let (treelets, context) =
             (Treelets::new(self.k), Context::default().with_threads(self.threads));
         let extent = Extent::of(graph);
-        let budget = Budget { memory: self.memory, threads: self.threads, samples: 1 << 20 };
+        let budget =
+            Budget { memory: self.memory, threads: self.threads, samples: 1 << 20, lent: 0 };
         let plan = MemoryPlan::new(&treelets, self.isa, extent, budget);
         let csr = graph.csr().unwrap();
-        let urn =
-            Tables::build(&plan, csr, colors.to_vec(), &mut Spares::default(), None, &context);
+        let urn = Tables::build(
+            &plan,
+            csr,
+            colors.to_vec(),
+            &mut Spares::default(),
+            Storage::default(),
+            &context,
+        );
         work(&urn.unwrap().urn(&plan, csr), &context)
     }
 }
 
-/// The vertices and the patterns of `count` samples.
-fn draw(urn: &Urn, shares: &[f64], count: u64, context: &Context) -> (Vec<u32>, Vec<u128>) {
+/// The vertices and the pattern of each of `count` samples, unless it is rejected.
+fn draw(urn: &Urn, shares: &[f64], count: u64, context: &Context) -> Vec<Option<(Vec<u32>, u128)>> {
     let (batch, quotas) = (urn.plan.batch, Quotas::new(Key::new(5), count, shares));
-    let mut drawer = Drawer::new(urn.plan.treelets.k, batch).unwrap();
-    let mut all = (Vec::new(), Vec::new());
+    let mut drawer = Drawer::new(urn.plan).unwrap();
+    let mut all = Vec::new();
     for first in (0..count).step_by(batch) {
-        let batch =
-            drawer.draw(urn, &quotas, first..count.min(first + batch as u64), context).unwrap();
-        all.0.extend(batch.vertices);
-        all.1.extend(batch.patterns);
+        let end = count.min(first + batch as u64);
+        let batch = drawer.draw(urn, &quotas, first..end, context).unwrap();
+        let samples = batch.vertices.chunks(urn.plan.treelets.k).zip(batch.patterns);
+        all.extend(samples.zip(batch.rejected).map(|((vertices, &pattern), rejected)| {
+            (!rejected).then(|| (vertices.to_vec(), pattern))
+        }));
+        all.resize(end as usize, None);
     }
     all
 }
@@ -147,7 +157,7 @@ proptest! {
             for (shape, total) in urn.totals().iter().enumerate() {
                 let exact = expected.values().map(|counts| counts[shape]).sum::<u64>() as f64;
                 assert!(
-                    (total - exact).abs() <= 1e-6 * exact,
+                    (0.999_999 * exact..=1.01 * exact).contains(total),
                     "shape {shape}: {total} for {exact}"
                 );
             }
@@ -167,16 +177,18 @@ fn the_filter_loses_no_colorful_tree() {
         let survey = Survey::new(csr, colors, k, &context).unwrap();
         let (extent, treelets) = (survey.extent, Treelets::new(k));
         let (filtered, colors) = survey.filter(csr, (seed % 2) << 20, &context).unwrap();
-        let (csr, budget) = (filtered.csr(), Budget { memory: 1 << 30, threads: 2, samples: 1 });
+        let (csr, budget) =
+            (filtered.csr(), Budget { memory: 1 << 30, threads: 2, samples: 1, lent: 0 });
         assert_eq!(
             [csr.offsets[colors.len()], colors.len() as u64],
             [extent.arcs, extent.vertices]
         );
         let plan = MemoryPlan::new(&treelets, InstructionSet::Portable, extent, budget);
         let tables =
-            Tables::build(&plan, csr, colors, &mut Spares::default(), None, &context).unwrap();
+            Tables::build(&plan, csr, colors, &mut Spares::default(), Storage::default(), &context)
+                .unwrap();
         for (found, whole) in tables.urn(&plan, csr).totals().iter().zip(&whole) {
-            assert!((found - whole).abs() <= 1e-6 * whole, "seed {seed}: {found} for {whole}");
+            assert!((found - whole).abs() <= 2e-3 * whole, "seed {seed}: {found} for {whole}");
         }
         smaller += usize::from(whole.iter().any(|&trees| trees > 0.0) && extent.vertices < 200);
     }
@@ -218,8 +230,8 @@ fn copies_of_each_shape_are_drawn_uniformly() {
                 let shares: Vec<f64> =
                     (0..urn.totals().len()).map(|j| f64::from(j == shape)).collect();
                 let mut seen: BTreeMap<&[u32], f64> = BTreeMap::new();
-                let (vertices, _) = draw(urn, &shares, DRAWS, context);
-                vertices.chunks(k).for_each(|set| *seen.entry(set).or_default() += 1.0);
+                let drawn = draw(urn, &shares, DRAWS, context);
+                drawn.iter().flatten().for_each(|(set, _)| *seen.entry(set).or_default() += 1.0);
                 assert!(seen.keys().all(|&set| expected[set][shape] > 0));
                 let (mut chi_squared, mut cells) = (0.0, 0.0f64);
                 for (set, counts) in expected.iter().filter(|(_, counts)| counts[shape] > 0) {
@@ -248,13 +260,14 @@ fn kernels_budgets_and_threads_change_no_bit() {
         };
         let (totals, drawn, passes, disk) = run(Conditions::roomy(k));
         assert_eq!((passes, disk), (k / 2, 0));
-        for (set, &pattern) in drawn.0.chunks(k).zip(&drawn.1) {
+        assert!(drawn.iter().flatten().count() > 2800);
+        for &(ref set, pattern) in drawn.iter().flatten() {
             let naive = graph.csr().unwrap().induced(set);
             assert!(naive.is_connected());
             assert_eq!(SmallGraph::from_bits(k, pattern).canonical(), naive.canonical());
         }
         for isa in InstructionSet::available() {
-            for (memory, threads) in [(0, 1), (3 << 20, 3), (8 << 20, 2), (1 << 30, 1)] {
+            for (memory, threads) in [(0, 1), (2 << 20, 3), (4 << 20, 2), (1 << 30, 1)] {
                 let other = run(Conditions { k, isa, memory, threads });
                 assert!(other.0 == totals && other.1 == drawn, "k = {k}, {isa:?}, {memory}");
                 assert!(memory > 0 || other.3 > 0 && (other.2 > passes || k == 7));
@@ -271,12 +284,16 @@ fn a_sample_drawn_alone_is_the_same_as_in_a_batch() {
     for k in [5, 8] {
         Conditions::roomy(k).with_urn(&graph, &all_colors(2, k, 3000), |urn, context| {
             let shares = equal_shares(urn);
-            let (together, _) = draw(urn, &shares, SAMPLES, context);
+            let together = draw(urn, &shares, SAMPLES, context);
             let quotas = Quotas::new(Key::new(5), SAMPLES, &shares);
-            let mut drawer = Drawer::new(k, 1).unwrap();
-            for (number, expected) in (0..).zip(together.chunks(k)).step_by(7) {
+            let mut drawer = Drawer::new(urn.plan).unwrap();
+            for (number, expected) in (0..).zip(together).step_by(7) {
                 let alone = drawer.draw(urn, &quotas, number..number + 1, context).unwrap();
-                assert_eq!(alone.vertices, expected, "k = {k}, sample {number}");
+                assert_eq!(
+                    alone.vertices,
+                    expected.unwrap_or_default().0,
+                    "k = {k}, sample {number}"
+                );
             }
         });
     }
@@ -295,8 +312,45 @@ fn a_hub_of_many_runs_has_its_exact_stars() {
         let others = (0..k as u8).filter(|&color| color != colors[0]);
         let exact: f64 =
             others.map(|color| colors.iter().filter(|&&c| c == color).count() as f64).product();
-        let total: f64 =
-            Conditions::roomy(k).with_urn(&graph, &colors, |urn, _| urn.totals().iter().sum());
-        assert!((total / exact - 1.0).abs() < 1e-6, "{total} for {exact}");
+        let found = Conditions::roomy(k).with_urn(&graph, &colors, |urn, context| {
+            unrounded(urn, urn.totals().iter().position(|&total| total > 0.0).unwrap(), context)
+        });
+        assert!((found / exact - 1.0).abs() < UNROUNDED_ERROR, "{found} for {exact}");
+    }
+}
+
+/// Over four standard deviations of [`unrounded`], where 3% are rejected.
+const UNROUNDED_ERROR: f64 = 0.0016;
+
+/// A shape's total, less the share of its samples that is rejected.
+fn unrounded(urn: &Urn, shape: usize, context: &Context) -> f64 {
+    const DRAWS: u64 = 200_000;
+    let shares: Vec<f64> = (0..urn.totals().len()).map(|j| f64::from(j == shape)).collect();
+    let kept = draw(urn, &shares, DRAWS, context).iter().flatten().count();
+    urn.totals()[shape] * kept as f64 / DRAWS as f64
+}
+
+#[test]
+fn rejection_takes_away_what_rounding_has_added() {
+    // Each vertex is joined to all of the other colors, so every colorful set is a clique.
+    for (k, each) in [(4, 259usize), (6, 47), (8, 23)] {
+        let vertices = (k * each) as u32;
+        let pairs = (0..vertices).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let edges: Vec<_> = pairs.filter(|(a, b)| (b - a) % k as u32 != 0).collect();
+        let graph = Graph::from_edges(vertices, &edges);
+        let colors: Vec<u8> = (0..k * each).map(|v| (v % k) as u8).collect();
+        Conditions::roomy(k).with_urn(&graph, &colors, |urn, context| {
+            let clique = urn.graph.induced(&(0..k as u32).collect::<Vec<_>>());
+            assert_eq!(2 * clique.edge_count(), k * (k - 1));
+            let trees = SpanningTreeCounter::new(urn.plan.treelets, urn.plan.isa).count(&[clique]);
+            let mut excess = 0.0f64;
+            for (shape, &trees) in trees.iter().enumerate().step_by(k / 4) {
+                let exact = f64::from(trees) * (each as f64).powi(k as i32);
+                let found = unrounded(urn, shape, context);
+                assert!((found / exact - 1.0).abs() < UNROUNDED_ERROR, "{found} for {exact}");
+                excess = excess.max(urn.totals()[shape] / exact - 1.0);
+            }
+            assert!(excess > 3.0 * UNROUNDED_ERROR, "k = {k}: {excess}");
+        });
     }
 }

@@ -4,7 +4,7 @@
 //! they may be fitted anew at any time: what decides a result is in `policy`.
 
 use super::Plan;
-use crate::context::machine_memory;
+use crate::context::cache_memory;
 use crate::urn::{Extent, Treelets};
 
 /// A table of up to this size is taken to stay in the cache.
@@ -62,7 +62,7 @@ pub(crate) fn filter(whole: Extent, filtered: Option<Extent>) -> f64 {
 /// coloring writes and each batch reads.
 pub(crate) fn bytes(extent: Extent, plan: &Plan, batches: u64) -> f64 {
     let on_disk = (extent.graph_bytes() + plan.disk_bytes) as f64;
-    let page_cache = machine_memory().saturating_sub(plan.memory_bytes) as f64;
+    let page_cache = cache_memory().saturating_sub(plan.memory_bytes) as f64;
     let reads = (on_disk - page_cache).max(0.0) * (2 * plan.colorings + batches) as f64;
     let written = plan.disk_bytes as f64 * plan.colorings as f64;
     0.3 * ((plan.memory_bytes + extent.graph_bytes()) as f64 + written) + 0.8 * reads

@@ -1,11 +1,15 @@
 //! What a census will need, and how it shares that among its threads.
 
 mod cost;
+mod fallback;
 mod memory;
 pub(super) mod policy;
 pub(super) mod refusal;
 mod workload;
 
+use std::path::Path;
+
+pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
 use self::workload::{OPEN_SAMPLES, Workload};
 use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
@@ -33,6 +37,10 @@ pub struct Plan {
     pub seconds: f64,
     /// The colorings that it draws from. A combined run may take more or fewer.
     pub colorings: u64,
+    /// How it counts: never [`Method::Auto`].
+    pub method: Method,
+    /// The samples that it draws, unless another limit comes first.
+    pub samples: u64,
 }
 
 /// Predicts what [`count`](crate::count) needs. Where the samples are not limited, it plans for four
@@ -41,7 +49,10 @@ pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<
     options.validate()?;
     context.install(|| match exact::choose(graph, options)? {
         Some(forecast) => Ok(exact::plan(&forecast, context)),
-        None => Ok(RunPlan::new(&Treelets::new(options.k), graph, options, context)?.needs),
+        None => {
+            let (treelets, options) = (Treelets::new(options.k), options.sized_for(graph));
+            Ok(RunPlan::for_machine(&treelets, graph, &options, None, context)?.needs)
+        }
     })
 }
 
@@ -54,6 +65,16 @@ const GROUP_SUM_BYTES: u64 = 24;
 /// A graphlet that lifting has found: its entries, and what blending its estimate needs.
 const LIFTED_BYTES: u64 = 380;
 
+/// How the two samplers share the memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sharing {
+    SideBySide,
+    /// They take turns with the memory that they work in. The tables stay.
+    Turns,
+    /// They take turns with all of it, and tables that are needed again are built again.
+    Everything,
+}
+
 /// A workload within the threads and the memory.
 pub(crate) struct RunPlan<'a> {
     pub work: Workload,
@@ -62,9 +83,10 @@ pub(crate) struct RunPlan<'a> {
     pub abreast: usize,
     pub graph: &'a Graph,
     pub lifters: Allotment,
-    /// Whether each sampler gives up its memory while the other works.
-    pub takes_turns: bool,
+    pub sharing: Sharing,
     pub needs: Plan,
+    /// The session that keeps the tables, if one does.
+    pub keeper: Option<&'a Path>,
     /// The part of the memory that grows with the graphlets, and that for each one of color coding.
     tally_bytes: u64,
     graphlet_bytes: u64,
@@ -78,23 +100,26 @@ impl<'a> RunPlan<'a> {
         context: &Context,
     ) -> Result<RunPlan<'a>> {
         let work = Workload::new(treelets, graph, options, context)?;
-        let fit = |work, takes_turns| RunPlan::fit(work, takes_turns, treelets, graph, context);
-        let fits =
-            |plan: &RunPlan| !work.method.lifts() || plan.needs.memory_bytes <= context.memory();
-        for takes_turns in [work.method.lifts() && wants_sweeps(graph), true] {
-            let plan = fit(work, takes_turns)?;
-            if fits(&plan) {
+        let fit = |work, sharing| RunPlan::fit(work, sharing, treelets, graph, context);
+        for sharing in [Sharing::SideBySide, Sharing::Turns, Sharing::Everything] {
+            let plan = fit(work, sharing)?;
+            // A sampler that reads files in order needs fewer passes with more memory.
+            let is_cramped = || wants_sweeps(graph) || !plan.urn.plan(work.filtered).is_resident();
+            if !work.method.lifts()
+                || plan.needs.memory_bytes <= context.memory()
+                    && (sharing != Sharing::SideBySide || !is_cramped())
+            {
                 return Ok(plan);
             }
         }
         // The graph may well have fewer graphlets than lifting could find. If not, the run stops.
         let room = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
-        fit(Workload { lifting: work.lifting.finding_at_most(room), ..work }, true)
+        fit(Workload { lifting: work.lifting.finding_at_most(room), ..work }, Sharing::Everything)
     }
 
     fn fit(
         work: Workload,
-        takes_turns: bool,
+        sharing: Sharing,
         treelets: &'a Treelets,
         graph: &'a Graph,
         context: &Context,
@@ -114,30 +139,38 @@ impl<'a> RunPlan<'a> {
         let shared = graph.allocated_bytes() + tally_bytes + threads as u64 * for_thread;
         let rest = context.memory().saturating_sub(shared);
 
-        // Beside the tables, the lifters get up to a third of the rest.
+        // The urns share what lifting leaves. Small ones are quickest on a thread each.
+        let kept = overlap::bytes(k, round, graphlets);
+        let isa = InstructionSet::choose()?;
+        let urn = |abreast: usize, lifting_bytes: u64| {
+            let part =
+                |way| if sharing == way { lifting_bytes.div_ceil(abreast as u64) } else { 0 };
+            let memory = (rest / abreast as u64).saturating_sub(part(Sharing::SideBySide) + kept);
+            let threads = threads / abreast;
+            let budget = Budget { memory, threads, samples: round, lent: part(Sharing::Turns) };
+            UrnSpec { treelets, isa, whole: Extent::of(graph), budget }
+        };
+
         let mut lifters = Allotment::default();
         if work.method.lifts() {
             let replicates = lifting.particles.div_ceil(lifting.replicate).max(16);
             let demand = Demand { k, particles: lifting.replicate, replicates, beside: 0 };
-            let room = if takes_turns || work.method == Method::Lifting { rest } else { rest / 3 };
+            let room = match sharing {
+                _ if work.method == Method::Lifting => rest,
+                Sharing::SideBySide => rest / 3,
+                Sharing::Turns => rest.saturating_sub(urn(1, rest).plan(None).idle_bytes + kept),
+                Sharing::Everything => rest,
+            };
             lifters = Allotment::new(graph, demand, room, threads);
         }
         let lifting_bytes = lifters.bytes;
-        let beside = if takes_turns { 0 } else { lifting_bytes };
-
-        // The urns share what is left. Small ones are quickest on a thread each.
-        let kept = overlap::bytes(k, round, graphlets);
-        let isa = InstructionSet::choose()?;
-        let urn = |abreast: usize| {
-            let memory = (rest.saturating_sub(beside) / abreast as u64).saturating_sub(kept);
-            let budget = Budget { memory, threads: threads / abreast, samples: round };
-            UrnSpec { treelets, isa, whole: Extent::of(graph), budget }
-        };
+        let urn = |abreast| urn(abreast, lifting_bytes);
         let is_small = |urn: UrnSpec| {
             let each = urn.plan(work.filtered);
             each.memory_bytes <= urn.budget.memory
+                && each.is_resident()
                 && each.disk_bytes == 0
-                && each.table_bytes <= SMALL_TABLES
+                && each.panel_bytes + each.row_bytes <= SMALL_TABLES
         };
         let are_many = threads > 1 && colorings >= 4 * threads as u64;
         let abreast = if are_many && is_small(urn(threads)) { threads } else { 1 };
@@ -149,13 +182,20 @@ impl<'a> RunPlan<'a> {
             table_bytes: 0,
             seconds: 0.0,
             colorings,
+            method: work.method,
+            samples: work.all_samples,
         };
         if work.method != Method::Lifting {
             let each = urn.plan(work.filtered);
             let urn_bytes = abreast as u64 * (each.memory_bytes + kept.saturating_sub(each.slack));
-            needs.memory_bytes = needs.memory_bytes.max(shared + beside + urn_bytes);
+            let beside_lifting = match sharing {
+                Sharing::SideBySide => urn_bytes,
+                Sharing::Turns => abreast as u64 * each.idle_bytes,
+                Sharing::Everything => 0,
+            };
+            needs.memory_bytes = shared + urn_bytes.max(lifting_bytes + beside_lifting);
             needs.disk_bytes = each.disk_bytes;
-            needs.table_bytes = each.table_bytes;
+            needs.table_bytes = each.panel_bytes;
             needs.seconds = work.color_seconds(&urn, each.batch as u64, &needs, threads);
         }
         needs.seconds += work.lifting_seconds(k, urn.whole, lifters.threads);
@@ -165,15 +205,16 @@ impl<'a> RunPlan<'a> {
             abreast,
             graph,
             lifters,
-            takes_turns,
+            sharing,
             needs,
+            keeper: None,
             tally_bytes,
             graphlet_bytes,
         })
     }
 
     /// Whether a session gains from keeping the tables: they are dear, or there is only one set.
-    pub(crate) fn is_worth_keeping(&self, options: &CountOptions) -> bool {
+    fn is_worth_keeping(&self, options: &CountOptions) -> bool {
         const DEAR: f64 = 0.1e9;
         let only_one = self.needs.colorings == 1 && options.error.is_none();
         self.needs.table_bytes > 0
@@ -203,7 +244,7 @@ impl<'a> RunPlan<'a> {
     /// Tells the plan: as a note if the job is long, and else as a detail.
     pub(crate) fn announce(&self, context: &Context) {
         const LONG_SECONDS: f64 = 20.0;
-        let Plan { memory_bytes, disk_bytes, table_bytes, seconds, colorings } = self.needs;
+        let Plan { memory_bytes, disk_bytes, table_bytes, seconds, colorings, .. } = self.needs;
         let [memory, disk, tables] = [memory_bytes, disk_bytes, table_bytes].map(Bytes);
         let method = self.work.method.name();
         let time = duration(seconds);

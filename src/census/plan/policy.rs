@@ -3,7 +3,7 @@
 //! They weigh one kind of work against another, in units of about a nanosecond. They are no
 //! prediction: they stay when `cost` is fitted anew, and a test pins them.
 
-use crate::census::options::LARGEST_BY_SHAPE;
+use crate::census::options::{LARGEST_BY_SHAPE, USUAL_SAMPLES};
 use crate::census::{CountOptions, Method};
 use crate::lifting::Horizon;
 use crate::urn::{Extent, Treelets};
@@ -37,6 +37,13 @@ pub(crate) fn samples_per_coloring(
     });
     let work = filter + 50e3 + passes + 0.1 * vertices * treelets.products() as f64;
     ((work / sample_work(treelets.k)) as u64).max(LEAST)
+}
+
+/// The samples of a run without a limit: about as much work as one build-up, in whole millions.
+pub(crate) fn default_samples(k: usize, extent: Extent) -> u64 {
+    let building = samples_per_coloring(&Treelets::new(k), extent, None) as f64 * sample_work(k);
+    let mean = Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL);
+    ((building / mean) as u64 / USUAL_SAMPLES).max(1) * USUAL_SAMPLES
 }
 
 /// What `auto` samples with. Where lifting does not apply, that is adaptive sampling, unless counting

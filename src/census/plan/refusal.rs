@@ -1,46 +1,41 @@
 //! Refuses a plan that does not fit, and says what would.
 
-use std::path::Path;
-
+use super::fallback::Obstacle;
 use super::{Plan, RunPlan};
 use crate::census::CountOptions;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::mention::verbatim;
 use crate::store::{Bytes, free_disk};
 
 /// The values of `bias` that are proposed, the mildest first.
 pub(crate) const BIASES: [f64; 6] = [0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001];
 
 /// Fails if `plan` is past the budget or the free disk, and proposes the first of `biases`
-/// that would fit. The tables go to `session` if one is given.
+/// that would fit.
 pub(crate) fn check(
     plan: &RunPlan,
     biases: &[f64],
     graph: &Graph,
     options: &CountOptions,
-    session: Option<&Path>,
     context: &Context,
 ) -> Result<()> {
     let Plan { memory_bytes, disk_bytes, .. } = plan.needs;
-    let dir = session.unwrap_or(context.temp_dir());
-    let free = if disk_bytes > 0 || memory_bytes > context.memory() { free_disk(dir)? } else { 0 };
-    let (obstacle, mut remedy) = if disk_bytes > free {
-        let obstacle = format!("{} has {} free", verbatim(dir), Bytes(free));
-        (
-            obstacle,
-            format!("name a larger disk with {}", session.map_or("`temp_dir`", |_| "`session`")),
-        )
-    } else if memory_bytes > context.memory() {
-        let least = least_memory(plan, graph, options, context)?;
-        (
-            format!("the budget is {}", Bytes(context.memory())),
-            format!("give at least `memory={}`", Bytes(least)),
-        )
-    } else {
-        return Ok(());
+    let Some(obstacle) = plan.obstacle(context)? else { return Ok(()) };
+    let mut remedy = match obstacle {
+        Obstacle::Disk { .. } if plan.keeper.is_some() => {
+            "name a larger disk with `session`".into()
+        }
+        Obstacle::Disk { .. } => "name a larger disk with `temp_dir`".into(),
+        Obstacle::Memory => {
+            format!(
+                "give at least `memory={}`",
+                Bytes(least_memory(plan, graph, options, context)?)
+            )
+        }
     };
+    let obstacle = obstacle.describe(context);
+    let free = free_disk(plan.dir(context))?;
     let stronger =
         biases.iter().copied().filter(|&bias| options.bias.is_none_or(|given| bias < given));
     for bias in stronger {

@@ -23,6 +23,8 @@ pub(crate) struct Workload {
     pub filtered: Option<Extent>,
     pub prices: Prices,
     pub(super) is_adaptive: bool,
+    /// Of both samplers.
+    pub(super) all_samples: u64,
     /// Of color coding.
     pub(super) samples: u64,
     pub(super) colorings: u64,
@@ -121,6 +123,7 @@ impl Workload {
             filtered,
             prices,
             is_adaptive,
+            all_samples: all,
             samples,
             colorings,
             graphlets,

@@ -13,8 +13,8 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::urn::{
-    Drawer, Filtered, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares, Survey, Tables,
-    copy_rate,
+    Drawer, Filtered, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares, Storage, Survey,
+    Tables, copy_rate,
 };
 
 const TASK: usize = 1 << 12;
@@ -76,6 +76,11 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// Frees the memory for drawing, and keeps the tables.
+    pub(crate) fn pause(&mut self) {
+        self.drawer = None;
+    }
+
     fn take_tables(&mut self, coloring: u64) -> Result<Held> {
         let Source { urn, graph, options, store, .. } = self.source;
         let palette = options.palette();
@@ -85,7 +90,7 @@ impl<'a> Sampler<'a> {
             Some(Held { tables, filtered: None, .. }) => tables.recycle(&mut self.spares),
             _ => {}
         }
-        if self.plan.disk_bytes > 0 || palette.bias.is_some() {
+        if !self.plan.is_resident() || palette.bias.is_some() {
             // Building and drawing then take turns with the same memory.
             self.drawer = None;
         }
@@ -102,10 +107,13 @@ impl<'a> Sampler<'a> {
             (filtered, colors) = (Some(smaller.0), smaller.1);
         }
         let graph = filtered.as_ref().map_or(graph, Filtered::csr);
+        let mut kept = Vec::new();
         if let Some(store) = store {
-            self.plan.cut(&store.turn_to(coloring)?);
+            kept = store.turn_to(coloring, context)?;
+            self.plan.cut(&kept);
         }
-        let tables = Tables::build(&self.plan, graph, colors, &mut self.spares, store, context)?;
+        let storage = Storage { kept, store };
+        let tables = Tables::build(&self.plan, graph, colors, &mut self.spares, storage, context)?;
         Ok(Held { coloring, filtered, tables })
     }
 
@@ -131,13 +139,13 @@ impl<'a> Sampler<'a> {
         let quotas = Quotas::new(round.key(source.options.seed), round.samples, &shares);
         let drawer = match &mut self.drawer {
             Some(drawer) => drawer,
-            none => none.insert(Drawer::new(source.options.k, plan.batch)?),
+            none => none.insert(Drawer::new(plan)?),
         };
         let phase = context.phase("drawing", Some(round.samples));
         let length = round.samples.div_ceil(round.samples.div_ceil(plan.batch as u64));
         for first in (0..round.samples).step_by(length as usize) {
-            let batch =
-                drawer.draw(urn, &quotas, first..round.samples.min(first + length), context)?;
+            let end = round.samples.min(first + length);
+            let batch = drawer.draw(urn, &quotas, first..end, context)?;
             let graphlets = &mut vec![0; batch.patterns.len()];
             let classifying = context.phase("canonical forms", None);
             let tasks = batch.patterns.chunks(TASK).zip(graphlets.chunks_mut(TASK));
@@ -149,10 +157,11 @@ impl<'a> Sampler<'a> {
             weigher.learn(graphlets, &mut self.tree_counters, context)?;
             let known = &weigher.known;
             let sets = batch.vertices.chunks_exact(source.options.k).zip(graphlets.iter());
-            for ((vertices, &graphlet), number) in sets.zip(round.first + first..) {
+            let sets = sets.zip(round.first + first..).zip(&batch.rejected);
+            for (((vertices, &graphlet), number), _) in sets.filter(|(_, rejected)| !**rejected) {
                 consume(Sample { number, vertices, graphlet, weight: known[graphlet as usize] });
             }
-            phase.advance(graphlets.len() as u64)?;
+            phase.advance(end - first)?;
         }
         Ok(())
     }

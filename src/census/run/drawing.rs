@@ -15,7 +15,7 @@ use super::schedule::{self, Epoch};
 use super::{pilots, replicates, workers};
 use crate::census::collect::Counter;
 use crate::census::collect::overlap::ENOUGH_COLORINGS;
-use crate::census::plan::{RunPlan, policy};
+use crate::census::plan::{RunPlan, Sharing, policy};
 use crate::census::session::{Checkpoint, Session};
 use crate::error::{Error, Result};
 use crate::lifting::Batch;
@@ -68,7 +68,7 @@ impl Run<'_> {
         let Books { plan, source, ref state, .. } = self.books;
         let colors = state.schedule.colors.clone();
         let lifting = state.schedule.lifting.clone();
-        let has_one_turn = plan.takes_turns
+        let has_one_turn = plan.sharing != Sharing::SideBySide
             || colors.parts() == 0
             || source.options.time.is_none() && lifting.parts() <= FEW;
         while self.books.work_left() > 0.0 {
@@ -147,7 +147,7 @@ impl Run<'_> {
         let Run { books, samplers, timed, .. } = self;
         let Books { plan, source, .. } = *books;
         let Source { urn, options, catalog, spanning, store, .. } = source;
-        if plan.takes_turns {
+        if plan.sharing != Sharing::SideBySide {
             self.lifters = None;
         }
         if samplers.is_empty() {
@@ -177,7 +177,7 @@ impl Run<'_> {
             let allocation =
                 if is_adaptive { Allocation::Adaptive(&parts) } else { Allocation::Uniform };
             let trials =
-                epoch.rounds(schedule.stage.clone(), next, schedule::longest_round(urn.whole));
+                epoch.rounds(schedule.stage.clone(), next, schedule.longest_round(urn.whole.arcs));
             let trials = trials.take(epoch.trials_between(next, until));
             workers::run(
                 samplers,

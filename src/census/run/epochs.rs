@@ -8,11 +8,11 @@ use super::drawing::Books;
 use super::limits::{Check, Decision, Goal};
 use super::pilots::Pilots;
 use super::progress::{Clock, Progress};
-use super::schedule::{Epoch, Schedule};
+use super::schedule::{self, Epoch, Schedule};
 use super::share;
 use crate::census::collect::{Counter, Tallies};
-use crate::census::plan::RunPlan;
 use crate::census::plan::policy::{self, Share};
+use crate::census::plan::{RunPlan, Sharing};
 use crate::census::session::{Checkpoint, Session};
 use crate::census::{Method, estimate};
 use crate::context::Context;
@@ -123,7 +123,8 @@ impl<'a> Run<'a> {
     }
 
     fn begin_epoch(&mut self, mut goal: Goal) -> Result<()> {
-        let mut next = Schedule { check: goal.check, ..Schedule::default() };
+        let longest = schedule::longest_round(self.books.plan.urn.whole).try_into().ok();
+        let mut next = Schedule { check: goal.check, longest, ..Schedule::default() };
         if self.books.source.options.method.lifts() {
             self.plan_lifting(&mut goal, &mut next)?;
         }
@@ -186,8 +187,10 @@ impl<'a> Run<'a> {
     /// Makes sure that there are lifters, and pilots of so many `particles`.
     pub(super) fn pilots(&mut self, particles: u64) -> Result<&Pilots> {
         let Books { plan, source: Source { options, catalog, .. }, .. } = self.books;
-        if plan.takes_turns {
-            self.samplers.clear();
+        match plan.sharing {
+            Sharing::SideBySide => {}
+            Sharing::Turns => self.samplers.iter_mut().for_each(|(sampler, _)| sampler.pause()),
+            Sharing::Everything => self.samplers.clear(),
         }
         let lifters = match &mut self.lifters {
             Some(lifters) => lifters,

@@ -25,7 +25,7 @@ use self::epochs::Run;
 use self::progress::Clock;
 use self::spanning::SpanningTrees;
 use super::collect::Catalog;
-use super::plan::{RunPlan, refusal};
+use super::plan::{RunPlan, SessionFolder, refusal};
 use super::session::{Checkpoint, Session};
 use super::{Census, CountOptions, estimate, exact};
 use crate::context::Context;
@@ -44,6 +44,7 @@ pub fn count(graph: &Graph, options: &CountOptions, context: &Context) -> Result
         if let Some(forecast) = exact::choose(graph, options)? {
             return exact::count(graph, &forecast, options, context);
         }
+        let options = &options.sized_for(graph);
         let Some(dir) = &options.session else { return run(graph, options, None, context) };
         let session = Session::begin(dir, graph, options, context)?;
         let options =
@@ -64,13 +65,12 @@ fn run(
 ) -> Result<Census> {
     let began = Instant::now();
     let treelets = Treelets::new(options.k);
-    let mut plan = RunPlan::new(&treelets, graph, options, context)?;
-    let keeper = session.filter(|_| plan.is_worth_keeping(options));
-    if let Some(session) = keeper {
-        let all = plan.needs.disk_bytes.max(plan.needs.table_bytes);
-        plan.needs.disk_bytes = all.saturating_sub(session.manifest().table_bytes());
-    }
-    refusal::check(&plan, &refusal::BIASES, graph, options, keeper.map(Session::dir), context)?;
+    let folder = session.map(|session| SessionFolder {
+        dir: session.dir(),
+        table_bytes: session.manifest().table_bytes(),
+    });
+    let plan = RunPlan::for_machine(&treelets, graph, options, folder, context)?;
+    refusal::check(&plan, &refusal::BIASES, graph, options, context)?;
     plan.announce(context);
     let options = &CountOptions { method: plan.work.method, ..options.clone() };
     let catalog = &Catalog::new(options.k);
@@ -79,7 +79,7 @@ fn run(
         Some(session) => session.take_up(options, catalog, spanning.shapes(), context)?,
         None => Checkpoint::default(),
     };
-    let store = keeper.map(|session| session as &dyn PanelStore);
+    let store = session.filter(|_| plan.keeper.is_some()).map(|session| session as &dyn PanelStore);
     let source = Source { urn: plan.urn, graph: graph.csr()?, options, catalog, spanning, store };
     let clock = Clock { began, earlier: state.spent + options.head_start };
     let mut run = Run::new(&plan, source, session, state, clock, context);

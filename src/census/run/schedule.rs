@@ -4,7 +4,8 @@
 //! *stage* is those of an epoch that have one allocation, and a [`Round`] those of a stage that
 //! have one *trial*: a coloring, or a replicate of lifting.
 
-use std::ops::Range;
+use std::num::NonZeroU64;
+use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
@@ -14,8 +15,11 @@ use crate::urn::Extent;
 
 /// The most samples of one round. A round reads the tables once, so large graphs get long ones.
 pub(crate) fn longest_round(extent: Extent) -> u64 {
-    (extent.arcs / 128).clamp(1 << 20, 1 << 24)
+    (extent.arcs / 32).clamp(*ROUND_LENGTHS.start(), *ROUND_LENGTHS.end())
 }
+
+/// What [`longest_round`] can be.
+pub(crate) const ROUND_LENGTHS: RangeInclusive<u64> = 1 << 20..=1 << 27;
 
 /// What a run has decided so far. With its tally, that is all that it needs to go on.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -38,9 +42,17 @@ pub(crate) struct Schedule {
     /// Whether they have chosen adaptive samples for color coding.
     #[serde(default)]
     pub adapts: bool,
+    /// The most samples of one of color coding's rounds.
+    #[serde(default)]
+    pub longest: Option<NonZeroU64>,
 }
 
 impl Schedule {
+    /// A stored schedule that names no longest round has shorter ones.
+    pub(crate) fn longest_round(&self, arcs: u64) -> u64 {
+        self.longest.map_or((arcs / 128).clamp(1 << 20, 1 << 24), u64::from)
+    }
+
     pub(crate) fn is_adaptive(&self, method: Method) -> bool {
         method == Method::Adaptive || method == Method::Combined && self.adapts
     }

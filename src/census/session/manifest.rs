@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::{DRAFT, FileRecord, Folder, GRAPH, Kind, MANIFEST, impossible};
 use super::header::{self, Magic};
 use crate::census::collect::Tallies;
+use crate::census::options::USUAL_SAMPLES;
 use crate::census::run::schedule::Schedule;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
@@ -37,6 +38,9 @@ pub(crate) struct Manifest {
     /// The limits of the first command, and those that hold now.
     first_limits: LimitRecord,
     pub(super) limits: LimitRecord,
+    /// Whether the first command gave no limit, so that its samples follow from the graph.
+    #[serde(default)]
+    default_samples: bool,
     /// The limit that was reached, if the run is finished.
     pub(super) stopped_by: Option<String>,
     pub seconds: f64,
@@ -102,7 +106,7 @@ impl LimitRecord {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct PanelRecord {
-    /// `rows`, `sums` or `weights`.
+    /// `sums16` or `weights16`. Any other panel has 32-bit cells, and is built again.
     holds: String,
     size: usize,
     necklaces: Range<usize>,
@@ -113,20 +117,19 @@ pub(super) struct PanelRecord {
 impl PanelRecord {
     pub(super) fn new(content: &Content, file: FileRecord) -> PanelRecord {
         let (holds, size, Columns { necklaces, treelets }) = match content.clone() {
-            Content::Rows(size, columns) => ("rows", size, columns),
-            Content::Sums(size, columns) => ("sums", size, columns),
-            Content::Weights => ("weights", 0, Columns { necklaces: 0..0, treelets: 0..0 }),
+            Content::Sums(size, columns) => ("sums16", size, columns),
+            Content::Weights => ("weights16", 0, Columns { necklaces: 0..0, treelets: 0..0 }),
         };
         PanelRecord { holds: holds.to_owned(), size, necklaces, treelets, file }
     }
 
-    pub(super) fn content(&self) -> Content {
+    pub(super) fn content(&self) -> Option<Content> {
         let columns =
             Columns { necklaces: self.necklaces.clone(), treelets: self.treelets.clone() };
         match self.holds.as_str() {
-            "rows" => Content::Rows(self.size, columns),
-            "sums" => Content::Sums(self.size, columns),
-            _ => Content::Weights,
+            "sums16" => Some(Content::Sums(self.size, columns)),
+            "weights16" => Some(Content::Weights),
+            _ => None,
         }
     }
 }
@@ -140,6 +143,7 @@ impl Manifest {
             graph: GraphRecord::of(graph),
             sampler: method.clone(),
             first_limits: limits,
+            default_samples: !options.has_limit(),
             stopped_by: None,
             seconds: 0.0,
             samples_done: 0,
@@ -241,7 +245,10 @@ impl Manifest {
         fn shown(value: Option<impl ToString>) -> String {
             value.map_or("not given".to_owned(), |value| value.to_string())
         }
-        let (then, now) = (self.first_limits, LimitRecord::of(options));
+        let (then, mut now) = (self.first_limits, LimitRecord::of(options));
+        if !options.has_limit() {
+            now.samples = if self.default_samples { then.samples } else { Some(USUAL_SAMPLES) };
+        }
         let copies =
             |induced| if induced { "`induced=true`" } else { "`induced=false`" }.to_owned();
         let seconds =

@@ -9,34 +9,36 @@ use super::manifest::PanelRecord;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
-use crate::store::{DataFile, Mapped};
-use crate::urn::{Content, PanelStore};
+use crate::store::DataFile;
+use crate::urn::{Content, KeptPanel, PanelStore};
 
 impl PanelStore for Session {
-    fn turn_to(&self, coloring: u64) -> Result<Vec<Content>> {
-        if self.manifest().panel_coloring != coloring {
+    fn turn_to(&self, coloring: u64, context: &Context) -> Result<Vec<KeptPanel>> {
+        let manifest = self.manifest();
+        let is_same = manifest.panel_coloring == coloring;
+        let are_older = manifest.panels.iter().any(|panel| panel.content().is_none());
+        if is_same && are_older {
+            context.note("the session's tables have an older layout, and are built again");
+        }
+        if !is_same || are_older {
             self.update(|manifest| {
                 (manifest.panel_coloring, manifest.panels) = (coloring, Vec::new())
             })?;
         }
-        Ok(self.manifest().panels.iter().map(PanelRecord::content).collect())
-    }
-
-    fn get(&self, content: &Content, bytes: u64, context: &Context) -> Result<Option<Mapped>> {
-        let mut panels = self.manifest().panels.into_iter();
-        let Some(panel) =
-            panels.find(|panel| panel.content() == *content && panel.file.bytes == bytes)
-        else {
-            return Ok(None);
-        };
-        let _phase = context.phase("checking a kept panel", None);
-        match self.folder.read(Kind::Panel, panel.file, context) {
-            Err(Error::Damaged { path, .. }) => {
-                context.note(&format!("{} is damaged, and is built again", verbatim(&path)));
-                Ok(None)
+        let mut kept = Vec::new();
+        for panel in self.manifest().panels {
+            let _phase = context.phase("checking a kept panel", None);
+            match self.folder.read(Kind::Panel, panel.file, context) {
+                Ok(cells) => {
+                    kept.extend(panel.content().map(|content| KeptPanel { content, cells }))
+                }
+                Err(Error::Damaged { path, .. }) => {
+                    context.note(&format!("{} is damaged, and is built again", verbatim(&path)));
+                }
+                Err(other) => return Err(other),
             }
-            read => read.map(Some),
         }
+        Ok(kept)
     }
 
     fn put(
@@ -47,7 +49,8 @@ impl PanelStore for Session {
         let (file, record) = self.new_file(Kind::Panel, fill)?;
         let record = PanelRecord::new(content, record);
         self.update(|manifest| {
-            match manifest.panels.iter_mut().find(|panel| panel.content() == *content) {
+            match manifest.panels.iter_mut().find(|panel| panel.content().as_ref() == Some(content))
+            {
                 Some(damaged) => *damaged = record,
                 None => manifest.panels.push(record),
             }

@@ -8,7 +8,6 @@ use crate::census::Method;
 use crate::census::options::MOST_SAMPLES;
 use crate::census::plan::policy;
 use crate::census::run::schedule::{self, Epoch, Schedule};
-use crate::urn::Extent;
 
 /// More seconds, files or bytes than a session has, and far from where sums of them would wrap.
 const MOST: u64 = 1 << 60;
@@ -85,17 +84,15 @@ impl Manifest {
     fn has_possible_stage(&self) -> bool {
         let Schedule { colors, stage, allocation, .. } = &self.schedule;
         let next = self.samples_done - self.particles_done;
-        let longest = schedule::longest_round(Extent {
-            vertices: self.graph.vertices,
-            arcs: self.graph.edges.saturating_mul(2),
-            max_degree: self.graph.max_degree,
-        });
+        let longest = self.schedule.longest_round(self.graph.edges.saturating_mul(2));
         let next_round = || colors.rounds(stage.clone(), next, longest).flatten().next();
-        next >= stage.end
-            || (colors.samples.start..=next).contains(&stage.start)
+        let is_within = || {
+            (colors.samples.start..=next).contains(&stage.start)
                 && stage.end <= colors.samples.end
                 && allocation.iter().all(|share| (0.0..=1.0).contains(share))
                 && next_round().is_some_and(|round| round.first == next)
+        };
+        schedule::ROUND_LENGTHS.contains(&longest) && (next >= stage.end || is_within())
     }
 
     /// Whether the replicates that are to come, and their pilots, have a size that a run gives them.

@@ -13,82 +13,131 @@ use crate::context::{Context, Phase};
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::store::{Buffer, Checksum, DataFile};
-use crate::urn::table::layout::{PanelLayout, Table};
+use crate::urn::cell::Cell;
+use crate::urn::table::layout::{PanelLayout, RowLayout};
 use crate::urn::table::panel::{Panel, Sink, Spares};
 use crate::urn::table::roots::{self, BLOCK, BlockWeights, Roots};
-use crate::urn::table::store::{Content, PanelStore};
-use crate::urn::treelets::convolution::{LANES, Values, lane_groups};
-use crate::urn::{Counts, MemoryPlan, Tables, UNIT};
+use crate::urn::table::rows::RowSource;
+use crate::urn::table::store::{Content, KeptPanel, PanelStore};
+use crate::urn::treelets::convolution::{Values, lane_groups};
+use crate::urn::{Counts, MemoryPlan, Tables};
+
+/// Where the panels of one coloring come from and go to.
+#[derive(Default)]
+pub(crate) struct Storage<'a> {
+    /// They need not be built.
+    pub kept: Vec<KeptPanel>,
+    /// It gets all others.
+    pub store: Option<&'a dyn PanelStore>,
+}
 
 struct Builder<'a, 'b> {
     plan: &'a MemoryPlan<'a>,
+    graph: Csr<'b>,
+    colors: &'b [u8],
     context: &'b Context,
     phase: Phase<'b>,
     spares: &'b mut Spares,
+    storage: Storage<'b>,
     /// The bytes that panels may still take in memory.
     room: u64,
-    /// Holds the rows of a panel that lives in a file while they are summed.
-    working: Option<Buffer<f32>>,
-    /// Whether those are the rows of the latest panel.
-    working_is_current: bool,
-    store: Option<&'b dyn PanelStore>,
 }
 
 impl Tables {
-    /// Counts the colorful treelets of `graph` under `colors`. Panels come from `store` if it has
-    /// them, and go to it if not.
+    /// Counts the colorful treelets of `graph` under `colors`.
     pub(crate) fn build(
         plan: &MemoryPlan,
         graph: Csr,
         colors: Vec<u8>,
         spares: &mut Spares,
-        store: Option<&dyn PanelStore>,
+        storage: Storage,
         context: &Context,
     ) -> Result<Tables> {
         let treelets = plan.treelets;
         let vertices = graph.vertices();
-        let passes: usize = plan.tables.iter().map(|table| table.panels.len()).sum();
+        let passes = plan.passes().count();
         let steps = (passes + 1) * vertices + passes * graph.targets.len();
         let phase = context.phase("building", Some(steps as u64));
         let mut builder = Builder {
             plan,
+            graph,
+            colors: &colors,
             context,
             phase,
             spares,
+            storage,
             room: plan.room,
-            working: None,
-            working_is_current: false,
-            store,
         };
         let mut values = context.per_thread(|| Values::new(treelets, plan.isa));
         let mut counts = Counts::default();
+        // Rows that are not kept take turns in one buffer.
+        let mut rows = Buffer::zeroed(0)?;
         for table in &plan.tables {
-            let (mut rows, mut sums) = (Vec::new(), Vec::new());
-            for layout in &table.panels {
-                if table.size > 1 {
-                    rows.push(builder.rows(&counts, table.size, layout, vertices, &mut values)?);
-                }
-                sums.push(builder.sums(graph, &colors, table, layout, rows.last())?);
+            let is_kept = table.rows.size > 1 && plan.is_resident();
+            if is_kept {
+                rows = builder.spares.take(vertices * table.rows.stride)?;
             }
-            counts.rows.push(rows);
+            let source = RowSource { plan, counts: &counts, colors: &colors };
+            let mut make = |layout: &RowLayout, rows: &mut Buffer<Cell>| {
+                if layout.size == 1 {
+                    return Ok(());
+                }
+                if rows.len() < vertices * layout.stride {
+                    *rows = Buffer::zeroed(0)?;
+                    *rows = Buffer::zeroed(vertices * layout.stride)?;
+                }
+                source.fill(layout, 0..vertices, rows, values.iter_mut(), context)
+            };
+            let mut sums = Vec::new();
+            let mut are_whole = false;
+            for layout in &table.panels {
+                let content = Content::Sums(table.rows.size, layout.columns.clone());
+                if let Some(kept) = builder.kept(&content, vertices * layout.sum_values.len()) {
+                    builder.phase.advance((vertices + graph.targets.len()) as u64)?;
+                    sums.push(kept);
+                    continue;
+                }
+                make(&layout.rows, &mut rows)?;
+                are_whole = table.panels.len() == 1;
+                sums.push(builder.sums(content, layout, &rows)?);
+            }
+            if is_kept {
+                if !are_whole {
+                    make(&table.rows, &mut rows)?;
+                }
+                counts.rows.push(std::mem::replace(&mut rows, Buffer::zeroed(0)?));
+            }
             counts.sums.push(sums);
         }
-        builder.working = None;
-        let weights = builder.weights(&counts, vertices, &mut values)?;
+        drop(rows);
+        let weights = builder.weights(&counts, &mut values)?;
+        drop(builder);
         let roots = Roots::new(treelets, weights, context)?;
         Ok(Tables { colors, counts, roots })
     }
 
     /// Gives the memory of the tables to the next coloring.
     pub(crate) fn recycle(self, spares: &mut Spares) {
-        let panels = self.counts.rows.into_iter().chain(self.counts.sums).flatten();
-        panels.chain([self.roots.weights]).for_each(|panel| spares.give(panel));
+        self.counts.rows.into_iter().for_each(|rows| spares.give(rows));
+        for panel in self.counts.sums.into_iter().flatten().chain([self.roots.weights]) {
+            if let Panel::Memory(buffer) = panel {
+                spares.give(buffer);
+            }
+        }
     }
 }
 
 impl Builder<'_, '_> {
+    /// A panel of so many `cells`, if it has been built before.
+    fn kept(&mut self, content: &Content, cells: usize) -> Option<Panel> {
+        let kept = &mut self.storage.kept;
+        let bytes = cells * size_of::<Cell>();
+        let at = kept.iter().position(|one| one.content == *content && one.cells.len() == bytes)?;
+        Some(Panel::File(kept.swap_remove(at).cells))
+    }
+
     /// Makes a panel of `records` records with `fill`: in memory while there is room, else in a
-    /// file. Rows in a file get a working copy too.
+    /// file.
     fn panel(
         &mut self,
         content: Content,
@@ -97,33 +146,19 @@ impl Builder<'_, '_> {
         fill: impl FnOnce(Sink, &Phase) -> Result<()>,
     ) -> Result<Panel> {
         let cells = records * width;
-        let bytes = (cells * size_of::<f32>()) as u64;
-        self.working_is_current = false;
-        if let Some(store) = self.store
-            && let Some(kept) = store.get(&content, bytes, self.context)?
-        {
-            return Ok(Panel::File(kept));
-        }
+        let bytes = (cells * size_of::<Cell>()) as u64;
         let mut buffer = None;
         if let Some(room) = self.room.checked_sub(bytes) {
             (self.room, buffer) = (room, Some(self.spares.take(cells)?));
-        } else if matches!(content, Content::Rows(..)) && width <= self.plan.working_width {
-            if self.working.is_none() {
-                self.working = Some(Buffer::zeroed(records * self.plan.working_width)?);
-            }
-            self.working_is_current = true;
         }
         let needs_file = buffer.is_none();
-        let memory = buffer
-            .as_deref_mut()
-            .or(self.working.as_deref_mut().filter(|_| self.working_is_current));
-        let mut work = Some((fill, memory));
+        let mut work = Some((fill, buffer.as_deref_mut()));
         let mut fill = |file: Option<&DataFile>, checksum: Option<&Checksum>| {
             work.take().map_or(Ok(()), |(fill, memory)| {
                 fill(Sink { width, memory, file, checksum }, &self.phase)
             })
         };
-        let file = match self.store {
+        let file = match self.storage.store {
             Some(store) => Some(store.put(&content, &mut |file| {
                 let checksum = Checksum::default();
                 fill(Some(file), Some(&checksum)).map(|()| (bytes, checksum.finish()))
@@ -141,79 +176,32 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn rows(
-        &mut self,
-        counts: &Counts,
-        size: usize,
-        layout: &PanelLayout,
-        vertices: usize,
-        values: &mut [Values],
-    ) -> Result<Panel> {
-        let Builder { plan, context, .. } = *self;
-        let stride = layout.stride;
-        let forests = &plan.treelets.levels[size].below[layout.columns.treelets.clone()];
-        let tasks = even_tasks(vertices, (plan.task_cells / stride).next_multiple_of(LANES));
-        self.panel(Content::Rows(size, layout.columns.clone()), vertices, stride, |sink, _| {
-            sink.fill(context, values, tasks, |values, vertices, out| {
-                for (lanes, rows) in lane_groups(vertices).zip(out.chunks_mut(LANES * stride)) {
-                    counts.load(plan, size - 1, &lanes, values);
-                    forests.iter().for_each(|&forest| values.compute(forest));
-                    values.store(&layout.row_values, UNIT, stride, rows);
-                }
-                Ok(())
+    fn sums(&mut self, content: Content, layout: &PanelLayout, rows: &[Cell]) -> Result<Panel> {
+        let Builder { plan, graph, colors, context, .. } = *self;
+        let width = layout.sum_values.len();
+        let summands = Summands { graph, colors, k: plan.treelets.k, layout, rows };
+        let tasks = graph.tasks(plan.task_cells / width);
+        self.panel(content, graph.vertices(), width, |sink, phase| {
+            let mut scratch = context.per_thread(Accumulators::default);
+            sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
+                let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
+                summands.add(plan.isa, vertices.clone(), scratch, out);
+                phase.advance(arcs + vertices.len() as u64)
             })
         })
     }
 
-    fn sums(
-        &mut self,
-        graph: Csr,
-        colors: &[u8],
-        table: &Table,
-        layout: &PanelLayout,
-        rows: Option<&Panel>,
-    ) -> Result<Panel> {
-        let Builder { plan, context, .. } = *self;
-        let width = layout.sum_values.len();
-        let working = self.working.take();
-        let rows: &[f32] = match (rows, &working) {
-            (Some(_), Some(working)) if self.working_is_current => working,
-            (Some(rows), _) => rows,
-            (None, _) => &[],
-        };
-        let summands =
-            Summands { graph, colors, k: plan.treelets.k, size: table.size, layout, rows };
-        let tasks = graph.tasks(plan.task_cells / width);
-        let panel = self.panel(
-            Content::Sums(table.size, layout.columns.clone()),
-            graph.vertices(),
-            width,
-            |sink, phase| {
-                let mut scratch = context.per_thread(Accumulators::default);
-                sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
-                    let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
-                    summands.add(plan.isa, vertices.clone(), scratch, out);
-                    phase.advance(arcs + vertices.len() as u64)
-                })
-            },
-        );
-        self.working = working;
-        panel
-    }
-
-    fn weights(
-        &mut self,
-        counts: &Counts,
-        vertices: usize,
-        values: &mut [Values],
-    ) -> Result<Panel> {
-        let Builder { plan, context, .. } = *self;
-        let treelets = self.plan.treelets;
+    fn weights(&mut self, counts: &Counts, values: &mut [Values]) -> Result<Panel> {
+        let Builder { plan, graph, context, .. } = *self;
+        let (treelets, vertices) = (plan.treelets, graph.vertices());
         let blocks = vertices.div_ceil(BLOCK);
         let width = roots::record_width(treelets.shapes.len());
+        if let Some(kept) = self.kept(&Content::Weights, blocks * width) {
+            return Ok(kept);
+        }
         let mut scratch: Vec<_> =
             values.iter_mut().map(|v| (v, BlockWeights::new(treelets))).collect();
-        let tasks = even_tasks(blocks, plan.task_cells / 4 / width);
+        let tasks = even_tasks(blocks, plan.task_cells / 8 / width);
         self.panel(Content::Weights, blocks, width, |sink, phase| {
             sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
                 for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {

@@ -6,7 +6,6 @@
 //! run of at most [`RUN`] neighbors, and in `f64` across runs. That order depends on the graph
 //! alone, not on panels, tasks or vectors.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use wide::f32x4;
@@ -14,9 +13,13 @@ use wide::f32x4;
 use crate::graph::Csr;
 use crate::simd::{InstructionSet, kernel, prefetch};
 use crate::urn::UNIT;
+use crate::urn::cell::Cell;
 use crate::urn::table::layout::PanelLayout;
 
 const RUN: usize = 4096;
+
+/// The cells of a cache line.
+const LINE: usize = 32;
 
 /// The cache lines that are on their way at any time.
 const LINES_AHEAD: usize = 96;
@@ -27,9 +30,8 @@ pub(crate) struct Summands<'a> {
     pub graph: Csr<'a>,
     pub colors: &'a [u8],
     pub k: usize,
-    pub size: usize,
     pub layout: &'a PanelLayout,
-    pub rows: &'a [f32],
+    pub rows: &'a [Cell],
 }
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -40,6 +42,7 @@ struct Line([f32; 16]);
 #[derive(Default)]
 pub(crate) struct Accumulators {
     by_distance: Vec<Line>,
+    record: Vec<f32>,
     long: Vec<f64>,
 }
 
@@ -50,19 +53,20 @@ impl Summands<'_> {
         isa: InstructionSet,
         vertices: Range<usize>,
         scratch: &mut Accumulators,
-        out: &mut [f32],
+        out: &mut [Cell],
     ) {
-        if self.size == 1 {
+        if self.layout.rows.size == 1 {
             return self.count_leaves(vertices, out);
         }
-        let cells = self.k * self.layout.stride + 3;
+        let cells = self.k * self.layout.rows.stride + 3;
         scratch.by_distance.resize(cells.div_ceil(16), Line([0.0; 16]));
+        scratch.record.resize(self.layout.sum_values.len(), 0.0);
         scratch.long.resize(self.layout.sum_values.len(), 0.0);
         add_panel(isa, self, vertices, scratch, out);
     }
 
     /// A leaf's row is one for its own color, so its sums count the neighbors of each color.
-    fn count_leaves(&self, vertices: Range<usize>, out: &mut [f32]) {
+    fn count_leaves(&self, vertices: Range<usize>, out: &mut [Cell]) {
         for (vertex, record) in vertices.zip(out.chunks_exact_mut(self.k - 1)) {
             let mut counts = [0u32; 32];
             let arcs = self.arcs(vertex);
@@ -74,7 +78,7 @@ impl Summands<'_> {
             for (sum, &distance) in record.iter_mut().zip(&self.layout.terms) {
                 let color = own + distance as usize;
                 let color = color.min(color.wrapping_sub(self.k));
-                *sum = counts[color & 31] as f32 * UNIT as f32;
+                *sum = Cell::above(counts[color & 31] as f32 * UNIT as f32);
             }
         }
     }
@@ -98,31 +102,26 @@ impl Summands<'_> {
         own: usize,
         sums: &mut [f32],
     ) {
-        let vectors = if VECTORS == 0 { self.layout.stride / LANES } else { VECTORS };
-        let ahead = (LINES_AHEAD / vectors).clamp(2, 48);
+        let vectors = if VECTORS == 0 { self.layout.rows.stride / LANES } else { VECTORS };
+        let stride = vectors * LANES;
+        let ahead = (LINES_AHEAD / stride.div_ceil(LINE)).clamp(2, 48);
         let (rows, _) = self.rows.as_chunks::<LANES>();
         let (sums, _) = sums.as_chunks_mut::<LANES>();
-        let end = arcs.end;
         for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {
-            let (mut neighbor, mut coming) = (neighbor as usize, self.target_or_last(arc + ahead));
-            let distance = usize::from(self.colors[neighbor]).wrapping_sub(own);
-            let distance = distance.min(distance.wrapping_add(self.k));
-            if VECTORS == 1 {
-                prefetch(self.colors, coming);
-            } else {
-                // No sum at distance zero is used, so the first row, which is cached, stands in.
-                prefetch(self.colors, self.target_or_last(arc + ahead + 16));
-                let unused = (usize::from(self.colors[coming]) == own) & (arc + ahead < end);
-                coming = select_unpredictable(unused, 0, coming);
-                neighbor = select_unpredictable(distance == 0, 0, neighbor);
+            let coming = self.target_or_last(arc + ahead) * stride;
+            (0..stride.div_ceil(LINE)).for_each(|line| prefetch(self.rows, coming + line * LINE));
+            if stride == 24 {
+                // No other row can reach into a further line.
+                prefetch(self.rows, coming + stride - 1);
             }
-            (0..vectors).for_each(|line| prefetch(rows, coming * vectors + line));
-            let row = &rows[neighbor * vectors..][..vectors];
+            let row = &rows[neighbor as usize * vectors..][..vectors];
+            let distance = Cell::color(&row[0]).wrapping_sub(own);
+            let distance = distance.min(distance.wrapping_add(self.k));
             let sums = &mut sums[distance * vectors..][..vectors];
             if VECTORS == 0 {
                 // An open-ended loop over vectors would be compiled into gathers across them.
                 let cells = sums.as_flattened_mut().iter_mut().zip(row.as_flattened());
-                cells.for_each(|(sum, count)| *sum += count);
+                cells.for_each(|(sum, count)| *sum += count.value());
             } else {
                 sums.iter_mut().zip(row).for_each(|(sum, row)| add_vector(sum, *row));
             }
@@ -134,10 +133,11 @@ impl Summands<'_> {
     fn add_run(&self, arcs: Range<usize>, own: usize, lines: &mut [Line], record: &mut [f32]) {
         let sums: &mut [f32] = bytemuck::cast_slice_mut(lines);
         sums.fill(0.0);
-        match self.layout.stride {
+        match self.layout.rows.stride {
             4 => self.add_rows::<4, 1>(arcs, own, sums),
             8 => self.add_rows::<8, 1>(arcs, own, sums),
             16 => self.add_rows::<16, 1>(arcs, own, sums),
+            24 => self.add_rows::<8, 3>(arcs, own, sums),
             32 => self.add_rows::<16, 2>(arcs, own, sums),
             48 => self.add_rows::<16, 3>(arcs, own, sums),
             144 => self.add_rows::<16, 9>(arcs, own, sums),
@@ -145,7 +145,7 @@ impl Summands<'_> {
         }
         // Fixed lengths serve the panels that hold all treelets of their size.
         let terms = &self.layout.terms;
-        match (self.size, self.layout.columns.treelets.len()) {
+        match (self.layout.rows.size, self.layout.columns.treelets.len()) {
             (2, 1) => translate(sums, terms, 2, 1, record),
             (3, 2) => translate(sums, terms, 3, 2, record),
             (4, 4) => translate(sums, terms, 4, 4, record),
@@ -162,16 +162,14 @@ kernel! {
         summands: &Summands,
         vertices: Range<usize>,
         scratch: &mut Accumulators,
-        out: &mut [f32],
+        out: &mut [Cell],
     ) {
-        let Accumulators { by_distance, long } = scratch;
-        for (vertex, record) in vertices.zip(out.chunks_exact_mut(long.len())) {
+        let Accumulators { by_distance, record, long } = scratch;
+        for (vertex, cells) in vertices.zip(out.chunks_exact_mut(long.len())) {
             let mut arcs = summands.arcs(vertex);
-let own = usize::from(summands.colors[vertex]);
+            let own = usize::from(summands.colors[vertex]);
             let several = arcs.len() > RUN;
-            (0..record.len())
-                .step_by(16)
-                .for_each(|cell| prefetch(record, 2 * record.len() + cell));
+            (0..cells.len()).step_by(LINE).for_each(|at| prefetch(cells, 4 * cells.len() + at));
             loop {
                 let end = arcs.end.min(arcs.start + RUN);
                 summands.add_run(arcs.start..end, own, by_distance, record);
@@ -188,15 +186,16 @@ let own = usize::from(summands.colors[vertex]);
                     break;
                 }
             }
+            cells.iter_mut().zip(&*record).for_each(|(cell, &sum)| *cell = Cell::above(sum));
         }
     }
 }
 
 #[inline(always)]
-fn add_vector<const LANES: usize>(sum: &mut [f32; LANES], term: [f32; LANES]) {
+fn add_vector<const LANES: usize>(sum: &mut [f32; LANES], term: [Cell; LANES]) {
     let mut total = *sum;
     for lane in 0..LANES {
-        total[lane] += term[lane];
+        total[lane] += term[lane].value();
     }
     *sum = total;
 }

@@ -10,19 +10,20 @@ mod request;
 mod split;
 
 use std::ops::Range;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use self::induce::Copies;
-use self::pick::Picker;
+use self::pick::{Picker, Waiting};
 use self::request::{Appender, Choice, Request, Samples};
 use self::split::Splitter;
 use crate::context::Context;
 use crate::error::Result;
-use crate::simd::prefetch;
 use crate::stats::Key;
 use crate::store::{Buffer, radix};
-use crate::urn::Urn;
+use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::{Absolute, Relative};
+use crate::urn::table::rows::RowSource;
+use crate::urn::{MemoryPlan, Urn};
 
 /// Which shape each sample of a round has.
 pub(crate) struct Quotas {
@@ -47,12 +48,14 @@ impl Quotas {
     }
 }
 
-/// Drawn samples.
+/// Drawn samples. Where all are rejected, it is empty.
 pub(crate) struct Batch<'a> {
     /// For each sample, its vertex of each color.
     pub vertices: &'a [u32],
     /// For each sample, the bits of a graph that is isomorphic to what its vertices induce.
     pub patterns: &'a [u128],
+    /// A rejected sample is no copy of anything. Another one stands in its place above.
+    pub rejected: Vec<bool>,
 }
 
 /// The memory in which batches are drawn.
@@ -60,6 +63,7 @@ pub(crate) struct Drawer {
     requests: Buffer<Request>,
     vertices: Buffer<u32>,
     patterns: Buffer<u128>,
+    window: Buffer<Cell>,
 }
 
 /// The most requests that one sample has in each list: the roots, scratch space for sorting, and
@@ -76,15 +80,16 @@ fn requests_per_sample(k: usize) -> usize {
 impl Drawer {
     /// The bytes for each sample of a batch.
     pub(crate) fn bytes_per_sample(k: usize) -> u64 {
-        (requests_per_sample(k) * size_of::<Request>() + 6 * k + size_of::<u128>()) as u64
+        (requests_per_sample(k) * size_of::<Request>() + 6 * k + size_of::<u128>() + 1) as u64
     }
 
-    /// Room for batches of up to `samples`.
-    pub(crate) fn new(k: usize, samples: usize) -> Result<Drawer> {
+    pub(crate) fn new(plan: &MemoryPlan) -> Result<Drawer> {
+        let (k, samples) = (plan.treelets.k, plan.batch);
         Ok(Drawer {
             requests: Buffer::zeroed(samples * requests_per_sample(k))?,
             vertices: Buffer::zeroed(samples * k)?,
             patterns: Buffer::zeroed(samples)?,
+            window: Buffer::zeroed(plan.window_cells)?,
         })
     }
 
@@ -99,8 +104,9 @@ impl Drawer {
         let (plan, k) = (urn.plan, urn.plan.treelets.k);
         let count = (numbers.end - numbers.start) as usize;
         let (vertices, patterns) = (&mut self.vertices[..count * k], &mut self.patterns[..count]);
-        let samples =
-            Samples { k, key: quotas.key, first: numbers.start, vertices: atomic(vertices) };
+        let rejected: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
+        let (key, first) = (quotas.key, numbers.start);
+        let samples = Samples { k, key, first, vertices: atomic(vertices), rejected: &rejected };
         let mut rest = &mut self.requests[..];
         let mut lists = list_lengths(k).flat_map(|length| rest.split_off_mut(..length * count));
         let (Some(roots), Some(spare)) = (lists.next(), lists.next()) else {
@@ -115,9 +121,17 @@ impl Drawer {
         };
         descent.roots(quotas, roots, spare)?;
         while descent.lists.len() > 2 {
-            descent.branches(spare)?;
+            descent.branches(spare, &mut self.window)?;
         }
         drop(descent);
+        let rejected: Vec<bool> = rejected.into_iter().map(AtomicBool::into_inner).collect();
+        let Some(kept) = rejected.iter().position(|&rejected| !rejected) else {
+            return Ok(Batch { vertices: &[], patterns: &[], rejected: Vec::new() });
+        };
+        for sample in (0..count).filter(|&sample| rejected[sample]) {
+            vertices.copy_within(kept * k..(kept + 1) * k, sample * k);
+        }
+        let _phase = context.phase("finding edges", None);
         let copies = Copies { graph: urn.graph, k, vertices };
         if plan.graph_fits {
             copies.patterns(plan.isa, patterns, context)?;
@@ -125,7 +139,7 @@ impl Drawer {
             let scratch = bytemuck::cast_slice_mut(&mut self.requests);
             copies.patterns_in_order(plan.isa, scratch, patterns, context)?;
         }
-        Ok(Batch { vertices, patterns })
+        Ok(Batch { vertices, patterns, rejected })
     }
 }
 
@@ -170,7 +184,7 @@ impl Descent<'_> {
                     let block =
                         roots.block(shape, samples.dice(sample).roll(Choice::Block, Absolute(0)));
                     *request = Request {
-                        draw: 0.0,
+                        number: 0,
                         colors,
                         tree: shape as u16,
                         vertex: block as u32,
@@ -189,17 +203,15 @@ impl Descent<'_> {
         context.for_each(requests.chunks_mut(TASK), |requests| {
             for at in 0..requests.len() {
                 if let Some(coming) = requests.get(at + 8) {
-                    let shares = roots.shares(usize::from(coming.tree), coming.vertex as usize);
-                    (0..shares.len()).step_by(16).for_each(|line| prefetch(shares, line));
+                    roots.prefetch(usize::from(coming.tree), coming.vertex as usize);
                 }
                 let request = &mut requests[at];
                 let shape = usize::from(request.tree);
                 let dice = samples.dice(request.sample);
-                request.vertex = roots.vertex(
-                    shape,
-                    request.vertex as usize,
-                    dice.roll(Choice::Root, Absolute(0)),
-                );
+                let key = dice.roll(Choice::Root, Absolute(0));
+                let root = roots.root(shape, request.vertex as usize, key);
+                request.vertex = root.vertex;
+                request.number = Request::of_bound(root.weight);
                 request.tree = treelets.shapes[shape].forest;
             }
             Ok(())
@@ -208,37 +220,43 @@ impl Descent<'_> {
     }
 
     /// Picks the roots of the largest branches that are left, and splits what is below them.
-    fn branches(&mut self, spare: &mut [Request]) -> Result<()> {
-        let Descent { urn, context, .. } = *self;
+    fn branches(&mut self, spare: &mut [Request], window: &mut [Cell]) -> Result<()> {
+        let Descent { urn, samples, context, .. } = *self;
         let Some((list, length)) = self.lists.pop() else { return Ok(()) };
         let size = self.lists.len();
-        let sets = &urn.plan.treelets.sets;
         let table = &urn.plan.tables[size - 1];
-        let vertices = urn.graph.vertices() as u64;
-        let panel_of = |request: &Request| {
-            table.panel_of(usize::from(request.tree), sets.rank(request.colors()))
-        };
+        let vertices = urn.graph.vertices();
         let (requests, spare) =
-            radix::sort(&mut list[..length], spare, vertices, by_vertex, context)?;
-        let panels = table.panels.len() as u64;
-        let (requests, spare) =
-            radix::sort(requests, spare, panels, |r| panel_of(r) as u64, context)?;
-        let mut rest = &mut *requests;
-        for (panel, (layout, rows)) in
-            table.panels.iter().zip(&urn.counts.rows[size - 1]).enumerate()
-        {
-            let own;
-            (own, rest) =
-                rest.split_at_mut(rest.partition_point(|request| panel_of(request) <= panel));
-            if !own.is_empty() {
-                rows.preload();
+            radix::sort(&mut list[..length], spare, vertices as u64, by_vertex, context)?;
+        let phase = context.phase("picking neighbors", None);
+        let mut totals: &mut [f64] = bytemuck::cast_slice_mut(spare);
+        let tasks = request::tasks(requests, urn.graph).map(|requests| Waiting {
+            totals: totals.split_off_mut(..requests.len()).unwrap_or_default(),
+            requests,
+        });
+        let mut tasks: Vec<_> = tasks.collect();
+        let kept = urn.counts.rows.get(size - 2);
+        let each = if kept.is_some() { vertices } else { window.len() / table.rows.stride };
+        for first in (0..vertices).step_by(each) {
+            tasks.retain(|task| !task.requests.is_empty());
+            if tasks.is_empty() {
+                break;
             }
-            let picker = Picker { urn, table, layout, rows };
-            context.for_each(request::tasks(own, urn.graph), |requests| {
-                picker.pick(requests);
+            let own = first..vertices.min(first + each);
+            if kept.is_none() {
+                let _phase = context.phase("making rows", None);
+                let source = RowSource { plan: urn.plan, counts: urn.counts, colors: urn.colors };
+                let scratch = self.splitters.iter_mut().map(|splitter| &mut splitter.values);
+                source.fill(&table.rows, own.clone(), window, scratch, context)?;
+            }
+            let rows = kept.map_or(&*window, |rows| rows);
+            let picker = Picker { urn, samples, table, window: own, rows };
+            context.for_each(tasks.iter_mut(), |task| {
+                picker.pick(task);
                 Ok(())
             })?;
         }
+        drop(phase);
         self.split(requests, spare, size - 1)
     }
 
@@ -250,6 +268,7 @@ impl Descent<'_> {
         widest: usize,
     ) -> Result<()> {
         let Descent { urn, samples, context, .. } = *self;
+        let _phase = context.phase("splitting colors", None);
         let vertices = urn.graph.vertices() as u64;
         let (requests, _) = radix::sort(requests, spare, vertices, by_vertex, context)?;
         let lists: Vec<_> = self

@@ -3,14 +3,19 @@
 //! A draw falls on the neighbor at which the running sum of its column passes it. One pass serves
 //! all draws in a column, and stops at the largest, which tends to come early, as hubs stand first
 //! in the list. At a hub, all columns share one pass, so that each row is fetched once.
+//!
+//! Rows come in *windows*, ranges of vertices. A column that one window does not finish keeps its
+//! running sum for the next.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use super::request::Request;
+use super::request::{Request, Samples};
 use crate::simd::prefetch;
-use crate::urn::Urn;
+use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::Absolute;
-use crate::urn::table::layout::{PanelLayout, Table};
+use crate::urn::table::layout::Table;
+use crate::urn::{UNIT, Urn};
 
 /// Columns share a pass from this degree on, while at least [`MANY_COLUMNS`] of them are open.
 const LONG_LIST: usize = 128;
@@ -19,22 +24,35 @@ const MANY_COLUMNS: usize = 3;
 /// The neighbors that a shared pass adds before it looks at the draws.
 const BLOCK: usize = 32;
 
-/// One panel of rows.
+/// In place of the running sum of a request that has its root.
+const SETTLED: f64 = -1.0;
+
+/// One window of rows.
 pub(crate) struct Picker<'a> {
     pub urn: &'a Urn<'a>,
+    pub samples: Samples<'a>,
     pub table: &'a Table,
-    pub layout: &'a PanelLayout,
-    pub rows: &'a [f32],
+    pub window: Range<usize>,
+    pub rows: &'a [Cell],
+}
+
+/// The branch requests of one task that have no root yet, sorted by vertex.
+pub(crate) struct Waiting<'a> {
+    pub requests: &'a mut [Request],
+    /// For each, the sum of its column over the earlier windows. With one window, it is not used.
+    pub totals: &'a mut [f64],
 }
 
 /// The requests at one vertex for one tree in one set of colors.
 struct Column<'a> {
     /// Those that have no root yet, by rising draw.
     waiting: &'a mut [Request],
+    /// The part of [`Waiting::totals`] for all of its requests.
+    carried: &'a mut [f64],
     wanted: Absolute,
     /// By a neighbor's color, the column's cell in its row, and all bits set if it has one.
     cells: [u32; 16],
-    masks: [u32; 16],
+    masks: [u16; 16],
     /// The sum over the neighbors so far.
     total: f64,
 }
@@ -44,13 +62,47 @@ struct Column<'a> {
 struct Reads {
     /// Each cell, with its column.
     cells: Vec<[u32; 2]>,
-    /// A cell in each cache line of those.
+    /// A cell in each half of a cache line of those, as a row may start in the middle of one.
     lines: Vec<u32>,
 }
 
 impl Picker<'_> {
-    /// Turns branch requests, sorted by vertex, into requests for the forests below their roots.
-    pub(crate) fn pick(&self, requests: &mut [Request]) {
+    /// Turns the requests whose roots are in the window into requests for the forests below those,
+    /// and takes them out of `waiting`.
+    pub(crate) fn pick(&self, waiting: &mut Waiting) {
+        self.serve(waiting.requests, waiting.totals);
+        if self.is_last() {
+            return;
+        }
+        let Waiting { requests, totals } = waiting;
+        let mut left = 0;
+        for at in 0..requests.len() {
+            if totals[at] != SETTLED {
+                requests.swap(left, at);
+                totals[left] = totals[at];
+                left += 1;
+            }
+        }
+        *requests = &mut std::mem::take(requests)[..left];
+    }
+
+    #[inline(always)]
+    fn is_last(&self) -> bool {
+        self.window.end == self.urn.graph.vertices()
+    }
+
+    /// The neighbors in the window.
+    #[inline(always)]
+    fn neighbors(&self, vertex: u32) -> &[u32] {
+        let mut list = self.urn.graph.neighbors(vertex);
+        let before = |list: &[u32], end| list.partition_point(|&other| (other as usize) < end);
+        if self.window.start > 0 {
+            list = &list[before(list, self.window.start)..];
+        }
+        if self.is_last() { list } else { &list[..before(list, self.window.end)] }
+    }
+
+    fn serve(&self, requests: &mut [Request], mut totals: &mut [f64]) {
         let graph = self.urn.graph;
         let mut columns = Vec::new();
         let mut reads = Default::default();
@@ -59,42 +111,46 @@ impl Picker<'_> {
             if let Some(next) = groups.peek() {
                 prefetch(graph.targets, graph.offsets[next[0].vertex as usize] as usize);
             }
-            // Draws are not negative, so their bits sort as they do.
-            group.sort_unstable_by_key(|r| {
-                u64::from(r.column()) << 32 | u64::from(r.draw.to_bits())
+            if self.window.start == 0 {
+                // Draws are not negative, so their bits sort as they do.
+                group.sort_unstable_by_key(|r| u64::from(r.column()) << 32 | u64::from(r.number));
+            }
+            let neighbors = self.neighbors(group[0].vertex);
+            let own = group.chunk_by_mut(|a, b| a.column() == b.column()).map(|requests| {
+                let carried = totals.split_off_mut(..requests.len()).unwrap_or_default();
+                self.column(requests, carried)
             });
-            let neighbors = graph.neighbors(group[0].vertex);
-            let own = group.chunk_by_mut(|a, b| a.column() == b.column()).map(|r| self.column(r));
             if neighbors.len() < LONG_LIST {
-                own.for_each(|mut column| self.finish(&mut column, neighbors, 0));
+                own.for_each(|mut column| self.finish(&mut column, neighbors));
                 continue;
             }
             columns.extend(own);
             let mut passed = 2 * BLOCK;
             columns.iter_mut().for_each(|column| self.scan(column, &neighbors[..passed]));
             loop {
-                columns.retain(|column| !column.waiting.is_empty());
+                let served = columns.extract_if(.., |column| column.waiting.is_empty());
+                served.for_each(|mut column| self.finish(&mut column, &[]));
                 if columns.len() < MANY_COLUMNS || passed == neighbors.len() {
                     break;
                 }
                 passed += self.scan_together(&mut columns, &neighbors[passed..], &mut reads);
             }
-            columns.drain(..).for_each(|mut column| self.finish(&mut column, neighbors, passed));
+            columns.drain(..).for_each(|mut column| self.finish(&mut column, &neighbors[passed..]));
         }
     }
 
     #[inline(always)]
-    fn column<'a>(&self, waiting: &'a mut [Request]) -> Column<'a> {
+    fn column<'a>(&self, waiting: &'a mut [Request], carried: &'a mut [f64]) -> Column<'a> {
         let treelets = self.urn.plan.treelets;
         let first = waiting[0];
         let wanted = first.colors().absolute(self.color(first.vertex), treelets.k);
         let (mut cells, mut masks) = ([0; 16], [0; 16]);
         for color in wanted.colors() {
-            cells[color] =
-                self.table.row_cell(treelets, self.layout, first.tree.into(), wanted, color) as u32;
-            masks[color] = u32::MAX;
+            cells[color] = self.table.row_cell(treelets, first.tree.into(), wanted, color) as u32;
+            masks[color] = u16::MAX;
         }
-        Column { waiting, wanted, cells, masks, total: 0.0 }
+        let total = if self.window.start == 0 { 0.0 } else { carried[0] };
+        Column { waiting, carried, wanted, cells, masks, total }
     }
 
     #[inline(always)]
@@ -102,23 +158,30 @@ impl Picker<'_> {
         usize::from(self.urn.colors[vertex as usize] & 15)
     }
 
+    /// Where the row of a vertex starts.
+    #[inline(always)]
+    fn row(&self, vertex: u32) -> usize {
+        (vertex as usize - self.window.start) * self.table.rows.stride
+    }
+
     #[inline(always)]
     fn weight(&self, column: &Column, neighbor: u32) -> f64 {
         let color = self.color(neighbor);
         let (cell, mask) = (column.cells[color] as usize, column.masks[color]);
-        // A neighbor of another color reads the panel's first cell, which is in the cache, as zero.
-        let at = select_unpredictable(mask != 0, neighbor as usize * self.layout.stride + cell, 0);
-        f64::from(f32::from_bits(self.rows[at].to_bits() & mask))
+        // A neighbor of another color reads the window's first cell, which is in the cache, as zero.
+        let at = select_unpredictable(mask != 0, self.row(neighbor) + cell, 0);
+        f64::from(Cell(self.rows[at].0 & mask).value())
     }
 
-    /// Makes `vertex` the root of the first waiting branch.
+    /// Makes `vertex`, which has this `weight`, the root of the first waiting branch.
     #[inline(always)]
-    fn settle(&self, column: &mut Column, vertex: u32) {
+    fn settle(&self, column: &mut Column, vertex: u32, weight: f64) {
         let treelets = self.urn.plan.treelets;
         if let Some(request) = column.waiting.split_off_first_mut() {
-            let tree = treelets.levels[self.table.size].below[usize::from(request.tree)];
+            let tree = treelets.levels[self.table.rows.size].below[usize::from(request.tree)];
             let below = column.wanted.seen_from(self.color(vertex), treelets.k);
-            *request = Request { colors: below.0, tree, vertex, ..*request };
+            let number = Request::of_bound(weight / UNIT);
+            *request = Request { number, colors: below.0, tree, vertex, ..*request };
         }
     }
 
@@ -126,26 +189,33 @@ impl Picker<'_> {
     #[inline(always)]
     fn scan(&self, column: &mut Column, neighbors: &[u32]) {
         let Some(first) = column.waiting.first() else { return };
-        let (mut total, mut draw) = (column.total, f64::from(first.draw));
+        let (mut total, mut draw) = (column.total, f64::from(first.draw()));
         for &neighbor in neighbors {
-            total += self.weight(column, neighbor);
+            let weight = self.weight(column, neighbor);
+            total += weight;
             while draw < total {
-                self.settle(column, neighbor);
+                self.settle(column, neighbor, weight);
                 let Some(next) = column.waiting.first() else { return };
-                draw = f64::from(next.draw);
+                draw = f64::from(next.draw());
             }
         }
         column.total = total;
     }
 
-    /// Serves the draws that are left after the first `passed` of all `neighbors`.
+    /// Takes one column past the last `neighbors` of the window.
     #[inline(always)]
-    fn finish(&self, column: &mut Column, neighbors: &[u32], passed: usize) {
-        self.scan(column, &neighbors[passed..]);
-        // The stored sum was rounded, so a draw can lie just past the end.
-        while !column.waiting.is_empty() {
-            let last = neighbors.iter().rfind(|&&neighbor| self.weight(column, neighbor) > 0.0);
-            self.settle(column, *last.expect("a branch is wanted only where its sum is positive"));
+    fn finish(&self, column: &mut Column, neighbors: &[u32]) {
+        self.scan(column, neighbors);
+        if self.is_last() {
+            // The stored sum was rounded up, so a draw can lie past the end.
+            for request in column.waiting.iter_mut() {
+                self.samples.reject(request.sample);
+                request.tree = Request::VOID;
+            }
+        } else {
+            let settled = column.carried.len() - column.waiting.len();
+            column.carried[..settled].fill(SETTLED);
+            column.carried[settled..].fill(column.total);
         }
     }
 
@@ -157,7 +227,7 @@ impl Picker<'_> {
         neighbors: &[u32],
         reads: &mut [Reads; 16],
     ) -> usize {
-        let (rows, stride) = (self.rows, self.layout.stride);
+        let (rows, stride) = (self.rows, self.table.rows.stride);
         for (color, Reads { cells, lines }) in reads.iter_mut().enumerate() {
             let own = columns.iter().zip(0..).filter(|(column, _)| column.masks[color] != 0);
             cells.clear();
@@ -168,7 +238,8 @@ impl Picker<'_> {
             lines.dedup();
         }
         let ahead = (96 / reads.iter().fold(1, |most, own| own.lines.len().max(most))).clamp(2, 32);
-        let next_draw = |column: &Column| column.waiting.first().map_or(f32::INFINITY, |r| r.draw);
+        let next_draw =
+            |column: &Column| column.waiting.first().map_or(f32::INFINITY, Request::draw);
         let mut totals: Vec<f64> = columns.iter().map(|column| column.total).collect();
         let mut draws: Vec<f32> = columns.iter().map(next_draw).collect();
         let (mut passed, mut served) = (0, 0);
@@ -179,12 +250,12 @@ impl Picker<'_> {
                 }
                 if let Some(&coming) = neighbors.get(at + ahead) {
                     for &line in &reads[self.color(coming)].lines {
-                        prefetch(rows, coming as usize * stride + line as usize);
+                        prefetch(rows, self.row(coming) + line as usize);
                     }
                 }
-                let row = &rows[neighbor as usize * stride..][..stride];
+                let row = &rows[self.row(neighbor)..][..stride];
                 for &[cell, column] in &reads[self.color(neighbor)].cells {
-                    totals[column as usize] += f64::from(row[cell as usize]);
+                    totals[column as usize] += f64::from(row[cell as usize].value());
                 }
             }
             passed += block.len();

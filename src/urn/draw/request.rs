@@ -1,7 +1,7 @@
 //! The open ends of samples that are being drawn.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::context::lock;
 use crate::graph::Csr;
@@ -14,8 +14,8 @@ use crate::urn::coloring::sets::{Absolute, Relative};
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(8))]
 pub(crate) struct Request {
-    /// For a branch, the point in the neighbors' running sum at which its root lies.
-    pub draw: f32,
+    /// The [`Request::draw`] of a branch, or the [`Request::bound`] of a forest.
+    pub number: u32,
     /// The bits of a [`Relative`] set.
     pub colors: u16,
     /// The forest, or the branch's place among the treelets of its size.
@@ -25,6 +25,27 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    /// The `tree` of a request whose sample is rejected.
+    pub(crate) const VOID: u16 = u16::MAX;
+
+    /// The point in the neighbors' running sum at which a branch's root lies.
+    #[inline(always)]
+    pub(crate) fn draw(&self) -> f32 {
+        f32::from_bits(self.number)
+    }
+
+    /// The rounded count of a forest, by which its vertex was drawn.
+    #[inline(always)]
+    pub(crate) fn bound(&self) -> f64 {
+        f64::from_bits(u64::from(self.number) << 32)
+    }
+
+    /// The `number` for a bound. Its 16 bits of precision all fit the high half of an `f64`.
+    #[inline(always)]
+    pub(crate) fn of_bound(bound: f64) -> u32 {
+        (bound.to_bits() >> 32) as u32
+    }
+
     #[inline(always)]
     pub(crate) fn colors(&self) -> Relative {
         Relative(self.colors)
@@ -63,6 +84,7 @@ pub(crate) enum Choice {
     Root,
     Split,
     Pick,
+    Keep,
 }
 
 /// The samples of one batch.
@@ -75,6 +97,7 @@ pub(crate) struct Samples<'a> {
     pub first: u64,
     /// For each sample, its vertex of each color.
     pub vertices: &'a [AtomicU32],
+    pub rejected: &'a [AtomicBool],
 }
 
 impl Samples<'_> {
@@ -86,6 +109,12 @@ impl Samples<'_> {
     #[inline(always)]
     pub(crate) fn place(&self, sample: u32, color: usize, vertex: u32) {
         self.vertices[sample as usize * self.k + color].store(vertex, Ordering::Relaxed);
+    }
+
+    /// The sample has fallen on a tree that only rounding has counted.
+    #[cold]
+    pub(crate) fn reject(&self, sample: u32) {
+        self.rejected[sample as usize].store(true, Ordering::Relaxed);
     }
 
     #[inline(always)]

@@ -1,18 +1,20 @@
 //! At one vertex, shares out the colors of each wanted forest among its branches.
 //!
-//! Each way to cut a set is drawn by its term in the convolution (Motivo, section 2.2).
+//! Each way to cut a set is drawn by its term in the convolution (Motivo, section 2.2). The vertex
+//! was drawn by a count that was rounded up, so here the excess is rejected.
 
 use super::request::{Appender, Choice, Dice, Request, Samples};
 use crate::simd::{kernel, prefetch};
-use crate::urn::Urn;
+use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::{Absolute, Relative};
 use crate::urn::treelets::convolution::{LANES, Values};
 use crate::urn::treelets::{ForestId, Recipe};
+use crate::urn::{UNIT, Urn};
 
 /// One thread's scratch space for splitting.
 pub(crate) struct Splitter<'a> {
     urn: &'a Urn<'a>,
-    values: Values<'a>,
+    pub values: Values<'a>,
     /// The running weights of the splits of a request's own forest, which its twins use again.
     outer: Vec<f64>,
     inner: Vec<f64>,
@@ -88,6 +90,9 @@ impl<'a> Splitter<'a> {
                 self.neighbors.sorted = false;
                 for &request in group {
                     coming.next().inspect(|coming| samples.prefetch(coming.sample));
+                    if request.tree == Request::VOID {
+                        continue;
+                    }
                     let place = Place { request, dice: samples.dice(request.sample), lane, own };
                     let fresh = last.replace(request.column()) != Some(request.column());
                     self.serve(place, fresh, samples);
@@ -105,6 +110,8 @@ impl<'a> Splitter<'a> {
         let k = samples.k;
         samples.place(request.sample, place.own, request.vertex);
         let mut leaves = 0;
+        // The forest's count before it was rounded. That of a single branch is a cell already.
+        let mut count = request.bound();
         let mut open = [(0, Relative(0)); 8];
         let mut depth = 0;
         let (mut id, mut colors) = (request.tree, request.colors());
@@ -117,13 +124,17 @@ impl<'a> Splitter<'a> {
                         self.values.cells()[forest.at + treelets.sets.rank(colors)].0[place.lane];
                     let draw =
                         place.dice.roll(Choice::Pick, colors.absolute(place.own, k)).unit() * sum;
-                    let branch = Request { draw: draw as f32, colors: colors.0, tree, ..request };
+                    let number = (draw as f32).to_bits();
+                    let branch = Request { number, colors: colors.0, tree, ..request };
                     self.branches[forest.size].push(branch);
                 }
-                Recipe::Product { parts, ways, .. } => {
+                Recipe::Product { parts, ways, share } => {
                     let outermost = id == request.tree;
                     let left =
                         self.choose(place, parts, ways, colors, outermost, fresh || !outermost);
+                    if outermost {
+                        count = self.outer[ways - 1] * share;
+                    }
                     open[depth] = (parts[1], Relative(colors.0 ^ left.0));
                     (id, colors, depth) = (parts[0], left, depth + 1);
                     continue;
@@ -135,10 +146,23 @@ impl<'a> Splitter<'a> {
         if leaves != 0 && !self.neighbors.sorted {
             self.neighbors.sort(urn.graph.neighbors(request.vertex), urn.colors);
         }
+        let mut stars = 1.0;
         for color in Relative(leaves).absolute(place.own, k).colors() {
             let choices = self.neighbors.of(color);
+            let stored = Cell::above(choices.len() as f32).value();
+            stars *= f64::from(stored) * UNIT;
             let key = place.dice.roll(Choice::Pick, Absolute(1 << color));
-            samples.place(request.sample, color, choices[key.below(choices.len())]);
+            match choices.get(key.below(stored as usize)) {
+                Some(&leaf) => samples.place(request.sample, color, leaf),
+                None => samples.reject(request.sample),
+            }
+        }
+        if leaves == request.colors {
+            count = stars;
+        }
+        let key = place.dice.roll(Choice::Keep, Absolute(1 << place.own));
+        if key.unit() * request.bound() >= count {
+            samples.reject(request.sample);
         }
     }
 

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::urn::coloring::sets::{Absolute, Relative};
-use crate::urn::treelets::Treelets;
+use crate::urn::treelets::{ForestId, Treelets};
 
 /// The columns of one panel. Panels follow each other by necklace, then by treelet.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,19 +40,58 @@ pub(crate) fn necklaces(k: usize, size: usize) -> Vec<Necklace> {
     firsts.map(necklace).collect()
 }
 
-/// The length of a row of `cells` counts, padded so that it never straddles a needless cache line.
+/// The length of a row of `cells` counts, padded to what the vectors take.
 pub(crate) fn row_stride(cells: usize) -> usize {
-    if cells <= 16 { cells.next_power_of_two().max(4) } else { cells.next_multiple_of(16) }
+    match cells {
+        ..=4 => 4,
+        5..=24 => cells.next_multiple_of(8),
+        _ => cells.next_multiple_of(16),
+    }
 }
 
-/// One panel's records. Both kinds are dense and sorted by (color set, treelet); the keys are
-/// implied by position. Treelets come last, so that moving a color set is one vector operation.
-pub(crate) struct PanelLayout {
-    pub columns: Columns,
+/// The rows of some columns. Like a record of sums, a row is dense and sorted by (color set,
+/// treelet), and the keys are implied by position. Treelets come last, so that moving a color set is
+/// one vector operation.
+pub(crate) struct RowLayout {
+    /// The vertices of each treelet.
+    pub size: usize,
+    pub treelets: Range<usize>,
     /// For each count in a row, the forest value that it is.
-    pub row_values: Vec<u32>,
+    pub values: Vec<u32>,
     /// The length of a row. Leaves have no rows: each is one copy of itself.
     pub stride: usize,
+}
+
+impl RowLayout {
+    /// Writes to `places`, by rank, where each set that the `necklaces` supply stands among them.
+    fn new(
+        treelets: &Treelets,
+        size: usize,
+        own: Range<usize>,
+        necklaces: &[Necklace],
+        places: &mut [u32],
+    ) -> RowLayout {
+        let supplied: Vec<Relative> = necklaces.iter().flat_map(|n| n.supplied.clone()).collect();
+        for (&set, place) in supplied.iter().zip(0..) {
+            places[treelets.sets.rank(set)] = place;
+        }
+        let forests = treelets.levels[size].below.get(own.clone()).unwrap_or_default();
+        let values = forest_values(treelets, &supplied, forests);
+        let stride = if size == 1 { 1 } else { row_stride(values.len()) };
+        RowLayout { size, treelets: own, values, stride }
+    }
+}
+
+/// Where each of `forests` stands among a vertex's values, under each of `sets` in turn.
+fn forest_values(treelets: &Treelets, sets: &[Relative], forests: &[ForestId]) -> Vec<u32> {
+    let value = |set, forest| (treelets.get(forest).at + treelets.sets.rank(set)) as u32;
+    sets.iter().flat_map(|&set| forests.iter().map(move |&forest| value(set, forest))).collect()
+}
+
+/// One panel of sums, and the rows that it adds up.
+pub(crate) struct PanelLayout {
+    pub columns: Columns,
+    pub rows: RowLayout,
     /// For each count in a record of sums, the forest value that it is.
     pub sum_values: Vec<u32>,
     /// For each color set of the sums, one term for each of its colors: where the neighbors of that
@@ -60,82 +99,52 @@ pub(crate) struct PanelLayout {
     pub terms: Vec<u32>,
 }
 
-/// The panels of the treelets of one size.
+/// The counts of the treelets of one size.
 pub(crate) struct Table {
-    pub size: usize,
     pub panels: Vec<PanelLayout>,
-    /// By the rank of a supplied set, its place among the sets of its panel's rows.
-    row_place: Vec<u32>,
-    /// By the rank of a received set, the first panel that has it.
-    first_panel: Vec<u32>,
+    /// The rows with all columns, as drawing reads them.
+    pub rows: RowLayout,
+    /// By the rank of a supplied set, its place among the sets of those.
+    places: Vec<u32>,
 }
 
 impl Table {
     pub(crate) fn new(treelets: &Treelets, size: usize, cuts: &[Columns]) -> Table {
         let Treelets { k, ref sets, .. } = *treelets;
-        let level = &treelets.levels[size];
+        let hanging = &treelets.levels[size].hanging;
         let all = necklaces(k, size);
-        let mut row_place = vec![0; sets.of_size(size - 1).len()];
-        let mut first_panel = vec![u32::MAX; sets.of_size(size).len()];
+        let mut places = vec![0; sets.of_size(size - 1).len()];
         let mut panels = Vec::new();
-        for (panel, columns) in cuts.iter().enumerate() {
+        for columns in cuts {
             let own = &all[columns.necklaces.clone()];
-            let supplied: Vec<Relative> = own.iter().flat_map(|n| n.supplied.clone()).collect();
+            let rows = RowLayout::new(treelets, size, columns.treelets.clone(), own, &mut places);
             let received: Vec<Relative> = own.iter().flat_map(|n| n.received.clone()).collect();
-            let values = |of: &[Relative], forests: &[u16]| -> Vec<u32> {
-                let forests = forests.get(columns.treelets.clone()).unwrap_or_default();
-                let value = |set, forest| (treelets.get(forest).at + sets.rank(set)) as u32;
-                of.iter().flat_map(|&set| forests.iter().map(move |&f| value(set, f))).collect()
-            };
-            let row_values = values(&supplied, &level.below);
-            let stride = if size == 1 { 1 } else { row_stride(row_values.len()) };
-            for (place, &set) in supplied.iter().enumerate() {
-                row_place[sets.rank(set)] = place as u32;
-            }
             let mut terms = Vec::new();
             for &set in &received {
-                let first = &mut first_panel[sets.rank(set)];
-                *first = (*first).min(panel as u32);
                 let colors = set.absolute(0, k);
                 terms.extend(colors.colors().map(|distance| {
-                    let place = row_place[sets.rank(colors.seen_from(distance, k))] as usize;
-                    (distance * stride + place * columns.treelets.len()) as u32
+                    let place = places[sets.rank(colors.seen_from(distance, k))] as usize;
+                    (distance * rows.stride + place * columns.treelets.len()) as u32
                 }));
             }
-            let sum_values = values(&received, &level.hanging);
-            panels.push(PanelLayout {
-                columns: columns.clone(),
-                row_values,
-                stride,
-                sum_values,
-                terms,
-            });
+            let sum_values = forest_values(treelets, &received, &hanging[columns.treelets.clone()]);
+            panels.push(PanelLayout { columns: columns.clone(), rows, sum_values, terms });
         }
-        Table { size, panels, row_place, first_panel }
+        let rows = RowLayout::new(treelets, size, 0..hanging.len(), &all, &mut places);
+        Table { panels, rows, places }
     }
 
-    /// The panel that holds `treelet` under the received set of this rank.
-    #[inline]
-    pub(crate) fn panel_of(&self, treelet: usize, rank: usize) -> usize {
-        let mut panel = self.first_panel[rank] as usize;
-        while self.panels[panel].columns.treelets.end <= treelet {
-            panel += 1;
-        }
-        panel
-    }
-
-    /// Where a vertex of color `own` has a column in its row of `panel`.
+    /// Where a vertex of color `own` has a column in its whole row.
     #[inline(always)]
     pub(crate) fn row_cell(
         &self,
         treelets: &Treelets,
-        panel: &PanelLayout,
         treelet: usize,
         colors: Absolute,
         own: usize,
     ) -> usize {
-        let place = self.row_place[treelets.sets.rank(colors.seen_from(own, treelets.k))] as usize;
-        place * panel.columns.treelets.len() + treelet - panel.columns.treelets.start
+        let place = self.places[treelets.sets.rank(colors.seen_from(own, treelets.k))] as usize;
+        place * self.rows.treelets.len() + treelet
     }
 }
 

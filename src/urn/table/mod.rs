@@ -4,19 +4,22 @@ pub(super) mod layout;
 pub(super) mod panel;
 pub(super) mod plan;
 pub(super) mod roots;
+pub(super) mod rows;
 pub(super) mod store;
 
 use self::panel::Panel;
 use self::plan::MemoryPlan;
+use super::cell::Cell;
 use super::treelets::convolution::{LANES, Values};
 use crate::simd::prefetch;
+use crate::store::Buffer;
 
-/// The panels of each size, from 1 up.
 #[derive(Default)]
 pub(super) struct Counts {
-    /// The copies of each treelet that are rooted at a vertex.
-    pub rows: Vec<Vec<Panel>>,
-    /// Those that are rooted at its neighbors.
+    /// The copies of each treelet that are rooted at a vertex, for each size from 2 up. It is empty
+    /// unless the plan keeps them.
+    pub rows: Vec<Buffer<Cell>>,
+    /// Those that are rooted at its neighbors: the panels of each size, from 1 up.
     pub sums: Vec<Vec<Panel>>,
 }
 
@@ -26,7 +29,7 @@ impl Counts {
         &'s self,
         plan: &'s MemoryPlan,
         widest: usize,
-    ) -> impl Iterator<Item = (&'s [f32], &'s [u32])> {
+    ) -> impl Iterator<Item = (&'s [Cell], &'s [u32])> {
         let layouts = plan.tables[..widest].iter().flat_map(|table| &table.panels);
         layouts
             .zip(self.sums.iter().flatten())
@@ -46,7 +49,9 @@ impl Counts {
     pub(super) fn prefetch(&self, plan: &MemoryPlan, widest: usize, vertex: u32) {
         for (sums, cells) in self.sums_up_to(plan, widest) {
             let start = vertex as usize * cells.len();
-            (start..start + cells.len().min(256)).step_by(16).for_each(|cell| prefetch(sums, cell));
+            (start..start + cells.len().min(512) + 31)
+                .step_by(32)
+                .for_each(|cell| prefetch(sums, cell));
         }
     }
 }

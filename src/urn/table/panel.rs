@@ -5,18 +5,19 @@ use std::ops::{Deref, Range};
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::{Buffer, Checksum, DataFile, Mapped};
+use crate::urn::cell::Cell;
 
 /// Records of one width in vertex order.
 pub(crate) enum Panel {
-    Memory(Buffer<f32>),
+    Memory(Buffer<Cell>),
     File(Mapped),
 }
 
 impl Deref for Panel {
-    type Target = [f32];
+    type Target = [Cell];
 
     #[inline]
-    fn deref(&self) -> &[f32] {
+    fn deref(&self) -> &[Cell] {
         match self {
             Panel::Memory(buffer) => buffer,
             Panel::File(mapped) => bytemuck::cast_slice(mapped),
@@ -28,19 +29,12 @@ impl Panel {
     pub(crate) fn on_disk(&self) -> bool {
         matches!(self, Panel::File(_))
     }
-
-    /// Prepares for random reads, by reading a file in order.
-    pub(crate) fn preload(&self) {
-        if let Panel::File(mapped) = self {
-            mapped.preload(0..mapped.len());
-        }
-    }
 }
 
 /// Where the records of a panel go as they are finished: to memory, to a file, or to both.
 pub(crate) struct Sink<'a> {
     pub width: usize,
-    pub memory: Option<&'a mut [f32]>,
+    pub memory: Option<&'a mut [Cell]>,
     pub file: Option<&'a DataFile>,
     /// Sees what goes to the file.
     pub checksum: Option<&'a Checksum>,
@@ -54,7 +48,7 @@ impl Sink<'_> {
         context: &Context,
         states: &mut [S],
         tasks: impl Iterator<Item = Range<usize>> + Send,
-        work: impl Fn(&mut S, Range<usize>, &mut [f32]) -> Result<()> + Sync,
+        work: impl Fn(&mut S, Range<usize>, &mut [Cell]) -> Result<()> + Sync,
     ) -> Result<()> {
         let Sink { width, mut memory, file, checksum } = self;
         let tasks = tasks.map(move |records| {
@@ -64,10 +58,10 @@ impl Sink<'_> {
         let mut states: Vec<_> = states.iter_mut().map(|state| (state, Vec::new())).collect();
         context.work_through(&mut states, tasks, |(state, block), (records, part)| {
             let cells = part.unwrap_or_else(|| {
-                block.resize(records.len() * width, 0.0);
+                block.resize(records.len() * width, Cell(0));
                 block
             });
-            let offset = (records.start * width * size_of::<f32>()) as u64;
+            let offset = (records.start * width * size_of::<Cell>()) as u64;
             work(state, records, cells)?;
             checksum.inspect(|checksum| checksum.add(bytemuck::cast_slice(cells), offset));
             file.map_or(Ok(()), |file| file.write_at(bytemuck::cast_slice(cells), offset))
@@ -77,11 +71,11 @@ impl Sink<'_> {
 
 /// The memory of an earlier coloring's panels. Using it again spares the system from zeroing it.
 #[derive(Default)]
-pub(crate) struct Spares(Vec<Buffer<f32>>);
+pub(crate) struct Spares(Vec<Buffer<Cell>>);
 
 impl Spares {
     /// A buffer of `len` cells that hold anything.
-    pub(crate) fn take(&mut self, len: usize) -> Result<Buffer<f32>> {
+    pub(crate) fn take(&mut self, len: usize) -> Result<Buffer<Cell>> {
         if let Some(at) = self.0.iter().position(|buffer| buffer.len() == len) {
             return Ok(self.0.swap_remove(at));
         }
@@ -90,9 +84,7 @@ impl Spares {
         Buffer::zeroed(len)
     }
 
-    pub(crate) fn give(&mut self, panel: Panel) {
-        if let Panel::Memory(buffer) = panel {
-            self.0.push(buffer);
-        }
+    pub(crate) fn give(&mut self, buffer: Buffer<Cell>) {
+        self.0.push(buffer);
     }
 }

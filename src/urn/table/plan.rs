@@ -2,9 +2,10 @@
 
 use super::layout::{Columns, Table, cut_panels, follows, row_stride};
 use super::roots::{self, BLOCK};
-use super::store::Content;
+use super::store::{Content, KeptPanel};
 use crate::graph::Graph;
 use crate::simd::InstructionSet;
+use crate::urn::cell::Cell;
 use crate::urn::draw::Drawer;
 use crate::urn::treelets::Treelets;
 use crate::urn::treelets::convolution::Lanes;
@@ -39,10 +40,14 @@ pub(crate) struct Budget {
     pub threads: usize,
     /// The most samples that one round draws.
     pub samples: u64,
+    /// The memory that others need between two rounds.
+    pub lent: u64,
 }
 
 /// A batch is at least this large, where there are that many samples.
 const LEAST_BATCH: u64 = 1 << 10;
+
+const CELL: u64 = size_of::<Cell>() as u64;
 
 /// How every urn of a run is laid out. No count and no sample depends on it.
 pub(crate) struct MemoryPlan<'a> {
@@ -50,22 +55,26 @@ pub(crate) struct MemoryPlan<'a> {
     pub isa: InstructionSet,
     /// The samples that are drawn together.
     pub batch: usize,
-    /// The bytes of all panels.
-    pub table_bytes: u64,
+    /// The bytes of the panels.
+    pub panel_bytes: u64,
     /// How many of them are in files.
     pub disk_bytes: u64,
+    /// The bytes of the rows, if they stay in memory. If not, each batch makes them again.
+    pub row_bytes: u64,
     /// The most that is allocated at one time.
     pub memory_bytes: u64,
     /// The part of that which only building needs.
     pub slack: u64,
+    /// What is allocated between two rounds, without the drawer.
+    pub idle_bytes: u64,
     /// By size, from 1 to k/2.
     pub(in crate::urn) tables: Vec<Table>,
     /// The bytes of panels that may stay in memory.
     pub(in crate::urn) room: u64,
     /// The most counts in a row of a new panel.
     widest: usize,
-    /// The same for the working copy of rows that live in a file.
-    pub(in crate::urn) working_width: usize,
+    /// The cells of rows that drawing makes at one time.
+    pub(in crate::urn) window_cells: usize,
     /// The most cells that a task writes, unless one record has more. They are still in the cache
     /// when they are flushed.
     pub(in crate::urn) task_cells: usize,
@@ -93,59 +102,78 @@ impl<'a> MemoryPlan<'a> {
             treelets,
             isa,
             batch: 0,
-            table_bytes: 0,
+            panel_bytes: 0,
             disk_bytes: 0,
+            row_bytes: 0,
             memory_bytes: 0,
             slack: 0,
+            idle_bytes: 0,
             tables: Vec::new(),
             room: 0,
             widest: usize::MAX / 2,
-            working_width: 0,
-            task_cells: 1 << 17,
+            window_cells: 0,
+            task_cells: 1 << 18,
             graph_fits: extent.graph_bytes() <= budget.memory,
         };
         plan.cut(&[]);
-        let whole: u64 = plan.panel_bytes(vertices).sum();
+        plan.panel_bytes = plan.panels(vertices).sum();
+        let strides = plan.passes().skip(1).map(|stride| CELL * stride as u64);
+        let (rows, longest_row) = (vertices * strides.clone().sum::<u64>(), strides.max());
+        let whole = plan.panel_bytes + rows;
         let spare = budget.memory.saturating_sub(fixed);
-        let (batch, working, tasks);
-        if whole + per_sample * (best_batch / 8).max(least_batch) <= spare {
+        let (batch, drawing, working, tasks);
+        if whole + (per_sample * (best_batch / 8).max(least_batch)).max(budget.lent) <= spare {
             batch = best_batch.min((spare - whole) / per_sample);
-            plan.room = whole;
-            (working, tasks) = (batch * per_sample, 0);
+            (plan.room, plan.row_bytes) = (plan.panel_bytes, rows);
+            drawing = batch * per_sample;
+            (working, tasks) = (drawing, 0);
         } else {
-            let least = (4 * vertices * row_stride(k / 2) as u64).max(least_batch * per_sample);
+            let longest_row = longest_row.unwrap_or(0);
+            let least_window = longest_row * vertices.min(BLOCK as u64);
+            let least = (CELL * vertices * row_stride(k / 2) as u64)
+                .max(least_batch * per_sample + least_window);
             let threads = budget.threads as u64;
             plan.task_cells =
-                (spare.saturating_sub(least) / 128 / threads).clamp(1 << 12, 1 << 17) as usize;
-            tasks = 4 * threads * plan.task_cells as u64;
+                (spare.saturating_sub(least) / 64 / threads).clamp(1 << 13, 1 << 18) as usize;
+            tasks = CELL * threads * plan.task_cells as u64;
             let spare = spare.saturating_sub(tasks).max(least);
-            let cells = (spare / 4 / vertices) as usize;
-            plan.widest = if cells < 16 { 1 << cells.ilog2() } else { cells / 16 * 16 };
+            let cells = (spare / CELL / vertices) as usize;
+            plan.widest = (1..=cells).rfind(|&width| row_stride(width) <= cells).unwrap_or(cells);
             plan.cut(&[]);
-            plan.working_width = plan.passes().skip(1).max().unwrap_or(0);
-            // The rows' working copy is gone before drawing starts, and the other way round.
-            batch = best_batch.min(spare / per_sample);
-            working = (4 * vertices * plan.working_width as u64).max(batch * per_sample);
-            plan.room = spare - working;
+            let building = CELL * vertices * plan.passes().skip(1).max().unwrap_or(0) as u64;
+            // Each batch reads all tables, which costs more than a further window of rows does.
+            let window = (spare / 4).clamp(least_window, longest_row * vertices);
+            batch = best_batch.min(((spare - window) / per_sample).max(least_batch));
+            let window = (spare - batch * per_sample).min(longest_row * vertices);
+            plan.window_cells = (window / CELL) as usize;
+            drawing = batch * per_sample + window;
+            // The rows of the build-up are gone before drawing starts, and the other way round.
+            working = building.max(drawing);
+            plan.room = spare.saturating_sub(working.max(budget.lent));
         }
-        let (mut left, mut total) = (plan.room, 0);
-        for bytes in plan.panel_bytes(vertices) {
-            (left, total) = (left.checked_sub(bytes).unwrap_or(left), total + bytes);
-        }
+        let left = plan
+            .panels(vertices)
+            .fold(plan.room, |left, bytes| left.checked_sub(bytes).unwrap_or(left));
         let resident = plan.room - left;
         plan.batch = batch as usize;
-        (plan.table_bytes, plan.disk_bytes) = (total, total - resident);
-        plan.memory_bytes = fixed + tasks + working + resident;
-        plan.slack = tasks + working - batch * per_sample;
+        plan.disk_bytes = plan.panel_bytes - resident;
+        plan.idle_bytes = fixed + resident + plan.row_bytes;
+        plan.memory_bytes = plan.idle_bytes + tasks + working;
+        plan.slack = tasks + working - drawing;
         plan
     }
 
+    /// Whether all tables stay in memory, with their rows.
+    pub(crate) fn is_resident(&self) -> bool {
+        self.window_cells == 0 && self.disk_bytes == 0
+    }
+
     /// Lays out the panels, beginning with the `kept` ones, which may stem from another budget.
-    pub(crate) fn cut(&mut self, kept: &[Content]) {
+    pub(crate) fn cut(&mut self, kept: &[KeptPanel]) {
         let table = |size: usize| {
             let mut done: Vec<Columns> = Vec::new();
-            for content in kept {
-                if let Content::Rows(of, columns) | Content::Sums(of, columns) = content
+            for panel in kept {
+                if let Content::Sums(of, columns) = &panel.content
                     && *of == size
                     && follows(self.treelets, size, done.last(), columns)
                 {
@@ -157,20 +185,18 @@ impl<'a> MemoryPlan<'a> {
         self.tables = (1..=self.treelets.k / 2).map(table).collect();
     }
 
-    /// The panels in the order in which they are built.
-    fn panel_bytes(&self, vertices: u64) -> impl Iterator<Item = u64> {
-        let widths = self.tables.iter().flat_map(|table| {
-            let rows = usize::from(table.size > 1);
-            table.panels.iter().flat_map(move |panel| [rows * panel.stride, panel.sum_values.len()])
-        });
+    /// The bytes of each panel, in the order in which they are built.
+    fn panels(&self, vertices: u64) -> impl Iterator<Item = u64> {
+        let panels = self.tables.iter().flat_map(|table| &table.panels);
+        let sums = panels.map(move |panel| vertices * panel.sum_values.len() as u64);
         let weights = vertices.div_ceil(BLOCK as u64)
             * roots::record_width(self.treelets.shapes.len()) as u64;
-        widths.map(move |width| vertices * width as u64).chain([weights]).map(|cells| 4 * cells)
+        sums.chain([weights]).map(|cells| CELL * cells)
     }
 
     /// The length of each panel's rows: one pass over the edges reads that many counts for each.
-    pub(crate) fn passes(&self) -> impl Iterator<Item = usize> {
-        self.tables.iter().flat_map(|table| &table.panels).map(|panel| panel.stride)
+    pub(crate) fn passes(&self) -> impl Iterator<Item = usize> + Clone {
+        self.tables.iter().flat_map(|table| &table.panels).map(|panel| panel.rows.stride)
     }
 }
 

@@ -1,24 +1,32 @@
 //! The weight of each vertex as the centroid of each shape, and drawing vertices by it.
 //!
 //! An alias table (Motivo, section 3.3) draws a block of vertices, and a search inside follows. A
-//! block's record holds, for each shape, its vertices' running shares of the block's total, and
-//! then those totals as `f64`. Shares stay in range where weights would overflow an `f32`.
+//! block's record holds, for each shape, the running sum of its vertices' weights, and then for
+//! each shape the power of two that those sums count in. Like any cell, a weight is rounded up.
 
 use super::panel::Panel;
 use crate::context::Context;
 use crate::error::Result;
+use crate::simd::prefetch;
 use crate::stats::Key;
 use crate::stats::alias::{self, Slot};
 use crate::store::Buffer;
+use crate::urn::cell::Cell;
 use crate::urn::treelets::Treelets;
 use crate::urn::treelets::convolution::{LANES, Values};
 
 /// The vertices of one block.
 pub(crate) const BLOCK: usize = 64;
 
-/// The `f32` cells of one block's record.
+/// The cells of one block's record.
 pub(crate) fn record_width(shapes: usize) -> usize {
-    shapes * (BLOCK + 2)
+    shapes * (BLOCK + 1)
+}
+
+/// The power of two whose exponent has these bits in an `f64`.
+#[inline(always)]
+fn unit(exponent: u16) -> f64 {
+    f64::from_bits(u64::from(exponent) << 52)
 }
 
 /// Collects the weights of one block.
@@ -39,22 +47,34 @@ impl BlockWeights {
     }
 
     /// Writes the record of a block of `length` vertices.
-    pub(crate) fn finish(&mut self, length: usize, record: &mut [f32]) {
-        let (shares, totals) = record.split_at_mut(self.0.len() * BLOCK);
-        let records = shares.chunks_exact_mut(BLOCK).zip(totals.as_chunks_mut::<2>().0);
-        for (weights, (shares, cells)) in self.0.iter_mut().zip(records) {
+    pub(crate) fn finish(&mut self, length: usize, record: &mut [Cell]) {
+        /// The units of a block, with room for each weight to be rounded up.
+        const MOST: f64 = (u16::MAX as usize - BLOCK) as f64;
+        /// A whole number of units stays one, whatever the convolution has left in its last bits.
+        const NEARLY_ONE: f64 = 1.0 - 1e-10;
+        let (sums, exponents) = record.split_at_mut(self.0.len() * BLOCK);
+        let records = sums.chunks_exact_mut(BLOCK).zip(exponents);
+        for (weights, (sums, exponent)) in self.0.iter_mut().zip(records) {
             weights[length..].fill(0.0);
-            let mut total = 0.0;
-            for weight in weights.iter_mut() {
-                total += *weight;
-                *weight = total;
+            let mut totals = [0.0; LANES];
+            for group in weights.as_chunks::<LANES>().0 {
+                totals.iter_mut().zip(group).for_each(|(total, weight)| *total += weight);
             }
-            // Rounding to `f32` takes the last share to exactly one.
-            let scale = if total > 0.0 { 1.0 / total } else { 0.0 };
-            shares.iter_mut().zip(weights).for_each(|(share, sum)| *share = (*sum * scale) as f32);
-            *cells = bytemuck::cast(total);
+            exponent.0 = ((totals.iter().sum::<f64>() / MOST).to_bits() >> 52) as u16 + 1;
+            let scale = 1.0 / unit(exponent.0);
+            let mut total = 0;
+            for (sum, &weight) in sums.iter_mut().zip(&*weights) {
+                total += ((weight * scale + NEARLY_ONE) as u16).max(u16::from(weight > 0.0));
+                *sum = Cell(total);
+            }
         }
     }
+}
+
+/// A vertex that was drawn by its weight.
+pub(crate) struct Root {
+    pub vertex: u32,
+    pub weight: f64,
 }
 
 pub(crate) struct Roots {
@@ -72,7 +92,8 @@ impl Roots {
         let blocks = weights.len() / record_width(shapes);
         let mut slots = Buffer::zeroed(shapes * blocks)?;
         for (block, record) in weights.chunks_exact(record_width(shapes)).enumerate() {
-            for (shape, &total) in record[shapes * BLOCK..].as_chunks::<2>().0.iter().enumerate() {
+            for (shape, exponent) in record[shapes * BLOCK..].iter().enumerate() {
+                let total = f64::from(record[shape * BLOCK + BLOCK - 1].0) * unit(exponent.0);
                 slots[shape * blocks + block] = bytemuck::cast(total);
             }
         }
@@ -91,17 +112,29 @@ impl Roots {
         alias::draw(&self.slots[shape * self.blocks..][..self.blocks], key)
     }
 
-    /// The running shares of a block's vertices.
     #[inline(always)]
-    pub(crate) fn shares(&self, shape: usize, block: usize) -> &[f32] {
-        &self.weights[block * record_width(self.totals.len()) + shape * BLOCK..][..BLOCK]
+    fn record(&self, block: usize) -> &[Cell] {
+        let width = record_width(self.totals.len());
+        &self.weights[block * width..][..width]
+    }
+
+    /// Starts to load what [`Roots::root`] reads.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, shape: usize, block: usize) {
+        let exponent = self.totals.len() * BLOCK + shape;
+        let sums = [0, BLOCK / 2, BLOCK - 1].map(|cell| shape * BLOCK + cell);
+        sums.into_iter().chain([exponent]).for_each(|cell| prefetch(self.record(block), cell));
     }
 
     /// A vertex of `block`, by its weight.
     #[inline(always)]
-    pub(crate) fn vertex(&self, shape: usize, block: usize, key: Key) -> u32 {
-        let draw = (key.bits() >> 40) as f32 / (1 << 24) as f32;
-        let passed = self.shares(shape, block).iter().map(|&share| u32::from(share <= draw));
-        (block * BLOCK) as u32 + passed.sum::<u32>()
+    pub(crate) fn root(&self, shape: usize, block: usize, key: Key) -> Root {
+        let record = self.record(block);
+        let sums = &record[shape * BLOCK..][..BLOCK];
+        let draw = key.below(usize::from(sums[BLOCK - 1].0)) as u16;
+        let at = usize::from(sums.iter().map(|sum| u16::from(sum.0 <= draw)).sum::<u16>());
+        let before = at.checked_sub(1).map_or(0, |before| sums[before].0);
+        let unit = unit(record[self.totals.len() * BLOCK + shape].0);
+        Root { vertex: (block * BLOCK + at) as u32, weight: f64::from(sums[at].0 - before) * unit }
     }
 }

@@ -9,18 +9,20 @@ use crate::store::{DataFile, Mapped};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
     /// The treelets' size, and the columns.
-    Rows(usize, Columns),
     Sums(usize, Columns),
     Weights,
 }
 
+/// A panel that an earlier process has built.
+pub(crate) struct KeptPanel {
+    pub content: Content,
+    pub cells: Mapped,
+}
+
 /// The panels of one coloring.
 pub(crate) trait PanelStore: Sync {
-    /// Turns to `coloring`, and lists what is kept of it in the order in which it was built.
-    fn turn_to(&self, coloring: u64) -> Result<Vec<Content>>;
-
-    /// A panel of so many bytes, if it is there and undamaged.
-    fn get(&self, content: &Content, bytes: u64, context: &Context) -> Result<Option<Mapped>>;
+    /// Turns to `coloring`, and gives its undamaged panels in the order in which they were built.
+    fn turn_to(&self, coloring: u64, context: &Context) -> Result<Vec<KeptPanel>>;
 
     /// Keeps the file that `fill` writes. That returns its length and its CRC-32.
     fn put(

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::{ForestId, Recipe, Treelets};
 use crate::simd::{InstructionSet, kernel, prefetch};
+use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::{Split, convolved};
 
 /// The vertices that are worked on at once.
@@ -41,7 +42,7 @@ impl<'a> Values<'a> {
     }
 
     /// Takes the records of `vertices` from one panel of sums; `values` tells what their counts are.
-    pub(crate) fn load(&mut self, sums: &[f32], values: &[u32], vertices: &[u32; LANES]) {
+    pub(crate) fn load(&mut self, sums: &[Cell], values: &[u32], vertices: &[u32; LANES]) {
         self.load += 1;
         spread_records(self.isa, sums, values, vertices, &mut self.cells);
     }
@@ -79,7 +80,7 @@ impl<'a> Values<'a> {
     }
 
     /// Writes the `values` of as many vertices as `rows` has room for, each times `scale`.
-    pub(crate) fn store(&self, values: &[u32], scale: f64, stride: usize, rows: &mut [f32]) {
+    pub(crate) fn store(&self, values: &[u32], scale: f64, stride: usize, rows: &mut [Cell]) {
         collect_records(self.isa, &self.cells, values, scale, stride, rows);
     }
 }
@@ -113,7 +114,7 @@ kernel! {
 kernel! {
     fn spread_records(
         simd,
-        sums: &[f32],
+        sums: &[Cell],
         values: &[u32],
         vertices: &[u32; LANES],
         cells: &mut [Lanes],
@@ -123,13 +124,14 @@ kernel! {
         let coming = (vertices[0] as usize + 2 * LANES) * values.len();
         for (tile, targets) in values.chunks(8).enumerate() {
             if in_a_row {
-                (0..4).for_each(|line| prefetch(sums, coming + 64 * tile + 16 * line));
+                (0..2).for_each(|line| prefetch(sums, coming + 64 * tile + 32 * line));
             }
             let mut rows = [[0.0; 8]; LANES];
             for (row, &vertex) in rows.iter_mut().zip(vertices) {
                 // A tile may reach into the next record; only at the panel's end is there none.
                 let rest = &sums[vertex as usize * values.len() + 8 * tile..];
-                *row = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+                let tile = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+                row.iter_mut().zip(tile).for_each(|(count, cell)| *count = cell.value());
             }
             for (column, &target) in simd.transpose(rows).iter().zip(targets) {
                 for (cell, &count) in cells[target as usize].0.iter_mut().zip(column) {
@@ -141,8 +143,8 @@ kernel! {
 }
 
 #[cold]
-fn padded(rest: &[f32]) -> [f32; 8] {
-    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0.0))
+fn padded(rest: &[Cell]) -> [Cell; 8] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(Cell(0)))
 }
 
 kernel! {
@@ -152,10 +154,10 @@ kernel! {
         values: &[u32],
         scale: f64,
         stride: usize,
-        rows: &mut [f32],
+        rows: &mut [Cell],
     ) {
         for (tile, sources) in values.chunks(8).enumerate() {
-            (0..4).for_each(|line| prefetch(rows, 2 * LANES * stride + 64 * tile + 16 * line));
+            (0..2).for_each(|line| prefetch(rows, 2 * LANES * stride + 64 * tile + 32 * line));
             let mut columns = [[0.0; LANES]; 8];
             for (column, &source) in columns.iter_mut().zip(sources) {
                 for (count, &cell) in column.iter_mut().zip(&cells[source as usize].0) {
@@ -163,9 +165,11 @@ kernel! {
                 }
             }
             for (row, counts) in rows.chunks_exact_mut(stride).zip(&simd.transpose(columns)) {
+                let mut cells = [Cell(0); 8];
+                cells.iter_mut().zip(counts).for_each(|(cell, &count)| *cell = Cell::above(count));
                 match row[8 * tile..].first_chunk_mut() {
-                    Some(whole) => *whole = *counts,
-                    None => row.copy_from_slice(&counts[..stride]),
+                    Some(whole) => *whole = cells,
+                    None => row.copy_from_slice(&cells[..stride]),
                 }
             }
         }

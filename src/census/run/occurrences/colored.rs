@@ -124,7 +124,7 @@ impl Seeker for Colored<'_> {
         let Colored { setup, graph, options, context, ref plan, .. } = *self;
         let Setup { treelets, catalog, spanning, like, .. } = setup;
         if self.samplers.is_empty() {
-            refusal::check(plan, &[], graph, like, None, context)?;
+            refusal::check(plan, &[], graph, like, context)?;
             let graph = graph.csr()?;
             let source =
                 Source { urn: plan.urn, graph, options: like, catalog, spanning, store: None };

@@ -1,0 +1,51 @@
+//! A vertex's rows are products of its own smaller sums. So they are never written to disk, and
+//! are made again when they are wanted.
+
+use std::ops::Range;
+
+use super::Counts;
+use super::layout::RowLayout;
+use crate::context::Context;
+use crate::error::Result;
+use crate::urn::cell::Cell;
+use crate::urn::treelets::convolution::{LANES, Values, lane_groups};
+use crate::urn::{MemoryPlan, UNIT};
+
+/// What rows are made from.
+#[derive(Clone, Copy)]
+pub(in crate::urn) struct RowSource<'a> {
+    pub plan: &'a MemoryPlan<'a>,
+    pub counts: &'a Counts,
+    pub colors: &'a [u8],
+}
+
+impl RowSource<'_> {
+    /// Writes the rows of `vertices` to the start of `out`. Each thread has one of `scratch`.
+    pub(in crate::urn) fn fill<'v, 't: 'v>(
+        self,
+        layout: &RowLayout,
+        vertices: Range<usize>,
+        out: &mut [Cell],
+        scratch: impl Iterator<Item = &'v mut Values<'t>>,
+        context: &Context,
+    ) -> Result<()> {
+        let RowSource { plan, counts, colors } = self;
+        let stride = layout.stride;
+        let forests = &plan.treelets.levels[layout.size].below[layout.treelets.clone()];
+        let each = (plan.task_cells / stride).max(1).next_multiple_of(LANES);
+        let parts = out[..vertices.len() * stride].chunks_mut(each * stride);
+        let tasks = parts.zip(vertices.step_by(each));
+        context.work_through(&mut scratch.collect::<Vec<_>>(), tasks, |values, (out, first)| {
+            let vertices = first..first + out.len() / stride;
+            for (lanes, rows) in lane_groups(vertices).zip(out.chunks_mut(LANES * stride)) {
+                counts.load(plan, layout.size - 1, &lanes, values);
+                forests.iter().for_each(|&forest| values.compute(forest));
+                values.store(&layout.values, UNIT, stride, rows);
+                for (row, vertex) in rows.chunks_exact_mut(stride).zip(lanes) {
+                    Cell::mark(row, colors[vertex as usize]);
+                }
+            }
+            Ok(())
+        })
+    }
+}
