@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 mod machine;
 mod workers;
 
-pub(crate) use machine::{cache_memory, memory as machine_memory};
+pub(crate) use machine::cache_memory;
 pub(crate) use workers::lock;
 
 /// Receives progress and notes. Any thread may call it.

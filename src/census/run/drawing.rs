@@ -11,7 +11,7 @@ use super::color_coding::{Sampler, Source};
 use super::epochs::Run;
 use super::limits::Limits;
 use super::progress::{Clock, Progress};
-use super::schedule::{self, Epoch};
+use super::schedule::Epoch;
 use super::{pilots, replicates, workers};
 use crate::census::collect::Counter;
 use crate::census::collect::overlap::ENOUGH_COLORINGS;
