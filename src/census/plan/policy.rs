@@ -41,9 +41,11 @@ pub(crate) fn samples_per_coloring(
 
 /// The samples of a run without a limit: about as much work as one build-up, in whole millions.
 pub(crate) fn default_samples(k: usize, extent: Extent) -> u64 {
+    /// On a graph of such a size, a sample takes about so many times its price.
+    const FAR: f64 = 3.0;
     let building = samples_per_coloring(&Treelets::new(k), extent, None) as f64 * sample_work(k);
     let mean = Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL);
-    ((building / mean) as u64 / USUAL_SAMPLES).max(1) * USUAL_SAMPLES
+    ((building / (FAR * mean)) as u64 / USUAL_SAMPLES).max(1) * USUAL_SAMPLES
 }
 
 /// What `auto` samples with. Where lifting does not apply, that is adaptive sampling, unless counting
@@ -157,5 +159,13 @@ mod tests {
         let found = [(5, small, None), (8, small, None), (7, large, None), (7, large, Some(small))]
             .map(|(k, whole, filtered)| samples_per_coloring(&Treelets::new(k), whole, filtered));
         assert_eq!(found, [15_147, 59_173, 26_483_163, 780_452]);
+    }
+
+    #[test]
+    fn only_a_large_graph_gets_more_samples() {
+        let middling = Extent { vertices: 1_000_000, arcs: 20_000_000, max_degree: 10_000 };
+        let huge = Extent { vertices: 65_600_000, arcs: 3_612_000_000, max_degree: 1_000_000 };
+        let found = [(8, middling), (7, huge), (8, huge)].map(|(k, size)| default_samples(k, size));
+        assert_eq!(found, [1_000_000, 0, 0]);
     }
 }

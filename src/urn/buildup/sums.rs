@@ -120,10 +120,13 @@ impl Summands<'_> {
             let sums = &mut sums[distance * vectors..][..vectors];
             if VECTORS == 0 {
                 // An open-ended loop over vectors would be compiled into gathers across them.
-                let cells = sums.as_flattened_mut().iter_mut().zip(row.as_flattened());
-                cells.for_each(|(sum, count)| *sum += count.value());
+                for (sum, count) in sums.as_flattened_mut().iter_mut().zip(row.as_flattened()) {
+                    *sum += count.value();
+                }
             } else {
-                sums.iter_mut().zip(row).for_each(|(sum, row)| add_vector(sum, *row));
+                for vector in 0..VECTORS {
+                    add_vector(&mut sums[vector], row[vector]);
+                }
             }
         }
     }
@@ -186,7 +189,9 @@ kernel! {
                     break;
                 }
             }
-            cells.iter_mut().zip(&*record).for_each(|(cell, &sum)| *cell = Cell::above(sum));
+            for (cell, &sum) in cells.iter_mut().zip(&*record) {
+                *cell = Cell::above(sum);
+            }
         }
     }
 }
