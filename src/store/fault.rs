@@ -2,7 +2,8 @@
 //!
 //! With the feature `faults`, `TREELET_FAULT=kill:N` kills the process at the Nth write, sync or
 //! rename, and `full:N` makes it and all later ones find a full disk. `memory:N` makes a run find
-//! its memory full from its Nth look on. Without the feature, the points are empty.
+//! its memory full from its Nth look on, and `room:N` makes a plan find N bytes free on any disk.
+//! Without the feature, the points are empty.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
@@ -38,6 +39,11 @@ pub(crate) fn is_armed() -> bool {
 /// Is part of each look at whether the tallies fill the memory.
 pub(crate) fn fills_memory() -> bool {
     strikes("memory")
+}
+
+/// The bytes that a plan is to find free.
+pub(super) fn room() -> Option<u64> {
+    wanted().filter(|fault| fault.kind == "room").map(|fault| fault.point)
 }
 
 /// Comes before each write, sync and rename.

@@ -86,5 +86,5 @@ pub(super) fn sync_folder(folder: &Path) {
 /// The bytes that this user may still write to the disk of `dir`.
 pub(crate) fn free_disk(dir: &Path) -> Result<u64> {
     let system = rustix::fs::statvfs(dir).map_err(std::io::Error::from).during("use", dir)?;
-    Ok(system.f_bavail.saturating_mul(system.f_frsize))
+    Ok(fault::room().unwrap_or(system.f_bavail.saturating_mul(system.f_frsize)))
 }

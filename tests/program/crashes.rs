@@ -121,6 +121,27 @@ fn a_half_built_table_goes_on_under_another_budget() {
     assert_eq!(folder.run(&call).text(), expected);
 }
 
+#[test]
+fn auto_lifts_alone_where_the_tables_have_no_room() {
+    if !cfg!(feature = "faults") {
+        return say_skipped(FEATURE);
+    }
+    let folder = Folder::new();
+    folder.write_edges("graph.txt", crate::common::skewed_edges(100_000, 200_000));
+    let flags = "graph.txt -k 9 --samples 2000 --memory 64M --threads 2 --format json";
+    let cramped = |call: &str| {
+        Outcome::of(folder.command(&format!("{call} {flags}")).env("TREELET_FAULT", "room:1000"))
+    };
+    let lifted = folder.run(&format!("count {flags} --method lifting")).text();
+    for call in ["count", "count --session run"] {
+        let outcome = cramped(call).succeeded();
+        assert!(outcome.stderr.contains("lifting alone") && outcome.stdout == lifted, "{call}");
+    }
+    let plans = [cramped("info"), folder.run(&format!("info {flags}"))];
+    assert_eq!(plans.map(|plan| plan.json()["plan"]["method"].take()), ["lifting", "combined"]);
+    cramped("count --method combined").failed(1, &["free", "--temp-dir"]);
+}
+
 /// Truncations, and a flipped bit at the start, at the end and in between.
 fn damages(whole: &[u8]) -> Vec<Vec<u8>> {
     let places = [0, 9, whole.len() / 3, whole.len() - 1];

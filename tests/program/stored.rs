@@ -43,6 +43,7 @@ fn sessions_of_version_1_open() {
         assert!(!outcome.stderr.contains("damaged"));
         let (census, expected) =
             (outcome.json(), serde_json::from_str(&folder.read("result.json")).unwrap());
+        assert_eq!(outcome.stderr.contains("older layout"), session == "unfinished");
         for column in ["count", "hits"] {
             assert_eq!(reported(&census, column), reported(&expected, column), "{session}");
         }
