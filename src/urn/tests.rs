@@ -54,7 +54,7 @@ impl Conditions {
 /// The vertices and the pattern of each of `count` samples, unless it is rejected.
 fn draw(urn: &Urn, shares: &[f64], count: u64, context: &Context) -> Vec<Option<(Vec<u32>, u128)>> {
     let (batch, quotas) = (urn.plan.batch, Quotas::new(Key::new(5), count, shares));
-    let mut drawer = Drawer::new(urn.plan).unwrap();
+    let mut drawer = Drawer::new(urn.plan, batch).unwrap();
     let mut all = Vec::new();
     for first in (0..count).step_by(batch) {
         let end = count.min(first + batch as u64);
@@ -286,7 +286,7 @@ fn a_sample_drawn_alone_is_the_same_as_in_a_batch() {
             let shares = equal_shares(urn);
             let together = draw(urn, &shares, SAMPLES, context);
             let quotas = Quotas::new(Key::new(5), SAMPLES, &shares);
-            let mut drawer = Drawer::new(urn.plan).unwrap();
+            let mut drawer = Drawer::new(urn.plan, 1).unwrap();
             for (number, expected) in (0..).zip(together).step_by(7) {
                 let alone = drawer.draw(urn, &quotas, number..number + 1, context).unwrap();
                 assert_eq!(

@@ -153,7 +153,7 @@ impl<'a> RunPlan<'a> {
 
         let mut lifters = Allotment::default();
         if work.method.lifts() {
-            let replicates = lifting.particles.div_ceil(lifting.replicate).max(16);
+            let replicates = lifting.replicates;
             let demand = Demand { k, particles: lifting.replicate, replicates, beside: 0 };
             let room = match sharing {
                 _ if work.method == Method::Lifting => rest,

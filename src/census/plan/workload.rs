@@ -39,7 +39,9 @@ pub(crate) struct Workload {
 #[derive(Clone, Copy, Default)]
 pub(super) struct LiftingLoad {
     /// With those of the pilots.
-    pub particles: u64,
+    particles: u64,
+    /// The most replicates, which only a limit on the samples bounds.
+    pub replicates: u64,
     /// The most particles of one replicate.
     pub replicate: u64,
     /// About the most that it finds, and the most of their sums in groups.
@@ -60,6 +62,7 @@ impl LiftingLoad {
         let groups = most.div_ceil(replicate).min(GROUPS as u64) + pilots;
         LiftingLoad {
             particles: particles + pilots * policy::pilot(k, samples),
+            replicates: most.div_ceil(replicate),
             replicate: replicate.max(policy::pilot(k, most)),
             graphlets,
             sums: (graphlets * groups).min(CHILDREN * particles),

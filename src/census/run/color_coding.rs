@@ -137,12 +137,14 @@ impl<'a> Sampler<'a> {
         let rates = shares.iter().zip(urn.totals()).map(rate).collect();
         let mut weigher = Weigher { source: *source, allocation, rates, known: Vec::new() };
         let quotas = Quotas::new(round.key(source.options.seed), round.samples, &shares);
+        let length = round.samples.div_ceil(round.samples.div_ceil(plan.batch as u64));
+        let capacity = if plan.is_resident() { plan.batch } else { length as usize };
+        self.drawer.take_if(|drawer| drawer.capacity() != capacity);
         let drawer = match &mut self.drawer {
             Some(drawer) => drawer,
-            none => none.insert(Drawer::new(plan)?),
+            none => none.insert(Drawer::new(plan, capacity)?),
         };
         let phase = context.phase("drawing", Some(round.samples));
-        let length = round.samples.div_ceil(round.samples.div_ceil(plan.batch as u64));
         for first in (0..round.samples).step_by(length as usize) {
             let end = round.samples.min(first + length);
             let batch = drawer.draw(urn, &quotas, first..end, context)?;

@@ -83,14 +83,21 @@ impl Drawer {
         (requests_per_sample(k) * size_of::<Request>() + 6 * k + size_of::<u128>() + 1) as u64
     }
 
-    pub(crate) fn new(plan: &MemoryPlan) -> Result<Drawer> {
-        let (k, samples) = (plan.treelets.k, plan.batch);
+    /// For batches of up to so many `samples`, which are at most the plan's. Fewer leave more room
+    /// for rows, unless those are kept.
+    pub(crate) fn new(plan: &MemoryPlan, samples: usize) -> Result<Drawer> {
+        let k = plan.treelets.k;
         Ok(Drawer {
             requests: Buffer::zeroed(samples * requests_per_sample(k))?,
             vertices: Buffer::zeroed(samples * k)?,
             patterns: Buffer::zeroed(samples)?,
-            window: Buffer::zeroed(plan.window_cells)?,
+            window: Buffer::zeroed(plan.window_cells(samples))?,
         })
+    }
+
+    /// The most samples of a batch.
+    pub(crate) fn capacity(&self) -> usize {
+        self.patterns.len()
     }
 
     /// Draws the samples of a round that have these `numbers`.

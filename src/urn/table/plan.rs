@@ -73,8 +73,10 @@ pub(crate) struct MemoryPlan<'a> {
     pub(in crate::urn) room: u64,
     /// The most counts in a row of a new panel.
     widest: usize,
-    /// The cells of rows that drawing makes at one time.
-    pub(in crate::urn) window_cells: usize,
+    /// Where rows are not kept: the bytes that a batch shares with its window of rows, and the most
+    /// that a window can use.
+    drawing_bytes: u64,
+    largest_window: u64,
     /// The most cells that a task writes, unless one record has more. They are still in the cache
     /// when they are flushed.
     pub(in crate::urn) task_cells: usize,
@@ -111,7 +113,8 @@ impl<'a> MemoryPlan<'a> {
             tables: Vec::new(),
             room: 0,
             widest: usize::MAX / 2,
-            window_cells: 0,
+            drawing_bytes: 0,
+            largest_window: 0,
             task_cells: 1 << 18,
             graph_fits: extent.graph_bytes() <= budget.memory,
         };
@@ -144,9 +147,9 @@ impl<'a> MemoryPlan<'a> {
             // Each batch reads all tables, which costs more than a further window of rows does.
             let window = (spare / 4).clamp(least_window, longest_row * vertices);
             batch = best_batch.min(((spare - window) / per_sample).max(least_batch));
-            let window = (spare - batch * per_sample).min(longest_row * vertices);
-            plan.window_cells = (window / CELL) as usize;
-            drawing = batch * per_sample + window;
+            plan.largest_window = longest_row * vertices;
+            drawing = spare.min(batch * per_sample + plan.largest_window);
+            plan.drawing_bytes = drawing;
             // The rows of the build-up are gone before drawing starts, and the other way round.
             working = building.max(drawing);
             plan.room = spare.saturating_sub(working.max(budget.lent));
@@ -165,7 +168,13 @@ impl<'a> MemoryPlan<'a> {
 
     /// Whether all tables stay in memory, with their rows.
     pub(crate) fn is_resident(&self) -> bool {
-        self.window_cells == 0 && self.disk_bytes == 0
+        self.drawing_bytes == 0
+    }
+
+    /// The cells of rows that drawing makes at one time, beside a `batch` of so many samples.
+    pub(in crate::urn) fn window_cells(&self, batch: usize) -> usize {
+        let batch_bytes = batch as u64 * Drawer::bytes_per_sample(self.treelets.k);
+        (self.drawing_bytes.saturating_sub(batch_bytes).min(self.largest_window) / CELL) as usize
     }
 
     /// Lays out the panels, beginning with the `kept` ones, which may stem from another budget.
