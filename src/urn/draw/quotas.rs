@@ -1,0 +1,26 @@
+//! The shapes of the samples of a round.
+
+use crate::stats::Key;
+
+/// Which shape each sample of a round has.
+pub(crate) struct Quotas {
+    pub(super) key: Key,
+    /// The samples of a shape stand together, and end here.
+    pub(super) ends: Vec<u64>,
+}
+
+impl Quotas {
+    /// Gives each shape its share of `samples`, rounded up or down at random so that the mean is
+    /// exact. `shares` add up to one, and are zero for a shape without copies.
+    pub(crate) fn new(key: Key, samples: u64, shares: &[f64]) -> Quotas {
+        let offset = key.at(0).unit();
+        let mut sum = 0.0;
+        let end = |share: &f64| {
+            sum += share;
+            samples.min((sum * samples as f64 + offset) as u64)
+        };
+        let mut ends: Vec<u64> = shares.iter().map(end).collect();
+        ends[shares.iter().rposition(|&share| share > 0.0).unwrap_or(0)..].fill(samples);
+        Quotas { key: key.at(1), ends }
+    }
+}
