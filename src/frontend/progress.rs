@@ -50,7 +50,7 @@ impl Progress {
     /// The phases, with all steps so far counted in.
     fn phases(&self) -> MutexGuard<'_, Phases> {
         let mut phases = lock(&self.phases);
-        phases.advance(self.steps.swap(0, Relaxed));
+        phases.advance(self.steps.swap(0, Relaxed), Instant::now());
         phases
     }
 }
@@ -88,6 +88,7 @@ struct Phases {
 struct Open {
     kind: usize,
     began: Instant,
+    last_step: Instant,
     done: u64,
     total: Option<u64>,
 }
@@ -106,6 +107,8 @@ pub struct Status {
     /// What it does.
     pub name: String,
     pub(crate) elapsed: Duration,
+    /// The time since its last step.
+    standing: Duration,
     /// From 0 to 1, where the total is known.
     pub share: Option<f64>,
 }
@@ -118,11 +121,12 @@ impl Phases {
             self.kinds.push(Kind { name: name.to_owned(), parent, ..Kind::default() });
             self.kinds.len() - 1
         });
-        self.open.push(Open { kind, began: now, done: 0, total });
+        self.open.push(Open { kind, began: now, last_step: now, done: 0, total });
     }
 
-    fn advance(&mut self, steps: u64) {
-        if let Some(open) = self.open.last_mut() {
+    fn advance(&mut self, steps: u64, now: Instant) {
+        if let Some(open) = self.open.last_mut().filter(|_| steps > 0) {
+            open.last_step = now;
             open.done = open.done.saturating_add(steps);
         }
     }
@@ -138,6 +142,7 @@ impl Phases {
         let status = |open: &Open| Status {
             name: self.kinds[open.kind].name.clone(),
             elapsed: now - open.began,
+            standing: now - open.last_step,
             share: open.total.map(|total| (open.done as f64 / total.max(1) as f64).min(1.0)),
         };
         self.open.iter().map(status).collect()
@@ -166,6 +171,10 @@ impl Status {
     pub fn outlook(&self) -> String {
         let seconds = self.elapsed.as_secs_f64();
         match self.share {
+            // One long step, such as a large build-up, says nothing of the time left.
+            Some(share) if share > 0.0 && self.standing > self.elapsed / 2 => {
+                format!("{}%, {} so far", (100.0 * share).floor(), duration(seconds))
+            }
             Some(share) if share > 0.0 => {
                 let left = duration(seconds * (1.0 - share) / share);
                 format!("{}%, {left} left", (100.0 * share).floor())
@@ -187,13 +196,14 @@ mod tests {
         phases.begin("counting", Some(8), at(0));
         for round in [0, 10] {
             phases.begin("building", Some(100), at(round));
-            phases.advance(100);
+            phases.advance(100, at(round + 3));
             phases.end(at(round + 3));
-            phases.advance(1);
+            phases.advance(1, at(round + 3));
         }
         phases.begin("drawing", None, at(15));
         let outlooks: Vec<_> = phases.running(at(20)).iter().map(Status::outlook).collect();
         assert_eq!(outlooks, ["25%, 60 s left", "5 s so far"]);
+        assert_eq!(phases.running(at(40))[0].outlook(), "25%, 40 s so far");
 
         phases.end(at(20));
         phases.end(at(21));
