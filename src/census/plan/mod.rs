@@ -196,9 +196,9 @@ impl<'a> RunPlan<'a> {
             needs.memory_bytes = shared + urn_bytes.max(lifting_bytes + beside_lifting);
             needs.disk_bytes = each.disk_bytes;
             needs.table_bytes = each.panel_bytes;
-            needs.seconds = work.color_seconds(&urn, each.batch as u64, &needs, threads);
+            needs.seconds = work.color_seconds(&urn, &each, &needs, threads);
         }
-        needs.seconds += work.lifting_seconds(k, urn.whole, lifters.threads);
+        needs.seconds += work.lifting_seconds(k, urn.whole, lifters);
         Ok(RunPlan {
             work,
             urn,

@@ -9,7 +9,8 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graphlet::connected_graphs;
-use crate::urn::{Extent, Survey, Treelets};
+use crate::lifting::Allotment;
+use crate::urn::{Extent, MemoryPlan, Survey, Treelets};
 
 /// The samples that are planned for where only the error or the time is limited.
 pub(super) const OPEN_SAMPLES: u64 = 4_000_000;
@@ -135,27 +136,32 @@ impl Workload {
         })
     }
 
-    /// The predicted wall time of color coding under a `plan` that draws `batch` samples at a time.
+    /// The predicted wall time of color coding under a `plan`, with `each` urn laid out so.
     pub(super) fn color_seconds(
         &self,
         urn: &UrnSpec,
-        batch: u64,
+        each: &MemoryPlan,
         plan: &Plan,
         threads: usize,
     ) -> f64 {
         let Workload { samples, colorings, round, .. } = *self;
         let adaptive = u64::from(self.is_adaptive);
-        let batches = samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(batch);
+        let batches =
+            samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(each.batch as u64);
+        let passes = colorings * each.passes().count() as u64 + batches;
         let work = colorings as f64 * urn.cost(self.filtered)
             + samples as f64 * cost::sample(urn.treelets.k)
             + cost::reading(urn.treelets, self.filtered.unwrap_or(urn.whole), samples, batches)
             + (adaptive * self.graphlets) as f64 * cost::spanning_trees(urn.treelets);
-        (work / threads as f64 + cost::bytes(urn.whole, plan, batches)) / 1e9
+        (work / threads as f64 + cost::bytes(urn.whole, plan, passes)) / 1e9
     }
 
-    /// The same of lifting, on so many threads.
-    pub(super) fn lifting_seconds(&self, k: usize, whole: Extent, threads: usize) -> f64 {
-        self.lifting.particles as f64 * cost::particle(k, whole) / threads.max(1) as f64 / 1e9
+    /// The same of lifting.
+    pub(super) fn lifting_seconds(&self, k: usize, whole: Extent, lifters: Allotment) -> f64 {
+        let particles = self.lifting.particles;
+        let work = particles as f64 * cost::particle(k, whole) / lifters.threads.max(1) as f64;
+        let waiting = lifters.is_swept().then(|| cost::sweeps(k, whole, particles, lifters.bytes));
+        (work + waiting.unwrap_or(0.0)) / 1e9
     }
 }
 
