@@ -41,9 +41,9 @@ fn sessions_of_version_1_open() {
         folder.run(&format!("verify {session}")).succeeded();
         let outcome = folder.run(&format!("resume {session} --format json")).succeeded();
         assert!(!outcome.stderr.contains("damaged"));
+        assert_eq!(outcome.stderr.contains("older layout"), session == "unfinished");
         let (census, expected) =
             (outcome.json(), serde_json::from_str(&folder.read("result.json")).unwrap());
-        assert_eq!(outcome.stderr.contains("older layout"), session == "unfinished");
         for column in ["count", "hits"] {
             assert_eq!(reported(&census, column), reported(&expected, column), "{session}");
         }
