@@ -112,7 +112,7 @@ fn a_half_built_table_goes_on_under_another_budget() {
     let count = "count graph.txt -k 8 --method uniform --samples 2000 --colorings 1";
     let expected = folder.run(count).text();
     let mut call = format!("{count} --session run --memory 4M");
-    for (point, memory) in [(900, "1G"), (30, "8M"), (100, "3M")] {
+    for (point, memory) in [(300, "1G"), (30, "8M"), (30, "3M")] {
         let killed =
             Outcome::of(folder.command(&call).env("TREELET_FAULT", format!("kill:{point}")));
         assert_eq!(killed.status, None, "{call}");
@@ -128,7 +128,7 @@ fn auto_lifts_alone_where_the_tables_have_no_room() {
     }
     let folder = Folder::new();
     folder.write_edges("graph.txt", crate::common::skewed_edges(100_000, 200_000));
-    let flags = "graph.txt -k 9 --samples 2000 --memory 64M --threads 2 --format json";
+    let flags = "graph.txt -k 8 --samples 2000 --memory 48M --threads 2 --format json";
     let cramped = |call: &str| {
         Outcome::of(folder.command(&format!("{call} {flags}")).env("TREELET_FAULT", "room:1000"))
     };

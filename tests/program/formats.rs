@@ -147,7 +147,8 @@ fn info_gives_the_sizes_and_with_k_a_plan() {
 
     let planning = "info example.txt -k 8 --samples 1e5 --colorings 3";
     let plan = &folder.run(&format!("{planning} --format json")).json()["plan"];
-    assert_eq!(keys(plan), ["memory_bytes", "disk_bytes", "seconds", "table_bytes", "colorings"]);
+    let sizes = ["memory_bytes", "disk_bytes", "seconds", "table_bytes", "colorings"];
+    assert_eq!(keys(plan), [&sizes[..], &["method", "samples"]].concat());
     assert_eq!([&plan["colorings"], &plan["disk_bytes"]], [3, 0]);
     assert!(plan["memory_bytes"].as_u64() >= plan["table_bytes"].as_u64(), "{plan}");
     assert!(plan["table_bytes"].as_u64() > Some(0) && plan["seconds"].as_f64() > Some(0.0));

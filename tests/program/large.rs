@@ -19,14 +19,14 @@ pub fn proposed(outcome: &Outcome, flag: &str) -> String {
 fn the_budget_and_the_bias_that_a_refusal_names_do_work() {
     let (folder, call) =
         (folder(), "count graph.txt -k 8 --method uniform --samples 2000 --threads 2");
-    let refusal = folder.run(&format!("{call} --memory 1500K"));
+    let refusal = folder.run(&format!("{call} --memory 1100K"));
     let roomy = folder.run(call).text();
     assert_eq!(
         folder.run(&format!("{call} --memory {}", proposed(&refusal, "--memory"))).text(),
         roomy
     );
     let biased = format!("{call} --bias {} --format json", proposed(&refusal, "--bias"));
-    let tight = folder.run(&format!("{biased} --memory 1500K")).json();
+    let tight = folder.run(&format!("{biased} --memory 1100K")).json();
     assert!(tight["bias"].is_f64() && tight == folder.run(&biased).json());
 }
 

@@ -32,7 +32,8 @@ fn at_any_thread_count() {
 
 #[test]
 fn with_tables_in_memory_or_on_disk() {
-    let (folder, _) = folder_with_graph();
+    let folder = Folder::new();
+    folder.write_edges("graph.txt", skewed_edges(40_000, 120_000));
     for sampler in SAMPLERS {
         let call = format!("{} --threads 2", count_by(sampler, "graph.txt", 8));
         let on_disk = |memory: &str| {

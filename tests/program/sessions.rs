@@ -96,7 +96,7 @@ fn exact_counts_stay_exact_when_extended_or_merged() {
 #[test]
 fn an_extension_uses_the_kept_tables_under_any_budget() {
     let folder = Folder::new();
-    folder.write_edges("graph.txt", skewed_edges(30_000, 90_000));
+    folder.write_edges("graph.txt", skewed_edges(150_000, 300_000));
     let begin = "count graph.txt -k 8 --method combined --samples 2000 --colorings 1";
     let small =
         &least_memory(&folder, &format!("{} --threads 2", begin.replace("2000", "4000")))[..];
