@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::lifting::LARGEST_K;
 use crate::stats::validate_shares;
-use crate::urn::{Extent, Palette};
+use crate::urn::{Extent, Palette, Treelets};
 
 /// Where no limit is given, unless the graph is large.
 pub(super) const USUAL_SAMPLES: u64 = 1_000_000;
@@ -124,9 +124,9 @@ impl CountOptions {
     }
 
     /// The same options, with the default samples for `graph`. Biased tables are small.
-    pub(super) fn sized_for(&self, graph: &Graph) -> CountOptions {
+    pub(super) fn sized_for(&self, treelets: &Treelets, graph: &Graph) -> CountOptions {
         let default_samples = match self.bias {
-            None if !self.has_limit() => policy::default_samples(self.k, Extent::of(graph)),
+            None if !self.has_limit() => policy::default_samples(treelets, Extent::of(graph)),
             _ => USUAL_SAMPLES,
         };
         CountOptions { default_samples, ..self.clone() }

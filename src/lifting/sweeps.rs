@@ -13,7 +13,7 @@ use super::tiers::Tiers;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Csr, Graph};
-use crate::store::Buffer;
+use crate::store::{Buffer, read_ahead};
 
 /// The bytes of the file in a window.
 pub(super) const WINDOW: u64 = 32 << 20;
@@ -66,15 +66,18 @@ impl<'a> Windows<'a> {
         &self,
         end: u32,
         context: &Context,
-        mut visit: impl FnMut(&Range<u32>) -> Result<()> + Send,
+        mut visit: impl FnMut(&Range<u32>) -> Result<()>,
     ) -> Result<()> {
         let windows = &self.all[..self.all.partition_point(|window| window.start < end)];
-        let load = |at: usize| windows.get(at).map(|window| self.file.preload(window.clone()));
-        load(0);
-        for (at, window) in windows.iter().enumerate() {
-            context.check()?;
-            rayon::join(|| load(at + 1), || visit(window)).1?;
-        }
+        let graph = self.file.csr()?;
+        let load = |window: &&Range<u32>| graph.preload(window.start as usize..window.end as usize);
+        read_ahead(windows.iter(), 1, load, |windows| {
+            for window in windows {
+                context.check()?;
+                visit(window)?;
+            }
+            Ok(())
+        })?;
         self.evict_under(Switch::Uncached)
     }
 

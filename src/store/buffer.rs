@@ -36,6 +36,15 @@ impl<T: Pod> Buffer<T> {
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Buffer { map, len, item: PhantomData })
     }
+
+    /// Makes it at least `len` long, with any contents. The old memory is freed first.
+    pub(crate) fn renew(&mut self, len: usize) -> Result<()> {
+        if self.len < len {
+            *self = Buffer::zeroed(0)?;
+            *self = Buffer::zeroed(len)?;
+        }
+        Ok(())
+    }
 }
 
 impl<T: Pod> Deref for Buffer<T> {

@@ -1,10 +1,10 @@
 //! Read-only file mappings. Files are mapped here and nowhere else.
 
 use std::fs::File;
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 use std::path::Path;
 
-use memmap2::{Advice, Mmap};
+use memmap2::Mmap;
 
 use crate::error::{IoContext, Result};
 
@@ -20,22 +20,12 @@ impl Mapped {
         let map = unsafe { Mmap::map(file) }.during("map", path)?;
         // Only a hint: it makes the system read in large pieces, and lets it use huge pages.
         #[cfg(target_os = "linux")]
-        let _ = map.advise(Advice::HugePage);
+        let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Mapped(map))
     }
 
     pub(crate) fn open(path: &Path) -> Result<Mapped> {
         Mapped::new(&File::open(path).during("read", path)?, path)
-    }
-
-    /// Reads `bytes` into the page cache in order, so that random reads of them touch no disk.
-    pub(crate) fn preload(&self, bytes: Range<usize>) {
-        // Only hints: whatever they leave out is read when it is touched.
-        #[cfg(target_os = "linux")]
-        if self.0.advise_range(Advice::PopulateRead, bytes.start, bytes.len()).is_ok() {
-            return;
-        }
-        let _ = self.0.advise_range(Advice::WillNeed, bytes.start, bytes.len());
     }
 
     /// Drops the file, which is at `path`, from the page cache, unless another process maps it.

@@ -29,7 +29,9 @@ pub(crate) fn build(
 ) -> f64 {
     let (vertices, arcs) = (extent.vertices as f64, extent.arcs as f64);
     let pass = |cells: usize| {
-        let (lines, bytes) = (cells.div_ceil(32) as f64, 2.0 * cells as f64 * vertices);
+        // A row that starts in the middle of a cache line may reach into a further one.
+        let lines = 1.0 + (cells - (1 << cells.trailing_zeros().min(5))) as f64 / 32.0;
+        let bytes = 2.0 * cells as f64 * vertices;
         let missed = beyond(CACHE_BYTES, bytes) + 1.2 * beyond(MAPPED_BYTES, bytes);
         arcs * (1.0 + lines + missed * (2.0 + 7.0 * lines)) + vertices * (10.0 + 1.5 * cells as f64)
     };
@@ -70,7 +72,7 @@ pub(crate) fn filter(whole: Extent, filtered: Option<Extent>) -> f64 {
 }
 
 /// The wall time for the bytes that a run touches: its memory, the graph, and the files that each
-/// coloring writes and that are read in so many `passes`, for a panel or a batch each.
+/// coloring writes and that are read in so many `passes`.
 pub(crate) fn bytes(extent: Extent, plan: &Plan, passes: u64) -> f64 {
     let on_disk = (extent.graph_bytes() + plan.disk_bytes) as f64;
     let page_cache = cache_memory().saturating_sub(plan.memory_bytes) as f64;

@@ -56,14 +56,9 @@ impl<'a> RunPlan<'a> {
         Ok(lifting)
     }
 
-    /// Where the tables go.
-    pub(super) fn dir<'s>(&'s self, context: &'s Context) -> &'s Path {
-        self.keeper.unwrap_or(context.temp_dir())
-    }
-
     /// What keeps the plan from being carried out.
     pub(super) fn obstacle<'s>(&'s self, context: &'s Context) -> Result<Option<Obstacle<'s>>> {
-        let dir = self.dir(context);
+        let dir = self.keeper.unwrap_or(context.temp_dir());
         let free = if self.needs.disk_bytes > 0 { free_disk(dir)? } else { 0 };
         Ok(if self.needs.disk_bytes > free {
             Some(Obstacle::Disk { dir, free })

@@ -50,7 +50,8 @@ pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<
     context.install(|| match exact::choose(graph, options)? {
         Some(forecast) => Ok(exact::plan(&forecast, context)),
         None => {
-            let (treelets, options) = (Treelets::new(options.k), options.sized_for(graph));
+            let treelets = Treelets::new(options.k);
+            let options = options.sized_for(&treelets, graph);
             Ok(RunPlan::for_machine(&treelets, graph, &options, None, context)?.needs)
         }
     })

@@ -40,10 +40,11 @@ pub(crate) fn samples_per_coloring(
 }
 
 /// The samples of a run without a limit: about as much work as one build-up in memory, in whole millions.
-pub(crate) fn default_samples(k: usize, extent: Extent) -> u64 {
+pub(crate) fn default_samples(treelets: &Treelets, extent: Extent) -> u64 {
     /// On a graph of such a size, a sample takes about so many times its price.
     const FAR: f64 = 5.0;
-    let building = samples_per_coloring(&Treelets::new(k), extent, None) as f64 * sample_work(k);
+    let k = treelets.k;
+    let building = samples_per_coloring(treelets, extent, None) as f64 * sample_work(k);
     let mean = Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL);
     ((building / (FAR * mean)) as u64 / USUAL_SAMPLES).max(1) * USUAL_SAMPLES
 }
@@ -165,7 +166,8 @@ mod tests {
     fn only_a_large_graph_gets_more_samples() {
         let middling = Extent { vertices: 1_000_000, arcs: 20_000_000, max_degree: 10_000 };
         let huge = Extent { vertices: 65_600_000, arcs: 3_612_000_000, max_degree: 1_000_000 };
-        let found = [(8, middling), (7, huge), (8, huge)].map(|(k, size)| default_samples(k, size));
+        let found = [(8, middling), (7, huge), (8, huge)]
+            .map(|(k, size)| default_samples(&Treelets::new(k), size));
         assert_eq!(found, [1_000_000, 17_000_000, 45_000_000]);
     }
 }

@@ -6,7 +6,7 @@ use crate::census::CountOptions;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::store::{Bytes, free_disk};
+use crate::store::Bytes;
 
 /// The values of `bias` that are proposed, the mildest first.
 pub(crate) const BIASES: [f64; 6] = [0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001];
@@ -34,8 +34,6 @@ pub(crate) fn check(
             )
         }
     };
-    let obstacle = obstacle.describe(context);
-    let free = free_disk(plan.dir(context))?;
     let stronger =
         biases.iter().copied().filter(|&bias| options.bias.is_none_or(|given| bias < given));
     for bias in stronger {
@@ -43,16 +41,16 @@ pub(crate) fn check(
             break;
         }
         let biased = CountOptions { bias: Some(bias), ..options.clone() };
-        let RunPlan { needs, work, .. } =
-            RunPlan::new(plan.urn.treelets, graph, &biased, &context.silenced())?;
-        if work.filtered.is_some_and(|left| left.vertices == 0) {
+        let other = RunPlan::new(plan.urn.treelets, graph, &biased, &context.silenced())?;
+        if other.work.filtered.is_some_and(|left| left.vertices == 0) {
             break;
         }
-        if needs.memory_bytes <= context.memory() && needs.disk_bytes <= free {
+        if (RunPlan { keeper: plan.keeper, ..other }).obstacle(context)?.is_none() {
             remedy += &format!(", accept wider intervals with `bias={bias}`");
             break;
         }
     }
+    let obstacle = obstacle.describe(context);
     Err(Error::Resources(format!(
         "k = {} needs {} of memory and {} of disk on this graph, but {obstacle}; {remedy}, or \
          lower `k`",

@@ -148,7 +148,9 @@ impl Workload {
         let adaptive = u64::from(self.is_adaptive);
         let batches =
             samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(each.batch as u64);
-        let passes = colorings * each.passes().count() as u64 + batches;
+        // A batch reads the files for its roots, for each size of branch, and for its edges.
+        let levels = urn.treelets.k as u64 / 2 + 1;
+        let passes = colorings * each.passes().count() as u64 + batches * levels;
         let work = colorings as f64 * urn.cost(self.filtered)
             + samples as f64 * cost::sample(urn.treelets.k)
             + cost::reading(urn.treelets, self.filtered.unwrap_or(urn.whole), samples, batches)

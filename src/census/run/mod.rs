@@ -44,32 +44,35 @@ pub fn count(graph: &Graph, options: &CountOptions, context: &Context) -> Result
         if let Some(forecast) = exact::choose(graph, options)? {
             return exact::count(graph, &forecast, options, context);
         }
-        let options = &options.sized_for(graph);
-        let Some(dir) = &options.session else { return run(graph, options, None, context) };
+        let treelets = &Treelets::new(options.k);
+        let options = &options.sized_for(treelets, graph);
+        let Some(dir) = &options.session else {
+            return run(treelets, graph, options, None, context);
+        };
         let session = Session::begin(dir, graph, options, context)?;
         let options =
             CountOptions { head_start: options.head_start, ..session.manifest().options() };
         match session.manifest().stopped_by() {
             Some(_) => session.census(&options, context),
-            None => run(graph, &options, Some(&session), context),
+            None => run(treelets, graph, &options, Some(&session), context),
         }
     })
 }
 
 /// Draws until a limit is reached: from the start, or from where `session` stands.
 fn run(
+    treelets: &Treelets,
     graph: &Graph,
     options: &CountOptions,
     session: Option<&Session>,
     context: &Context,
 ) -> Result<Census> {
     let began = Instant::now();
-    let treelets = Treelets::new(options.k);
     let folder = session.map(|session| SessionFolder {
         dir: session.dir(),
         table_bytes: session.manifest().table_bytes(),
     });
-    let plan = RunPlan::for_machine(&treelets, graph, options, folder, context)?;
+    let plan = RunPlan::for_machine(treelets, graph, options, folder, context)?;
     refusal::check(&plan, &refusal::BIASES, graph, options, context)?;
     plan.announce(context);
     let options = &CountOptions { method: plan.work.method, ..options.clone() };

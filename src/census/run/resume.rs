@@ -9,6 +9,7 @@ use crate::census::{Census, CountOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::urn::Treelets;
 
 /// The options of [`resume`]. The limits are totals for the whole session, as in [`CountOptions`].
 /// If any is given, they take the place of all earlier ones.
@@ -75,6 +76,6 @@ pub fn resume(dir: impl AsRef<Path>, changes: &ResumeOptions, context: &Context)
         if has_limits {
             session.set_limits(&options)?;
         }
-        run(graph, &options, Some(&session), context)
+        run(&Treelets::new(options.k), graph, &options, Some(&session), context)
     })
 }

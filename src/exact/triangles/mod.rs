@@ -62,14 +62,18 @@ impl Cost {
     pub(super) fn new(graph: Csr) -> Cost {
         const MOST_RANGES: u64 = 64;
         const CACHE_BYTES: u64 = 32 << 20;
+        /// Past this size, a read at random also misses the cache of addresses.
+        const MAPPED_BYTES: f64 = 1e9;
         let (vertices, edges) = (graph.vertices() as f64, graph.targets.len() as f64 / 2.0);
         let most = Lines::most(graph);
-        let line_seconds = if Line::BYTES * most > CACHE_BYTES { 26e-9 } else { 16e-9 };
+        let bytes = Line::BYTES * most;
+        let unmapped = 1.0 - (MAPPED_BYTES / bytes as f64).min(1.0);
+        let line_seconds = if bytes > CACHE_BYTES { 26e-9 + 26e-9 * unmapped } else { 16e-9 };
         Cost {
             seconds: 40e-9 * vertices + EDGE_SECONDS * edges + line_seconds * lines_read(graph),
             range_seconds: 15e-9 * vertices + 1e-9 * edges,
             least_bytes: Line::BYTES * Lines::least(graph).max(most / MOST_RANGES),
-            most_bytes: Line::BYTES * most,
+            most_bytes: bytes,
             worker_bytes: Walker::bytes(graph.vertices() as u64),
         }
     }

@@ -12,9 +12,9 @@ use self::sums::{Accumulators, Summands};
 use crate::context::{Context, Phase};
 use crate::error::Result;
 use crate::graph::Csr;
-use crate::store::{Buffer, Checksum, DataFile};
+use crate::store::{Buffer, Checksum, DataFile, read_ahead};
 use crate::urn::cell::Cell;
-use crate::urn::table::layout::{PanelLayout, RowLayout};
+use crate::urn::table::layout::{PanelLayout, RowLayout, Table};
 use crate::urn::table::panel::{Panel, Sink, Spares};
 use crate::urn::table::roots::{self, BLOCK, BlockWeights, Roots};
 use crate::urn::table::rows::RowSource;
@@ -70,46 +70,11 @@ impl Tables {
         };
         let mut values = context.per_thread(|| Values::new(treelets, plan.isa));
         let mut counts = Counts::default();
-        // Rows that are not kept take turns in one buffer.
-        let mut rows = Buffer::zeroed(0)?;
+        let mut buffer = Buffer::zeroed(0)?;
         for table in &plan.tables {
-            let is_kept = table.rows.size > 1 && plan.is_resident();
-            if is_kept {
-                rows = builder.spares.take(vertices * table.rows.stride)?;
-            }
-            let source = RowSource { plan, counts: &counts, colors: &colors };
-            let mut make = |layout: &RowLayout, rows: &mut Buffer<Cell>| {
-                if layout.size == 1 {
-                    return Ok(());
-                }
-                if rows.len() < vertices * layout.stride {
-                    *rows = Buffer::zeroed(0)?;
-                    *rows = Buffer::zeroed(vertices * layout.stride)?;
-                }
-                source.fill(layout, 0..vertices, rows, values.iter_mut(), context)
-            };
-            let mut sums = Vec::new();
-            let mut are_whole = false;
-            for layout in &table.panels {
-                let content = Content::Sums(table.rows.size, layout.columns.clone());
-                if let Some(kept) = builder.kept(&content, vertices * layout.sum_values.len()) {
-                    builder.phase.advance((vertices + graph.targets.len()) as u64)?;
-                    sums.push(kept);
-                    continue;
-                }
-                make(&layout.rows, &mut rows)?;
-                are_whole = table.panels.len() == 1;
-                sums.push(builder.sums(content, layout, &rows)?);
-            }
-            if is_kept {
-                if !are_whole {
-                    make(&table.rows, &mut rows)?;
-                }
-                counts.rows.push(std::mem::replace(&mut rows, Buffer::zeroed(0)?));
-            }
-            counts.sums.push(sums);
+            builder.table(table, &mut counts, &mut buffer, &mut values)?;
         }
-        drop(rows);
+        drop(buffer);
         let weights = builder.weights(&counts, &mut values)?;
         drop(builder);
         let roots = Roots::new(treelets, weights, context)?;
@@ -128,6 +93,49 @@ impl Tables {
 }
 
 impl Builder<'_, '_> {
+    /// Adds the next `table` to `counts`. Rows that are not kept take turns in one `buffer`.
+    fn table(
+        &mut self,
+        table: &Table,
+        counts: &mut Counts,
+        buffer: &mut Buffer<Cell>,
+        values: &mut [Values],
+    ) -> Result<()> {
+        let Builder { plan, graph, colors, context, .. } = *self;
+        let (size, vertices) = (table.rows.size, graph.vertices());
+        let source = RowSource { plan, counts, colors };
+        let mut fill = |layout: &RowLayout, rows: &mut [Cell]| {
+            source.fill(layout, 0..vertices, rows, values.iter_mut(), context)
+        };
+        let mut whole = None;
+        if size > 1 && plan.is_resident() {
+            whole = Some(self.spares.take(vertices * table.rows.stride)?);
+        }
+        let mut sums = Vec::new();
+        let mut is_filled = false;
+        for layout in &table.panels {
+            let content = Content::Sums(size, layout.columns.clone());
+            if let Some(kept) = self.kept(&content, vertices * layout.sum_values.len()) {
+                self.phase.advance((vertices + graph.targets.len()) as u64)?;
+                sums.push(kept);
+                continue;
+            }
+            let rows = whole.as_mut().unwrap_or(buffer);
+            if size > 1 {
+                rows.renew(vertices * layout.rows.stride)?;
+                fill(&layout.rows, rows)?;
+            }
+            is_filled = table.panels.len() == 1;
+            sums.push(self.sums(content, layout, rows)?);
+        }
+        if let Some(rows) = whole.as_mut().filter(|_| !is_filled) {
+            fill(&table.rows, rows)?;
+        }
+        counts.rows.extend(whole);
+        counts.sums.push(sums);
+        Ok(())
+    }
+
     /// A panel of so many `cells`, if it has been built before.
     fn kept(&mut self, content: &Content, cells: usize) -> Option<Panel> {
         let kept = &mut self.storage.kept;
@@ -183,10 +191,13 @@ impl Builder<'_, '_> {
         let tasks = graph.tasks(plan.task_cells / width);
         self.panel(content, graph.vertices(), width, |sink, phase| {
             let mut scratch = context.per_thread(Accumulators::default);
-            sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
-                let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
-                summands.add(plan.isa, vertices.clone(), scratch, out);
-                phase.advance(arcs + vertices.len() as u64)
+            let load = |vertices: &Range<usize>| graph.preload(vertices.clone());
+            read_ahead(tasks, plan.lead(), load, |tasks| {
+                sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
+                    let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
+                    summands.add(plan.isa, vertices.clone(), scratch, out);
+                    phase.advance(arcs + vertices.len() as u64)
+                })
             })
         })
     }
@@ -202,18 +213,23 @@ impl Builder<'_, '_> {
         let mut scratch: Vec<_> =
             values.iter_mut().map(|v| (v, BlockWeights::new(treelets))).collect();
         let tasks = even_tasks(blocks, plan.task_cells / 8 / width);
+        let members = |blocks: Range<usize>| blocks.start * BLOCK..vertices.min(blocks.end * BLOCK);
+        let load =
+            |blocks: &Range<usize>| counts.preload(plan, treelets.k / 2, members(blocks.clone()));
         self.panel(Content::Weights, blocks, width, |sink, phase| {
-            sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
-                for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {
-                    let own = block * BLOCK..vertices.min((block + 1) * BLOCK);
-                    for (group, lanes) in lane_groups(own.clone()).enumerate() {
-                        counts.load(plan, treelets.k / 2, &lanes, values);
-                        weights.add(treelets, values, group);
+            read_ahead(tasks, plan.lead(), load, |tasks| {
+                sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
+                    for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {
+                        let own = members(block..block + 1);
+                        for (group, lanes) in lane_groups(own.clone()).enumerate() {
+                            counts.load(plan, treelets.k / 2, &lanes, values);
+                            weights.add(treelets, values, group);
+                        }
+                        weights.finish(own.len(), record);
+                        phase.advance(own.len() as u64)?;
                     }
-                    weights.finish(own.len(), record);
-                    phase.advance(own.len() as u64)?;
-                }
-                Ok(())
+                    Ok(())
+                })
             })
         })
     }

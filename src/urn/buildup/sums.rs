@@ -146,11 +146,12 @@ impl Summands<'_> {
             144 => self.add_rows::<16, 9>(arcs, own, sums),
             _ => self.add_rows::<16, 0>(arcs, own, sums),
         }
-        // Fixed lengths serve the panels that hold all treelets of their size.
+        // Fixed lengths serve the commonest panels.
         let terms = &self.layout.terms;
         match (self.layout.rows.size, self.layout.columns.treelets.len()) {
             (2, 1) => translate(sums, terms, 2, 1, record),
             (3, 2) => translate(sums, terms, 3, 2, record),
+            (4, 2) => translate(sums, terms, 4, 2, record),
             (4, 4) => translate(sums, terms, 4, 4, record),
             (5, 9) => translate(sums, terms, 5, 9, record),
             (6, 20) => translate(sums, terms, 6, 20, record),

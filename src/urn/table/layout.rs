@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::urn::coloring::sets::{Absolute, Relative};
 use crate::urn::treelets::{ForestId, Treelets};
 
-/// The columns of one panel. Panels follow each other by necklace, then by treelet.
+/// The columns of one panel. Panels follow each other by group of necklaces, then by treelet.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Columns {
     pub necklaces: Range<usize>,
@@ -148,15 +148,6 @@ impl Table {
     }
 }
 
-/// The necklace and the treelet with which the panel after `last` starts, among `count` treelets.
-fn next_column(last: Option<&Columns>, count: usize) -> (usize, usize) {
-    match last {
-        None => (0, 0),
-        Some(last) if last.treelets.end < count => (last.necklaces.start, last.treelets.end),
-        Some(last) => (last.necklaces.end, 0),
-    }
-}
-
 /// Whether `next` can be the panel after `last`.
 pub(crate) fn follows(
     treelets: &Treelets,
@@ -165,35 +156,102 @@ pub(crate) fn follows(
     next: &Columns,
 ) -> bool {
     let count = treelets.levels[size].hanging.len();
-    let own = &next.necklaces;
-    next_column(last, count) == (own.start, next.treelets.start)
-        && (own.start + 1..=necklaces(treelets.k, size).len()).contains(&own.end)
+    let is_adjacent = match last {
+        Some(last) if last.treelets.end < count => {
+            next.necklaces == last.necklaces && next.treelets.start == last.treelets.end
+        }
+        _ => {
+            next.necklaces.start == last.map_or(0, |last| last.necklaces.end)
+                && next.treelets.start == 0
+        }
+    };
+    is_adjacent
+        && (next.necklaces.start + 1..=necklaces(treelets.k, size).len())
+            .contains(&next.necklaces.end)
         && (next.treelets.start + 1..=count).contains(&next.treelets.end)
-        && (own.len() == 1 || next.treelets.len() == count)
 }
 
-/// Cuts the columns of one size into panels whose rows hold at most `widest` counts: all treelets
-/// of several necklaces where they fit, else some treelets of one. `done` are cut already.
+/// Cuts the columns of one size into few panels whose rows hold at most `widest` counts, or one
+/// treelet of one necklace. It goes on from those that are `done`.
 pub(crate) fn cut_panels(
     treelets: &Treelets,
     size: usize,
     widest: usize,
-    done: &[Columns],
+    mut done: Vec<Columns>,
 ) -> Vec<Columns> {
-    let widths: Vec<usize> = necklaces(treelets.k, size).iter().map(|n| n.supplied.len()).collect();
+    let all = necklaces(treelets.k, size);
+    let mut starts = vec![0];
+    all.iter().for_each(|next| starts.push(starts[starts.len() - 1] + next.supplied.len()));
     let count = treelets.levels[size].hanging.len();
-    let mut cuts = done.to_vec();
-    loop {
-        let (first, treelet) = next_column(cuts.last(), count);
-        let Some(&width) = widths.get(first) else { return cuts };
-        let end = count.min(treelet + (widest / width).max(1));
-        let mut last = first + 1;
-        if end - treelet == count {
-            let mut cells = width * count;
-            while let Some(more) = widths.get(last).filter(|&more| cells + more * count <= widest) {
-                (cells, last) = (cells + more * count, last + 1);
+    let width = |group: Range<usize>| starts[group.end] - starts[group.start];
+    // The panels of a group of necklaces, from one treelet on.
+    let panels = |group: Range<usize>, first: usize| {
+        let each = (widest / width(group.clone())).clamp(1, count);
+        (first..count).step_by(each).map(move |start| Columns {
+            necklaces: group.clone(),
+            treelets: start..count.min(start + each),
+        })
+    };
+    if let Some(last) = done.last().filter(|last| last.treelets.end < count).cloned() {
+        if last.necklaces.len() == 1 || width(last.necklaces.clone()) <= widest {
+            done.extend(panels(last.necklaces, last.treelets.end));
+        } else {
+            // A larger budget began this group, and this one cannot finish it.
+            done.retain(|columns| columns.necklaces != last.necklaces);
+        }
+    }
+    let start = done.last().map_or(0, |last| last.necklaces.end);
+    // Each group takes as many necklaces as leave room for so many treelets.
+    let cut = |each: usize| {
+        let (mut cuts, mut first) = (Vec::new(), start);
+        while first < all.len() {
+            let fits = |&end: &usize| width(first..end) * each <= widest;
+            let end = (first + 2..=all.len()).take_while(fits).last().unwrap_or(first + 1);
+            cuts.extend(panels(first..end, 0));
+            first = end;
+        }
+        cuts
+    };
+    // Among equals, more treelets of a set are moved by one vector operation.
+    let choices = (1..=count.min(16)).map(|parts| count.div_ceil(parts));
+    done.extend(choices.map(cut).min_by_key(Vec::len).unwrap_or_default());
+    done
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn panels_hold_each_column_once_and_fit_a_budget_that_changes_midway() {
+        for (k, size) in [(7, 3), (8, 4), (10, 5)] {
+            let treelets = Treelets::new(k);
+            let (all, count) = (necklaces(k, size), treelets.levels[size].hanging.len());
+            for (before, widest) in [(24, 8), (8, 24), (48, 16), (24, 24), (1000, 8)] {
+                let earlier = cut_panels(&treelets, size, before, Vec::new());
+                for done in (0..earlier.len().min(9)).map(|kept| &earlier[..kept]) {
+                    let cuts = cut_panels(&treelets, size, widest, done.to_vec());
+                    let mut times = vec![vec![0; count]; all.len()];
+                    for (at, cut) in cuts.iter().enumerate() {
+                        assert!(follows(&treelets, size, cuts[..at].last(), cut));
+                        let sets = all[cut.necklaces.clone()].iter().map(|n| n.supplied.len());
+                        assert!(
+                            sets.sum::<usize>() * cut.treelets.len() <= widest
+                                || done.contains(cut)
+                        );
+                        for necklace in &mut times[cut.necklaces.clone()] {
+                            necklace[cut.treelets.clone()].iter_mut().for_each(|times| *times += 1);
+                        }
+                    }
+                    assert!(times.concat().iter().all(|&times| times == 1));
+                }
             }
         }
-        cuts.push(Columns { necklaces: first..last, treelets: treelet..end });
+    }
+
+    #[test]
+    fn narrow_panels_are_full() {
+        // There are 35 sets for each of 4 treelets.
+        assert_eq!(cut_panels(&Treelets::new(8), 4, 24, Vec::new()).len(), 140usize.div_ceil(24));
     }
 }

@@ -7,12 +7,14 @@ pub(super) mod roots;
 pub(super) mod rows;
 pub(super) mod store;
 
+use std::ops::Range;
+
 use self::panel::Panel;
 use self::plan::MemoryPlan;
 use super::cell::Cell;
 use super::treelets::convolution::{LANES, Values};
 use crate::simd::prefetch;
-use crate::store::Buffer;
+use crate::store::{Buffer, preload};
 
 #[derive(Default)]
 pub(super) struct Counts {
@@ -44,6 +46,13 @@ impl Counts {
         values: &mut Values,
     ) {
         self.sums_up_to(plan, widest).for_each(|(sums, cells)| values.load(sums, cells, vertices));
+    }
+
+    /// Reads what [`Counts::load`] needs of these `vertices` into the page cache.
+    pub(super) fn preload(&self, plan: &MemoryPlan, widest: usize, vertices: Range<usize>) {
+        for (sums, cells) in self.sums_up_to(plan, widest) {
+            preload(&sums[vertices.start * cells.len()..vertices.end * cells.len()]);
+        }
     }
 
     pub(super) fn prefetch(&self, plan: &MemoryPlan, widest: usize, vertex: u32) {

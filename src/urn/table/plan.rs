@@ -49,6 +49,15 @@ const LEAST_BATCH: u64 = 1 << 10;
 
 const CELL: u64 = size_of::<Cell>() as u64;
 
+/// The room for the rows that drawing makes again.
+#[derive(Clone, Copy)]
+struct Window {
+    /// What it shares with a batch.
+    shared_bytes: u64,
+    /// The most that is of use.
+    most_bytes: u64,
+}
+
 /// How every urn of a run is laid out. No count and no sample depends on it.
 pub(crate) struct MemoryPlan<'a> {
     pub treelets: &'a Treelets,
@@ -73,10 +82,8 @@ pub(crate) struct MemoryPlan<'a> {
     pub(in crate::urn) room: u64,
     /// The most counts in a row of a new panel.
     widest: usize,
-    /// Where rows are not kept: the bytes that a batch shares with its window of rows, and the most
-    /// that a window can use.
-    drawing_bytes: u64,
-    largest_window: u64,
+    /// There is none where the rows are kept.
+    window: Option<Window>,
     /// The most cells that a task writes, unless one record has more. They are still in the cache
     /// when they are flushed.
     pub(in crate::urn) task_cells: usize,
@@ -113,8 +120,7 @@ impl<'a> MemoryPlan<'a> {
             tables: Vec::new(),
             room: 0,
             widest: usize::MAX / 2,
-            drawing_bytes: 0,
-            largest_window: 0,
+            window: None,
             task_cells: 1 << 18,
             graph_fits: extent.graph_bytes() <= budget.memory,
         };
@@ -147,9 +153,9 @@ impl<'a> MemoryPlan<'a> {
             // Each batch reads all tables, which costs more than a further window of rows does.
             let window = (spare / 4).clamp(least_window, longest_row * vertices);
             batch = best_batch.min(((spare - window) / per_sample).max(least_batch));
-            plan.largest_window = longest_row * vertices;
-            drawing = spare.min(batch * per_sample + plan.largest_window);
-            plan.drawing_bytes = drawing;
+            let most_bytes = longest_row * vertices;
+            drawing = spare.min(batch * per_sample + most_bytes);
+            plan.window = Some(Window { shared_bytes: drawing, most_bytes });
             // The rows of the build-up are gone before drawing starts, and the other way round.
             working = building.max(drawing);
             plan.room = spare.saturating_sub(working.max(budget.lent));
@@ -168,13 +174,20 @@ impl<'a> MemoryPlan<'a> {
 
     /// Whether all tables stay in memory, with their rows.
     pub(crate) fn is_resident(&self) -> bool {
-        self.drawing_bytes == 0
+        self.window.is_none()
+    }
+
+    /// The tasks by which reading from the disk runs ahead of a pass: some tens of megabytes.
+    pub(in crate::urn) fn lead(&self) -> usize {
+        if self.graph_fits && self.disk_bytes == 0 { 0 } else { 256 }
     }
 
     /// The cells of rows that drawing makes at one time, beside a `batch` of so many samples.
     pub(in crate::urn) fn window_cells(&self, batch: usize) -> usize {
         let batch_bytes = batch as u64 * Drawer::bytes_per_sample(self.treelets.k);
-        (self.drawing_bytes.saturating_sub(batch_bytes).min(self.largest_window) / CELL) as usize
+        let bytes =
+            |room: Window| room.shared_bytes.saturating_sub(batch_bytes).min(room.most_bytes);
+        (self.window.map_or(0, bytes) / CELL) as usize
     }
 
     /// Lays out the panels, beginning with the `kept` ones, which may stem from another budget.
@@ -189,7 +202,7 @@ impl<'a> MemoryPlan<'a> {
                     done.push(columns.clone());
                 }
             }
-            Table::new(self.treelets, size, &cut_panels(self.treelets, size, self.widest, &done))
+            Table::new(self.treelets, size, &cut_panels(self.treelets, size, self.widest, done))
         };
         self.tables = (1..=self.treelets.k / 2).map(table).collect();
     }

@@ -7,6 +7,7 @@ use super::Counts;
 use super::layout::RowLayout;
 use crate::context::Context;
 use crate::error::Result;
+use crate::store::read_ahead;
 use crate::urn::cell::Cell;
 use crate::urn::treelets::convolution::{LANES, Values, lane_groups};
 use crate::urn::{MemoryPlan, UNIT};
@@ -34,18 +35,27 @@ impl RowSource<'_> {
         let forests = &plan.treelets.levels[layout.size].below[layout.treelets.clone()];
         let each = (plan.task_cells / stride).max(1).next_multiple_of(LANES);
         let parts = out[..vertices.len() * stride].chunks_mut(each * stride);
-        let tasks = parts.zip(vertices.step_by(each));
-        context.work_through(&mut scratch.collect::<Vec<_>>(), tasks, |values, (out, first)| {
-            let vertices = first..first + out.len() / stride;
-            for (lanes, rows) in lane_groups(vertices).zip(out.chunks_mut(LANES * stride)) {
-                counts.load(plan, layout.size - 1, &lanes, values);
-                forests.iter().for_each(|&forest| values.compute(forest));
-                values.store(&layout.values, UNIT, stride, rows);
-                for (row, vertex) in rows.chunks_exact_mut(stride).zip(lanes) {
-                    Cell::mark(row, colors[vertex as usize]);
-                }
-            }
-            Ok(())
+        let ranges =
+            vertices.clone().step_by(each).map(|first| first..vertices.end.min(first + each));
+        let load = |(vertices, _): &(Range<usize>, _)| {
+            counts.preload(plan, layout.size - 1, vertices.clone())
+        };
+        read_ahead(ranges.zip(parts), plan.lead(), load, |tasks| {
+            context.work_through(
+                &mut scratch.collect::<Vec<_>>(),
+                tasks,
+                |values, (vertices, out)| {
+                    for (lanes, rows) in lane_groups(vertices).zip(out.chunks_mut(LANES * stride)) {
+                        counts.load(plan, layout.size - 1, &lanes, values);
+                        forests.iter().for_each(|&forest| values.compute(forest));
+                        values.store(&layout.values, UNIT, stride, rows);
+                        for (row, vertex) in rows.chunks_exact_mut(stride).zip(lanes) {
+                            Cell::mark(row, colors[vertex as usize]);
+                        }
+                    }
+                    Ok(())
+                },
+            )
         })
     }
 }
