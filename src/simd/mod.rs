@@ -153,6 +153,19 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
+/// The same for an item that is read once. It should push nothing else out of the cache.
+#[inline(always)]
+pub(crate) fn prefetch_once<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults and changes no memory.
+    unsafe {
+        let address = items.as_ptr().wrapping_add(index).cast();
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_NTA }>(address);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    prefetch(items, index);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -47,6 +47,18 @@ impl<T: Pod> Buffer<T> {
     }
 }
 
+/// Gives the hint of a [`Buffer`] for `bytes` that are not touched yet. Short ones cost nothing.
+pub(crate) fn ask_for_huge_pages(bytes: &mut [u8]) {
+    let before = bytes.as_ptr().align_offset(HUGE_PAGE).min(bytes.len());
+    let whole = &mut bytes[before..];
+    let length = whole.len() / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies within the slice, and this advice changes no contents.
+        let _ = unsafe { libc::madvise(whole.as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
 impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 

@@ -14,7 +14,7 @@ mod spill;
 mod target;
 
 pub(crate) use crate::context::lock;
-pub(crate) use buffer::Buffer;
+pub(crate) use buffer::{Buffer, ask_for_huge_pages};
 pub(crate) use checksum::Checksum;
 pub(crate) use image::{Canvas, Image};
 pub(crate) use mapped::Mapped;

@@ -13,6 +13,9 @@ const CACHE_BYTES: f64 = 24e6;
 /// Past this size, a read at random also misses the cache of addresses.
 const MAPPED_BYTES: f64 = 300e6;
 
+/// Past this size, so do the reads that find its address.
+const UNMAPPED_BYTES: f64 = 1e9;
+
 /// Reading one byte from the disk, in wall time.
 const DISK: f64 = 0.8;
 
@@ -32,7 +35,9 @@ pub(crate) fn build(
         // A row that starts in the middle of a cache line may reach into a further one.
         let lines = 1.0 + (cells - (1 << cells.trailing_zeros().min(5))) as f64 / 32.0;
         let bytes = 2.0 * cells as f64 * vertices;
-        let missed = beyond(CACHE_BYTES, bytes) + 1.2 * beyond(MAPPED_BYTES, bytes);
+        let missed = beyond(CACHE_BYTES, bytes)
+            + 1.2 * beyond(MAPPED_BYTES, bytes)
+            + 2.0 * beyond(UNMAPPED_BYTES, bytes);
         arcs * (1.0 + lines + missed * (2.0 + 7.0 * lines)) + vertices * (10.0 + 1.5 * cells as f64)
     };
     50e3 + passes.map(pass).sum::<f64>() + vertices * 0.1 * treelets.products() as f64
@@ -46,7 +51,7 @@ pub(crate) fn sample(k: usize) -> f64 {
 /// Extending one particle of lifting.
 pub(crate) fn particle(k: usize, extent: Extent) -> f64 {
     let bytes = extent.graph_bytes() as f64;
-    let missed = beyond(CACHE_BYTES, bytes) + 0.3 * k as f64 * beyond(MAPPED_BYTES, bytes);
+    let missed = beyond(CACHE_BYTES, bytes) + 0.4 * k as f64 * beyond(MAPPED_BYTES, bytes);
     let classifying = if k <= 8 { 1.2 * (k * k * k) as f64 } else { 11e3 * (k - 8) as f64 };
     classifying + 1.4 * extent.max_degree.min(1400) as f64 + 2e3 * missed
 }

@@ -118,7 +118,8 @@ impl Workload {
             options.colorings.unwrap_or((samples / prices.per_coloring).max(1).min(samples));
         let is_adaptive = CountOptions { method, ..options.clone() }.may_adapt();
         // The first quarter of an adaptive run sets the allocation for the rest.
-        let pilot = if is_adaptive { samples / 4 } else { 0 };
+        let has_stages = is_adaptive && schedule::most_pilots(whole, method) > 0;
+        let pilot = if has_stages { samples / 4 } else { 0 };
         let round = samples.div_ceil(colorings.max(1)).min(samples - pilot);
         let round = round.clamp(1, schedule::longest_round(whole));
         let graphlets = expected_graphlets(options.k, samples);
@@ -146,11 +147,13 @@ impl Workload {
     ) -> f64 {
         let Workload { samples, colorings, round, .. } = *self;
         let adaptive = u64::from(self.is_adaptive);
+        let pilots = u64::from(schedule::most_pilots(urn.whole, self.method)).min(adaptive);
         let batches =
-            samples.div_ceil(round).max(colorings + adaptive) * round.div_ceil(each.batch as u64);
-        // A batch reads the files for its roots, for each size of branch, and for its edges.
+            samples.div_ceil(round).max(colorings + pilots) * round.div_ceil(each.batch as u64);
+        // A batch waits for the files at its roots, at each size of branch, and for its edges. The
+        // build-up reads ahead, and waits only while it makes a panel's rows.
         let levels = urn.treelets.k as u64 / 2 + 1;
-        let passes = colorings * each.passes().count() as u64 + batches * levels;
+        let passes = colorings * each.passes().count() as u64 / 2 + batches * levels;
         let work = colorings as f64 * urn.cost(self.filtered)
             + samples as f64 * cost::sample(urn.treelets.k)
             + cost::reading(urn.treelets, self.filtered.unwrap_or(urn.whole), samples, batches)

@@ -167,7 +167,7 @@ impl Run<'_> {
                         timed.per_thread(|| SpanningTreeCounter::new(urn.treelets, urn.isa));
                     let known = tallies.colors.seen(catalog).into_iter().map(|(_, id)| id);
                     spanning.complete(known, catalog, &mut counters, timed)?;
-                    end = epoch.stage_end(next, urn.whole);
+                    end = epoch.stage_end(next, urn.whole, options.method);
                     schedule.allocation =
                         allocation::adapt(&tallies.colors, catalog, spanning, end - next, options);
                 }

@@ -21,6 +21,14 @@ pub(crate) fn longest_round(extent: Extent) -> u64 {
 /// What [`longest_round`] can be.
 pub(crate) const ROUND_LENGTHS: RangeInclusive<u64> = 1 << 20..=1 << 27;
 
+/// The most stages of an adaptive epoch before its last.
+pub(crate) fn most_pilots(extent: Extent, method: Method) -> u32 {
+    /// Past this, another pass over the tables costs more than a better allocation gains. Beside
+    /// lifting, which has the rare graphlets, that holds even for the first.
+    const MANY_ARCS: u64 = 1 << 28;
+    if extent.arcs > MANY_ARCS { u32::from(!method.lifts()) } else { 25 }
+}
+
 /// What a run has decided so far. With its tally, that is all that it needs to go on.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Schedule {
@@ -162,10 +170,8 @@ impl Epoch {
 
     /// Where an adaptive stage that starts at `first` ends. Each is about three times as long as
     /// all before it, so most samples have an allocation that rests on many.
-    pub(crate) fn stage_end(&self, first: u64, extent: Extent) -> u64 {
-        /// Past this, another pass over the tables costs more than a better allocation gains.
-        const MANY_ARCS: u64 = 1 << 28;
-        let pilots = (1..=if extent.arcs > MANY_ARCS { 1 } else { 25 }).map_while(|pilot| {
+    pub(crate) fn stage_end(&self, first: u64, extent: Extent, method: Method) -> u64 {
+        let pilots = (1..=most_pilots(extent, method)).map_while(|pilot| {
             let end = self.samples.end >> (2 * pilot);
             (end >= if pilot <= 2 { 1 << 8 } else { 1 << 16 }).then_some(end)
         });
@@ -213,7 +219,7 @@ mod tests {
             let epoch = Epoch::fresh(start..end, 7..7 + colorings);
             let (mut next, mut each) = (start, vec![0; colorings as usize]);
             while next < end {
-                let stage = next..epoch.stage_end(next, Extent { vertices: 2, arcs: 2, max_degree: 1 });
+                let stage = next..epoch.stage_end(next, Extent { vertices: 2, arcs: 2, max_degree: 1 }, Method::Adaptive);
                 for round in epoch.rounds(stage.clone(), next, longest).flatten() {
                     let again = epoch.rounds(stage.clone(), next, longest).flatten().next().unwrap();
                     assert_eq!((round.first, again.first, again.samples), (next, next, round.samples));

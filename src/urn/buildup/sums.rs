@@ -11,7 +11,7 @@ use std::ops::Range;
 use wide::f32x4;
 
 use crate::graph::Csr;
-use crate::simd::{InstructionSet, kernel, prefetch};
+use crate::simd::{InstructionSet, kernel, prefetch, prefetch_once};
 use crate::urn::UNIT;
 use crate::urn::cell::Cell;
 use crate::urn::table::layout::PanelLayout;
@@ -23,6 +23,10 @@ const LINE: usize = 32;
 
 /// The cache lines that are on their way at any time.
 const LINES_AHEAD: usize = 96;
+
+/// From so many cells on, few rows are met again in the cache. It is then better left to the
+/// system's tables of addresses, on which each read waits.
+const FAR_CELLS: usize = 1 << 28;
 
 /// What the sums of one panel are taken over.
 #[derive(Clone, Copy)]
@@ -107,12 +111,15 @@ impl Summands<'_> {
         let ahead = (LINES_AHEAD / stride.div_ceil(LINE)).clamp(2, 48);
         let (rows, _) = self.rows.as_chunks::<LANES>();
         let (sums, _) = sums.as_chunks_mut::<LANES>();
+        let is_far = self.graph.vertices() * stride >= FAR_CELLS;
+        let fetch =
+            |cell| if is_far { prefetch_once(self.rows, cell) } else { prefetch(self.rows, cell) };
         for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {
             let coming = self.target_or_last(arc + ahead) * stride;
-            (0..stride.div_ceil(LINE)).for_each(|line| prefetch(self.rows, coming + line * LINE));
+            (0..stride.div_ceil(LINE)).for_each(|line| fetch(coming + line * LINE));
             if stride == 24 {
                 // No other row can reach into a further line.
-                prefetch(self.rows, coming + stride - 1);
+                fetch(coming + stride - 1);
             }
             let row = &rows[neighbor as usize * vectors..][..vectors];
             let distance = Cell::color(&row[0]).wrapping_sub(own);
@@ -150,8 +157,8 @@ impl Summands<'_> {
         let terms = &self.layout.terms;
         match (self.layout.rows.size, self.layout.columns.treelets.len()) {
             (2, 1) => translate(sums, terms, 2, 1, record),
+            (3, 1) => translate(sums, terms, 3, 1, record),
             (3, 2) => translate(sums, terms, 3, 2, record),
-            (4, 2) => translate(sums, terms, 4, 2, record),
             (4, 4) => translate(sums, terms, 4, 4, record),
             (5, 9) => translate(sums, terms, 5, 9, record),
             (6, 20) => translate(sums, terms, 6, 20, record),

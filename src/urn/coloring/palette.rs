@@ -3,6 +3,7 @@
 use crate::context::Context;
 use crate::error::Result;
 use crate::stats::Key;
+use crate::store::ask_for_huge_pages;
 
 /// The chances of `k` colors: equal, or `bias` for each but the *common* color 0.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +45,7 @@ impl Palette {
     pub(crate) fn color(self, key: Key, vertices: usize, context: &Context) -> Result<Vec<u8>> {
         const TASK: usize = 1 << 16;
         let mut colors = vec![0; vertices];
+        ask_for_huge_pages(&mut colors);
         context.for_each(colors.chunks_mut(TASK).zip((0..).step_by(TASK)), |(colors, first)| {
             let keyed = colors.iter_mut().zip((first..).map(|v| key.at(v)));
             match self.bias {

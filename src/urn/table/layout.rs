@@ -252,6 +252,9 @@ mod tests {
     #[test]
     fn narrow_panels_are_full() {
         // There are 35 sets for each of 4 treelets.
-        assert_eq!(cut_panels(&Treelets::new(8), 4, 24, Vec::new()).len(), 140usize.div_ceil(24));
+        for widest in [8, 24] {
+            let cuts = cut_panels(&Treelets::new(8), 4, widest, Vec::new());
+            assert_eq!(cuts.len(), 140usize.div_ceil(widest));
+        }
     }
 }

@@ -147,7 +147,8 @@ impl<'a> MemoryPlan<'a> {
             tasks = CELL * threads * plan.task_cells as u64;
             let spare = spare.saturating_sub(tasks).max(least);
             let cells = (spare / CELL / vertices) as usize;
-            plan.widest = (1..=cells).rfind(|&width| row_stride(width) <= cells).unwrap_or(cells);
+            // A short row that straddles cache lines costs more than the pass that it saves.
+            plan.widest = if cells < 32 { 1 << cells.max(1).ilog2() } else { cells / 16 * 16 };
             plan.cut(&[]);
             let building = CELL * vertices * plan.passes().skip(1).max().unwrap_or(0) as u64;
             // Each batch reads all tables, which costs more than a further window of rows does.
