@@ -1,11 +1,12 @@
 //! A census that is exact, and when `auto` takes one.
 
+use std::sync::Arc;
+
 use super::{Census, CountOptions, GraphletCount, Method, Plan};
 use crate::context::Context;
 use crate::error::Result;
 use crate::exact::{self, Forecast, KERNEL_ORDER, Request, Unit};
 use crate::graph::Graph;
-use crate::graphlet::SmallGraph;
 
 /// The most processor time and memory for which `auto` counts exactly. Neither depends on the
 /// threads or the budget, so no output does.
@@ -53,6 +54,7 @@ pub(super) fn count(
     context: &Context,
 ) -> Result<Census> {
     let k = options.k;
+    let classes = Arc::new(graph.attributes()?.classes(k)?);
     let mut totals = exact::totals(graph.csr()?, forecast, context)?;
     totals.sort_unstable_by_key(|&(form, total)| (std::cmp::Reverse(total), form));
     if totals.is_empty() {
@@ -60,10 +62,10 @@ pub(super) fn count(
     }
     let all = totals.iter().map(|&(_, total)| total).sum::<u128>() as f64;
     let row = |(form, total): (u128, u128)| {
-        let graph = SmallGraph::from_bits(k, form);
         let count = total as f64;
         GraphletCount {
-            graph,
+            form,
+            classes: classes.clone(),
             coloring_variance: 0.0,
             count,
             exact: Some(total),
@@ -77,6 +79,6 @@ pub(super) fn count(
     Ok(Census {
         method: Method::Exact,
         graphlets,
-        ..Census::new(graph.vertices(), graph.edges(), options, None)
+        ..Census::new(graph.vertices(), graph.edges(), options, None).of_classes(&classes)
     })
 }

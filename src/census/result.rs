@@ -1,7 +1,9 @@
 //! What a census finds.
 
+use std::sync::Arc;
+
 use super::{CountOptions, Method};
-use crate::graphlet::SmallGraph;
+use crate::graphlet::{Attributed, Classes};
 use crate::stats::StoppedBy;
 
 /// How often each graphlet occurs, and how that was found.
@@ -14,6 +16,10 @@ pub struct Census {
     pub edges: u64,
     /// The vertices of a graphlet.
     pub k: usize,
+    /// Whether graphlets differ by the directions of their arcs.
+    pub directed: bool,
+    /// The graph's different labels, in order, if graphlets differ by those.
+    pub labels: Option<Vec<String>>,
     /// Whether a copy must have no further edges among its vertices.
     pub induced: bool,
     /// The method that was used; never [`Method::Auto`].
@@ -45,6 +51,12 @@ impl Census {
         !self.graphlets.is_empty() && self.graphlets.iter().all(|row| row.exact.is_some())
     }
 
+    /// The same, with what its graphlets differ by.
+    pub(super) fn of_classes(self, classes: &Classes) -> Census {
+        let labels = classes.label_names.as_deref().map(<[String]>::to_vec);
+        Census { directed: classes.encoding.directed, labels, ..self }
+    }
+
     /// One that has found nothing yet.
     pub(super) fn new(
         vertices: u64,
@@ -58,6 +70,8 @@ impl Census {
             vertices,
             edges,
             k,
+            directed: false,
+            labels: None,
             induced,
             method,
             seed,
@@ -77,7 +91,8 @@ impl Census {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct GraphletCount {
-    pub(crate) graph: SmallGraph,
+    pub(super) form: u128,
+    pub(super) classes: Arc<Classes>,
     /// The part of the relative variance that more samples from the same colorings would leave.
     pub(super) coloring_variance: f32,
     /// The number of copies: an estimate, or the nearest float to the exact one.
@@ -96,14 +111,30 @@ pub struct GraphletCount {
 }
 
 impl GraphletCount {
-    /// The graphlet in graph6, in a canonical order that is the same in every release.
-    pub fn graph6(&self) -> String {
-        self.graph.graph6()
+    pub(crate) fn graph(&self) -> Attributed {
+        self.classes.encoding.decode(self.form)
     }
 
-    /// Pržulj's `G1` to `G29` up to five vertices; above, `path`, `star`, `cycle` or `clique`.
+    /// The graphlet in graph6, or in digraph6 if it is directed, in a canonical order that is the
+    /// same in every release.
+    pub fn graph6(&self) -> String {
+        self.graph().graph6()
+    }
+
+    /// Pržulj's `G1` to `G29` up to five vertices; above, `path`, `star`, `cycle` or `clique`. Of
+    /// directed graphlets, only the triads have one: their MAN name, such as `030T`.
     pub fn name(&self) -> Option<String> {
-        self.graph.name()
+        self.graph().name()
+    }
+
+    /// mfinder's id of a directed graphlet of up to five vertices.
+    pub fn mfinder_id(&self) -> Option<u32> {
+        self.graph().mfinder_id()
+    }
+
+    /// The label of each vertex of [`graph6`](Self::graph6), if the graph has labels.
+    pub fn labels(&self) -> Option<Vec<&str>> {
+        self.classes.labels(&self.graph())
     }
 
     /// The distance to the farther end of the interval, as a share of the count.
@@ -111,8 +142,8 @@ impl GraphletCount {
         (self.high - self.count).max(self.count - self.low) / self.count
     }
 
-    /// The graphlet's edges.
+    /// The graphlet's edges. A mutual pair of arcs is one.
     pub fn edges(&self) -> u32 {
-        self.graph.edge_count() as u32
+        self.classes.encoding.shape(self.form).edge_count() as u32
     }
 }

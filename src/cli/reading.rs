@@ -60,6 +60,7 @@ impl ReadFlags {
             ids: self.ids,
             bipartite: self.bipartite,
             skip_bad_lines: self.skip_bad_lines,
+            ..ReadOptions::default()
         }
     }
 }

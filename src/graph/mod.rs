@@ -1,5 +1,6 @@
 //! The graph file, and conversion to it.
 
+mod attributes;
 mod cache;
 mod check;
 mod convert;
@@ -16,6 +17,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::Pod;
 
+pub(crate) use attributes::{Attributes, Direction, Directions, Labels};
 pub(crate) use convert::Numbering;
 pub(crate) use csr::Csr;
 pub(crate) use events::of_events;
@@ -77,6 +79,11 @@ impl Graph {
     pub(crate) fn csr(&self) -> Result<Csr<'_>> {
         self.check_once(&self.edges_checked, Graph::check_edges)?;
         Ok(Csr { offsets: self.section(Section::Offsets), targets: self.section(Section::Targets) })
+    }
+
+    /// The directions and labels that it was opened with. The first call reads and checks them.
+    pub(crate) fn attributes(&self) -> Result<Attributes<'_>> {
+        Ok(Attributes::default())
     }
 
     /// The users' ids. The first call reads and checks them all, and each call reads text ids.

@@ -3,7 +3,7 @@
 
 use super::{MAX_ORDER, SmallGraph};
 
-const OFFSET: u8 = b'?';
+pub(super) const OFFSET: u8 = b'?';
 
 impl SmallGraph {
     pub(crate) fn graph6(&self) -> String {
@@ -34,7 +34,7 @@ fn pair_count(order: usize) -> usize {
 }
 
 /// The low six bits of `group`, in reverse order.
-fn reverse_six(group: u8) -> u8 {
+pub(super) fn reverse_six(group: u8) -> u8 {
     group.reverse_bits() >> 2
 }
 

@@ -1,6 +1,7 @@
 //! Graphs of up to 16 vertices: canonical form, spanning trees, names and graph6.
 
 mod canonical;
+mod class;
 mod deletions;
 mod graph6;
 mod lanes;
@@ -12,6 +13,7 @@ mod spanning;
 #[cfg(test)]
 mod testing;
 
+pub(crate) use class::{Attributed, Classes, Encoding, LARGEST_MFINDER, Label};
 pub(crate) use deletions::Deletions;
 use lanes::Lanes;
 pub(crate) use numbering::Numbered;
@@ -39,6 +41,13 @@ pub(crate) fn connected_graphs(order: usize) -> Option<u64> {
         50_335_907_869_219,
         29_003_487_462_848_061,
     ];
+    KNOWN.get(order).copied()
+}
+
+/// The same for weakly connected directed graphs (OEIS A003085).
+pub(crate) fn connected_digraphs(order: usize) -> Option<u64> {
+    const KNOWN: [u64; 10] =
+        [1, 1, 2, 13, 199, 9364, 1_530_843, 880_471_142, 1_792_473_955_306, 13_026_161_682_466_252];
     KNOWN.get(order).copied()
 }
 

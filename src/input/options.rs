@@ -25,6 +25,14 @@ pub struct ReadOptions {
     pub bipartite: bool,
     /// Skips and counts the lines that cannot be read, instead of stopping at the first.
     pub skip_bad_lines: bool,
+    /// Keeps each arc's direction. An edge that the format calls undirected is a mutual pair.
+    pub directed: bool,
+    /// A file whose rows hold a vertex and its label.
+    pub labels: Option<std::path::PathBuf>,
+    /// The attribute that holds the vertices' labels in the graph's own file.
+    pub label_attribute: Option<String>,
+    /// Uses the labels that a graph file has stored.
+    pub labelled: bool,
 }
 
 impl ReadOptions {

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
+use super::classes::{self, ClassColumns};
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
 use super::table::{TABLE_ROWS, write_aligned, write_heading, write_left_out};
 use super::{Extent, Report, html};
 use crate::census::{Census, GraphletCount, Method, StoppedBy};
-use crate::graphlet::connected_graphs;
+use crate::graphlet::{connected_digraphs, connected_graphs};
 use crate::readable::{a_graph, confidence, estimate, grouped, percent, quantity};
 
 const COLUMNS: [&str; 8] = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"];
@@ -24,10 +25,11 @@ impl Report for Census {
         let name = if shown.iter().any(|graphlet| graphlet.name().is_some()) { "name" } else { "" };
         let has_errors = !self.is_exact();
         let [error, hits] = if has_errors { ["error", "hits"] } else { [""; 2] };
-        let header = ["graph6", name, "edges", "count", error, "frequency", hits];
+        let labels = if self.labels.is_some() { "labels" } else { "" };
+        let header = ["graph6", name, labels, "edges", "count", error, "frequency", hits];
         let mut rows = vec![header.map(str::to_owned)];
         rows.extend(shown.iter().map(|graphlet| table_row(graphlet, has_errors)));
-        write_aligned(out, &[Left, Left, Right, Right, Right, Right, Right], &rows)?;
+        write_aligned(out, &[Left, Left, Left, Right, Right, Right, Right, Right], &rows)?;
         if !rest.is_empty() {
             let graphlets = quantity(rest.len() as u64, "more graphlet", "more graphlets");
             let share = percent(rest.iter().map(|graphlet| graphlet.frequency).sum());
@@ -58,19 +60,30 @@ impl Report for Census {
             summary.push(("particles", json!(self.particles)));
             summary.push(("replicates", json!(self.replicates)));
         }
-        let mut rows = Rows::begin(out, syntax, &summary, "graphlets", &COLUMNS)?;
+        let labelled = self.labels.is_some();
+        summary.extend(self.directed.then(|| ("directed", json!(true))));
+        summary.extend(labelled.then(|| ("labelled", json!(true))));
+        let more = ClassColumns { k: self.k, directed: self.directed, labelled, syntax };
+        let names = more.names();
+        let columns: Vec<&str> = COLUMNS.into_iter().chain(names.iter().map(|n| &n[..])).collect();
+        let mut rows = Rows::begin(out, syntax, &summary, "graphlets", &columns)?;
         for graphlet in &self.graphlets {
             let count = |estimate| graphlet.exact.map_or(Cell::Float(estimate), Cell::Integer);
-            rows.push(&[
-                Cell::Graph6(&graphlet.graph6()),
-                Cell::Text(&graphlet.name().unwrap_or_default()),
+            let graph = graphlet.graph();
+            let (graph6, name) = (graph.graph6(), graph.name().unwrap_or_default());
+            let labels = graphlet.labels();
+            let mut cells = vec![
+                Cell::Graph6(&graph6),
+                Cell::Text(&name),
                 Cell::Integer(graphlet.edges().into()),
                 count(graphlet.count),
                 count(graphlet.low),
                 count(graphlet.high),
                 Cell::Float(graphlet.frequency),
                 Cell::Integer(graphlet.hits.into()),
-            ])?;
+            ];
+            more.extend(&mut cells, graph.mfinder_id(), labels.as_deref());
+            rows.push(&cells)?;
         }
         rows.finish()
     }
@@ -79,8 +92,10 @@ impl Report for Census {
 /// What was counted and how. The confidence stands between `before` and `after`.
 fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
     let kind = if census.induced { "Induced" } else { "Non-induced" };
+    let directed = if census.directed { " directed" } else { "" };
+    let labelled = if census.labels.is_some() { " labelled" } else { "" };
     let mut lines = vec![format!(
-        "{kind} graphlets on {} vertices, in {}",
+        "{kind}{directed}{labelled} graphlets on {} vertices, in {}",
         census.k,
         a_graph(census.vertices, census.edges)
     )];
@@ -136,7 +151,12 @@ fn method(census: &Census) -> Vec<String> {
 /// How many graphlets were found, and how many of them are measured well.
 fn coverage(census: &Census) -> String {
     let rows = &census.graphlets;
-    let found = match connected_graphs(census.k) {
+    let possible = match census.labels {
+        None if census.directed => connected_digraphs(census.k),
+        None => connected_graphs(census.k),
+        Some(_) => None,
+    };
+    let found = match possible {
         Some(all) => {
             format!(
                 "Found {} of the {} possible graphlets",
@@ -158,7 +178,7 @@ fn coverage(census: &Census) -> String {
 }
 
 /// Without `has_errors`, the columns of the errors and the hits stay empty.
-fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 7] {
+fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 8] {
     let count = graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped);
     let error = match 100.0 * graphlet.error() {
         _ if graphlet.exact.is_some() => "exact".to_owned(),
@@ -170,5 +190,6 @@ fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 7] {
         if has_errors { [error, grouped(graphlet.hits)] } else { Default::default() };
     let name = graphlet.name().unwrap_or_default();
     let edges = graphlet.edges().to_string();
-    [graphlet.graph6(), name, edges, count, error, percent(graphlet.frequency), hits]
+    let labels = graphlet.labels().map(|labels| classes::shown(&labels)).unwrap_or_default();
+    [graphlet.graph6(), name, labels, edges, count, error, percent(graphlet.frequency), hits]
 }

@@ -1,6 +1,7 @@
 //! Results as text: rows for programs, tables and pages for people, and the place they go to.
 
 mod census;
+mod classes;
 mod destination;
 
 mod format;

@@ -34,11 +34,13 @@ pub(super) enum Cell<'a> {
     Flag(bool),
     /// A number or other JSON, which is written as it is.
     Raw(&'a str),
-    /// Holds no separator or quote and starts with a letter, so TSV and CSV take it as it is,
+    /// Holds no separator or quote and starts with a letter or `&`, so TSV and CSV take it as it is,
     /// backslashes included.
     Graph6(&'a str),
     /// Any text, such as a user's id. Escaped in TSV, and never a formula in CSV.
     Text(&'a str),
+    /// Texts in JSON's brackets.
+    List(&'a [&'a str]),
 }
 
 impl<'a> From<Id<'a>> for Cell<'a> {
@@ -214,6 +216,7 @@ fn put_cell(block: &mut Vec<u8>, syntax: Syntax, cell: Cell<'_>) -> io::Result<(
         (Cell::Graph6(text) | Cell::Text(text), Syntax::Json) => {
             serde_json::to_writer(block, text)?
         }
+        (Cell::List(texts), _) => serde_json::to_writer(block, texts)?,
         (Cell::Graph6(text) | Cell::Raw(text), _) => block.extend_from_slice(text.as_bytes()),
         (Cell::Text(text), Syntax::Tsv | Syntax::Bare) => put_tsv_text(block, text),
         (Cell::Text(text), Syntax::Csv) => put_csv_text(block, text),

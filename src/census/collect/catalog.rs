@@ -1,17 +1,18 @@
 //! Numbers the graphlets that a run meets, so that all else is kept in plain arrays.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use hashbrown::{HashMap, HashTable};
 
 use crate::context::lock;
-use crate::graphlet::SmallGraph;
+use crate::graphlet::{Classes, SmallGraph};
 
 /// A graphlet's number. It depends on how threads happen to run, so no result may depend on it.
 pub(crate) type GraphletId = u32;
 
 pub(crate) struct Catalog {
     pub k: usize,
+    pub classes: Arc<Classes>,
     entries: Mutex<Entries>,
 }
 
@@ -29,8 +30,13 @@ fn hash(form: u128) -> u64 {
 }
 
 impl Catalog {
+    /// For graphlets without attributes.
     pub(crate) fn new(k: usize) -> Catalog {
-        Catalog { k, entries: Mutex::default() }
+        Catalog::of(Classes::plain(k))
+    }
+
+    pub(crate) fn of(classes: Classes) -> Catalog {
+        Catalog { k: classes.encoding.k, classes: Arc::new(classes), entries: Mutex::default() }
     }
 
     /// The numbers of these canonical forms.
@@ -51,9 +57,10 @@ impl Catalog {
         new.iter().map(number).collect()
     }
 
+    /// Their shapes.
     pub(crate) fn graphs(&self, ids: &[GraphletId]) -> Vec<SmallGraph> {
         let forms = self.forms(ids.iter().copied()).into_iter();
-        forms.map(|form| SmallGraph::from_bits(self.k, form)).collect()
+        forms.map(|form| self.classes.encoding.shape(form)).collect()
     }
 
     /// The canonical forms of these graphlets.
@@ -95,8 +102,7 @@ impl Classifier {
         if new.is_empty() {
             return;
         }
-        let canonical =
-            |&pattern: &u128| SmallGraph::from_bits(catalog.k, pattern).canonical().bits();
+        let canonical = |&pattern: &u128| catalog.classes.encoding.canonical(pattern);
         let numbers = catalog.enter(&new.iter().map(canonical).collect::<Vec<_>>());
         self.known.extend(new.into_iter().zip(numbers.iter().copied()));
         for id in ids.iter_mut().filter(|id| **id >= Self::NEW) {

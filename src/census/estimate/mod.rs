@@ -19,7 +19,6 @@ use super::collect::{Catalog, GraphletId, Tallies, Tally, seen};
 use super::{Census, CountOptions, GraphletCount};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graphlet::SmallGraph;
 
 /// One graphlet's count and interval.
 struct Estimate {
@@ -63,7 +62,7 @@ pub(super) fn census(
         particles: tallies.lifting.samples,
         replicates: tallies.lifting.trials,
         graphlets,
-        ..census
+        ..census.of_classes(&catalog.classes)
     })
 }
 
@@ -121,7 +120,8 @@ impl Findings<'_> {
                 None => estimate(id),
             };
             GraphletCount {
-                graph: SmallGraph::from_bits(self.catalog.k, form),
+                form,
+                classes: self.catalog.classes.clone(),
                 coloring_variance: coloring_variance as f32,
                 count,
                 exact: exact.map(u128::from),
@@ -135,7 +135,7 @@ impl Findings<'_> {
         let seen = seen(&[self.colors, self.lifting], self.catalog);
         let mut rows: Vec<GraphletCount> = seen.into_par_iter().map(row).collect();
         rows.par_sort_unstable_by(|a, b| {
-            b.frequency.total_cmp(&a.frequency).then(a.graph.bits().cmp(&b.graph.bits()))
+            b.frequency.total_cmp(&a.frequency).then(a.form.cmp(&b.form))
         });
         let total: f64 = rows.iter().map(|row| row.frequency).sum();
         rows.iter_mut().for_each(|row| row.frequency /= total);

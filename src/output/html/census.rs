@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::picture::{self, Marks};
-use super::{Extent, Text, browsable, item, note};
+use super::{Extent, Text, browsable, item, legend, note, picture};
 use crate::census::{Census, GraphletCount};
+use crate::output::classes;
 use crate::output::table::TABLE_ROWS;
 use crate::readable::{estimate, grouped, percent};
 
@@ -72,19 +72,23 @@ fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
             format!("{count}<small>{low} to {high}</small>")
         }
     };
+    let labels = graphlet.labels().map(|labels| classes::shown(&labels));
+    let picture = picture::class(&graphlet.graph(), labels.is_some(), &[]);
+    let words = format!("{graph6} {name} {}", labels.as_deref().unwrap_or_default());
+    let labels = labels.map(|labels| format!("<small class=labels>{}</small>", Text(labels)));
     let hits = if is_exact {
         String::new()
     } else {
         format!("<td class=extra>{}", grouped(graphlet.hits))
     };
     format!(
-        "<tr data-error=\"{:.3e}\" {}><td>{}<td \
-         class=text><code>{}</code><small>{name}</small><td class=extra>{edges}<td>{count}<td \
+        "<tr data-error=\"{:.3e}\" {}><td>{picture}<td \
+         class=text><code>{}</code><small>{name}</small>{}<td class=extra>{edges}<td>{count}<td \
          class=extra>{}{hits}<td class=scale style=--l:{l:.1}%;--c:{c:.1}%;--h:{h:.1}%>\n",
         graphlet.error().min(1e300),
-        item(&format!("{graph6} {name}"), edges as usize),
-        picture::graph(&graphlet.graph, &Marks::default()),
+        item(words.trim_end(), edges as usize),
         Text(&graph6),
+        labels.unwrap_or_default(),
         percent(graphlet.frequency),
     )
 }
@@ -116,10 +120,13 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
         grouped(all as u64)
     );
     let left_out = if all > most { note(&left_out) } else { String::new() };
-    match extent {
-        Extent::Page => {
-            left_out + &browsable(&rows, table, &ORDERS[..if is_exact { 4 } else { 6 }])
+    let used = shown.iter().flat_map(|own| own.graph().labels.into_iter().take(census.k));
+    let legend = census.labels.as_ref().map(|names| legend::legend(names, used));
+    legend.unwrap_or_default()
+        + &match extent {
+            Extent::Page => {
+                left_out + &browsable(&rows, table, &ORDERS[..if is_exact { 4 } else { 6 }])
+            }
+            Extent::Card => table(&rows.concat()) + &left_out,
         }
-        Extent::Card => table(&rows.concat()) + &left_out,
-    }
 }

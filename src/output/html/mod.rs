@@ -3,6 +3,7 @@
 pub(super) mod census;
 mod distribution;
 pub(super) mod layout;
+mod legend;
 pub(super) mod occurrences;
 pub(super) mod orbits;
 pub(super) mod patterns;

@@ -7,9 +7,13 @@ const more = document.getElementById("more");
 const lines = Array.from(list.children, (node) => node.outerHTML).concat(
   document.getElementById("rest").text.split("\n").filter(Boolean),
 );
+const NAMED = { amp: "&", quot: '"', lt: "<", gt: ">", nbsp: "\u00a0" };
+const unescaped = (text) =>
+  text.replace(/&(#?)(\w+);/g, (_, number, code) => (number ? String.fromCodePoint(code) : NAMED[code]));
 const items = lines.map((html, place) => {
-  const data = html.slice(0, html.indexOf(">")).matchAll(/data-(\w+)="([^"]*)"/g);
-  return { html, place, ...Object.fromEntries(Array.from(data, (match) => match.slice(1))) };
+  const data = html.matchAll(/ data-(\w+)="([^"]*)"(?=[ >])/g);
+  const pairs = Array.from(data, ([, key, value]) => [key, unescaped(value)]);
+  return { ...Object.fromEntries(pairs.reverse()), html, place };
 });
 let limit = PAGE;
 

@@ -12,7 +12,7 @@ fn row(total: &PatternCount, per: &[String]) -> String {
         (0..pattern.names.len()).filter(|&v| per.contains(&pattern.names[v])).collect();
     let picture = picture::graph(
         &pattern.graph,
-        &Marks { vertices: &vertices, edge: None, names: &pattern.names },
+        &Marks { vertices: &vertices, names: &pattern.names, ..Marks::default() },
     );
     let how = match total.method {
         PatternMethod::Color => format!(

@@ -1,8 +1,8 @@
 //! Small graphs in SVG. `picture.css` gives the classes their look.
 
-use super::Text;
 use super::layout::layout;
-use crate::graphlet::SmallGraph;
+use super::{Text, legend};
+use crate::graphlet::{Attributed, Label, SmallGraph, members};
 
 type Point = [f64; 2];
 
@@ -50,6 +50,35 @@ pub(super) struct Marks<'a> {
     pub edge: Option<(usize, usize)>,
     /// For each vertex or none. Two letters of each fit.
     pub names: &'a [String],
+    /// For each vertex or none: the ends of its arcs, as a bit set.
+    pub arcs: &'a [u16],
+    /// For each vertex or none.
+    pub labels: &'a [Option<Label>],
+}
+
+/// A head for each arc, which touches a vertex of this `radius`.
+fn arrowheads(arcs: impl Iterator<Item = [Point; 2]>, radius: f64) -> String {
+    let head = |[from, to]: [Point; 2]| {
+        let (x, y) = (from[0] - to[0], from[1] - to[1]);
+        let distance = (x * x + y * y).sqrt().max(1.0);
+        // The two heads of a short mutual pair must not meet.
+        let length = (distance / 2.0 - radius - 1.0).clamp(4.0, 13.0);
+        let [tip, left, right] = [(0.0, 0.0), (1.0, 0.36), (1.0, -0.36)].map(|(back, aside)| {
+            let (back, aside) = ((radius + back * length) / distance, aside * length / distance);
+            format!("{:.0} {:.0}", to[0] + back * x - aside * y, to[1] + back * y + aside * x)
+        });
+        format!("M{tip}L{left} {right}z")
+    };
+    match arcs.map(head).collect::<String>() {
+        path if path.is_empty() => path,
+        path => format!("<path class=\"head\" d=\"{path}\"/>"),
+    }
+}
+
+/// A graphlet with its arcs, and with the colors of its labels if it is `labelled`.
+pub(super) fn class(class: &Attributed, labelled: bool, names: &[String]) -> String {
+    let labels = class.labels.map(|label| labelled.then_some(label));
+    graph(&class.shape, &Marks { names, arcs: &class.arcs, labels: &labels, ..Marks::default() })
 }
 
 pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
@@ -59,11 +88,21 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
     let name = |(name, &point): (&String, &Point)| {
         text("name", point, &name.chars().take(2).collect::<String>())
     };
+    let arcs = marks.arcs.iter().enumerate();
+    let arcs = arcs.flat_map(|(from, &ends)| members(ends).map(move |to| (from, to)));
+    let colored = |(label, [x, y]): (&Option<Label>, &Point)| {
+        let color = legend::color((*label)?);
+        Some(format!(
+            "<path class=\"{vertex} labelled\" style=\"stroke:{color}\" d=\"M{x:.0} {y:.0}l0 0\"/>"
+        ))
+    };
     let parts = [
         strokes("edge", graph.edges().map(line)),
         strokes("edge marked", marks.edge.map(line)),
+        arrowheads(arcs.map(line), if marks.names.is_empty() { 6.5 } else { 9.5 }),
         strokes(vertex, (0..graph.order()).map(dot)),
         strokes(&format!("{vertex} marked"), marks.vertices.iter().copied().map(dot)),
+        marks.labels.iter().zip(&points).filter_map(colored).collect(),
         marks.names.iter().zip(&points).map(name).collect(),
     ];
     svg(&graph.graph6(), &parts.concat())

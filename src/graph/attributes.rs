@@ -1,0 +1,98 @@
+//! A graph's directions and labels, as the algorithms see them.
+
+use std::sync::Arc;
+
+use super::Csr;
+use crate::error::{Error, Result};
+use crate::graphlet::{Attributed, Classes, Encoding, Label};
+
+/// Which arcs an edge has, as seen from one of its ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Direction(pub u8);
+
+impl Direction {
+    pub(crate) const OUT: Direction = Direction(1);
+    pub(crate) const IN: Direction = Direction(2);
+    pub(crate) const MUTUAL: Direction = Direction(3);
+
+    /// Whether it has the arcs of `other`.
+    #[inline(always)]
+    pub(crate) fn has(self, other: Direction) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    /// As seen from the other end.
+    #[inline(always)]
+    pub(crate) fn reversed(self) -> Direction {
+        Direction(self.0 >> 1 | (self.0 & 1) << 1)
+    }
+}
+
+/// Two bits for each place of [`Csr::targets`], from the lowest bits of a byte on.
+#[derive(Clone, Copy)]
+pub(crate) struct Directions<'a>(pub &'a [u8]);
+
+impl Directions<'_> {
+    /// As seen from the vertex in whose list the `place` is.
+    #[inline(always)]
+    pub(crate) fn at(self, place: usize) -> Direction {
+        Direction(self.0[place / 4] >> (place % 4 * 2) & 3)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Labels<'a> {
+    /// By vertex.
+    pub numbers: &'a [Label],
+    /// By label. They rise, and each is some vertex's.
+    pub names: &'a Arc<[String]>,
+}
+
+/// What the graph was opened with.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Attributes<'a> {
+    pub directions: Option<Directions<'a>>,
+    pub labels: Option<Labels<'a>>,
+}
+
+impl Attributes<'_> {
+    pub(crate) fn is_plain(&self) -> bool {
+        self.directions.is_none() && self.labels.is_none()
+    }
+
+    /// The classes on `k` vertices, unless they are too many to be told apart.
+    pub(crate) fn classes(&self, k: usize) -> Result<Classes> {
+        let label_names = self.labels.map(|labels| labels.names.clone());
+        let labels = label_names.as_ref().map_or(1, |names| names.len());
+        let encoding = |k| Encoding::new(k, self.directions.is_some(), labels);
+        encoding(k).map(|encoding| Classes { encoding, label_names }).ok_or_else(|| {
+            let largest = (3..k).rfind(|&k| encoding(k).is_some()).unwrap_or(3);
+            let what = match (self.directions, self.labels) {
+                (_, None) => "directions".to_owned(),
+                (None, _) => format!("{labels} labels"),
+                _ => format!("directions and {labels} labels"),
+            };
+            let fewer = if self.labels.is_some() { ", or join some labels" } else { "" };
+            Error::Usage(format!("with {what}, `k` goes up to {largest}, not {k}; lower it{fewer}"))
+        })
+    }
+
+    /// The graph that `vertices` induce, in their order.
+    pub(crate) fn induced(&self, graph: Csr, vertices: &[u32]) -> Attributed {
+        let mut induced = Attributed::from(graph.induced(vertices));
+        if let Some(labels) = self.labels {
+            let own = induced.labels.iter_mut().zip(vertices);
+            own.for_each(|(label, &vertex)| *label = labels.numbers[vertex as usize]);
+        }
+        if let Some(directions) = self.directions {
+            for (i, j) in induced.shape.edges() {
+                let before = graph.neighbors(vertices[i]).partition_point(|&v| v < vertices[j]);
+                let direction =
+                    directions.at(graph.offsets[vertices[i] as usize] as usize + before);
+                induced.arcs[i] |= u16::from(direction.has(Direction::OUT)) << j;
+                induced.arcs[j] |= u16::from(direction.has(Direction::IN)) << i;
+            }
+        }
+        induced
+    }
+}

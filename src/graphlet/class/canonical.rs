@@ -1,0 +1,136 @@
+//! The canonical form of a graph with attributes. Users store it, so its definition never changes.
+//!
+//! Two vertices are *twins* if trading them changes nothing.
+//!
+//! 1. Give each vertex a key, from its label and its numbers of edges, arcs out and arcs in.
+//! 2. If only twins have equal keys, number the vertices by key. This graph is a *candidate*.
+//! 3. Otherwise mix into each key those of the neighbors, with the arcs that lead there. If that has
+//!    parted some vertices, go on from step 2.
+//! 4. Otherwise take the least key that is not only twins'. For each of its vertices in turn, change
+//!    its key, and go on from step 2.
+//!
+//! The form is the least candidate, renumbered so that its shape is the graphlet's own form. This is
+//! individualization and refinement (McKay and Piperno, *Practical graph isomorphism, II*, section 2).
+
+use super::Attributed;
+use crate::graphlet::{MAX_ORDER, members};
+
+type Keys = [u64; MAX_ORDER];
+type Places = [u8; MAX_ORDER];
+
+/// Arbitrary, but part of the definition.
+#[inline(always)]
+fn mix(key: u64) -> u64 {
+    let product = key.wrapping_add(0x243f_6a88_85a3_08d3).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    product ^ product >> 29
+}
+
+impl Attributed {
+    /// The one graph that stands for all graphs isomorphic to this one.
+    pub(crate) fn canonical(&self) -> Attributed {
+        self.moved(&self.canonical_places())
+    }
+
+    /// The place of each vertex in [`canonical`](Self::canonical).
+    pub(crate) fn canonical_places(&self) -> Places {
+        let search = Search { graph: self, arcs_in: self.converse().arcs };
+        let mut keys = [0; MAX_ORDER];
+        for (v, key) in keys[..self.order()].iter_mut().enumerate() {
+            let rows = [self.shape.rows()[v], self.arcs[v], search.arcs_in[v]];
+            let label = u64::from(self.labels[v]);
+            *key = mix(rows.iter().fold(label, |key, row| key << 8 | u64::from(row.count_ones())));
+        }
+        let Candidate { graph, places } = search.least(keys);
+        let mut last = [0; MAX_ORDER];
+        graph
+            .shape
+            .canonical_order()
+            .iter()
+            .zip(0..)
+            .for_each(|(&v, at)| last[usize::from(v)] = at);
+        places.map(|place| last[usize::from(place)])
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    graph: Attributed,
+    places: Places,
+}
+
+struct Search<'a> {
+    graph: &'a Attributed,
+    arcs_in: [u16; MAX_ORDER],
+}
+
+/// The vertices that have equal keys.
+struct Ties {
+    pairs: u32,
+    /// Those with the least key that is not only twins'.
+    open: u16,
+}
+
+impl Search<'_> {
+    fn least(&self, mut keys: Keys) -> Candidate {
+        let mut before = u32::MAX;
+        let open = loop {
+            let Ties { pairs, open } = self.ties(&keys);
+            if open == 0 {
+                return self.candidate(&keys);
+            }
+            if pairs >= before {
+                break open;
+            }
+            (before, keys) = (pairs, self.refined(&keys));
+        };
+        let is_first = |&v: &usize| !members(open).any(|u| u < v && self.are_twins(u, v));
+        let branch = |v: usize| {
+            let mut keys = keys;
+            keys[v] = mix(!keys[v]);
+            self.least(keys)
+        };
+        members(open).filter(is_first).map(branch).min().expect("a vertex is open")
+    }
+
+    fn are_twins(&self, u: usize, v: usize) -> bool {
+        let Attributed { shape, arcs, labels } = self.graph;
+        let differ = |rows: &[u16; MAX_ORDER]| (rows[u] ^ rows[v]) & !(1 << u | 1 << v);
+        differ(shape.rows()) | differ(arcs) | differ(&self.arcs_in) == 0
+            && labels[u] == labels[v]
+            && self.graph.has_arc(u, v) == self.graph.has_arc(v, u)
+    }
+
+    fn ties(&self, keys: &Keys) -> Ties {
+        let order = self.graph.order();
+        let (mut ties, mut least) = (Ties { pairs: 0, open: 0 }, None);
+        for v in 0..order {
+            let equal = (0..order).fold(0, |set, u| set | u16::from(keys[u] == keys[v]) << u);
+            ties.pairs += equal.count_ones();
+            let first = equal.trailing_zeros() as usize;
+            if first < v && least.is_none_or(|key| keys[v] < key) && !self.are_twins(first, v) {
+                (ties.open, least) = (equal, Some(keys[v]));
+            }
+        }
+        ties
+    }
+
+    fn refined(&self, keys: &Keys) -> Keys {
+        let graph = self.graph;
+        let mut refined = [0; MAX_ORDER];
+        for (v, key) in refined[..graph.order()].iter_mut().enumerate() {
+            let arcs = |u| u64::from(graph.has_arc(v, u)) << 1 | u64::from(graph.has_arc(u, v));
+            let neighbors = members(graph.shape.rows()[v]).map(|u| mix(keys[u] ^ arcs(u)));
+            *key = mix(neighbors.fold(keys[v], u64::wrapping_add));
+        }
+        refined
+    }
+
+    fn candidate(&self, keys: &Keys) -> Candidate {
+        let order = self.graph.order();
+        let mut places = [0; MAX_ORDER];
+        for (v, place) in places[..order].iter_mut().enumerate() {
+            *place = (0..order).map(|u| u8::from((keys[u], u) < (keys[v], v))).sum();
+        }
+        Candidate { graph: self.graph.moved(&places), places }
+    }
+}

@@ -1,0 +1,110 @@
+//! The classes of one census, and their bits.
+
+use std::sync::Arc;
+
+use super::{Attributed, Label};
+use crate::graphlet::{MAX_ORDER, SmallGraph, first};
+
+/// All that it takes to read the forms of one census.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Classes {
+    pub encoding: Encoding,
+    /// By label, if there are labels.
+    pub label_names: Option<Arc<[String]>>,
+}
+
+impl Classes {
+    /// Graphlets without attributes.
+    pub(crate) fn plain(k: usize) -> Classes {
+        Classes { encoding: Encoding::plain(k), label_names: None }
+    }
+
+    /// The label of each vertex, if there are labels.
+    pub(crate) fn labels(&self, graph: &Attributed) -> Option<Vec<&str>> {
+        let names = self.label_names.as_ref()?;
+        Some(graph.labels[..graph.order()].iter().map(|&at| &*names[usize::from(at)]).collect())
+    }
+}
+
+/// How the classes of one census are written as 128 bits.
+///
+/// First come the pairs `i < j`, as in [`SmallGraph::bits`]: the edges, or if directed the arcs from
+/// `i` to `j` and then those from `j` to `i`. Each vertex's label follows. So a form without
+/// attributes is that of its graphlet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Encoding {
+    pub k: usize,
+    pub directed: bool,
+    pub label_bits: usize,
+}
+
+impl Encoding {
+    /// Without attributes.
+    pub(crate) fn plain(k: usize) -> Encoding {
+        Encoding { k, directed: false, label_bits: 0 }
+    }
+
+    /// For a graph with so many different `labels`, unless its classes need more bits than there are.
+    pub(crate) fn new(k: usize, directed: bool, labels: usize) -> Option<Encoding> {
+        let label_bits = labels.next_power_of_two().ilog2() as usize;
+        let encoding = Encoding { k, directed, label_bits };
+        (encoding.pair_bits() + k * label_bits <= 128).then_some(encoding)
+    }
+
+    pub(crate) fn is_plain(self) -> bool {
+        self == Encoding::plain(self.k)
+    }
+
+    fn pairs(self) -> usize {
+        self.k * (self.k - 1) / 2
+    }
+
+    fn pair_bits(self) -> usize {
+        self.pairs() << usize::from(self.directed)
+    }
+
+    /// The bits of `graph` as it is numbered.
+    pub(crate) fn encode(self, graph: &Attributed) -> u128 {
+        let lower = |rows: &[u16; MAX_ORDER]| {
+            (1..self.k).rev().fold(0, |bits, j| bits << j | u128::from(rows[j] & first(j)))
+        };
+        let pairs = match self.directed {
+            true => lower(&graph.converse().arcs) | lower(&graph.arcs) << self.pairs(),
+            false => graph.shape.bits(),
+        };
+        let labels = graph.labels[..self.k].iter().rev();
+        let labels = labels.fold(0, |bits, &label| bits << self.label_bits | u128::from(label));
+        pairs | labels << self.pair_bits()
+    }
+
+    /// The inverse of [`Encoding::encode`].
+    pub(crate) fn decode(self, bits: u128) -> Attributed {
+        let mut graph = Attributed::from(self.shape(bits));
+        if self.directed {
+            let [up, down] = [bits, bits >> self.pairs()].map(|b| SmallGraph::from_bits(self.k, b));
+            for (v, row) in graph.arcs[..self.k].iter_mut().enumerate() {
+                *row = up.rows()[v] & !first(v) | down.rows()[v] & first(v);
+            }
+        }
+        let mask = (1 << self.label_bits) - 1;
+        for (v, label) in graph.labels[..self.k].iter_mut().enumerate() {
+            *label = (bits >> (self.pair_bits() + v * self.label_bits) & mask) as Label;
+        }
+        graph
+    }
+
+    /// The graph of these bits without its attributes. That of a form is in canonical form itself.
+    #[inline]
+    pub(crate) fn shape(self, bits: u128) -> SmallGraph {
+        let back = if self.directed { bits >> self.pairs() } else { 0 };
+        SmallGraph::from_bits(self.k, bits | back)
+    }
+
+    /// The form of the class that these bits are in.
+    pub(crate) fn canonical(self, bits: u128) -> u128 {
+        if self.is_plain() {
+            return self.shape(bits).canonical().bits();
+        }
+        self.encode(&self.decode(bits).canonical())
+    }
+}

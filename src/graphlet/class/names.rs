@@ -1,0 +1,107 @@
+//! The names of directed graphs: McKay's digraph6, the triads' MAN names (Holland and Leinhardt) and
+//! mfinder's ids (Milo and others).
+
+use super::Attributed;
+use crate::graphlet::MAX_ORDER;
+use crate::graphlet::graph6::{OFFSET, reverse_six};
+
+/// The connected triads, with their mfinder ids.
+const TRIADS: [(&str, u32); 13] = [
+    ("021D", 6),
+    ("021U", 36),
+    ("021C", 12),
+    ("111D", 74),
+    ("111U", 14),
+    ("030T", 38),
+    ("030C", 98),
+    ("201", 78),
+    ("120D", 108),
+    ("120U", 46),
+    ("120C", 102),
+    ("210", 110),
+    ("300", 238),
+];
+
+/// The most vertices of a graph that has an mfinder id.
+pub(crate) const LARGEST_MFINDER: usize = 5;
+
+impl Attributed {
+    /// Its graph6, or if it is directed its digraph6: `&`, the order, and the whole matrix by rows.
+    pub(crate) fn graph6(&self) -> String {
+        if !self.is_directed() {
+            return self.shape.graph6();
+        }
+        let order = self.order();
+        let mut groups = vec![0; (order * order).div_ceil(6)];
+        for at in (0..order * order).filter(|at| self.has_arc(at / order, at % order)) {
+            groups[at / 6] |= 1 << (at % 6);
+        }
+        let values = std::iter::once(order as u8).chain(groups.into_iter().map(reverse_six));
+        std::iter::once('&').chain(values.map(|value| char::from(value + OFFSET))).collect()
+    }
+
+    /// `None` unless `text` is exactly the digraph6 of a graph with at most 16 vertices and no loop.
+    pub(crate) fn from_digraph6(text: &str) -> Option<Attributed> {
+        let values = text.strip_prefix('&')?.bytes().map(|byte| byte.checked_sub(OFFSET));
+        let values: Vec<u8> =
+            values.map(|value| value.filter(|&value| value < 64)).collect::<Option<_>>()?;
+        let (order, groups) =
+            values.split_first().map(|(&order, rest)| (usize::from(order), rest))?;
+        if order > MAX_ORDER || groups.len() != (order * order).div_ceil(6) {
+            return None;
+        }
+        let ones =
+            (0..6 * groups.len()).filter(|at| reverse_six(groups[at / 6]) >> (at % 6) & 1 == 1);
+        Attributed::from_matrix(order, ones)
+    }
+
+    /// From the places of the ones in the matrix, by rows.
+    fn from_matrix(order: usize, ones: impl Iterator<Item = usize>) -> Option<Attributed> {
+        let mut arcs = [0; MAX_ORDER];
+        for at in ones {
+            let (from, to) = (at / order, at % order);
+            *arcs[..order].get_mut(from).filter(|_| from != to)? |= 1 << to;
+        }
+        Some(Attributed::from_arcs(order, arcs))
+    }
+
+    /// The triad of this MAN name.
+    pub(crate) fn triad(name: &str) -> Option<Attributed> {
+        let &(_, id) = TRIADS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Attributed::from_matrix(3, (0..9).filter(|at| id >> at & 1 == 1))
+    }
+
+    /// A triad's MAN name, or that of an undirected graph's shape.
+    pub(crate) fn name(&self) -> Option<String> {
+        if !self.is_directed() {
+            return self.shape.name();
+        }
+        let id = self.mfinder_id().filter(|_| self.order() == 3)?;
+        TRIADS.iter().find(|&&(_, known)| known == id).map(|(name, _)| (*name).to_owned())
+    }
+
+    /// The least matrix over all orders of the vertices, if it is directed and small enough.
+    pub(crate) fn mfinder_id(&self) -> Option<u32> {
+        (self.is_directed() && self.order() <= LARGEST_MFINDER)
+            .then(|| self.least_matrix(&mut [0; LARGEST_MFINDER], 0, 0))
+    }
+
+    /// Given the first `placed` of `vertices`, and the `matrix` among those.
+    fn least_matrix(&self, vertices: &mut [usize], placed: usize, matrix: u32) -> u32 {
+        let order = self.order();
+        let mut least = if placed == order { matrix } else { u32::MAX };
+        for v in 0..order {
+            if vertices[..placed].contains(&v) {
+                continue;
+            }
+            let arcs = vertices[..placed].iter().enumerate().map(|(at, &u)| {
+                u32::from(self.has_arc(u, v)) << (order * at + placed)
+                    | u32::from(self.has_arc(v, u)) << (order * placed + at)
+            });
+            let matrix = matrix | arcs.sum::<u32>();
+            vertices[placed] = v;
+            least = least.min(self.least_matrix(vertices, placed + 1, matrix));
+        }
+        least
+    }
+}

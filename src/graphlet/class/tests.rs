@@ -1,0 +1,76 @@
+//! Classes against the known numbers of them, and against renumbering.
+
+use std::collections::HashSet;
+
+use super::*;
+use crate::stats::Key;
+
+/// Sparse and dense ones, with few labels, so that many are symmetric.
+fn random(seed: u64, k: usize, directed: bool, labels: usize) -> Attributed {
+    let key = Key::new(seed);
+    let chance = key.at(0).unit();
+    let mut arcs = [0; MAX_ORDER];
+    for (i, j) in (0..k).flat_map(|i| (0..k).map(move |j| (i, j))).filter(|(i, j)| i != j) {
+        arcs[i] |= u16::from(key.at(1).at((k * i + j) as u64).unit() < chance * chance) << j;
+    }
+    let mut graph = Attributed::from_arcs(k, arcs);
+    graph.arcs = if directed { arcs } else { [0; MAX_ORDER] };
+    (0..k).for_each(|v| graph.labels[v] = key.at(2).at(v as u64).below(labels) as Label);
+    graph
+}
+
+fn classes(encoding: Encoding, bits: usize) -> HashSet<u128> {
+    let connected = (0..1 << bits).filter(|&bits| encoding.shape(bits).is_connected());
+    connected.map(|bits| encoding.canonical(bits)).collect()
+}
+
+#[test]
+fn the_classes_have_their_known_numbers() {
+    // The first are OEIS A003085.
+    for (k, expected) in [(3, 13), (4, 199)] {
+        assert_eq!(classes(Encoding::new(k, true, 1).unwrap(), k * (k - 1)).len(), expected);
+    }
+    for (k, expected) in [(3, 10), (4, 50), (5, 354)] {
+        assert_eq!(classes(Encoding::new(k, false, 2).unwrap(), k * (k + 1) / 2).len(), expected);
+    }
+}
+
+#[test]
+fn a_form_does_not_depend_on_the_numbering_and_never_changes() {
+    let mut all = Key::new(0);
+    for seed in 0..3000 {
+        let (k, directed, labels) =
+            (3 + seed as usize % 8, seed % 3 > 0, 1 + seed as usize % 5 / 2);
+        let graph = random(seed, k, directed, labels);
+        let encoding = Encoding::new(k, directed, labels).unwrap();
+        assert_eq!(encoding.decode(encoding.encode(&graph)), graph);
+        let mut places = std::array::from_fn(|v| v as u8);
+        (1..k).for_each(|v| places.swap(v, Key::new(seed).at(3).at(v as u64).below(v + 1)));
+        let form = graph.canonical();
+        assert_eq!(graph.moved(&places).canonical(), form, "{graph:?}");
+        assert_eq!(form.shape, graph.shape.canonical());
+        if graph.is_directed() {
+            assert_eq!(Attributed::from_digraph6(&graph.graph6()).unwrap().arcs, graph.arcs);
+        }
+        let bits = encoding.encode(&form);
+        all = all.at(bits as u64).at((bits >> 64) as u64);
+    }
+    assert_eq!(all.bits(), 0);
+}
+
+#[test]
+fn triads_have_their_names() {
+    let feed_forward = Attributed::from_digraph6("&BCo").unwrap();
+    assert_eq!(
+        (feed_forward.name().unwrap(), feed_forward.mfinder_id()),
+        ("030T".into(), Some(38))
+    );
+    let encoding = Encoding::new(3, true, 1).unwrap();
+    for form in classes(encoding, 6) {
+        let triad = encoding.decode(form);
+        assert_eq!(Attributed::triad(&triad.name().unwrap()).unwrap().canonical(), triad);
+    }
+    for text in ["BW", "&", "&B", "&BCo?", "&B_?", "&B?@", "&Bé"] {
+        assert_eq!(Attributed::from_digraph6(text), None, "{text}");
+    }
+}

@@ -1,0 +1,49 @@
+//! The columns that directions and labels add to the rows of graphlets.
+
+use super::rows::{Cell, Syntax};
+use crate::graphlet::LARGEST_MFINDER;
+
+/// They follow all other columns.
+#[derive(Clone, Copy)]
+pub(super) struct ClassColumns {
+    pub k: usize,
+    pub directed: bool,
+    pub labelled: bool,
+    pub syntax: Syntax,
+}
+
+impl ClassColumns {
+    pub(super) fn names(self) -> Vec<String> {
+        let has_ids = self.directed && self.k <= LARGEST_MFINDER;
+        let mut names = Vec::from_iter(has_ids.then(|| "mfinder_id".to_owned()));
+        match self.syntax {
+            _ if !self.labelled => {}
+            Syntax::Json => names.push("labels".to_owned()),
+            _ => names.extend((0..self.k).map(|v| format!("label{v}"))),
+        }
+        names
+    }
+
+    /// Appends those of one graphlet to its `cells`.
+    pub(super) fn extend<'a>(
+        self,
+        cells: &mut Vec<Cell<'a>>,
+        mfinder_id: Option<u32>,
+        labels: Option<&'a [&'a str]>,
+    ) {
+        cells.extend(mfinder_id.map(|id| Cell::Integer(id.into())));
+        match self.syntax {
+            Syntax::Json => cells.extend(labels.map(Cell::List)),
+            _ => cells.extend(labels.into_iter().flatten().map(|label| Cell::Text(label))),
+        }
+    }
+}
+
+/// A graphlet's labels for people, on one line and in the order of its vertices.
+pub(super) fn shown(labels: &[&str]) -> String {
+    let one = |label: &&str| match label.is_empty() || label.contains([',', '"']) {
+        false if !label.contains(char::is_control) => (*label).to_owned(),
+        _ => format!("{label:?}"),
+    };
+    labels.iter().map(one).collect::<Vec<_>>().join(", ")
+}

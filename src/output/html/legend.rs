@@ -1,0 +1,34 @@
+//! The colors of labels.
+
+use std::collections::BTreeSet;
+
+use super::Text;
+use crate::graphlet::Label;
+use crate::output::classes;
+use crate::readable::grouped;
+
+/// The first labels have Okabe and Ito's colors, which most people can tell apart.
+const COLORS: [&str; 7] =
+    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9bd1c"];
+
+pub(super) fn color(label: Label) -> String {
+    let label = usize::from(label);
+    // Steps of the golden angle keep any run of hues far apart.
+    let further = || format!("hsl({} 65% {}%)", label * 1375 / 10 % 360, 38 + label % 3 * 12);
+    COLORS.get(label).map_or_else(further, |&color| color.to_owned())
+}
+
+/// The colors of the labels that a page has `used`, out of those with these `names`.
+pub(super) fn legend(names: &[String], used: impl IntoIterator<Item = Label>) -> String {
+    const MOST: usize = 100;
+    let used = BTreeSet::from_iter(used);
+    let entry = |&label: &Label| {
+        let name = classes::shown(&[&names[usize::from(label)]]);
+        format!("<li><i style=\"background:{}\"></i>{}", color(label), Text(name))
+    };
+    let mut entries: String = used.iter().take(MOST).map(entry).collect();
+    if used.len() > MOST {
+        entries += &format!("<li>and {} more", grouped((used.len() - MOST) as u64));
+    }
+    format!("<ul class=legend aria-label=labels>{entries}</ul>\n")
+}
