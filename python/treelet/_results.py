@@ -38,7 +38,10 @@ class _Result:
         return self.rows[index]
 
     def to_pandas(self) -> Any:
-        """The rows as a DataFrame. A column that int64 or float would change holds objects."""
+        """The rows as a DataFrame. A column that int64 or float would change holds objects.
+
+        A graphlet's `labels` become the columns `label0`, `label1` and so on.
+        """
         try:
             import pandas
         except ImportError as error:
@@ -50,7 +53,11 @@ class _Result:
             is_large = any(type(value) is int and abs(value) >= limit for value in values)
             return pandas.Series(values, dtype=object if is_large else None)
 
-        return pandas.DataFrame({name: column(name) for name in self.columns})
+        columns = {name: column(name) for name in self.columns}
+        if self.rows and isinstance(self.rows[0].get("labels"), list):
+            by_vertex = zip(*columns.pop("labels"), strict=True)
+            columns |= {f"label{v}": pandas.Series(own) for v, own in enumerate(by_vertex)}
+        return pandas.DataFrame(columns)
 
     def __repr__(self) -> str:
         def cell(value: Any) -> str:
@@ -88,12 +95,15 @@ class Census(_Result):
     confidence: float
     stopped_by: str | None
     bias: float | None = None
+    directed: bool = False
+    labelled: bool = False
     graphlets: list[Row]
 
     def __init__(self, attributes: dict[str, Any]) -> None:
         super().__init__(attributes)
         self.columns = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"]
         self.rows = self.graphlets
+        self.columns += [key for key in ("mfinder_id", "labels") if self.rows and key in self[0]]
 
     def to_pandas(self) -> Any:
         """The rows as a DataFrame. Unless the method is exact, all counts in it are floats."""

@@ -58,15 +58,28 @@ fn decimal(digits: &str) -> Value {
     digits.parse().map_or_else(|_| Value::Float(digits.parse().unwrap_or(f64::NAN)), Value::Integer)
 }
 
+/// Adds the keys that directions and labels give a graphlet's `row`.
+fn with_class(row: Py<PyDict>, mfinder_id: Option<u32>, labels: Option<Vec<&str>>) -> Record {
+    if mfinder_id.is_some() || labels.is_some() {
+        Python::attach(|py| {
+            let row = row.bind(py);
+            mfinder_id.map_or(Ok(()), |id| row.set_item("mfinder_id", id))?;
+            labels.map_or(Ok(()), |labels| row.set_item("labels", labels))
+        })?;
+    }
+    Ok(row)
+}
+
 pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
     let card = frontend::card(census, context)?;
     let row = |one: &GraphletCount| {
         let count = |estimate| one.exact.map_or(Value::Float(estimate), Value::Integer);
-        record! {
+        let row = record! {
             graph6: one.graph6(), name: one.name().unwrap_or_default(), edges: one.edges(),
             count: count(one.count), low: count(one.low), high: count(one.high),
             frequency: one.frequency, hits: one.hits,
-        }
+        };
+        with_class(row?, one.mfinder_id(), one.labels())
     };
     Ok(record! {
         graph: record! { vertices: census.vertices, edges: census.edges }?,
@@ -74,6 +87,7 @@ pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
         colorings: census.colorings, samples: census.samples, particles: census.particles,
         replicates: census.replicates, confidence: census.confidence,
         stopped_by: census.stopped_by.map(|limit| limit.name()), bias: census.bias,
+        directed: census.directed, labelled: census.labels.is_some(),
         graphlets: census.graphlets.iter().map(row).collect::<PyResult<Vec<_>>>()?, _card: card,
     })
 }
