@@ -29,8 +29,14 @@ pub(crate) fn of_events(
     let (graph, report, numbering) =
         build(&file, options.ids, None, Some(watcher), limits, context, |sink| {
             let phase = &context.phase("reading", limits.input_bytes);
-            let reading =
-                Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
+            let reading = Reading {
+                options,
+                sink,
+                labels: None,
+                context,
+                phase,
+                chunk_bytes: limits.chunk_bytes,
+            };
             input::read_events(source, order, &reading)
         })?;
     if graph.edges() == 0 {

@@ -147,7 +147,14 @@ pub(super) fn load(
     let sources = std::iter::once(Ok(first)).chain(others).map(|source| only_text(source?));
     let (graph, report, _) = build(&name, options.ids, output, None, limits, context, |sink| {
         let phase = &context.phase("reading", limits.input_bytes);
-        let reading = Reading { options, sink, context, phase, chunk_bytes: limits.chunk_bytes };
+        let reading = Reading {
+            options,
+            sink,
+            labels: None,
+            context,
+            phase,
+            chunk_bytes: limits.chunk_bytes,
+        };
         input::read(sources, &reading)
     })?;
     if graph.edges() == 0 && (graph.vertices() == 0 || !report.declares_vertices) {

@@ -41,9 +41,11 @@ pub(crate) use formats::lines::{for_each_line, read_orca};
 pub use id::Id;
 pub use options::{IdKind, InputFormat, ReadOptions};
 pub(crate) use respell::respelled;
-pub(crate) use sink::{Batch, Sink, Totals};
+pub(crate) use sink::{Batch, LabelSink, Sink, Totals};
 pub(crate) use source::{Source, total_bytes};
 pub(crate) use time::Time;
+
+use std::path::Path;
 
 use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
@@ -52,6 +54,8 @@ use crate::error::{Error, Result};
 pub(crate) struct Reading<'a> {
     pub options: &'a ReadOptions,
     pub sink: &'a dyn Sink,
+    /// Takes the values of `label_attribute`, after the batch that declares their vertices.
+    pub labels: Option<&'a dyn LabelSink>,
     pub context: &'a Context,
     /// Counts the bytes of the inputs as they are stored.
     pub phase: &'a Phase<'a>,
@@ -126,6 +130,16 @@ pub(crate) fn read_events(
     reading: &Reading,
 ) -> Result<Report> {
     read_content(std::iter::once(Ok(source)), Content::Events(order), reading)
+}
+
+/// Reads a file whose rows hold a vertex and its label. An error of the sink gets the file and line.
+pub(crate) fn read_labels(
+    path: &Path,
+    _options: &ReadOptions,
+    _sink: &dyn LabelSink,
+    _context: &Context,
+) -> Result<()> {
+    Err(Error::bad_input(path.display(), "files of labels cannot be read yet"))
 }
 
 fn read_part(

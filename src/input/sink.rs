@@ -21,6 +21,11 @@ pub(crate) trait Sink: Sync {
     fn totals(&self) -> Totals;
 }
 
+/// Takes the labels of vertices, from any thread and in any order. No label is empty.
+pub(crate) trait LabelSink: Sync {
+    fn label(&self, vertex: Id, label: &str) -> Result<()>;
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Totals {
     /// Edges as they were given, with loops and repeats.

@@ -46,7 +46,14 @@ pub(super) fn read_parts(
         Source::open(&path, &context)
     });
     let (sink, phase) = (Mutex::<Collected>::default(), context.phase("reading", None));
-    let reading = Reading { options, sink: &sink, context: &context, phase: &phase, chunk_bytes };
+    let reading = Reading {
+        options,
+        sink: &sink,
+        labels: None,
+        context: &context,
+        phase: &phase,
+        chunk_bytes,
+    };
     let note = super::read(sources, &reading)?.sentence();
     let (vertices, edges) = sink.into_inner().unwrap().labelled();
     Ok((vertices, edges, note))
