@@ -87,7 +87,8 @@ def degrees(graph: Path) -> Counter[int]:
     found: Counter[int] = Counter()
     with graph.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
         vertices = int.from_bytes(data[16:20], "little")
-        with memoryview(data)[128 : 128 + 8 * (vertices + 1)].cast("Q") as offsets:
+        start = 128 if data[8] == 1 else int.from_bytes(data[56:64], "little")
+        with memoryview(data)[start : start + 8 * (vertices + 1)].cast("Q") as offsets:
             first = 0
             while first < vertices:
                 degree = offsets[first + 1] - offsets[first]

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::flags::JobFlags;
 use super::invocation::Invocation;
-use super::reading::ReadFlags;
+use super::reading::{AttributeFlags, ReadFlags};
 use crate::error::{Error, Result};
 use crate::graph;
 use crate::mention::verbatim;
@@ -16,12 +16,14 @@ use crate::readable::quantity;
 /// Turn text into a binary graph file, which opens at once
 ///
 /// Every command reads text too, so this only saves the time to read a large graph again. The
-/// file keeps your vertex ids.
+/// file keeps your vertex ids, and the directions and labels that you ask for. A .tlg file as the
+/// only input is copied with those.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   treelet convert edges.txt.gz -o graph.tlg
-  treelet convert part-*.txt -o graph.tlg --memory 4G")]
+  treelet convert part-*.txt -o graph.tlg --memory 4G
+  treelet convert arcs.txt --directed --labels types.csv -o graph.tlg")]
 pub(super) struct Convert {
     /// Text files that are parts of one graph, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
@@ -32,6 +34,9 @@ pub(super) struct Convert {
     output: PathBuf,
 
     #[command(flatten)]
+    attributes: AttributeFlags,
+
+    #[command(flatten)]
     reading: ReadFlags,
 
     #[command(flatten)]
@@ -40,7 +45,7 @@ pub(super) struct Convert {
 
 impl Convert {
     pub(super) fn run(self) -> Result<()> {
-        let Convert { inputs, output, reading, job } = self;
+        let Convert { inputs, output, attributes, reading, job } = self;
         refuse_overwriting(&output, &inputs)?;
         if output.as_os_str() == "-" || is_compressed(&output) {
             return Err(Error::Usage(format!(
@@ -50,14 +55,16 @@ impl Convert {
             )));
         }
         let job = Invocation::start(&job)?;
-        let options = reading.options();
+        let options = attributes.options(&reading);
         let graph = job.abandonable(|| graph::convert(&inputs, &output, &options, &job.context))?;
-        job.context.note(&format!(
-            "wrote {}: {} and {}",
-            verbatim(&output),
-            quantity(graph.vertices(), "vertex", "vertices"),
-            quantity(graph.edges(), "edge", "edges"),
-        ));
+        let mut sizes = vec![quantity(graph.vertices(), "vertex", "vertices")];
+        let labels = graph.label_names()?.map(|names| names.len() as u64);
+        sizes.extend(labels.map(|labels| quantity(labels, "label", "labels")));
+        let joins = match graph.is_directed() {
+            true => quantity(graph.arcs(), "arc", "arcs"),
+            false => quantity(graph.edges(), "edge", "edges"),
+        };
+        job.context.note(&format!("wrote {}: {} and {joins}", verbatim(&output), sizes.join(", ")));
         Ok(())
     }
 }

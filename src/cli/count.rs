@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
 use super::invocation::Invocation;
+use super::reading::AttributeFlags;
 use crate::frontend::{self, values};
 use crate::{CountOptions, Method, Result};
 
@@ -47,6 +48,9 @@ pub(super) struct Count {
     /// run again goes on with it
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     session: Option<PathBuf>,
+
+    #[command(flatten)]
+    attributes: AttributeFlags,
 
     #[command(flatten)]
     common: CommonFlags,
@@ -131,7 +135,8 @@ impl Count {
         };
         let job = Invocation::start(&self.common.job)?;
         frontend::check_count(&options)?;
-        let (destination, graph) = job.open(&self.graph, &self.common)?;
+        let reading = self.attributes.options(&self.common.reading);
+        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
         job.write_census(destination, &frontend::count(&graph, options, began, &job.context)?)
     }
 }

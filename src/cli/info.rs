@@ -1,13 +1,13 @@
 //! `treelet info`.
 
 use std::path::PathBuf;
-use std::slice;
 
 use clap::Args;
 
 use super::count::SamplingFlags;
 use super::flags::CommonFlags;
-use super::invocation::Invocation;
+use super::invocation::{Invocation, files_of};
+use super::reading::AttributeFlags;
 use crate::census::{self, CountOptions};
 use crate::error::Result;
 use crate::{orbits, output};
@@ -15,9 +15,9 @@ use crate::{orbits, output};
 /// Show a graph's sizes, and what counting its graphlets would need
 ///
 /// Prints the number of vertices and edges and the largest degree, and where that is cheap, the
-/// degeneracy and the triangles. With -k, it adds the memory,
-/// disk and time that `count` would need with the same flags, and counts nothing. On a session,
-/// it says how far the run is.
+/// degeneracy and the triangles; with directions the arcs and mutual pairs, and with labels their
+/// number. With -k, it adds the memory, disk and time that `count` would need with the same flags,
+/// and counts nothing. On a session, it says how far the run is.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -36,6 +36,9 @@ pub(super) struct Info {
     sampling: SamplingFlags,
 
     #[command(flatten)]
+    attributes: AttributeFlags,
+
+    #[command(flatten)]
     common: CommonFlags,
 }
 
@@ -44,15 +47,17 @@ impl Info {
         let options = self.k.map(|k| self.sampling.options(k));
         options.iter().try_for_each(CountOptions::validate)?;
         let job = Invocation::start(&self.common.job)?;
-        let destination = job.open_output(&self.common.output, slice::from_ref(&self.graph))?;
+        let reading = self.attributes.options(&self.common.reading);
+        let destination = job.open_output(&self.common.output, &files_of(&self.graph, &reading))?;
         if self.graph.is_dir() && options.is_none() {
             let session =
                 output::Info::of_session(&census::describe_session(&self.graph)?, &self.graph);
             return job.write(destination, &session);
         }
-        let graph = job.open_graph(&self.graph, &self.common.reading)?;
+        let graph = job.open_graph(&self.graph, &reading)?;
         let mut info = output::Info::new([graph.vertices(), graph.edges(), graph.max_degree()]);
         info.add_facts(orbits::cheap_facts(&graph, &job.context)?);
+        info.add_attributes(&graph)?;
         if let Some(options) = options {
             info.add_plan(options.k, &census::plan(&graph, &options, &job.context)?);
         }

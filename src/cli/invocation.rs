@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::flags::{CommonFlags, JobFlags, OutputFlags};
+use super::flags::{JobFlags, OutputFlags};
 use super::progress::Monitor;
-use super::reading::ReadFlags;
 use super::signals::Interrupts;
 use crate::output::{Destination, Report};
-use crate::{Census, Context, Error, Graph, Result, StoppedBy, frontend};
+use crate::{Census, Context, Error, Graph, ReadOptions, Result, StoppedBy, frontend};
 
 /// A running command.
 pub(super) struct Invocation {
@@ -39,14 +38,19 @@ impl Invocation {
         self.abandonable(|| Destination::open(to.output.as_deref(), to.format, inputs))
     }
 
-    pub(super) fn open_graph(&self, path: &Path, flags: &ReadFlags) -> Result<Graph> {
-        self.abandonable(|| Graph::open(path, &flags.options(), &self.context))
+    pub(super) fn open_graph(&self, path: &Path, reading: &ReadOptions) -> Result<Graph> {
+        self.abandonable(|| Graph::open(path, reading, &self.context))
     }
 
     /// The output comes first, so that it cannot fail after a long read.
-    pub(super) fn open(&self, path: &Path, flags: &CommonFlags) -> Result<(Destination, Graph)> {
-        let destination = self.open_output(&flags.output, &[path.to_owned()])?;
-        Ok((destination, self.open_graph(path, &flags.reading)?))
+    pub(super) fn open(
+        &self,
+        path: &Path,
+        reading: &ReadOptions,
+        to: &OutputFlags,
+    ) -> Result<(Destination, Graph)> {
+        let destination = self.open_output(to, &files_of(path, reading))?;
+        Ok((destination, self.open_graph(path, reading)?))
     }
 
     pub(super) fn write(&self, destination: Destination, report: &dyn Report) -> Result<()> {
@@ -67,6 +71,11 @@ impl Invocation {
         let _ = destination.divert(census);
         Err(Error::Interrupted)
     }
+}
+
+/// The files that opening `graph` reads.
+pub(super) fn files_of(graph: &Path, reading: &ReadOptions) -> Vec<PathBuf> {
+    reading.labels.iter().cloned().chain([graph.to_owned()]).collect()
 }
 
 impl Drop for Invocation {

@@ -47,7 +47,8 @@ impl Orbits {
         };
         options.validate()?;
         let job = Invocation::start(&self.common.job)?;
-        let (destination, graph) = job.open(&self.graph, &self.common)?;
+        let (destination, graph) =
+            job.open(&self.graph, &self.common.reading.options(), &self.common.output)?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
     }
 }

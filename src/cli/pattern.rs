@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::Args;
 
 use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
-use super::invocation::Invocation;
+use super::invocation::{Invocation, files_of};
+use super::reading::AttributeFlags;
 use crate::error::Result;
 use crate::frontend::{self, pattern_file, values};
 use crate::pattern::explain::explain;
@@ -69,6 +70,9 @@ pub(super) struct Pattern {
     seed: SeedFlag,
 
     #[command(flatten)]
+    attributes: AttributeFlags,
+
+    #[command(flatten)]
     common: CommonFlags,
 }
 
@@ -89,9 +93,10 @@ impl Pattern {
         let context = &job.context;
         let patterns = job.abandonable(|| frontend::patterns(&self.patterns, &options, context))?;
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
-        let inputs: Vec<PathBuf> = files.chain([self.graph.clone()]).collect();
+        let reading = self.attributes.options(&self.common.reading);
+        let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();
         let destination = job.open_output(&self.common.output, &inputs)?;
-        let graph = job.open_graph(&self.graph, &self.common.reading)?;
+        let graph = job.open_graph(&self.graph, &reading)?;
         if self.explain {
             let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;
             return job.write(destination, &plans);

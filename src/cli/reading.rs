@@ -1,4 +1,6 @@
-//! The flags that say how to read a graph from text.
+//! The flags that say how to read a graph from text, and which of its attributes to keep.
+
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -61,6 +63,39 @@ impl ReadFlags {
             bipartite: self.bipartite,
             skip_bad_lines: self.skip_bad_lines,
             ..ReadOptions::default()
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Directions and labels (ignored unless asked for)")]
+pub(super) struct AttributeFlags {
+    /// Keep each arc's direction; an undirected edge is then a mutual pair
+    #[arg(long)]
+    directed: bool,
+
+    /// Label the vertices from this file, whose rows hold a vertex and its label; a vertex without
+    /// a row gets the empty label
+    #[arg(long, value_name = "FILE")]
+    labels: Option<PathBuf>,
+
+    /// Label the vertices by this attribute of the graph's own file, or by this column of --labels
+    #[arg(long, value_name = "NAME")]
+    label_attribute: Option<String>,
+
+    /// Use the labels that `convert` stored in a .tlg file
+    #[arg(long)]
+    labelled: bool,
+}
+
+impl AttributeFlags {
+    pub(super) fn options(&self, reading: &ReadFlags) -> ReadOptions {
+        ReadOptions {
+            directed: self.directed,
+            labels: self.labels.clone(),
+            label_attribute: self.label_attribute.clone(),
+            labelled: self.labelled,
+            ..reading.options()
         }
     }
 }

@@ -46,8 +46,10 @@ impl Resume {
         let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
         inputs.extend(self.graph.clone());
         let destination = job.open_output(&self.common.output, &inputs)?;
-        let graph =
-            self.graph.map(|path| job.open_graph(&path, &self.common.reading)).transpose()?;
+        let graph = self
+            .graph
+            .map(|path| job.open_graph(&path, &self.common.reading.options()))
+            .transpose()?;
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
         let changes = ResumeOptions {
             samples: self.samples,

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::flags::{CommonFlags, SeedFlag};
 use super::invocation::Invocation;
+use super::reading::AttributeFlags;
 use crate::census::{self, SampleOptions};
 use crate::error::Result;
 use crate::frontend::values;
@@ -46,6 +47,9 @@ pub(super) struct Sample {
     seed: SeedFlag,
 
     #[command(flatten)]
+    attributes: AttributeFlags,
+
+    #[command(flatten)]
     common: CommonFlags,
 }
 
@@ -59,7 +63,8 @@ impl Sample {
         };
         options.validate()?;
         let job = Invocation::start(&self.common.job)?;
-        let (destination, graph) = job.open(&self.graph, &self.common)?;
+        let reading = self.attributes.options(&self.common.reading);
+        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
         job.write(destination, &census::sample(&graph, &options, &job.context)?)
     }
 }

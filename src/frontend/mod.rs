@@ -9,6 +9,7 @@ use std::time::Instant;
 
 pub use self::progress::{Progress, Remark, Status};
 use crate::error::IoContext;
+use crate::graph::Wanted;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 use crate::output::Extent;
@@ -18,7 +19,7 @@ pub use crate::pattern::share::Share;
 use crate::readable::quantity;
 use crate::store::DataFile;
 use crate::{
-    Census, Context, CountOptions, Error, Graph, Id, Pattern, PatternOptions, Result,
+    Census, Context, CountOptions, Error, Graph, Id, Pattern, PatternOptions, ReadOptions, Result,
     SampleOptions, StoppedBy, census, input,
 };
 
@@ -157,10 +158,21 @@ pub fn bytes_of(graph: &Graph) -> Result<&[u8]> {
     graph.verified()
 }
 
-/// The graph that [`bytes_of`] gave these for.
-pub fn graph_of(bytes: &[u8], context: &Context) -> Result<Graph> {
-    let graph = Graph::from_bytes(bytes, context)?;
+/// The graph that [`bytes_of`] gave these for, with the attributes that `options` ask for.
+pub fn graph_of(bytes: &[u8], options: &ReadOptions, context: &Context) -> Result<Graph> {
+    let wanted = Wanted { directed: options.directed, labelled: options.labelled };
+    let graph = Graph::from_bytes(bytes, wanted, context)?;
     context.install(|| graph.verified().map(drop)).map(|()| graph)
+}
+
+/// The label that the file at `path` gives each of `ids`.
+pub fn labels_from_file(
+    path: &Path,
+    ids: &[String],
+    options: &ReadOptions,
+    context: &Context,
+) -> Result<Vec<String>> {
+    crate::graph::labels_from_file(path, ids, options, context)
 }
 
 /// Whether all ids are numbers. If not, results give each of them as text.

@@ -17,7 +17,7 @@ impl Csr<'_> {
 impl Graph {
     /// Drops the user's graph file from the page cache, for benchmarks.
     pub(crate) fn evict(&self) -> Result<()> {
-        match (&self.image, self.file()) {
+        match (&*self.image, &self.file) {
             (Image::File(mapped), Some(path)) => mapped.evict(path),
             _ => Ok(()),
         }

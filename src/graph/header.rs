@@ -1,55 +1,76 @@
-//! The graph file's header, layout and checksums. docs/formats.md gives them byte by byte.
+//! The graph file's header, with its table of sections. docs/formats.md gives it byte by byte.
 
-use std::ops::Range;
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
+use xxhash_rust::xxh3::xxh3_64;
 
+use super::section::{ALIGNMENT, Digest, Entry, Section, digest};
 use crate::error::{Error, Result};
 
 const _: () = assert!(cfg!(target_endian = "little"), "graph files are mapped as little-endian");
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89TLG\r\n\x1a\n";
-pub(super) const HEADER_BYTES: usize = size_of::<Header>();
+pub(super) const MAX_HEADER_BYTES: usize = header_bytes(MAX_SECTIONS);
 pub(super) const MAX_VERTICES: u64 = u32::MAX as u64;
-const VERSION: u32 = 1;
-const ALIGNMENT: u64 = 64;
-/// Sections are hashed in blocks of this size, so that threads can share the work.
-const BLOCK_BYTES: u64 = 1 << 20;
+const VERSION: u32 = 2;
+const MAX_SECTIONS: usize = 100;
+/// Below this, no position in a file overflows.
+const MAX_SECTION_BYTES: u64 = 1 << 56;
 
-pub(super) type Digest = [u8; 16];
-
-/// The parts of the file after the header, in order.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Section {
-    Offsets,
-    Targets,
-    /// Each vertex's id if all are numbers, and else where it starts in `IdText`.
-    Ids,
-    IdText,
+/// What follows the version, in every version.
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub has_text_ids: bool,
+    pub vertices: u32,
+    pub max_degree: u32,
+    pub edges: u64,
 }
 
-impl Section {
-    pub(super) const ALL: [Section; 4] =
-        [Section::Offsets, Section::Targets, Section::Ids, Section::IdText];
+#[derive(Clone)]
+pub(super) struct Header {
+    pub sizes: Sizes,
+    /// 0 without directions.
+    pub mutual_pairs: u64,
+    /// In the order of the file.
+    pub entries: Vec<Entry>,
 }
 
+/// The bytes with which every version starts.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Header {
+struct Start {
     magic: [u8; 8],
     version: u32,
     /// 0 if the ids are numbers, 1 if they are text.
     id_kind: u32,
-    pub vertices: u32,
-    pub max_degree: u32,
-    pub edges: u64,
+    vertices: u32,
+    max_degree: u32,
+    edges: u64,
+}
+
+/// What stands before the table.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Version2 {
+    start: Start,
+    mutual_pairs: u64,
+    sections: u64,
+}
+
+/// All of the header but its last 24 bytes, which are the content hash and the checksum.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Version1 {
+    start: Start,
     id_text_bytes: u64,
-    pub checksums: [Digest; 4],
-    pub content_hash: Digest,
-    checksum: u64,
+    checksums: [Digest; 4],
+}
+
+const VERSION_1_BYTES: usize = size_of::<Version1>() + size_of::<Digest>() + 8;
+
+const fn header_bytes(sections: usize) -> usize {
+    (size_of::<Version2>() + sections * size_of::<Entry>() + 8).next_multiple_of(ALIGNMENT as usize)
 }
 
 /// Whether `head` is the start of a graph file, even of one that is cut short or has a bad byte.
@@ -63,56 +84,121 @@ pub(super) fn damaged(path: &Path, problem: &str) -> Error {
     Error::Damaged { path: path.to_owned(), problem }
 }
 
-impl Header {
-    /// A header without checksums. `id_text_bytes` is given if the ids are text.
-    pub(super) fn new(
-        vertices: u32,
-        edges: u64,
-        max_degree: u32,
-        id_text_bytes: Option<u64>,
-    ) -> Header {
-        Header {
-            magic: MAGIC,
-            version: VERSION,
-            id_kind: id_text_bytes.is_some().into(),
-            vertices,
-            max_degree,
-            edges,
-            id_text_bytes: id_text_bytes.unwrap_or(0),
-            ..Header::zeroed()
+impl Sizes {
+    fn start(self, version: u32) -> Start {
+        let Sizes { has_text_ids, vertices, max_degree, edges } = self;
+        Start { magic: MAGIC, version, id_kind: has_text_ids.into(), vertices, max_degree, edges }
+    }
+
+    /// The length of a section, where it follows from the sizes.
+    fn length(self, section: Section) -> Option<u64> {
+        let vertices = u64::from(self.vertices);
+        match section {
+            Section::Offsets => Some(8 * (vertices + 1)),
+            Section::Targets => Some(self.edges.saturating_mul(8)),
+            Section::Ids => Some(8 * (vertices + u64::from(self.has_text_ids))),
+            Section::Directions => Some(self.edges.div_ceil(2)),
+            Section::Labels => Some(2 * vertices),
+            Section::IdText | Section::LabelNames => None,
         }
     }
 
-    /// Completes the header with the sections' checksums.
-    pub(super) fn sealed(mut self, checksums: [Digest; 4]) -> Header {
-        self.checksums = checksums;
-        self.content_hash = digest(self.bytes_before(std::mem::offset_of!(Header, content_hash)));
-        self.checksum = xxh3_64(self.bytes_before(std::mem::offset_of!(Header, checksum)));
+    /// The entry of a section, whose length is `text_bytes` if it holds text.
+    pub(super) fn entry(self, section: Section, text_bytes: u64) -> Entry {
+        Entry::new(section, self.length(section).unwrap_or(text_bytes))
+    }
+}
+
+impl Header {
+    /// The header of a new file with these sections, which it gives their offsets.
+    pub(super) fn new(sizes: Sizes, mutual_pairs: u64, entries: Vec<Entry>) -> Header {
+        let first = header_bytes(entries.len());
+        Header { sizes, mutual_pairs, entries }.laid_out_from(first)
+    }
+
+    fn laid_out_from(mut self, first: usize) -> Header {
+        let mut offset = first as u64;
+        for entry in &mut self.entries {
+            entry.offset = offset;
+            offset = entry.padded().end;
+        }
         self
     }
 
-    fn bytes_before(&self, end: usize) -> &[u8] {
-        &bytemuck::bytes_of(self)[..end]
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let (start, sections) = (self.sizes.start(VERSION), self.entries.len() as u64);
+        let fixed = Version2 { start, mutual_pairs: self.mutual_pairs, sections };
+        let mut bytes = [bytemuck::bytes_of(&fixed), bytemuck::cast_slice(&self.entries)].concat();
+        bytes.resize(header_bytes(self.entries.len()) - 8, 0);
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        bytes
     }
 
     /// Reads and checks the header at the start of `bytes`.
     pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Header> {
-        let Some(bytes) = bytes.get(..HEADER_BYTES) else {
-            return Err(damaged(path, "it is truncated inside its header"));
+        let first = |length: usize| {
+            bytes.get(..length).ok_or_else(|| damaged(path, "it is truncated inside its header"))
         };
-        let header: Header = bytemuck::pod_read_unaligned(bytes);
-        if header.magic == MAGIC && header.version > VERSION {
-            return Err(Error::NewerVersion { path: path.to_owned(), version: header.version });
-        }
-        if bytemuck::bytes_of(&header.sealed(header.checksums)) != bytes {
+        let impossible = || damaged(path, "its header is impossible");
+        let fixed: Version2 = bytemuck::pod_read_unaligned(first(size_of::<Version2>())?);
+        let Start { magic, version, id_kind, vertices, max_degree, edges } = fixed.start;
+        let newer = || Error::NewerVersion { path: path.to_owned(), version };
+        let length = match version {
+            1 => VERSION_1_BYTES,
+            _ if magic == MAGIC && version > VERSION => return Err(newer()),
+            _ if fixed.sections > MAX_SECTIONS as u64 => return Err(impossible()),
+            _ => header_bytes(fixed.sections as usize),
+        };
+        let (body, checksum) = first(length)?.split_at(length - 8);
+        if xxh3_64(body).to_le_bytes() != checksum {
             return Err(damaged(path, "its header fails its checksum"));
         }
-        // With these bounds, no position in the file overflows.
-        let possible = (header.magic, header.version) == (MAGIC, VERSION)
-            && header.id_kind <= 1
-            && header.edges.max(header.id_text_bytes) < 1 << 58
-            && header.max_degree < header.vertices.max(1);
-        if possible { Ok(header) } else { Err(damaged(path, "its header is impossible")) }
+
+        let sizes = Sizes { has_text_ids: id_kind == 1, vertices, max_degree, edges };
+        let stored = if version == 1 {
+            Header::of_version_1(
+                sizes,
+                bytemuck::pod_read_unaligned(&body[..size_of::<Version1>()]),
+            )
+        } else {
+            let table = body[size_of::<Version2>()..].chunks_exact(size_of::<Entry>());
+            let entries = table.take(fixed.sections as usize).map(bytemuck::pod_read_unaligned);
+            Header { sizes, mutual_pairs: fixed.mutual_pairs, entries: entries.collect() }
+        };
+        if stored.entries.iter().any(|entry| !entry.is_known() && entry.required != 0) {
+            return Err(newer());
+        }
+        if magic != MAGIC || version == 0 || id_kind > 1 || !stored.is_possible() {
+            return Err(impossible());
+        }
+        // Sections leave no gaps, so that every byte is under a checksum.
+        let header = stored.clone().laid_out_from(length);
+        let mut both = header.entries.iter().zip(&stored.entries);
+        let is_tight = version == 1 || both.all(|(due, found)| due.offset == found.offset);
+        if is_tight { Ok(header) } else { Err(impossible()) }
+    }
+
+    fn of_version_1(sizes: Sizes, old: Version1) -> Header {
+        let entry =
+            |(section, checksum)| Entry { checksum, ..sizes.entry(section, old.id_text_bytes) };
+        let entries = Section::PLAIN.into_iter().zip(old.checksums).map(entry).collect();
+        Header { sizes, mutual_pairs: 0, entries }
+    }
+
+    fn is_possible(&self) -> bool {
+        let sizes = self.sizes;
+        let is_there = |section: Section, times: usize| {
+            let own = || self.entries.iter().filter(|entry| entry.is(section));
+            let fits = |entry: &Entry| sizes.length(section).is_none_or(|due| due == entry.length);
+            own().count() == times && own().all(fits)
+        };
+        let (directed, labelled) = (self.has(Section::Directions), self.has(Section::Labels));
+        Section::PLAIN.into_iter().all(|section| is_there(section, 1))
+            && is_there(Section::Directions, directed.into())
+            && Section::OF_LABELS.into_iter().all(|section| is_there(section, labelled.into()))
+            && self.entries.iter().all(|entry| entry.length < MAX_SECTION_BYTES)
+            && self.mutual_pairs <= if directed { sizes.edges } else { 0 }
+            && sizes.max_degree < sizes.vertices.max(1)
     }
 
     pub(super) fn check_length(&self, length: u64, path: &Path) -> Result<()> {
@@ -128,60 +214,25 @@ impl Header {
         Err(damaged(path, &problem))
     }
 
-    pub(super) fn has_text_ids(&self) -> bool {
-        self.id_kind == 1
+    pub(super) fn has(&self, section: Section) -> bool {
+        self.entries.iter().any(|entry| entry.is(section))
     }
 
-    fn content_bytes(&self, section: Section) -> u64 {
-        let vertices = u64::from(self.vertices);
-        match section {
-            Section::Offsets => 8 * (vertices + 1),
-            Section::Targets => 8 * self.edges,
-            Section::Ids => 8 * (vertices + u64::from(self.id_kind)),
-            Section::IdText => self.id_text_bytes,
-        }
-    }
-
-    /// Where a section is, without its padding.
-    pub(super) fn content(&self, section: Section) -> Range<u64> {
-        let before = Section::ALL[..section as usize].iter();
-        let padded = before.map(|&other| self.content_bytes(other).next_multiple_of(ALIGNMENT));
-        let start = HEADER_BYTES as u64 + padded.sum::<u64>();
-        start..start + self.content_bytes(section)
-    }
-
-    /// Where a section is, with its padding.
-    pub(super) fn padded(&self, section: Section) -> Range<u64> {
-        let content = self.content(section);
-        content.start..content.end.next_multiple_of(ALIGNMENT)
+    /// The entry of a section that the file has.
+    pub(super) fn entry(&self, section: Section) -> &Entry {
+        self.entries.iter().find(|entry| entry.is(section)).expect("the file has this section")
     }
 
     pub(super) fn file_bytes(&self) -> u64 {
-        self.padded(Section::IdText).end
+        self.entries.last().map_or(0, |last| last.padded().end)
     }
 
-    /// A section's checksum, from the [`digest`] of each block. Threads take the blocks in order,
-    /// and `digest_block` gets a buffer of its thread's to use.
-    pub(super) fn checksum(
-        &self,
-        section: Section,
-        digest_block: impl Fn(&mut Vec<u8>, Range<u64>) -> Result<Digest> + Sync,
-    ) -> Result<Digest> {
-        let Range { start, end } = self.padded(section);
-        let mut digests = vec![[0; 16]; (end - start).div_ceil(BLOCK_BYTES) as usize];
-        let blocks = (start..end).step_by(BLOCK_BYTES as usize).zip(&mut digests);
-        let work = |buffer: &mut Vec<u8>, (at, digest): (u64, &mut Digest)| {
-            digest_block(buffer, at..end.min(at + BLOCK_BYTES)).map(|found| *digest = found)
-        };
-        if end - start <= BLOCK_BYTES {
-            blocks.into_iter().try_for_each(|block| work(&mut Vec::new(), block))?;
-        } else {
-            blocks.par_bridge().try_for_each_init(Vec::new, work)?;
-        }
-        Ok(digest(digests.as_flattened()))
+    /// Names the edges and ids. Sessions know a graph by it, so it stays that of version 1.
+    pub(super) fn plain_hash(&self) -> Digest {
+        digest(bytemuck::bytes_of(&Version1 {
+            start: self.sizes.start(1),
+            id_text_bytes: self.entry(Section::IdText).length,
+            checksums: Section::PLAIN.map(|section| self.entry(section).checksum),
+        }))
     }
-}
-
-pub(super) fn digest(bytes: &[u8]) -> Digest {
-    xxh3_128(bytes).to_le_bytes()
 }

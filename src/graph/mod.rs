@@ -4,16 +4,21 @@ mod attributes;
 mod cache;
 mod check;
 mod convert;
+mod copy;
 mod csr;
 mod events;
 mod header;
 mod ids;
+mod labels;
 mod open;
+mod section;
 #[cfg(test)]
 pub(crate) mod tests;
+mod wanted;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 
@@ -21,19 +26,30 @@ pub(crate) use attributes::{Attributes, Direction, Directions, Labels};
 pub(crate) use convert::Numbering;
 pub(crate) use csr::Csr;
 pub(crate) use events::of_events;
-use header::{Header, Section};
+use header::Header;
 pub(crate) use ids::Ids;
+use labels::Overlay;
+#[cfg(feature = "cli")]
+pub(crate) use labels::labels_from_file;
 pub use open::convert;
+use section::{Placed, Section};
+pub(crate) use wanted::Wanted;
 
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::Image;
 
-/// A simple undirected graph, with the ids that its input gave the vertices.
+/// A simple graph, with the ids that its input gave the vertices.
+///
+/// It has directions and labels only if it was opened with them, and the jobs then follow those.
 pub struct Graph {
     /// The bytes of the graph file.
-    image: Image,
+    image: Arc<Image>,
     header: Header,
+    /// The attributes that are in use.
+    wanted: Wanted,
+    /// Labels that take the place of the file's own.
+    overlay: Option<Overlay>,
     /// What messages call the graph.
     path: PathBuf,
     /// Where the user keeps it, if it was opened from a graph file.
@@ -42,37 +58,70 @@ pub struct Graph {
     context: Context,
     edges_checked: AtomicBool,
     ids_checked: AtomicBool,
+    directions_checked: AtomicBool,
+    /// Set once the labels are checked.
+    label_names: OnceLock<Arc<[String]>>,
 }
 
 impl Graph {
     /// Checks the header and the length. `trusted` sections were just written by this process.
-    fn new(image: Image, path: &Path, trusted: bool, context: &Context) -> Result<Graph> {
+    fn new(
+        image: Image,
+        path: &Path,
+        wanted: Wanted,
+        trusted: bool,
+        context: &Context,
+    ) -> Result<Graph> {
         let header = Header::parse(&image, path)?;
         header.check_length(image.len() as u64, path)?;
+        wanted.check_stored(&header, path)?;
         Ok(Graph {
-            image,
+            image: image.into(),
             header,
+            wanted,
+            overlay: None,
             path: path.to_owned(),
             file: None,
             context: context.clone(),
             edges_checked: trusted.into(),
             ids_checked: trusted.into(),
+            directions_checked: trusted.into(),
+            label_names: OnceLock::new(),
         })
     }
 
     /// The number of vertices, with those that have no edge.
     pub fn vertices(&self) -> u64 {
-        self.header.vertices.into()
+        self.header.sizes.vertices.into()
     }
 
-    /// The number of edges. There are no loops or repeats.
+    /// The number of pairs that are joined, in either direction or both. There are no loops.
     pub fn edges(&self) -> u64 {
-        self.header.edges
+        self.header.sizes.edges
     }
 
-    /// The largest number of neighbors that a vertex has.
+    /// The largest number of neighbors that a vertex has, whatever the directions.
     pub fn max_degree(&self) -> u64 {
-        self.header.max_degree.into()
+        self.header.sizes.max_degree.into()
+    }
+
+    /// Whether it was opened with directions.
+    pub fn is_directed(&self) -> bool {
+        self.wanted.directed
+    }
+
+    /// Whether it was opened with labels, or was given some.
+    pub fn is_labelled(&self) -> bool {
+        self.wanted.labelled
+    }
+
+    /// The number of arcs. A mutual pair is two, and so is each edge of an undirected graph.
+    pub fn arcs(&self) -> u64 {
+        self.edges() + if self.is_directed() { self.header.mutual_pairs } else { self.edges() }
+    }
+
+    pub(crate) fn wanted(&self) -> Wanted {
+        self.wanted
     }
 
     /// The neighbor lists. The first call reads and checks them all.
@@ -83,13 +132,32 @@ impl Graph {
 
     /// The directions and labels that it was opened with. The first call reads and checks them.
     pub(crate) fn attributes(&self) -> Result<Attributes<'_>> {
-        Ok(Attributes::default())
+        Ok(Attributes {
+            directions: self.wanted.directed.then(|| self.stored_directions()).transpose()?,
+            labels: self.wanted.labelled.then(|| self.stored_labels()).transpose()?,
+        })
+    }
+
+    fn stored_directions(&self) -> Result<Directions<'_>> {
+        self.check_once(&self.directions_checked, Graph::check_directions)?;
+        Ok(Directions(self.section(Section::Directions)))
+    }
+
+    fn stored_labels(&self) -> Result<Labels<'_>> {
+        let names = match self.label_names.get() {
+            Some(names) => names,
+            None => {
+                let names = self.on_threads(Graph::check_labels)?;
+                self.label_names.get_or_init(|| names.into())
+            }
+        };
+        Ok(Labels { numbers: self.section(Section::Labels), names })
     }
 
     /// The users' ids. The first call reads and checks them all, and each call reads text ids.
     pub(crate) fn ids(&self) -> Result<Ids<'_>> {
         self.check_once(&self.ids_checked, Graph::check_ids)?;
-        if !self.header.has_text_ids() {
+        if !self.header.sizes.has_text_ids {
             return Ok(Ids::Numbers(self.section(Section::Ids)));
         }
         let text = std::str::from_utf8(self.section(Section::IdText))
@@ -97,50 +165,67 @@ impl Graph {
         Ok(Ids::Text { starts: self.section(Section::Ids), text })
     }
 
-    /// Names the edges and ids, however the input spelled and ordered its lines.
+    /// Names the edges, the ids and the attributes in use, however the input spelled and ordered
+    /// its lines.
     pub(crate) fn content_hash(&self) -> String {
-        self.header.content_hash.iter().map(|byte| format!("{byte:02x}")).collect()
+        let hash = self.wanted.sections().fold(self.header.plain_hash(), |hash, section| {
+            let entry = self.placed(section).entry;
+            section::digest(&[&hash[..], &entry.kind.to_le_bytes(), &entry.checksum].concat())
+        });
+        hash.iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    fn images(&self) -> impl Iterator<Item = &Image> {
+        std::iter::once(&*self.image).chain(self.overlay.iter().map(|overlay| &overlay.image))
     }
 
     /// What the graph takes of the memory budget: nothing if it is a mapped file, and else at
     /// most an eighth.
     pub(crate) fn allocated_bytes(&self) -> u64 {
-        if matches!(self.image, Image::Memory(_)) { self.image.len() as u64 } else { 0 }
+        let allocated = self.images().filter(|image| matches!(image, Image::Memory(_)));
+        allocated.map(|image| image.len() as u64).sum()
     }
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
-    /// The absolute path of the graph file, unless the graph came from text or a pipe.
+    /// The absolute path of the graph file, unless the graph came from text or a pipe, or labels
+    /// were laid over it.
     pub(crate) fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
-    }
-
-    /// The bytes of the graph file, all checked.
-    pub(crate) fn verified(&self) -> Result<&[u8]> {
-        self.check_symmetry().and_then(|()| self.ids()).map(|_| &self.image[..])
+        self.file.as_deref().filter(|_| self.overlay.is_none())
     }
 
     pub(crate) fn file_bytes(&self) -> u64 {
-        self.image.len() as u64
+        self.images().map(|image| image.len() as u64).sum()
+    }
+
+    fn placed(&self, section: Section) -> Placed<'_> {
+        match self.overlay.as_ref().filter(|overlay| overlay.header.has(section)) {
+            Some(overlay) => Placed { entry: overlay.header.entry(section), file: &overlay.image },
+            None => Placed { entry: self.header.entry(section), file: &self.image },
+        }
     }
 
     fn section<T: Pod>(&self, section: Section) -> &[T] {
-        let range = self.header.content(section);
-        bytemuck::cast_slice(&self.image[range.start as usize..range.end as usize])
+        self.placed(section).content()
     }
 
     /// Threads that come at once all check. Waiting for one of them could deadlock the pool.
     fn check_once(&self, checked: &AtomicBool, check: fn(&Graph) -> Result<()>) -> Result<()> {
         if !checked.load(Relaxed) {
-            match rayon::current_thread_index() {
-                Some(_) => check(self)?,
-                None => self.context.install(|| check(self))?,
-            }
+            self.on_threads(check)?;
             checked.store(true, Relaxed);
         }
         Ok(())
+    }
+
+    /// Runs `work` on the caller's threads, or else on those of the opening.
+    fn on_threads<T: Send>(&self, work: impl FnOnce(&Graph) -> Result<T> + Send) -> Result<T> {
+        match rayon::current_thread_index() {
+            Some(_) => work(self),
+            None => self.context.install(|| work(self)),
+        }
     }
 }
 

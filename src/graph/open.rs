@@ -4,16 +4,15 @@ use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::Graph;
-use super::convert::{Limits, build};
-use super::header::{HEADER_BYTES, Header, MAGIC, is_graph_file};
+use super::convert::{Limits, Origin, Request, build};
+use super::copy::COPY_BYTES;
+use super::header::{Header, MAGIC, MAX_HEADER_BYTES, is_graph_file};
+use super::{Graph, Wanted, wanted};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
-use crate::input::{self, Batch, Id, ReadOptions, Reading, Report, Sink, Source};
+use crate::input::{self, Batch, Id, LabelSink, ReadOptions, Reading, Report, Sink, Source};
 use crate::mention::verbatim;
 use crate::store::{Canvas, DataFile, Image, Mapped, Pending};
-
-const COPY_BYTES: usize = 1 << 20;
 
 impl Graph {
     /// Opens a graph file, or reads a graph from text. The content tells which; `-` is standard
@@ -31,9 +30,24 @@ impl Graph {
     /// The graph with the ids `0..vertices`, and any others that `edges` name. Loops and repeated
     /// edges are dropped.
     pub fn from_pairs(vertices: u64, edges: &[[u64; 2]], context: &Context) -> Result<Graph> {
+        Graph::from_ends(vertices, edges, false, context)
+    }
+
+    /// As [`Graph::from_pairs`], but directed: each pair is an arc from its first id to its second.
+    /// [`Graph::with_labels`] adds labels to either.
+    pub fn from_arcs(vertices: u64, arcs: &[[u64; 2]], context: &Context) -> Result<Graph> {
+        Graph::from_ends(vertices, arcs, true, context)
+    }
+
+    fn from_ends(
+        vertices: u64,
+        edges: &[[u64; 2]],
+        directed: bool,
+        context: &Context,
+    ) -> Result<Graph> {
         let bytes = vertices.saturating_add(2 * edges.len() as u64).saturating_mul(4);
         let limits = Limits::new(context, Some(bytes));
-        let feed = |sink: &dyn Sink| {
+        let feed = |sink: &dyn Sink, _: &dyn LabelSink| {
             sink.check_room(vertices.min(1 << 40))?;
             context.for_each((0..vertices).step_by(Batch::ENTRIES), |first| {
                 let mut batch = Batch::default();
@@ -47,21 +61,21 @@ impl Graph {
             })?;
             Ok(Report::default())
         };
-        let built =
-            context.install(|| build("the edges", None, None, None, &limits, context, feed));
+        let request = Request { name: "the edges", directed, ..Request::default() };
+        let built = context.install(|| build(request, &limits, context, feed));
         built.map(|(graph, ..)| graph)
     }
 
     /// A copy of the `bytes` of a graph file.
     #[cfg(feature = "cli")]
-    pub(crate) fn from_bytes(bytes: &[u8], context: &Context) -> Result<Graph> {
+    pub(crate) fn from_bytes(bytes: &[u8], wanted: Wanted, context: &Context) -> Result<Graph> {
         let canvas = Canvas::temporary(bytes.len() as u64, context.memory(), context.temp_dir())?;
         canvas.write_at(bytes, 0)?;
-        Graph::new(canvas.finish()?, Path::new("the stored graph"), false, context)
+        Graph::new(canvas.finish()?, Path::new("the stored graph"), wanted, false, context)
     }
 
     /// Opens what must be a graph file.
-    pub(crate) fn open_file(path: &Path, context: &Context) -> Result<Graph> {
+    pub(crate) fn open_file(path: &Path, wanted: Wanted, context: &Context) -> Result<Graph> {
         let bytes = Mapped::open(path)?;
         if !is_graph_file(&bytes) {
             let problem = "it is not a graph file, or its start is damaged; `convert()` \
@@ -70,7 +84,7 @@ impl Graph {
         }
         Ok(Graph {
             file: path.canonicalize().ok(),
-            ..Graph::new(Image::File(bytes), path, false, context)?
+            ..Graph::new(Image::File(bytes), path, wanted, false, context)?
         })
     }
 }
@@ -78,7 +92,8 @@ impl Graph {
 /// Converts text files, which are the parts of one graph, to a graph file.
 ///
 /// Each input is read once, so it may be a pipe. `output` appears whole or not at all. Its bytes
-/// depend only on the edges and ids: not on the order of lines, the threads or the memory.
+/// depend only on the edges, ids and attributes: not on the order of lines, the threads or the
+/// memory. A graph file as the only input is copied, with the attributes that `options` ask for.
 pub fn convert(
     inputs: &[PathBuf],
     output: &Path,
@@ -86,18 +101,14 @@ pub fn convert(
     context: &Context,
 ) -> Result<Graph> {
     let limits = Limits::new(context, input::total_bytes(inputs)?);
-    refuse_to_replace(inputs, output)?;
+    refuse_to_replace(inputs.iter().chain(&options.labels), output)?;
     let mut pending = Pending::create(output)?;
     context.install(|| {
         let file = (!pending.is_stream()).then(|| pending.data());
         let (graph, converted) = load(inputs, file, options, &limits, context)?;
         if !converted || pending.is_stream() {
-            graph.verified()?;
-            let phase = context.phase("copying the graph", Some(graph.image.len() as u64));
-            for piece in graph.image.chunks(COPY_BYTES) {
-                pending.write_all(piece).during("write", output)?;
-                phase.advance(piece.len() as u64)?;
-            }
+            graph.check_all()?;
+            graph.copy(context, |piece| pending.write_all(piece).during("write", output))?;
         }
         let _phase = context.phase("saving the graph", None);
         pending.publish().map(|()| graph)
@@ -105,11 +116,14 @@ pub fn convert(
 }
 
 /// The graph file drops comments and extra columns, so it must not take an input's place.
-fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
+fn refuse_to_replace<'a>(
+    mut inputs: impl Iterator<Item = &'a PathBuf>,
+    output: &Path,
+) -> Result<()> {
     let identity = |path: &Path| {
         path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
     };
-    if identity(output).is_some_and(|own| inputs.iter().any(|path| identity(path) == Some(own))) {
+    if identity(output).is_some_and(|own| inputs.any(|path| identity(path) == Some(own))) {
         let output = verbatim(output);
         return Err(Error::Usage(format!("{output} is also an input; choose another output")));
     }
@@ -127,34 +141,37 @@ pub(super) fn load(
     let Some((first, others)) = paths.split_first() else {
         return Err(Error::Usage("there is no input; name at least one file".into()));
     };
+    wanted::check_call(paths, options)?;
     let mut first = Source::open(first, context)?;
     let name = match others.len() as u64 {
         0 => first.name().to_owned(),
         more => format!("{} and {}", first.name(), input::counted(more, "more part")),
     };
-    if others.is_empty() && is_graph_file(first.peek(MAGIC.len())?) {
-        let path = Path::new(&name);
-        let first_is_file = first.plain_file().is_some();
-        let image = match first.plain_file() {
-            Some(file) => Image::File(Mapped::new(file, path)?),
-            None => receive(first, path, limits, context)?,
-        };
-        let in_place = first_is_file && paths[0].as_os_str() != "-";
-        let file = paths[0].canonicalize().ok().filter(|_| in_place);
-        return Ok((Graph { file, ..Graph::new(image, path, false, context)? }, false));
+    let is_text = !others.is_empty() || !is_graph_file(first.peek(MAGIC.len())?);
+    wanted::check_source(&name, is_text, options)?;
+    if !is_text {
+        return Ok((load_stored(first, &paths[0], options, limits, context)?, false));
     }
     let others = others.iter().map(|path| Source::open(path, context));
     let sources = std::iter::once(Ok(first)).chain(others).map(|source| only_text(source?));
-    let (graph, report, _) = build(&name, options.ids, output, None, limits, context, |sink| {
+    let attribute = wanted::own_attribute(options);
+    let origin = attribute.map(|attribute| Origin::Attribute { file: &name, attribute });
+    let request = Request {
+        name: &name,
+        ids: options.ids,
+        directed: options.directed,
+        labels: origin.or(options.labels.as_deref().map(Origin::File)),
+        output,
+        watcher: None,
+    };
+    let (graph, report, _) = build(request, limits, context, |sink, rows| {
+        // The smaller file comes first, so that its faults do not wait for a long read.
+        if let Some(path) = &options.labels {
+            input::read_labels(path, options, rows, context)?;
+        }
         let phase = &context.phase("reading", limits.input_bytes);
-        let reading = Reading {
-            options,
-            sink,
-            labels: None,
-            context,
-            phase,
-            chunk_bytes: limits.chunk_bytes,
-        };
+        let (labels, chunk_bytes) = (attribute.map(|_| rows), limits.chunk_bytes);
+        let reading = Reading { options, sink, labels, context, phase, chunk_bytes };
         input::read(sources, &reading)
     })?;
     if graph.edges() == 0 && (graph.vertices() == 0 || !report.declares_vertices) {
@@ -163,6 +180,33 @@ pub(super) fn load(
     }
     context.note(&format!("{}: {}", verbatim(name), report.sentence()));
     Ok((graph, true))
+}
+
+/// The graph of the graph file `source`, which was opened at `path`.
+fn load_stored(
+    source: Source,
+    path: &Path,
+    options: &ReadOptions,
+    limits: &Limits,
+    context: &Context,
+) -> Result<Graph> {
+    let name = PathBuf::from(source.name());
+    let in_place = source.plain_file().is_some() && path.as_os_str() != "-";
+    let image = match source.plain_file() {
+        Some(file) => Image::File(Mapped::new(file, &name)?),
+        None => receive(source, &name, limits, context)?,
+    };
+    let wanted = Wanted { directed: options.directed, labelled: options.labelled };
+    let file = path.canonicalize().ok().filter(|_| in_place);
+    let graph = Graph { file, ..Graph::new(image, &name, wanted, false, context)? };
+    let ignored = wanted::ignored(&graph.header, options);
+    if !ignored.is_empty() {
+        context.note(&format!("{}: {}", verbatim(name), ignored.join("; ")));
+    }
+    match &options.labels {
+        Some(labels) => graph.with_label_file(labels, options, limits, context),
+        None => Ok(graph),
+    }
 }
 
 fn only_text(mut source: Source) -> Result<Source> {
@@ -175,7 +219,7 @@ fn only_text(mut source: Source) -> Result<Source> {
 
 /// Keeps a graph file that cannot be mapped where it is.
 fn receive(mut source: Source, path: &Path, limits: &Limits, context: &Context) -> Result<Image> {
-    let header = Header::parse(source.peek(HEADER_BYTES)?, path)?;
+    let header = Header::parse(source.peek(MAX_HEADER_BYTES)?, path)?;
     let expected = header.file_bytes();
     let canvas = Canvas::temporary(expected, limits.image_bytes, context.temp_dir())?;
     let phase = context.phase("reading", Some(expected));

@@ -9,6 +9,8 @@ use super::Report;
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{Align, write_aligned};
 use crate::census::{Manifest, Plan};
+use crate::error::Result;
+use crate::graph::Graph;
 use crate::readable::{duration, grouped};
 use crate::store::Bytes;
 
@@ -75,6 +77,19 @@ impl Info {
             };
             self.sizes.push(fact.map_or_else(unknown, |count| Field::count(name, name, count)));
         }
+    }
+
+    /// Adds the sizes of the directions and labels that `graph` was opened with.
+    pub(crate) fn add_attributes(&mut self, graph: &Graph) -> Result<()> {
+        if graph.is_directed() {
+            let mutual_pairs = graph.arcs() - graph.edges();
+            self.sizes.push(Field::count("arcs", "arcs", graph.arcs()));
+            self.sizes.push(Field::count("mutual_pairs", "mutual pairs", mutual_pairs));
+        }
+        if let Some(names) = graph.label_names()? {
+            self.sizes.push(Field::count("labels", "labels", names.len() as u64));
+        }
+        Ok(())
     }
 
     pub(crate) fn add_plan(&mut self, k: usize, plan: &Plan) {

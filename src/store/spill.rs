@@ -191,6 +191,24 @@ impl<'a, T: Pod> Buckets<'a, T> {
     }
 }
 
+impl Buckets<'_, u8> {
+    /// As [`Buckets::scan`], for records of any length. `visit` returns how many bytes it has left
+    /// over at the end, and is shown those again with the next block.
+    pub(crate) fn scan_joined(
+        &self,
+        bucket: usize,
+        mut visit: impl FnMut(&[u8]) -> Result<usize>,
+    ) -> Result<()> {
+        let mut open = Vec::new();
+        self.scan(bucket, |block| {
+            open.extend_from_slice(block);
+            let left = visit(&open)?;
+            open.drain(..open.len() - left);
+            Ok(())
+        })
+    }
+}
+
 /// One thread's way to put single records into [`Buckets`]. Call [`Dealer::finish`] at the end.
 pub(crate) struct Dealer<T> {
     runs: Vec<T>,

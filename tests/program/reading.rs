@@ -11,9 +11,9 @@ fn sizes(file: &[u8]) -> [u64; 3] {
         file[at..at + bytes].iter().rev().fold(0, |number, &byte| number << 8 | usize::from(byte))
     };
     let (vertices, edges) = (number(16, 4), number(24, 8));
-    let targets = 128 + (8 * (vertices + 1)).next_multiple_of(64);
+    let (offsets, targets) = (number(56, 8), number(96, 8));
     let earlier = |v: usize| -> Vec<usize> {
-        let arcs = number(128 + 8 * v, 8)..number(136 + 8 * v, 8);
+        let arcs = number(offsets + 8 * v, 8)..number(offsets + 8 * v + 8, 8);
         arcs.map(|arc| number(targets + 4 * arc, 4)).filter(|&u| u < v).collect()
     };
     let lists: Vec<_> = (0..vertices).map(earlier).collect();

@@ -26,7 +26,7 @@ use super::run::schedule::Schedule;
 use super::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::{Context, lock};
 use crate::error::{Error, IoContext, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, Wanted};
 use crate::mention::verbatim;
 use crate::readable::quantity;
 use crate::store::{Bytes, DataFile, fault};
@@ -193,7 +193,7 @@ impl Session {
             problem: "the session's graph is no longer there; give it to `resume()` as `graph`"
                 .to_owned(),
         })?;
-        let graph = Graph::open_file(&path, context)?;
+        let graph = Graph::open_file(&path, Wanted::default(), context)?;
         self.check_graph(&graph).map(|()| graph)
     }
 

@@ -7,7 +7,7 @@ use super::folder::Kind;
 use crate::census::collect::Catalog;
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::graph::{Graph, Wanted};
 use crate::mention::verbatim;
 
 /// Checks every byte of a graph file, or of a session with its graph, against its checksum.
@@ -15,7 +15,7 @@ pub fn verify(path: impl AsRef<Path>, context: &Context) -> Result<()> {
     let path = path.as_ref();
     context.install(|| {
         if !path.is_dir() {
-            return Graph::open_file(path, context)?.verified().map(drop);
+            return Graph::open_file(path, Wanted::default(), context)?.verified().map(drop);
         }
         let session = Session::open(path, false)?;
         let manifest = session.manifest();

@@ -1,4 +1,4 @@
-//! Turns edges into sorted neighbor lists: deals arcs by source range, then sorts each bucket.
+//! Deals both arcs of each edge into buckets, by ranges of their sources.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -6,37 +6,71 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
+use super::distinct::Edges;
 use super::limits::{FAN_OUT, Limits};
 use super::order::Vertex;
-use super::pairs::{Pair, ends, prefetch_ends};
+use super::pairs::{ends, prefetch_ends};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::header::{Header, Section};
-use crate::store::{Buckets, Buffer, Canvas, Dealer, Spill, radix};
+use crate::graph::Direction;
+use crate::store::{Buckets, Buffer, Dealer, Spill};
 
 /// A bucket has at most this many sources, so 16 bits tell them apart.
 const MAX_SOURCES: usize = 1 << 16;
 /// A bucket of this many arcs is sorted within the second-level cache.
 const CACHED_ARCS: u64 = 1 << 15;
 
+/// What an arc keeps of its edge's direction: a byte, or nothing in an undirected graph.
+pub(super) trait Way: Pod + Send + Sync {
+    const DIRECTED: bool;
+
+    fn of(direction: Direction) -> Self;
+
+    /// Never zero.
+    fn bits(self) -> u8;
+}
+
+impl Way for () {
+    const DIRECTED: bool = false;
+
+    fn of(_: Direction) {}
+
+    fn bits(self) -> u8 {
+        1
+    }
+}
+
+impl Way for u8 {
+    const DIRECTED: bool = true;
+
+    fn of(direction: Direction) -> u8 {
+        direction.0
+    }
+
+    fn bits(self) -> u8 {
+        self
+    }
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-struct Arc {
-    target: u32,
+pub(super) struct Arc<W: Copy> {
+    pub target: u32,
     /// The low bits of the source's number.
-    source: u16,
+    pub source: u16,
+    pub way: W,
 }
 
 /// The sources of one bucket, and where their lists go.
-struct Span {
-    sources: Range<usize>,
-    arcs: Range<u64>,
+pub(super) struct Span {
+    pub sources: Range<usize>,
+    pub arcs: Range<u64>,
 }
 
-pub(super) struct Arcs<'a> {
-    buckets: Buckets<'a, Arc>,
-    spans: Vec<Span>,
-    vertices: &'a [Vertex],
+pub(super) struct Arcs<'a, W: Way> {
+    pub buckets: Buckets<'a, Arc<W>>,
+    pub spans: Vec<Span>,
+    pub vertices: &'a [Vertex],
 }
 
 /// Cuts the vertices into ranges of at most `most` arcs. A larger hub is a range of its own.
@@ -71,20 +105,23 @@ fn places(vertices: &[Vertex], spans: &[Span]) -> Result<Buffer<u64>> {
 }
 
 /// Deals both directions of each edge. The edges' blocks are used again for the arcs.
-pub(super) fn deal<'a>(
-    edges: Buckets<Pair>,
+pub(super) fn deal<'a, W: Way>(
+    edges: Edges,
     spill: &'a Spill,
     vertices: &'a [Vertex],
     limits: &Limits,
     context: &Context,
-) -> Result<Arcs<'a>> {
-    let total = edges.total();
+) -> Result<Arcs<'a, W>> {
+    let total = edges.count();
     let phase = context.phase("dealing arcs", Some(total));
     let spans = cut(vertices, (2 * total / FAN_OUT).max(CACHED_ARCS).min(limits.records as u64));
     let places = &places(vertices, &spans)?[..];
     let buckets = Buckets::new(spill, spans.len());
     let mut dealers = context.per_thread(|| Dealer::new(&buckets));
-    context.work_through(&mut dealers, 0..edges.count(), |dealer, partition| {
+    let kinds = [(&edges.single, Direction::OUT), (&edges.mutual, Direction::MUTUAL)];
+    let tasks = kinds.into_iter().flat_map(|kind| (0..kind.0.count()).map(move |at| (kind, at)));
+    context.work_through(&mut dealers, tasks, |dealer, ((edges, direction), partition)| {
+        let [forth, back] = [direction, direction.reversed()].map(W::of);
         let mut placed = Vec::new();
         edges.scan(partition, |block| {
             // With no writes to wait for, more of the cache misses overlap.
@@ -95,8 +132,8 @@ pub(super) fn deal<'a>(
                 [places[a as usize], places[b as usize]]
             }));
             for &[a, b] in &placed {
-                for (from, to) in [(a, b), (b, a)] {
-                    let arc = Arc { target: to as u32, source: from as u16 };
+                for (from, to, way) in [(a, b, forth), (b, a, back)] {
+                    let arc = Arc { target: to as u32, source: from as u16, way };
                     dealer.deal(&buckets, (from >> 32) as usize, arc)?;
                 }
             }
@@ -107,103 +144,4 @@ pub(super) fn deal<'a>(
     })?;
     context.for_each(dealers.into_iter(), |dealer| dealer.finish(&buckets))?;
     Ok(Arcs { buckets, spans, vertices })
-}
-
-struct Workspace {
-    words: Buffer<u64>,
-    spare: Buffer<u64>,
-    /// Where each source's next target goes.
-    next: Vec<u32>,
-}
-
-impl Arcs<'_> {
-    /// Writes the neighbor lists.
-    pub(super) fn sort_into(
-        self,
-        canvas: &Canvas,
-        header: &Header,
-        limits: &Limits,
-        context: &Context,
-    ) -> Result<()> {
-        let phase = context.phase("sorting arcs", Some(2 * header.edges));
-        let sizes = self.spans.iter().map(|span| (span.arcs.end - span.arcs.start) as usize);
-        let most = sizes.filter(|&size| size <= limits.records).max().unwrap_or(0);
-        let workspaces = (0..context.threads().min(self.spans.len()).max(1)).map(|_| {
-            Ok(Workspace {
-                words: Buffer::zeroed(most)?,
-                spare: Buffer::zeroed(most)?,
-                next: vec![],
-            })
-        });
-        let mut workspaces = workspaces.collect::<Result<Vec<_>>>()?;
-        let buckets = self.spans.iter().enumerate();
-        context.work_through(&mut workspaces, buckets, |workspace, (bucket, span)| {
-            let mut at = header.content(Section::Targets).start + 4 * span.arcs.start;
-            let mut write = |targets: &[u32]| {
-                canvas.write_at(bytemuck::cast_slice(targets), at)?;
-                at += 4 * targets.len() as u64;
-                phase.advance(targets.len() as u64)
-            };
-            if span.arcs.end - span.arcs.start > limits.records as u64 {
-                self.sort_hub(bucket, limits.records, write)?;
-            } else {
-                write(self.sort(bucket, workspace)?)?;
-            }
-            self.buckets.clear(bucket);
-            Ok(())
-        })
-    }
-
-    /// Sorts by target, and then moves each target to its source's list, which keeps that order.
-    fn sort<'w>(&self, bucket: usize, workspace: &'w mut Workspace) -> Result<&'w [u32]> {
-        let Workspace { words, spare, next } = workspace;
-        let sources = self.spans[bucket].sources.clone();
-        let first = sources.start as u16;
-        let words = &mut words[..self.buckets.records(bucket)];
-        let mut free = words.iter_mut();
-        self.buckets.scan(bucket, |arcs| {
-            for (arc, word) in arcs.iter().zip(&mut free) {
-                *word = u64::from(arc.source.wrapping_sub(first)) << 32 | u64::from(arc.target);
-            }
-            Ok(())
-        })?;
-        let (keys, target) = (self.vertices.len() as u64, |&word: &u64| u64::from(word as u32));
-        let (words, spare) = radix::sort(words, spare, keys, target, &Context::plain())?;
-
-        next.clear();
-        next.extend(
-            self.vertices[sources]
-                .iter()
-                .scan(0, |start, vertex| Some(std::mem::replace(start, *start + vertex.degree))),
-        );
-        let targets = &mut bytemuck::cast_slice_mut(spare)[..words.len()];
-        radix::scatter(words, next, targets, |&word| (word >> 32) as usize, |&word| word as u32);
-        Ok(targets)
-    }
-
-    /// Sorts a list that outgrows the workspace, through a bit for each vertex.
-    fn sort_hub(
-        &self,
-        bucket: usize,
-        piece: usize,
-        mut write: impl FnMut(&[u32]) -> Result<()>,
-    ) -> Result<()> {
-        let mut bits = vec![0u64; self.vertices.len().div_ceil(64)];
-        self.buckets.scan(bucket, |arcs| {
-            arcs.iter().for_each(|arc| bits[arc.target as usize / 64] |= 1 << (arc.target % 64));
-            Ok(())
-        })?;
-        let mut targets = Vec::new();
-        for (index, mut word) in bits.into_iter().enumerate() {
-            while word != 0 {
-                targets.push(64 * index as u32 + word.trailing_zeros());
-                word &= word - 1;
-            }
-            if targets.len() >= piece {
-                write(&targets)?;
-                targets.clear();
-            }
-        }
-        write(&targets)
-    }
 }

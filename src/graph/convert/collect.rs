@@ -99,12 +99,12 @@ impl<'a, 'l> Collector<'a, 'l> {
                     continue;
                 }
                 [LATE, LATE] => {
-                    let half = Mention::Half(number);
+                    let [first, second] = [2 * number, 2 * number + 1].map(Mention::Half);
                     number += 1;
-                    [mentioner.add(a, half)?, mentioner.add(b, half)?]
+                    [mentioner.add(a, first)?, mentioner.add(b, second)?]
                 }
-                [LATE, key] => [mentioner.add(a, Mention::Edge(key))?, key.into()],
-                [key, LATE] => [key.into(), mentioner.add(b, Mention::Edge(key))?],
+                [LATE, key] => [mentioner.add(a, Mention::To(key))?, key.into()],
+                [key, LATE] => [key.into(), mentioner.add(b, Mention::From(key))?],
                 _ => continue,
             };
             asymmetry = asymmetry.wrapping_add(signed(scramble(a.wrapping_add(b)), a < b));

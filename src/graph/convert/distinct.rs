@@ -1,4 +1,4 @@
-//! Drops repeated edges, and counts the degrees.
+//! Drops repeated edges, finds the mutual pairs, and counts the degrees.
 
 use std::sync::Mutex;
 
@@ -6,10 +6,24 @@ use rayon::prelude::*;
 
 use super::Limits;
 use super::names::Slots;
-use super::pairs::{Pair, PairSet, ends, prefetch_ends, scramble, share_of};
+use super::pairs::{Pair, PairSet, ends, prefetch_ends, scramble, share_of, unordered};
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::{Buckets, Buffer, Spill, lock};
+
+/// The distinct edges, as pairs of slots.
+pub(super) struct Edges<'a> {
+    pub directed: bool,
+    /// The arcs without a reverse, or all edges of an undirected graph.
+    pub single: Buckets<'a, Pair>,
+    pub mutual: Buckets<'a, Pair>,
+}
+
+impl Edges<'_> {
+    pub(super) fn count(&self) -> u64 {
+        self.single.total() + self.mutual.total()
+    }
+}
 
 struct Workspace<'a> {
     met: PairSet,
@@ -17,15 +31,16 @@ struct Workspace<'a> {
     degrees: &'a Mutex<Buffer<u32>>,
 }
 
-/// The distinct pairs as slots, and the degree of each slot. `spare_bytes` may go to more counters.
+/// The distinct edges, and the degree of each slot. `spare_bytes` may go to more counters.
 pub(super) fn drop_repeats<'a>(
     pairs: Buckets<Pair>,
+    directed: bool,
     spill: &'a Spill,
     slots: &Slots,
     spare_bytes: u64,
     limits: &Limits,
     context: &Context,
-) -> Result<(Buckets<'a, Pair>, Buffer<u32>)> {
+) -> Result<(Edges<'a>, Buffer<u32>)> {
     let total = pairs.total();
     let phase = context.phase("dropping repeats", Some(total));
     // Atomic counters would make threads fight over the hubs. So each thread has its own, as far
@@ -34,7 +49,9 @@ pub(super) fn drop_repeats<'a>(
     let copies = context.threads().min(1 + more as usize);
     let counters = (0..copies).map(|_| Buffer::<u32>::zeroed(slots.count()).map(Mutex::new));
     let counters = counters.collect::<Result<Vec<_>>>()?;
-    let edges = Buckets::new(spill, pairs.count());
+    let single = Buckets::new(spill, pairs.count());
+    // Fewer, since each bucket's last block is in memory.
+    let mutual = Buckets::new(spill, if directed { pairs.count().div_ceil(8) } else { 0 });
 
     let workspaces = (0..context.threads()).map(|thread| {
         PairSet::new().map(|met| Workspace {
@@ -49,18 +66,34 @@ pub(super) fn drop_repeats<'a>(
         let records = pairs.records(partition);
         // A partition that outgrows the workspace is read once for each share of its pairs.
         let passes = records.div_ceil(limits.records);
+        let keep = |edges: &mut [Pair], buckets: &Buckets<Pair>| {
+            slots.translate(edges);
+            count_ends(edges, &mut lock(degrees));
+            buckets.append(partition % buckets.count(), edges)
+        };
         for pass in 0..passes {
             met.reset(records / passes)?;
             pairs.scan(partition, |block| {
-                let due = |pair| passes == 1 || share_of(scramble(pair) as u32, passes) == pass;
                 fresh.clear();
-                fresh.extend(block.iter().filter(|&&pair| due(pair)));
+                fresh.extend(
+                    block.iter().map(|&pair| if directed { pair } else { unordered(pair) }),
+                );
+                if passes > 1 {
+                    fresh
+                        .retain(|&pair| share_of(scramble(unordered(pair)) as u32, passes) == pass);
+                }
                 met.add_new(fresh)?;
-                slots.translate(fresh);
-                count_ends(fresh, &mut lock(degrees));
-                edges.append(partition, fresh)?;
+                if !directed {
+                    keep(fresh, &single)?;
+                }
                 context.check()
             })?;
+            // Only now is it known which arcs have a reverse.
+            if directed {
+                met.split_by_reverse(|one_way, both_ways| {
+                    keep(one_way, &single).and_then(|()| keep(both_ways, &mutual))
+                })?;
+            }
         }
         pairs.clear(partition);
         phase.advance(records as u64)
@@ -73,7 +106,7 @@ pub(super) fn drop_repeats<'a>(
         let sums = degrees.par_iter_mut().zip(other).with_min_len(1 << 16);
         sums.for_each(|(sum, more)| *sum += more);
     }
-    Ok((edges, degrees))
+    Ok((Edges { directed, single, mutual }, degrees))
 }
 
 fn count_ends(pairs: &[Pair], degrees: &mut [u32]) {

@@ -3,7 +3,7 @@
 //! | share | for |
 //! |---|---|
 //! | 7/16 | ids and arrays over the vertices |
-//! | 1/4 | pairs and arcs, before they go to disk |
+//! | 1/4 | pairs, arcs and rows of labels, before they go to disk |
 //! | 1/8 | the threads' workspaces |
 //! | 1/8 | the result, if it stays in memory |
 //! | 1/16 | the last block of each bucket |
@@ -34,7 +34,7 @@ pub(crate) struct Limits {
     pub vertex_bytes: u64,
     /// The part of that from which the tables take no more ids. One may have just grown.
     pub table_bytes: u64,
-    /// What matching the later ids may use.
+    /// What matching the later ids, or the labels, may use.
     pub late_bytes: u64,
     pub spill_bytes: u64,
     pub block_bytes: usize,

@@ -15,20 +15,24 @@ const NUMBER: u64 = (1 << LENGTH_BITS) - 1;
 pub(super) enum Mention {
     Vertex,
     /// An edge to this key.
-    Edge(u32),
-    /// One end of the edge of this number.
+    To(u32),
+    /// An edge from this key.
+    From(u32),
+    /// One end of an edge: twice the edge's number, and one more for its second end.
     Half(u64),
 }
 
 impl Mention {
-    const FIRST_HALF: u64 = (1 << 32) + 1;
+    const FIRST_FROM: u64 = (1 << 32) + 1;
+    const FIRST_HALF: u64 = (2 << 32) + 1;
 
     #[inline]
     fn packed(self) -> u64 {
         match self {
             Mention::Vertex => 0,
-            Mention::Edge(key) => 1 + u64::from(key),
-            Mention::Half(edge) => Self::FIRST_HALF + edge,
+            Mention::To(key) => 1 + u64::from(key),
+            Mention::From(key) => Self::FIRST_FROM + u64::from(key),
+            Mention::Half(end) => Self::FIRST_HALF + end,
         }
     }
 
@@ -36,7 +40,8 @@ impl Mention {
     fn unpacked(word: u64) -> Mention {
         match word {
             0 => Mention::Vertex,
-            1..Self::FIRST_HALF => Mention::Edge((word - 1) as u32),
+            1..Self::FIRST_FROM => Mention::To((word - 1) as u32),
+            Self::FIRST_FROM..Self::FIRST_HALF => Mention::From((word - Self::FIRST_FROM) as u32),
             _ => Mention::Half(word - Self::FIRST_HALF),
         }
     }
@@ -92,12 +97,8 @@ pub(super) fn scan(
     bucket: usize,
     mut visit: impl FnMut(&mut Records) -> Result<()>,
 ) -> Result<()> {
-    let mut open = Vec::new();
-    buckets.scan(bucket, |block| {
-        open.extend_from_slice(block);
-        let mut records = Records(&open);
-        visit(&mut records)?;
-        open.drain(..open.len() - records.0.len());
-        Ok(())
+    buckets.scan_joined(bucket, |bytes| {
+        let mut records = Records(bytes);
+        visit(&mut records).map(|()| records.0.len())
     })
 }

@@ -3,8 +3,10 @@
 //! 1. `collect`: ids become 32-bit keys, and pairs of keys are dealt into partitions by a hash.
 //!    Ids that outgrow the memory get theirs at the end, through `overflow`.
 //! 2. `distinct`: equal pairs share a partition, so each partition drops its repeats alone.
-//!    That gives the degrees. Keys become slots, which have no gaps (`names`).
-//! 3. `order`: vertices are numbered by falling degree, ties by id.
+//!    An arc and its reverse do too, and become one edge. That gives the degrees. Keys become
+//!    slots, which have no gaps (`names`).
+//! 3. `order`: vertices are numbered by falling degree, ties by id. Any `labels` are matched to
+//!    them by their ids.
 //! 4. `arcs`: both directions of each edge are dealt into buckets by source range. Each bucket is
 //!    sorted in memory, and written to its place.
 //! 5. `write`: offsets, ids, checksums and the header.
@@ -17,6 +19,7 @@ mod distinct;
 mod id_file;
 mod id_table;
 mod keys;
+mod labels;
 mod limits;
 mod mentions;
 mod names;
@@ -24,37 +27,53 @@ mod order;
 mod overflow;
 mod pairs;
 mod small;
+mod sort;
 mod write;
 
 use std::path::Path;
 
 use collect::Collector;
 pub(super) use collect::Watcher;
+pub(super) use labels::{Assigner, Labelling, Origin, Rows};
 pub(super) use limits::Limits;
 pub(crate) use names::Numbering;
 use names::{Names, Slots};
+pub(super) use write::fill_checksums;
 
-use super::Graph;
+use super::{Graph, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::{IdKind, Report, Sink, counted};
+use crate::input::{IdKind, LabelSink, Report, Sink, counted};
 use crate::store::{Bytes, Canvas, DataFile, Spill};
 
-/// Builds the graph that `feed` gives to the sink, in `output` or else in a temporary place.
-/// A `watcher` sees events under their keys. Only with one is the numbering filled.
+/// What to build.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Request<'a> {
+    /// What messages call the input.
+    pub name: &'a str,
+    pub ids: Option<IdKind>,
+    /// Whether each edge of a batch is an arc.
+    pub directed: bool,
+    /// Where the labels come from, if there are any.
+    pub labels: Option<Origin<'a>>,
+    /// Without one, the graph goes to a temporary place.
+    pub output: Option<&'a DataFile>,
+    /// Sees events under their keys. Only with one is the numbering filled.
+    pub watcher: Option<Watcher<'a>>,
+}
+
+/// Builds the graph that `feed` gives to the sinks.
 pub(super) fn build(
-    name: &str,
-    ids: Option<IdKind>,
-    output: Option<&DataFile>,
-    watcher: Option<Watcher>,
+    Request { name, ids, directed, labels, output, watcher }: Request,
     limits: &Limits,
     context: &Context,
-    feed: impl FnOnce(&dyn Sink) -> Result<Report>,
+    feed: impl FnOnce(&dyn Sink, &dyn LabelSink) -> Result<Report>,
 ) -> Result<(Graph, Report, Numbering)> {
     let spill = Spill::new(context.temp_dir(), limits.spill_bytes, limits.block_bytes);
     let mut collector = Collector::new(&spill, limits, context);
     collector.watcher = watcher;
-    let mut report = feed(&collector)?;
+    let rows = Rows::new(&spill, context);
+    let mut report = feed(&collector, &rows)?;
     let given = collector.totals().pairs;
     let (pairs, loops, mut keys) = collector.finish()?;
     let spare_bytes = keys.spare_bytes().unwrap_or(0);
@@ -67,24 +86,49 @@ pub(super) fn build(
         Error::bad_input(name, problem)
     })?;
 
-    let (edges, degrees) =
-        distinct::drop_repeats(pairs, &spill, &names.slots, spare_bytes, limits, context)?;
-    let edge_count = edges.total();
-    let repeats = if watcher.is_some() { 0 } else { given - loops - edge_count };
-    for (count, noun) in [(loops, "loop"), (repeats, "repeated edge")] {
+    let (edges, degrees) = distinct::drop_repeats(
+        pairs,
+        directed,
+        &spill,
+        &names.slots,
+        spare_bytes,
+        limits,
+        context,
+    )?;
+    let kept = edges.count() + edges.mutual.total();
+    if directed {
+        let mutual = counted(edges.mutual.total(), "mutual pair");
+        report.say(format!("{}, with {mutual}", counted(kept, "arc")));
+    }
+    let repeats = if watcher.is_some() { 0 } else { given - loops - kept };
+    let repeat = if directed { "repeated arc" } else { "repeated edge" };
+    for (count, noun) in [(loops, "loop"), (repeats, repeat)] {
         if count > 0 {
             report.say(format!("dropped {}", counted(count, noun)));
         }
     }
 
     let vertices = order::by_falling_degree(degrees, &names, context)?;
-    let header = write::header(&vertices, edge_count, &names);
+    let labelling = labels.map(|origin| {
+        let id = |v: u32| match origin {
+            Origin::File(_) => names.id(vertices[v as usize].slot),
+            Origin::Attribute { .. } => names.id_in_edges(vertices[v as usize].slot),
+        };
+        rows.match_to(vertices.len() as u32, id, origin, ids, limits, context)
+    });
+    let labelling = labelling.transpose()?;
+    let header = write::header(&vertices, &edges, labelling.as_ref(), &names);
     let canvas = match output {
         Some(file) => Canvas::on(file, header.file_bytes())?,
         None => Canvas::temporary(header.file_bytes(), limits.image_bytes, context.temp_dir())?,
     };
-    let buckets = arcs::deal(edges, &spill, &vertices, limits, context)?;
-    buckets.sort_into(&canvas, &header, limits, context)?;
+    labelling.map_or(Ok(()), |labelling| labelling.write(&canvas, &header))?;
+    match directed {
+        true => arcs::deal::<u8>(edges, &spill, &vertices, limits, context)?
+            .sort_into(&canvas, &header, limits, context)?,
+        false => arcs::deal::<()>(edges, &spill, &vertices, limits, context)?
+            .sort_into(&canvas, &header, limits, context)?,
+    }
     if spill.disk_bytes() > 0 {
         context.detail(&format!("conversion spilled {} to disk", Bytes(spill.disk_bytes())));
     }
@@ -92,5 +136,6 @@ pub(super) fn build(
     write::finish(&canvas, header, &vertices, &names, context)?;
     let numbering = names
         .into_numbering(vertices.iter().map(|vertex| vertex.slot).filter(|_| watcher.is_some()));
-    Ok((Graph::new(canvas.finish()?, Path::new(name), true, context)?, report, numbering))
+    let wanted = Wanted { directed, labelled: labels.is_some() };
+    Ok((Graph::new(canvas.finish()?, Path::new(name), wanted, true, context)?, report, numbering))
 }

@@ -66,6 +66,8 @@ pub(super) struct Names<'a> {
     pub slots: Slots,
     /// The ids of the last slots: the hashed ones, or all if labels took the ids' place.
     listed: Listed<'a>,
+    /// The hashed ids, if labels took their place.
+    replaced: Option<Listed<'a>>,
     pub kind: Kind,
 }
 
@@ -121,14 +123,17 @@ impl<'a> Names<'a> {
             Some(file) => Listed::File(file),
             None => Listed::Memory(take_ids(&mut keys.shards, slots.hashed as u64)),
         };
-        let mut names = Names { slots, listed, kind: Kind::Numbers };
+        let mut names = Names { slots, listed, replaced: None, kind: Kind::Numbers };
         if let Some(spellings) = ids.is_none().then(|| names.two_spellings()).flatten() {
             return Err(spellings);
         }
         let labels = keys.labels.get_mut().unwrap_or_else(PoisonError::into_inner);
         if !labels.is_empty() {
             match names.by_slot(labels) {
-                Some(labels) => names.listed = Listed::Memory(labels),
+                Some(labels) => {
+                    names.replaced =
+                        Some(std::mem::replace(&mut names.listed, Listed::Memory(labels)))
+                }
                 None => report.say("kept the ids, since not every vertex has a label of its own"),
             }
         }
@@ -177,8 +182,18 @@ impl<'a> Names<'a> {
 
     #[inline]
     pub(super) fn id(&self, slot: u32) -> Id<'a> {
-        match (slot as usize).checked_sub(self.slots.count() - self.listed.len()) {
-            Some(index) => self.listed.get(index),
+        self.id_among(&self.listed, slot)
+    }
+
+    /// The id by which the input's edges name a slot, even if a label took its place.
+    pub(super) fn id_in_edges(&self, slot: u32) -> Id<'a> {
+        self.id_among(self.replaced.as_ref().unwrap_or(&self.listed), slot)
+    }
+
+    #[inline]
+    fn id_among(&self, listed: &Listed<'a>, slot: u32) -> Id<'a> {
+        match (slot as usize).checked_sub(self.slots.count() - listed.len()) {
+            Some(index) => listed.get(index),
             None => Id::Number(self.slots.small.select(slot).into()),
         }
     }

@@ -59,7 +59,7 @@ impl Mentioner<'_, '_> {
     }
 }
 
-/// A half of an edge: its number within its bucket, and the key of its end.
+/// A half of an edge: the number of its end within its bucket, and the key of that end.
 type Half = [u32; 2];
 
 impl<'a> Overflow<'a> {
@@ -173,10 +173,11 @@ impl<'a> Overflow<'a> {
             let new_key = |id: Id| lock(&ids).push(id).map(|key| key.max(1));
             self.give_keys(bucket, memory, context, new_key, |mention, key| match mention {
                 Mention::Vertex => Ok(()),
-                Mention::Edge(other) => deal([key, other], partitions, of_pairs).map(drop),
-                Mention::Half(edge) => {
-                    let half = [(edge % (1 << bits)) as u32, key];
-                    of_halves.deal(&halves, (edge >> bits) as usize, half)
+                Mention::To(other) => deal([key, other], partitions, of_pairs).map(drop),
+                Mention::From(other) => deal([other, key], partitions, of_pairs).map(drop),
+                Mention::Half(end) => {
+                    let half = [(end % (2 << bits)) as u32, key];
+                    of_halves.deal(&halves, (end >> (bits + 1)) as usize, half)
                 }
             })?;
             let bytes = self.mentions.records(bucket);
@@ -189,12 +190,13 @@ impl<'a> Overflow<'a> {
 
         let phase = context.phase("joining edges", Some(2 * late_edges));
         context.work_through(&mut dealers, 0..halves.count(), |dealer, bucket| {
-            let firsts = &mut Buffer::<u32>::zeroed(halves.records(bucket) / 2)?[..];
+            let earlier = &mut Buffer::<u32>::zeroed(halves.records(bucket) / 2)?[..];
             halves.scan(bucket, |halves| {
-                for &[at, key] in halves {
-                    let first = std::mem::replace(&mut firsts[at as usize], key);
-                    if first != 0 {
-                        deal([first, key], partitions, dealer)?;
+                for &[end, key] in halves {
+                    let other = std::mem::replace(&mut earlier[end as usize / 2], key);
+                    if other != 0 {
+                        let ends = if end % 2 == 0 { [key, other] } else { [other, key] };
+                        deal(ends, partitions, dealer)?;
                     }
                 }
                 phase.advance(halves.len() as u64)

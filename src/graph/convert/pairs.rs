@@ -11,7 +11,8 @@ use crate::store::{Buckets, Buffer, Dealer};
 /// How many records ahead a loop starts to load what it will need.
 pub(super) const AHEAD: usize = 24;
 
-/// An edge as two keys, the smaller in the upper half, or later as two slots. It is never zero.
+/// An edge as two keys, or later as two slots. An arc goes from the upper half to the lower one.
+/// It is never zero.
 pub(super) type Pair = u64;
 
 #[inline]
@@ -22,6 +23,17 @@ pub(super) fn pair([a, b]: [u32; 2]) -> Pair {
 #[inline]
 pub(super) fn ends(pair: Pair) -> [u32; 2] {
     [(pair >> 32) as u32, pair as u32]
+}
+
+#[inline]
+fn reversed(pair: Pair) -> Pair {
+    pair.rotate_left(32)
+}
+
+/// The one of a pair and its reverse that has the smaller end first.
+#[inline]
+pub(super) fn unordered(pair: Pair) -> Pair {
+    pair.min(reversed(pair))
 }
 
 /// For a loop that is `at` one of `pairs`, starts to load the cells of a later one's ends.
@@ -51,19 +63,20 @@ pub(super) fn share_of(hash: u32, count: usize) -> usize {
     ((u64::from(hash) * count as u64) >> 32) as usize
 }
 
-/// Puts the edge between two keys into its partition, and returns its hash.
+/// Puts the pair of two keys into its partition, and returns its hash. Its reverse has the same.
 #[inline]
 pub(super) fn deal(
     [a, b]: [u32; 2],
     partitions: &Buckets<Pair>,
     dealer: &mut Dealer<Pair>,
 ) -> Result<u64> {
-    let pair = pair([a.min(b), a.max(b)]);
-    let hash = scramble(pair);
+    let pair = pair([a, b]);
+    let hash = scramble(unordered(pair));
     dealer.deal(partitions, share_of((hash >> 32) as u32, partitions.count()), pair).map(|()| hash)
 }
 
 /// A hash set with linear probing. It takes many pairs at once, so that their cache misses overlap.
+/// A pair and its reverse have one home.
 pub(super) struct PairSet {
     /// Only the first `size` are in use. Zero marks a free one.
     cells: Buffer<Pair>,
@@ -99,17 +112,14 @@ impl PairSet {
             self.add_new(&mut held)?;
         }
         let (size, seed) = (self.size, self.seed);
-        let home = |pair: Pair| share_of(scramble(pair ^ seed) as u32, size);
+        let home = |pair: Pair| home(pair, seed, size);
         let (cells, mut kept) = (&mut self.cells[..size], 0);
         for at in 0..pairs.len() {
             if let Some(&coming) = pairs.get(at + AHEAD) {
                 prefetch(cells, home(coming));
             }
             let pair = pairs[at];
-            let mut cell = home(pair);
-            while cells[cell] != 0 && cells[cell] != pair {
-                cell = if cell + 1 == size { 0 } else { cell + 1 };
-            }
+            let cell = probe(cells, home(pair), pair);
             pairs[kept] = pair;
             kept += usize::from(std::mem::replace(&mut cells[cell], pair) == 0);
         }
@@ -117,6 +127,41 @@ impl PairSet {
         self.len += kept;
         Ok(())
     }
+
+    /// Shows `visit`, some at a time, the pairs whose reverse is not in the set, and one of each two
+    /// that are each other's reverse.
+    pub(super) fn split_by_reverse(
+        &self,
+        mut visit: impl FnMut(&mut [Pair], &mut [Pair]) -> Result<()>,
+    ) -> Result<()> {
+        let (cells, mut single, mut mutual) = (&self.cells[..self.size], Vec::new(), Vec::new());
+        cells.chunks(1 << 12).try_for_each(|piece| {
+            single.clear();
+            mutual.clear();
+            for &pair in piece.iter().filter(|&&pair| pair != 0) {
+                if cells[probe(cells, home(pair, self.seed, self.size), reversed(pair))] == 0 {
+                    single.push(pair);
+                } else if pair == unordered(pair) {
+                    mutual.push(pair);
+                }
+            }
+            visit(&mut single, &mut mutual)
+        })
+    }
+}
+
+#[inline]
+fn home(pair: Pair, seed: u64, size: usize) -> usize {
+    share_of(scramble(unordered(pair) ^ seed) as u32, size)
+}
+
+/// The first cell from `cell` on that holds `pair` or is free.
+#[inline]
+fn probe(cells: &[Pair], mut cell: usize, pair: Pair) -> usize {
+    while cells[cell] != 0 && cells[cell] != pair {
+        cell = if cell + 1 == cells.len() { 0 } else { cell + 1 };
+    }
+    cell
 }
 
 #[cfg(test)]

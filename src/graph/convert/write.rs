@@ -2,11 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::distinct::Edges;
+use super::labels::Labelling;
 use super::names::{Kind, Names};
 use super::order::Vertex;
-use crate::context::Context;
+use crate::context::{Context, Phase};
 use crate::error::Result;
-use crate::graph::header::{Header, Section, digest};
+use crate::graph::header::{Header, Sizes};
+use crate::graph::section::{Section, digest};
 use crate::input::Id;
 use crate::store::Canvas;
 
@@ -18,24 +21,37 @@ fn id_bytes(id: Id) -> u64 {
 }
 
 /// The header, still without checksums.
-pub(super) fn header(vertices: &[Vertex], edges: u64, names: &Names) -> Header {
-    let text_bytes = (names.kind != Kind::Numbers).then(|| names.ids().map(id_bytes).sum());
-    let max_degree = vertices.first().map_or(0, |vertex| vertex.degree);
-    Header::new(vertices.len() as u32, edges, max_degree, text_bytes)
+pub(super) fn header(
+    vertices: &[Vertex],
+    edges: &Edges,
+    labelling: Option<&Labelling>,
+    names: &Names,
+) -> Header {
+    let sizes = Sizes {
+        has_text_ids: names.kind != Kind::Numbers,
+        vertices: vertices.len() as u32,
+        max_degree: vertices.first().map_or(0, |vertex| vertex.degree),
+        edges: edges.count(),
+    };
+    let text_bytes = if sizes.has_text_ids { names.ids().map(id_bytes).sum() } else { 0 };
+    let sections = Section::PLAIN.into_iter().chain(edges.directed.then_some(Section::Directions));
+    let mut entries = Vec::from_iter(sections.map(|section| sizes.entry(section, text_bytes)));
+    entries.extend(labelling.into_iter().flat_map(|labelling| labelling.entries(sizes)));
+    Header::new(sizes, edges.mutual.total(), entries)
 }
 
-/// Completes a file whose neighbor lists are written.
+/// Completes a file whose neighbor lists and attributes are written.
 pub(super) fn finish(
     canvas: &Canvas,
-    header: Header,
+    mut header: Header,
     vertices: &[Vertex],
     names: &Names,
     context: &Context,
 ) -> Result<()> {
     let phase = context.phase("writing ids and checksums", Some(header.file_bytes()));
-    let start = |section| header.content(section).start;
+    let start = |section| header.entry(section).offset;
     write_running_sums(canvas, start(Section::Offsets), vertices, |vertex| vertex.degree.into())?;
-    let (ids_start, starts) = if header.has_text_ids() {
+    let (ids_start, starts) = if header.sizes.has_text_ids {
         let length = |vertex: &Vertex| id_bytes(names.id(vertex.slot));
         (start(Section::IdText), write_running_sums(canvas, start(Section::Ids), vertices, length)?)
     } else {
@@ -45,7 +61,9 @@ pub(super) fn finish(
         let mut bytes = Vec::with_capacity(8 * block.len());
         for vertex in block {
             match names.id(vertex.slot) {
-                Id::Number(number) if !header.has_text_ids() => bytes.extend(number.to_le_bytes()),
+                Id::Number(number) if !header.sizes.has_text_ids => {
+                    bytes.extend(number.to_le_bytes())
+                }
                 id => bytes.extend_from_slice(id.spell(&mut [0; 20])),
             }
         }
@@ -53,15 +71,24 @@ pub(super) fn finish(
         context.check()
     })?;
 
-    let mut checksums = header.checksums;
-    for section in Section::ALL {
-        checksums[section as usize] = header.checksum(section, |bytes, block| {
+    fill_checksums(canvas, &mut header, &phase)?;
+    canvas.write_at(&header.to_bytes(), 0)
+}
+
+/// Gives each entry of `header` the checksum of what `canvas` holds there.
+pub(in crate::graph) fn fill_checksums(
+    canvas: &Canvas,
+    header: &mut Header,
+    phase: &Phase,
+) -> Result<()> {
+    for entry in &mut header.entries {
+        entry.checksum = entry.find_checksum(|bytes, block| {
             bytes.resize((block.end - block.start) as usize, 0);
             canvas.read_at(bytes, block.start)?;
             phase.advance(bytes.len() as u64).map(|()| digest(bytes))
         })?;
     }
-    canvas.write_at(bytemuck::bytes_of(&header.sealed(checksums)), 0)
+    Ok(())
 }
 
 /// Writes at `at` the sums of `size` over the first 0, 1, … n vertices. Returns the sum before

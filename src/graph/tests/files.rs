@@ -5,7 +5,8 @@ use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 
 use super::{Conversion, gzip, ids_of, write};
-use crate::graph::header::{HEADER_BYTES, Header, Section, digest};
+use crate::graph::header::Header;
+use crate::graph::section::{Section, digest};
 use crate::{Context, Error, Graph, ReadOptions, Result, convert, verify};
 
 const TEXTS: [&str; 2] = ["1 2\n2 3\n3 1\n3 4\n", "a b\nb é\né a\né d\n"];
@@ -73,12 +74,14 @@ fn every_flipped_bit_and_every_other_length_is_found() {
 }
 
 /// Makes the checksums of a changed file right again.
-fn reseal(header: &Header, bytes: &mut [u8]) {
-    let checksums = Section::ALL.map(|section| {
+pub(super) fn reseal(header: &Header, bytes: &mut [u8]) {
+    let mut header = header.clone();
+    for entry in &mut header.entries {
         let block = |at: std::ops::Range<u64>| &bytes[at.start as usize..at.end as usize];
-        header.checksum(section, |_, range| Ok(digest(block(range)))).unwrap()
-    });
-    bytes[..HEADER_BYTES].copy_from_slice(bytemuck::bytes_of(&header.sealed(checksums)));
+        entry.checksum = entry.find_checksum(|_, range| Ok(digest(block(range)))).unwrap();
+    }
+    let start = header.to_bytes();
+    bytes[..start.len()].copy_from_slice(&start);
 }
 
 #[test]
@@ -97,7 +100,7 @@ fn impossible_content_is_found_despite_right_checksums() {
     ];
     for (section, at, value) in changes {
         let mut bytes = file.clone();
-        bytes[header.content(section).start as usize + at] = value;
+        bytes[header.entry(section).offset as usize + at] = value;
         reseal(&header, &mut bytes);
         let message = open_piped(&bytes, &Context::default()).unwrap_err().to_string();
         assert!(message.contains("impossible") || message.contains("not UTF-8"), "{message}");
@@ -112,7 +115,7 @@ fn verify_finds_an_arc_without_its_reverse_despite_right_checksums() {
     let header = Header::parse(&file, Path::new("")).unwrap();
     let with = |targets: [u32; 8]| {
         let mut bytes = file.clone();
-        let start = header.content(Section::Targets).start as usize;
+        let start = header.entry(Section::Targets).offset as usize;
         bytes[start..][..32].copy_from_slice(bytemuck::bytes_of(&targets));
         reseal(&header, &mut bytes);
         verify(write(dir.path(), "g.tlg", &bytes), &context)

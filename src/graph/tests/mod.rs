@@ -1,5 +1,6 @@
 //! Tests of the whole way from text to a graph, and what they share.
 
+mod attributes;
 mod files;
 mod naive;
 mod reading;
@@ -7,9 +8,9 @@ mod reading;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::convert::{Limits, build};
+use super::convert::{Limits, Request, build};
 use super::{Graph, open};
-use crate::input::{Batch, Report};
+use crate::input::{Batch, LabelSink, Report, Sink};
 use crate::stats::Key;
 use crate::{Context, Observer, ReadOptions, Result};
 
@@ -17,9 +18,9 @@ use crate::{Context, Observer, ReadOptions, Result};
 pub(super) fn from_batch(batch: &Batch) -> (Graph, String) {
     let context = Context::default().with_threads(1);
     let limits = Limits::new(&context, None);
-    let feed = |sink: &dyn crate::input::Sink| sink.add(batch).map(|()| Report::default());
+    let feed = |sink: &dyn Sink, _: &dyn LabelSink| sink.add(batch).map(|()| Report::default());
     let (graph, report, _) =
-        context.install(|| build("edges", None, None, None, &limits, &context, feed)).unwrap();
+        context.install(|| build(Request::default(), &limits, &context, feed)).unwrap();
     (graph, report.sentence())
 }
 
@@ -115,5 +116,22 @@ impl Graph {
     pub(crate) fn from_edges(vertices: u32, edges: &[(u32, u32)]) -> Graph {
         let pairs: Vec<_> = edges.iter().map(|&(a, b)| [a, b].map(u64::from)).collect();
         Graph::from_pairs(vertices.into(), &pairs, &Context::default().with_threads(1)).unwrap()
+    }
+
+    /// The same with attributes. `labels` has one for each id.
+    pub(crate) fn with_attributes(
+        vertices: u32,
+        arcs: &[(u32, u32)],
+        directed: bool,
+        labels: Option<&[&str]>,
+    ) -> Graph {
+        let context = Context::default().with_threads(1);
+        let pairs: Vec<_> = arcs.iter().map(|&(a, b)| [a, b].map(u64::from)).collect();
+        let build = if directed { Graph::from_arcs } else { Graph::from_pairs };
+        let graph = build(vertices.into(), &pairs, &context).unwrap();
+        match labels {
+            Some(labels) => graph.with_labels(labels, &context).unwrap(),
+            None => graph,
+        }
     }
 }

@@ -11,9 +11,20 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 use super::{Conversion, gzip};
 
 fn naive_file(text: &str) -> Vec<u8> {
+    naive_file_with(text, false, None)
+}
+
+/// `label` gives the label of an id.
+pub(super) fn naive_file_with(
+    text: &str,
+    directed: bool,
+    label: Option<fn(&str) -> String>,
+) -> Vec<u8> {
+    let mut arcs = BTreeSet::new();
     let mut lists: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
     for line in text.split(['\n', '\r']).filter(|line| !line.trim().starts_with(['#', '%'])) {
         if let [a, b, ..] = line.split_whitespace().collect::<Vec<_>>()[..] {
+            arcs.extend((directed && a != b).then_some((a, b)));
             lists.entry(a).or_default().extend((a != b).then_some(b));
             lists.entry(b).or_default().extend((a != b).then_some(a));
         }
@@ -35,18 +46,43 @@ fn naive_file(text: &str) -> Vec<u8> {
         let word = if numbers { id.parse().unwrap() } else { id_text.len() as u64 };
         id_words.extend(word.to_le_bytes());
     }
+    let edges = targets.len() as u64 / 8;
+    let mut sections = Vec::from_iter((1u32..).zip(sections));
+    if directed {
+        let mut ways = Vec::new();
+        for &id in &ids {
+            let list: BTreeMap<u32, &str> = lists[id].iter().map(|&to| (number[to], to)).collect();
+            let has = |a, b| u8::from(arcs.contains(&(a, b)));
+            ways.extend(list.into_values().map(|other| has(id, other) + 2 * has(other, id)));
+        }
+        let byte = |four: &[u8]| four.iter().rev().fold(0, |byte, way| 4 * byte + way);
+        sections.push((5, ways.chunks(4).map(byte).collect()));
+    }
+    if let Some(label) = label {
+        let names = Vec::from_iter(BTreeSet::from_iter(ids.iter().map(|id| label(id))));
+        let own = |id: &&str| (names.binary_search(&label(id)).unwrap() as u16).to_le_bytes();
+        sections.push((6, ids.iter().flat_map(own).collect()));
+        let name = |name: &String| [&(name.len() as u64).to_le_bytes(), name.as_bytes()].concat();
+        sections.push((7, names.iter().flat_map(name).collect()));
+    }
+
     let mut file = b"\x89TLG\r\n\x1a\n".to_vec();
-    let small = [1, u32::from(!numbers), ids.len() as u32, lists[ids[0]].len() as u32];
+    let small = [2, u32::from(!numbers), ids.len() as u32, lists[ids[0]].len() as u32];
     file.extend(small.into_iter().flat_map(u32::to_le_bytes));
-    file.extend([targets.len() as u64 / 8, id_text.len() as u64].map(u64::to_le_bytes).concat());
-    for section in &mut sections {
+    let mutual = arcs.iter().filter(|&&(a, b)| a < b && arcs.contains(&(b, a))).count();
+    file.extend([edges, mutual as u64, sections.len() as u64].map(u64::to_le_bytes).concat());
+    let (start, mut body) = ((56 + 40 * sections.len()).next_multiple_of(64), Vec::new());
+    for (kind, mut section) in sections {
+        file.extend([kind, u32::from(kind <= 4)].map(u32::to_le_bytes).concat());
+        file.extend([start + body.len(), section.len()].map(|n| (n as u64).to_le_bytes()).concat());
         section.resize(section.len().next_multiple_of(64), 0);
         let blocks = section.chunks(1 << 20).flat_map(|block| xxh3_128(block).to_le_bytes());
         file.extend(xxh3_128(&blocks.collect::<Vec<_>>()).to_le_bytes());
+        body.extend(section);
     }
-    file.extend(xxh3_128(&file).to_le_bytes());
+    file.resize(start - 8, 0);
     file.extend(xxh3_64(&file).to_le_bytes());
-    [file, sections.concat()].concat()
+    [file, body].concat()
 }
 
 /// The first so many of these are all small, all 64-bit, all integers, or anything.
@@ -96,11 +132,16 @@ proptest! {
     #[test]
     fn any_order_threads_and_budget_give_the_naive_bytes(
         mut lines in lines(),
+        directed: bool,
         threads in 1..4usize,
         chunk_bytes in 1..300usize,
     ) {
         let text = lines.concat();
-        let expected = naive_file(&text);
+        let expected = naive_file_with(&text, directed, None);
+        let as_bare_edges = |mut conversion: Conversion| {
+            conversion.options.directed = directed;
+            as_bare_edges(conversion)
+        };
         let (graph, _) = as_bare_edges(Conversion::roomy()).read(&[text.trim_end()]).unwrap();
         prop_assert!(graph.image[..] == expected);
 
@@ -141,20 +182,22 @@ proptest! {
 /// Large enough for several checksum blocks, radix passes, full source ranges and a spilled hub.
 #[test]
 fn a_larger_graph_with_a_hub_gives_the_naive_bytes_under_real_budgets() {
-    for prefix in ["", "v"] {
-        let star = (1..150_000u64).map(|leaf| (0, leaf));
+    for (prefix, directed) in [("", true), ("v", false)] {
+        let star = (1..150_000u64).map(|leaf| if leaf % 3 == 0 { (leaf, 0) } else { (0, leaf) });
         let others = (0..60_000u64).map(|n| (n * n % 1009, n * 7919 % 5003));
         let text: String = star.chain(others).map(|(a, b)| format!("{prefix}{a} {b}\n")).collect();
-        let expected = naive_file(&text);
+        let expected = naive_file_with(&text, directed, None);
+        let options = crate::ReadOptions { directed, ..Conversion::roomy().options };
         for (memory, threads) in [(1, 3), (8 << 30, 2)] {
             let context = crate::Context::default().with_memory(memory).with_threads(threads);
             let limits = super::Limits::new(&context, Some(text.len() as u64));
             let (graph, said) =
-                Conversion { threads, limits, ..Conversion::roomy() }.read(&[&text]).unwrap();
+                Conversion { threads, limits, options: options.clone() }.read(&[&text]).unwrap();
             assert!(graph.image[..] == expected);
             assert_eq!(said.contains("spilled"), memory == 1, "{said}");
             assert_eq!(graph.allocated_bytes() == 0, memory == 1);
             graph.check_edges().and_then(|()| graph.check_ids()).unwrap();
+            assert!(!directed || graph.check_directions().is_ok());
         }
     }
 }

@@ -55,9 +55,9 @@ fn seconds(table: &[u8], width: usize, rows: &[u32]) -> f64 {
 /// The vertices and the heads of the arcs, as docs/formats.md says.
 fn arcs(file: &[u8]) -> Option<(usize, Vec<u32>)> {
     let vertices = u32::from_le_bytes(*file.get(16..)?.first_chunk()?) as usize;
-    let count = u64::from_le_bytes(*file.get(128 + 8 * vertices..)?.first_chunk()?) as usize;
-    let heads =
-        file.get((128 + 8 * (vertices + 1)).next_multiple_of(64)..)?.as_chunks().0.get(..count)?;
+    let word = |at: usize| Some(u64::from_le_bytes(*file.get(at..)?.first_chunk()?) as usize);
+    let targets = if file[8] == 1 { (136 + 8 * vertices).next_multiple_of(64) } else { word(96)? };
+    let heads = file.get(targets..)?.as_chunks().0.get(..word(24)?.checked_mul(2)?)?;
     let heads: Vec<u32> = heads.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect();
     heads.iter().all(|&head| (head as usize) < vertices).then_some((vertices, heads))
 }

@@ -1,0 +1,95 @@
+//! Finds vertices by their ids: a hash table with linear probing, which holds no ids itself.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use crate::graph::convert::id_table::Hashed;
+use crate::graph::convert::pairs::{random_seed, scramble, share_of};
+use crate::input::{Id, respelled};
+use crate::simd::prefetch;
+
+/// Shows `take` the id in its usual spelling, which all spellings of one number share.
+pub(super) fn with_usual<T>(id: Id, take: impl FnOnce(Id) -> T) -> T {
+    let usual = if let Id::Text(text) = id { respelled(text) } else { None };
+    take(usual.as_deref().map_or(id, Id::new))
+}
+
+/// One of the parts into which the ids are cut by their hashes, where an index of all does not fit.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    seed: u64,
+    number: usize,
+    count: usize,
+}
+
+impl Share {
+    /// So many that the index of each takes about `bytes` at most.
+    pub(super) fn all(vertices: u32, bytes: u64) -> impl ExactSizeIterator<Item = Share> {
+        let count = (4 * cells(vertices as usize) as u64).div_ceil(bytes.min(1 << 33)) as usize;
+        let seed = random_seed();
+        (0..count).map(move |number| Share { seed, number, count })
+    }
+
+    /// The hash of `id`, if it is in this share.
+    pub(super) fn hash(self, id: Id) -> Option<u64> {
+        with_usual(id, |id| {
+            let hashed = Hashed::new(id, self.seed);
+            (hashed.share(self.count) == self.number).then_some(hashed.hash)
+        })
+    }
+}
+
+fn cells(members: usize) -> usize {
+    members + members * 2 / 5 + 1
+}
+
+pub(super) struct Index {
+    /// Zero, or a vertex plus one. The bits that this leaves free hold more of its hash.
+    cells: Vec<AtomicU32>,
+    vertex_bits: u32,
+}
+
+impl Index {
+    pub(super) fn new<'i>(vertices: u32, id: impl Fn(u32) -> Id<'i> + Sync, share: Share) -> Index {
+        let members = || {
+            let all = (0..vertices).into_par_iter().with_min_len(1 << 14);
+            all.filter_map(|vertex| Some((vertex, share.hash(id(vertex))?)))
+        };
+        let count = if share.count == 1 { vertices as usize } else { members().count() };
+        let index = Index {
+            cells: (0..cells(count)).map(|_| AtomicU32::new(0)).collect(),
+            vertex_bits: u32::MAX >> vertices.max(1).leading_zeros(),
+        };
+        members().for_each(|(vertex, hash)| {
+            let own = index.tag(hash) | (vertex + 1);
+            index.from(hash).find(|cell| cell.compare_exchange(0, own, Relaxed, Relaxed).is_ok());
+        });
+        index
+    }
+
+    fn tag(&self, hash: u64) -> u32 {
+        scramble(hash) as u32 & !self.vertex_bits
+    }
+
+    fn home(&self, hash: u64) -> usize {
+        share_of(hash as u32, self.cells.len())
+    }
+
+    /// All cells, from the home of `hash` on.
+    fn from(&self, hash: u64) -> impl Iterator<Item = &AtomicU32> {
+        let (before, after) = self.cells.split_at(self.home(hash));
+        after.iter().chain(before)
+    }
+
+    pub(super) fn prefetch(&self, hash: u64) {
+        prefetch(&self.cells, self.home(hash));
+    }
+
+    /// The vertices whose ids have this `hash`, and a few others.
+    pub(super) fn candidates(&self, hash: u64) -> impl Iterator<Item = u32> {
+        let (tag, bits) = (self.tag(hash), self.vertex_bits);
+        let used = self.from(hash).map(|cell| cell.load(Relaxed)).take_while(|&cell| cell != 0);
+        used.filter(move |cell| cell & !bits == tag).map(move |cell| (cell & bits) - 1)
+    }
+}

@@ -1,0 +1,132 @@
+//! Gives each vertex its label.
+//!
+//! `rows` wait in a spill until the vertices are numbered. Then each finds its vertex through an
+//! `index` of the ids. Only the labels that some vertex gets are kept in memory.
+
+mod index;
+mod rows;
+
+use hashbrown::HashMap;
+pub(in crate::graph) use rows::{Origin, Rows};
+
+use super::Limits;
+use crate::error::{Error, Result};
+use crate::graph::header::{Header, Sizes};
+use crate::graph::section::{Entry, Section, join_names};
+use crate::graphlet::Label;
+use crate::readable::grouped;
+use crate::store::{Buffer, Bytes, Canvas};
+
+/// The labels of all vertices, as the graph file has them.
+pub(in crate::graph) struct Labelling {
+    pub numbers: Buffer<Label>,
+    pub names: Vec<String>,
+}
+
+impl Labelling {
+    pub(in crate::graph) fn entries(&self, sizes: Sizes) -> Vec<Entry> {
+        let text_bytes = join_names(&self.names).len() as u64;
+        Section::OF_LABELS.map(|section| sizes.entry(section, text_bytes)).into()
+    }
+
+    pub(in crate::graph) fn write(self, canvas: &Canvas, header: &Header) -> Result<()> {
+        canvas
+            .write_at(bytemuck::cast_slice(&self.numbers), header.entry(Section::Labels).offset)?;
+        canvas.write_at(&join_names(&self.names), header.entry(Section::LabelNames).offset)
+    }
+}
+
+/// Takes the vertices' labels in any order.
+pub(in crate::graph) struct Assigner {
+    /// What messages call the labels' source.
+    source: String,
+    /// Until the end, labels are numbered as they come.
+    numbers: Buffer<Label>,
+    names: HashMap<String, Label>,
+    /// A bit for each vertex that has its label.
+    assigned: Buffer<u64>,
+    count: usize,
+    name_bytes: u64,
+    most_name_bytes: u64,
+}
+
+impl Assigner {
+    pub(in crate::graph) fn new(source: &str, vertices: u32, limits: &Limits) -> Result<Assigner> {
+        // The labels may take half of the vertices' share, and the index the other half.
+        limits.check_room(5 * u64::from(vertices))?;
+        Ok(Assigner {
+            source: source.to_owned(),
+            numbers: Buffer::zeroed(vertices as usize)?,
+            names: HashMap::new(),
+            assigned: Buffer::zeroed(vertices.div_ceil(64) as usize)?,
+            count: 0,
+            name_bytes: 0,
+            most_name_bytes: limits.vertex_bytes / 8,
+        })
+    }
+
+    /// Gives `vertex` its `label`, or returns the other one that it has.
+    pub(in crate::graph) fn assign(&mut self, vertex: u32, label: &str) -> Result<Option<&str>> {
+        let (vertex, number) = (vertex as usize, self.number(label)?);
+        if !self.has_label(vertex) {
+            self.assigned[vertex / 64] |= 1 << (vertex % 64);
+            self.numbers[vertex] = number;
+            self.count += 1;
+        }
+        let own = self.numbers[vertex];
+        if own == number {
+            return Ok(None);
+        }
+        Ok(self.names.iter().find(|&(_, &known)| known == own).map(|(name, _)| name.as_str()))
+    }
+
+    fn has_label(&self, vertex: usize) -> bool {
+        self.assigned[vertex / 64] >> (vertex % 64) & 1 == 1
+    }
+
+    /// How many vertices have no label yet.
+    fn missing(&self) -> u64 {
+        (self.numbers.len() - self.count) as u64
+    }
+
+    fn number(&mut self, label: &str) -> Result<Label> {
+        if let Some(&number) = self.names.get(label) {
+            return Ok(number);
+        }
+        let Ok(number) = Label::try_from(self.names.len()) else {
+            let problem = format!(
+                "the vertices have more than {} different labels, the most that a graph can have; \
+                 check that these are kinds of vertices and not their names, or join rare ones",
+                grouped(self.names.len() as u64)
+            );
+            return Err(Error::bad_input(&self.source, problem));
+        };
+        self.name_bytes += label.len() as u64;
+        if self.name_bytes > self.most_name_bytes {
+            return Err(Error::Resources(format!(
+                "the text of the labels outgrows its {} of the memory budget; raise `memory`, or \
+                 shorten the labels",
+                Bytes(self.most_name_bytes)
+            )));
+        }
+        self.names.insert(label.to_owned(), number);
+        Ok(number)
+    }
+
+    /// Gives the other vertices the empty label, and numbers the labels in the order of their names.
+    pub(in crate::graph) fn finish(mut self) -> Result<Labelling> {
+        let empty = if self.missing() > 0 { self.number("")? } else { 0 };
+        let mut names = Vec::from_iter(std::mem::take(&mut self.names));
+        names.sort_unstable();
+        let mut ranks = vec![0; names.len()];
+        for (rank, &(_, number)) in names.iter().enumerate() {
+            ranks[usize::from(number)] = rank as Label;
+        }
+        for vertex in 0..self.numbers.len() {
+            let number = if self.has_label(vertex) { self.numbers[vertex] } else { empty };
+            self.numbers[vertex] = ranks[usize::from(number)];
+        }
+        let names = names.into_iter().map(|(name, _)| name).collect();
+        Ok(Labelling { numbers: self.numbers, names })
+    }
+}

@@ -1,0 +1,244 @@
+//! Rows of an id and a label, as bytes in a spill, and how they find their vertices.
+//!
+//! A record is the lengths of the two, in four bytes each, and then their text.
+
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::index::{Index, Share, with_usual};
+use super::{Assigner, Labelling};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::convert::Limits;
+use crate::graph::convert::pairs::AHEAD;
+use crate::input::{Id, IdKind, LabelSink, counted};
+use crate::mention::verbatim;
+use crate::store::{Buckets, Spill, lock};
+
+/// Several, so that threads can share the matching.
+const BUCKETS: usize = 16;
+/// How many bytes a thread gathers before it takes a bucket's lock.
+const RUN_BYTES: usize = 16 << 10;
+/// How many ids of each side a message shows.
+const SHOWN: usize = 3;
+
+/// Where rows come from.
+#[derive(Clone, Copy)]
+pub(in crate::graph) enum Origin<'a> {
+    /// A file of their own, which names vertices as results do.
+    File(&'a Path),
+    /// The graph's own file, which names them as its edges do.
+    Attribute { file: &'a str, attribute: &'a str },
+}
+
+/// One thread's records, on a cache line of their own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Run(Mutex<Vec<u8>>);
+
+pub(in crate::graph) struct Rows<'a> {
+    buckets: Buckets<'a, u8>,
+    runs: Vec<Run>,
+    stored_runs: AtomicUsize,
+}
+
+impl LabelSink for Rows<'_> {
+    fn label(&self, vertex: Id, label: &str) -> Result<()> {
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.runs.len();
+        let (run, digits) = (&mut *lock(&self.runs[thread].0), &mut [0; 20]);
+        let parts = [vertex.spell(digits), label.as_bytes()];
+        run.extend_from_slice(parts.map(|part| (part.len() as u32).to_le_bytes()).as_flattened());
+        parts.iter().for_each(|part| run.extend_from_slice(part));
+        if run.len() >= RUN_BYTES { self.store(run) } else { Ok(()) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    id: Id<'a>,
+    label: &'a str,
+}
+
+/// Takes the first record off `bytes`, if it is whole.
+fn take_row<'a>(bytes: &mut &'a [u8]) -> Option<Row<'a>> {
+    let (lengths, rest) = bytes.split_first_chunk::<8>()?;
+    let [id, label] = bytemuck::cast::<_, [u32; 2]>(*lengths).map(|length| length as usize);
+    let (text, rest) = rest.split_at_checked(id + label)?;
+    let (id, label) = str::from_utf8(text).expect("rows were written from text").split_at(id);
+    *bytes = rest;
+    Some(Row { id: Id::new(id), label })
+}
+
+/// The rows that match no vertex.
+#[derive(Default)]
+struct Strays {
+    count: u64,
+    /// The first of their ids as text, so that no message depends on the threads.
+    least: Vec<String>,
+}
+
+impl Strays {
+    fn add(&mut self, id: Id) {
+        self.count += 1;
+        if let Err(at) = self.least.binary_search_by(|known| Id::Text(known).cmp_as_text(id))
+            && at < SHOWN
+        {
+            self.least.insert(at, id.to_string());
+            self.least.truncate(SHOWN);
+        }
+    }
+}
+
+fn listed(ids: impl Iterator<Item = impl ToString>) -> String {
+    Vec::from_iter(ids.take(SHOWN).map(|id| format!("{:?}", id.to_string()))).join(", ")
+}
+
+impl<'a> Rows<'a> {
+    pub(in crate::graph) fn new(spill: &'a Spill, context: &Context) -> Rows<'a> {
+        let (buckets, runs) = (Buckets::new(spill, BUCKETS), context.per_thread(Run::default));
+        Rows { buckets, runs, stored_runs: AtomicUsize::new(0) }
+    }
+
+    fn store(&self, run: &mut Vec<u8>) -> Result<()> {
+        let bucket = self.stored_runs.fetch_add(1, Relaxed) % BUCKETS;
+        self.buckets.append(bucket, run).map(|()| run.clear())
+    }
+
+    /// The labels of the `vertices`, each of which has its `id`. A note tells how they matched.
+    pub(in crate::graph) fn match_to<'i>(
+        self,
+        vertices: u32,
+        id: impl Fn(u32) -> Id<'i> + Sync,
+        origin: Origin,
+        kind: Option<IdKind>,
+        limits: &Limits,
+        context: &Context,
+    ) -> Result<Labelling> {
+        self.runs.iter().try_for_each(|run| self.store(&mut lock(&run.0)))?;
+        let source = match origin {
+            Origin::File(path) if path.as_os_str() == "-" => "standard input".to_owned(),
+            Origin::File(path) => path.display().to_string(),
+            Origin::Attribute { file, .. } => file.to_owned(),
+        };
+        let mut assigner = Assigner::new(&source, vertices, limits)?;
+        let mut strays = Strays::default();
+        let matcher = Matcher {
+            id: &id,
+            kind,
+            source: &source,
+            found: Mutex::new((&mut assigner, &mut strays)),
+        };
+        let shares = Share::all(vertices, limits.late_bytes / 2);
+        let phase =
+            context.phase("matching labels", Some(shares.len() as u64 * self.buckets.total()));
+        for share in shares {
+            let index = Index::new(vertices, &id, share);
+            context.for_each(0..BUCKETS, |bucket| {
+                self.buckets.scan_joined(bucket, |bytes| {
+                    let mut rest = bytes;
+                    let rows = std::iter::from_fn(|| take_row(&mut rest));
+                    let rows = rows.filter_map(|row| Some((row, share.hash(row.id)?)));
+                    matcher.match_rows(&Vec::from_iter(rows), &index)?;
+                    phase.advance((bytes.len() - rest.len()) as u64).map(|()| rest.len())
+                })
+            })?;
+        }
+        drop(phase);
+        (0..BUCKETS).for_each(|bucket| self.buckets.clear(bucket));
+
+        let missing = assigner.missing();
+        if missing == u64::from(vertices) && vertices > 0 {
+            let problem = no_match(origin, &strays, listed((0..vertices).map(&id)));
+            return Err(Error::bad_input(source, problem));
+        }
+        let labelling = assigner.finish()?;
+        let summary = summary(labelling.names.len() as u64, missing, &strays);
+        context.note(&format!("{}: {summary}", verbatim(source)));
+        Ok(labelling)
+    }
+}
+
+struct Matcher<'a, F> {
+    id: F,
+    kind: Option<IdKind>,
+    source: &'a str,
+    found: Mutex<(&'a mut Assigner, &'a mut Strays)>,
+}
+
+impl<'i, F: Fn(u32) -> Id<'i>> Matcher<'_, F> {
+    /// Takes rows with their hashes.
+    fn match_rows(&self, rows: &[(Row, u64)], index: &Index) -> Result<()> {
+        let mut vertices = Vec::with_capacity(rows.len());
+        for (at, &(row, hash)) in rows.iter().enumerate() {
+            rows.get(at + AHEAD).inspect(|&&(_, coming)| index.prefetch(coming));
+            vertices.push(self.vertex(row.id, hash, index)?);
+        }
+        let (assigner, strays) = &mut *lock(&self.found);
+        for (&(Row { id, label }, _), vertex) in rows.iter().zip(vertices) {
+            let Some(vertex) = vertex else {
+                strays.add(id);
+                continue;
+            };
+            if let Some(other) = assigner.assign(vertex, label)? {
+                let (id, one, other) = (id.to_string(), label.min(other), label.max(other));
+                let problem = format!(
+                    "the vertex {id:?} has two labels, {one:?} and {other:?}; keep one of them, or \
+                     join them into one label"
+                );
+                return Err(Error::bad_input(self.source, problem));
+            }
+        }
+        Ok(())
+    }
+
+    /// The vertex that `id` means, by the rule that holds for the ends of edges.
+    fn vertex(&self, id: Id, hash: u64, index: &Index) -> Result<Option<u32>> {
+        let exact = index.candidates(hash).find(|&vertex| (self.id)(vertex) == id);
+        if exact.is_some() || self.kind == Some(IdKind::Text) {
+            return Ok(exact);
+        }
+        let is_alike =
+            |&vertex: &u32| with_usual((self.id)(vertex), |a| with_usual(id, |b| a == b));
+        match index.candidates(hash).filter(is_alike).min() {
+            Some(vertex) if self.kind.is_none() => {
+                let (own, other) = (id.to_string(), (self.id)(vertex).to_string());
+                let problem = format!(
+                    "its id {own:?} and the graph's {other:?} are the same number; pass \
+                     `ids=number` if they are one vertex, or `ids=text` if they are two"
+                );
+                Err(Error::bad_input(self.source, problem))
+            }
+            alike => Ok(alike),
+        }
+    }
+}
+
+/// Why no vertex has a label. `own` are some of the graph's ids.
+fn no_match(origin: Origin, strays: &Strays, own: String) -> String {
+    match origin {
+        Origin::Attribute { attribute, .. } if strays.count == 0 => {
+            format!("no vertex has the attribute {attribute:?}; check `label_attribute`")
+        }
+        _ if strays.count == 0 => "no labels; give rows of a vertex and its label".to_owned(),
+        _ => format!(
+            "no label matches a vertex: the labels are for ids such as {}, and the graph has ids \
+             such as {own}; name the vertices alike in both, with the id before the label",
+            listed(strays.least.iter())
+        ),
+    }
+}
+
+fn summary(labels: u64, missing: u64, strays: &Strays) -> String {
+    let mut clauses = vec![counted(labels, "label")];
+    match missing {
+        0 => {}
+        1 => clauses.push("1 vertex has none, and gets the empty label".to_owned()),
+        _ => clauses.push(format!("{missing} vertices have none, and get the empty label")),
+    }
+    if strays.count > 0 {
+        let (rows, ids) = (counted(strays.count, "row"), listed(strays.least.iter()));
+        clauses.push(format!("ignored {rows} for ids that the graph lacks, such as {ids}"));
+    }
+    clauses.join("; ")
+}

@@ -1,0 +1,57 @@
+//! A graph as the bytes of a graph file.
+
+use super::Graph;
+use super::header::Header;
+use super::section::Section;
+use crate::context::Context;
+use crate::error::Result;
+use crate::store::Canvas;
+
+pub(super) const COPY_BYTES: usize = 1 << 20;
+
+impl Graph {
+    /// The bytes of a graph file that holds all that is in use, all checked.
+    pub(crate) fn verified(&self) -> Result<&[u8]> {
+        self.on_threads(Graph::check_all)?;
+        let Some(overlay) = &self.overlay else { return Ok(&self.image) };
+        if let Some(whole) = overlay.whole.get() {
+            return Ok(whole);
+        }
+        // No plan has set memory aside for this copy.
+        let bytes = self.header_in_use().file_bytes();
+        let canvas = Canvas::temporary(bytes, COPY_BYTES as u64, self.context.temp_dir())?;
+        let mut written = 0;
+        self.copy(&self.context, |piece| {
+            canvas.write_at(piece, written).map(|()| written += piece.len() as u64)
+        })?;
+        let whole = canvas.finish()?;
+        Ok(overlay.whole.get_or_init(|| whole))
+    }
+
+    /// Gives `write` the graph file that holds just what is in use, piece by piece.
+    pub(super) fn copy(
+        &self,
+        context: &Context,
+        mut write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let header = self.header_in_use();
+        let phase = context.phase("copying the graph", Some(header.file_bytes()));
+        let start = header.to_bytes();
+        let sections = self.sections_in_use().map(|section| self.placed(section).padded());
+        let parts = std::iter::once(&start[..]).chain(sections);
+        parts.flat_map(|part| part.chunks(COPY_BYTES)).try_for_each(|piece| {
+            write(piece)?;
+            phase.advance(piece.len() as u64)
+        })
+    }
+
+    fn sections_in_use(&self) -> impl Iterator<Item = Section> + use<> {
+        Section::PLAIN.into_iter().chain(self.wanted.sections())
+    }
+
+    fn header_in_use(&self) -> Header {
+        let entries = self.sections_in_use().map(|section| *self.placed(section).entry);
+        let mutual_pairs = if self.is_directed() { self.header.mutual_pairs } else { 0 };
+        Header::new(self.header.sizes, mutual_pairs, entries.collect())
+    }
+}

@@ -1,0 +1,92 @@
+//! Which of its attributes a graph is opened with, and the options that cannot be met.
+
+use std::path::Path;
+
+use super::header::Header;
+use super::section::Section;
+use crate::error::{Error, Result};
+use crate::input::ReadOptions;
+use crate::mention::verbatim;
+
+/// The attributes of a graph file that are in use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Wanted {
+    pub directed: bool,
+    pub labelled: bool,
+}
+
+impl Wanted {
+    /// Their sections, in the order of the file.
+    pub(super) fn sections(self) -> impl Iterator<Item = Section> {
+        let labels = Section::OF_LABELS.into_iter().filter(move |_| self.labelled);
+        self.directed.then_some(Section::Directions).into_iter().chain(labels)
+    }
+
+    /// Fails unless the file has them.
+    pub(super) fn check_stored(self, header: &Header, path: &Path) -> Result<()> {
+        let problem = if self.directed && !header.has(Section::Directions) {
+            "the graph file has no directions; convert its text again with `directed=true`"
+        } else if self.labelled && !header.has(Section::Labels) {
+            "the graph file has no labels; pass `labels` in place of `labelled=true`, or convert \
+             its text again with `labels` or `label_attribute`"
+        } else {
+            return Ok(());
+        };
+        Err(Error::bad_input(path.display(), problem))
+    }
+}
+
+/// The attribute of the graph's own file that holds the labels. Beside a file of labels, the option
+/// names a column of that.
+pub(super) fn own_attribute(options: &ReadOptions) -> Option<&str> {
+    options.label_attribute.as_deref().filter(|_| options.labels.is_none())
+}
+
+/// The options among `options` that are a source of labels.
+pub(super) fn label_sources(options: &ReadOptions) -> impl Iterator<Item = &'static str> {
+    let labels = options.labels.as_ref().map(|_| "`labels`");
+    let attribute = own_attribute(options).map(|_| "`label_attribute`");
+    [labels, attribute, options.labelled.then_some("`labelled`")].into_iter().flatten()
+}
+
+/// Refuses what is wrong whatever the inputs hold.
+pub(super) fn check_call(inputs: &[impl AsRef<Path>], options: &ReadOptions) -> Result<()> {
+    if let [one, other, ..] = Vec::from_iter(label_sources(options))[..] {
+        let problem = format!("{one} and {other} are two sources of labels; give one of them");
+        return Err(Error::Usage(problem));
+    }
+    let is_piped = |path: &Path| path.as_os_str() == "-";
+    let both = |labels| is_piped(labels) && inputs.iter().any(|path| is_piped(path.as_ref()));
+    if options.labels.as_deref().is_some_and(both) {
+        let problem = "the graph and `labels` cannot both be standard input; put one in a file";
+        return Err(Error::Usage(problem.to_owned()));
+    }
+    Ok(())
+}
+
+/// Refuses the source of labels that the input called `name` does not have.
+pub(super) fn check_source(name: &str, is_text: bool, options: &ReadOptions) -> Result<()> {
+    let name = verbatim(name);
+    if is_text && options.labelled {
+        return Err(Error::Usage(format!(
+            "`labelled` is for the labels that a graph file has stored, and {name} is none; pass \
+             `labels` with a file of labels, or `label_attribute` for those in {name} itself"
+        )));
+    }
+    if !is_text && own_attribute(options).is_some() {
+        return Err(Error::Usage(format!(
+            "{name} is a graph file, which has no attributes by name; pass `labelled=true` in \
+             place of `label_attribute` for the labels that it has stored"
+        )));
+    }
+    Ok(())
+}
+
+/// What the file holds and `options` leave unused, as the clauses of a note.
+pub(super) fn ignored(header: &Header, options: &ReadOptions) -> Vec<&'static str> {
+    let directions = (header.has(Section::Directions) && !options.directed)
+        .then_some("ignored the stored directions, as `directed` is not given");
+    let labels = (header.has(Section::Labels) && !options.labelled)
+        .then_some("ignored the stored labels, as `labelled` is not given");
+    directions.into_iter().chain(labels).collect()
+}
