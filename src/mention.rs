@@ -40,7 +40,7 @@ settings! {
     K = "k", Method = "method", Induced = "induced", Samples = "samples", Error = "error",
     MinFrequency = "min_frequency", Time = "time", Colorings = "colorings", Bias = "bias",
     Seed = "seed", Confidence = "confidence", Session = "session", Graph = "graph", N = "n",
-    Graphlet = "graphlet", Edges = "edges", Per = "per",
+    Graphlet = "graphlet", Edges = "edges", Per = "per", Where = "where",
 
     Windows = "windows", FirstGap = "first_gap", SecondGap = "second_gap", Ties = "ties",
     Undirected = "undirected", PerVertex = "per_vertex", TimeUnit = "time_unit",

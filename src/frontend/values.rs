@@ -3,7 +3,31 @@
 use std::time::Duration;
 
 use crate::output::Format;
-use crate::{DateOrder, IdKind, Method, PatternMethod, Ties, TimeUnit};
+use crate::{DateOrder, IdKind, Method, Pattern, PatternMethod, Ties, TimeUnit};
+
+/// A vertex of a pattern, and the label that it must have.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Where {
+    /// Its name.
+    pub vertex: String,
+    /// Any text, also none.
+    pub label: String,
+}
+
+impl Where {
+    /// The `pattern` with `all` these labels.
+    pub fn apply(all: &[Where], pattern: Pattern) -> crate::Result<Pattern> {
+        all.iter().try_fold(pattern, |pattern, one| pattern.with_label(&one.vertex, &one.label))
+    }
+}
+
+/// `A=LABEL`, split at the first `=`.
+pub fn vertex_label(text: &str) -> Result<Where, String> {
+    let parts = text.split_once('=').filter(|(vertex, _)| !vertex.trim().is_empty());
+    let (vertex, label) =
+        parts.ok_or("expected a vertex of the pattern and its label, such as a=kinase")?;
+    Ok(Where { vertex: vertex.trim().to_owned(), label: label.to_owned() })
+}
 
 /// A positive whole number: `2000`, `2,000`, `50k`, `1.5M`, `1e6`.
 pub fn amount(text: &str) -> Result<u64, String> {

@@ -2,6 +2,7 @@
 
 mod canonical;
 mod class;
+mod constrained;
 mod deletions;
 mod graph6;
 mod lanes;
@@ -14,6 +15,7 @@ mod spanning;
 mod testing;
 
 pub(crate) use class::{Attributed, Classes, Encoding, LARGEST_MFINDER, Label};
+pub(crate) use constrained::{Constrained, Matcher, Wanted, Ways};
 pub(crate) use deletions::Deletions;
 use lanes::Lanes;
 pub(crate) use numbering::Numbered;

@@ -13,14 +13,14 @@
 //! individualization and refinement (McKay and Piperno, *Practical graph isomorphism, II*, section 2).
 
 use super::Attributed;
-use crate::graphlet::{MAX_ORDER, members};
+use crate::graphlet::{MAX_ORDER, SmallGraph, members};
 
 type Keys = [u64; MAX_ORDER];
-type Places = [u8; MAX_ORDER];
+pub(crate) type Places = [u8; MAX_ORDER];
 
 /// Arbitrary, but part of the definition.
 #[inline(always)]
-fn mix(key: u64) -> u64 {
+pub(crate) fn mix(key: u64) -> u64 {
     let product = key.wrapping_add(0x243f_6a88_85a3_08d3).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     product ^ product >> 29
 }
@@ -33,7 +33,7 @@ impl Attributed {
 
     /// The place of each vertex in [`canonical`](Self::canonical).
     pub(crate) fn canonical_places(&self) -> Places {
-        let search = Search { graph: self, arcs_in: self.converse().arcs };
+        let search = Arcs { graph: self, arcs_in: self.converse().arcs };
         let mut keys = [0; MAX_ORDER];
         for (v, key) in keys[..self.order()].iter_mut().enumerate() {
             let rows = [self.shape.rows()[v], self.arcs[v], search.arcs_in[v]];
@@ -53,25 +53,62 @@ impl Attributed {
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
-    graph: Attributed,
+pub(crate) struct Candidate<G> {
+    pub graph: G,
     places: Places,
 }
 
-struct Search<'a> {
+struct Arcs<'a> {
     graph: &'a Attributed,
     arcs_in: [u16; MAX_ORDER],
 }
 
+impl Search for Arcs<'_> {
+    type Graph = Attributed;
+
+    fn shape(&self) -> &SmallGraph {
+        &self.graph.shape
+    }
+
+    fn link(&self, from: usize, to: usize) -> u64 {
+        u64::from(self.graph.has_arc(from, to)) << 1 | u64::from(self.graph.has_arc(to, from))
+    }
+
+    fn are_twins(&self, u: usize, v: usize) -> bool {
+        let Attributed { shape, arcs, labels } = self.graph;
+        let differ = |rows: &[u16; MAX_ORDER]| (rows[u] ^ rows[v]) & !(1 << u | 1 << v);
+        differ(shape.rows()) | differ(arcs) | differ(&self.arcs_in) == 0
+            && labels[u] == labels[v]
+            && self.graph.has_arc(u, v) == self.graph.has_arc(v, u)
+    }
+
+    fn moved(&self, places: &Places) -> Attributed {
+        self.graph.moved(places)
+    }
+}
+
 /// The vertices that have equal keys.
-struct Ties {
+pub(crate) struct Ties {
     pairs: u32,
     /// Those with the least key that is not only twins'.
     open: u16,
 }
 
-impl Search<'_> {
-    fn least(&self, mut keys: Keys) -> Candidate {
+/// Steps 2 to 4, for any graph whose edges carry something.
+pub(crate) trait Search {
+    type Graph: Ord;
+
+    fn shape(&self) -> &SmallGraph;
+
+    /// What an edge carries, as seen from one end.
+    fn link(&self, from: usize, to: usize) -> u64;
+
+    fn are_twins(&self, u: usize, v: usize) -> bool;
+
+    /// The graph in which vertex `v` is at `places[v]`.
+    fn moved(&self, places: &Places) -> Self::Graph;
+
+    fn least(&self, mut keys: Keys) -> Candidate<Self::Graph> {
         let mut before = u32::MAX;
         let open = loop {
             let Ties { pairs, open } = self.ties(&keys);
@@ -92,16 +129,8 @@ impl Search<'_> {
         members(open).filter(is_first).map(branch).min().expect("a vertex is open")
     }
 
-    fn are_twins(&self, u: usize, v: usize) -> bool {
-        let Attributed { shape, arcs, labels } = self.graph;
-        let differ = |rows: &[u16; MAX_ORDER]| (rows[u] ^ rows[v]) & !(1 << u | 1 << v);
-        differ(shape.rows()) | differ(arcs) | differ(&self.arcs_in) == 0
-            && labels[u] == labels[v]
-            && self.graph.has_arc(u, v) == self.graph.has_arc(v, u)
-    }
-
     fn ties(&self, keys: &Keys) -> Ties {
-        let order = self.graph.order();
+        let order = self.shape().order();
         let (mut ties, mut least) = (Ties { pairs: 0, open: 0 }, None);
         for v in 0..order {
             let equal = (0..order).fold(0, |set, u| set | u16::from(keys[u] == keys[v]) << u);
@@ -115,22 +144,21 @@ impl Search<'_> {
     }
 
     fn refined(&self, keys: &Keys) -> Keys {
-        let graph = self.graph;
+        let shape = self.shape();
         let mut refined = [0; MAX_ORDER];
-        for (v, key) in refined[..graph.order()].iter_mut().enumerate() {
-            let arcs = |u| u64::from(graph.has_arc(v, u)) << 1 | u64::from(graph.has_arc(u, v));
-            let neighbors = members(graph.shape.rows()[v]).map(|u| mix(keys[u] ^ arcs(u)));
+        for (v, key) in refined[..shape.order()].iter_mut().enumerate() {
+            let neighbors = members(shape.rows()[v]).map(|u| mix(keys[u] ^ self.link(v, u)));
             *key = mix(neighbors.fold(keys[v], u64::wrapping_add));
         }
         refined
     }
 
-    fn candidate(&self, keys: &Keys) -> Candidate {
-        let order = self.graph.order();
+    fn candidate(&self, keys: &Keys) -> Candidate<Self::Graph> {
+        let order = self.shape().order();
         let mut places = [0; MAX_ORDER];
         for (v, place) in places[..order].iter_mut().enumerate() {
             *place = (0..order).map(|u| u8::from((keys[u], u) < (keys[v], v))).sum();
         }
-        Candidate { graph: self.graph.moved(&places), places }
+        Candidate { graph: self.moved(&places), places }
     }
 }

@@ -7,6 +7,7 @@ mod names;
 #[cfg(test)]
 mod tests;
 
+pub(super) use self::canonical::{Places, Search, mix};
 pub(crate) use self::encoding::{Classes, Encoding};
 pub(crate) use self::names::LARGEST_MFINDER;
 use super::{MAX_ORDER, SmallGraph, members};

@@ -1,23 +1,33 @@
 //! Patterns as users type them.
 
+mod labels;
+
 use std::str::FromStr;
 
-use super::{MAX_ORDER, Numbered, SmallGraph};
+use super::{Attributed, MAX_ORDER, Numbered, SmallGraph};
 use crate::error::{Error, Result};
 
-const FORMS: &str = "give edges (a-b,b-c,c-a), a graph6 string, or a name: G0 to G29, triangle, \
-                     or path, star, cycle or clique with its number of vertices (cycle7)";
+const FORMS: &str = "give edges (a-b,b-c,c-a), arcs ('a>b,b>c', in quotes for a shell), a graph6 or \
+                     digraph6 string, or a name: G0 to G29, triangle, a triad's (030T), or path, \
+                     star, cycle or clique with its number of vertices (cycle7)";
 
 /// A connected graph of 2 to 16 named vertices.
 ///
 /// It is parsed from edges (`a-b,b-c,c-a`), a graph6 string, or a name (`G12`, `triangle`, `path6`,
 /// `star6`, `cycle7`, `clique5`). Vertices without names count from 0: in the graph6's order, along
 /// a path or cycle, or from a star's center.
+///
+/// For a directed graph, `a>b` is an arc, `a>b,b>a` a mutual pair, and `a-b` a pair that is joined in
+/// any way. A digraph6 string and a triad's name (`030T`) are patterns too.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     pub(crate) text: String,
     pub(crate) graph: SmallGraph,
+    /// Bit `j` of row `i` is an arc from `i` to `j`. An edge need not have one.
+    pub(crate) arcs: [u16; MAX_ORDER],
     pub(crate) names: Vec<String>,
+    /// By vertex.
+    pub(crate) labels: Vec<Option<String>>,
 }
 
 impl FromStr for Pattern {
@@ -25,27 +35,57 @@ impl FromStr for Pattern {
 
     fn from_str(typed: &str) -> Result<Pattern> {
         let text = typed.trim();
-        let (graph, names) = if text.contains('-') {
+        let pattern = if Pattern::is_edge_list(text) {
             edge_list(text)?
         } else {
-            let graph = named(text)?.or_else(|| SmallGraph::from_graph6(text));
+            let plain = named(text)?.or_else(|| SmallGraph::from_graph6(text));
+            let directed = || Attributed::triad(text).or_else(|| Attributed::from_digraph6(text));
+            let graph = plain.map(Attributed::from).or_else(directed);
             let graph = graph.ok_or_else(|| refusal(text, &format!("is not known; {FORMS}")))?;
-            (graph, (0..graph.order()).map(|v| v.to_string()).collect())
+            let names = (0..graph.order()).map(|v| v.to_string()).collect();
+            Pattern::new(text, graph.shape, graph.arcs, names)
         };
-        let pattern = Pattern { text: text.to_owned(), graph, names };
         pattern.check().map(|()| pattern)
     }
 }
 
 impl Pattern {
+    fn new(text: &str, graph: SmallGraph, arcs: [u16; MAX_ORDER], names: Vec<String>) -> Pattern {
+        Pattern { text: text.to_owned(), graph, arcs, labels: vec![None; names.len()], names }
+    }
+
+    /// No name, graph6 or digraph6 string has these signs.
+    pub(crate) fn is_edge_list(text: &str) -> bool {
+        text.contains(['-', '>'])
+    }
+
     /// The pattern as it was typed.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// Its graph in graph6, in canonical order.
+    /// Its graph in graph6, in canonical order; or in digraph6, if all its edges have arcs.
     pub fn graph6(&self) -> String {
-        self.graph.canonical().graph6()
+        match Attributed::from_arcs(self.graph.order(), self.arcs) {
+            directed if directed.shape == self.graph => directed.canonical().graph6(),
+            _ => self.graph.canonical().graph6(),
+        }
+    }
+
+    /// Whether it has an arc.
+    pub(crate) fn is_directed(&self) -> bool {
+        self.arcs != [0; MAX_ORDER]
+    }
+
+    /// The vertex of this `name`, which an `option` gave.
+    pub(crate) fn vertex(&self, option: &str, name: &str) -> Result<usize> {
+        self.names.iter().position(|known| known == name).ok_or_else(|| {
+            Error::Usage(format!(
+                "{option} names the vertex {name:?}, which the pattern {:?} lacks; its vertices are {}",
+                self.text,
+                self.names.join(", ")
+            ))
+        })
     }
 
     fn check(&self) -> Result<()> {
@@ -67,7 +107,8 @@ fn refusal(text: &str, problem: &str) -> Error {
     Error::Usage(format!("the pattern {text:?} {problem}"))
 }
 
-fn edge_list(text: &str) -> Result<(SmallGraph, Vec<String>)> {
+fn edge_list(text: &str) -> Result<Pattern> {
+    let mut arcs = [0; MAX_ORDER];
     let (mut names, mut edges) = (Vec::<String>::new(), Vec::new());
     for (edge, number) in text.trim_end_matches(',').split(',').zip(1..) {
         let at = |problem: &str| {
@@ -75,10 +116,10 @@ fn edge_list(text: &str) -> Result<(SmallGraph, Vec<String>)> {
         };
         let is_name =
             |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let ends = match edge.split('-').map(str::trim).collect::<Vec<_>>()[..] {
+        let ends = match edge.split(['-', '>']).map(str::trim).collect::<Vec<_>>()[..] {
             [a, b] if a == b && is_name(a) => return Err(at("which is a loop; leave it out")),
             [a, b] if is_name(a) && is_name(b) => [a, b],
-            _ => return Err(at("where two names of letters or digits belong, as in a-b,b-c")),
+            _ => return Err(at("where two names of letters or digits belong, as in a-b or a>b")),
         };
         let [a, b] = ends.map(|name| {
             names.iter().position(|known| known == name).unwrap_or_else(|| {
@@ -92,8 +133,9 @@ fn edge_list(text: &str) -> Result<(SmallGraph, Vec<String>)> {
             )));
         }
         edges.push((a, b));
+        arcs[a] |= u16::from(edge.contains('>')) << b;
     }
-    Ok((SmallGraph::from_edges(names.len(), edges), names))
+    Ok(Pattern::new(text, SmallGraph::from_edges(names.len(), edges), arcs, names))
 }
 
 fn named(text: &str) -> Result<Option<SmallGraph>> {
@@ -146,12 +188,46 @@ mod tests {
     }
 
     #[test]
+    fn arcs_give_a_digraph6_unless_an_edge_has_none() {
+        let graph6 = |text: &str| text.parse::<Pattern>().unwrap().graph6();
+        let feed_forward = graph6("a>b, b>c,a>c,a-c");
+        assert!(feed_forward.starts_with('&'));
+        assert_eq!([graph6("030t"), graph6(&feed_forward)], [&*feed_forward; 2]);
+        assert_eq!(graph6("a>b,b>a,b>c,c>b"), graph6("201"));
+        assert_eq!(graph6("a>b,b>c,a-c"), graph6("triangle"));
+    }
+
+    #[test]
+    fn a_class_is_a_copy_if_some_match_covers_it() {
+        let names = ["X", "Y"].map(String::from);
+        let places = |text: &str, label: &str, triad: &str| {
+            let pattern = text.parse::<Pattern>().unwrap().with_label("a", label).unwrap();
+            let pattern = pattern.constrained(true, Some(&names), true).unwrap();
+            let mut class = Attributed::triad(triad).unwrap();
+            class.labels[2] = 1;
+            let places = crate::graphlet::Matcher::new(pattern, 0).places_in(&class);
+            places.map(|places| places[..3].to_vec())
+        };
+        // In 021D, vertex 0 has an arc to each other one.
+        assert_eq!(places("a-b,b>c", "Y", "021D"), Some(vec![2, 0, 1]));
+        assert_eq!(places("a-b,b>c", "X", "021D"), Some(vec![1, 0, 2]));
+        assert_eq!(places("a-b,b>c", "Z", "021D"), None);
+        assert_eq!(places("a>b,b-c", "X", "021D"), None);
+        assert_eq!(places("a-b,b-c", "X", "030T"), None);
+        assert_eq!(places("a>b,b-c", "X", "201"), None);
+    }
+
+    #[test]
     fn a_refusal_points_at_the_place() {
         let long: Vec<String> = (1..20).map(|v| format!("0-{v}")).collect();
         let cases = [
             ("a-b,c-d", "from a to c"),
             ("a-b,b-b", "edge 2, which is a loop"),
             ("a-b,b-c-d", "\"b-c-d\" as edge 2"),
+            ("a>a", "loop"),
+            ("a->b", "as in a-b or a>b"),
+            ("&B??", "not connected"),
+            ("&?", "no edge"),
             ("a-b,,b-c", "edge 2"),
             (&long.join(","), "edge 16"),
             ("cycle2", "3 to 16"),

@@ -1,0 +1,149 @@
+//! Small graphs with *constraints*: the label that a vertex must have, and the ways in which an edge
+//! may be directed. A map that keeps the edges and meets the constraints is a *match*.
+
+mod canonical;
+mod constraint;
+mod matcher;
+
+pub(crate) use self::constraint::{Wanted, Ways};
+pub(crate) use self::matcher::Matcher;
+use super::{Attributed, MAX_ORDER, SmallGraph};
+
+/// Equality is that of the numbered graph.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Constrained {
+    pub shape: SmallGraph,
+    /// Only if there are any. Most patterns have none, and their many quotients stay small.
+    constraints: Option<Box<Constraints>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Constraints {
+    labels: [Wanted; MAX_ORDER],
+    /// Bit `j` of row `i`: the edge must not be a single arc from `i` to `j`.
+    not_single: [u16; MAX_ORDER],
+    /// The same for a mutual pair.
+    not_mutual: [u16; MAX_ORDER],
+}
+
+impl Constraints {
+    const NONE: Constraints = Constraints {
+        labels: [Wanted::ANY; MAX_ORDER],
+        not_single: [0; MAX_ORDER],
+        not_mutual: [0; MAX_ORDER],
+    };
+
+    #[inline]
+    fn ways(&self, from: usize, to: usize) -> Ways {
+        let barred = (self.not_single[from] >> to & 1)
+            | (self.not_single[to] >> from & 1) << 1
+            | (self.not_mutual[from] >> to & 1) << 2;
+        Ways(Ways::ANY.0 & !((barred as u8) << 1))
+    }
+
+    /// Bars all ways but these.
+    fn narrow(&mut self, a: usize, b: usize, ways: Ways) {
+        for (from, to, ways) in [(a, b, ways), (b, a, ways.reversed())] {
+            self.not_single[from] |= u16::from(ways.and(Ways::OUT).is_none()) << to;
+            self.not_mutual[from] |= u16::from(ways.and(Ways::MUTUAL).is_none()) << to;
+        }
+    }
+
+    fn on(self, shape: SmallGraph) -> Constrained {
+        Constrained { shape, constraints: (self != Constraints::NONE).then(|| Box::new(self)) }
+    }
+}
+
+impl From<SmallGraph> for Constrained {
+    fn from(shape: SmallGraph) -> Constrained {
+        Constrained { shape, constraints: None }
+    }
+}
+
+impl From<&Attributed> for Constrained {
+    /// Only that graph meets it.
+    fn from(graph: &Attributed) -> Constrained {
+        let arcs = |a, b| u8::from(graph.has_arc(a, b)) | u8::from(graph.has_arc(b, a)) << 1;
+        let label = |v: usize| Wanted::only(graph.labels[v]);
+        Constrained::new(graph.shape, label, |a, b| Ways::only(arcs(a, b)))
+    }
+}
+
+impl Constrained {
+    /// `ways` is asked once for each edge, from its smaller end.
+    pub(crate) fn new(
+        shape: SmallGraph,
+        label: impl Fn(usize) -> Wanted,
+        ways: impl Fn(usize, usize) -> Ways,
+    ) -> Constrained {
+        let mut own = Constraints::NONE;
+        (0..shape.order()).for_each(|v| own.labels[v] = label(v));
+        shape.edges().for_each(|(a, b)| own.narrow(a, b, ways(a, b)));
+        own.on(shape)
+    }
+
+    pub(crate) fn order(&self) -> usize {
+        self.shape.order()
+    }
+
+    pub(crate) fn is_plain(&self) -> bool {
+        self.constraints.is_none()
+    }
+
+    /// Whether it asks for a label that no vertex has.
+    pub(crate) fn is_void(&self) -> bool {
+        self.constraints.as_ref().is_some_and(|own| own.labels.contains(&Wanted::ABSENT))
+    }
+
+    #[inline]
+    pub(crate) fn label(&self, v: usize) -> Wanted {
+        self.constraints.as_ref().map_or(Wanted::ANY, |own| own.labels[v])
+    }
+
+    /// Those of an edge.
+    #[inline]
+    pub(crate) fn ways(&self, from: usize, to: usize) -> Ways {
+        self.constraints.as_ref().map_or(Ways::ANY, |own| own.ways(from, to))
+    }
+
+    /// The same constraints on a `shape` that has more edges, which may be joined in any way.
+    pub(crate) fn within(&self, shape: SmallGraph) -> Constrained {
+        Constrained { shape, constraints: self.constraints.clone() }
+    }
+
+    /// The graph in which each vertex v has become `name(v)`, on `order` vertices. What falls
+    /// together must meet all of its constraints; if nothing can, there is no such graph.
+    pub(crate) fn renamed(&self, order: usize, name: impl Fn(usize) -> usize) -> Option<Self> {
+        let shape = self.shape.renamed(order, &name);
+        let Some(own) = &self.constraints else { return Some(shape.into()) };
+        let mut renamed = Constraints::NONE;
+        for v in 0..self.order() {
+            renamed.labels[name(v)] = renamed.labels[name(v)].and(own.labels[v])?;
+        }
+        for (a, b) in self.shape.edges() {
+            renamed.narrow(name(a), name(b), renamed.ways(name(a), name(b)).and(own.ways(a, b))?);
+        }
+        Some(renamed.on(shape))
+    }
+
+    /// The graph that `vertices` induce, in their order.
+    pub(crate) fn induced(&self, vertices: &[usize]) -> Constrained {
+        let pairs = (0..vertices.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let edges = pairs.filter(|&(a, b)| self.shape.has_edge(vertices[a], vertices[b]));
+        Constrained::new(
+            SmallGraph::from_edges(vertices.len(), edges),
+            |v| self.label(vertices[v]),
+            |a, b| self.ways(vertices[a], vertices[b]),
+        )
+    }
+
+    /// Whether trading two vertices changes nothing.
+    fn are_twins(&self, u: usize, v: usize) -> bool {
+        let differ = |rows: &[u16; MAX_ORDER]| (rows[u] ^ rows[v]) & !(1 << u | 1 << v);
+        let mut others = super::members(self.shape.rows()[u] & !(1 << v));
+        differ(self.shape.rows()) == 0
+            && self.label(u) == self.label(v)
+            && self.ways(u, v) == self.ways(v, u)
+            && others.all(|w| self.ways(u, w) == self.ways(v, w))
+    }
+}

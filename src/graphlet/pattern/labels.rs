@@ -1,0 +1,94 @@
+//! A pattern's arcs and labels, held against those of a graph.
+
+use std::collections::BTreeSet;
+
+use super::{Pattern, refusal};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graphlet::{Constrained, Label, Wanted, Ways};
+
+impl Pattern {
+    /// The same pattern, in which the vertex of this name must have that label.
+    ///
+    /// ```
+    /// let pattern = "a>b,b>c".parse::<treelet::Pattern>()?.with_label("a", "regulator")?;
+    /// assert!(pattern.labels().eq([("a", "regulator")]));
+    /// # Ok::<(), treelet::Error>(())
+    /// ```
+    pub fn with_label(mut self, vertex: &str, label: &str) -> Result<Pattern> {
+        let v = self.vertex("`where`", vertex)?;
+        match self.labels[v].replace(label.to_owned()) {
+            Some(other) if other != label => Err(Error::Usage(format!(
+                "`where` gives the vertex {vertex:?} both {other:?} and {label:?}, but a vertex has \
+                 one label; count them one by one"
+            ))),
+            _ => Ok(self),
+        }
+    }
+
+    /// The name of each vertex that must have a label, with that label.
+    pub fn labels(&self) -> impl Iterator<Item = (&str, &str)> {
+        let both = self.names.iter().zip(&self.labels);
+        both.filter_map(|(name, label)| Some((name.as_str(), label.as_deref()?)))
+    }
+
+    /// Refuses arcs unless the graph is `directed`, and labels unless it is `labelled`.
+    pub(crate) fn check_against(&self, directed: bool, labelled: bool) -> Result<()> {
+        if self.is_directed() && !directed {
+            return Err(refusal(
+                &self.text,
+                "has an arc, but the graph is opened without directions; pass `directed=true`, or \
+                 give edges such as a-b",
+            ));
+        }
+        match self.labels().next().filter(|_| !labelled) {
+            Some((_, label)) => Err(Error::Usage(format!(
+                "`where` asks for the label {label:?}, but the graph is opened without labels; pass \
+                 `labels`, `label_attribute` or `labelled=true`"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// What it asks of a graph that may be `directed`, and may have labels of these rising `names`.
+    pub(crate) fn constrained(
+        &self,
+        directed: bool,
+        names: Option<&[String]>,
+        induced: bool,
+    ) -> Result<Constrained> {
+        self.check_against(directed, names.is_some())?;
+        let label = |v: usize| match (&self.labels[v], names) {
+            (Some(label), Some(names)) => {
+                names.binary_search(label).map_or(Wanted::ABSENT, |at| Wanted::only(at as Label))
+            }
+            _ => Wanted::ANY,
+        };
+        let ways = |a: usize, b: usize| {
+            let ways = Ways::only((self.arcs[a] >> b & 1 | (self.arcs[b] >> a & 1) << 1) as u8);
+            if induced { ways } else { ways.or_mutual() }
+        };
+        Ok(Constrained::new(self.graph, label, ways))
+    }
+
+    /// Tells of each label that `patterns` ask for, and that is not among the graph's `names`.
+    pub(crate) fn note_absent_labels(patterns: &[Pattern], names: &[String], context: &Context) {
+        const SHOWN: usize = 8;
+        let asked =
+            BTreeSet::from_iter(patterns.iter().flat_map(|own| own.labels.iter().flatten()));
+        for label in asked.into_iter().filter(|&label| names.binary_search(label).is_err()) {
+            // A near miss must be among those shown.
+            let mut shown: Vec<&String> = names.iter().collect();
+            shown.sort_by_key(|name| !name.trim().eq_ignore_ascii_case(label.trim()));
+            let shown: Vec<_> = shown.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
+            let more = match names.len().saturating_sub(SHOWN) {
+                0 => String::new(),
+                more => format!(" and {} more", crate::readable::grouped(more as u64)),
+            };
+            context.note(&format!(
+                "no vertex has the label {label:?}, so there is no copy; the labels are {}{more}",
+                shown.join(", ")
+            ));
+        }
+    }
+}
