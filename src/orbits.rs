@@ -162,7 +162,7 @@ fn larger_orbits(
         graphlets.sort_by_cached_key(|graphlet| (graphlet.edge_count(), graphlet.graph6()));
         for graphlet in graphlets {
             let first = shapes.len();
-            for (v, shape) in (0..order).map(|v| (v, Query::new(&graphlet, &[v]))) {
+            for (v, shape) in (0..order).map(|v| (v, Query::new(&graphlet.into(), &[v]))) {
                 if !shapes[first..].contains(&shape) {
                     names.push(format!("{}:{v}", graphlet.graph6()));
                     shapes.push(shape);
@@ -173,7 +173,7 @@ fn larger_orbits(
     if shapes.is_empty() {
         return Ok(Vec::new());
     }
-    let plan = ExactPlan::new(graph, &shapes, options.induced, context)?;
+    let plan = ExactPlan::new(graph.into(), &shapes, options.induced, context)?;
     plan.announce("lower `k`", context)?;
     Ok(names.into_iter().zip(plan.columns(context)?).collect())
 }

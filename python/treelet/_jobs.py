@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from . import _native
 from ._events import write_events
 from ._graph import graph_of
 from ._keywords import LIMITS, READING, Limits, Path, Reading, checked, is_path
-from ._patterns import Patterns
+from ._patterns import Host, Patterns
 from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def sample(
 
     They are close to uniform, but not independent. It raises `LookupError` if none is found.
     """
-    graphlet = None if graphlet is None else Patterns(graphlet).texts[0]
+    graphlet = None if graphlet is None else Patterns(graphlet, None, Host()).spelled[0].text
     keywords, labels = _prepared(locals())
     return Occurrences(_native.sample(keywords), labels)
 
@@ -119,6 +119,7 @@ def pattern(
     patterns: Any,
     *,
     per: Any = None,
+    where: Mapping[Any, Any] | None = None,
     induced: bool = False,
     method: str | None = None,
     colorings: int | None = None,
@@ -130,13 +131,17 @@ def pattern(
 ) -> PatternCounts:
     """Counts the copies of one pattern or of a list, in total or around the vertices in `per`.
 
-    A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string or a NetworkX
-    graph. `method="color"` estimates non-induced counts that would take too long.
+    A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string, or a NetworkX
+    or igraph graph. `method="color"` estimates non-induced counts that would take too long.
+
+    On a graph with directions, `"a>b"`, pairs and the edges of a directed pattern are arcs. On one
+    with labels, `where` maps vertices of the patterns to the labels that they must have, and a
+    pattern that is a graph brings its own. A subgraph is one copy, in however many ways it matches.
     """
-    given = Patterns(patterns)
+    given = Patterns(patterns, where, Host.of(graph, options))
     per = given.vertices(per)
     keywords, labels = _prepared(locals())
-    return PatternCounts(_native.pattern(given.texts, keywords), labels)
+    return PatternCounts(_native.pattern(given.spelled, keywords), labels)
 
 
 def temporal(

@@ -1,24 +1,74 @@
-"""Patterns in memory, as the text that the program takes."""
+"""Patterns in memory, as the text and the labels that the program takes."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
+from ._graph import Graph
 from ._warnings import warn, warn_of_lookalikes
+
+# Attributes that draw a graph or weigh it, and label nothing.
+_NO_LABELS = {"pos", "weight"}
+
+
+class Spelled(NamedTuple):
+    text: str
+    labels: list[tuple[str, str]]
+    """The names of vertices, each with its label."""
+
+
+class Host(NamedTuple):
+    """What the graph is opened with. A pattern in memory keeps no more than that."""
+
+    directed: bool = False
+    labelled: bool = False
+    label_attribute: str | None = None
+
+    @classmethod
+    def of(cls, source: Any, options: Mapping[str, Any]) -> "Host":
+        """For a job's graph and its keyword arguments."""
+        if isinstance(source, Graph):
+            return cls(getattr(source, "directed", False), getattr(source, "labelled", False))
+        attribute = options.get("label_attribute")
+        has_labels = options.get("labels") is not None or attribute is not None
+        labelled = has_labels or bool(options.get("labelled"))
+        return cls(bool(options.get("directed")), labelled, attribute)
+
+
+def _is_graph(item: Any) -> bool:
+    return hasattr(item, "adjacency") or hasattr(item, "get_edgelist")
 
 
 def _is_edge(item: Any) -> bool:
-    is_pair = not isinstance(item, str) and not hasattr(item, "adjacency") and len(item) == 2
+    is_pair = not isinstance(item, str) and not _is_graph(item) and len(item) == 2
     return is_pair and all(isinstance(end, str) or not isinstance(end, Iterable) for end in item)
+
+
+def _parts(graph: Any) -> tuple[dict[Any, dict[Any, Any]], list[Any], set[Any]]:
+    """A graph's vertices with their attributes, its edges, and the names of their attributes."""
+    if not hasattr(graph, "get_edgelist"):
+        on_edges = {name for *_, own in graph.edges(data=True) for name in own}
+        return dict(graph.nodes(data=True)), list(graph.edges()), on_edges
+    attributes = [vertex.attributes() for vertex in graph.vs]
+    names = [own.pop("name", v) for v, own in enumerate(attributes)]
+    if len(set(names)) < len(names):
+        raise ValueError("two vertices of the pattern have one `name`; give each its own")
+    edges = [(names[a], names[b]) for a, b in graph.get_edgelist()]
+    return dict(zip(names, attributes, strict=True)), edges, set(graph.es.attributes())
 
 
 class Patterns:
     """One pattern or several. A vertex may be any object, and gets a name of letters and digits."""
 
-    def __init__(self, patterns: Any) -> None:
+    def __init__(self, patterns: Any, where: Mapping[Any, Any] | None, host: Host) -> None:
+        if not isinstance(where, Mapping | None):
+            raise TypeError(f"`where` must be a dict such as {{'a': 'kinase'}}, not {where!r}")
         self._names: dict[Any, str] = {}
-        self.texts = self._spelled(patterns)
+        self._host = host
+        spelled = self._spelled(patterns)
+        common = self._labels(where or {})
+        self.spelled = [Spelled(text, labels + common) for text, labels in spelled]
 
     def vertices(self, per: Any) -> Any:
         """`per` with the names of the vertices that it holds."""
@@ -28,28 +78,44 @@ class Patterns:
             return per
         return [self._names.get(vertex, vertex) for vertex in per]
 
-    def _spelled(self, patterns: Any) -> list[str]:
+    def _labels(self, labels: Mapping[Any, Any]) -> list[tuple[str, str]]:
+        return [(self._names.get(v, str(v)), str(label)) for v, label in labels.items()]
+
+    def _spelled(self, patterns: Any) -> list[Spelled]:
         if isinstance(patterns, str):
-            return [patterns]
-        if hasattr(patterns, "adjacency"):
-            return [self._of_networkx(patterns)]
+            return [Spelled(patterns, [])]
+        if _is_graph(patterns):
+            return [self._of_graph(patterns)]
         items = list(patterns)
         if items and all(map(_is_edge, items)):
-            return [self._of_edges(items)]
-        return [text for item in items for text in self._spelled(item)]
+            return [Spelled(self._of_edges(items, self._host.directed), [])]
+        return [one for item in items for one in self._spelled(item)]
 
-    def _of_networkx(self, graph: Any) -> str:
-        for alone in (v for v, degree in graph.degree if degree == 0):
+    def _of_graph(self, graph: Any) -> Spelled:
+        vertices, edges, on_edges = _parts(graph)
+        joined = set(chain.from_iterable(edges))
+        for alone in (v for v in vertices if v not in joined):
             raise ValueError(f"the pattern's vertex {alone!r} has no edge; join it or remove it")
-        if graph.is_directed():
-            warn("the pattern is directed, but its directions are ignored; pass `to_undirected()`")
-        attributes = {name for _, own in graph.nodes(data=True) for name in own}
-        attributes |= {name for *_, own in graph.edges(data=True) for name in own}
-        if labels := sorted(map(str, attributes - {"pos", "weight"})):
-            warn(f"the pattern's labels {labels} are ignored; pass its edges alone")
-        return self._of_edges(list(graph.edges()))
+        if graph.is_directed() and not self._host.directed:
+            warn(
+                "the pattern is directed, but its directions are ignored; open the graph with "
+                "`directed=True`, or pass `to_undirected()`"
+            )
+        on_vertices = {name for own in vertices.values() for name in own} - _NO_LABELS
+        used = self._label_attribute(on_vertices)
+        if ignored := sorted(map(str, (on_vertices - {used}) | (on_edges - _NO_LABELS))):
+            remedy = "pass `where`" if self._host.labelled else "open the graph with labels"
+            warn(f"the pattern's labels {ignored} are ignored; {remedy}, or pass its edges alone")
+        text = self._of_edges(edges, graph.is_directed() and self._host.directed)
+        labels = {v: own[used] for v, own in vertices.items() if own.get(used) is not None}
+        return Spelled(text, self._labels(labels))
 
-    def _of_edges(self, edges: list[Any]) -> str:
+    def _label_attribute(self, names: set[Any]) -> Any:
+        """The attribute that holds a pattern's labels, if one does."""
+        choices = [self._host.label_attribute, "label", *(names if len(names) == 1 else ())]
+        return next((name for name in choices if self._host.labelled and name in names), None)
+
+    def _of_edges(self, edges: list[Any], are_arcs: bool) -> str:
         vertices = dict.fromkeys(chain.from_iterable(edges))
         warn_of_lookalikes(vertices, "pattern")
         # Those whose text is a name already have the first right to it.
@@ -58,4 +124,5 @@ class Patterns:
             while vertex not in self._names and name in map(self._names.get, vertices):
                 name += "_"
             self._names.setdefault(vertex, name)
-        return ",".join(f"{self._names[a]}-{self._names[b]}" for a, b in edges)
+        sign = ">" if are_arcs else "-"
+        return ",".join(f"{self._names[a]}{sign}{self._names[b]}" for a, b in edges)

@@ -142,10 +142,19 @@ class PatternCounts(_Result):
 
     def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
         super().__init__(attributes)
-        texts = [total["pattern"] for total in self.patterns]
-        self._name_cells(self.per + texts, self.per, labels)
+        self._name_cells(self.per + self._count_columns(), self.per, labels)
         if not self.per:
             self.columns, self.rows = list(self.patterns[0]), self.patterns
+
+    def _count_columns(self) -> list[str]:
+        """The patterns' texts, and their labels too unless all have the same."""
+        wanted = [total.get("where", {}) for total in self.patterns]
+        differ = any(own != wanted[0] for own in wanted)
+        spelled = (", ".join(map("=".join, own.items())) for own in wanted)
+        return [
+            total["pattern"] + (f" where {labels}" if differ and labels else "")
+            for total, labels in zip(self.patterns, spelled, strict=True)
+        ]
 
     def _repr_html_(self) -> str:
         return self._card_with_rows() if self.per else self._card

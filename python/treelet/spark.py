@@ -294,20 +294,21 @@ def pattern(
     trial = _jobs.pattern(
         [(0, 1)], patterns, **{**arguments, "colorings": colorings and 1, "quiet": True}
     )
-    texts = [total["pattern"] for total in trial.patterns]
+    spelled = [(own["pattern"], list(own.get("where", {}).items())) for own in trial.patterns]
     arguments["per"] = trial.per or None
     graph = _place(spark, path, shared, options)
     number = spark.sparkContext.defaultParallelism if tasks is None else tasks
 
     def task(index: int) -> tuple[list[Any], list[Any]]:
         own, limits = graph.on_executor()
-        return _native.pattern_share(texts, index, number, {**arguments, **limits, "graph": own})
+        return _native.pattern_share(spelled, index, number, {**arguments, **limits, "graph": own})
 
     shares, opened = _tasks(spark, number, task), Graph(graph.path)._native
     if not trial.per:
         parts = [share[0] for share in shares.collect()]
-        totals = _native.pattern_totals(texts, parts, {**arguments, "graph": opened})
+        totals = _native.pattern_totals(spelled, parts, {**arguments, "graph": opened})
         return PatternCounts(totals, None)
     shares.persist(StorageLevel.MEMORY_AND_DISK).count()
     has_text_ids = not opened.has_long_ids()
-    return _local_counts(spark, shares, trial.per + texts, len(trial.per), kind, has_text_ids)
+    names = trial.per + trial._count_columns()
+    return _local_counts(spark, shares, names, len(trial.per), kind, has_text_ids)

@@ -9,7 +9,7 @@ use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
 use super::invocation::{Invocation, files_of};
 use super::reading::AttributeFlags;
 use crate::error::Result;
-use crate::frontend::{self, pattern_file, values};
+use crate::frontend::{self, Typed, pattern_file, values};
 use crate::pattern::explain::explain;
 use crate::pattern::{self, PatternMethod, PatternOptions};
 
@@ -22,19 +22,25 @@ use crate::pattern::{self, PatternMethod, PatternOptions};
 Examples:
   treelet pattern edges.txt cycle6 clique5
   treelet pattern edges.txt a-b,b-c,c-d,d-a --per a,c -o pairs.tsv
-  treelet pattern edges.txt cycle9 --method color --error 0.05")]
+  treelet pattern edges.txt cycle9 --method color --error 0.05
+  treelet pattern arcs.txt 'a>b,b>c,a>c' --directed --labels types.csv --where a=kinase")]
 pub(super) struct Pattern {
     /// A text file, a .tlg file from `convert`, or - for standard input
     graph: PathBuf,
 
     /// Edges (a-b,b-c,c-a), a graph6 string, a name (G12, triangle, path6, star6, cycle7,
-    /// clique5), or @FILE with one pattern on each line
+    /// clique5), or @FILE with one pattern on each line. With --directed, also arcs ('a>b,b>c'), a
+    /// digraph6 string, or a triad's name (030T)
     #[arg(required = true, value_name = "PATTERN")]
     patterns: Vec<String>,
 
     /// Give a row to each image of these vertices of the patterns; those without names count from 0
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     per: Vec<String>,
+
+    /// This vertex of the patterns must have that label; may be repeated
+    #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
+    wanted: Vec<values::Where>,
 
     #[command(flatten)]
     induced: InducedFlags,
@@ -91,7 +97,9 @@ impl Pattern {
         };
         let job = Invocation::start(&self.common.job)?;
         let context = &job.context;
-        let patterns = job.abandonable(|| frontend::patterns(&self.patterns, &options, context))?;
+        let typed = |text: &String| Typed { text: text.clone(), labels: self.wanted.clone() };
+        let typed: Vec<Typed> = self.patterns.iter().map(typed).collect();
+        let patterns = job.abandonable(|| frontend::patterns(&typed, &options, context))?;
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
         let reading = self.attributes.options(&self.common.reading);
         let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 pub use self::progress::{Progress, Remark, Status};
+use self::values::Where;
 use crate::error::IoContext;
 use crate::graph::Wanted;
 use crate::mention::verbatim;
@@ -123,28 +124,38 @@ pub(crate) fn pattern_file(text: &str) -> Option<&Path> {
     text.strip_prefix('@').filter(|file| !file.is_empty()).map(Path::new)
 }
 
+/// A pattern or a file of them as it was typed, and the labels that each must have.
+#[derive(Clone, Debug)]
+pub struct Typed {
+    /// Edges, a name, `@FILE` and so on.
+    pub text: String,
+    /// By the names of vertices.
+    pub labels: Vec<Where>,
+}
+
 /// The patterns as they were typed, with those in files, if they suit the `options`.
 pub fn patterns(
-    texts: &[String],
+    typed: &[Typed],
     options: &PatternOptions,
     context: &Context,
 ) -> Result<Vec<Pattern>> {
     let mut patterns = Vec::new();
-    for text in texts {
+    for Typed { text, labels } in typed {
+        let parse = |text: &str| Where::apply(labels, text.parse()?);
         let Some(file) = pattern_file(text) else {
-            patterns.push(text.parse()?);
+            patterns.push(parse(text)?);
             continue;
         };
         input::for_each_line(file, context, |number, line| {
             let at_line =
                 |error| Error::Usage(format!("{}, line {number}: {error}", verbatim(file)));
             patterns.push(
-                String::from_utf8_lossy(line).trim().trim_matches('"').parse().map_err(at_line)?,
+                parse(String::from_utf8_lossy(line).trim().trim_matches('"')).map_err(at_line)?,
             );
             Ok(())
         })?;
     }
-    options.queries(&patterns)?;
+    options.validate(&patterns)?;
     Ok(patterns)
 }
 

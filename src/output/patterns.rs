@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
 use super::table::{FirstRows, write_aligned, write_heading};
-use super::{Extent, Report, html};
-
+use super::{Extent, Report, classes, html};
+use crate::graphlet::Pattern;
 use crate::pattern::explain::Explanation;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
 use crate::readable::{a_graph, confidence, duration, quantity};
 
-const COLUMNS: [&str; 8] =
-    ["pattern", "graph6", "induced", "method", "count", "low", "high", "colorings"];
+/// The last only if a pattern has a label.
+const COLUMNS: [&str; 9] =
+    ["pattern", "graph6", "induced", "method", "count", "low", "high", "colorings", "where"];
 
 fn cell<'a>(copies: Copies) -> Cell<'a> {
     match copies {
@@ -24,7 +25,20 @@ fn cell<'a>(copies: Copies) -> Cell<'a> {
 }
 
 fn typed(text: &str) -> Cell<'_> {
-    if text.contains('-') { Cell::Text(text) } else { Cell::Graph6(text) }
+    if Pattern::is_edge_list(text) { Cell::Text(text) } else { Cell::Graph6(text) }
+}
+
+/// A pattern with its labels, for people.
+pub(super) fn shown(pattern: &Pattern) -> String {
+    match labels(pattern, |label| classes::shown(&[label])) {
+        labels if labels.is_empty() => pattern.text().to_owned(),
+        labels => format!("{} where {}", pattern.text(), labels.join(", ")),
+    }
+}
+
+/// Each `A=LABEL` of a pattern.
+fn labels(pattern: &Pattern, spell: impl Fn(&str) -> String) -> Vec<String> {
+    pattern.labels().map(|(vertex, label)| format!("{vertex}={}", spell(label))).collect()
 }
 
 impl PatternCounts<'_> {
@@ -43,11 +57,19 @@ impl PatternCounts<'_> {
         self.patterns.iter().any(|total| total.method == PatternMethod::Color)
     }
 
-    fn write_totals(&self, rows: &mut Rows) -> io::Result<()> {
+    fn has_labels(&self) -> bool {
+        self.patterns.iter().any(|total| total.pattern.labels().next().is_some())
+    }
+
+    fn write_totals(&self, rows: &mut Rows, syntax: Syntax) -> io::Result<()> {
         for PatternCount { pattern, method, count, low, high, colorings } in &self.patterns {
             let (graph6, [count, low, high]) = (pattern.graph6(), [*count, *low, *high].map(cell));
             let (induced, method) = (Cell::Flag(self.options.induced), Cell::Text(method.name()));
-            rows.push(&[
+            let wanted = match syntax {
+                Syntax::Json => Value::from_iter(pattern.labels()).to_string(),
+                _ => labels(pattern, str::to_owned).join(","),
+            };
+            let cells = [
                 typed(pattern.text()),
                 Cell::Graph6(&graph6),
                 induced,
@@ -56,7 +78,9 @@ impl PatternCounts<'_> {
                 low,
                 high,
                 Cell::Integer((*colorings).into()),
-            ])?;
+                if syntax == Syntax::Json { Cell::Raw(&wanted) } else { Cell::Text(&wanted) },
+            ];
+            rows.push(&cells[..COLUMNS.len() - usize::from(!self.has_labels())])?;
         }
         Ok(())
     }
@@ -85,7 +109,7 @@ impl Report for PatternCounts<'_> {
                 ],
                 _ => [String::new(), "exact".to_owned()],
             };
-            rows.push([pattern.text().to_owned(), count.shown(), interval, method]);
+            rows.push([shown(pattern), count.shown(), interval, method]);
         }
         write_aligned(out, &[Left, Right, Right, Left], &rows)?;
         if self.options.per.is_empty() {
@@ -116,8 +140,9 @@ impl Report for PatternCounts<'_> {
             ("seed", json!(self.options.seed)),
             ("confidence", json!(self.options.confidence)),
         ];
-        let mut rows = Rows::begin(out, syntax, &summary, "patterns", &COLUMNS)?;
-        self.write_totals(&mut rows)?;
+        let columns = &COLUMNS[..COLUMNS.len() - usize::from(!self.has_labels())];
+        let mut rows = Rows::begin(out, syntax, &summary, "patterns", columns)?;
+        self.write_totals(&mut rows, syntax)?;
         if self.options.per.is_empty() {
             return rows.finish();
         }
@@ -136,7 +161,7 @@ impl Report for Vec<Explanation> {
             writeln!(
                 out,
                 "{}: {}\n  predicted processor time for {what}: {}",
-                pattern.text(),
+                shown(pattern),
                 method.name(),
                 duration(*seconds)
             )?;

@@ -118,6 +118,7 @@ impl<'a> Rows<'a> {
         } else if syntax != Syntax::Bare {
             // A name with a graph6 in it keeps its backslashes, as a cell does.
             let is_plain = |name: &str| {
+                let name = name.strip_prefix('&').unwrap_or(name);
                 name.starts_with(|c: char| c.is_ascii_uppercase())
                     && name.bytes().all(|byte| matches!(byte, b'0'..=b':' | b'?'..=b'~'))
             };

@@ -1,7 +1,7 @@
 //! The plan of a count, in words.
 
 use super::color::Estimator;
-use super::{PatternMethod, PatternOptions, choose};
+use super::{Choice, Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -23,9 +23,10 @@ pub(crate) fn explain(
     options: &PatternOptions,
     context: &Context,
 ) -> Result<Vec<Explanation>> {
-    let queries = options.queries(patterns)?;
+    let queries = options.queries(patterns, graph, context)?;
     context.install(|| {
-        let (is_exact, plan) = choose(graph.csr()?, patterns, &queries, options, context)?;
+        let Choice { is_exact, plan, .. } =
+            Choice::new(Host::of(graph)?, patterns, &queries, options, context)?;
         let explained = |(at, pattern): (usize, &Pattern)| {
             let pattern = pattern.clone();
             if is_exact[at] {
@@ -33,9 +34,9 @@ pub(crate) fn explain(
                 let steps = plan.describe(is_exact[..at].iter().filter(|is| **is).count());
                 return Ok(Explanation { pattern, method, seconds: plan.seconds, steps });
             }
-            let estimator = Estimator::new(plan.graph, queries[at], context);
+            let estimator = Estimator::new(plan.graph, &queries[at], context);
             let seconds = estimator.predict()?;
-            let steps = estimator.tree.describe();
+            let steps = estimator.describe();
             Ok(Explanation { pattern, method: PatternMethod::Color, seconds, steps })
         };
         patterns.iter().enumerate().map(explained).collect()

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use super::color;
 use super::query::Query;
+use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::graph::Graph;
 use crate::graphlet::Pattern;
 use crate::stats::validate_shares;
 
@@ -90,8 +92,31 @@ impl PatternOptions {
             || self.method == PatternMethod::Auto && self.colorings.is_some()
     }
 
-    /// The patterns with their anchors, unless no graph could satisfy the call.
-    pub(crate) fn queries(&self, patterns: &[Pattern]) -> Result<Vec<Query>> {
+    /// The vertices of `per`.
+    fn anchors(&self, pattern: &Pattern) -> Result<Vec<usize>> {
+        self.per.iter().map(|name| pattern.vertex("`per`", name)).collect()
+    }
+
+    /// The patterns with their anchors, and with their constraints on this `graph`.
+    pub(super) fn queries(
+        &self,
+        patterns: &[Pattern],
+        graph: &Graph,
+        context: &Context,
+    ) -> Result<Vec<Query>> {
+        self.validate(patterns)?;
+        let attributes = graph.attributes()?;
+        let names = attributes.labels.map(|labels| &labels.names[..]);
+        names.into_iter().for_each(|names| Pattern::note_absent_labels(patterns, names, context));
+        let query = |pattern: &Pattern| {
+            let own = pattern.constrained(attributes.directions.is_some(), names, self.induced)?;
+            Ok(Query::new(&own, &self.anchors(pattern)?))
+        };
+        patterns.iter().map(query).collect()
+    }
+
+    /// Refuses a call that no graph could satisfy.
+    pub(crate) fn validate(&self, patterns: &[Pattern]) -> Result<()> {
         validate_shares(self.error, self.confidence)?;
         let repeated =
             self.per.iter().enumerate().find(|(at, name)| self.per[..*at].contains(name));
@@ -116,7 +141,7 @@ impl PatternOptions {
                 "`colorings` and `time` are for estimates, not for `method=exact`; leave them out"
                     .to_owned()
             }
-            _ => return patterns.iter().map(|pattern| Query::of(pattern, &self.per)).collect(),
+            _ => return patterns.iter().try_for_each(|pattern| self.anchors(pattern).map(drop)),
         };
         Err(Error::Usage(problem))
     }

@@ -3,7 +3,7 @@
 use super::color::{Estimate, Estimator};
 use super::exact::share::Share;
 use super::result::Local;
-use super::{Copies, PatternCount, PatternCounts, PatternOptions, choose};
+use super::{Choice, Copies, Host, PatternCount, PatternCounts, PatternOptions, Query};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -33,11 +33,12 @@ pub fn count(
     context: &Context,
     mut visit: impl FnMut(Vec<Id>, Vec<Copies>) + Send,
 ) -> Result<Vec<Part>> {
-    let queries = options.queries(patterns)?;
+    let queries = options.queries(patterns, graph, context)?;
     context.install(|| {
-        let csr = graph.csr()?;
+        let host = Host::of(graph)?;
         let ids = graph.ids()?;
-        let (is_exact, plan) = choose(csr, patterns, &queries, options, context)?;
+        let Choice { is_exact, plan, .. } =
+            Choice::new(host, patterns, &queries, options, context)?;
         if options.per.len() > 1 {
             plan.rows(&ids.sorted(), share, context, &mut |images, counts| {
                 visit(
@@ -54,7 +55,7 @@ pub fn count(
         let mut exact = plan.maps(share, context)?.into_iter().zip(&plan.strategies);
         let mut parts = Vec::new();
         let mut columns = Vec::<Vec<Copies>>::new();
-        for (&query, is_exact) in queries.iter().zip(is_exact) {
+        for (query, is_exact) in queries.iter().zip(is_exact) {
             if let Some((maps, strategy)) = is_exact.then(|| exact.next()).flatten() {
                 parts.push(Part::Exact {
                     total: if query.anchors == 0 { maps[0] } else { 0 },
@@ -62,15 +63,15 @@ pub fn count(
                 });
                 columns.push(maps.into_iter().map(Copies::Exact).collect());
             } else {
-                let estimator = Estimator::new(csr, query, context);
+                let estimator = Estimator::new(host, query, context);
                 let (totals, mut local) =
                     estimator.some_colorings(options.seed, first..end, all)?;
-                local.resize(query.anchors * csr.vertices(), 0.0);
+                local.resize(query.anchors * host.vertices(), 0.0);
                 parts.push(Part::Color(totals));
                 columns.push(local.into_iter().map(Copies::Estimated).collect());
             }
         }
-        for v in 0..options.per.len() * csr.vertices() {
+        for v in 0..options.per.len() * host.vertices() {
             if columns.iter().any(|column| column[v].to_f64() > 0.0) {
                 visit(
                     vec![ids.as_stored(v as u32)],
@@ -90,7 +91,7 @@ pub fn combine<'a>(
     shares: &[Vec<Part>],
     context: &Context,
 ) -> Result<PatternCounts<'a>> {
-    let total = |(at, (pattern, query)): (usize, (&Pattern, _))| {
+    let total = |(at, (pattern, query)): (usize, (&Pattern, Query))| {
         let mut sum = 0u128;
         let mut divisors = Vec::new();
         let mut colorings = Vec::new();
@@ -106,7 +107,7 @@ pub fn combine<'a>(
         match divisors[..] {
             [] => Ok(PatternCount::estimated(
                 pattern,
-                &Estimate::from_totals(query, &colorings, options.confidence),
+                &Estimate::from_totals(&query, &colorings, options.confidence),
             )),
             [divisor, ..] if divisors == vec![divisor; shares.len()] => {
                 Ok(PatternCount::exact(pattern, sum / divisor))
@@ -118,7 +119,7 @@ pub fn combine<'a>(
     };
     let patterns = patterns
         .iter()
-        .zip(options.queries(patterns)?)
+        .zip(options.queries(patterns, graph, context)?)
         .enumerate()
         .map(total)
         .collect::<Result<_>>()?;

@@ -1,5 +1,7 @@
 //! Both methods against a walk through all injective maps.
 
+mod constraints;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
@@ -10,6 +12,7 @@ use super::exact::{Basis, Strategy};
 use super::listing::Listing;
 use super::*;
 use crate::exact::tests::dense_graph;
+use crate::graph::Csr;
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
 use crate::stats::Key;
@@ -50,14 +53,16 @@ fn maps(
 }
 
 /// For each image of the anchors, the different sets of edges that maps give.
-fn naive(graph: Csr, query: Query, induced: bool) -> BTreeMap<Vec<u32>, u128> {
+fn naive(graph: Csr, query: &Query, induced: bool) -> BTreeMap<Vec<u32>, u128> {
     let mut copies = BTreeSet::new();
-    maps(graph, &query.graph, induced, &|a, b| a == b, &mut Vec::new(), &mut |images| {
+    maps(graph, &query.graph.shape, induced, &|a, b| a == b, &mut Vec::new(), &mut |images| {
         let bit = |(a, b): (usize, usize)| {
             1u128 << (11 * images[a].min(images[b]) + images[a].max(images[b]))
         };
-        copies
-            .insert((images[..query.anchors].to_vec(), query.graph.edges().map(bit).sum::<u128>()));
+        copies.insert((
+            images[..query.anchors].to_vec(),
+            query.graph.shape.edges().map(bit).sum::<u128>(),
+        ));
     });
     let mut counts = BTreeMap::new();
     copies.into_iter().for_each(|(images, _)| *counts.entry(images).or_default() += 1);
@@ -98,6 +103,23 @@ fn counts(
     found
 }
 
+/// A plan with the terms of each query, and then a listing of the first.
+fn plan_both_ways<'a>(
+    graph: Host<'a>,
+    queries: &[Query],
+    induced: bool,
+    context: &Context,
+) -> ExactPlan<'a> {
+    let mut basis = Basis::default();
+    let terms = |query: &Query| {
+        let cases = query.cases().unwrap();
+        Strategy::Terms(basis.expand(&cases, induced, usize::MAX).unwrap(), cases.divisor)
+    };
+    let mut strategies: Vec<Strategy> = queries.iter().map(terms).collect();
+    strategies.push(Strategy::Listed(Listing::of_copies(&queries[0], induced)));
+    ExactPlan::with_strategies(graph, queries, basis, strategies, context).unwrap()
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 
@@ -112,10 +134,10 @@ proptest! {
         shares in 1u64..4,
     ) {
         let key = Key::new(seed);
-let induced = induced && order <= 6;
+        let induced = induced && order <= 6;
         let graph = dense_graph(seed, if order <= 6 { 10 } else { 9 }, 0.35 + 0.03 * more as f64);
         let graph = graph.csr().unwrap();
-let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 });
+        let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 });
         let mut anchors: Vec<usize> = (0..anchors as u64)
             .map(|at| key.at(at + 50).below(order))
             .collect::<BTreeSet<_>>()
@@ -125,21 +147,10 @@ let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 
         let context =
             if anchors.len() > 1 { Context::plain().with_memory(1 << 30) } else { context };
         let queries =
-            [key, key.at(7)].map(|key| Query::new(&random_pattern(key, order, more), &anchors));
-        let mut basis = Basis::default();
-        let mut strategies: Vec<Strategy> = queries
-            .iter()
-            .map(|&one| Strategy::Terms(basis.expand(one, induced).unwrap(), one.symmetries()))
-            .collect();
-        strategies.push(Strategy::Listed(Listing::new(
-            &queries[0].graph,
-            |v| v.min(anchors.len()),
-            induced,
-        )));
-        let mut plan =
-            ExactPlan::with_strategies(graph, &queries, basis, strategies, &context).unwrap();
+            [key, key.at(7)].map(|key| Query::new(&random_pattern(key, order, more).into(), &anchors));
+        let mut plan = plan_both_ways(graph.into(), &queries, induced, &context);
         plan.is_wide = is_wide;
-        let expected = queries.map(|query| naive(graph, query, induced));
+        let expected = queries.each_ref().map(|query| naive(graph, query, induced));
         for (strategy, query) in [0, 1, 0].into_iter().enumerate() {
             assert_eq!(
                 counts(&plan, strategy, shares, &context),
@@ -159,28 +170,28 @@ let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 
         by_degree: bool,
     ) {
         let key = Key::new(seed);
-let vertices = order as u32 + 4;
+        let vertices = order as u32 + 4;
         let graph = dense_graph(seed, vertices, if order <= 7 { 0.6 } else { 0.42 });
         let graph = graph.csr().unwrap();
-let context = Context::plain();
+        let context = Context::plain();
         let colors: Vec<u8> =
             (0..u64::from(vertices)).map(|v| ((v * 11 + seed % 97) % order as u64) as u8).collect();
         let query = Query::new(
-            &random_pattern(key, order, more),
+            &random_pattern(key, order, more).into(),
             &[key.below(order)][..usize::from(anchored)],
         );
-        let plan = Decomposition::new(query, by_degree);
-let sets = Sets::new(order);
-let mut expected = vec![0.0; vertices as usize];
+        let plan = Decomposition::new(&query, by_degree);
+        let sets = Sets::new(order);
+        let mut expected = vec![0.0; vertices as usize];
         // In an order in which each vertex has an earlier neighbor, the walk ends in good time.
         let mut names = vec![0];
         while let Some(next) = (0..order)
-            .find(|&v| !names.contains(&v) && names.iter().any(|&u| query.graph.has_edge(u, v)))
+            .find(|&v| !names.contains(&v) && names.iter().any(|&u| query.graph.shape.has_edge(u, v)))
         {
             names.push(next);
         }
         let walked =
-            query.graph.renamed(order, |v| names.iter().position(|&name| name == v).unwrap());
+            query.graph.shape.renamed(order, |v| names.iter().position(|&name| name == v).unwrap());
         maps(
             graph,
             &walked,
@@ -190,7 +201,7 @@ let mut expected = vec![0.0; vertices as usize];
             &mut |images| expected[images[0] as usize] += 1.0,
         );
         for isa in InstructionSet::available() {
-            let mut counter = Counter::new(&plan, &sets, graph, &context).unwrap();
+            let mut counter = Counter::new(&plan, &sets, graph.into(), &context).unwrap();
             counter.isa = isa;
             let found = counter.count(&colors).unwrap();
             assert_eq!(

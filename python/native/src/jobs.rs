@@ -5,7 +5,7 @@ use std::slice;
 use std::time::Instant;
 
 use pyo3::prelude::*;
-use treelet::frontend::{self, Destination, values};
+use treelet::frontend::{self, Destination, Typed, values};
 use treelet::{
     Census, Context, CountOptions, MergeOptions, PatternOptions, ResumeOptions, SampleOptions,
     TemporalOptions,
@@ -109,6 +109,16 @@ pub(crate) fn sample(keywords: Keywords) -> Record {
     })?
 }
 
+/// A pattern's text, and the names of vertices with their labels.
+pub(crate) type Spelled = (String, Vec<(String, String)>);
+
+pub(crate) fn typed(patterns: Vec<Spelled>) -> Vec<Typed> {
+    let label = |(vertex, label)| values::Where { vertex, label };
+    let one =
+        |(text, labels): Spelled| Typed { text, labels: labels.into_iter().map(label).collect() };
+    patterns.into_iter().map(one).collect()
+}
+
 pub(crate) fn pattern_options(keywords: &Keywords) -> PyResult<PatternOptions> {
     let mut options = PatternOptions::default();
     options.per = keywords.names("per")?.unwrap_or_default();
@@ -123,11 +133,11 @@ pub(crate) fn pattern_options(keywords: &Keywords) -> PyResult<PatternOptions> {
 }
 
 #[pyfunction]
-pub(crate) fn pattern(texts: Vec<String>, keywords: Keywords) -> Record {
+pub(crate) fn pattern(patterns: Vec<Spelled>, keywords: Keywords) -> Record {
     let options = pattern_options(&keywords)?;
     let source = Source::of(&keywords)?;
     worker::run(&keywords, |context| {
-        let patterns = frontend::patterns(&texts, &options, context)?;
+        let patterns = frontend::patterns(&typed(patterns), &options, context)?;
         let graph = source.open(context)?;
         let counts = treelet::pattern(graph, &patterns, &options, context)?;
         results::patterns(&counts, graph, &options, context)

@@ -124,12 +124,19 @@ pub(crate) fn patterns(
         rows.push(ids.iter().copied().map(id_value).chain(copies).collect());
         Ok(())
     })?;
+    let has_labels = counts.patterns.iter().any(|one| one.pattern.labels().next().is_some());
     let total = |one: &PatternCount| {
-        record! {
+        let row = record! {
             pattern: one.pattern.text(), graph6: one.pattern.graph6(), induced: options.induced,
             method: one.method.name(), count: Value::from(one.count), low: Value::from(one.low),
             high: Value::from(one.high), colorings: one.colorings,
+        }?;
+        if has_labels {
+            Python::attach(|py| {
+                row.bind(py).set_item("where", one.pattern.labels().into_py_dict(py)?)
+            })?;
         }
+        Ok(row)
     };
     Ok(record! {
         graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,

@@ -7,7 +7,7 @@ use treelet::frontend::{self, Share};
 use treelet::{Copies, Id};
 
 use crate::graph::Source;
-use crate::jobs::pattern_options;
+use crate::jobs::{Spelled, pattern_options, typed};
 use crate::keywords::Keywords;
 use crate::results::{self, Record, Value};
 use crate::worker;
@@ -32,7 +32,7 @@ pub(crate) fn convert(input: PathBuf, output: PathBuf, keywords: Keywords) -> Py
 
 #[pyfunction]
 pub(crate) fn pattern_share(
-    texts: Vec<String>,
+    patterns: Vec<Spelled>,
     index: u64,
     count: u64,
     keywords: Keywords,
@@ -45,7 +45,7 @@ pub(crate) fn pattern_share(
         rows.push((ids, counts.into_iter().map(Value::from).collect()));
     };
     let parts = worker::run(&keywords, |context| {
-        let patterns = frontend::patterns(&texts, &options, context)?;
+        let patterns = frontend::patterns(&typed(patterns), &options, context)?;
         let share = Share { index, count };
         frontend::pattern_share(source.open(context)?, &patterns, &options, share, context, keep)
     })?;
@@ -58,7 +58,7 @@ pub(crate) fn pattern_share(
 
 #[pyfunction]
 pub(crate) fn pattern_totals(
-    texts: Vec<String>,
+    patterns: Vec<Spelled>,
     shares: Vec<Vec<Part>>,
     keywords: Keywords,
 ) -> Record {
@@ -71,7 +71,7 @@ pub(crate) fn pattern_totals(
     let shares: Vec<_> =
         shares.into_iter().map(|parts| parts.into_iter().map(own).collect()).collect();
     worker::run(&keywords, |context| {
-        let patterns = frontend::patterns(&texts, &options, context)?;
+        let patterns = frontend::patterns(&typed(patterns), &options, context)?;
         let graph = source.open(context)?;
         let counts = frontend::pattern_totals(graph, &patterns, &options, &shares, context)?;
         results::patterns(&counts, graph, &options, context)

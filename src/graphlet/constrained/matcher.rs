@@ -44,16 +44,10 @@ impl Matcher {
         Some(places)
     }
 
-    /// Whether these `vertices` of the pattern lie on those of the `copy` as in its first match, up
-    /// to the pattern's symmetries. The copy's ways take half where it has half of a mutual pair.
-    pub(crate) fn is_first(&self, copy: &Constrained, vertices: &[usize]) -> bool {
-        let pattern = &self.pattern;
-        self.first_match(copy).is_some_and(|found| {
-            let same_ways =
-                |(a, b)| pattern.ways(found[a], found[b]) == pattern.ways(vertices[a], vertices[b]);
-            vertices.iter().zip(found).all(|(&v, u)| pattern.label(v) == pattern.label(u))
-                && copy.shape.edges().all(|(a, b): (usize, usize)| same_ways((a, b)))
-        })
+    /// The pattern, numbered as it lies on the `copy` in its first match. The copy's ways take half
+    /// where it has half of a mutual pair.
+    pub(crate) fn first_layout(&self, copy: &Constrained) -> Option<Constrained> {
+        Some(self.pattern.induced(&self.first_match(copy)?[..copy.order()]))
     }
 
     fn first_match(&self, copy: &Constrained) -> Option<Vertices> {

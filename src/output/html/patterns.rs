@@ -1,18 +1,32 @@
 //! Patterns beside their counts.
 
 use super::picture::{self, Marks};
-use super::{Extent, PAGE, Top, note, table, text_cell};
+use super::{Extent, PAGE, Top, legend, note, table, text_cell};
 use crate::error::Result;
+use crate::graphlet::{Label, Pattern};
+use crate::output::patterns::shown;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
 use crate::readable::{grouped, quantity};
 
-fn row(total: &PatternCount, per: &[String]) -> String {
+/// The place among the graph's label `names` of each vertex's label.
+fn labels(pattern: &Pattern, names: &[String]) -> Vec<Option<Label>> {
+    let place = |label: &Option<String>| Some(names.binary_search(label.as_ref()?).ok()? as Label);
+    pattern.labels.iter().map(place).collect()
+}
+
+fn row(total: &PatternCount, per: &[String], label_names: &[String]) -> String {
     let PatternCount { pattern, count, low, high, colorings, .. } = total;
     let vertices: Vec<usize> =
         (0..pattern.names.len()).filter(|&v| per.contains(&pattern.names[v])).collect();
     let picture = picture::graph(
         &pattern.graph,
-        &Marks { vertices: &vertices, names: &pattern.names, ..Marks::default() },
+        &Marks {
+            vertices: &vertices,
+            names: &pattern.names,
+            arcs: &pattern.arcs,
+            labels: &labels(pattern, label_names),
+            edge: None,
+        },
     );
     let how = match total.method {
         PatternMethod::Color => format!(
@@ -23,17 +37,22 @@ fn row(total: &PatternCount, per: &[String]) -> String {
         ),
         _ => "<td>exact".to_owned(),
     };
-    format!("<td>{picture}{}<td>{}{how}", text_cell(pattern.text()), count.shown())
+    format!("<td>{picture}{}<td>{}{how}", text_cell(shown(pattern)), count.shown())
 }
 
 /// A card leaves out the rows of `per`, which would be counted once more for it.
 pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<String> {
     let per = &counts.options.per;
-    let totals = table(
-        &["", "pattern", "count", "method"],
-        2,
-        counts.patterns.iter().map(|total| row(total, per)),
-    );
+    let names = counts.graph.attributes()?.labels.map_or(&[][..], |labels| &labels.names[..]);
+    let used = counts.patterns.iter().flat_map(|total| labels(&total.pattern, names)).flatten();
+    let used: Vec<Label> = used.collect();
+    let legend = if used.is_empty() { String::new() } else { legend::legend(names, used) };
+    let totals = legend
+        + &table(
+            &["", "pattern", "count", "method"],
+            2,
+            counts.patterns.iter().map(|total| row(total, per, names)),
+        );
     if per.is_empty() || extent == Extent::Card {
         return Ok(totals);
     }

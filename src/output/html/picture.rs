@@ -96,12 +96,18 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
             "<path class=\"{vertex} labelled\" style=\"stroke:{color}\" d=\"M{x:.0} {y:.0}l0 0\"/>"
         ))
     };
+    // Beside the colors of labels, a vertex without one is gray, and a marked one has a ring.
+    let has_colors = marks.labels.iter().any(Option::is_some);
+    let is_free = |&v: &usize| has_colors && marks.labels[v].is_none();
+    let marked = || marks.vertices.iter().copied().map(dot);
     let parts = [
         strokes("edge", graph.edges().map(line)),
         strokes("edge marked", marks.edge.map(line)),
         arrowheads(arcs.map(line), if marks.names.is_empty() { 6.5 } else { 9.5 }),
+        strokes("marked ring", marked().filter(|_| has_colors)),
         strokes(vertex, (0..graph.order()).map(dot)),
-        strokes(&format!("{vertex} marked"), marks.vertices.iter().copied().map(dot)),
+        strokes(&format!("{vertex} marked"), marked().filter(|_| !has_colors)),
+        strokes(&format!("{vertex} free"), (0..graph.order()).filter(is_free).map(dot)),
         marks.labels.iter().zip(&points).filter_map(colored).collect(),
         marks.names.iter().zip(&points).map(name).collect(),
     ];

@@ -6,19 +6,19 @@
 mod paths;
 
 use super::decomposition::{Block, Chain, Child, Decomposition, Split};
-use super::frontier::{Bounds, Frontier};
+use super::frontier::{Bounds, Edge, Frontier};
 use super::sets::{Counts, Sets, add, is_zero, zeros};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::Csr;
-use crate::graphlet::SmallGraph;
+use crate::graphlet::Constrained;
+use crate::pattern::host::Host;
 use crate::pattern::listing::{Listing, pilot_roots};
 use crate::simd::InstructionSet;
 
 pub(crate) struct Counter<'a> {
     tree: &'a Decomposition,
     sets: &'a Sets,
-    graph: Csr<'a>,
+    graph: Host<'a>,
     pub isa: InstructionSet,
     context: &'a Context,
     /// By block: a vector for each vertex, or two for each arc, as its tail sees them.
@@ -33,7 +33,7 @@ impl<'a> Counter<'a> {
     pub(crate) fn new(
         tree: &'a Decomposition,
         sets: &'a Sets,
-        graph: Csr<'a>,
+        graph: Host<'a>,
         context: &'a Context,
     ) -> Result<Counter<'a>> {
         Ok(Counter {
@@ -49,7 +49,14 @@ impl<'a> Counter<'a> {
         })
     }
 
-    fn cells(tree: &Decomposition, sets: &Sets, graph: Csr, block: usize) -> usize {
+    /// Goes on with another pattern on as many vertices.
+    pub(super) fn turn_to(&mut self, tree: &'a Decomposition) {
+        if !std::ptr::eq(self.tree, tree) {
+            (self.tree, self.tables) = (tree, vec![Vec::new(); tree.blocks.len()]);
+        }
+    }
+
+    fn cells(tree: &Decomposition, sets: &Sets, graph: Host, block: usize) -> usize {
         let rows = match tree.blocks[block] {
             Block::Pair { is_edge, .. } => 2 * graph.targets.len() * usize::from(is_edge),
             _ => graph.vertices(),
@@ -58,7 +65,7 @@ impl<'a> Counter<'a> {
     }
 
     /// The most that one counter allocates.
-    pub(crate) fn bytes(tree: &Decomposition, sets: &Sets, graph: Csr) -> u64 {
+    pub(crate) fn bytes(tree: &Decomposition, sets: &Sets, graph: Host) -> u64 {
         let tables: usize =
             (0..tree.blocks.len()).map(|block| Counter::cells(tree, sets, graph, block)).sum();
         let frontiers = |block: &Block| match block {
@@ -94,20 +101,24 @@ impl<'a> Counter<'a> {
             };
             let all =
                 (0..if is_pilot { 0 } else { graph.vertices() as u32 }).map(|root| (root, 1.0));
-            let roots = pilot_roots(graph).filter(|_| is_pilot).chain(all);
+            let label = tree.labels[at];
+            let few = is_pilot.then(|| pilot_roots(&graph, label)).into_iter().flatten();
+            let roots = few.chain(all.filter(|&(root, _)| graph.has_label(root, label)));
             for (root, share) in roots.take_while(|&(root, _)| graph.degree(root) > 0) {
                 let before = self.work;
                 let bounds = Bounds { graph, colors, root_color: colors[root as usize], first: 0 };
                 let own = root as usize * width..(root as usize + 1) * width;
                 match (block, &listing) {
-                    (Block::Leaf(child), _) => self.leaf(*child, root, bounds, &mut table[own]),
+                    (&Block::Leaf { ways, child, label }, _) => {
+                        self.leaf(Edge { ways, label }, child, root, bounds, &mut table[own])
+                    }
                     (Block::Join(a, b), _) => {
                         sets.multiply(self.at(*a, root), self.at(*b, root), &mut table[own])
                     }
                     (Block::Cycle { splits, by_degree }, _) => {
                         let bounds =
                             Bounds { first: if *by_degree { root + 1 } else { 0 }, ..bounds };
-                        for split in splits {
+                        for split in splits.iter().filter(|own| graph.has_label(root, own.label)) {
                             self.cycle(split, root, bounds, &mut table, width);
                         }
                     }
@@ -144,13 +155,22 @@ impl<'a> Counter<'a> {
     }
 
     /// Neighbors of one color are added up first, and passed on together.
-    fn leaf(&mut self, child: Child, root: u32, bounds: Bounds, out: &mut [f64]) {
+    fn leaf(&mut self, edge: Edge, child: Child, root: u32, bounds: Bounds, out: &mut [f64]) {
         let size = child.map_or(0, |child| self.tree.sizes[child]);
         let mut sums = std::mem::take(&mut self.scratch[0]);
         let width = self.sets.width(size);
         let mut present = 0u16;
         zeros(&mut sums, self.sets.k * width);
-        for neighbor in bounds.onward(root).filter(|&neighbor| bounds.admits(neighbor)) {
+        let graph = self.graph;
+        let mut arc = graph.offsets[root as usize + 1] as usize;
+        for neighbor in bounds.onward(root) {
+            arc -= 1;
+            if !(graph.admits(arc, edge.ways)
+                && graph.has_label(neighbor, edge.label)
+                && bounds.admits(neighbor))
+            {
+                continue;
+            }
             let distance = self.sets.distance(bounds.colors[neighbor as usize], bounds.root_color);
             add(&mut sums[distance * width..], self.below(child, neighbor).cells);
             present |= 1 << distance;
@@ -191,7 +211,8 @@ impl<'a> Counter<'a> {
         // The other end's colors go into the shorter paths, or come with the table's row.
         let ends = if split.at_root {
             let [first, second] = self.both(&split.chains, root, bounds);
-            let closed = self.close(&first, split.chains[0][split.chains[0].len() - 1].1, bounds);
+            let closed =
+                self.close(&first, split.chains[0][split.chains[0].len() - 1].child, bounds);
             let mut total = self.frontier(closed.size + second.size);
             let sums = total.entry(root);
             for (vertex, counts) in second.iter() {
@@ -231,7 +252,7 @@ impl<'a> Counter<'a> {
         let color = |vertex: u32| bounds.colors[vertex as usize];
         let [mut product, mut next, mut seen] = [const { Vec::new() }; 3];
         let clash = |a, b| color(a) == color(b);
-        let work = listing.walk(self.graph, root, &clash, self.context, &mut |images| {
+        let work = listing.walk(&self.graph, root, &clash, self.context, &mut |images| {
             let colors = images[..children.len()].iter().fold(0, |set, &v| set | 1 << color(v));
             let mut size = children.len() - 1;
             let cell = sets.cell(colors, bounds.root_color);
@@ -254,8 +275,8 @@ impl<'a> Counter<'a> {
 }
 
 /// Symmetries keep vertex 0 and the children.
-fn listing_of(piece: &SmallGraph, children: &[Child]) -> Listing {
-    Listing::new(
+fn listing_of(piece: &Constrained, children: &[Child]) -> Listing {
+    Listing::of_matches(
         piece,
         |v| if v == 0 { 0 } else { children[v].map_or(1, |child| child + 2) },
         false,

@@ -4,7 +4,7 @@
 //! In a 2-connected piece of treewidth two, some two chains between the same two vertices can
 //! always be contracted to one link, until a single cycle is left. Any other piece is listed whole.
 
-use crate::graphlet::{SmallGraph, first, members};
+use crate::graphlet::{Constrained, Wanted, Ways, first, members};
 use crate::pattern::Query;
 
 /// The block that hangs on a vertex, if any: the paper's *annotation*.
@@ -12,18 +12,26 @@ pub(super) type Child = Option<usize>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Link {
-    Edge,
+    Edge(Ways),
     /// A block that joins two vertices, and whether it is taken from its second to its first.
     Block(usize, bool),
 }
 
-/// Links, each with the child of the vertex that it leads to.
-pub(super) type Chain = Vec<(Link, Child)>;
+/// A link, with the child and the label of the vertex that it leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Step {
+    pub link: Link,
+    pub child: Child,
+    pub label: Wanted,
+}
+
+pub(super) type Chain = Vec<Step>;
 
 /// One way to count a cycle: as two chains from a root, the shorter first.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Split {
     pub root: Child,
+    pub label: Wanted,
     pub chains: [Chain; 2],
     /// Whether the cycle hangs on the root, or else on the chains' other end.
     pub at_root: bool,
@@ -33,8 +41,12 @@ pub(super) struct Split {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Block {
-    /// A neighbor with its child.
-    Leaf(Child),
+    /// A neighbor with its child and its label.
+    Leaf {
+        ways: Ways,
+        child: Child,
+        label: Wanted,
+    },
     Join(usize, usize),
     /// If `by_degree`, a split counts the cycles in which its root comes first.
     Cycle {
@@ -48,7 +60,7 @@ pub(super) enum Block {
         is_edge: bool,
     },
     /// A piece that hangs on its vertex 0.
-    Listed(SmallGraph, Vec<Child>),
+    Listed(Constrained, Vec<Child>),
 }
 
 /// Blocks, each after those that it reads. The last has the maps of the whole pattern.
@@ -57,7 +69,9 @@ pub(crate) struct Decomposition {
     pub(super) blocks: Vec<Block>,
     /// By block, its vertices other than those by which it hangs.
     pub(super) sizes: Vec<usize>,
-    graph: SmallGraph,
+    /// By block, the label of the vertex that it is worked out from. A cycle has those of its splits.
+    pub(super) labels: Vec<Wanted>,
+    graph: Constrained,
     by_degree: bool,
     score: Score,
 }
@@ -75,7 +89,7 @@ struct Score {
 impl Link {
     fn reversed(self) -> Link {
         match self {
-            Link::Edge => self,
+            Link::Edge(ways) => Link::Edge(ways.reversed()),
             Link::Block(block, backward) => Link::Block(block, !backward),
         }
     }
@@ -105,20 +119,24 @@ impl Path {
     }
 
     /// Its last vertex has `last` as its child.
-    fn chain(&self, children: &[Child], last: Child) -> Chain {
-        let children =
-            self.vertices[1..self.links.len()].iter().map(|&v| children[v]).chain([last]);
-        self.links.iter().copied().zip(children).collect()
+    fn chain(&self, graph: &Constrained, children: &[Child], last: Child) -> Chain {
+        let step = |(at, &link): (usize, &Link)| {
+            let v = self.vertices[at + 1];
+            let child = if at + 1 < self.links.len() { children[v] } else { last };
+            Step { link, child, label: graph.label(v) }
+        };
+        self.links.iter().enumerate().map(step).collect()
     }
 }
 
 impl Decomposition {
     /// The one with the best score. With an anchor, the last table is at that vertex.
-    pub(crate) fn new(query: Query, by_degree: bool) -> Decomposition {
+    pub(crate) fn new(query: &Query, by_degree: bool) -> Decomposition {
         let empty = Decomposition {
             blocks: Vec::new(),
             sizes: Vec::new(),
-            graph: query.graph,
+            labels: Vec::new(),
+            graph: query.graph.clone(),
             by_degree,
             score: Score::default(),
         };
@@ -132,31 +150,37 @@ impl Decomposition {
         roots.map(rooted).min_by_key(|tree| (tree.score, widest(tree))).unwrap_or(empty)
     }
 
-    fn add(&mut self, block: Block, size: usize) -> usize {
-        self.blocks.iter().position(|known| *known == block).unwrap_or_else(|| {
+    /// A block that is worked out from the vertex `root`.
+    fn add(&mut self, block: Block, size: usize, root: usize) -> usize {
+        let is_cycle = matches!(block, Block::Cycle { .. });
+        let label = if is_cycle { Wanted::ANY } else { self.graph.label(root) };
+        let is_same = |&at: &usize| self.blocks[at] == block && self.labels[at] == label;
+        let known = (0..self.blocks.len()).find(is_same);
+        known.unwrap_or_else(|| {
             self.blocks.push(block);
             self.sizes.push(size);
+            self.labels.push(label);
             self.blocks.len() - 1
         })
     }
 
-    fn join(&mut self, a: Child, b: usize) -> Child {
-        Some(a.map_or(b, |a| self.add(Block::Join(a, b), self.sizes[a] + self.sizes[b])))
+    fn join(&mut self, a: Child, b: usize, root: usize) -> Child {
+        Some(a.map_or(b, |a| self.add(Block::Join(a, b), self.sizes[a] + self.sizes[b], root)))
     }
 
     /// The block that the vertices in `below` make at `root`. If only the total is wanted, the
     /// largest part comes last and takes the others as a child.
     fn hanging(&mut self, root: usize, below: u16, only_total: bool) -> Child {
-        let mut parts = self.graph.components(below);
+        let mut parts = self.graph.shape.components(below);
         parts.sort_by_key(|&part| {
-            ((part & self.graph.rows()[root]).count_ones() > 1, part.count_ones())
+            ((part & self.graph.shape.rows()[root]).count_ones() > 1, part.count_ones())
         });
         let mut child = None;
         for (at, &part) in parts.iter().enumerate() {
             // The piece is what no other single vertex cuts off from the root.
             let cut_off = |v: usize| {
-                let rests = self.graph.components(part & !(1 << v)).into_iter();
-                rests.filter(|rest| rest & self.graph.rows()[root] == 0).sum::<u16>()
+                let rests = self.graph.shape.components(part & !(1 << v)).into_iter();
+                rests.filter(|rest| rest & self.graph.shape.rows()[root] == 0).sum::<u16>()
             };
             let behind: Vec<u16> =
                 (0..16).map(|v| if part >> v & 1 == 1 { cut_off(v) } else { 0 }).collect();
@@ -166,16 +190,19 @@ impl Decomposition {
             let size = part.count_ones() as usize;
             let is_last = only_total && at + 1 == parts.len();
             if piece.count_ones() == 1 {
-                let leaf = self.add(Block::Leaf(children[piece.trailing_zeros() as usize]), size);
-                child = self.join(child, leaf);
+                let v = piece.trailing_zeros() as usize;
+                let (ways, label) = (self.graph.ways(root, v), self.graph.label(v));
+                let leaf = self.add(Block::Leaf { ways, child: children[v], label }, size, root);
+                child = self.join(child, leaf, root);
             } else if is_last && let Some(cycle) = self.as_cycle(root, piece, &children) {
                 children[root] = child;
                 let block = self.cycle(&cycle, &children, false);
-                child = Some(self.add(block, size + child.map_or(0, |child| self.sizes[child])));
+                child =
+                    Some(self.add(block, size + child.map_or(0, |child| self.sizes[child]), root));
             } else {
                 let block = self.piece(root, piece, &children);
-                let block = self.add(block, size);
-                child = self.join(child, block);
+                let block = self.add(block, size, root);
+                child = self.join(child, block, root);
             }
         }
         child
@@ -186,11 +213,7 @@ impl Decomposition {
             return self.cycle(&cycle, children, true);
         }
         let vertices: Vec<usize> = std::iter::once(root).chain(members(piece)).collect();
-        let pairs = (0..vertices.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let graph = SmallGraph::from_edges(
-            vertices.len(),
-            pairs.filter(|&(a, b)| self.graph.has_edge(vertices[a], vertices[b])),
-        );
+        let graph = self.graph.induced(&vertices);
         self.score.boundary += 1;
         Block::Listed(graph, vertices.iter().map(|&v| children[v]).collect())
     }
@@ -205,9 +228,10 @@ impl Decomposition {
 
     fn contract(&mut self, root: usize, piece: u16, children: &[Child]) -> Option<Path> {
         let all = piece | 1 << root;
-        let edges = self.graph.edges().filter(|&(a, b)| all >> a & all >> b & 1 == 1);
-        let mut paths: Vec<Path> =
-            edges.map(|(a, b)| Path { vertices: vec![a, b], links: vec![Link::Edge] }).collect();
+        let edges = self.graph.shape.edges().filter(|&(a, b)| all >> a & all >> b & 1 == 1);
+        let path =
+            |(a, b)| Path { vertices: vec![a, b], links: vec![Link::Edge(self.graph.ways(a, b))] };
+        let mut paths: Vec<Path> = edges.map(path).collect();
         loop {
             let at = |v: usize| {
                 (0..paths.len()).filter(|&path| paths[path].ends().contains(&v)).collect::<Vec<_>>()
@@ -238,20 +262,21 @@ impl Decomposition {
             let both = [paths.remove(b), paths.remove(a)];
             let ends = both[0].ends();
             let chains = ends.map(|start| {
-                shorter_first(both.each_ref().map(|path| path.from(start).chain(children, None)))
+                shorter_first(
+                    both.each_ref().map(|path| path.from(start).chain(&self.graph, children, None)),
+                )
             });
             let size = chains[0].iter().map(|chain| self.size_of(chain) - 1).sum();
             self.count_cycle(length, 2, &chains[0]);
-            let block = self.add(Block::Pair { chains, is_edge }, size);
+            let block = self.add(Block::Pair { chains, is_edge }, size, ends[0]);
             paths.push(Path { vertices: ends.to_vec(), links: vec![Link::Block(block, false)] });
         }
     }
 
     fn count_cycle(&mut self, length: usize, boundary: usize, chains: &[Chain; 2]) {
-        let children = chains
-            .iter()
-            .flatten()
-            .map(|&(link, child)| usize::from(link != Link::Edge) + usize::from(child.is_some()));
+        let children = chains.iter().flatten().map(|step| {
+            usize::from(matches!(step.link, Link::Block(..))) + usize::from(step.child.is_some())
+        });
         self.score.longest_cycle = self.score.longest_cycle.max(length);
         self.score.boundary += boundary;
         self.score.annotations += children.sum::<usize>();
@@ -268,7 +293,9 @@ impl Decomposition {
             |link: Link| if let Link::Block(block, _) = link { self.sizes[block] } else { 0 };
         chain
             .iter()
-            .map(|&(link, child)| 1 + inner(link) + child.map_or(0, |child| self.sizes[child]))
+            .map(|&Step { link, child, .. }| {
+                1 + inner(link) + child.map_or(0, |child| self.sizes[child])
+            })
             .sum()
     }
 
@@ -291,11 +318,12 @@ impl Decomposition {
                 links: range.map(|at| cycle.links[at % length]).collect(),
             };
             let paths = [path(root..far), path(far..root + length).reversed()];
-            let chains = shorter_first(
-                paths.map(|path| path.chain(children, children[cycle.vertices[far % length]])),
-            );
+            let chains = shorter_first(paths.map(|path| {
+                path.chain(&self.graph, children, children[cycle.vertices[far % length]])
+            }));
             let split = Split {
                 root: children[cycle.vertices[root]],
+                label: self.graph.label(cycle.vertices[root]),
                 chains,
                 at_root: !hangs || root == 0,
                 times: 1.0,
@@ -316,7 +344,7 @@ impl Decomposition {
         let line = |(at, (block, size)): (usize, (&Block, &usize))| {
             let length = |chains: &[Chain; 2]| chains[0].len() + chains[1].len();
             let what = match block {
-                Block::Leaf(_) => "a leaf".to_owned(),
+                Block::Leaf { .. } => "a leaf".to_owned(),
                 Block::Join(a, b) => format!("steps {} and {} at one vertex", a + 1, b + 1),
                 Block::Cycle { splits, by_degree } => format!(
                     "a cycle of {}{}",

@@ -1,7 +1,8 @@
 //! Averages colorings until a limit is reached. Each thread works on a coloring of its own.
 //!
 //! A copy is colorful with chance k!/kᵏ, so each coloring is a *trial* without bias (Color Coding
-//! Beyond Trees, section 2). The interval comes from the spread of the trials.
+//! Beyond Trees, section 2). The interval comes from the spread of the trials. All cases of a query
+//! take the same coloring, so their signed sum is that of its colorful copies, and adds no noise.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -11,7 +12,8 @@ use super::decomposition::Decomposition;
 use super::sets::Sets;
 use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
-use crate::graph::Csr;
+use crate::pattern::cases::Cases;
+use crate::pattern::host::Host;
 use crate::pattern::{PatternOptions, Query};
 use crate::readable::duration;
 use crate::stats::{Key, Precision, StoppedBy, interval};
@@ -59,8 +61,12 @@ struct Trials {
     work: u64,
 }
 
-fn palette(query: Query) -> Palette {
+fn palette(query: &Query) -> Palette {
     Palette { k: query.order(), bias: None }
+}
+
+fn cases(query: &Query) -> Cases {
+    query.cases().expect("only a query with cases is estimated")
 }
 
 impl Trials {
@@ -75,16 +81,16 @@ impl Trials {
     }
 
     /// What these add to the estimate at each vertex, if there are so many `colorings` in all.
-    fn local(&self, query: Query, colorings: u64) -> Vec<f64> {
+    fn local(&self, query: &Query, colorings: u64) -> Vec<f64> {
         let scale =
-            1.0 / (palette(query).colorful() * query.symmetries() as f64 * colorings as f64);
+            1.0 / (palette(query).colorful() * cases(query).divisor as f64 * colorings as f64);
         self.local.iter().map(|sum| sum * scale).collect()
     }
 
     /// The total and its interval.
-    fn estimate(&self, query: Query, confidence: f64) -> Estimate {
+    fn estimate(&self, query: &Query, confidence: f64) -> Estimate {
         // A copy has so many maps, and a colorful map in one coloring stands for `worth` copies.
-        let maps = query.unanchored().symmetries() as f64;
+        let maps = cases(&query.unanchored()).divisor as f64;
         let worth = 1.0 / (palette(query).colorful() * maps);
         let count = self.mean * worth;
         let colorings = self.colorings as f64;
@@ -107,32 +113,67 @@ impl Trials {
 impl Estimate {
     /// From the colorful maps of each coloring.
     #[cfg(feature = "cli")]
-    pub(crate) fn from_totals(query: Query, totals: &[f64], confidence: f64) -> Estimate {
+    pub(crate) fn from_totals(query: &Query, totals: &[f64], confidence: f64) -> Estimate {
         let mut trials = Trials::default();
         totals.iter().for_each(|&total| trials.add(Trial { total, ..Trial::default() }));
         trials.estimate(query, confidence)
     }
 }
 
+/// A case, with its factors in the total and in the count at each vertex.
+struct Term {
+    tree: Decomposition,
+    total: f64,
+    local: f64,
+}
+
 /// Estimates the non-induced copies of a query with at most one anchor.
 pub(crate) struct Estimator<'a> {
-    graph: Csr<'a>,
-    query: Query,
-    pub tree: Decomposition,
+    graph: Host<'a>,
+    query: &'a Query,
+    terms: Vec<Term>,
     sets: Sets,
     context: &'a Context,
 }
 
 impl<'a> Estimator<'a> {
-    pub(crate) fn new(graph: Csr<'a>, query: Query, context: &'a Context) -> Estimator<'a> {
-        let tree = Decomposition::new(query, std::env::var_os("TREELET_WHOLE_CYCLES").is_none());
-        Estimator { graph, query, tree, sets: Sets::new(query.order()), context }
+    /// The query must have its cases, with and without the anchor.
+    pub(crate) fn new(graph: Host<'a>, query: &'a Query, context: &'a Context) -> Estimator<'a> {
+        let by_degree = std::env::var_os("TREELET_WHOLE_CYCLES").is_none();
+        let terms = |query: &Query, total: f64, local: f64| {
+            cases(query).all.into_iter().map(move |case| Term {
+                tree: Decomposition::new(&case.query, by_degree),
+                total: total * case.factor as f64,
+                local: local * case.factor as f64,
+            })
+        };
+        let terms = match query.unanchored() {
+            whole if query.anchors > 0 && whole.is_ambiguous() => {
+                terms(query, 0.0, 1.0).chain(terms(&whole, 1.0, 0.0)).collect()
+            }
+            _ => terms(query, 1.0, query.anchors as f64).collect(),
+        };
+        Estimator { graph, query, terms, sets: Sets::new(query.order()), context }
+    }
+
+    /// The blocks of the first term, in lines for people.
+    #[cfg(feature = "cli")]
+    pub(crate) fn describe(&self) -> Vec<String> {
+        let others = (self.terms.len() > 1).then(|| {
+            format!(
+                "and the like for {} in all, as a copy can match in several ways",
+                crate::readable::quantity(self.terms.len() as u64, "case", "cases")
+            )
+        });
+        self.terms[0].tree.describe().into_iter().chain(others).collect()
     }
 
     /// One for each thread that the budget has room for. They allocate when they first count.
     fn counters(&self) -> Result<Vec<Counter<'_>>> {
-        let Estimator { graph, ref tree, ref sets, context, .. } = *self;
-        let each = Counter::bytes(tree, sets, graph) + 48 * graph.vertices() as u64;
+        let Estimator { graph, ref terms, ref sets, context, .. } = *self;
+        let largest = terms.iter().map(|term| Counter::bytes(&term.tree, sets, graph)).max();
+        let tree = &terms[0].tree;
+        let each = largest.unwrap_or(0) + 48 * graph.vertices() as u64;
         match (context.memory() / each.max(1)).min(context.threads() as u64) {
             0 => Err(Error::Resources(format!(
                 "color coding needs more than the budget of {} here; give `memory={}`",
@@ -144,9 +185,9 @@ impl<'a> Estimator<'a> {
     }
 
     /// Runs these colorings side by side.
-    fn run(
-        &self,
-        counters: &mut [Counter],
+    fn run<'c>(
+        &'c self,
+        counters: &mut [Counter<'c>],
         seed: u64,
         colorings: Range<u64>,
         phase: &Phase,
@@ -157,9 +198,16 @@ impl<'a> Estimator<'a> {
         self.context.work_through(counters, tasks, |counter, (key, trial)| {
             let colors = palette(self.query).color(key, self.graph.vertices(), &single)?;
             counter.work = 0;
-            let local = counter.count(&colors)?;
-            trial.total = local.iter().sum();
-            trial.local = if self.query.anchors > 0 { local.to_vec() } else { Vec::new() };
+            trial.local = vec![0.0; self.query.anchors * self.graph.vertices()];
+            for term in &self.terms {
+                counter.turn_to(&term.tree);
+                let maps = counter.count(&colors)?;
+                trial.total += term.total * maps.iter().sum::<f64>();
+                trial.local.iter_mut().zip(maps).for_each(|(sum, maps)| *sum += term.local * maps);
+            }
+            // Past 2⁵³, a signed sum is rounded.
+            trial.total = trial.total.max(0.0);
+            trial.local.iter_mut().for_each(|sum| *sum = sum.max(0.0));
             trial.work = counter.work;
             phase.advance(1)
         })?;
@@ -170,7 +218,10 @@ impl<'a> Estimator<'a> {
     pub(crate) fn predict(&self) -> Result<f64> {
         let mut counter = self.counters()?.swap_remove(0);
         let colors = palette(self.query).color(Key::new(0), self.graph.vertices(), self.context)?;
-        counter.pilot(&colors)?;
+        for term in &self.terms {
+            counter.turn_to(&term.tree);
+            counter.pilot(&colors)?;
+        }
         Ok(counter.work as f64 / 1e9)
     }
 

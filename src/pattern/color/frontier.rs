@@ -2,7 +2,8 @@
 //! root sees them.
 
 use super::sets::{Counts, add, is_zero};
-use crate::graph::Csr;
+use crate::graphlet::{Wanted, Ways};
+use crate::pattern::host::Host;
 use crate::simd::kernel;
 
 #[derive(Default)]
@@ -67,7 +68,7 @@ impl Frontier {
 /// Where the paths from one root may go.
 #[derive(Clone, Copy)]
 pub(super) struct Bounds<'a> {
-    pub graph: Csr<'a>,
+    pub graph: Host<'a>,
     pub colors: &'a [u8],
     pub root_color: u8,
     /// No vertex is before this one.
@@ -80,11 +81,22 @@ impl Bounds<'_> {
         vertex >= self.first && self.colors[vertex as usize] != self.root_color
     }
 
-    /// The neighbors that are not before `first`.
+    /// The neighbors that are not before `first`, from the end of the list.
     #[inline(always)]
     pub(super) fn onward(&self, vertex: u32) -> impl Iterator<Item = u32> {
         self.graph.neighbors(vertex).iter().rev().copied().take_while(|&v| v >= self.first)
     }
+}
+
+/// What an edge asks of the arc that a path takes, and of its head.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Edge {
+    pub ways: Ways,
+    pub label: Wanted,
+}
+
+impl Edge {
+    const FREE: Edge = Edge { ways: Ways::ANY, label: Wanted::ANY };
 }
 
 kernel! {
@@ -93,34 +105,56 @@ kernel! {
     pub(super) fn extend(
         _simd,
         bounds: Bounds,
+        edge: Edge,
         from: &Frontier,
         wanted: Option<&Frontier>,
         to: &mut Frontier,
     ) -> usize {
-        let mut arcs = 0;
-        if let Some(wanted) =
-            wanted.filter(|wanted| wanted.vertices.len() < 2 * from.vertices.len())
-        {
-            for &vertex in wanted.vertices.iter().filter(|&&vertex| bounds.admits(vertex)) {
-                let sums = to.entry(vertex);
-                // The root itself may be before `first`.
-                let latest_first = bounds.graph.neighbors(vertex).iter().rev();
-                for &before in latest_first.take_while(|&&v| v + 1 >= bounds.first) {
-                    from.get(before).into_iter().for_each(|counts| add(sums, counts.cells));
-                    arcs += 1;
-                }
-                to.drop_if_zero();
-            }
-            return arcs;
+        // The constant leaves no test of a constraint in the loops.
+        if edge == Edge::FREE {
+            lengthen(bounds, Edge::FREE, from, wanted, to)
+        } else {
+            lengthen(bounds, edge, from, wanted, to)
         }
-        for (vertex, counts) in from.iter() {
-            for next in bounds.onward(vertex) {
-                if bounds.admits(next) && wanted.is_none_or(|wanted| wanted.has(next)) {
-                    add(to.entry(next), counts.cells);
+    }
+}
+
+#[inline(always)]
+fn lengthen(
+    bounds: Bounds,
+    Edge { ways, label }: Edge,
+    from: &Frontier,
+    wanted: Option<&Frontier>,
+    to: &mut Frontier,
+) -> usize {
+    let (graph, mut arcs) = (bounds.graph, 0);
+    let admits = |vertex: u32| bounds.admits(vertex) && graph.has_label(vertex, label);
+    if let Some(wanted) = wanted.filter(|wanted| wanted.vertices.len() < 2 * from.vertices.len()) {
+        for &vertex in wanted.vertices.iter().filter(|&&vertex| admits(vertex)) {
+            let sums = to.entry(vertex);
+            // The root itself may be before `first`.
+            let latest_first = graph.neighbors(vertex).iter().rev();
+            let mut arc = graph.offsets[vertex as usize + 1] as usize;
+            for &before in latest_first.take_while(|&&v| v + 1 >= bounds.first) {
+                arc -= 1;
+                if graph.admits(arc, ways.reversed()) {
+                    from.get(before).into_iter().for_each(|counts| add(sums, counts.cells));
                 }
                 arcs += 1;
             }
+            to.drop_if_zero();
         }
-        arcs
+        return arcs;
     }
+    for (vertex, counts) in from.iter() {
+        let mut arc = graph.offsets[vertex as usize + 1] as usize;
+        for next in bounds.onward(vertex) {
+            arc -= 1;
+            if graph.admits(arc, ways) && admits(next) && wanted.is_none_or(|own| own.has(next)) {
+                add(to.entry(next), counts.cells);
+            }
+            arcs += 1;
+        }
+    }
+    arcs
 }

@@ -2,7 +2,8 @@
 //! Petrini, Que, Sabharwal and Schieber, *Subgraph Counting: Color Coding Beyond Trees*.
 //!
 //! Each block of the pattern becomes a table over the colors of its inner vertices, at the vertex
-//! or the edge by which it hangs on the rest. Maps in which all colors differ are injective.
+//! or the edge by which it hangs on the rest. Maps in which all colors differ are injective. No path
+//! takes a step that breaks a constraint, and a block is only worked out where its label is met.
 
 mod counter;
 mod decomposition;

@@ -8,7 +8,7 @@ impl ExactPlan<'_> {
     /// How the query at this place is counted, in lines for people.
     pub(crate) fn describe(&self, place: usize) -> Vec<String> {
         const SHOWN: usize = 12;
-        let Strategy::Terms(terms, symmetries) = &self.strategies[place] else {
+        let Strategy::Terms(terms, divisor) = &self.strategies[place] else {
             return vec![
                 "lists each copy once, since its homomorphism basis is too large to pay".to_owned(),
             ];
@@ -19,12 +19,12 @@ impl ExactPlan<'_> {
         let memory = Bytes(self.bytes_of(&nodes));
         let mut lines = vec![format!(
             "sums the homomorphisms of {count}, with vectors and tables of {memory}, and divides \
-             by {symmetries}"
+             by {divisor}"
         )];
         let mut terms: Vec<_> = terms
             .iter()
             .filter_map(|&(term, factor)| {
-                Some((self.nodes[term as usize]?, self.terms[term as usize], factor))
+                Some((self.nodes[term as usize]?, &self.terms[term as usize], factor))
             })
             .collect();
         terms.sort_by(|a, b| self.program.work(b.0).total_cmp(&self.program.work(a.0)));

@@ -20,12 +20,12 @@ use self::join::Passes;
 use self::plan::Planner;
 use self::plan::program::{Id, Program};
 use self::share::Share;
+use super::host::Host;
 use super::listing::Listing;
 use super::query::Query;
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::exact::{Capped, Narrow, Word};
-use crate::graph::Csr;
 use crate::readable::duration;
 use crate::store::Bytes;
 
@@ -34,13 +34,13 @@ const SHARED_VECTORS: usize = 200;
 
 /// How one query is counted.
 pub(super) enum Strategy {
-    /// Homomorphisms of these terms, over the query's symmetries.
+    /// Homomorphisms of these terms, over the divisor of the query's cases.
     Terms(Sum, u128),
     Listed(Listing),
 }
 
 pub(crate) struct ExactPlan<'a> {
-    pub(super) graph: Csr<'a>,
+    pub(super) graph: Host<'a>,
     pub(super) anchors: usize,
     pub(super) strategies: Vec<Strategy>,
     #[cfg(feature = "cli")]
@@ -50,39 +50,51 @@ pub(crate) struct ExactPlan<'a> {
     nodes: Vec<Option<Id>>,
     /// Whether a term may pass 64 bits.
     pub(super) is_wide: bool,
+    /// A sum is at most so many times its largest term.
+    headroom: u128,
     /// Of processor time.
     pub seconds: f64,
 }
 
 impl<'a> ExactPlan<'a> {
     pub(crate) fn new(
-        graph: Csr<'a>,
+        graph: Host<'a>,
         queries: &[Query],
         induced: bool,
         context: &Context,
     ) -> Result<ExactPlan<'a>> {
         /// So few terms always beat a walk through all copies.
         const FEW_TERMS: usize = 300;
+        /// Constraints part quotients that were isomorphic. So many graphs are tried in any case, and
+        /// at most so many where listing would take longer.
+        const TRIED: [usize; 2] = [1_500, 60_000];
         let _phase = context.phase("planning", None);
         let mut basis = Basis::default();
         let mut strategies = Vec::new();
         let mut seconds = 0.0;
-        for &query in queries {
+        for query in queries {
             context.check()?;
-            let mut terms = basis.expand(query, induced);
+            let cases = query.cases();
+            let divisor = cases.as_ref().map_or(1, |cases| cases.divisor);
+            let most = if query.graph.is_plain() { usize::MAX } else { TRIED[0] };
+            let mut terms = cases.as_ref().and_then(|cases| basis.expand(cases, induced, most));
             // Terms that many queries share cost each of them little.
             let is_cheap = |terms: &Sum| {
                 terms.len() <= FEW_TERMS || queries.len() * FEW_TERMS >= basis.queries.len() * 16
             };
             if let Some(terms) = terms.take_if(|terms| is_cheap(terms)) {
-                strategies.push(Strategy::Terms(terms, query.symmetries()));
+                strategies.push(Strategy::Terms(terms, divisor));
                 continue;
             }
-            let listing = Listing::new(&query.graph, |v| v.min(query.anchors), induced);
-            let listed = listing.predict(graph);
+            let listing = Listing::of_copies(query, induced);
+            let listed = listing.predict(&graph);
             let per_term = 1e-3 + 1e-6 * graph.targets.len() as f64;
+            let worth = ((listed / per_term) as usize).min(TRIED[1]);
+            if terms.is_none() && worth > most {
+                terms = cases.and_then(|cases| basis.expand(&cases, induced, worth));
+            }
             match terms.filter(|terms| listed > terms.len() as f64 * per_term) {
-                Some(terms) => strategies.push(Strategy::Terms(terms, query.symmetries())),
+                Some(terms) => strategies.push(Strategy::Terms(terms, divisor)),
                 None => {
                     seconds += listed;
                     strategies.push(Strategy::Listed(listing));
@@ -95,17 +107,18 @@ impl<'a> ExactPlan<'a> {
 
     /// Its `seconds` leave out what is listed.
     pub(super) fn with_strategies(
-        graph: Csr<'a>,
+        graph: Host<'a>,
         queries: &[Query],
         basis: Basis,
         strategies: Vec<Strategy>,
         context: &Context,
     ) -> Result<ExactPlan<'a>> {
-        let mut planner = Planner::new(Program::new(graph));
+        let mut planner =
+            Planner::new(Program::new(graph, queries.iter().all(|own| own.graph.is_plain())));
         let mut nodes = vec![None; basis.queries.len()];
         for &(term, _) in strategies.iter().flat_map(Strategy::terms) {
             if nodes[term as usize].is_none() {
-                nodes[term as usize] = Some(planner.plan(basis.queries[term as usize]));
+                nodes[term as usize] = Some(planner.plan(&basis.queries[term as usize]));
                 context.check()?;
             }
         }
@@ -118,7 +131,11 @@ impl<'a> ExactPlan<'a> {
         let program = planner.program;
         let all = program.closure(nodes.iter().flatten().copied());
         let seconds = Passes::new(&program, graph, context).predict(&all)?;
+        // The factor of a query's own term, which has the most maps.
+        let constrained = queries.iter().zip(&strategies).filter(|(own, _)| !own.graph.is_plain());
+        let factors = constrained.map(|(query, own)| own.divisor() / query.symmetries());
         Ok(ExactPlan {
+            headroom: factors.fold(1, u128::max),
             graph,
             anchors: queries.first().map_or(0, |query| query.anchors),
             strategies,
@@ -203,7 +220,9 @@ impl<'a> ExactPlan<'a> {
             };
             group.clone().try_for_each(|term| {
                 // The shares of a term must fit together.
-                let whole = |value: &W| value.wide().saturating_mul(share.count.into());
+                let whole = |value: &W| {
+                    value.wide().saturating_mul(self.headroom * u128::from(share.count))
+                };
                 values(term as u32).iter().try_for_each(|value| uncapped(whole(value)).map(drop))
             })?;
             columns.par_iter_mut().zip(&self.strategies).for_each(|(column, strategy)| {
@@ -235,7 +254,7 @@ impl<'a> ExactPlan<'a> {
         let roots = (0..self.graph.vertices() as u32).filter(|&root| share.has(root));
         context.for_each(roots, |root| {
             let mut copies = 0;
-            listing.walk(self.graph, root, &|a, b| a == b, context, &mut |_| {
+            listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |_| {
                 copies += 1;
                 Ok(())
             })?;
@@ -274,7 +293,7 @@ impl Strategy {
     }
 }
 
-/// The count of maps is at most the pattern's own term, so it is right whatever wraps on the way.
+/// The count of maps is at most the pattern's own term times its factor, so it is right whatever wraps on the way.
 #[inline(always)]
 fn add_term(sum: &mut u128, factor: i64, value: u128) {
     *sum = sum.wrapping_add(value.wrapping_mul(i128::from(factor) as u128));

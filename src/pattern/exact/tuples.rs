@@ -100,7 +100,8 @@ impl ExactPlan<'_> {
                 for outer in &loops {
                     let uses = &uses[&outer.id];
                     evaluator.rows_at_root(outer, root, &mut |images, value| {
-                        let value = uncapped(value.wide())?;
+                        let value = value.wide();
+                        uncapped(value.saturating_mul(self.headroom))?;
                         if let Some(counts) = rows.at(images)? {
                             for &(query, factor) in uses {
                                 add_term(&mut counts[query], factor, value);
@@ -131,11 +132,11 @@ impl ExactPlan<'_> {
     ) -> Result<Finished> {
         for (query, strategy) in self.strategies.iter().enumerate() {
             match strategy {
-                Strategy::Terms(_, symmetries) => {
-                    rows.counts.chunks_mut(rows.width).for_each(|row| row[query] /= symmetries)
+                Strategy::Terms(_, divisor) => {
+                    rows.counts.chunks_mut(rows.width).for_each(|row| row[query] /= divisor)
                 }
                 Strategy::Listed(listing) => {
-                    listing.walk(self.graph, root, &|a, b| a == b, context, &mut |images| {
+                    listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |images| {
                         rows.at(&images[..self.anchors])
                             .map(|counts| counts.into_iter().for_each(|counts| counts[query] += 1))
                     })?;

@@ -1,13 +1,16 @@
 //! What a walk will cost, from a few random branches at a few roots.
 
 use super::Listing;
-use crate::graph::Csr;
+use crate::graphlet::Wanted;
+use crate::pattern::host::Host;
 use crate::stats::Key;
 
 impl Listing {
     /// The predicted seconds of processor time. The seed is fixed.
-    pub(crate) fn predict(&self, graph: Csr) -> f64 {
+    pub(crate) fn predict(&self, graph: &Host) -> f64 {
         const PROBES: u64 = 24;
+        /// To tell whether a match is the first of its copy, in vertices looked at.
+        const COMPARISON: f64 = 40.0;
         let probe = |root: u32, key: Key| {
             let mut images = [root; 16];
             let mut branches = 1.0;
@@ -18,28 +21,35 @@ impl Listing {
                 work += branches * (2 + looked_at) as f64;
                 let Some(&vertex) = candidates.get(key.at(depth as u64).below(candidates.len()))
                 else {
-                    break;
+                    return work;
                 };
                 images[place.vertex] = vertex;
                 branches *= candidates.len() as f64;
             }
-            work
+            work + if self.ambiguous.is_some() { branches * COMPARISON } else { 0.0 }
         };
         let at_root = |(root, share): (u32, f64)| {
             share * (0..PROBES).map(|at| probe(root, Key::new(root.into()).at(at))).sum::<f64>()
         };
-        pilot_roots(graph).map(at_root).sum::<f64>() / PROBES as f64 * 20e-9
+        pilot_roots(graph, self.places[0].label).map(at_root).sum::<f64>() / PROBES as f64 * 20e-9
     }
 }
 
-/// A few roots, each with the number that it stands for. The hubs come first, and stand for fewer.
-pub(crate) fn pilot_roots(graph: Csr) -> impl Iterator<Item = (u32, f64)> {
-    let count = graph.vertices();
+/// A few roots with this `label`, each with the number that it stands for. The hubs come first, and
+/// stand for fewer.
+pub(crate) fn pilot_roots(graph: &Host, label: Wanted) -> impl Iterator<Item = (u32, f64)> {
+    let mut roots = (0..graph.vertices() as u32).filter(move |&v| graph.has_label(v, label));
+    let count = roots.clone().count();
     let strata = std::iter::successors(Some(0..1usize), |last| {
         Some(last.end..last.end + last.end.div_ceil(3))
     });
     let strata = strata
         .take_while(move |stratum| stratum.start < count)
         .map(move |stratum| stratum.start..stratum.end.min(count));
-    strata.map(|stratum| (stratum.start.midpoint(stratum.end) as u32, stratum.len() as f64))
+    let mut passed = 0;
+    strata.filter_map(move |stratum| {
+        let middle = stratum.start.midpoint(stratum.end);
+        let root = roots.nth(middle - std::mem::replace(&mut passed, middle + 1))?;
+        Some((root, stratum.len() as f64))
+    })
 }

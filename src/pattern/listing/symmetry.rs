@@ -1,11 +1,11 @@
 //! A pattern's automorphisms, as the orbits along a chain of stabilizers.
 
-use crate::graphlet::SmallGraph;
+use crate::graphlet::Constrained;
 
 /// For each vertex of `order`, its orbit under the automorphisms that keep each vertex's `color`
 /// and leave those before it in place. The sizes multiply to the number of automorphisms.
 pub(crate) fn orbit_chain(
-    graph: &SmallGraph,
+    graph: &Constrained,
     color: impl Fn(usize) -> usize,
     order: &[usize],
 ) -> Vec<u16> {

@@ -4,8 +4,8 @@
 //! through a larger hub: the degree-based algorithm of Color Coding Beyond Trees, section 5.1.
 
 use super::Counter;
-use crate::pattern::color::decomposition::{Block, Chain, Child, Link};
-use crate::pattern::color::frontier::{self, Bounds, Frontier};
+use crate::pattern::color::decomposition::{Block, Chain, Child, Link, Step};
+use crate::pattern::color::frontier::{self, Bounds, Edge, Frontier};
 use crate::pattern::color::sets::{Counts, is_zero};
 
 impl Counter<'_> {
@@ -19,20 +19,24 @@ impl Counter<'_> {
     fn extend(
         &mut self,
         from: &Frontier,
-        link: Link,
+        Step { link, label, .. }: Step,
         bounds: Bounds,
         wanted: Option<&Frontier>,
     ) -> Frontier {
-        let Link::Block(block, backward) = link else {
-            let mut to = self.frontier(from.size);
-            let arcs = frontier::extend(self.isa, bounds, from, wanted, &mut to);
-            self.work += (arcs * (3 + self.sets.width(from.size) / 4)) as u64;
-            return to;
+        let (block, backward) = match link {
+            Link::Block(block, backward) => (block, backward),
+            Link::Edge(ways) => {
+                let (mut to, edge) = (self.frontier(from.size), Edge { ways, label });
+                let arcs = frontier::extend(self.isa, bounds, edge, from, wanted, &mut to);
+                self.work += (arcs * (3 + self.sets.width(from.size) / 4)) as u64;
+                return to;
+            }
         };
         let sets = self.sets;
         let size = self.tree.sizes[block];
         let mut to = self.frontier(from.size + size);
         let mut seen = Vec::new();
+        // The block has met the labels of both its ends.
         let is_wanted =
             |vertex: u32| bounds.admits(vertex) && wanted.is_none_or(|wanted| wanted.has(vertex));
         for (vertex, counts) in from.iter() {
@@ -96,18 +100,16 @@ impl Counter<'_> {
     fn walk(
         &mut self,
         start: &Frontier,
-        chain: &[(Link, Child)],
+        chain: &[Step],
         bounds: Bounds,
         wanted: Option<&Frontier>,
     ) -> Frontier {
-        let Some((&(last, _), before)) = chain.split_last() else {
-            unreachable!("a chain has a link")
-        };
-        let Some(&(_, child)) = before.last() else {
+        let Some((&last, before)) = chain.split_last() else { unreachable!("a chain has a link") };
+        let Some(&Step { child, .. }) = before.last() else {
             return self.extend(start, last, bounds, wanted);
         };
         // Few vertices are beside a small goal, and only those are needed one link earlier.
-        let is_long = before.len() >= 3 && self.tree.is_edge(last);
+        let is_long = before.len() >= 3 && self.tree.is_edge(last.link);
         let goal =
             wanted.filter(|goal| is_long && 16 * goal.vertices.len() < self.graph.vertices());
         let near = goal.map(|goal| {
@@ -141,7 +143,7 @@ impl Counter<'_> {
                 same
             }
             Some(rest) => {
-                let closed = self.close(&first, short[short.len() - 1].1, bounds);
+                let closed = self.close(&first, short[short.len() - 1].child, bounds);
                 self.pool.push(std::mem::replace(&mut start, closed));
                 self.walk(&start, rest, bounds, Some(&first))
             }

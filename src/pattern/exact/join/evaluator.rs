@@ -6,18 +6,21 @@
 use std::ops::Range;
 
 use super::Passes;
-use super::values::{Globals, Sink, Sparse, Total};
+use super::values::{Globals, Sink, Sparse, Total, Weights};
 use crate::context::Context;
 use crate::error::Result;
 use crate::exact::Word;
-use crate::graph::Csr;
 use crate::pattern::exact::plan::program::{Arcs, Id, Loop, Op, Program, Scan, Yield};
+use crate::pattern::host::Host;
 
 /// The work between two checks for cancellation.
 const WORK_BETWEEN_CHECKS: u64 = 1 << 24;
 
 /// What it costs to start a node, in values read.
 const OVERHEAD: u64 = 24;
+
+/// What it costs to find a vertex in a long list.
+const SEEK: usize = 24;
 
 /// A pilot takes at most so many turns of each loop.
 const PILOT_TURNS: usize = 3;
@@ -34,7 +37,7 @@ pub(crate) struct RootLoop<'a> {
 
 pub(crate) struct Evaluator<'a, W> {
     program: &'a Program,
-    graph: Csr<'a>,
+    graph: Host<'a>,
     globals: &'a Globals<W>,
     context: &'a Context,
     /// The vertex of each variable.
@@ -193,7 +196,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
         let body = &self.program.get(id).body;
         let count = self.vector(inner.domain).support().len();
         let before = self.work;
-        let turns = if self.globals.ones.is_some() { count.min(PILOT_TURNS) } else { count };
+        let turns = if self.globals.is_pilot() { count.min(PILOT_TURNS) } else { count };
         'turns: for turn in 0..turns {
             let domain = self.vector(inner.domain);
             let vertex = domain.support()
@@ -264,15 +267,19 @@ impl<'a, W: Word> Evaluator<'a, W> {
         &self,
         arcs: Range<usize>,
         scale: W,
-        weights: Option<&[W]>,
+        weights: Weights<W>,
         mask: Option<&[W]>,
         sink: &mut impl Sink<W>,
     ) {
         let heads = self.graph.targets[arcs.clone()].iter().copied();
         match (weights, mask) {
-            (None, None) => heads.for_each(|v| sink.add(v, scale)),
-            (None, Some(mask)) => sink.add_masked(&self.graph.targets[arcs], scale, mask),
-            (Some(weights), _) => heads.zip(&weights[arcs]).for_each(|(v, &weight)| {
+            (Weights::Ones, None) => heads.for_each(|v| sink.add(v, scale)),
+            (Weights::Ones, Some(mask)) => sink.add_masked(&self.graph.targets[arcs], scale, mask),
+            (Weights::Table(weights), _) => heads.zip(&weights[arcs]).for_each(|(v, &weight)| {
+                sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
+            }),
+            (Weights::Joined(ways), _) => heads.zip(arcs).for_each(|(v, arc)| {
+                let weight = W::of(ways.admit(self.graph.directions.at(arc).0));
                 sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
             }),
         }
@@ -282,7 +289,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
     #[inline(always)]
     fn scan(&self, scan: Scan, sink: &mut impl Sink<W>) -> u64 {
         let read = match scan {
-            Scan::Ones => 0,
+            Scan::Ones | Scan::Labelled(_) => 0,
             Scan::Neighbors { variable, arcs, earlier, mask } => {
                 let vertex = self.bound[usize::from(variable)];
                 let mut range = self.arcs_of(vertex);
@@ -320,21 +327,33 @@ impl<'a, W: Word> Evaluator<'a, W> {
     fn neighbors(
         &self,
         arcs: Range<usize>,
-        weights: Option<&[W]>,
+        weights: Weights<W>,
         mask: Option<Id>,
         sink: &mut impl Sink<W>,
     ) -> usize {
-        const SEEK: usize = 24;
         let sparse = mask.map(|mask| self.vector(mask));
         let Some(mask) = sparse.filter(|mask| SEEK * mask.support().len() < arcs.len()) else {
             let mask = mask.map(|mask| self.values(mask));
             self.along(arcs.clone(), W::of(1u32), weights, mask, sink);
             return arcs.len();
         };
+        self.seek(arcs, W::of(1u32), weights, mask, sink)
+    }
+
+    /// As [`along`](Self::along), by a search for each vertex of the mask. Returns what it read.
+    #[inline(always)]
+    fn seek(
+        &self,
+        arcs: Range<usize>,
+        scale: W,
+        weights: Weights<W>,
+        mask: &Sparse<W>,
+        sink: &mut impl Sink<W>,
+    ) -> usize {
         for &v in mask.support() {
             if let Ok(at) = self.graph.targets[arcs.clone()].binary_search(&v) {
-                let weight = weights.map_or(W::of(1u32), |weights| weights[arcs.start + at]);
-                sink.add(v, mask.values[v as usize] * weight);
+                let weight = weights.at(&self.graph, arcs.start + at);
+                sink.add(v, scale * mask.values[v as usize] * weight);
             }
         }
         SEEK * mask.support().len()
@@ -349,25 +368,39 @@ impl<'a, W: Word> Evaluator<'a, W> {
         mask: Option<Id>,
         sink: &mut impl Sink<W>,
     ) -> usize {
-        let volume = |vector: &Sparse<W>| {
-            vector.support().iter().map(|&v| self.graph.degree(v)).sum::<usize>()
-        };
-        let pushed = volume(source);
         let mask = mask.map(|mask| self.vector(mask));
-        let pull =
-            mask.filter(|mask| mask.support().len() < pushed).map(|mask| (mask, volume(mask)));
+        // Constraints part the twins that would keep the loops out of the lists of hubs.
+        let longest = |other: Option<&Sparse<W>>| match other {
+            Some(other) if !self.program.is_plain => SEEK * other.support().len(),
+            _ => usize::MAX,
+        };
+        let volume = |vector: &Sparse<W>, longest: usize| {
+            vector.support().iter().map(|&v| self.graph.degree(v).min(longest)).sum::<usize>()
+        };
+        let [pushing, pulling] = [longest(mask), longest(Some(source))];
+        let pushed = volume(source, pushing);
+        let pull = mask.filter(|mask| mask.support().len() < pushed);
+        let pull = pull.map(|mask| (mask, volume(mask, pulling)));
         let Some((mask, pulled)) = pull.filter(|&(_, pulled)| pulled < pushed + pushed / 2) else {
             let weights = self.globals.weights(arcs);
-            let mask = mask.map(|mask| &mask.values[..]);
+            let values = mask.map(|mask| &mask.values[..]);
             for &v in source.support() {
-                self.along(self.arcs_of(v), source.values[v as usize], weights, mask, sink);
+                let (list, scale) = (self.arcs_of(v), source.values[v as usize]);
+                match mask.filter(|_| list.len() > pushing) {
+                    Some(mask) => _ = self.seek(list, scale, weights, mask, sink),
+                    None => self.along(list, scale, weights, values, sink),
+                }
             }
             return pushed + 4 * source.support().len();
         };
         let weights = self.globals.weights(arcs.map(Arcs::reversed));
         for &v in mask.support() {
-            let mut total = Total(W::default());
-            self.along(self.arcs_of(v), W::of(1u32), weights, Some(&source.values), &mut total);
+            let (list, mut total) = (self.arcs_of(v), Total(W::default()));
+            if list.len() > pulling {
+                self.seek(list, W::of(1u32), weights, source, &mut total);
+            } else {
+                self.along(list, W::of(1u32), weights, Some(&source.values), &mut total);
+            }
             sink.add(v, total.0 * mask.values[v as usize]);
         }
         pulled / 2 + 4 * mask.support().len()

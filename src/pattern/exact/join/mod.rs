@@ -11,12 +11,14 @@ use rayon::prelude::*;
 
 use self::evaluator::{Evaluator, RootLoop};
 use self::values::Globals;
-use super::plan::program::{Id, Op, Program, Scan, Yield};
+use super::plan::program::{Id, Node, Op, Program, Scan, Yield};
 use super::share::Share;
 use crate::context::{Context, lock};
 use crate::error::Result;
 use crate::exact::{Narrow, Word};
 use crate::graph::Csr;
+use crate::graphlet::Wanted;
+use crate::pattern::host::Host;
 use crate::pattern::listing::pilot_roots;
 
 /// The vectors that the inner loops of one term hold at most.
@@ -25,7 +27,7 @@ const INNER_VECTORS: usize = 24;
 #[derive(Clone, Copy)]
 pub(super) struct Passes<'a> {
     pub program: &'a Program,
-    pub graph: Csr<'a>,
+    pub graph: Host<'a>,
     pub workers: usize,
     /// The vectors that a worker may keep from one loop to the next.
     pub shared_vectors: usize,
@@ -37,7 +39,7 @@ pub(super) struct Passes<'a> {
 
 impl<'a> Passes<'a> {
     /// For one worker, and all roots.
-    pub(super) fn new(program: &'a Program, graph: Csr<'a>, context: &'a Context) -> Passes<'a> {
+    pub(super) fn new(program: &'a Program, graph: Host<'a>, context: &'a Context) -> Passes<'a> {
         let share = Share::WHOLE;
         Passes { program, graph, workers: 1, shared_vectors: 8, split: &[], share, context }
     }
@@ -52,7 +54,7 @@ impl<'a> Passes<'a> {
     }
 
     /// The cells that a node of level 0 holds.
-    pub(super) fn cells(program: &Program, graph: Csr, id: Id) -> usize {
+    pub(super) fn cells(program: &Program, graph: Host, id: Id) -> usize {
         match (&program.get(id).op, program.get(id).yields()) {
             (Op::Sum(_), _) | (_, Some(Yield::Total | Yield::Rows(_))) => 1,
             (_, Some(Yield::Table(_))) => 2 * graph.targets.len(),
@@ -129,16 +131,15 @@ impl<'a> Passes<'a> {
     }
 
     fn dense<W: Word>(&self, scan: Scan, globals: &Globals<W>) -> Vec<W> {
-        let Csr { offsets, targets } = self.graph;
+        let Csr { offsets, targets } = *self.graph;
         let value = |v: usize| match scan {
+            Scan::Labelled(label) => W::of(self.graph.labels[v] == label),
             Scan::Product(a, b) => globals.vector(a)[v] * globals.vector(b)[v],
             Scan::NeighborSum { source, arcs, .. } => {
                 let source = globals.vector(source);
                 let weights = globals.weights(arcs.map(|arcs| arcs.reversed()));
-                let term = |arc: usize| {
-                    weights.map_or(W::of(1u32), |weights| weights[arc])
-                        * source[targets[arc] as usize]
-                };
+                let term =
+                    |arc: usize| weights.at(&self.graph, arc) * source[targets[arc] as usize];
                 (offsets[v] as usize..offsets[v + 1] as usize).map(term).sum()
             }
             _ => W::of(1u32),
@@ -205,19 +206,36 @@ impl<'a> Passes<'a> {
     /// of each loop at a few roots.
     pub(super) fn predict(&self, ids: &[Id]) -> Result<f64> {
         const SECONDS_PER_VALUE: f64 = 0.7e-9;
-        let globals = Globals {
-            ones: Some(vec![Narrow::of(1u32); self.graph.vertices()]),
-            ..Globals::new(self.program.nodes.len())
-        };
-        let loops = self.root_loops(ids);
+        let nodes = &self.program.nodes;
+        let mut globals = Globals::<Narrow>::new(nodes.len());
+        let mut labels = vec![None];
+        for &id in ids {
+            if let Op::Vector(scan @ Scan::Labelled(label)) = nodes[id as usize].op {
+                globals.cells[id as usize] = self.dense(scan, &globals);
+                labels.push(Some((id, label)));
+            }
+        }
+        globals.cells.push(self.dense(Scan::Ones, &globals));
+        let stand_in = |node: &Node| node.label.map_or(nodes.len(), |id| id as usize);
+        globals.stand_ins = Some(nodes.iter().map(stand_in).collect());
         let mut evaluator = Evaluator::new(self, &globals);
         let mut work = (ids.len() * self.graph.targets.len()) as f64;
-        for (root, share) in pilot_roots(self.graph) {
-            evaluator.work = 0;
-            for outer in &loops {
-                evaluator.rows_at_root(outer, root, &mut |_, _| Ok(()))?;
+        // A loop over a rare label would meet none of the usual roots.
+        for label in labels {
+            let is_over_it = |id: &Id| {
+                matches!(&nodes[*id as usize].op, Op::Loop(inner)
+                    if nodes[inner.domain as usize].label == label.map(|(id, _)| id))
+            };
+            let loops =
+                self.root_loops(&ids.iter().copied().filter(is_over_it).collect::<Vec<_>>());
+            let wanted = label.map_or(Wanted::ANY, |(_, label)| Wanted::only(label));
+            for (root, share) in pilot_roots(&self.graph, wanted) {
+                evaluator.work = 0;
+                for outer in &loops {
+                    evaluator.rows_at_root(outer, root, &mut |_, _| Ok(()))?;
+                }
+                work += evaluator.work as f64 * share;
             }
-            work += evaluator.work as f64 * share;
         }
         Ok(work * SECONDS_PER_VALUE)
     }

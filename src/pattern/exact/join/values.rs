@@ -1,7 +1,9 @@
 //! What nodes compute: sparse vectors inside the loops, and dense ones outside.
 
 use crate::exact::Word;
+use crate::graphlet::Ways;
 use crate::pattern::exact::plan::program::{Arcs, Id};
+use crate::pattern::host::Host;
 
 /// Takes the values of a scan. Zeros are welcome, so that no scan needs a branch for them.
 pub(super) trait Sink<W> {
@@ -115,32 +117,60 @@ impl<W: Word> Sink<W> for Filling<'_, W> {
     }
 }
 
-/// The nodes of level 0 that are done. A pilot has ones in place of them all.
+/// What the arcs weigh.
+#[derive(Clone, Copy)]
+pub(super) enum Weights<'a, W> {
+    Ones,
+    Table(&'a [W]),
+    /// One where the pair is joined in one of these ways, and else zero.
+    Joined(Ways),
+}
+
+impl<W: Word> Weights<'_, W> {
+    #[inline(always)]
+    pub(super) fn at(self, graph: &Host, arc: usize) -> W {
+        match self {
+            Weights::Ones => W::of(1u32),
+            Weights::Table(table) => table[arc],
+            Weights::Joined(ways) => W::of(ways.admit(graph.directions.at(arc).0)),
+        }
+    }
+}
+
+/// The nodes of level 0 that are done.
 pub(crate) struct Globals<W> {
     /// By node: one cell for a scalar, one for each vertex, or one for each arc.
     pub cells: Vec<Vec<W>>,
     /// By node, a table's weights the other way round.
     pub backward: Vec<Vec<W>>,
-    pub ones: Option<Vec<W>>,
+    /// In a pilot, the cells that stand in for each node's: those of its label, or else ones.
+    pub stand_ins: Option<Vec<usize>>,
 }
 
 impl<W: Word> Globals<W> {
     pub(super) fn new(nodes: usize) -> Globals<W> {
-        Globals { cells: vec![Vec::new(); nodes], backward: vec![Vec::new(); nodes], ones: None }
+        let [cells, backward] = [(); 2].map(|()| vec![Vec::new(); nodes]);
+        Globals { cells, backward, stand_ins: None }
+    }
+
+    pub(super) fn is_pilot(&self) -> bool {
+        self.stand_ins.is_some()
     }
 
     #[inline(always)]
     pub(crate) fn vector(&self, id: Id) -> &[W] {
-        self.ones.as_ref().unwrap_or(&self.cells[id as usize])
+        &self.cells[self.stand_ins.as_ref().map_or(id as usize, |places| places[id as usize])]
     }
 
     #[inline(always)]
-    pub(super) fn weights(&self, arcs: Option<Arcs>) -> Option<&[W]> {
-        let Arcs { table, backward } = arcs.filter(|_| self.ones.is_none())?;
-        Some(if backward == Some(true) {
-            &self.backward[table as usize]
-        } else {
-            &self.cells[table as usize]
-        })
+    pub(super) fn weights(&self, arcs: Option<Arcs>) -> Weights<'_, W> {
+        match arcs {
+            Some(Arcs::Joined(ways)) => Weights::Joined(ways),
+            Some(Arcs::Table { table, backward }) if !self.is_pilot() => {
+                let tables = if backward == Some(true) { &self.backward } else { &self.cells };
+                Weights::Table(&tables[table as usize])
+            }
+            _ => Weights::Ones,
+        }
     }
 }

@@ -4,6 +4,8 @@
 //! that hangs on an edge a table of arcs; each is computed once. What is left needs a loop over one
 //! of its vertices, inside which it falls apart further. Joined twins are counted in one order
 //! only, each before the one that the loop binds, so cliques follow the order of the degrees.
+//! A label is a weight on its vertex, and a direction one on its edge: each is zero where it is not
+//! met, and no loop goes on from a zero.
 //!
 //! Sums are pushed below joins as in DISC, section 6.1, and loops nest as in its section 6.3.
 
@@ -16,7 +18,7 @@ use hashbrown::HashMap;
 
 use self::program::{Arcs, Id, Loop, Op, Program, Scan, Yield};
 use self::subquery::{Factor, Subquery};
-use crate::graphlet::{first, members};
+use crate::graphlet::{Ways, first, members};
 use crate::pattern::query::Query;
 
 pub(super) struct Planner {
@@ -31,8 +33,17 @@ impl Planner {
 
     /// The node that counts the homomorphisms of `term`: a scalar without anchors, a vector with
     /// one, and a loop of [`Yield::Rows`] with more.
-    pub(super) fn plan(&mut self, term: Query) -> Id {
-        let subquery = Subquery::new(term.graph);
+    pub(super) fn plan(&mut self, term: &Query) -> Id {
+        let mut subquery = Subquery::new(term.graph.shape);
+        for v in 0..term.order() {
+            if let Some(label) = term.graph.label(v).label() {
+                subquery.add(v, 0, Factor::Label(self.scan(Scan::Labelled(label))));
+            }
+        }
+        for (a, b) in term.graph.shape.edges().filter(|&(a, b)| term.graph.ways(a, b) != Ways::ANY)
+        {
+            subquery.set_arcs(a, b, Arcs::Joined(term.graph.ways(a, b)));
+        }
         self.solved.clear();
         match term.anchors {
             0 => self.solve(subquery, None),
@@ -219,7 +230,7 @@ impl Planner {
         });
         let table = self.cheapest([forward, backward]);
         let backward = (forward != backward).then_some(table == backward);
-        subquery.set_arcs(a, b, Arcs { table, backward });
+        subquery.set_arcs(a, b, Arcs::Table { table, backward });
         subquery.remove(part);
         true
     }
@@ -249,7 +260,7 @@ impl Planner {
                 (Factor::NeighborSum { source, arcs }, _) => {
                     self.scan(Scan::NeighborSum { source, arcs, mask: None })
                 }
-                (Factor::Node(id), _) => id,
+                (Factor::Label(id) | Factor::Node(id), _) => id,
             };
             *target = Some(self.product(*target, own));
             if level > 0 && factors.peek().is_none_or(|next| next.0 > level) {

@@ -6,22 +6,32 @@
 
 use hashbrown::HashMap;
 
-use crate::graph::Csr;
+use crate::graphlet::{Label, Ways};
+use crate::pattern::host::Host;
 
 /// A node's place in its program. A node comes after those that it reads.
 pub(crate) type Id = u32;
 
 /// A weight on each arc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Arcs {
-    pub table: Id,
-    /// Whether it is read from the head to the tail, or nothing if that makes no difference.
-    pub backward: Option<bool>,
+pub(crate) enum Arcs {
+    Table {
+        table: Id,
+        /// Whether it is read from the head to the tail, or nothing if that makes no difference.
+        backward: Option<bool>,
+    },
+    /// One where the pair is joined in one of these ways, and else zero.
+    Joined(Ways),
 }
 
 impl Arcs {
     pub(crate) fn reversed(self) -> Arcs {
-        Arcs { backward: self.backward.map(|backward| !backward), ..self }
+        match self {
+            Arcs::Table { table, backward } => {
+                Arcs::Table { table, backward: backward.map(|backward| !backward) }
+            }
+            Arcs::Joined(ways) => Arcs::Joined(ways.reversed()),
+        }
     }
 }
 
@@ -29,6 +39,8 @@ impl Arcs {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Scan {
     Ones,
+    /// One at the vertices with this label.
+    Labelled(Label),
     /// The neighbors of a variable, or only those before it.
     Neighbors {
         variable: u8,
@@ -86,6 +98,8 @@ pub(crate) struct Node {
     pub needs: Vec<Id>,
     /// For a loop, all that is computed for each vertex, in order.
     pub body: Vec<Id>,
+    /// A node of [`Scan::Labelled`] outside which this dense vector is zero.
+    pub label: Option<Id>,
     /// Guesses from the degrees alone, to compare plans by: its values that are not zero, and the
     /// work of computing it once.
     pub size: f64,
@@ -95,7 +109,11 @@ pub(crate) struct Node {
 pub(crate) struct Program {
     pub nodes: Vec<Node>,
     ids: HashMap<Op, Id>,
+    /// Whether no query has a constraint.
+    pub is_plain: bool,
     vertices: f64,
+    /// By label, its vertices.
+    labelled: Vec<u32>,
     /// The degree at the end of a random edge, and its geometric mean with that of a random vertex.
     far_degree: f64,
     near_degree: f64,
@@ -126,9 +144,12 @@ impl Node {
 
 impl Scan {
     pub(crate) fn inputs(self) -> Vec<Id> {
-        let table = |arcs: Option<Arcs>| arcs.map(|arcs| arcs.table);
+        let table = |arcs: Option<Arcs>| match arcs {
+            Some(Arcs::Table { table, .. }) => Some(table),
+            _ => None,
+        };
         let inputs = match self {
-            Scan::Ones => [None; 3],
+            Scan::Ones | Scan::Labelled(_) => [None; 3],
             Scan::Neighbors { arcs, mask, .. } => [table(arcs), mask, None],
             Scan::NeighborSum { source, arcs, mask } => [Some(source), table(arcs), mask],
             Scan::Product(a, b) => [Some(a), Some(b), None],
@@ -139,14 +160,27 @@ impl Scan {
 }
 
 impl Program {
-    pub(crate) fn new(graph: Csr) -> Program {
+    pub(crate) fn new(graph: Host, is_plain: bool) -> Program {
         let vertices = graph.vertices().max(1) as f64;
         let arcs = graph.targets.len().max(1) as f64;
         let squares: f64 =
             (0..graph.vertices() as u32).map(|v| (graph.degree(v) as f64).powi(2)).sum();
         let far_degree = (squares / arcs).max(6.0);
         let near_degree = (far_degree * arcs / vertices).sqrt().max(4.0);
-        Program { nodes: Vec::new(), ids: HashMap::new(), vertices, far_degree, near_degree }
+        let mut labelled = Vec::new();
+        for label in graph.labels.iter().filter(|_| !is_plain).map(|&label| usize::from(label)) {
+            labelled.resize(labelled.len().max(label + 1), 0);
+            labelled[label] += 1;
+        }
+        Program {
+            nodes: Vec::new(),
+            ids: HashMap::new(),
+            is_plain,
+            labelled,
+            vertices,
+            far_degree,
+            near_degree,
+        }
     }
 
     #[inline(always)]
@@ -190,6 +224,9 @@ impl Program {
         };
         let (size, work) = match scan {
             Scan::Ones => (all, all),
+            Scan::Labelled(label) => {
+                (self.labelled.get(usize::from(label)).map_or(0.0, |&count| count.into()), all)
+            }
             Scan::Neighbors { variable, earlier, mask, .. } => {
                 level = level.max(variable + 1);
                 let degree = if variable == 0 { self.near_degree } else { self.far_degree };
@@ -201,11 +238,19 @@ impl Program {
                 let reached = (0.6 * size(source) * self.far_degree).min(all);
                 (masked(reached, mask, 0.8), masked(size(source), mask, 1.0) * self.far_degree)
             }
+            Scan::Product(a, b) if level > 0 && self.get(b).label.is_some() => {
+                (size(a) * size(b) / all, size(a))
+            }
             Scan::Product(a, b) => (masked(size(a), Some(b), 0.8), size(a)),
             Scan::Support(a) => (size(a), size(a)),
         };
         let work = if matches!(op, Op::Sum(_)) { 0.6 * work } else { work };
-        Node { op, level, needs, body: Vec::new(), size: size.max(1.0), work: work + 10.0 }
+        let label = match scan {
+            Scan::Labelled(_) => Some(self.nodes.len() as Id),
+            Scan::Product(a, b) if level == 0 => self.get(a).label.or(self.get(b).label),
+            _ => None,
+        };
+        Node { op, level, needs, label, body: Vec::new(), size: size.max(1.0), work: work + 10.0 }
     }
 
     fn looping(&self, inner: &Loop) -> Node {
@@ -224,7 +269,7 @@ impl Program {
         };
         let size =
             if level == 0 { self.vertices } else { (0.7 * turns * each).clamp(1.0, self.vertices) };
-        Node { op: Op::Loop(inner.clone()), level, needs, body, size, work }
+        Node { op: Op::Loop(inner.clone()), level, needs, body, label: None, size, work }
     }
 
     /// The guessed work of a node with all that it needs, over the whole graph.

@@ -8,9 +8,18 @@ use crate::graphlet::{SmallGraph, first, members};
 /// A weight on a vertex of the pattern, still open to a mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Factor {
-    Neighbors { variable: u8, arcs: Option<Arcs>, earlier: bool },
+    /// It is zero or one, so each part that has the vertex may use it.
+    Label(Id),
+    Neighbors {
+        variable: u8,
+        arcs: Option<Arcs>,
+        earlier: bool,
+    },
     Node(Id),
-    NeighborSum { source: Id, arcs: Option<Arcs> },
+    NeighborSum {
+        source: Id,
+        arcs: Option<Arcs>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,11 +82,13 @@ impl Subquery {
         self.arcs.retain(|&(a, b), _| (set >> a | set >> b) & 1 == 0);
     }
 
-    /// The part on `inner` and `border`, without the factors of the border.
+    /// The part on `inner` and `border`, without the factors of the border but its labels.
     pub(super) fn part(&self, inner: u16, border: u16) -> Subquery {
         let mut part = self.clone();
         part.remove(!(inner | border));
-        part.weights.retain(|weight| border >> weight.vertex & 1 == 0);
+        part.weights.retain(|weight| {
+            border >> weight.vertex & 1 == 0 || matches!(weight.factor, Factor::Label(_))
+        });
         part
     }
 

@@ -1,0 +1,78 @@
+//! The graph in which patterns are sought, with what constraints look at.
+
+use std::ops::Deref;
+
+use crate::error::Result;
+use crate::graph::{Csr, Directions, Graph};
+use crate::graphlet::{Label, Wanted, Ways};
+
+/// Only a constraint reads directions or labels, and no query has one that its graph cannot answer.
+#[derive(Clone, Copy)]
+pub(crate) struct Host<'a> {
+    pub(super) csr: Csr<'a>,
+    /// Empty if there are none, and so are the labels.
+    pub(super) directions: Directions<'a>,
+    pub(super) labels: &'a [Label],
+}
+
+impl<'a> From<Csr<'a>> for Host<'a> {
+    fn from(csr: Csr<'a>) -> Host<'a> {
+        Host { csr, directions: Directions(&[]), labels: &[] }
+    }
+}
+
+impl<'a> Deref for Host<'a> {
+    type Target = Csr<'a>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Csr<'a> {
+        &self.csr
+    }
+}
+
+impl<'a> Host<'a> {
+    pub(super) fn of(graph: &'a Graph) -> Result<Host<'a>> {
+        let attributes = graph.attributes()?;
+        Ok(Host {
+            csr: graph.csr()?,
+            directions: attributes.directions.unwrap_or(Directions(&[])),
+            labels: attributes.labels.map_or(&[], |labels| labels.numbers),
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn has_label(&self, vertex: u32, wanted: Wanted) -> bool {
+        wanted == Wanted::ANY || wanted == Wanted::only(self.labels[vertex as usize])
+    }
+
+    /// Whether the edge at this place of the lists is joined in one of these `ways`.
+    #[inline(always)]
+    pub(super) fn admits(&self, arc: usize, ways: Ways) -> bool {
+        ways == Ways::ANY || ways.admit(self.directions.at(arc).0)
+    }
+
+    /// The place of `to` in the list of `from`.
+    #[inline(always)]
+    fn arc(&self, from: u32, to: u32) -> Option<usize> {
+        let at = self.neighbors(from).binary_search(&to).ok()?;
+        Some(self.offsets[from as usize] as usize + at)
+    }
+
+    /// Whether there is an edge with one of these `ways`. It looks in the shorter list.
+    #[inline(always)]
+    pub(super) fn joins(&self, from: u32, to: u32, ways: Ways) -> bool {
+        let ways = if from < to { ways.reversed() } else { ways };
+        self.arc(from.max(to), from.min(to)).is_some_and(|arc| self.admits(arc, ways))
+    }
+
+    /// The label that a vertex has, if there are labels.
+    pub(super) fn label(&self, vertex: u32) -> Wanted {
+        self.labels.get(vertex as usize).map_or(Wanted::ANY, |&label| Wanted::only(label))
+    }
+
+    /// The way in which an edge is joined, if there are directions.
+    pub(super) fn way(&self, from: u32, to: u32) -> Ways {
+        let arc = self.arc(from, to).filter(|_| !self.directions.0.is_empty());
+        arc.map_or(Ways::ANY, |arc| Ways::only(self.directions.at(arc).0))
+    }
+}
