@@ -5,6 +5,7 @@ mod bad_input;
 #[cfg(feature = "columnar")]
 mod columnar;
 mod common;
+mod constraints;
 mod crashes;
 mod exact;
 mod formats;

@@ -1,0 +1,133 @@
+//! `treelet pattern` with arcs and labels.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use crate::common::{Folder, Outcome, shared};
+use crate::truth::read_table;
+
+/// The rows of a file of known counts that are about `k` vertices, without that column.
+fn known(name: &str, k: &str) -> Vec<Vec<String>> {
+    let text = shared(&format!("truth/directed/{name}")).map(|path| read_table(&path));
+    let rows = text.iter().flat_map(|text| text.lines());
+    let rows = rows.filter_map(|line| line.strip_prefix(k)?.strip_prefix('\t'));
+    rows.map(|line| line.split('\t').map(String::from).collect()).collect()
+}
+
+fn on(graph: &str, flags: &str) -> Option<Value> {
+    let path = shared(&format!("graphs/directed/{graph}"))?;
+    let mut command = Folder::new().command("pattern --format json");
+    command.current_dir(path.parent().unwrap()).arg(graph).args(flags.split(' '));
+    Some(Outcome::of(&mut command).json())
+}
+
+fn counts(result: &Value) -> Vec<String> {
+    result["patterns"].as_array().unwrap().iter().map(|row| row["count"].to_string()).collect()
+}
+
+/// A triangle with two X, in which x and y are a mutual pair, and a tail at z.
+fn small() -> Folder {
+    let folder = Folder::new();
+    folder.write("arcs.txt", "x y\ny x\nx z\ny z\nz w\n");
+    folder.write("labels.txt", "x X\ny X\nz a=b\nw <i>\n");
+    folder
+}
+
+const SMALL: &str = "pattern arcs.txt --directed --labels labels.txt";
+
+#[test]
+fn induced_counts_equal_the_known_classes() {
+    for (name, k) in [("yeast", "3"), ("yeast", "4"), ("florida-bay", "3"), ("prison", "4")] {
+        let rows = known(&format!("{name}.digraphlets.tsv"), k);
+        let [patterns, expected] =
+            [0, 1].map(|at| Vec::from_iter(rows.iter().map(|row| &*row[at])));
+        let flags = format!("--directed --induced {}", patterns.join(" "));
+        let Some(result) = on(&format!("{name}.txt"), &flags) else { return };
+        assert_eq!(counts(&result), expected, "{name}");
+    }
+}
+
+#[test]
+fn yeast_has_70_feed_forward_loops() {
+    let Some(result) = on("yeast.txt", "--directed --induced a>b,b>c,a>c 030T") else { return };
+    assert_eq!(counts(&result), ["70", "70"]);
+    assert_eq!(result["patterns"][0]["graph6"], result["patterns"][1]["graph6"]);
+    // Its one mutual pair regulates one gene, which makes two more that are not induced.
+    let result = on("yeast.txt", "--directed 030T --method color --colorings 400").unwrap();
+    let [low, high] = ["low", "high"].map(|end| result["patterns"][0][end].as_f64().unwrap());
+    assert!((60.0..72.0).contains(&low) && (72.0..85.0).contains(&high), "{result}");
+}
+
+#[test]
+fn labelled_counts_equal_the_known_classes_and_their_sums() {
+    const FLAGS: &str = "--induced --labels cora-labels.txt";
+    let rows = known("cora.labelled.tsv", "4");
+    let mut with_theory = BTreeMap::<&str, u64>::new();
+    for (at, row) in rows.iter().enumerate() {
+        if row[1].split(',').any(|label| label == "Theory") {
+            *with_theory.entry(&row[0]).or_default() += row[2].parse::<u64>().unwrap();
+        }
+        if at % 300 == 7 {
+            let labels =
+                row[1].split(',').zip(0..).map(|(label, v)| format!(" --where {v}={label}"));
+            let result =
+                on("cora.txt", &format!("{FLAGS} {}{}", row[0], String::from_iter(labels)));
+            assert_eq!(counts(&result.unwrap()), [&*row[2]], "{row:?}");
+        }
+    }
+    // In a cycle and a clique, any vertex can be the first.
+    let is_regular = |shape: &str| {
+        let rows = crate::truth::adjacency(shape);
+        (1..4).all(|v| rows[v].count_ones() == rows[0].count_ones())
+    };
+    for (shape, expected) in with_theory.into_iter().filter(|(shape, _)| is_regular(shape)) {
+        let result = on("cora.txt", &format!("{FLAGS} {shape} --where 0=Theory")).unwrap();
+        assert_eq!(counts(&result), [expected.to_string()], "{shape}");
+    }
+}
+
+#[test]
+fn a_subgraph_is_one_copy_and_counts_in_each_row_that_it_suits() {
+    let folder = small();
+    let run = |flags: &str| folder.run(&format!("{SMALL} {flags}"));
+    let totals = |flags: &str| counts(&run(&format!("{flags} --format json")).json());
+    assert_eq!(totals("a-b a>b a>b,b>a a>b,b>c,a>c a>b,b-c"), ["4", "5", "1", "2", "8"]);
+    assert_eq!(totals("a-b a>b a>b,b>c,a>c --induced"), ["4", "3", "0"]);
+    for per in ["", " --per a", " --per a,b"] {
+        assert_eq!(totals(&format!("a-b,b-c,c-a --where a=X{per}")), ["1"]);
+    }
+    assert_eq!(run("triangle --where 0=X --per 0").text(), "0\ttriangle\nx\t1\ny\t1\n");
+    let result = run("a>b --where b=a=b --where b=a=b --format json").json();
+    assert_eq!(result["patterns"][0]["where"], json!({"b": "a=b"}));
+    assert_eq!(counts(&result), ["2"]);
+    assert!(run("a>b,b>c --where a=X --format csv").text().contains("\n\"a>b,b>c\",&B"));
+    let page = run("a>b --where b=<i> --per b --format html").text();
+    assert!(page.contains("class=\"head\"") && page.contains("class=legend"));
+    assert!(page.contains("where b=&lt;i&gt;") && !page.contains("</i><i>"));
+}
+
+#[test]
+fn a_label_that_no_vertex_has_gives_zero_and_a_note() {
+    for method in ["exact", "color"] {
+        let outcome =
+            small().run(&format!("{SMALL} a-b --where a=x --method {method} --format json"));
+        assert!(outcome.stderr.contains("label \"x\"") && outcome.stderr.contains("are \"X\", "));
+        let result = outcome.json();
+        assert_eq!([&result["patterns"][0]["count"], &result["patterns"][0]["high"]], [0, 0]);
+    }
+}
+
+#[test]
+fn a_wrong_call_is_told_its_cause() {
+    let folder = small();
+    folder.run("pattern arcs.txt a>b,b-c").failed(2, &["has an arc", "--directed"]);
+    folder.run("pattern arcs.txt 030T").failed(2, &["has an arc", "--directed"]);
+    folder.run("pattern arcs.txt a-b --where a=X").failed(2, &["--where", "--labels"]);
+    let run = |flags: &str| folder.run(&format!("{SMALL} {flags}"));
+    run("a-b --where c=X").failed(2, &["--where", "\"c\"", "a, b"]);
+    run("a-b --where a=X --where a=Y").failed(2, &["\"X\" and \"Y\""]);
+    run("a-b --where a").failed(2, &["a=kinase"]);
+    run("cycle12 --where 0=X --where 3=<i> --where 5=a=b --method color")
+        .failed(2, &["too many ways", "--method exact"]);
+}
