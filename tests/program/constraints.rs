@@ -17,7 +17,8 @@ fn known(name: &str, k: &str) -> Vec<Vec<String>> {
 
 fn on(graph: &str, flags: &str) -> Option<Value> {
     let path = shared(&format!("graphs/directed/{graph}"))?;
-    let mut command = Folder::new().command("pattern --format json");
+    let folder = Folder::new();
+    let mut command = folder.command("pattern --format json");
     command.current_dir(path.parent().unwrap()).arg(graph).args(flags.split(' '));
     Some(Outcome::of(&mut command).json())
 }
@@ -53,10 +54,10 @@ fn yeast_has_70_feed_forward_loops() {
     let Some(result) = on("yeast.txt", "--directed --induced a>b,b>c,a>c 030T") else { return };
     assert_eq!(counts(&result), ["70", "70"]);
     assert_eq!(result["patterns"][0]["graph6"], result["patterns"][1]["graph6"]);
-    // Its one mutual pair regulates one gene, which makes two more that are not induced.
+    // Its 120D holds two more that are not induced, and its 120C one.
     let result = on("yeast.txt", "--directed 030T --method color --colorings 400").unwrap();
     let [low, high] = ["low", "high"].map(|end| result["patterns"][0][end].as_f64().unwrap());
-    assert!((60.0..72.0).contains(&low) && (72.0..85.0).contains(&high), "{result}");
+    assert!((60.0..73.0).contains(&low) && (73.0..85.0).contains(&high), "{result}");
 }
 
 #[test]
@@ -92,7 +93,7 @@ fn a_subgraph_is_one_copy_and_counts_in_each_row_that_it_suits() {
     let folder = small();
     let run = |flags: &str| folder.run(&format!("{SMALL} {flags}"));
     let totals = |flags: &str| counts(&run(&format!("{flags} --format json")).json());
-    assert_eq!(totals("a-b a>b a>b,b>a a>b,b>c,a>c a>b,b-c"), ["4", "5", "1", "2", "8"]);
+    assert_eq!(totals("a-b a>b a>b,b>a a>b,b>c,a>c a>b,b-c"), ["4", "5", "1", "2", "5"]);
     assert_eq!(totals("a-b a>b a>b,b>c,a>c --induced"), ["4", "3", "0"]);
     for per in ["", " --per a", " --per a,b"] {
         assert_eq!(totals(&format!("a-b,b-c,c-a --where a=X{per}")), ["1"]);

@@ -155,7 +155,7 @@ proptest! {
         let options = PatternOptions { colorings: Some(1), seed, ..PatternOptions::default() };
         let found = Estimator::new(network.host(), &query, &context).estimate(&options).unwrap();
         let copies = |estimate: &f64| (estimate * palette.colorful()).round() as u128;
-        let total = network.naive(&pattern, &[], false, &clash).into_values().sum();
+        let total: u128 = network.naive(&pattern, &[], false, &clash).into_values().sum();
         assert_eq!(copies(&found.count), total, "{pattern:?}");
         if anchored {
             let rows = (0..).map(|v| vec![v]).zip(found.local.iter().map(copies));
