@@ -29,6 +29,10 @@ fuzz_target!(|bytes: &[u8]| {
     options.ids = chosen(2).then_some(IdKind::Number);
     options.header = chosen(3).then_some(chosen(4));
     options.columns = chosen(5).then(|| vec!["3".into(), "1".into()]);
+    options.directed = chosen(6);
+    options.label_attribute = (chosen(7) && chosen(6)).then(|| "label".into());
+    // The bytes are then the labels as well as the graph.
+    options.labels = (chosen(7) && !chosen(6)).then(|| FILE.path().into());
     std::fs::write(FILE.path(), bytes).unwrap();
     if let Ok(graph) = POOL.install(|| Graph::open(FILE.path(), &options, &CONTEXT)) {
         assert!(graph.max_degree() < graph.vertices());

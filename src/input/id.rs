@@ -1,10 +1,23 @@
 //! Users' names for vertices.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 
 /// The longest id or label.
 pub(super) const MAX_ID_BYTES: usize = 64 << 10;
+
+/// A label as it is kept: without padding, and with spaces for line ends and other controls. Else
+/// what was expected.
+pub(super) fn label_text(bytes: &[u8]) -> Result<Cow<'_, str>, &'static str> {
+    let text = str::from_utf8(bytes).ok().filter(|text| text.len() <= MAX_ID_BYTES);
+    let text = text.ok_or("a label in UTF-8 text of at most 64K")?;
+    let text = text.trim_matches(|c: char| c.is_whitespace() || c.is_control());
+    Ok(match text.contains(char::is_control) {
+        true => text.replace("\r\n", " ").replace(char::is_control, " ").into(),
+        false => text.into(),
+    })
+}
 
 /// A user's id. Ids are text: two are equal only if they are spelled alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

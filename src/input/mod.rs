@@ -8,15 +8,18 @@
 //! | `formats` | a file for each format, which turns lines into batches |
 //! | `columnar` | Parquet and Arrow, which go from bytes to batches with no text between |
 //! | `time`, `dates` | the times of events |
+//! | `directions`, `attributes` | undirected edges among arcs; the attribute that holds labels |
 //! | `respell` | ids as numbers, and the sides of a bipartite graph |
 //! | `sink` | the batches, and what takes them |
 
 mod archive;
+mod attributes;
 #[cfg_attr(not(feature = "columnar"), path = "columnar/absent.rs")]
 mod columnar;
 mod compression;
 mod dates;
 mod digits;
+mod directions;
 mod encoding;
 mod foreign;
 mod formats;
@@ -31,6 +34,8 @@ mod source;
 mod stored;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod text;
 pub(crate) mod time;
 mod xml;
@@ -46,21 +51,34 @@ pub(crate) use source::{Source, total_bytes};
 pub(crate) use time::Time;
 
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
+use crate::mention::verbatim;
+
+/// The size of the chunks of a file of labels.
+const LABEL_CHUNK_BYTES: usize = 256 << 10;
 
 /// What the readers of all parts of a graph share.
 pub(crate) struct Reading<'a> {
     pub options: &'a ReadOptions,
     pub sink: &'a dyn Sink,
-    /// Takes the values of `label_attribute`, after the batch that declares their vertices.
+    /// Takes the values of `label_attribute`.
     pub labels: Option<&'a dyn LabelSink>,
     pub context: &'a Context,
     /// Counts the bytes of the inputs as they are stored.
     pub phase: &'a Phase<'a>,
     /// The usual size of the text that a thread parses at once.
     pub chunk_bytes: usize,
+}
+
+impl<'a> Reading<'a> {
+    /// The attribute to take from the graph's own file. Beside `labels`, it is a column of that.
+    fn label_attribute(&self) -> Option<&'a str> {
+        let is_wanted = self.labels.is_some() && self.options.labels.is_none();
+        self.options.label_attribute.as_deref().filter(|_| is_wanted)
+    }
 }
 
 /// What the rows of an input stand for.
@@ -82,6 +100,7 @@ pub(crate) struct Report {
     undecided: Vec<size_line::Candidate>,
     /// A part whose ids only stand for its labels.
     own_ids: Option<String>,
+    keeps_directions: bool,
     /// Whether the times of events are dates.
     pub has_dates: bool,
     /// Whether they are days that are written as numbers, such as `20240131`.
@@ -107,7 +126,16 @@ impl Report {
 
     /// Notes that a part says that its edges are directed.
     fn say_directed(&mut self) {
-        self.say("ignored the directions");
+        if !self.keeps_directions {
+            self.say("ignored the directions");
+        }
+    }
+
+    fn say_skipped(&mut self) {
+        if let Some(first) = self.first_skipped.take() {
+            let lines = counted(self.skipped, "bad line");
+            self.say(format!("skipped {lines} (first: {first})"));
+        }
     }
 
     pub(crate) fn sentence(&self) -> String {
@@ -135,11 +163,27 @@ pub(crate) fn read_events(
 /// Reads a file whose rows hold a vertex and its label. An error of the sink gets the file and line.
 pub(crate) fn read_labels(
     path: &Path,
-    _options: &ReadOptions,
-    _sink: &dyn LabelSink,
-    _context: &Context,
+    options: &ReadOptions,
+    sink: &dyn LabelSink,
+    context: &Context,
 ) -> Result<()> {
-    Err(Error::bad_input(path.display(), "files of labels cannot be read yet"))
+    let (mut source, mut report) = (Source::open(path, context)?, Report::default());
+    let name = source.name().to_owned();
+    // The other options describe the graph's own file.
+    let own = &ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() };
+    if let Some(format) = foreign::columnar_format(&mut source, own)? {
+        let problem = format!("labels are not read from {}; write them as CSV", format.name());
+        return Err(Error::bad_input(name, problem));
+    }
+    let guess = encoding::decode(&mut source, own, &mut report)?;
+    let text = text::Text::new(source, LABEL_CHUNK_BYTES);
+    formats::read_labels(text, options, sink, context, &mut report)?;
+    guess.tell(&mut report);
+    report.say_skipped();
+    if !report.clauses.is_empty() {
+        context.note(&format!("{}: {}", verbatim(name), report.sentence()));
+    }
+    Ok(())
 }
 
 fn read_part(
@@ -149,6 +193,7 @@ fn read_part(
     report: &mut Report,
 ) -> Result<()> {
     if let Some(format) = foreign::columnar_format(&mut source, reading.options)? {
+        attributes::refuse(source.name(), format.name(), reading)?;
         return columnar::read(source, format, content, reading, report);
     }
     let guess = encoding::decode(&mut source, reading.options, report)?;
@@ -165,17 +210,29 @@ fn read_content(
     content: Content,
     reading: &Reading,
 ) -> Result<Report> {
+    let keeps_directions = reading.options.directed;
+    let mirror = directions::Mirror::new(reading.sink);
     let sink = &respell::Respell {
-        sink: reading.sink,
+        sink: if keeps_directions { &mirror } else { reading.sink },
+        labels: reading.labels,
+        has_labels: false.into(),
         ids: reading.options.ids,
         kinds: Default::default(),
     };
-    let (reading, mut report) = (&Reading { sink, ..*reading }, Report::default());
+    let reading = &Reading { sink, ..*reading };
+    let mut report = Report { keeps_directions, ..Report::default() };
     for (part, source) in sources.enumerate() {
         let source = source?;
         source.wrappings.iter().for_each(|wrapping| report.say(wrapping));
         let name = source.name().to_owned();
         read_part(source, content, reading, &mut report)?;
+        if let Some(wanted) = reading.label_attribute().filter(|_| !sink.has_labels.load(Relaxed)) {
+            let problem = format!(
+                "no vertex has a value for {wanted:?}; choose another `label_attribute`, or give \
+                 a file of labels with `labels`"
+            );
+            return Err(Error::bad_input(&name, problem));
+        }
         if sink.is_mixed() {
             let problem = "some of the parts are bipartite and some are not; pass \
                            `bipartite=true` if all of them are";
@@ -188,10 +245,8 @@ fn read_content(
         }
     }
     size_line::decide(reading.sink, &mut report)?;
-    if let Some(first) = report.first_skipped.take() {
-        let lines = counted(report.skipped, "bad line");
-        report.say(format!("skipped {lines} (first: {first})"));
-    }
+    mirror.say(&mut report);
+    report.say_skipped();
     Ok(report)
 }
 

@@ -38,10 +38,7 @@ impl Lines {
             self.first_skipped.get_or_insert(self.done);
             return ControlFlow::Continue(());
         }
-        self.fault = Some(Fault::Line(format!(
-            "expected {expected}, found {}; mend the line, or pass `skip_bad_lines=true`",
-            quoted(line)
-        )));
+        self.fault = Some(Fault::Line(expected_line(expected, line)));
         ControlFlow::Break(())
     }
 
@@ -51,6 +48,12 @@ impl Lines {
         self.fault = Some(Fault::Line(problem));
         ControlFlow::Break(())
     }
+}
+
+/// The problem with a bad line that could be skipped.
+pub(super) fn expected_line(expected: &str, line: &[u8]) -> String {
+    let found = quoted(line);
+    format!("expected {expected}, found {found}; mend the line, or pass `skip_bad_lines=true`")
 }
 
 /// Merges the chunks' accounts in order.
@@ -98,7 +101,7 @@ pub(super) fn parse_records(
 }
 
 /// Replaces `chunk` by the next whole records.
-fn next_records(
+pub(super) fn next_records(
     text: &mut Text,
     chunk: &mut Vec<u8>,
     unfinished: impl Fn(&[u8]) -> Option<usize>,

@@ -4,15 +4,18 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::number::usual_spelling;
-use super::{Batch, Id, IdKind, Sink, Totals};
+use super::{Batch, Id, IdKind, LabelSink, Sink, Totals};
 use crate::error::Result;
 
 /// What stands before the ids of the two sides of a bipartite graph.
 const SIDES: [&str; 2] = ["L:", "R:"];
 
-/// Passes batches on, with their ids as the options want them.
+/// Passes batches and the labels in them on, with their ids as the options want them.
 pub(super) struct Respell<'a> {
     pub sink: &'a dyn Sink,
+    pub labels: Option<&'a dyn LabelSink>,
+    /// Whether a label was passed on.
+    pub has_labels: AtomicBool,
     pub ids: Option<IdKind>,
     /// Whether edges came without sides, and with them.
     pub kinds: [AtomicBool; 2],
@@ -39,6 +42,37 @@ impl Respell<'_> {
             None => take(id),
         }
     }
+
+    fn add_labels(&self, batch: &Batch, labels: &dyn LabelSink) -> Result<()> {
+        for side in [0, 1] {
+            for [id, value] in batch.values(side) {
+                let (side, label) = (batch.two_sided.then_some(side), value.to_string());
+                self.with_id(id, side, |id| labels.label(id, &label))?;
+                self.has_labels.store(true, Relaxed);
+            }
+        }
+        Ok(())
+    }
+
+    fn respelled(&self, batch: &Batch) -> Batch {
+        let mut new = Batch::default();
+        let sides = [0, 1].map(|side| batch.two_sided.then_some(side));
+        let mut times = batch.times.iter();
+        (new.place, new.is_undirected) = (batch.place, batch.is_undirected);
+        for [a, b] in batch.edges() {
+            self.with_id(a, sides[0], |a| self.with_id(b, sides[1], |b| new.edge(a, b)));
+            times.next().into_iter().for_each(|&time| new.stamp(time));
+        }
+        for [a, b] in batch.undirected_edges() {
+            self.with_id(a, sides[0], |a| self.with_id(b, sides[1], |b| new.mark_undirected(a, b)));
+        }
+        batch.vertices().for_each(|id| self.with_id(id, sides[0], |id| new.vertex(id)));
+        batch.right_vertices().for_each(|id| self.with_id(id, sides[1], |id| new.vertex(id)));
+        for [id, label] in batch.labels() {
+            self.with_id(id, sides[0], |id| new.label(id, &label.to_string()));
+        }
+        new
+    }
 }
 
 impl Sink for Respell<'_> {
@@ -46,25 +80,11 @@ impl Sink for Respell<'_> {
         if !batch.numbers.is_empty() || batch.other_ends().next().is_some() {
             self.kinds[usize::from(batch.two_sided)].store(true, Relaxed);
         }
-        if !batch.two_sided && self.ids != Some(IdKind::Number) {
-            return self.sink.add(batch);
+        match batch.two_sided || self.ids == Some(IdKind::Number) {
+            true => self.sink.add(&self.respelled(batch))?,
+            false => self.sink.add(batch)?,
         }
-        let mut new = Batch::default();
-        let sides = [0, 1].map(|side| batch.two_sided.then_some(side));
-        let mut ends =
-            batch.numbers.as_flattened().iter().map(|&n| Id::Number(n)).chain(batch.other_ends());
-        let mut times = batch.times.iter();
-        new.place = batch.place;
-        while let (Some(a), Some(b)) = (ends.next(), ends.next()) {
-            self.with_id(a, sides[0], |a| self.with_id(b, sides[1], |b| new.edge(a, b)));
-            times.next().into_iter().for_each(|&time| new.stamp(time));
-        }
-        batch.vertices().for_each(|id| self.with_id(id, sides[0], |id| new.vertex(id)));
-        batch.right_vertices().for_each(|id| self.with_id(id, sides[1], |id| new.vertex(id)));
-        for [id, label] in batch.labels() {
-            self.with_id(id, sides[0], |id| new.label(id, &label.to_string()));
-        }
-        self.sink.add(&new)
+        self.labels.map_or(Ok(()), |labels| self.add_labels(batch, labels))
     }
 
     fn check_room(&self, vertices: u64) -> Result<()> {

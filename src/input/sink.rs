@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::id::label_text;
 use super::{Id, Time};
 use crate::error::Result;
 
@@ -43,6 +44,9 @@ pub(crate) struct Batch {
     /// Whether each edge goes from a left side to a right one, whose ids have nothing in common.
     /// Declared vertices are then on the left. Clearing the batch leaves this as it is.
     pub two_sided: bool,
+    /// Whether the format calls all its edges undirected. Clearing leaves this too. It is for
+    /// `input` alone: where directions are kept, the graph's sink gets both arcs of such an edge.
+    pub(super) is_undirected: bool,
     /// For events, the time of each edge. None is then in `numbers`, so they keep their order.
     pub times: Vec<Time>,
     /// Which chunk of its file the batch is, from 0.
@@ -51,6 +55,10 @@ pub(crate) struct Batch {
     vertices: Vec<Kept>,
     right_vertices: Vec<Kept>,
     labels: Vec<[Kept; 2]>,
+    /// Copies of the edges that are undirected among others that are not.
+    undirected: Vec<[Kept; 2]>,
+    /// Vertices of the left or only side and of the right one, with their values of the attribute.
+    values: [Vec<[Kept; 2]>; 2],
     text: String,
 }
 
@@ -91,6 +99,22 @@ impl Batch {
         self.edges.push(edge);
     }
 
+    /// Tells that an edge which was added is undirected. Only kept directions need this.
+    pub(super) fn mark_undirected(&mut self, a: Id, b: Id) {
+        let edge = [self.keep(a), self.keep(b)];
+        self.undirected.push(edge);
+    }
+
+    /// Gives a vertex of a side, 0 or 1, its value of `label_attribute`, or tells what was expected.
+    pub(super) fn value(&mut self, id: Id, side: usize, value: &[u8]) -> Result<(), &'static str> {
+        let value = label_text(value)?;
+        if !value.is_empty() {
+            let entry = [self.keep(id), self.keep(Id::Text(&value))];
+            self.values[side].push(entry);
+        }
+        Ok(())
+    }
+
     /// Makes an event of the edge that was just added, if one was.
     pub(super) fn stamp(&mut self, time: Time) {
         self.edges.extend(self.numbers.pop().map(|ends| ends.map(Kept::Number)));
@@ -128,12 +152,29 @@ impl Batch {
         self.vertices.clear();
         self.right_vertices.clear();
         self.labels.clear();
+        self.undirected.clear();
+        self.values.iter_mut().for_each(Vec::clear);
         self.text.clear();
     }
 
     /// The ends of the edges that are not in `numbers`, two by two.
     pub(crate) fn other_ends(&self) -> impl Iterator<Item = Id<'_>> {
         self.edges.as_flattened().iter().map(|&end| self.id(end))
+    }
+
+    /// All edges, those in `numbers` first.
+    pub(super) fn edges(&self) -> impl Iterator<Item = [Id<'_>; 2]> {
+        self.numbers.iter().map(|ends| ends.map(Id::Number)).chain(self.pairs(&self.edges))
+    }
+
+    /// The edges that are marked one by one.
+    pub(super) fn undirected_edges(&self) -> impl Iterator<Item = [Id<'_>; 2]> {
+        self.pairs(&self.undirected)
+    }
+
+    /// The vertices of a side that have a value of `label_attribute`, and those values.
+    pub(super) fn values(&self, side: usize) -> impl Iterator<Item = [Id<'_>; 2]> {
+        self.pairs(&self.values[side])
     }
 
     pub(crate) fn vertices(&self) -> impl Iterator<Item = Id<'_>> {
@@ -146,7 +187,11 @@ impl Batch {
 
     /// Vertices and their labels.
     pub(crate) fn labels(&self) -> impl Iterator<Item = [Id<'_>; 2]> {
-        self.labels.iter().map(|labelled| labelled.map(|kept| self.id(kept)))
+        self.pairs(&self.labels)
+    }
+
+    fn pairs<'a>(&'a self, pairs: &'a [[Kept; 2]]) -> impl Iterator<Item = [Id<'a>; 2]> {
+        pairs.iter().map(|pair| pair.map(|kept| self.id(kept)))
     }
 
     fn keep(&mut self, id: Id) -> Kept {

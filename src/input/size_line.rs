@@ -39,6 +39,7 @@ pub(super) struct Candidate {
     pub file: String,
     pub claim: Claim,
     pub two_sided: bool,
+    pub is_undirected: bool,
     pub start: Mark,
     pub end: Mark,
 }
@@ -73,7 +74,7 @@ impl Candidate {
                     ));
                 }
                 let mut batch = Batch::default();
-                batch.two_sided = self.two_sided;
+                (batch.two_sided, batch.is_undirected) = (self.two_sided, self.is_undirected);
                 batch.numbers.push(edge);
                 sink.add(&batch)?;
             }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Mutex;
 
-use super::{Batch, Id, ReadOptions, Reading, Sink, Source, Totals};
+use super::{Batch, Id, LabelSink, ReadOptions, Reading, Sink, Source, Totals};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::store::lock;
@@ -39,6 +39,17 @@ pub(super) fn read_parts(
     options: &ReadOptions,
     chunk_bytes: usize,
 ) -> Result<(Vertices, Edges, String)> {
+    let (collected, note) = collect(parts, options, chunk_bytes)?;
+    let (vertices, edges) = collected.labelled();
+    Ok((vertices, edges, note))
+}
+
+/// All that the sinks are given, and the note.
+pub(super) fn collect(
+    parts: &[(&str, &[u8])],
+    options: &ReadOptions,
+    chunk_bytes: usize,
+) -> Result<(Collected, String)> {
     let (dir, context) = (tempfile::tempdir().unwrap(), Context::default().with_threads(2));
     let sources = parts.iter().map(|(name, bytes)| {
         let path = dir.path().join(name);
@@ -46,21 +57,19 @@ pub(super) fn read_parts(
         Source::open(&path, &context)
     });
     let (sink, phase) = (Mutex::<Collected>::default(), context.phase("reading", None));
-    let reading = Reading {
-        options,
-        sink: &sink,
-        labels: None,
-        context: &context,
-        phase: &phase,
-        chunk_bytes,
-    };
+    let labels = Some(&sink as &dyn LabelSink);
+    let reading =
+        Reading { options, sink: &sink, labels, context: &context, phase: &phase, chunk_bytes };
     let note = super::read(sources, &reading)?.sentence();
-    let (vertices, edges) = sink.into_inner().unwrap().labelled();
-    Ok((vertices, edges, note))
+    Ok((sink.into_inner().unwrap(), note))
 }
 
 #[derive(Default)]
-struct Collected {
+pub(super) struct Collected {
+    /// Each pair as `a>b`, with loops and repeats.
+    pub arcs: Vec<String>,
+    /// What the sink of labels got, as `vertex=label`.
+    pub values: Vec<String>,
     vertices: Vertices,
     edges: Edges,
     labels: BTreeSet<(String, String)>,
@@ -78,6 +87,13 @@ impl Collected {
     }
 }
 
+impl LabelSink for Mutex<Collected> {
+    fn label(&self, vertex: Id, label: &str) -> Result<()> {
+        lock(self).values.push(format!("{vertex}={label}"));
+        Ok(())
+    }
+}
+
 impl Sink for Mutex<Collected> {
     fn add(&self, batch: &Batch) -> Result<()> {
         let all = &mut *lock(self);
@@ -85,6 +101,7 @@ impl Sink for Mutex<Collected> {
         let ends: Vec<_> = numbers.chain(batch.other_ends()).map(|id| id.to_string()).collect();
         for [a, b] in ends.as_chunks().0 {
             all.totals.pairs += 1;
+            all.arcs.push(format!("{a}>{b}"));
             if a != b {
                 let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(edge(a, b));
                 let signed = if a < b { hash } else { hash.wrapping_neg() };

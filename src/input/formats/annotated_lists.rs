@@ -134,14 +134,18 @@ pub(super) fn guess(head: Head, annotation: Annotation) -> Guess {
 }
 
 pub(super) fn read(mut reader: Reader, annotation: Annotation) -> Result<()> {
+    let is_wanted = annotation == Annotation::Label && reader.attribute(["label"])?.is_some();
     let (name, expected) = match annotation {
         Annotation::Degree => {
             ("adjacency list with degrees", "a vertex, its degree and so many neighbors")
         }
-        Annotation::Label => (
-            "adjacency list with labels, which were ignored",
-            "a vertex, its label and its neighbors",
-        ),
+        Annotation::Label => {
+            let name = match is_wanted {
+                true => "adjacency list with labels",
+                false => "adjacency list with labels, which were ignored",
+            };
+            (name, "a vertex, its label and its neighbors")
+        }
     };
     reader.begin(name, true)?;
     reader.two_sided = reader.reading.options.bipartite;
@@ -154,7 +158,11 @@ pub(super) fn read(mut reader: Reader, annotation: Annotation) -> Result<()> {
         let list = list.ok_or(expected)?;
         let vertex = id(&list.vertex).ok_or(expected)?;
         let neighbors: Option<Vec<_>> = list.neighbors.iter().map(|cell| id(cell)).collect();
-        neighbors.ok_or(expected)?.into_iter().for_each(|neighbor| batch.edge(vertex, neighbor));
+        let neighbors = neighbors.ok_or(expected)?;
+        if is_wanted {
+            batch.value(vertex, 0, &list.annotation)?;
+        }
+        neighbors.into_iter().for_each(|neighbor| batch.edge(vertex, neighbor));
         batch.vertex(vertex);
         *lists += 1;
         Ok(())

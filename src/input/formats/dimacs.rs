@@ -5,6 +5,7 @@
 use super::numbered::{Reader, Section};
 use super::words::{Comments, Words, is_any};
 use crate::error::Result;
+use crate::input::Id;
 use crate::input::text::Head;
 
 pub(super) const COMMENTS: Comments = Comments(b"cC%#");
@@ -52,19 +53,25 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.check_limit(last)?;
     let asymmetry = reader.reading.sink.totals().asymmetry;
     let expected = format!("\"e\" or \"a\" and two vertices from 1 to {last}");
+    let keeps_directions = reader.reading.options.directed;
     let counts = reader.section(Section::REST, |line, _, batch, [edges, arcs]| {
-        let mut words = Words(line);
+        let (mut words, mut is_arc) = (Words(line), false);
         if !words.rest().first().is_some_and(u8::is_ascii_digit) {
             match words.next() {
                 Some([b'e' | b'E']) => {}
-                Some([b'a' | b'A']) => *arcs += 1,
+                Some([b'a' | b'A']) => is_arc = true,
                 // Weights and places of vertices, and the parameters of a generator.
                 Some([b'n' | b'v' | b'd' | b'x']) => return Ok(()),
                 _ => return Err(&*expected),
             }
         }
-        batch.numbers.push(words.vertex(last).zip(words.vertex(last)).ok_or(&*expected)?.into());
+        let (a, b) = words.vertex(last).zip(words.vertex(last)).ok_or(&*expected)?;
+        batch.numbers.push([a, b]);
+        if keeps_directions && !is_arc {
+            batch.mark_undirected(Id::Number(a), Id::Number(b));
+        }
         *edges += 1;
+        *arcs += u64::from(is_arc);
         Ok(())
     })?;
     let [edges, arcs] = counts.sums;

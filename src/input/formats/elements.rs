@@ -2,6 +2,8 @@
 
 use super::stream::Stream;
 use crate::error::{Error, Result};
+use crate::input::attributes::Attributes;
+use crate::input::directions::Direction;
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::text::quoted;
 use crate::input::{Batch, Id, Reading, Report, counted};
@@ -18,6 +20,7 @@ pub(super) struct Elements<'a> {
     pub edges: u64,
     /// Whether the graph or one of its edges says so.
     pub is_directed: bool,
+    pub attributes: Attributes<'a>,
     without_id: u64,
     /// Whether some label differs from its id.
     relabelled: bool,
@@ -43,6 +46,7 @@ impl<'a> Elements<'a> {
             nodes: 0,
             edges: 0,
             is_directed: false,
+            attributes: Attributes::new(reading),
             without_id: 0,
             relabelled: false,
             left_open: false,
@@ -50,9 +54,21 @@ impl<'a> Elements<'a> {
         })
     }
 
-    /// Declares a vertex, with the first of `labels` that is not blank.
-    pub(super) fn node(&mut self, id: &str, labels: &[String], stream: &Stream) -> Result<()> {
+    pub(super) fn keeps_directions(&self) -> bool {
+        self.reading.options.directed
+    }
+
+    /// Declares a vertex, with the first of `labels` that is not blank, and with its `value` of the
+    /// wanted attribute if that is not blank.
+    pub(super) fn node(
+        &mut self,
+        id: &str,
+        labels: &[String],
+        value: &str,
+        stream: &Stream,
+    ) -> Result<()> {
         let vertex = checked(id, stream)?;
+        self.batch.value(vertex, 0, value.as_bytes()).map_err(|_| too_long(value, stream))?;
         let label = labels.iter().map(|label| label.trim()).find(|label| !label.is_empty());
         match label.map(|label| label.replace("\r\n", " ").replace(char::is_control, " ")) {
             Some(label) => {
@@ -63,20 +79,36 @@ impl<'a> Elements<'a> {
             None => self.batch.vertex(vertex),
         }
         self.nodes += 1;
-        self.grow(id.len() + label.map_or(0, str::len))
+        self.grow(id.len() + label.map_or(0, str::len) + value.len())
     }
 
     /// Declares a vertex that has no id. Its label stands in, unless that could be another's number.
-    pub(super) fn node_without_id(&mut self, labels: &[String], stream: &Stream) -> Result<()> {
+    pub(super) fn node_without_id(
+        &mut self,
+        labels: &[String],
+        value: &str,
+        stream: &Stream,
+    ) -> Result<()> {
         self.without_id += 1;
         let is_name = |label: &&str| matches!(checked(label, stream), Ok(id) if !id.is_integer());
         let name = labels.iter().map(|label| label.trim()).find(is_name);
         let id = name.map_or_else(|| format!("unnamed {}", self.without_id), str::to_owned);
-        self.node(&id, labels, stream)
+        self.node(&id, labels, value, stream)
     }
 
-    pub(super) fn edge(&mut self, source: &str, target: &str, stream: &Stream) -> Result<()> {
-        self.batch.edge(checked(source, stream)?, checked(target, stream)?);
+    pub(super) fn edge(
+        &mut self,
+        source: &str,
+        target: &str,
+        direction: Direction,
+        stream: &Stream,
+    ) -> Result<()> {
+        let [a, b] = [checked(source, stream)?, checked(target, stream)?];
+        self.batch.edge(a, b);
+        if direction == Direction::Undirected && self.keeps_directions() {
+            self.batch.mark_undirected(a, b);
+        }
+        self.is_directed |= direction == Direction::Directed;
         self.edges += 1;
         self.grow(source.len() + target.len())
     }
@@ -99,6 +131,7 @@ impl<'a> Elements<'a> {
     }
 
     pub(super) fn finish(self, file: &str, report: &mut Report) -> Result<()> {
+        self.attributes.check(file)?;
         self.reading.sink.add(&self.batch)?;
         if self.left_open {
             report.say("the graph is never closed, so check that the file is not truncated");
@@ -109,6 +142,7 @@ impl<'a> Elements<'a> {
         if self.is_directed {
             report.say_directed();
         }
+        self.attributes.say(report);
         let undeclared = compare_nodes(self.nodes, self.is_first, self.reading, report)?;
         if self.without_id > 0 && undeclared > 0 {
             let problem = "some nodes have no `id`, and edges name ids that no node has; give each \
@@ -155,6 +189,10 @@ fn checked<'t>(id: &'t str, stream: &Stream) -> Result<Id<'t>> {
 pub(super) fn too_long(text: &str, stream: &Stream) -> Error {
     let (limit, found) = (Bytes(MAX_ID_BYTES as u64), quoted(text.as_bytes()));
     stream.fault(format!("expected an id or label of at most {limit}, found {found}"))
+}
+
+pub(super) fn second_value(stream: &Stream) -> Error {
+    stream.fault("a node has two values for the `label_attribute`; keep one of them")
 }
 
 pub(super) fn second_graph(stream: &Stream) -> Error {

@@ -99,6 +99,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.text.source_mut().fill(&mut buffer[..head.len() - start.rest.len()])?;
 
     let (mut decoder, mut batch) = (Decoder::new(&start), Batch::default());
+    batch.is_undirected = start.kind != Kind::Digraph;
     let (mut characters, mut ended) = (0u64, false);
     while let length @ 1.. = reader.text.source_mut().fill(&mut buffer)? {
         for &byte in &buffer[..length] {

@@ -5,6 +5,7 @@
 use super::numbered::{Reader, Section, label};
 use super::words::{Comments, Words, is_any};
 use crate::error::Result;
+use crate::input::Id;
 use crate::input::text::{Head, lines_of};
 
 fn is_mark(line: &[u8]) -> bool {
@@ -30,8 +31,11 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     // Some writers leave out the direction, or leave the types empty.
     for _ in 0..3 {
         let line = reader.take_if(|line| count(line).is_none())?;
-        reader.note_directions(line.is_some_and(|line| Words(&line).next() == Some(b"-1")));
+        let word = line.as_deref().and_then(|line| Words(line).next());
+        reader.note_directions(word == Some(b"-1"));
+        reader.is_undirected |= word == Some(b"-2");
     }
+    let is_wanted = reader.attribute(["label"])?.is_some();
     let last = reader.expect("the number of vertices", count)?;
     reader.check_limit(last)?;
     let vertices = Section {
@@ -41,7 +45,11 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let counts = reader.section(vertices, |line, before, batch, [labels]| {
         let inside =
             line.trim_ascii().strip_prefix(b"|{").and_then(|rest| rest.strip_suffix(b"}|"));
-        label(batch, labels, before + 1, inside.ok_or("a vertex as \"|{label}|\"")?)
+        let inside = inside.ok_or("a vertex as \"|{label}|\"")?;
+        if is_wanted {
+            batch.value(Id::Number(before + 1), 0, inside)?;
+        }
+        label(batch, labels, before + 1, inside)
     })?;
     reader.note_labels(counts.sums[0]);
     reader.check_count("vertices", last, counts.places, 0)?;

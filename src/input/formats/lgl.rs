@@ -73,6 +73,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("LGL", false)?;
     reader.report.declares_vertices = true;
     let mut batch = Batch::default();
+    batch.is_undirected = true;
     let mut vertex = Vec::new();
     while let Some(line) = reader.text.peek_line()? {
         match (Line::parse(line), id(&vertex)) {

@@ -9,7 +9,7 @@ use super::numbered::{Reader, Section};
 use super::words::{Comments, Words, is_any, is_nonzero};
 use crate::error::Result;
 use crate::input::text::{Head, lines_of};
-use crate::input::{Batch, InputFormat, ReadOptions, Reading, counted};
+use crate::input::{Batch, counted};
 
 /// How much is looked at to tell a size line from an entry.
 const AHEAD_BYTES: usize = 64 << 10;
@@ -129,9 +129,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let Some(sizes @ [rows, columns, _]) = sizes else {
         let Reader { text, reading, report, .. } = reader;
         report.say("no sizes given");
-        let input_format = Some(InputFormat::EdgeList);
-        let options = &ReadOptions { input_format, ..reading.options.clone() };
-        return edge_list::read(text, &Reading { options, ..*reading }, report);
+        return edge_list::read_edges(text, banner.symmetric, reading, report);
     };
     reader.begin("Matrix Market", true)?;
     let bipartite = reader.reading.options.bipartite;
@@ -149,6 +147,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     }
     // Between two sides, the triangle that is not stored has edges of its own.
     let mirrored = bipartite && banner.symmetric && rows == columns;
+    reader.is_undirected = banner.symmetric && !mirrored;
     let add = |batch: &mut Batch, row: u64, column: u64| {
         batch.numbers.push([row, column]);
         if mirrored && row != column {

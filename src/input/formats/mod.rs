@@ -20,6 +20,7 @@ mod metis;
 mod ntriples;
 mod numbered;
 mod pajek;
+mod relations;
 mod stream;
 mod tables;
 #[cfg(test)]
@@ -28,12 +29,19 @@ mod ucinet;
 mod words;
 
 use super::text::Text;
-use super::{DateOrder, InputFormat, Reading, Report, Source};
+use super::{DateOrder, InputFormat, Reading, Report, Source, attributes};
 use crate::error::{Error, Result};
 use annotated_lists::Annotation;
+pub(super) use edge_list::labels::read as read_labels;
 #[cfg(feature = "columnar")]
 pub(super) use edge_list::{cells::is_null, preview::Preview};
 use numbered::Reader;
+
+/// The formats whose vertices can have attributes.
+const WITH_ATTRIBUTES: [InputFormat; 10] = {
+    use InputFormat::*;
+    [GraphMl, Gml, Gdf, Lemon, Tgf, Pajek, Leda, ExtendedSif, Tve, LabelledList]
+};
 
 /// Reads one input, in the format that the options, else its content, else its suffix show.
 pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
@@ -41,6 +49,10 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
         Some(format) => Some(format),
         None => choice::choose(&mut source, reading.options)?,
     };
+    if !format.is_some_and(|format| WITH_ATTRIBUTES.contains(&format)) {
+        let name = format.map_or("delimited text", InputFormat::name);
+        attributes::refuse(source.name(), name, reading)?;
+    }
     let read_lines: fn(Reader) -> Result<()> = match format {
         Some(InputFormat::MatrixMarket) => matrix_market::read,
         Some(InputFormat::Metis) => metis::read,

@@ -1,13 +1,16 @@
 //! Pajek: `*Vertices n` with a line for some or all of them, and then any sections of edges.
 //!
 //! A two-mode network, `*Vertices n first`, numbers both modes in one run, so its ids need no marks.
-//! A project file's partitions and vectors are passed over.
+//! A project file's vectors are passed over, and so are its partitions, unless one holds the labels.
 
 use std::ops::Range;
 
 use super::numbered::{Reader, Section, label};
 use super::words::{Comments, Words, is_any, is_nonzero};
 use crate::error::Result;
+use crate::input::Id;
+use crate::input::attributes::Attributes;
+use crate::input::directions::Direction;
 use crate::input::text::{Head, quoted};
 
 const LINES: Section = Section::until(is_heading);
@@ -17,14 +20,12 @@ const MOST_PROSE_LINES: usize = 64;
 enum Kind {
     Network,
     Vertices,
-    Pairs {
-        directed: bool,
-    },
-    Lists {
-        directed: bool,
-    },
+    Pairs(Direction),
+    Lists(Direction),
     Matrix,
-    /// Values for the vertices, which may have a `*Vertices` line of their own.
+    /// A class for each vertex. It may have a `*Vertices` line of its own.
+    Partition,
+    /// Other values for the vertices, in the same way.
     Attachment,
 }
 
@@ -39,12 +40,15 @@ fn heading(line: &[u8]) -> Option<(Kind, Words<'_>)> {
     let kinds: [(&[&str], _); _] = [
         (&["network"], Kind::Network),
         (&["vertices", "nodes"], Kind::Vertices),
-        (&["edges", "links"], Kind::Pairs { directed: false }),
-        (&["arcs"], Kind::Pairs { directed: true }),
-        (&["edgeslist", "edgelist"], Kind::Lists { directed: false }),
-        (&["arcslist", "arclist"], Kind::Lists { directed: true }),
+        (&["edges"], Kind::Pairs(Direction::Undirected)),
+        (&["arcs"], Kind::Pairs(Direction::Directed)),
+        // Infomap's, which serve for both kinds.
+        (&["links"], Kind::Pairs(Direction::Unstated)),
+        (&["edgeslist", "edgelist"], Kind::Lists(Direction::Undirected)),
+        (&["arcslist", "arclist"], Kind::Lists(Direction::Directed)),
         (&["matrix"], Kind::Matrix),
-        (&["partition", "vector", "permutation", "cluster", "hierarchy"], Kind::Attachment),
+        (&["partition"], Kind::Partition),
+        (&["vector", "permutation", "cluster", "hierarchy"], Kind::Attachment),
     ];
     let (_, kind) = kinds.into_iter().find(|(keywords, _)| is_any(&line[..length], keywords))?;
     Some((kind, Words(&line[length..])))
@@ -76,7 +80,10 @@ impl Vertices {
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("Pajek", true)?;
-    let (mut network, mut in_attachment) = (None, false);
+    let (mut network, mut in_attachment) = (None::<Vertices>, false);
+    let mut attributes = Attributes::new(reader.reading);
+    let wants_names = attributes.meet(b"label");
+    let mut partitioned = None;
     let mut prose_lines = 0..MOST_PROSE_LINES;
     while let Some(line) = reader.peek()? {
         let Some((kind, rest)) = heading(&line) else {
@@ -93,12 +100,22 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
             )));
         };
         let pairs_before = reader.reading.sink.totals().pairs;
-        let is_directed =
-            matches!(kind, Kind::Pairs { directed: true } | Kind::Lists { directed: true });
+        let direction = match (&kind, &network) {
+            (Kind::Pairs(direction) | Kind::Lists(direction), _) => *direction,
+            (Kind::Matrix, Some(Vertices { first_mode: Some(_), .. })) => Direction::Undirected,
+            _ => Direction::Unstated,
+        };
+        reader.is_undirected = direction == Direction::Undirected;
         let was_in_attachment = std::mem::take(&mut in_attachment);
         match (kind, &network) {
             (Kind::Network, _) => reader.text.skip_line(),
-            (Kind::Attachment, _) => {
+            (Kind::Partition, vertices)
+                if !wants_names && partitioned.is_none() && is_wanted(&rest, &mut attributes) =>
+            {
+                let first = vertices.as_ref().map_or(1, |vertices| vertices.numbers.start);
+                partitioned = Some(read_partition(&mut reader, first)?);
+            }
+            (Kind::Partition | Kind::Attachment, _) => {
                 pass_over(&mut reader)?;
                 in_attachment = true;
             }
@@ -107,25 +124,58 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
                 let problem = "a second network starts here; save each in a file of its own";
                 return Err(reader.bad_line(problem.to_owned()));
             }
-            (_, None) => network = Some(read_vertices(&mut reader)?),
-            (Kind::Pairs { .. }, Some(vertices)) => read_pairs(&mut reader, vertices, rest)?,
-            (Kind::Lists { .. }, Some(vertices)) => read_lists(&mut reader, vertices)?,
+            (_, None) => network = Some(read_vertices(&mut reader, wants_names)?),
+            (Kind::Pairs(_), Some(vertices)) => read_pairs(&mut reader, vertices, rest)?,
+            (Kind::Lists(_), Some(vertices)) => read_lists(&mut reader, vertices)?,
             (Kind::Matrix, Some(vertices)) => read_matrix(&mut reader, vertices)?,
         }
         // Pajek writes `*Arcs` even where there are none.
-        reader.note_directions(is_directed && reader.reading.sink.totals().pairs > pairs_before);
+        let has_edges = reader.reading.sink.totals().pairs > pairs_before;
+        reader.note_directions(direction == Direction::Directed && has_edges);
     }
-    let vertices = network.map_or_else(|| read_vertices(&mut reader), Ok)?;
+    let vertices = network.map_or_else(|| read_vertices(&mut reader, wants_names), Ok)?;
+    attributes.check(reader.name())?;
+    if let Some(classed) = partitioned.filter(|classed| *classed != vertices.numbers) {
+        return Err(reader.bad_input(format!(
+            "the partition has {} values, which are not one for each of the network's {} \
+             vertices; choose another `label_attribute`",
+            classed.count(),
+            vertices.numbers.count()
+        )));
+    }
     reader.declare(vertices.numbers, 0..0)
 }
 
+/// Whether a partition holds the labels. It goes by its name, and the first also by `partition`.
+fn is_wanted(rest_of_heading: &Words, attributes: &mut Attributes) -> bool {
+    let name = rest_of_heading.0.trim_ascii();
+    let name = name.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(name);
+    attributes.meet(b"partition") || !name.is_empty() && attributes.meet(name)
+}
+
+/// Gives the vertices from `first` on their classes, and tells which got one.
+fn read_partition(reader: &mut Reader, first: u64) -> Result<Range<u64>> {
+    reader.text.skip_line();
+    reader.take_if(|line| matches!(heading(line), Some((Kind::Vertices, _))))?;
+    let section = Section { places: Some(|line| Words(line).count() as u64), ..LINES };
+    let counts = reader.section(section, |line, before, batch, []| {
+        let mut classes = Words(line).zip(first + before..);
+        classes.try_for_each(|(class, vertex)| batch.value(Id::Number(vertex), 0, class))
+    })?;
+    Ok(first..first + counts.places)
+}
+
 fn pass_over(reader: &mut Reader) -> Result<()> {
-    reader.report.say("ignored the partitions and vectors");
+    reader.report.say(match reader.reading.label_attribute() {
+        None | Some("label") => "ignored the partitions and vectors",
+        Some(_) => "ignored the other partitions and vectors",
+    });
     reader.text.skip_line();
     reader.section(LINES, |_, _, _, []| Ok(())).map(drop)
 }
 
-fn read_vertices(reader: &mut Reader) -> Result<Vertices> {
+/// If `wants_names`, the names that the vertices have are their labels too.
+fn read_vertices(reader: &mut Reader, wants_names: bool) -> Result<Vertices> {
     let (count, first_mode) = reader.expect("\"*Vertices\" and their number", |line| {
         let (Kind::Vertices, rest) = heading(line)? else { return None };
         match rest.sizes()?[..] {
@@ -151,11 +201,17 @@ fn read_vertices(reader: &mut Reader) -> Result<Vertices> {
     let counts = reader.section(LINES, |line, _, batch, [labels]| {
         let mut words = Words(line);
         let vertex = vertices.take(&mut words).ok_or(&*expected)?;
+        let mut name = |text: &[u8]| {
+            if wants_names {
+                batch.value(Id::Number(vertex), 0, text)?;
+            }
+            label(batch, labels, vertex, text)
+        };
         let Some(text) = words.rest().strip_prefix(b"\"") else {
-            return label(batch, labels, vertex, words.next().unwrap_or_default());
+            return name(words.next().unwrap_or_default());
         };
         let text = String::from_utf8_lossy(up_to_quote(text).ok_or("a label's closing quote")?);
-        label(batch, labels, vertex, text.replace("\\\"", "\"").replace("&#34;", "\"").as_bytes())
+        name(text.replace("\\\"", "\"").replace("&#34;", "\"").as_bytes())
     })?;
     reader.note_labels(counts.sums[0]);
     Ok(vertices)

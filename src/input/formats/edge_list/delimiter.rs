@@ -6,7 +6,7 @@ use super::head::{Head, Row, mostly, shared, usual_width};
 use super::names;
 
 /// In rising order of precedence: a later mark is less likely to be part of a name or number.
-const MARKS: [&str; 5] = [",", "|", "::", ";", "\t"];
+pub(super) const MARKS: [&str; 5] = [",", "|", "::", ";", "\t"];
 const SAMPLE_ROWS: usize = 500;
 
 pub(super) fn guess(head: &Head) -> Dialect {

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cells::{id_text, is_integer, is_missing, is_null, is_number, is_total};
 use super::dialect::{Dialect, Field, Quoting};
+use super::directions::RowRule;
 use super::head::{Row, usual_width};
 use super::ignored::is_zero;
 use super::layout::Layout;
@@ -38,6 +39,9 @@ pub(super) struct Edges<'a> {
     /// Whether words such as `NA` are ids.
     pub any_text: bool,
     pub two_sided: bool,
+    /// Whether all edges are undirected, and else how a row tells. Only kept directions set these.
+    pub is_undirected: bool,
+    rule: Option<RowRule>,
     /// The sizes of KONECT's sides.
     pub sides: Option<[u64; 2]>,
     /// The ends in a first row that may be a header, since the head does not hold them again.
@@ -89,6 +93,8 @@ impl<'a> Edges<'a> {
             spaceless,
             any_text: false,
             two_sided: false,
+            is_undirected: false,
+            rule: None,
             sides: None,
             doubted: None,
             found: Found::default(),
@@ -98,6 +104,12 @@ impl<'a> Edges<'a> {
     pub(super) fn watch_weights(&mut self, column: Option<usize>) {
         self.weights = column;
         self.plain = self.plain.map(|plain| plain.with_weights(column));
+    }
+
+    /// What the rows say of themselves overrules what is said of them all.
+    pub(super) fn keep_directions(&mut self, is_undirected: bool, rule: Option<RowRule>) {
+        (self.is_undirected, self.rule) = (is_undirected && rule.is_none(), rule);
+        self.plain = self.plain.filter(|_| rule.is_none());
     }
 
     pub(super) fn say(&self, report: &mut Report) {
@@ -264,10 +276,13 @@ impl Reader for Edges<'_> {
                 )));
             }
         }
-        match (Id::new(&a), Id::new(&b)) {
-            (Id::Number(a), Id::Number(b)) => batch.numbers.push([a, b]),
-            (first, second) if self.check_text([&a, &b], width)? => batch.edge(first, second),
-            _ => {}
+        let (first, second) = (Id::new(&a), Id::new(&b));
+        let are_numbers = matches!((first, second), (Id::Number(_), Id::Number(_)));
+        if are_numbers || self.check_text([&a, &b], width)? {
+            batch.edge(first, second);
+            if self.rule.is_some_and(|rule| rule.is_undirected(self.layout, record)) {
+                batch.mark_undirected(first, second);
+            }
         }
         if width > 2 {
             raise(&self.found.extra_columns);
@@ -293,7 +308,7 @@ impl Reader for Edges<'_> {
     }
 
     fn finish(&self, batch: &mut Batch) {
-        batch.two_sided = self.two_sided;
+        (batch.two_sided, batch.is_undirected) = (self.two_sided, self.is_undirected);
         if let Some([left, right]) = self.sides {
             let inside = |&[a, b]: &[u64; 2]| (1..=left).contains(&a) && (1..=right).contains(&b);
             if !batch.numbers.iter().all(inside) || batch.other_ends().next().is_some() {

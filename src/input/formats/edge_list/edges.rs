@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cells::is_number;
+use super::directions::{self, RowRule};
 use super::edge_rows::Edges;
 use super::head::Row;
 use super::layout::Layout;
@@ -11,6 +12,7 @@ use super::records::walk;
 
 use super::{ends, ignored, names, sizes};
 use crate::error::Result;
+use crate::input::directions::Direction;
 use crate::input::size_line::{Candidate, Claim, Mark};
 use crate::input::text::Text;
 use crate::input::{IdKind, Reading, Report};
@@ -19,8 +21,8 @@ use crate::input::{IdKind, Reading, Report};
 pub(super) fn read(
     mut text: Text,
     layout: &Layout,
-
     unsettled: bool,
+    is_undirected: bool,
     reading: &Reading,
     report: &mut Report,
 ) -> Result<()> {
@@ -43,13 +45,20 @@ pub(super) fn read(
     let ends = match chosen {
         Some(ends) => ends,
         None if konect.is_some() || layout.is_mitab => [0, 1],
-        None => ends::guess(layout)?,
+        None => ends::in_order(layout, ends::guess(layout)?, options),
     };
     let declared = konect.as_ref().and_then(|konect| konect.sizes);
     let declared = declared.filter(|_| konect.as_ref().is_some_and(|k| k.two_sided == two_sided));
     let mut edges = Edges::new(layout, body, ends, unsettled);
     (edges.two_sided, edges.sides) = (two_sided, declared.map(|(_, sides)| sides));
     edges.watch_weights(ignored::weights(layout, ends, konect.as_ref()));
+    if options.directed {
+        let declared = directions::declared(layout, konect.as_ref());
+        edges.keep_directions(
+            is_undirected || declared == Direction::Undirected,
+            RowRule::find(layout),
+        );
+    }
     edges.any_text = options.ids == Some(IdKind::Text);
     let lone = if guessing && held == 0 { lone_rows(body, ends) } else { None };
     edges.doubted = lone.map(|_| ends.map(|end| body[0].cell(end)));
@@ -93,6 +102,7 @@ pub(super) fn read(
             file: layout.file.clone(),
             claim,
             two_sided,
+            is_undirected: edges.is_undirected,
             start,
             end,
         });

@@ -31,6 +31,13 @@ pub(super) fn guess(layout: &Layout) -> Result<[usize; 2]> {
     })
 }
 
+/// Puts guessed `ends` in the order of an arc. It goes from tail to head in graph theory, and from
+/// head to tail in knowledge graphs, so with these names the order of the columns decides.
+pub(super) fn in_order(layout: &Layout, ends: [usize; 2], options: &ReadOptions) -> [usize; 2] {
+    let is_head = names::words(layout.name(ends[0])).iter().any(|word| word == "head");
+    if options.directed && is_head && ends[0] > ends[1] { [ends[1], ends[0]] } else { ends }
+}
+
 /// For a long and narrow table that was taken for neither edges nor lists nor a matrix: the
 /// refusal that names its ends, if they seem to be in other columns.
 pub(super) fn better_refusal(layout: &Layout, options: &ReadOptions) -> Option<Error> {

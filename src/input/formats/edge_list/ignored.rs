@@ -1,24 +1,18 @@
 //! What an edge list says about its edges that a simple undirected graph has no place for.
 
 use super::cells::{is_number, value};
-use super::head::{Row, mostly, usual_width};
+use super::directions::{self, RowRule};
+use super::head::{mostly, usual_width};
 use super::layout::Layout;
 use super::names;
 use super::sizes::Konect;
 use crate::input::Report;
+use crate::input::directions::Direction;
 
 /// Tells of directions and removals, where the file declares them.
 pub(super) fn say(layout: &Layout, konect: Option<&Konect>, report: &mut Report) {
-    let declares = |comment: &String| {
-        let words = names::words(comment);
-        words.first().is_some_and(|word| word == "directed") && !words.contains(&"false".into())
-    };
-    // Gephi gives each edge a type.
-    let typed = layout.names.iter().position(|name| name.eq_ignore_ascii_case("type"));
-    let is_arc = |row: &Row| typed.is_some_and(|at| row.cell(at).eq_ignore_ascii_case("directed"));
-    if konect.is_some_and(|konect| konect.directed)
-        || layout.head.comments.iter().any(declares)
-        || layout.body().iter().any(is_arc)
+    if directions::declared(layout, konect) == Direction::Directed
+        || RowRule::find(layout).is_some_and(|rule| rule.finds_arcs(layout))
     {
         report.say_directed();
     }

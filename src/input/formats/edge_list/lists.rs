@@ -9,6 +9,7 @@ use super::head::mostly;
 use super::layout::Layout;
 use super::records::{Objection, Reader, walk};
 use crate::error::Result;
+use crate::input::formats::relations;
 use crate::input::text::Text;
 use crate::input::{Batch, Id, Reading, Report};
 
@@ -40,6 +41,8 @@ struct Lists<'a> {
     /// Whether the guess rests on all ids being integers.
     integers: bool,
     two_sided: bool,
+    /// Whether the relation tells which edges are mutual pairs.
+    heeds_relations: bool,
     lines: AtomicU64,
 }
 
@@ -83,6 +86,11 @@ impl Reader for Lists<'_> {
             batch.vertex(first);
         }
         neighbors.iter().for_each(|neighbor| batch.edge(first, Id::new(neighbor)));
+        let relation = || self.layout.dialect.fields(record).nth(1);
+        if self.heeds_relations && relation().is_some_and(|own| relations::is_undirected(own.bytes))
+        {
+            neighbors.iter().for_each(|neighbor| batch.mark_undirected(first, Id::new(neighbor)));
+        }
         self.lines.fetch_add(1, Relaxed);
         Ok(())
     }
@@ -114,7 +122,12 @@ pub(super) fn read(
     }
     let numbers = style == Style::Punctuated || mostly(body, |row| row.filled().all(is_integer));
     let integers = guessed && style != Style::Sif && numbers;
-    let lists = Lists { layout, style, integers, two_sided, lines: AtomicU64::new(0) };
+    if style == Style::Sif && body.iter().any(|row| matches!(row.cell(1), "pd" | "->")) {
+        report.say_directed();
+    }
+    let heeds_relations = style == Style::Sif && reading.options.directed;
+    let lists =
+        Lists { layout, style, integers, two_sided, heeds_relations, lines: AtomicU64::new(0) };
     let may_be_sizes =
         style == Style::Plain && reading.options.header.is_none() && !layout.has_header;
     let held = body.first().filter(|row| may_be_sizes && row.width <= 2);

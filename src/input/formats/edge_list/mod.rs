@@ -5,13 +5,15 @@
 //! | cut records and fields | `dialect`, `cells` |
 //! | find the layout from the head | `head`, `delimiter`, `header`, `names`, `layout`, `mitab` |
 //! | pick the columns | `ends`, `time_column`, `sample`, `plausibility` |
-//! | tell what the rows mean | `grid`, `line_kind`, `sizes`, `ignored` |
+//! | tell what the rows mean | `grid`, `line_kind`, `sizes`, `directions`, `ignored` |
 //! | walk the rows on all threads | `records`, `plain` |
 //! | turn them into edges | `edges`, `edge_rows`, `lists`, `matrix`, `events` |
+//! | read a file of labels | `labels` |
 
 pub(super) mod cells;
 mod delimiter;
 mod dialect;
+mod directions;
 mod edge_rows;
 mod edges;
 mod ends;
@@ -20,6 +22,7 @@ mod grid;
 mod head;
 mod header;
 mod ignored;
+pub(super) mod labels;
 mod layout;
 mod line_kind;
 mod lists;
@@ -50,7 +53,9 @@ pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Re
     line_kind::prefer_tabs_in_sif(&mut layout, &text.source().suffix, reading.options);
     let kind = plan(&mut layout, &text.source().suffix, reading.options);
     match kind.map_err(|error| ends::better_refusal(&layout, reading.options).unwrap_or(error)) {
-        Ok(LineKind::Edges { unsettled }) => edges::read(text, &layout, unsettled, reading, report),
+        Ok(LineKind::Edges { unsettled }) => {
+            edges::read(text, &layout, unsettled, false, reading, report)
+        }
         Ok(LineKind::Lists(style, ground)) => {
             lists::read(text, &layout, style, ground, reading, report)
         }
@@ -63,6 +68,17 @@ pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Re
             Err(error)
         }
     }
+}
+
+/// Reads what another format has shown to be an edge list, and perhaps an undirected one.
+pub(super) fn read_edges(
+    mut text: Text,
+    is_undirected: bool,
+    reading: &Reading,
+    report: &mut Report,
+) -> Result<()> {
+    let layout = Layout::find(&mut text, reading.options)?;
+    edges::read(text, &layout, false, is_undirected, reading, report)
 }
 
 fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<LineKind> {

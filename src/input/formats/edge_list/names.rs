@@ -38,6 +38,9 @@ const TWINS: [(&str, &str); 10] = [
 /// Words for what is known about a vertex or an edge.
 const PROPERTIES: &str = "type kind class category layer relation weight score sign rating taxid \
     taxon organism species port lat lon latitude longitude position degree size count duration";
+/// Words for what sorts vertices into a few kinds.
+const CLASSES: &str = "label labels class type kind category group color colour role community \
+    cluster partition";
 const WEIGHTS: &str = "weight weights w value count strength gewicht poids peso";
 const TIMES: &str = "t ts when epoch created sent zeit datum fecha time date datetime timestamp";
 /// Words that may stand beside one for a time, in the name of a moment.
@@ -218,8 +221,18 @@ pub(super) fn is_other_column(name: &str) -> bool {
 
 /// Whether a name is one that only a header would hold, such as `user_id`.
 pub(super) fn is_column_word(name: &str) -> bool {
+    is_vertex(name) || is_other_column(name)
+}
+
+/// Whether a name is that of a column of vertices, such as `node_id`.
+pub(super) fn is_vertex(name: &str) -> bool {
     let name = plain(name);
-    !name.is_empty() && is_filler(&name) || among(OTHER_COLUMNS, &name)
+    !name.is_empty() && is_filler(&name)
+}
+
+/// Whether a name is that of a column of labels, such as `cell_type`.
+pub(super) fn is_class(name: &str) -> bool {
+    has_word(name, CLASSES)
 }
 
 /// Whether this is what programs call a column that numbers the rows.

@@ -60,15 +60,17 @@ impl Preview {
         report: &mut Report,
     ) -> Result<[usize; 2]> {
         let layout = &self.0;
-        let ends = match self.0.given(options)?.or(ends::by_names(layout)) {
+        let ends = match self.0.given(options)? {
             Some(ends) => ends,
-            None if !matches!(grid::find(layout, options, false), Ok(None)) => {
+            None if ends::by_names(layout).is_none()
+                && !matches!(grid::find(layout, options, false), Ok(None)) =>
+            {
                 return Err(layout.refusal(
                     "it looks like an adjacency matrix, which is read only from text; write it as \
                      CSV, or name the two ends with `columns` if it is an edge list",
                 ));
             }
-            None => ends::guess(layout)?,
+            None => ends::in_order(layout, ends::guess(layout)?, options),
         };
         if !options.bipartite && names::are_two_kinds(ends.map(|end| layout.name(end))) {
             report.say(

@@ -1,15 +1,17 @@
 //! GML: keys, each with a value or with a list of more keys in brackets.
 //!
-//! `graph [ node [ id 1 label "a" ] edge [ source 1 target 2 ] ]`. All other keys are skipped.
+//! `graph [ node [ id 1 label "a" ] edge [ source 1 target 2 ] ]`. Edges are undirected unless
+//! the graph or they have `directed 1`. A node's other keys are its attributes.
 
 #[cfg(test)]
 mod tests;
 mod tokens;
 
 use self::tokens::{Token, Tokens};
-use super::elements::{Elements, second_graph};
+use super::elements::{Elements, second_graph, second_value};
 use super::stream::{MAX_DEPTH, Stream};
 use crate::error::{Error, Result};
+use crate::input::directions::Direction;
 use crate::input::text::quoted;
 use crate::input::{Reading, Report, Source};
 
@@ -76,7 +78,8 @@ fn skip_blanks(mut bytes: &[u8]) -> &[u8] {
 pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
     let elements = Elements::begin("GML", source.name(), reading, report)?;
     let tokens = Tokens { stream: Stream::new(source, reading), text: Vec::new() };
-    let mut parser = Parser { tokens, elements, values: Default::default() };
+    let mut parser =
+        Parser { tokens, elements, values: Default::default(), node_key: None, attribute: None };
     parser.file()?;
     parser.elements.finish(parser.tokens.stream.name(), report)
 }
@@ -86,6 +89,10 @@ struct Parser<'a> {
     elements: Elements<'a>,
     /// What the current node or edge has for the keys that matter.
     values: [String; 3],
+    /// Within a node, the last key as it is spelled.
+    node_key: Option<Vec<u8>>,
+    /// What the current node has for the wanted attribute.
+    attribute: Option<String>,
 }
 
 impl Parser<'_> {
@@ -112,17 +119,13 @@ impl Parser<'_> {
     }
 
     fn graph(&mut self) -> Result<()> {
+        let mut usual = Direction::Undirected;
         while let Some((key, is_list)) = self.next_pair(1)? {
             match key {
-                Key::Directed if !is_list => self.elements.is_directed |= self.tokens.text == b"1",
+                Key::Directed if !is_list => usual = self.direction(usual)?,
                 _ if !is_list => {}
                 Key::Node => self.node()?,
-                Key::Edge => {
-                    let rule = "an edge needs one `source` and one `target`";
-                    let counts = self.element([Key::Source, Key::Target])?;
-                    counts.into_iter().try_for_each(|count| self.check_once(count, rule))?;
-                    self.elements.edge(&self.values[0], &self.values[1], &self.tokens.stream)?;
-                }
+                Key::Edge => self.edge(usual)?,
                 Key::Graph => return Err(second_graph(&self.tokens.stream)),
                 _ => self.skip_list(2)?,
             }
@@ -130,14 +133,48 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The graph's direction, after the value of its key `directed`.
+    fn direction(&mut self, before: Direction) -> Result<Direction> {
+        let direction = Direction::of_flag(&self.tokens.text).unwrap_or(before);
+        if direction != before && self.elements.edges > 0 && self.elements.keeps_directions() {
+            let problem = "the key \"directed\" comes after some edges; move it above them";
+            return Err(self.tokens.stream.fault(problem));
+        }
+        self.elements.is_directed |= direction == Direction::Directed;
+        Ok(direction)
+    }
+
+    fn edge(&mut self, usual: Direction) -> Result<()> {
+        let rule = "an edge needs one `source` and one `target`";
+        let [sources, targets, _] = self.element([Key::Source, Key::Target, Key::Directed])?;
+        [sources, targets].into_iter().try_for_each(|count| self.check_once(count, rule))?;
+        let [source, target, flag] = &self.values;
+        let direction = Direction::of_flag(flag.as_bytes()).unwrap_or(usual);
+        self.elements.edge(source, target, direction, &self.tokens.stream)
+    }
+
     fn node(&mut self) -> Result<()> {
+        self.node_key = Some(Vec::new());
         let [ids, ..] = self.element([Key::Id, Key::Label, Key::Name])?;
+        self.node_key = None;
+        let value = self.attribute.take().unwrap_or_default();
         let [id, labels @ ..] = &self.values;
         if ids == 0 {
-            return self.elements.node_without_id(labels, &self.tokens.stream);
+            return self.elements.node_without_id(labels, &value, &self.tokens.stream);
         }
         self.check_once(ids, "a node needs one `id`")?;
-        self.elements.node(id, labels, &self.tokens.stream)
+        self.elements.node(id, labels, &value, &self.tokens.stream)
+    }
+
+    /// Keeps the last value, if it is a node's and its key is the wanted attribute.
+    fn take_attribute(&mut self) -> Result<()> {
+        if self.node_key.as_ref().is_some_and(|key| self.elements.attributes.meet(key)) {
+            if self.attribute.is_some() {
+                return Err(second_value(&self.tokens.stream));
+            }
+            self.tokens.append_to(self.attribute.insert(String::new()));
+        }
+        Ok(())
     }
 
     fn check_once(&self, count: u64, rule: &str) -> Result<()> {
@@ -155,7 +192,10 @@ impl Parser<'_> {
             if is_list {
                 self.refuse_nested(key)?;
                 self.skip_list(3)?;
-            } else if let Some(place) = keys.iter().position(|&wanted| wanted == key) {
+                continue;
+            }
+            self.take_attribute()?;
+            if let Some(place) = keys.iter().position(|&wanted| wanted == key) {
                 counts[place] += 1;
                 if counts[place] == 1 {
                     self.tokens.append_to(&mut self.values[place]);
@@ -204,6 +244,9 @@ impl Parser<'_> {
         let known =
             KEYS.iter().find(|(name, _)| name.as_bytes().eq_ignore_ascii_case(&self.tokens.text));
         let key = known.map_or(Key::Other, |&(_, key)| key);
+        if let Some(spelled) = &mut self.node_key {
+            spelled.clone_from(&self.tokens.text);
+        }
         match self.tokens.next()? {
             Token::End => Err(self.tokens.stream.truncated("a key and its value")),
             Token::Close => Err(self.expected("a value after each key")),

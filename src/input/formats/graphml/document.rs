@@ -1,24 +1,16 @@
 //! What GraphML's elements mean where they stand.
 
-use std::borrow::Cow;
-
-use quick_xml::XmlVersion;
 use quick_xml::events::BytesStart;
 
-use super::explain;
+use super::attributes;
+use super::keys::{DRAWN, Keys, Meaning};
 use crate::error::Result;
 use crate::input::Report;
-use crate::input::formats::elements::{Elements, second_graph, too_long};
+use crate::input::directions::Direction;
+use crate::input::formats::elements::{Elements, second_graph, second_value, too_long};
 use crate::input::formats::stream::{MAX_DEPTH, Stream};
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::text::quoted;
-
-/// The attributes that hold labels, the better first. The second is igraph's.
-const LABEL_NAMES: [&str; 2] = ["label", "name"];
-/// The rank of the text that yEd draws on a node.
-const DRAWN: usize = LABEL_NAMES.len();
-/// More keys for labels than this are ignored. There is one for each type of value at most.
-const MAX_LABEL_KEYS: usize = 32;
 
 /// An element that is open.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,8 +21,12 @@ enum Place {
     Edge,
     /// Anything within a node's data, where yEd's label may lie.
     NodeData,
-    /// Text for the node's label of this rank.
-    Label(usize),
+    /// Text for the node's label, or its value of the wanted attribute, or both.
+    Text(Meaning),
+    /// A key for the wanted attribute.
+    Key,
+    /// That key's default.
+    Default,
     /// Anything whose content does not matter.
     Skipped,
 }
@@ -38,6 +34,7 @@ enum Place {
 struct Node {
     id: String,
     labels: [String; DRAWN + 1],
+    value: Option<String>,
 }
 
 pub(super) struct Document<'a> {
@@ -45,12 +42,11 @@ pub(super) struct Document<'a> {
     places: Vec<Place>,
     /// The nodes that are open.
     nodes: Vec<Node>,
-    /// The ids of keys that hold labels, with their ranks.
-    label_keys: Vec<(String, usize)>,
+    keys: Keys,
     has_graph: bool,
     has_nested_graph: bool,
-    /// Whether a graph says that its edges are directed, unless they say otherwise.
-    directed_by_default: bool,
+    /// For each graph that is open, the direction of the edges that state none.
+    directions: Vec<Direction>,
     /// The numbers of nodes and edges, if the graph declares them.
     declared: [Option<u64>; 2],
 }
@@ -61,10 +57,10 @@ impl<'a> Document<'a> {
             elements,
             places: Vec::new(),
             nodes: Vec::new(),
-            label_keys: Vec::new(),
+            keys: Keys::default(),
             has_graph: false,
             has_nested_graph: false,
-            directed_by_default: false,
+            directions: Vec::new(),
             declared: [None; 2],
         }
     }
@@ -88,14 +84,25 @@ impl<'a> Document<'a> {
             }
             (None, _) if name.eq_ignore_ascii_case("graphml") => Place::Root,
             (None, _) => return Err(unexpected("<graphml>")),
-            (Some(Place::Skipped | Place::Label(_)), _) => Place::Skipped,
-            (Some(Place::NodeData), "NodeLabel" | "Label.Text") => self.label(DRAWN),
+            (Some(Place::Key), "default") => Place::Default,
+            (Some(Place::Skipped | Place::Text(_) | Place::Key | Place::Default), _) => {
+                Place::Skipped
+            }
+            (Some(Place::NodeData), "NodeLabel" | "Label.Text") => {
+                self.data(Meaning { rank: Some(DRAWN), is_wanted: false }, stream)?
+            }
             (Some(Place::NodeData), _) => Place::NodeData,
-            (Some(Place::Root), "key") => self.key(tag, stream)?,
+            (Some(Place::Root), "key")
+                if !self.has_graph || self.elements.attributes.wanted.is_none() =>
+            {
+                let is_wanted = self.keys.add(tag, &mut self.elements.attributes, stream)?;
+                if is_wanted { Place::Key } else { Place::Skipped }
+            }
             (Some(Place::Root), "graph") if !self.has_graph => {
                 let sizes = attributes(tag, ["parse.nodes", "parse.edges"], stream)?;
                 self.declared = sizes.map(|size| size?.parse().ok());
                 self.has_graph = true;
+                self.elements.attributes.check(stream.name())?;
                 Place::Graph
             }
             (Some(Place::Root | Place::Graph), "graph") => return Err(second_graph(stream)),
@@ -107,7 +114,11 @@ impl<'a> Document<'a> {
                 let [Some(id)] = attributes(tag, ["id"], stream)? else {
                     return Err(stream.fault("a <node> needs an id"));
                 };
-                self.nodes.push(Node { id: id.into_owned(), labels: Default::default() });
+                self.nodes.push(Node {
+                    id: id.into_owned(),
+                    labels: Default::default(),
+                    value: None,
+                });
                 Place::Node
             }
             (Some(Place::Graph), "edge") => {
@@ -116,15 +127,16 @@ impl<'a> Document<'a> {
                 else {
                     return Err(stream.fault("an <edge> needs a source and a target"));
                 };
-                self.elements.is_directed |=
-                    directed.map_or(self.directed_by_default, |own| own == "true" || own == "1");
-                self.elements.edge(&source, &target, stream)?;
+                let own = directed.and_then(|flag| Direction::of_flag(flag.as_bytes()));
+                self.elements.edge(&source, &target, own.unwrap_or(self.direction()), stream)?;
                 Place::Edge
             }
             (Some(Place::Node), "data") => {
                 let [key] = attributes(tag, ["key"], stream)?;
-                let known = self.label_keys.iter().find(|(id, _)| Some(&**id) == key.as_deref());
-                known.map_or(Place::NodeData, |&(_, rank)| self.label(rank))
+                match key.and_then(|key| self.keys.meaning(&key)) {
+                    Some(meaning) => self.data(meaning, stream)?,
+                    None => Place::NodeData,
+                }
             }
             (_, "node" | "edge" | "nodes" | "edges") => {
                 return Err(unexpected("nodes and edges directly within a <graph>"));
@@ -141,43 +153,46 @@ impl<'a> Document<'a> {
         };
         if place == Place::Graph {
             let [default] = attributes(tag, ["edgedefault"], stream)?;
-            self.directed_by_default |= default.is_some_and(|default| default == "directed");
+            self.directions.push(match default.as_deref() {
+                Some(word) if word.eq_ignore_ascii_case("directed") => Direction::Directed,
+                Some(word) if word.eq_ignore_ascii_case("undirected") => Direction::Undirected,
+                _ => self.direction(),
+            });
         }
         self.places.push(place);
         Ok(())
     }
 
-    fn key(&mut self, tag: &BytesStart, stream: &Stream) -> Result<Place> {
-        if let [Some(id), scope, Some(name)] = attributes(tag, ["id", "for", "attr.name"], stream)?
-            && matches!(scope.as_deref(), None | Some("node" | "all"))
-            && let Some(rank) =
-                LABEL_NAMES.iter().position(|known| name.eq_ignore_ascii_case(known))
-            && self.label_keys.len() < MAX_LABEL_KEYS
-        {
-            self.label_keys.push((id.into_owned(), rank));
-        }
-        Ok(Place::Skipped)
+    fn direction(&self) -> Direction {
+        self.directions.last().copied().unwrap_or(Direction::Unstated)
     }
 
-    /// The first label of each rank counts.
-    fn label(&self, rank: usize) -> Place {
-        let is_free = self.nodes.last().is_some_and(|node| node.labels[rank].is_empty());
-        if is_free { Place::Label(rank) } else { Place::Skipped }
+    /// Begins some text of a node. The first label of each rank counts.
+    fn data(&mut self, meaning: Meaning, stream: &Stream) -> Result<Place> {
+        let Some(node) = self.nodes.last_mut() else { return Ok(Place::Skipped) };
+        if meaning.is_wanted && node.value.replace(String::new()).is_some() {
+            return Err(second_value(stream));
+        }
+        let rank = meaning.rank.filter(|&rank| node.labels[rank].is_empty());
+        let matters = rank.is_some() || meaning.is_wanted;
+        Ok(if matters { Place::Text(Meaning { rank, ..meaning }) } else { Place::Skipped })
     }
 
     pub(super) fn is_in_label(&self) -> bool {
-        matches!(self.places.last(), Some(Place::Label(_)))
+        matches!(self.places.last(), Some(Place::Text(_) | Place::Default))
     }
 
     pub(super) fn text(&mut self, text: &str, stream: &Stream) -> Result<()> {
+        let append = |label: &mut String| {
+            label.push_str(if label.is_empty() { text.trim_start() } else { text });
+            if label.len() > MAX_ID_BYTES { Err(too_long(label, stream)) } else { Ok(()) }
+        };
         match (self.places.last(), self.nodes.last_mut()) {
-            (Some(&Place::Label(rank)), Some(node)) => {
-                let label = &mut node.labels[rank];
-                label.push_str(if label.is_empty() { text.trim_start() } else { text });
-                if label.len() > MAX_ID_BYTES {
-                    return Err(too_long(label, stream));
-                }
+            (Some(&Place::Text(Meaning { rank, is_wanted })), Some(node)) => {
+                rank.map_or(Ok(()), |rank| append(&mut node.labels[rank]))?;
+                node.value.as_mut().filter(|_| is_wanted).map_or(Ok(()), append)?;
             }
+            (Some(Place::Default), _) => self.keys.last_default().map_or(Ok(()), append)?,
             // A tag that lost its `<` would be skipped in silence.
             (None | Some(Place::Graph), _) if !text.trim().is_empty() => {
                 let found = quoted(text.trim().as_bytes());
@@ -190,7 +205,7 @@ impl<'a> Document<'a> {
 
     /// Outside of data, an entity might stand for nodes and edges.
     pub(super) fn skip_reference(&self, name: &str, stream: &Stream) -> Result<()> {
-        if matches!(self.places.last(), Some(Place::Skipped | Place::NodeData))
+        if matches!(self.places.last(), Some(Place::Skipped | Place::NodeData | Place::Key))
             || name.starts_with('#')
         {
             return Ok(());
@@ -200,10 +215,14 @@ impl<'a> Document<'a> {
     }
 
     pub(super) fn close(&mut self, stream: &Stream) -> Result<()> {
-        if self.places.pop() == Some(Place::Node)
+        let place = self.places.pop();
+        if place == Some(Place::Graph) {
+            self.directions.pop();
+        } else if place == Some(Place::Node)
             && let Some(node) = self.nodes.pop()
         {
-            self.elements.node(&node.id, &node.labels, stream)?;
+            let value = node.value.as_deref().unwrap_or(self.keys.default_value());
+            self.elements.node(&node.id, &node.labels, value, stream)?;
         }
         Ok(())
     }
@@ -233,29 +252,4 @@ impl<'a> Document<'a> {
         }
         self.elements.finish(stream.name(), report)
     }
-}
-
-/// The values of the attributes called `names`, with characters in place of references to them.
-fn attributes<'t, const N: usize>(
-    tag: &'t BytesStart,
-    names: [&str; N],
-    stream: &Stream,
-) -> Result<[Option<Cow<'t, str>>; N]> {
-    let mut values = [const { None }; N];
-    // The parser's own check for repeats would keep every name of a tag, however many.
-    for attribute in tag.attributes().with_checks(false) {
-        let attribute = attribute.map_err(|error| explain(error.into(), stream))?;
-        let Some(place) = names.iter().position(|&name| name == attribute.key.as_ref()) else {
-            continue;
-        };
-        let value = attribute.normalized_value(XmlVersion::Implicit1_0);
-        let value = value.map_err(|error| explain(error, stream))?;
-        if value.len() > MAX_ID_BYTES {
-            return Err(too_long(&value, stream));
-        }
-        if values[place].replace(value).is_some() {
-            return Err(stream.fault(format!("the attribute {} is given twice", names[place])));
-        }
-    }
-    Ok(values)
 }

@@ -4,17 +4,21 @@
 //! defines for itself are never expanded.
 
 mod document;
+mod keys;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use quick_xml::events::Event;
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
 
 use self::document::Document;
-use super::elements::Elements;
+use super::elements::{Elements, too_long};
 use super::stream::Stream;
 use crate::error::{Error, Result};
+use crate::input::id::MAX_ID_BYTES;
 use crate::input::text::quoted;
 use crate::input::{Reading, Report, Source, xml};
 
@@ -53,6 +57,31 @@ pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Re
             Event::Decl(_) | Event::PI(_) | Event::Comment(_) | Event::DocType(_) => {}
         }
     }
+}
+
+/// The values of the attributes called `names`, with characters in place of references to them.
+fn attributes<'t, const N: usize>(
+    tag: &'t BytesStart,
+    names: [&str; N],
+    stream: &Stream,
+) -> Result<[Option<Cow<'t, str>>; N]> {
+    let mut values = [const { None }; N];
+    // The parser's own check for repeats would keep every name of a tag, however many.
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|error| explain(error.into(), stream))?;
+        let Some(place) = names.iter().position(|&name| name == attribute.key.as_ref()) else {
+            continue;
+        };
+        let value = attribute.normalized_value(XmlVersion::Implicit1_0);
+        let value = value.map_err(|error| explain(error, stream))?;
+        if value.len() > MAX_ID_BYTES {
+            return Err(too_long(&value, stream));
+        }
+        if values[place].replace(value).is_some() {
+            return Err(stream.fault(format!("the attribute {} is given twice", names[place])));
+        }
+    }
+    Ok(values)
 }
 
 fn explain(error: quick_xml::Error, stream: &Stream) -> Error {

@@ -86,6 +86,7 @@ impl Header {
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("METIS", false)?;
+    reader.is_undirected = true;
     let expected = "a METIS header \"n m [fmt [ncon]]\", where fmt has up to three digits 0 or 1";
     let mut header = reader.expect(expected, Header::parse)?;
     reader.check_limit(header.vertices)?;

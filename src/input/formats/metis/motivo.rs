@@ -42,6 +42,7 @@ pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
 
 pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("Motivo's text", false)?;
+    reader.is_undirected = true;
     let header = reader.expect("the numbers of vertices and edges", header)?;
     let count = header.vertices;
     reader.check_limit(count)?;

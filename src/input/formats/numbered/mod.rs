@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::words::Comments;
 use crate::error::{Error, Result};
+use crate::input::attributes::Attributes;
 use crate::input::id::MAX_ID_BYTES;
 use crate::input::parallel::parse_section;
 use crate::input::text::{Text, quoted, split_line};
@@ -25,6 +26,8 @@ pub(super) struct Reader<'a> {
     pub comments: Comments,
     /// Whether edges go from rows to columns that have nothing in common.
     pub two_sided: bool,
+    /// Whether the format calls the edges of the next sections undirected.
+    pub is_undirected: bool,
 }
 
 /// A run of lines of one kind. Comments are passed over, and so are empty lines without a place.
@@ -74,7 +77,8 @@ pub(super) struct Counts<const N: usize> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(text: Text, reading: &'a Reading<'a>, report: &'a mut Report) -> Reader<'a> {
-        Reader { text, reading, report, comments: Comments::USUAL, two_sided: false }
+        let comments = Comments::USUAL;
+        Reader { text, reading, report, comments, two_sided: false, is_undirected: false }
     }
 
     /// The next line that is neither empty nor a comment. It stays the next until it is skipped.
@@ -115,7 +119,7 @@ impl<'a> Reader<'a> {
         section: Section,
         parse: impl Fn(&[u8], u64, &mut Batch, &mut [u64; N]) -> Result<(), &'e str> + Sync,
     ) -> Result<Counts<N>> {
-        let Reader { comments, two_sided, .. } = *self;
+        let Reader { comments, two_sided, is_undirected, .. } = *self;
         let (mut places, skipped_before) = (0, self.report.skipped);
         let totals = [const { AtomicU64::new(0) }; N];
         let scan = |chunk: &[u8]| {
@@ -126,7 +130,7 @@ impl<'a> Reader<'a> {
         let (text, report) = (&mut self.text, &mut *self.report);
         parse_section(text, self.reading, report, scan, |mut rest, mut place, batch, lines| {
             let mut sums = [0; N];
-            batch.two_sided = two_sided;
+            (batch.two_sided, batch.is_undirected) = (two_sided, is_undirected);
             while !rest.is_empty() {
                 let line;
                 (line, rest) = split_line(rest);
@@ -207,6 +211,17 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Which of the vertices' attributes is wanted as their labels, if one is.
+    pub(super) fn attribute(
+        &mut self,
+        names: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Option<usize>> {
+        let mut attributes = Attributes::new(self.reading);
+        let place = names.into_iter().position(|name| attributes.meet(name.as_ref()));
+        attributes.say(self.report);
+        attributes.check(self.name()).map(|()| place)
+    }
+
     /// Notes that the numbers mean nothing outside this file, if it gave any labels.
     pub(super) fn note_labels(&mut self, labels: u64) {
         if labels > 0 {
@@ -244,7 +259,7 @@ impl<'a> Reader<'a> {
         self.reading.options.refuse_table_options(self.name(), format, can_be_two_sided)
     }
 
-    fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         self.text.source().name()
     }
 }

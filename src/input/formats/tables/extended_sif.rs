@@ -3,8 +3,10 @@
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
+use crate::input::directions::Direction;
 use crate::input::formats::cells::Syntax;
 use crate::input::formats::numbered::{Reader, Section};
+use crate::input::formats::relations;
 use crate::input::formats::words::{Comments, is_any};
 use crate::input::text::Head;
 
@@ -33,11 +35,17 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     let syntax = tables.reader.expect(expected, syntax)?;
     let interactions = Section::until(|line| starts_with(&PARTICIPANTS, line));
     tables.read_edges(interactions, "a participant, a relation and a participant", |line| {
-        Edge::between(&mut syntax.cells(line).step_by(2))
+        let mut cells = syntax.cells(line);
+        let [source, relation, target] = [cells.next()?, cells.next()?, cells.next()?];
+        let is_undirected = relations::is_undirected(&relation);
+        let direction = if is_undirected { Direction::Undirected } else { Direction::Directed };
+        Some(Edge { ends: [source, target], direction })
     })?;
-    tables.reader.take_if(|_| true)?;
+    let header = tables.reader.take_if(|_| true)?.unwrap_or_default();
+    let wanted = tables.reader.attribute(syntax.cells(&header))?;
     tables.read_nodes(Section::REST, "a participant", |line| {
-        Some(Node::new(syntax.cells(line).next()?))
+        let value = wanted.and_then(|column| syntax.cells(line).nth(column));
+        Some(Node { value, ..Node::new(syntax.cells(line).next()?) })
     })?;
     tables.finish()
 }

@@ -2,6 +2,7 @@
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
+use crate::input::directions::Direction;
 use crate::input::formats::cells::{Cell, Syntax};
 use crate::input::formats::numbered::{Reader, Section};
 use crate::input::formats::words::{Comments, Words, is_any};
@@ -9,6 +10,9 @@ use crate::input::text::Head;
 
 const NODES: &str = "nodedef>";
 const EDGES: &str = "edgedef>";
+const TYPES: [&str; 10] = [
+    "varchar", "char", "int", "integer", "tinyint", "long", "float", "double", "boolean", "default",
+];
 const SYNTAX: Syntax = Syntax { separators: b",", quotes: b"'\"" };
 
 /// What follows the mark at the start of a line.
@@ -26,6 +30,21 @@ fn column(definitions: &[u8], name: &str) -> Option<usize> {
     SYNTAX
         .cells(definitions)
         .position(|cell| Words(&cell).next().is_some_and(|own| is_any(own, &[name])))
+}
+
+/// The name in a definition: all that comes before a type such as `VARCHAR(32)`.
+fn name_in(definition: Cell) -> Vec<u8> {
+    let is_type = |word: &[u8]| word.split(|&byte| byte == b'(').take(1).any(|w| is_any(w, &TYPES));
+    let words = Words(&definition).enumerate().take_while(|&(at, word)| at == 0 || !is_type(word));
+    words.map(|(_, word)| word).collect::<Vec<_>>().join(&b' ')
+}
+
+/// What a definition such as `directed BOOLEAN default true` puts in empty cells.
+fn default_of(definitions: &[u8], column: usize) -> Option<Vec<u8>> {
+    let definition = cell(definitions, column)?;
+    let mut words = Words(&definition);
+    words.by_ref().skip(1).find(|word| is_any(word, &["default"]))?;
+    cell(words.rest(), 0).map(Cell::into_owned)
 }
 
 fn cell(line: &[u8], column: usize) -> Option<Cell<'_>> {
@@ -53,12 +72,18 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     if let Some(columns) = heading.as_deref().and_then(|line| after(NODES, line)) {
         let name = column(columns, "name").unwrap_or(0);
         let label = column(columns, "label");
+        let wanted = tables.reader.attribute(SYNTAX.cells(columns).map(name_in))?;
+        let default = wanted.and_then(|column| default_of(columns, column));
         tables.read_nodes(
             Section::until(is_heading),
             "a node's name, and closed quotes",
             |line| {
                 let node = Node::new(cell(line, name).filter(|_| is_whole(line))?);
-                Some(Node { label: label.and_then(|label| cell(line, label)), ..node })
+                let value = wanted.and_then(|column| cell(line, column));
+                let value = value
+                    .filter(|own| !own.is_empty())
+                    .or_else(|| default.clone().map(Cell::Owned));
+                Some(Node { label: label.and_then(|label| cell(line, label)), value, ..node })
             },
         )?;
         heading = tables.reader.take_if(|line| after(EDGES, line).is_some())?;
@@ -67,11 +92,13 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
         let ends = column(columns, "node1").zip(column(columns, "node2"));
         let (source, target) = ends.unwrap_or((0, 1));
         let directed = column(columns, "directed");
+        let default = directed.and_then(|column| Direction::of_flag(&default_of(columns, column)?));
+        let default = default.unwrap_or(Direction::Undirected);
         tables.read_edges(Section::until(is_heading), "two nodes, and closed quotes", |line| {
             let directed = directed.and_then(|directed| cell(line, directed));
             is_whole(line).then_some(Edge {
                 ends: [cell(line, source)?, cell(line, target)?],
-                is_directed: directed.is_some_and(|value| is_any(&value, &["true", "1"])),
+                direction: directed.and_then(|flag| Direction::of_flag(&flag)).unwrap_or(default),
             })
         })?;
     }

@@ -5,6 +5,7 @@
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
+use crate::input::directions::Direction;
 use crate::input::formats::cells::Syntax;
 use crate::input::formats::numbered::{Reader, Section};
 use crate::input::formats::words::{Comments, Words};
@@ -58,17 +59,22 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
                 reader.two_sided = true;
                 reader.report.say("took the red and blue nodes as two sides");
             }
+            let names = reader.peek()?.unwrap_or_default();
             let column = reader.expect("column names, one of them \"label\"", label_column)?;
+            let wanted = reader.attribute(SYNTAX.cells(&names))?;
             tables.read_nodes(Section::until(is_heading), "a node with its label", |line| {
                 let node = Node::new(SYNTAX.cells(line).nth(column)?);
-                Some(Node { is_right: name == b"blue_nodes", ..node })
+                let value = wanted.and_then(|column| SYNTAX.cells(line).nth(column));
+                Some(Node { value, is_right: name == b"blue_nodes", ..node })
             })?;
         } else if is_edges {
             // Where there are no columns, their line is `-`, or is left out.
             reader.take_if(|line| Words(line).number().is_none())?;
+            let direction =
+                if name == b"arcs" { Direction::Directed } else { Direction::Undirected };
             tables.read_edges(Section::until(is_heading), "the labels of two nodes", |line| {
                 let edge = Edge::between(&mut SYNTAX.cells(line))?;
-                Some(Edge { is_directed: name == b"arcs", ..edge })
+                Some(Edge { direction, ..edge })
             })?;
         } else {
             reader.section(Section::until(is_heading), |_, _, _, []| Ok(()))?;

@@ -12,30 +12,34 @@ use super::cells::{Cell, id, id_text};
 use super::elements::compare_nodes;
 use super::numbered::{Reader, Section};
 use crate::error::Result;
+use crate::input::directions::Direction;
 
 struct Node<'a> {
     id: Cell<'a>,
     /// A name that may take the id's place.
     label: Option<Cell<'a>>,
+    /// What it has for `label_attribute`.
+    value: Option<Cell<'a>>,
     /// Whether it is on the right of two sides.
     is_right: bool,
 }
 
 impl<'a> Node<'a> {
     fn new(id: impl Into<Cell<'a>>) -> Node<'a> {
-        Node { id: id.into(), label: None, is_right: false }
+        Node { id: id.into(), label: None, value: None, is_right: false }
     }
 }
 
 struct Edge<'a> {
     ends: [Cell<'a>; 2],
-    is_directed: bool,
+    direction: Direction,
 }
 
 impl<'a> Edge<'a> {
-    /// The undirected edge between the next two cells.
+    /// The edge between the next two cells, with nothing said of its direction.
     fn between(cells: &mut impl Iterator<Item = impl Into<Cell<'a>>>) -> Option<Edge<'a>> {
-        Some(Edge { ends: [cells.next()?.into(), cells.next()?.into()], is_directed: false })
+        let ends = [cells.next()?.into(), cells.next()?.into()];
+        Some(Edge { ends, direction: Direction::Unstated })
     }
 }
 
@@ -63,6 +67,9 @@ impl<'a> Tables<'a> {
         let counts = self.reader.section(section, |line, _, batch, [nodes, relabelled]| {
             let node = parse(line).ok_or(expected)?;
             let vertex = id(&node.id).ok_or(expected)?;
+            if let Some(value) = &node.value {
+                batch.value(vertex, node.is_right.into(), value)?;
+            }
             match node.label.as_deref().and_then(id_text) {
                 _ if node.is_right => batch.right_vertex(vertex),
                 Some(label) => {
@@ -86,11 +93,16 @@ impl<'a> Tables<'a> {
         expected: &str,
         parse: impl Fn(&[u8]) -> Option<Edge> + Sync,
     ) -> Result<()> {
+        let keeps_directions = self.reader.reading.options.directed;
         let counts = self.reader.section(section, |line, _, batch, [edges, arcs]| {
-            let Edge { ends: [source, target], is_directed } = parse(line).ok_or(expected)?;
-            batch.edge(id(&source).ok_or(expected)?, id(&target).ok_or(expected)?);
+            let Edge { ends: [source, target], direction } = parse(line).ok_or(expected)?;
+            let (source, target) = id(&source).zip(id(&target)).ok_or(expected)?;
+            batch.edge(source, target);
+            if keeps_directions && direction == Direction::Undirected {
+                batch.mark_undirected(source, target);
+            }
             *edges += 1;
-            *arcs += u64::from(is_directed);
+            *arcs += u64::from(direction == Direction::Directed);
             Ok(())
         })?;
         let [edges, arcs] = counts.sums;

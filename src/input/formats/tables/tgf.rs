@@ -47,10 +47,12 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     let mut tables = Tables::begin(reader, "TGF")?;
     tables.reader.peek()?;
     tables.reader.comments = Comments::NONE;
+    let is_wanted = tables.reader.attribute(["label"])?.is_some();
     tables.read_nodes(Section::until(is_divider), "a node's id", |line| {
         let mut words = Words(line);
         let node = Node::new(words.next()?);
-        Some(Node { label: Some(words.rest().trim_ascii().into()), ..node })
+        let label = words.rest().trim_ascii();
+        Some(Node { label: Some(label.into()), value: is_wanted.then(|| label.into()), ..node })
     })?;
     tables.reader.expect("the line with \"#\" that follows the nodes of TGF", |_| Some(()))?;
     tables.reader.comments = Comments(b"#");

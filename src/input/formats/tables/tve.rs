@@ -51,12 +51,17 @@ pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
         }
 }
 
-pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
-    let mut tables = Tables::begin(reader, "t, v and e lines, without their labels")?;
+pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
+    let is_wanted = reader.attribute(["label"])?.is_some();
+    let format =
+        if is_wanted { "t, v and e lines" } else { "t, v and e lines, without their labels" };
+    let mut tables = Tables::begin(reader, format)?;
     let title = tables.reader.take_if(is_title)?;
     let vertices = Section::until(|line| is_edge(line) || is_title(line));
     tables.read_nodes(vertices, "\"v\" and a vertex", |line| {
-        Some(Node::new(after(b'v', line)?.next()?))
+        let mut words = after(b'v', line)?;
+        let node = Node::new(words.next()?);
+        Some(Node { value: is_wanted.then(|| words.next()).flatten().map(Into::into), ..node })
     })?;
     tables.read_edges(Section::until(is_title), "\"e\" and two vertices", |line| {
         Edge::between(&mut after(b'e', line)?)

@@ -41,6 +41,7 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let header = Header::read(&mut tokens)?;
     let mut data = Data { tokens, header, batch: Batch::default() };
     data.batch.two_sided = data.header.has_two_modes;
+    data.batch.is_undirected = matches!(data.header.shape, Shape::UpperHalf | Shape::LowerHalf);
     match data.header.shape {
         Shape::Edges => data.read_edges()?,
         Shape::Lists => data.read_lists()?,

@@ -1,0 +1,65 @@
+//! Which rows of an edge list are undirected, by its comments, its kind or a column.
+
+use super::layout::Layout;
+use super::sizes::Konect;
+use super::{mitab, names};
+use crate::input::directions::Direction;
+use crate::input::formats::words::is_any;
+
+/// The types that Gephi gives edges.
+const DIRECTED: [&str; 1] = ["directed"];
+const UNDIRECTED: [&str; 2] = ["undirected", "mutual"];
+
+/// What KONECT's first line says, or a comment such as SNAP's `# Directed graph`.
+pub(super) fn declared(layout: &Layout, konect: Option<&Konect>) -> Direction {
+    let of_comment = |comment: &String| {
+        let words = names::words(comment);
+        match (words.first()?.as_str(), words.iter().any(|word| word == "false")) {
+            ("directed", false) | ("undirected", true) => Some(Direction::Directed),
+            ("undirected", false) | ("directed", true) => Some(Direction::Undirected),
+            _ => None,
+        }
+    };
+    match konect {
+        Some(konect) if konect.directed => Direction::Directed,
+        Some(_) => Direction::Undirected,
+        None => layout.head.comments.iter().find_map(of_comment).unwrap_or(Direction::Unstated),
+    }
+}
+
+/// How a row tells its own direction.
+#[derive(Clone, Copy)]
+pub(super) enum RowRule {
+    /// By Gephi's type, in this column.
+    Type(usize),
+    Mitab,
+}
+
+impl RowRule {
+    pub(super) fn find(layout: &Layout) -> Option<RowRule> {
+        if layout.is_mitab {
+            return Some(RowRule::Mitab);
+        }
+        let named = layout.names.iter().position(|name| name.eq_ignore_ascii_case("type"))?;
+        let column = named + layout.unnamed_columns();
+        let mut types = layout.body().iter().map(|row| row.cell(column).as_bytes());
+        let is_gephi = types.any(|own| is_any(own, &DIRECTED) || is_any(own, &UNDIRECTED));
+        is_gephi.then_some(RowRule::Type(column))
+    }
+
+    /// Whether one of the first rows says that it is directed.
+    pub(super) fn finds_arcs(self, layout: &Layout) -> bool {
+        layout.body().iter().any(|row| match self {
+            RowRule::Type(column) => is_any(row.cell(column).as_bytes(), &DIRECTED),
+            RowRule::Mitab => mitab::is_causal(row.cell(mitab::CAUSAL_STATEMENT).as_bytes()),
+        })
+    }
+
+    pub(super) fn is_undirected(self, layout: &Layout, record: &[u8]) -> bool {
+        let cell = |column| layout.dialect.fields(record).nth(column).map_or(&[][..], |f| f.bytes);
+        match self {
+            RowRule::Type(column) => is_any(cell(column), &UNDIRECTED),
+            RowRule::Mitab => !mitab::is_causal(cell(mitab::CAUSAL_STATEMENT)),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! A file of labels: delimited text whose rows hold a vertex and its label.
+//!
+//! The rows are read in order, so of two that disagree it is always the later that is named.
+
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+
+use self::table::Table;
+use super::cells::id_text;
+use super::delimiter::MARKS;
+use super::dialect::{Field, Quoting, is_comment};
+use super::head::{Head, Row};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::input::id::label_text;
+use crate::input::parallel::{expected_line, next_records};
+use crate::input::text::{Fault, Text};
+use crate::input::{Id, IdKind, LabelSink, ReadOptions, Report, respelled};
+
+struct Labelled<'a> {
+    vertex: Cow<'a, str>,
+    label: String,
+}
+
+pub(in crate::input) fn read(
+    mut text: Text,
+    options: &ReadOptions,
+    sink: &dyn LabelSink,
+    context: &Context,
+    report: &mut Report,
+) -> Result<()> {
+    let file = text.source().name().to_owned();
+    let table = Table::find(&Head::read(&mut text)?, &file, options, report)?;
+    let (mut chunk, mut line, mut has_labels) = (Vec::new(), text.line_number, false);
+    let first_line = line.saturating_add(table.top_lines);
+    loop {
+        context.check()?;
+        next_records(&mut text, &mut chunk, |chunk| table.dialect.unfinished_record(chunk))
+            .map_err(|fault| fault.at(&file, line))?;
+        let mut rest = &chunk[..];
+        while !rest.is_empty() {
+            let record;
+            (record, rest) = table.dialect.split_record(rest);
+            let is_row = line >= first_line && !is_comment(record.bytes);
+            match if is_row { parse(&table, record.bytes) } else { Ok(None) } {
+                Ok(None) => {}
+                Ok(Some(Labelled { vertex, label })) => {
+                    let as_number = options.ids == Some(IdKind::Number);
+                    let usual = as_number.then(|| respelled(&vertex)).flatten();
+                    let vertex = Id::new(usual.as_deref().unwrap_or(&vertex));
+                    sink.label(vertex, &label).map_err(|error| placed(error, &file, line))?;
+                    has_labels = true;
+                }
+                Err(_) if options.skip_bad_lines => {
+                    report.skipped += 1;
+                    report.first_skipped.get_or_insert_with(|| format!("line {line}"));
+                }
+                Err(expected) => {
+                    return Err(Fault::Line(expected_line(expected, record.bytes)).at(&file, line));
+                }
+            }
+            line += record.lines;
+        }
+        if chunk.is_empty() {
+            let problem = "no row holds a vertex and its label; put each vertex's id before its \
+                           label, with a space, a tab or a comma between them";
+            return if has_labels { Ok(()) } else { Err(Error::bad_input(file, problem)) };
+        }
+    }
+}
+
+/// What a row holds, unless it is empty, a copy of the header, or a vertex without a label.
+fn parse<'a>(table: &Table, record: &'a [u8]) -> Result<Option<Labelled<'a>>, &'static str> {
+    let (mut vertex, mut label, mut span) = (Cow::Borrowed(""), String::new(), 0);
+    let mut joins_words = false;
+    for (column, field) in table.dialect.fields(record).enumerate() {
+        if column == table.vertex {
+            vertex = id_text(field)?;
+        } else if column == table.label {
+            label = text_of(field)?.into_owned();
+            joins_words = table.joins_words && field.quoting == Quoting::None;
+        } else if joins_words {
+            label.extend([" ", &text_of(field)?]);
+        } else if table.width.is_some_and(|width| column >= width) && !field.bytes.is_empty() {
+            return Err(
+                "as many columns as above, with quotes around text that holds the delimiter",
+            );
+        }
+        span += 1;
+    }
+    let has_other_mark = || vertex.contains(' ') || MARKS.iter().any(|mark| vertex.contains(mark));
+    if span == 1 && has_other_mark() && !record.trim_ascii_start().starts_with(b"\"") {
+        return Err("a vertex and its label, with the delimiter of the other lines");
+    }
+    let label = label_text(label.as_bytes())?.into_owned();
+    let is_header = |header: &Row| {
+        header.filled().any(|name| name == label)
+            && Row::new(&table.dialect, record, 0).cells == header.cells
+    };
+    if label.is_empty() || table.header.as_ref().is_some_and(is_header) {
+        return Ok(None);
+    }
+    if vertex.is_empty() {
+        Err("a vertex for the label")
+    } else {
+        Ok(Some(Labelled { vertex, label }))
+    }
+}
+
+fn text_of(field: Field<'_>) -> Result<Cow<'_, str>, &'static str> {
+    if field.quoting == Quoting::Unclosed {
+        return Err("a closing quote");
+    }
+    field.text().ok_or("a label in UTF-8 text")
+}
+
+/// Gives the sink's objection to a row its place.
+fn placed(error: Error, file: &str, line: u64) -> Error {
+    match error {
+        Error::Usage(problem)
+        | Error::BadInput { problem, .. }
+        | Error::BadLine { problem, .. } => Fault::Line(problem).at(file, line),
+        other => other,
+    }
+}

@@ -1,0 +1,88 @@
+//! GraphML's keys for nodes: those that name them, and those for the wanted attribute.
+
+use quick_xml::events::BytesStart;
+
+use super::attributes;
+use crate::error::Result;
+use crate::input::attributes::Attributes;
+use crate::input::formats::stream::Stream;
+
+/// The attributes that hold labels, the better first. The second is igraph's.
+const LABEL_NAMES: [&str; 2] = ["label", "name"];
+/// The rank of the text that yEd draws on a node.
+pub(super) const DRAWN: usize = LABEL_NAMES.len();
+/// More keys of a kind than this are ignored. There is one for each type of value at most.
+const MAX_KEYS: usize = 32;
+
+/// What a node's data are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Meaning {
+    /// The rank of the label that they hold.
+    pub rank: Option<usize>,
+    /// Whether they hold the wanted attribute.
+    pub is_wanted: bool,
+}
+
+struct Wanted {
+    id: String,
+    default: String,
+}
+
+#[derive(Default)]
+pub(super) struct Keys {
+    /// The ids of keys that hold labels, with their ranks.
+    labels: Vec<(String, usize)>,
+    wanted: Vec<Wanted>,
+    /// Whether a key has the wanted name, so that one with such an id does not count.
+    is_named: bool,
+}
+
+impl Keys {
+    /// Takes a `<key>`, and tells whether it is for the wanted attribute.
+    pub(super) fn add(
+        &mut self,
+        tag: &BytesStart,
+        known: &mut Attributes,
+        stream: &Stream,
+    ) -> Result<bool> {
+        let [id, scope, name, drawing] =
+            attributes(tag, ["id", "for", "attr.name", "yfiles.type"], stream)?;
+        let is_for_nodes = matches!(scope.as_deref(), None | Some("node" | "all"));
+        let Some(id) = id.filter(|_| is_for_nodes) else { return Ok(false) };
+        if let Some(name) = &name
+            && let Some(rank) = LABEL_NAMES.iter().position(|own| name.eq_ignore_ascii_case(own))
+            && self.labels.len() < MAX_KEYS
+        {
+            self.labels.push((id.to_string(), rank));
+        }
+        let by_name = name.as_ref().is_some_and(|name| known.meet(name.as_bytes()));
+        let by_id = match (name, drawing) {
+            (None, None) => known.meet(id.as_bytes()),
+            _ => known.is_wanted(id.as_bytes()),
+        };
+        if by_name && !std::mem::replace(&mut self.is_named, true) {
+            self.wanted.clear();
+        }
+        let is_wanted = (by_name || by_id && !self.is_named) && self.wanted.len() < MAX_KEYS;
+        if is_wanted {
+            self.wanted.push(Wanted { id: id.into_owned(), default: String::new() });
+        }
+        Ok(is_wanted)
+    }
+
+    /// What data with this key are for, if they matter.
+    pub(super) fn meaning(&self, key: &str) -> Option<Meaning> {
+        let rank = self.labels.iter().find(|(id, _)| id == key).map(|&(_, rank)| rank);
+        let is_wanted = self.wanted.iter().any(|wanted| wanted.id == key);
+        (rank.is_some() || is_wanted).then_some(Meaning { rank, is_wanted })
+    }
+
+    pub(super) fn last_default(&mut self) -> Option<&mut String> {
+        self.wanted.last_mut().map(|wanted| &mut wanted.default)
+    }
+
+    /// The wanted attribute of a node that has no data for it.
+    pub(super) fn default_value(&self) -> &str {
+        self.wanted.iter().map(|wanted| &*wanted.default).find(|own| !own.is_empty()).unwrap_or("")
+    }
+}
