@@ -1,6 +1,6 @@
 """Times one peer on one graph. It runs in the peers' own environment, and prints JSON.
 
-Usage: peers.py evoke|orca|igraph K GRAPH, where GRAPH is in ORCA's input format.
+Usage: peers.py evoke|orca|igraph|igraph-directed K GRAPH, where GRAPH is in ORCA's input format.
 """
 
 import importlib
@@ -26,7 +26,8 @@ def prepare(peer: str, k: int, path: Path) -> Callable[[], Any]:
     if peer == "orca":
         graph = importlib.import_module("networkx").Graph(edges.tolist())
         return lambda: importlib.import_module("orbit_count").edge_orbit_counts(graph, k)
-    graph = importlib.import_module("igraph").Graph(n=vertices, edges=edges.tolist())
+    directed = peer == "igraph-directed"
+    graph = importlib.import_module("igraph").Graph(vertices, edges.tolist(), directed)
     return lambda: [count for count in graph.motifs_randesu(size=k) if count == count]
 
 

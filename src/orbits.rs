@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::exact::{self, Forecast, KERNEL_ORDER, OrbitRows, Request, Unit};
 use crate::graph::{Csr, Graph, Ids};
-use crate::graphlet::{Deletions, SmallGraph};
+use crate::graphlet::{Deletions, Encoding, SmallGraph};
 use crate::input::Id;
 use crate::pattern::{ExactPlan, Query};
 
@@ -156,7 +156,10 @@ fn larger_orbits(
 ) -> Result<Vec<(String, Vec<u128>)>> {
     let (mut names, mut shapes) = (Vec::new(), Vec::new());
     for order in KERNEL_ORDER + 1..=options.k {
-        let all = Deletions::new(order, [(1 << (order * (order - 1) / 2)) - 1].into_iter());
+        let all = Deletions::new(
+            Encoding::plain(order),
+            [(1 << (order * (order - 1) / 2)) - 1].into_iter(),
+        );
         let mut graphlets: Vec<_> =
             all.forms().iter().map(|&form| SmallGraph::from_bits(order, form)).collect();
         graphlets.sort_by_cached_key(|graphlet| (graphlet.edge_count(), graphlet.graph6()));
@@ -189,15 +192,15 @@ pub(crate) fn cheap_facts(graph: &Graph, context: &Context) -> Result<[Option<u6
         return Ok([None; 2]);
     }
     context.install(|| {
-        let mut forecast =
-            Forecast::new(graph.csr()?, Request { k: 3, unit: Unit::Graph, induced: true })?;
+        let (csr, plain) = (graph.csr()?, crate::graph::Attributes::default());
+        let mut forecast = Forecast::of_classes(csr, plain, 3, true)?;
         forecast.shared_bytes += graph.allocated_bytes();
         let mut triangles = None;
         if forecast.seconds <= MOST_SECONDS && forecast.bytes(1) <= context.memory() {
-            let totals = exact::totals(graph.csr()?, &forecast, &context.silenced())?;
+            let totals = exact::totals(csr, plain, &forecast, &context.silenced())?;
             let triangle = totals.iter().find(|(form, _)| form.count_ones() == 3);
             triangles = Some(triangle.map_or(0, |&(_, count)| count as u64));
         }
-        Ok([Some(exact::degeneracy(graph.csr()?)), triangles])
+        Ok([Some(exact::degeneracy(csr)), triangles])
     })
 }

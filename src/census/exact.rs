@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{Census, CountOptions, GraphletCount, Method, Plan};
 use crate::context::Context;
 use crate::error::Result;
-use crate::exact::{self, Forecast, KERNEL_ORDER, Request, Unit};
+use crate::exact::{self, Forecast, KERNEL_ORDER};
 use crate::graph::Graph;
+use crate::graphlet::Deletions;
 
 /// The most processor time and memory for which `auto` counts exactly. Neither depends on the
 /// threads or the budget, so no output does.
@@ -16,6 +17,12 @@ const MOST_BYTES: u64 = 512 << 20;
 /// The forecast of an exact count, if that is asked for or is what `auto` takes.
 pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<Forecast>> {
     let CountOptions { k, induced, method, .. } = *options;
+    let attributes = graph.attributes()?;
+    let encoding = attributes.classes(k)?.encoding;
+    if !induced {
+        Deletions::check(encoding)?;
+    }
+    let is_enumerated = k > KERNEL_ORDER || !encoding.is_plain();
     let seconds = options.time.map_or(MOST_SECONDS, |time| time.as_secs_f64().min(MOST_SECONDS));
     // An enumeration walks through at least the stars of k − 2 vertices at the largest hub.
     let stars: f64 = (0..k - 3)
@@ -23,14 +30,14 @@ pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<For
         .product();
     let hopeless = match k {
         3 => graph.edges() as f64 * exact::EDGE_SECONDS > seconds,
-        _ => 20 * graph.edges() > MOST_BYTES || k > KERNEL_ORDER && stars > seconds * 1e8,
+        _ => 20 * graph.edges() > MOST_BYTES || is_enumerated && stars > seconds * 1e8,
     };
     let is_open = method == Method::Auto && options.sampling_option().is_none() && !hopeless;
     if method != Method::Exact && !is_open {
         return Ok(None);
     }
-    let mut forecast = Forecast::new(graph.csr()?, Request { k, unit: Unit::Graph, induced })?;
-    let is_modest = forecast.seconds <= seconds && forecast.bytes(1) <= MOST_BYTES;
+    let mut forecast = Forecast::of_classes(graph.csr()?, attributes, k, induced)?;
+    let is_modest = forecast.seconds <= seconds && forecast.likely_bytes() <= MOST_BYTES;
     forecast.shared_bytes += graph.allocated_bytes();
     Ok((method == Method::Exact || is_modest).then_some(forecast))
 }
@@ -53,9 +60,9 @@ pub(super) fn count(
     options: &CountOptions,
     context: &Context,
 ) -> Result<Census> {
-    let k = options.k;
-    let classes = Arc::new(graph.attributes()?.classes(k)?);
-    let mut totals = exact::totals(graph.csr()?, forecast, context)?;
+    let (k, attributes) = (options.k, graph.attributes()?);
+    let classes = Arc::new(attributes.classes(k)?);
+    let mut totals = exact::totals(graph.csr()?, attributes, forecast, context)?;
     totals.sort_unstable_by_key(|&(form, total)| (std::cmp::Reverse(total), form));
     if totals.is_empty() {
         context.note(&format!("no graphlet was found: the graph has no {k} connected vertices"));

@@ -1,11 +1,12 @@
 //! What an exact job will take. It follows from the graph alone, never from the clock.
 
+use super::columns::AttributedCsr;
 use super::matrix::Matrix;
 use super::oriented::Oriented;
-use super::{KERNEL_ORDER, Request, Unit, enumeration, five, table, triangles, word};
+use super::{KERNEL_ORDER, Request, Unit, enumeration, five, sums, table, triangles, word};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::graph::Csr;
+use crate::graph::{Attributes, Csr};
 use crate::readable::duration;
 use crate::store::Bytes;
 
@@ -19,6 +20,8 @@ pub(crate) struct Forecast {
     pub(super) is_wide: bool,
     /// Of the totals on three vertices, which take more memory where there is some.
     pub(super) triangles: Option<triangles::Cost>,
+    /// Of totals that are summed by pattern, whose classes take more memory as they come.
+    pub(super) sums: Option<sums::Cost>,
 }
 
 /// The lengths of the kernels' loops.
@@ -57,32 +60,68 @@ impl LoopLengths {
 }
 
 impl Forecast {
+    /// For the totals by class.
+    pub(crate) fn of_classes(
+        graph: Csr,
+        attributes: Attributes,
+        k: usize,
+        induced: bool,
+    ) -> Result<Forecast> {
+        let request = Request { k, unit: Unit::Graph, induced };
+        let graph = AttributedCsr::new(graph, attributes, k)?;
+        Ok(match k {
+            3 => Forecast::of_triangles(graph, request),
+            ..=KERNEL_ORDER if graph.layout.encoding.is_plain() => {
+                Forecast::new(graph.csr, request)?
+            }
+            _ => Forecast::of_enumeration(graph, request),
+        })
+    }
+
+    fn of_triangles(graph: AttributedCsr, request: Request) -> Forecast {
+        let cost = triangles::Cost::new(graph);
+        let additions = cost.additions;
+        let walk = Forecast {
+            request,
+            seconds: cost.seconds,
+            shared_bytes: cost.least_bytes,
+            worker_bytes: cost.worker_bytes,
+            is_wide: false,
+            triangles: Some(cost),
+            sums: None,
+        };
+        if graph.layout.encoding.is_plain() { walk } else { walk.with_sums(graph, additions) }
+    }
+
+    fn of_enumeration(graph: AttributedCsr, request: Request) -> Forecast {
+        let work = enumeration::predict(graph);
+        let walk = Forecast {
+            request,
+            seconds: work.nanoseconds / 1e9,
+            shared_bytes: 0,
+            worker_bytes: enumeration::worker_bytes(graph),
+            is_wide: true,
+            triangles: None,
+            sums: None,
+        };
+        walk.with_sums(graph, work.additions)
+    }
+
+    fn with_sums(self, graph: AttributedCsr, additions: f64) -> Forecast {
+        let sums = sums::Cost::new(graph.layout, self.request.induced, additions);
+        Forecast {
+            seconds: self.seconds + sums.seconds,
+            shared_bytes: self.shared_bytes + sums.least_bytes(),
+            worker_bytes: self.worker_bytes + sums.worker_bytes(),
+            sums: Some(sums),
+            ..self
+        }
+    }
+
+    /// For the kernels, which know no attributes.
     pub(crate) fn new(graph: Csr, request: Request) -> Result<Forecast> {
         let (vertices, edges) = (graph.vertices() as u64, graph.targets.len() as u64 / 2);
         let Request { k, unit, .. } = request;
-        if k > KERNEL_ORDER {
-            let seconds = enumeration::predict(graph, k) / 1e9;
-            let worker_bytes = enumeration::worker_bytes(vertices);
-            return Ok(Forecast {
-                request,
-                seconds,
-                shared_bytes: 0,
-                worker_bytes,
-                is_wide: true,
-                triangles: None,
-            });
-        }
-        if (k, unit) == (3, Unit::Graph) {
-            let cost = triangles::Cost::new(graph);
-            return Ok(Forecast {
-                request,
-                seconds: cost.seconds,
-                shared_bytes: cost.least_bytes,
-                worker_bytes: cost.worker_bytes,
-                is_wide: false,
-                triangles: Some(cost),
-            });
-        }
         if edges >= Oriented::MOST_EDGES {
             return Err(Error::Resources(format!(
                 "orbits, and exact totals for k = 4 and 5, take fewer than {} edges, and the graph \
@@ -121,6 +160,7 @@ impl Forecast {
             worker_bytes,
             is_wide,
             triangles: None,
+            sums: None,
         })
     }
 
@@ -129,25 +169,48 @@ impl Forecast {
         self.shared_bytes + workers as u64 * self.worker_bytes
     }
 
+    /// The memory of one worker, with the classes that are predicted.
+    pub(crate) fn likely_bytes(&self) -> u64 {
+        self.bytes(1).saturating_add(self.sums.as_ref().map_or(0, |sums| sums.likely_bytes(1)))
+    }
+
+    /// What is left of the budget beside so many `workers`, if the sums get up to half of it.
+    fn spare_bytes(&self, workers: usize, context: &Context) -> u64 {
+        let spare = context.memory().saturating_sub(self.bytes(workers));
+        spare - self.sums.as_ref().map_or(0, |sums| sums.most_bytes(workers).min(spare / 2))
+    }
+
     /// The threads that the budget has room for; or one, which may not fit.
     fn fitting_workers(&self, context: &Context) -> usize {
-        let room = context.memory().saturating_sub(self.shared_bytes) / self.worker_bytes.max(1);
+        let room = self.spare_bytes(0, context) / self.worker_bytes.max(1);
         room.clamp(1, context.threads() as u64) as usize
     }
 
     /// The memory for the lists that a walk through the triangles copies, if that is the job.
     pub(super) fn triangle_room(&self, context: &Context) -> Option<u64> {
         let cost = self.triangles.as_ref()?;
-        let spare = context.memory().saturating_sub(self.bytes(self.fitting_workers(context)));
+        let spare = self.spare_bytes(self.fitting_workers(context), context);
         // Buffers are rounded up to whole pages.
         Some((cost.least_bytes + (spare - spare / 16)).min(cost.most_bytes))
     }
 
-    /// The memory that the job takes of this budget, or the least if that is more.
-    pub(crate) fn planned_bytes(&self, context: &Context) -> u64 {
+    /// The memory with the least for the sums.
+    fn fixed_bytes(&self, context: &Context) -> u64 {
         let walk = self.triangles.as_ref().zip(self.triangle_room(context));
         let more = walk.map_or(0, |(cost, room)| room - cost.least_bytes);
         self.bytes(self.fitting_workers(context)) + more
+    }
+
+    /// What the sums may take beyond their least.
+    pub(super) fn sum_room(&self, context: &Context) -> u64 {
+        context.memory().saturating_sub(self.fixed_bytes(context))
+    }
+
+    /// The memory that the job takes of this budget, or the least if that is more.
+    pub(crate) fn planned_bytes(&self, context: &Context) -> u64 {
+        let workers = self.fitting_workers(context);
+        let sums = self.sums.as_ref().map_or(0, |sums| sums.likely_bytes(workers));
+        self.fixed_bytes(context) + sums.min(self.sum_room(context))
     }
 
     /// The wall time with these threads and this budget.

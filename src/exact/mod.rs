@@ -1,4 +1,4 @@
-//! Exact counts: by kernels up to five vertices, and by enumeration above.
+//! Exact counts: by kernels up to five vertices, and by enumeration above or with attributes.
 //!
 //! The kernels give each vertex or edge one *term* for each orbit. A term counts maps of the
 //! orbit's graphlet into the graph, and may include some that fold two vertices onto one. Trees
@@ -15,10 +15,15 @@
 //! | `five` | the ten cores on five vertices |
 //! | `terms`, `table` | the terms that follow from those |
 //! | `basis` | from terms to counts, by a matrix that is derived |
-//! | `enumeration` | all connected sets of more vertices |
+//! | `enumeration` | all connected sets of more vertices, or of four and more with attributes |
+//! | `columns`, `sums` | the bits of a set of vertices, and the counts by those and by class |
+//! | `non_induced` | what the classes hold |
 //! | `forecast`, `degeneracy` | what a job will cost |
 
 mod basis;
+#[cfg(test)]
+mod class_tests;
+mod columns;
 #[cfg(any(test, feature = "cli"))]
 mod degeneracy;
 mod enumeration;
@@ -27,7 +32,9 @@ mod forecast;
 mod four;
 mod gather;
 mod matrix;
+mod non_induced;
 mod oriented;
+mod sums;
 mod table;
 mod terms;
 #[cfg(test)]
@@ -38,6 +45,7 @@ mod word;
 use rayon::prelude::*;
 
 use self::basis::Basis;
+use self::columns::AttributedCsr;
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use self::degeneracy::degeneracy;
 pub(crate) use self::forecast::Forecast;
@@ -47,12 +55,15 @@ pub(crate) use self::triangles::EDGE_SECONDS;
 pub(crate) use self::word::{Capped, Narrow, Wide, Word};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::Csr;
-use crate::graphlet::{Deletions, Numbered};
+use crate::graph::{Attributes, Csr};
+use crate::graphlet::Numbered;
 use crate::simd::InstructionSet;
 
 /// The most vertices that the kernels reach.
 pub(crate) const KERNEL_ORDER: usize = 5;
+
+/// A class's form, and its count.
+pub(crate) type Total = (u128, u128);
 
 /// What is counted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,18 +144,29 @@ pub(crate) fn orbits(
     })
 }
 
-/// The canonical form and the count of each graphlet on k vertices that occurs.
+/// Each class on k vertices that occurs, in no fixed order. `forecast` is for these `attributes`.
 pub(crate) fn totals(
     graph: Csr,
+    attributes: Attributes,
     forecast: &Forecast,
     context: &Context,
-) -> Result<Vec<(u128, u128)>> {
+) -> Result<Vec<Total>> {
     let (request, workers) = (forecast.request, forecast.workers(context)?);
-    if request.k > KERNEL_ORDER {
-        let induced = enumeration::count(graph, forecast, workers, context)?;
-        return Ok(if request.induced { induced } else { non_induced(request.k, &induced) });
+    let line_room = forecast.triangle_room(context);
+    if let Some(sums) = &forecast.sums {
+        let graph = AttributedCsr::new(graph, attributes, request.k)?;
+        let room = sums.room(forecast.sum_room(context), workers);
+        let seconds = forecast.seconds - sums.seconds;
+        let induced = match line_room {
+            Some(line_room) => triangles::classes(graph, line_room, room, workers, context)?,
+            None => enumeration::count(graph, seconds, room, workers, context)?,
+        };
+        return match request.induced {
+            true => Ok(induced),
+            false => non_induced::totals(graph.layout, induced, room, context),
+        };
     }
-    if let Some(room) = forecast.triangle_room(context) {
+    if let Some(room) = line_room {
         return triangles::totals(graph, request.induced, room, workers, context);
     }
     let totals = match forecast.is_wide {
@@ -154,16 +176,4 @@ pub(crate) fn totals(
     let counted = Numbered::up_to(request.k).iter().zip(totals);
     let own = counted.filter(|&(numbered, total)| numbered.graph.order() == request.k && total > 0);
     Ok(own.map(|(numbered, total)| (numbered.graph.canonical().bits(), total)).collect())
-}
-
-fn non_induced(k: usize, induced: &[(u128, u128)]) -> Vec<(u128, u128)> {
-    let deletions = Deletions::new(k, induced.iter().map(|&(form, _)| form));
-    let mut totals = vec![0; deletions.forms().len()];
-    for &(form, count) in induced {
-        deletions
-            .inside(form)
-            .into_iter()
-            .for_each(|(inner, copies)| totals[inner] += count * u128::from(copies));
-    }
-    deletions.forms().iter().copied().zip(totals).collect()
 }

@@ -54,10 +54,9 @@ fn rows(graph: Csr, request: Request, is_wide: bool, threads: usize) -> Rows {
 }
 
 fn totals_of(graph: Csr, k: usize, induced: bool) -> BTreeMap<u128, u128> {
-    let (context, request) =
-        (Context::plain().with_threads(2), Request { k, unit: Unit::Graph, induced });
-    let forecast = Forecast::new(graph, request).unwrap();
-    context.install(|| totals(graph, &forecast, &context)).unwrap().into_iter().collect()
+    let (context, plain) = (Context::plain().with_threads(2), Attributes::default());
+    let forecast = Forecast::of_classes(graph, plain, k, induced).unwrap();
+    context.install(|| totals(graph, plain, &forecast, &context)).unwrap().into_iter().collect()
 }
 
 proptest! {
@@ -133,9 +132,10 @@ fn orbit_sums_equal_the_enumerated_totals_on_any_threads() {
     for graph in [random_graph(1, 700, 5000), dense_graph(2, 80, 0.95)] {
         let (graph, context) = (graph.csr().unwrap(), Context::plain());
         let request = |unit| Request { k: 5, unit, induced: true };
-        let forecast = Forecast::new(graph, request(Unit::Graph)).unwrap();
+        let plain = AttributedCsr::new(graph, Attributes::default(), 5).unwrap();
+        let room = sums::Room { patterns: 100, classes: 21 };
         let totals: BTreeMap<_, _> =
-            enumeration::count(graph, &forecast, 1, &context).unwrap().into_iter().collect();
+            enumeration::count(plain, 0.0, room, 1, &context).unwrap().into_iter().collect();
         assert_eq!(totals_of(graph, 5, true), totals);
         let [vertices, edges] =
             [Unit::Vertex, Unit::Edge].map(|unit| rows(graph, request(unit), false, 3));

@@ -1,13 +1,19 @@
 //! Which connected graphs a graphlet holds on all of its vertices, and how often.
+//!
+//! With directions, it is single arcs that are deleted, so a mutual pair holds each of its halves.
+//! Labels stay where they are.
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::SmallGraph;
+use super::Encoding;
+use crate::error::{Error, Result};
 
 /// Some graphlets of one order with all that they hold, joined by the deletion of single edges.
 pub(crate) struct Deletions {
-    /// Canonical bits, by falling number of edges.
+    /// The bits of a form that are edges or arcs.
+    edge_bits: u128,
+    /// By falling number of edges.
     forms: Vec<u128>,
     places: HashMap<u128, usize>,
     /// For each, what is left without each edge that is no bridge.
@@ -15,20 +21,56 @@ pub(crate) struct Deletions {
 }
 
 impl Deletions {
-    /// `forms` are the canonical bits of connected graphs.
-    pub(crate) fn new(order: usize, forms: impl Iterator<Item = u128>) -> Deletions {
-        let mut by_edges = vec![Vec::new(); order * order / 2 + 1];
-        forms.for_each(|form| by_edges[form.count_ones() as usize].push(form));
+    /// Fails where one class with attributes may hold too many others to list them.
+    pub(crate) fn check(encoding: Encoding) -> Result<()> {
+        let (what, largest) = match (encoding.directed, encoding.label_bits > 0) {
+            (false, false) => return Ok(()),
+            (true, false) => ("directions", 5),
+            (false, true) => ("labels", 5),
+            (true, true) => ("directions and labels", 4),
+        };
+        match encoding.k {
+            k if k <= largest => Ok(()),
+            k => Err(Error::Usage(format!(
+                "with {what}, `induced=false` goes up to `k={largest}`, not {k}; `pattern()` \
+                 counts the non-induced copies of larger patterns one by one"
+            ))),
+        }
+    }
+
+    /// Parts `items`, which start with a form, by the labels that they have. A class holds only
+    /// classes of its own *family*, and those are few. Within one, the order stays.
+    pub(crate) fn families<T>(
+        encoding: Encoding,
+        items: &mut [(u128, T)],
+    ) -> impl Iterator<Item = &[(u128, T)]> {
+        let family = move |&(form, _): &(u128, T)| {
+            let mut labels = encoding.decode(form).labels;
+            labels[..encoding.k].sort_unstable();
+            let labels = labels[..encoding.k].iter();
+            labels.fold(0, |bits, &label| bits << encoding.label_bits | u128::from(label))
+        };
+        items.sort_by_cached_key(family);
+        items.chunk_by(move |a, b| family(a) == family(b))
+    }
+
+    /// `forms` are those of connected graphs, best of one family.
+    pub(crate) fn new(encoding: Encoding, forms: impl Iterator<Item = u128>) -> Deletions {
+        /// Fewer forms are not worth a thread.
+        const TASK: usize = 32;
+        let edge_bits = u128::MAX >> (128 - encoding.pair_bits());
+        let mut by_edges = vec![Vec::new(); encoding.pair_bits() + 1];
+        forms.for_each(|form| by_edges[(form & edge_bits).count_ones() as usize].push(form));
         let without_an_edge = |&form: &u128| -> Vec<u128> {
-            let fewer = (0..128).map(|bit| form & !(1 << bit)).filter(|&bits| bits != form);
-            let graphs = fewer.map(|bits| SmallGraph::from_bits(order, bits));
-            graphs.filter(SmallGraph::is_connected).map(|graph| graph.canonical().bits()).collect()
+            let fewer = (0..encoding.pair_bits()).map(|bit| form & !(1 << bit));
+            let fewer = fewer.filter(|&bits| bits != form && encoding.shape(bits).is_connected());
+            fewer.map(|bits| encoding.canonical(bits)).collect()
         };
         let (mut forms, mut children) = (Vec::new(), Vec::<Vec<u128>>::new());
         while let Some(mut level) = by_edges.pop() {
             level.sort_unstable();
             level.dedup();
-            children.par_extend(level.par_iter().map(without_an_edge));
+            children.par_extend(level.par_iter().with_min_len(TASK).map(without_an_edge));
             if let Some(below) = by_edges.last_mut() {
                 below.extend(children[forms.len()..].iter().flatten());
             }
@@ -36,7 +78,8 @@ impl Deletions {
         }
         let places: HashMap<u128, usize> = forms.iter().copied().zip(0..).collect();
         let placed = |forms: Vec<u128>| forms.iter().map(|form| places[form] as u32).collect();
-        Deletions { children: children.into_iter().map(placed).collect(), forms, places }
+        let children = children.into_iter().map(placed).collect();
+        Deletions { edge_bits, forms, places, children }
     }
 
     pub(crate) fn forms(&self) -> &[u128] {
@@ -48,10 +91,11 @@ impl Deletions {
         // A copy that lacks d edges is reached from the d copies that have one of them back.
         let (first, mut reached) = (self.places[&form], vec![0; self.forms.len()]);
         reached[first] = 1;
+        let edges = |form: u128| (form & self.edge_bits).count_ones();
         let mut found = Vec::new();
         for at in first..self.forms.len() {
             if reached[at] > 0 {
-                let lacking = form.count_ones() - self.forms[at].count_ones();
+                let lacking = edges(form) - edges(self.forms[at]);
                 let copies = reached[at] / u64::from(lacking.max(1));
                 self.children[at].iter().for_each(|&child| reached[child as usize] += copies);
                 found.push((at, copies));
@@ -63,13 +107,14 @@ impl Deletions {
 
 #[cfg(test)]
 mod tests {
+    use super::super::SmallGraph;
     use super::super::testing::graphlets;
     use super::*;
 
     #[test]
     fn contents_equal_a_walk_over_all_sets_of_edges() {
         let all: Vec<u128> = graphlets(6).iter().map(SmallGraph::bits).collect();
-        let deletions = Deletions::new(6, [(1 << 15) - 1].into_iter());
+        let deletions = Deletions::new(Encoding::plain(6), [(1 << 15) - 1].into_iter());
         assert_eq!(deletions.forms().len(), all.len());
         for form in all {
             let mut naive = HashMap::new();

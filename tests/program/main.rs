@@ -8,6 +8,7 @@ mod common;
 mod constraints;
 mod crashes;
 mod exact;
+mod exact_classes;
 mod formats;
 mod intervals;
 mod large;

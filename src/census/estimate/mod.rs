@@ -46,7 +46,7 @@ pub(super) fn census(
     options: &CountOptions,
     context: &Context,
 ) -> Result<Census> {
-    let graphlets = graphlets(tallies, catalog, options)?;
+    let graphlets = graphlets(tallies, catalog, options, context.memory())?;
     // The colorings alone leave the typical occurrence's graphlet unsure by a third or more.
     let variance: f64 =
         graphlets.iter().map(|row| row.frequency * f64::from(row.coloring_variance)).sum();
@@ -71,6 +71,7 @@ pub(super) fn graphlets(
     tallies: &Tallies,
     catalog: &Catalog,
     options: &CountOptions,
+    memory: u64,
 ) -> Result<Vec<GraphletCount>> {
     let CountOptions { induced, confidence, .. } = *options;
     let palette = options.palette();
@@ -83,7 +84,8 @@ pub(super) fn graphlets(
         forecasts = folds.each_ref().map(|fold| forecaster.tally(fold, adaptive));
     }
     let mut parts = [colors, lifting, &forecasts[0], &forecasts[1]];
-    let held = (!induced).then(|| non_induced::tallies(parts, catalog, palette));
+    let held =
+        (!induced).then(|| non_induced::tallies(parts, catalog, palette, memory)).transpose()?;
     if let Some(held) = &held {
         parts = held.each_ref();
         folds = Fold::both(parts[1]);

@@ -9,35 +9,68 @@ use rayon::prelude::*;
 
 use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, Entry, GraphletId, Group, Tally, seen};
+use crate::error::{Error, Result};
 use crate::graphlet::Deletions;
+use crate::store::Bytes;
 use crate::urn::Palette;
 
 /// The graphlets whose contents are worked out at one time.
 const BATCH: usize = 128;
+
+/// The memory of a class in the catalog, the tallies and the result; and that of a group's sum.
+const CLASS_BYTES: u64 = 250 + 8 * size_of::<Entry>() as u64;
+const GROUP_SUM_BYTES: u64 = 40;
 
 /// The tallies that counting the non-induced copies in each sample would have given. Their exact
 /// counts hold only if all induced ones are exact.
 ///
 /// The colorings' noise is taken to be fully correlated among the graphlets that hold one H. That
 /// errs on the wide side, and matters only where there are too few colorings to show a spread.
+///
+/// With labels, the classes that are held can number millions, and get a quarter of `memory`.
 pub(super) fn tallies<const N: usize>(
     induced: [&Tally; N],
     catalog: &Catalog,
     palette: Palette,
-) -> [Tally; N] {
-    let seen = seen(&induced, catalog);
-    let deletions = Deletions::new(catalog.k, seen.iter().map(|&(form, _)| form));
-    let mut all = induced.map(|induced| Held::new(induced, deletions.forms().len()));
-    for seen in seen.chunks(BATCH) {
-        let contents: Vec<_> = seen.par_iter().map(|&(form, _)| deletions.inside(form)).collect();
-        all.par_iter_mut().for_each(|held| {
-            for (&(_, id), contents) in seen.iter().zip(&contents) {
-                held.add(id, contents, palette);
-            }
-        });
+    memory: u64,
+) -> Result<[Tally; N]> {
+    let encoding = catalog.classes.encoding;
+    Deletions::check(encoding)?;
+    let mut seen = seen(&induced, catalog);
+    let mut tallies = induced.map(|induced| {
+        let group = |group: &Group| Group { samples: group.samples, ..Group::default() };
+        let groups = induced.groups.iter().map(group).collect();
+        Tally { entries: Vec::new(), groups, ..*induced }
+    });
+    let mut classes = 0;
+    for family in Deletions::families(encoding, &mut seen) {
+        let deletions = Deletions::new(encoding, family.iter().map(|&(form, _)| form));
+        let mut all = induced.map(|induced| Held::new(induced, deletions.forms().len()));
+        // A small family stays on this thread.
+        let least = if deletions.forms().len() < BATCH { BATCH } else { 1 };
+        for seen in family.chunks(BATCH) {
+            let outer = seen.par_iter().with_min_len(least);
+            let contents: Vec<_> = outer.map(|&(form, _)| deletions.inside(form)).collect();
+            all.par_iter_mut().with_min_len(least).for_each(|held| {
+                for (&(_, id), contents) in seen.iter().zip(&contents) {
+                    held.add(id, contents, palette);
+                }
+            });
+        }
+        let ids = catalog.enter(deletions.forms());
+        all.into_iter().zip(&mut tallies).for_each(|(held, tally)| held.write(&ids, tally));
+        classes += ids.len() as u64;
+        let groups = tallies.iter().flat_map(|tally| &tally.groups);
+        let sums: u64 = groups.map(|group| group.sums.len() as u64).sum();
+        if encoding.label_bits > 0 && CLASS_BYTES * classes + GROUP_SUM_BYTES * sums > memory / 4 {
+            return Err(Error::Resources(format!(
+                "the samples hold at least {classes} different non-induced graphlets, which \
+                 outgrow the budget of {}; raise `memory`, or join some labels",
+                Bytes(memory)
+            )));
+        }
     }
-    let ids = catalog.enter(deletions.forms());
-    all.map(|held| held.tally(&ids))
+    Ok(tallies)
 }
 
 /// What the graphlets of one tally hold, by place among the [`Deletions`].
@@ -86,28 +119,22 @@ impl<'a> Held<'a> {
         }
     }
 
-    /// `ids` number the places.
-    fn tally(self, ids: &[GraphletId]) -> Tally {
+    /// Enters all into `tally`. `ids` number the places.
+    fn write(self, ids: &[GraphletId], tally: &mut Tally) {
         let Held { induced, entries, deviations, group_sums } = self;
         let known = ids.iter().max().map_or(0, |&id| id as usize + 1);
-        let mut by_id = vec![Entry::default(); known];
+        tally.entries.resize(known.max(tally.entries.len()), Entry::default());
         for ((&id, entry), deviation) in ids.iter().zip(entries).zip(deviations) {
             if entry.hits > 0 {
                 let overlap = Overlap::of_variances(
                     deviation.map(|deviation| (deviation / entry.sum).powi(2)),
                 );
-                by_id[id as usize] = Entry { overlap, ..entry };
+                tally.entries[id as usize] = Entry { overlap, ..entry };
             }
         }
-        let group = |(at, group): (usize, &Group)| {
+        for (at, group) in tally.groups.iter_mut().enumerate() {
             let sums = group_sums.iter().copied().skip(at).step_by(induced.groups.len());
-            let sums = ids.iter().copied().zip(sums).filter(|&(_, sum)| sum > 0.0);
-            Group { samples: group.samples, sums: sums.collect() }
-        };
-        Tally {
-            entries: by_id,
-            groups: induced.groups.iter().enumerate().map(group).collect(),
-            ..*induced
+            group.sums.extend(ids.iter().copied().zip(sums).filter(|&(_, sum)| sum > 0.0));
         }
     }
 }

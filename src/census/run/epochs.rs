@@ -103,7 +103,7 @@ impl<'a> Run<'a> {
         let Checkpoint { tallies, schedule, .. } = &mut self.books.state;
         let mut check = None;
         if options.error.is_some() && tallies.samples() > 0 {
-            let rows = estimate::graphlets(tallies, catalog, options)?;
+            let rows = estimate::graphlets(tallies, catalog, options, self.context.memory())?;
             if rows.is_empty() && !graph.has_connected(options.k) {
                 return Ok(Decision::Stop(StoppedBy::Error));
             }

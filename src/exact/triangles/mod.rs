@@ -9,13 +9,18 @@
 //! the graph is read in order once for each range, as in Hu, Tao and Chung, *Massive Graph
 //! Triangulation*.
 
+mod classes;
 mod lines;
 #[cfg(test)]
 mod tests;
 mod walk;
 
+use self::classes::Triples;
+pub(super) use self::classes::classes;
 use self::lines::{Line, Lines, TASK_VERTICES};
 use self::walk::Walker;
+use super::Total;
+use super::columns::AttributedCsr;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
@@ -27,8 +32,13 @@ use crate::stats::Key;
 trait Visitor: Send {
     /// The arc at position `arc` leads from `middle` to the latest vertex. Each bit `j` of `found`,
     /// which may have none, is a triangle. Its earliest vertex is the latest one's neighbor number
-    /// `place + j`.
-    fn visit(&mut self, middle: u32, arc: usize, place: usize, found: u16);
+    /// `place + j`, and number `j` of the `line`.
+    fn visit(&mut self, middle: u32, arc: usize, place: usize, line: &Line, found: u16);
+
+    /// Is called after each task.
+    fn end_task(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// Fewer than 2⁴³ edges have fewer than 2⁶⁴ triangles. It has a cache line to itself.
@@ -38,7 +48,7 @@ struct Counter(u64);
 
 impl Visitor for Counter {
     #[inline(always)]
-    fn visit(&mut self, _: u32, _: usize, _: usize, found: u16) {
+    fn visit(&mut self, _: u32, _: usize, _: usize, _: &Line, found: u16) {
         self.0 += u64::from(found.count_ones());
     }
 }
@@ -53,13 +63,30 @@ pub(super) struct Cost {
     pub least_bytes: u64,
     pub most_bytes: u64,
     pub worker_bytes: u64,
+    /// To the sums of patterns, if there are attributes.
+    pub additions: f64,
 }
 
 /// No edge takes less.
 pub(crate) const EDGE_SECONDS: f64 = 8e-9;
 
 impl Cost {
-    pub(super) fn new(graph: Csr) -> Cost {
+    pub(super) fn new(graph: AttributedCsr) -> Cost {
+        let lines = lines_read(graph.csr);
+        let walk = Cost::of_walk(graph.csr, lines);
+        if graph.layout.encoding.is_plain() {
+            return walk;
+        }
+        // A line is taken to hold one triangle.
+        Cost {
+            seconds: walk.seconds + 2e-9 * graph.csr.targets.len() as f64 + 8e-9 * lines,
+            worker_bytes: walk.worker_bytes + Triples::bytes(graph),
+            additions: lines + classes::wedge_additions(graph),
+            ..walk
+        }
+    }
+
+    fn of_walk(graph: Csr, lines: f64) -> Cost {
         const MOST_RANGES: u64 = 64;
         const CACHE_BYTES: u64 = 32 << 20;
         /// Past this size, a read at random also misses the cache of addresses.
@@ -70,11 +97,12 @@ impl Cost {
         let unmapped = 1.0 - (MAPPED_BYTES / bytes as f64).min(1.0);
         let line_seconds = if bytes > CACHE_BYTES { 26e-9 + 26e-9 * unmapped } else { 16e-9 };
         Cost {
-            seconds: 40e-9 * vertices + EDGE_SECONDS * edges + line_seconds * lines_read(graph),
+            seconds: 40e-9 * vertices + EDGE_SECONDS * edges + line_seconds * lines,
             range_seconds: 15e-9 * vertices + 1e-9 * edges,
             least_bytes: Line::BYTES * Lines::least(graph).max(most / MOST_RANGES),
             most_bytes: bytes,
             worker_bytes: Walker::bytes(graph.vertices() as u64),
+            additions: 0.0,
         }
     }
 }
@@ -111,20 +139,21 @@ fn visit_all(
         let middles = Csr { offsets: &graph.offsets[..=lines.vertices.end as usize], ..graph };
         let tasks = middles.tasks(TASK_VERTICES);
         context.work_through(&mut walkers, tasks, |(walker, visitor), middles| {
-            phase.advance(walk::walk(isa, walker, &lines, middles, *visitor))
+            phase.advance(walk::walk(isa, walker, &lines, middles, *visitor))?;
+            visitor.end_task()
         })?;
     }
     Ok(())
 }
 
-/// The canonical form and the count of each graphlet on three vertices that occurs.
+/// Each graphlet on three vertices that occurs, without attributes.
 pub(super) fn totals(
     graph: Csr,
     induced: bool,
     room: u64,
     workers: usize,
     context: &Context,
-) -> Result<Vec<(u128, u128)>> {
+) -> Result<Vec<Total>> {
     let mut counters = vec![Counter::default(); workers];
     visit_all(graph, room, &mut counters, InstructionSet::choose()?, context)?;
     let triangles: u128 = counters.iter().map(|counter| u128::from(counter.0)).sum();

@@ -12,11 +12,12 @@ struct Lister<'a> {
 }
 
 impl Visitor for Lister<'_> {
-    fn visit(&mut self, middle: u32, arc: usize, place: usize, found: u16) {
+    fn visit(&mut self, middle: u32, arc: usize, place: usize, line: &Line, found: u16) {
         let latest = self.graph.targets[arc];
-        let earliest =
-            crate::graphlet::members(found).map(|j| self.graph.neighbors(latest)[place + j]);
-        self.triangles.extend(earliest.map(|earliest| [earliest, middle, latest]));
+        for j in crate::graphlet::members(found) {
+            assert_eq!(line.0[j], self.graph.neighbors(latest)[place + j]);
+            self.triangles.push([line.0[j], middle, latest]);
+        }
     }
 }
 
@@ -47,7 +48,7 @@ fn each_triangle_is_visited_once_in_any_room() {
         let graph = graph.csr().unwrap();
         let expected = naive(graph);
         for isa in InstructionSet::available() {
-            for room in [0, Cost::new(graph).most_bytes] {
+            for room in [0, Cost::of_walk(graph, 0.0).most_bytes] {
                 let mut listers = [(); 2].map(|()| Lister { graph, triangles: Vec::new() });
                 context.install(|| visit_all(graph, room, &mut listers, isa, &context)).unwrap();
                 let mut found = listers.map(|lister| lister.triangles).concat();

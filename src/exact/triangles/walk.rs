@@ -79,12 +79,8 @@ impl<'a> Walker<'a> {
                 prefetch(lines, steps[2 * AHEAD].line as usize);
                 lines[steps[AHEAD].line as usize].prefetch_next(lines, steps[AHEAD].middle);
                 let line = &lines[steps[0].line as usize];
-                visitor.visit(
-                    middle,
-                    arcs.start + arc as usize,
-                    0,
-                    line.marked(simd, marks, middle),
-                );
+                let found = line.marked(simd, marks, middle);
+                visitor.visit(middle, arcs.start + arc as usize, 0, line, found);
                 pending[count] = Pending { arc, line: line.next() };
                 count += usize::from(line.goes_on(middle));
             }
@@ -96,7 +92,7 @@ impl<'a> Walker<'a> {
                     let line = &lines[line as usize];
                     line.prefetch_next(lines, middle);
                     let found = line.marked(simd, marks, middle);
-                    visitor.visit(middle, arcs.start + arc as usize, place, found);
+                    visitor.visit(middle, arcs.start + arc as usize, place, line, found);
                     pending[count] = Pending { arc, line: line.next() };
                     count += usize::from(line.goes_on(middle));
                 }

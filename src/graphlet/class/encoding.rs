@@ -59,7 +59,8 @@ impl Encoding {
         self.k * (self.k - 1) / 2
     }
 
-    fn pair_bits(self) -> usize {
+    /// The bits before the labels.
+    pub(crate) fn pair_bits(self) -> usize {
         self.pairs() << usize::from(self.directed)
     }
 

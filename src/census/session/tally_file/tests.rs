@@ -117,7 +117,7 @@ fn false_content_under_a_true_checksum_is_damage_or_harmless() {
             Ok(tallies) => [true, false].into_iter().any(|induced| {
                 let options =
                     CountOptions { induced, method: Method::Combined, ..CountOptions::new(4) };
-                estimate::graphlets(&tallies, catalog, &options).unwrap().is_empty()
+                estimate::graphlets(&tallies, catalog, &options, u64::MAX).unwrap().is_empty()
             }),
         }
     };

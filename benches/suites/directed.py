@@ -1,0 +1,81 @@
+"""Counts with directions, beside igraph and beside the same counts without them."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import Bench, BenchError, Command, duration, median, ratio, run, table, treelet
+from suites.orbits import peer
+
+EXACT = [
+    ("wiki-Vote.txt.gz", 3, True),
+    ("email-Eu-core.txt", 4, True),
+    ("wiki-Vote.txt.gz", 4, False),
+]
+"""A graph, k, and whether igraph is run too."""
+
+TRIADS = (10_000_000, 100_000_000)
+SAMPLED = (1_000_000, 10_000_000)
+"""The vertices and arcs of the generated graphs."""
+
+
+def numbered(bench: Bench, source: Path) -> Path:
+    """The arcs in ORCA's input format, without loops and repeats."""
+    numbers: dict[str, int] = {}
+    with source.open() as lines:
+        pairs = (line.split() for line in lines if not line.startswith("#"))
+        ends = ([numbers.setdefault(end, len(numbers)) for end in pair] for pair in pairs)
+        arcs = sorted({(a, b) for a, b in ends if a != b})
+    path = bench.work / f"{source.name}.in"
+    path.write_text("".join(f"{a} {b}\n" for a, b in [(len(numbers), len(arcs)), *arcs]))
+    return path
+
+
+def exact_row(bench: Bench, graph: Path, k: int, *, with_peer: bool) -> list[str]:
+    """All directed graphlets on k vertices, on one thread."""
+    flags: Command = ["-k", k, "--directed", "--method", "exact", "--threads", 1, "-q"]
+    counted = median(bench.repeat([treelet(), "count", graph, *flags, "--format", "json"])[0])
+    total = sum(row["count"] for row in json.loads(counted.output)["graphlets"])
+    row = [graph.stem, str(k), f"{total:,}"]
+    if not with_peer:
+        return [*row, "", duration(counted.seconds), ""]
+    seconds, expected, _ = peer("igraph-directed", k, numbered(bench, graph))
+    if total != expected:
+        raise BenchError(f"the counts of {graph.name} differ from igraph's")
+    return [*row, duration(seconds), duration(counted.seconds), ratio(seconds / counted.seconds)]
+
+
+def beside_undirected(bench: Bench, job: str, size: tuple[int, int], flags: str) -> list[str]:
+    """One count with and without `--directed`, on the same graph file."""
+    vertices, arcs = (count // bench.shrink for count in size)
+    graph = bench.work / f"directed-{vertices}-{arcs}.tlg"
+    if not graph.exists():
+        text = bench.powerlaw_graph(vertices, arcs)
+        run([treelet(), "convert", text, "--directed", "-q", "-o", graph])
+        text.unlink()
+    command: Command = [treelet(), "count", graph, *flags.split(), "-q", "-o", "/dev/null"]
+    both = bench.repeat(command, [*command, "--directed"])
+    without, directed = (median(runs).seconds for runs in both)
+    return [job, f"{arcs:,}", duration(without), duration(directed), ratio(directed / without)]
+
+
+def report(bench: Bench) -> Iterator[str]:
+    """Measures, and yields the section."""
+    yield "## Directions"
+    yield (
+        "`treelet count --directed --method exact` from the text file on one thread, the median of "
+        f"{bench.runs} runs, beside the call of igraph's `motifs_randesu` alone. The sums of all "
+        "counts agree."
+    )
+    rows = [
+        exact_row(bench, graph, k, with_peer=with_peer)
+        for name, k, with_peer in EXACT
+        if (graph := bench.real_graph(f"directed/{name}"))
+    ]
+    yield table(["graph", "k", "subgraphs", "igraph", "treelet", "speed-up"], rows)
+    yield "The same count without and with `--directed`, on all cores and a generated graph's file."
+    rows = [
+        beside_undirected(bench, "exact, k = 3", TRIADS, "-k 3 --method exact"),
+        beside_undirected(bench, "1M samples, k = 6", SAMPLED, "-k 6 --samples 1M"),
+    ]
+    yield table(["job", "arcs", "undirected", "directed", "ratio"], rows)

@@ -1,0 +1,125 @@
+//! A graph with its attributes, and the bits of a set of its vertices.
+//!
+//! A vertex's *column* has its label, and above that its *links* to the earlier vertices of the set:
+//! a bit for each, or if directed two. The set's *pattern* is all columns, the last one lowest.
+
+use crate::error::Result;
+use crate::graph::{Attributes, Csr, Direction, Directions};
+use crate::graphlet::{Attributed, Encoding, Label, MAX_ORDER, SmallGraph};
+
+/// How the patterns of one census are written. They have as many bits as its forms.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub encoding: Encoding,
+    /// The different labels; one if there are none.
+    pub labels: usize,
+}
+
+impl Layout {
+    /// The bits of the column at `place`. They are at most 26.
+    #[inline(always)]
+    pub(super) fn column_bits(self, place: usize) -> usize {
+        self.encoding.label_bits + (place << usize::from(self.encoding.directed))
+    }
+
+    pub(super) fn pattern_bits(self) -> usize {
+        (0..self.encoding.k).map(|place| self.column_bits(place)).sum()
+    }
+
+    /// How many columns at `place` have a link.
+    pub(super) fn linked_columns(self, place: usize) -> u64 {
+        self.labels as u64 * ((1 << (self.column_bits(place) - self.column_bits(0))) - 1)
+    }
+
+    /// The link to the vertex at `place`, which sees the edge in this `direction`. An undirected
+    /// edge leads out.
+    #[inline(always)]
+    pub(super) fn link(self, place: usize, direction: Direction) -> u32 {
+        u32::from(direction.0) << self.column_bits(place)
+    }
+
+    /// What is left of `column` with only its links to the vertices before `place`.
+    #[inline(always)]
+    pub(super) fn before(self, place: usize, column: u32) -> u32 {
+        column & ((1 << self.column_bits(place)) - 1)
+    }
+
+    /// The pattern with one more vertex, at `place`.
+    #[inline(always)]
+    pub(super) fn push(self, pattern: u128, place: usize, column: u32) -> u128 {
+        pattern << self.column_bits(place) | u128::from(column)
+    }
+
+    /// The form of the class that a whole `pattern` is in.
+    pub(super) fn form(self, mut pattern: u128) -> u128 {
+        let Encoding { k, directed, label_bits } = self.encoding;
+        let (mut rows, mut labels) = ([0; MAX_ORDER], [0; MAX_ORDER]);
+        for place in (0..k).rev() {
+            let column = self.before(place, pattern as u32);
+            pattern >>= self.column_bits(place);
+            labels[place] = self.before(0, column) as Label;
+            let links = column >> label_bits;
+            if !directed {
+                rows[place] = links as u16;
+                continue;
+            }
+            for earlier in 0..place {
+                let direction = Direction((links >> (2 * earlier) & 3) as u8);
+                rows[earlier] |= u16::from(direction.has(Direction::OUT)) << place;
+                rows[place] |= u16::from(direction.has(Direction::IN)) << earlier;
+            }
+        }
+        let shape = SmallGraph::from_links(k, &rows);
+        if self.encoding.is_plain() {
+            return shape.canonical().bits();
+        }
+        let arcs = if directed { rows } else { [0; MAX_ORDER] };
+        self.encoding.encode(&Attributed { shape, arcs, labels }.canonical())
+    }
+}
+
+/// A graph whose sets of k vertices are told apart by its attributes, if it has any.
+#[derive(Clone, Copy)]
+pub(super) struct AttributedCsr<'a> {
+    pub csr: Csr<'a>,
+    pub directions: Option<Directions<'a>>,
+    pub labels: Option<&'a [Label]>,
+    pub layout: Layout,
+}
+
+impl<'a> AttributedCsr<'a> {
+    pub(super) fn new(csr: Csr<'a>, attributes: Attributes<'a>, k: usize) -> Result<Self> {
+        let Attributes { directions, labels } = attributes;
+        let layout = Layout {
+            encoding: attributes.classes(k)?.encoding,
+            labels: labels.map_or(1, |labels| labels.names.len().max(1)),
+        };
+        Ok(AttributedCsr { csr, directions, labels: labels.map(|labels| labels.numbers), layout })
+    }
+
+    /// The column of `v` without links.
+    #[inline(always)]
+    pub(super) fn label(&self, v: u32) -> u32 {
+        self.labels.map_or(0, |labels| labels[v as usize].into())
+    }
+
+    /// That of the arc at this position of the lists.
+    #[inline(always)]
+    pub(super) fn direction(&self, arc: usize) -> Direction {
+        self.directions.map_or(Direction::OUT, |directions| directions.at(arc))
+    }
+
+    /// Shows the neighbors of `v` that come after `root`, the last one first.
+    #[inline(always)]
+    pub(super) fn after(&self, root: u32, v: u32, mut visit: impl FnMut(usize, Direction)) {
+        let list = self.csr.neighbors(v).iter().rev().take_while(|&&u| u > root);
+        let Some(directions) = self.directions else {
+            return list.for_each(|&u| visit(u as usize, Direction::OUT));
+        };
+        let mut arc = self.csr.offsets[v as usize + 1] as usize;
+        for &u in list {
+            arc -= 1;
+            visit(u as usize, directions.at(arc));
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What a walk will take, from random branches of it with a fixed seed (Knuth's estimator).
+
+use super::walk::Walk;
+use crate::exact::columns::{AttributedCsr, Layout};
+use crate::stats::Key;
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::exact) struct Work {
+    pub nanoseconds: f64,
+    /// To the sums of patterns, if there are attributes.
+    pub additions: f64,
+}
+
+impl Work {
+    /// For the last two vertices, from the `open` ones, their `groups` and their `degrees`.
+    #[inline(always)]
+    pub(super) fn of_last_two(layout: Layout, open: f64, groups: f64, degrees: f64) -> Work {
+        let (k, walk) = (layout.encoding.k as i32, 30.0 + 5.0 * open + degrees);
+        if layout.encoding.is_plain() {
+            let groups = open.min(1.7f64.powi(k - 2));
+            return Work {
+                nanoseconds: walk + 1.3f64.powi(k) * groups * groups / 2.0,
+                additions: 0.0,
+            };
+        }
+        let (pairs, labels) = (groups * (groups + 1.0) / 2.0, layout.labels as f64);
+        let directions = if layout.encoding.directed { 3.0 } else { 1.0 };
+        let joined = (directions * (pairs + groups * labels)).min(degrees / 2.0);
+        Work { nanoseconds: walk + 3.0 * (pairs + joined), additions: pairs + joined }
+    }
+
+    fn times(self, factor: f64) -> Work {
+        Work { nanoseconds: self.nanoseconds * factor, additions: self.additions * factor }
+    }
+}
+
+/// The hubs' arcs come first, and get the most branches.
+pub(in crate::exact) fn predict(graph: AttributedCsr) -> Work {
+    const PROBES: u64 = 64;
+    let (mut walk, graph) = (Walk::new(graph), graph.csr);
+    let arcs = graph.targets.len() as u64;
+    let strata = std::iter::successors(Some(0..PROBES), |last| Some(last.end..2 * last.end));
+    let mut total = Work::default();
+    for stratum in strata.take_while(|stratum| stratum.start < arcs) {
+        let length = stratum.end.min(arcs) - stratum.start;
+        for at in 0..PROBES {
+            let key = Key::new(stratum.start).at(at);
+            let offset = ((at as f64 + key.unit()) / PROBES as f64 * length as f64) as u64;
+            let arc = (stratum.start + offset).min(arcs - 1);
+            let root = graph.offsets.partition_point(|&offset| offset <= arc) - 1;
+            if graph.targets[arc as usize] as usize > root {
+                walk.turn_to(root as u32);
+                let slot = (graph.offsets[root + 1] - 1 - arc) as usize;
+                let work =
+                    probe(&mut walk, slot, 1, key.at(0)).times(length as f64 / PROBES as f64);
+                total.nanoseconds += work.nanoseconds;
+                total.additions += work.additions;
+            }
+        }
+    }
+    total
+}
+
+/// Follows one random branch below `slot`, and gives its work times the branches beside it.
+fn probe(walk: &mut Walk, slot: usize, place: usize, key: Key) -> Work {
+    let (v, AttributedCsr { csr, layout, .. }) = (walk.stack[slot], walk.graph);
+    let length = walk.enter(v, place);
+    let open = walk.stack.len() - slot - 1;
+    let pick = |key: Key| slot + 1 + key.below(open);
+    let below = match open {
+        0 => Work::default(),
+        _ if place + 3 < layout.encoding.k => {
+            probe(walk, pick(key), place + 1, key.at(0)).times(open as f64)
+        }
+        _ => {
+            let degrees: usize = (0..8).map(|at| csr.degree(walk.stack[pick(key.at(at))])).sum();
+            let degrees = open as f64 * degrees as f64 / 8.0;
+            Work::of_last_two(layout, open as f64, groups(walk, slot + 1), degrees)
+        }
+    };
+    walk.leave(v, place, length);
+    Work { nanoseconds: below.nanoseconds + 3.0 * csr.degree(v) as f64, ..below }
+}
+
+/// About how many groups the vertices from slot `first` on are in, from a few of them. The more of
+/// those differ, the more the rest will.
+fn groups(walk: &Walk, first: usize) -> f64 {
+    const MOST_SEEN: usize = 64;
+    let (open, layout) = (&walk.stack[first..], walk.graph.layout);
+    let seen = open.iter().step_by(open.len().div_ceil(MOST_SEEN));
+    let mut columns: Vec<u32> = seen.map(|&u| walk.column(u)).collect();
+    let seen = columns.len() as f64;
+    columns.sort_unstable();
+    columns.dedup();
+    let different = columns.len() as f64;
+    let groups = different * libm::pow(open.len() as f64 / seen, different / seen);
+    groups.min(layout.linked_columns(layout.encoding.k - 2) as f64)
+}

@@ -1,0 +1,250 @@
+//! One thread's walk through the sets.
+
+use super::predict::Work;
+use crate::context::Phase;
+use crate::error::Result;
+use crate::exact::columns::AttributedCsr;
+use crate::exact::sums::Sums;
+use crate::graph::Direction;
+
+#[derive(Clone, Copy)]
+struct Mark {
+    /// The vertex's label, and its links to the set.
+    column: u32,
+    /// Where the edges that reach it are counted. A vertex without links has its label here. The
+    /// next number is for the *closed* ones, which do not count, and the open groups follow.
+    group: u32,
+}
+
+/// The open vertices that have one column.
+#[derive(Clone, Copy)]
+struct Group {
+    column: u32,
+    size: u32,
+    /// Its last place among the open vertices, counted from one.
+    last: u32,
+}
+
+/// The edges from one group to another, by direction. Undirected ones take any cell, since each
+/// addition to one cell has to wait for the one before.
+type Edges = [u64; 4];
+
+/// It shares no cache line with that of another thread.
+#[repr(align(128))]
+pub(super) struct Walk<'a> {
+    pub graph: AttributedCsr<'a>,
+    root: Option<u32>,
+    marks: Vec<Mark>,
+    /// The set's neighbors that come after the root. Those past the last one taken are *open*.
+    pub stack: Vec<u32>,
+    /// By column: the number of its open group, or zero.
+    group_of: Vec<u32>,
+    groups: Vec<Group>,
+    /// For each open vertex, the place of the one before it in its group, or zero.
+    previous: Vec<u32>,
+    /// From the group at hand to each.
+    edges: Vec<Edges>,
+    /// The predicted nanoseconds of what was done and not yet reported.
+    work: f64,
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn bytes(graph: AttributedCsr) -> u64 {
+        let AttributedCsr { csr, layout, .. } = graph;
+        let (vertices, place) = (csr.vertices() as u64, layout.encoding.k - 2);
+        let open = if vertices > 0 { vertices.min((place * csr.degree(0)) as u64) } else { 0 };
+        let groups = open.min(layout.linked_columns(place)) + layout.labels as u64;
+        let growing = 8 * open + groups * (size_of::<Group>() + size_of::<Edges>()) as u64;
+        size_of::<Mark>() as u64 * vertices + (4 << layout.column_bits(place)) + 2 * growing
+    }
+
+    pub(super) fn new(graph: AttributedCsr<'a>) -> Walk<'a> {
+        let labels = (0..graph.csr.vertices() as u32).map(|v| graph.label(v));
+        Walk {
+            graph,
+            root: None,
+            marks: labels.map(|label| Mark { column: label, group: label }).collect(),
+            stack: Vec::new(),
+            group_of: vec![0; 1 << graph.layout.column_bits(graph.layout.encoding.k - 2)],
+            groups: Vec::new(),
+            previous: Vec::new(),
+            edges: Vec::new(),
+            work: 0.0,
+        }
+    }
+
+    pub(super) fn column(&self, v: u32) -> u32 {
+        self.marks[v as usize].column
+    }
+
+    /// Puts `v` at `place` of the set, and returns the stack's length before.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, v: u32, place: usize) -> usize {
+        let (graph, marks, stack) = (self.graph, &mut self.marks[..], &mut self.stack);
+        let (length, closed) = (stack.len(), graph.layout.labels as u32);
+        graph.after(self.root.unwrap_or(0), v, |u, direction| {
+            let mark = &mut marks[u];
+            if mark.group < closed {
+                mark.group = closed;
+                stack.push(u as u32);
+            }
+            mark.column |= graph.layout.link(place, direction);
+        });
+        length
+    }
+
+    #[inline(always)]
+    pub(super) fn leave(&mut self, v: u32, place: usize, length: usize) {
+        let (graph, marks) = (self.graph, &mut self.marks[..]);
+        graph.after(self.root.unwrap_or(0), v, |u, _| {
+            marks[u].column = graph.layout.before(place, marks[u].column);
+        });
+        self.truncate(length);
+    }
+
+    #[inline(always)]
+    fn truncate(&mut self, length: usize) {
+        for u in self.stack.drain(length..) {
+            let label = self.graph.layout.before(0, self.marks[u as usize].column);
+            self.marks[u as usize] = Mark { column: label, group: label };
+        }
+    }
+
+    pub(super) fn turn_to(&mut self, root: u32) {
+        if self.root.replace(root) != Some(root) {
+            self.truncate(0);
+            self.enter(root, 0);
+        }
+    }
+
+    /// Counts the sets that have the vertex in `slot` at `place`, after those of `pattern`.
+    pub(super) fn take(
+        &mut self,
+        slot: usize,
+        place: usize,
+        pattern: u128,
+        sums: &mut Sums,
+        phase: &Phase,
+    ) -> Result<()> {
+        let (v, layout) = (self.stack[slot], self.graph.layout);
+        let pattern = layout.push(pattern, place, self.column(v));
+        let length = self.enter(v, place);
+        if place + 3 < layout.encoding.k {
+            (slot + 1..self.stack.len())
+                .try_for_each(|next| self.take(next, place + 1, pattern, sums, phase))?;
+        } else if slot + 1 < self.stack.len() {
+            self.form_groups(slot + 1);
+            match layout.encoding.directed {
+                true => self.last_two::<true>(slot + 1, pattern, sums, phase)?,
+                false => self.last_two::<false>(slot + 1, pattern, sums, phase)?,
+            }
+        }
+        self.leave(v, place, length);
+        if self.work > 1e6 {
+            phase.advance(std::mem::take(&mut self.work) as u64 / 1000)?;
+        }
+        Ok(())
+    }
+
+    /// Of the vertices from slot `first` on.
+    #[inline(always)]
+    fn form_groups(&mut self, first: usize) {
+        let Walk { marks, stack, group_of, groups, previous, edges, .. } = self;
+        let first_open = self.graph.layout.labels + 1;
+        groups.clear();
+        previous.clear();
+        previous.extend(stack[first..].iter().zip(1..).map(|(&u, place)| {
+            let mark = &mut marks[u as usize];
+            let number = &mut group_of[mark.column as usize];
+            if *number == 0 {
+                *number = (first_open + groups.len()) as u32;
+                groups.push(Group { column: mark.column, size: 0, last: 0 });
+            }
+            mark.group = *number;
+            let group = &mut groups[*number as usize - first_open];
+            group.size += 1;
+            std::mem::replace(&mut group.last, place)
+        }));
+        if edges.len() < first_open + groups.len() {
+            edges.resize(first_open + groups.len(), Edges::default());
+        }
+    }
+
+    /// Each open vertex in turn is closed and counts its edges, so each edge is counted once.
+    #[inline(never)]
+    fn last_two<const DIRECTED: bool>(
+        &mut self,
+        first: usize,
+        pattern: u128,
+        sums: &mut Sums,
+        phase: &Phase,
+    ) -> Result<()> {
+        /// The groups after which one set takes long enough for a look at the switch.
+        const MANY_GROUPS: usize = 1 << 10;
+        let graph =
+            AttributedCsr { directions: self.graph.directions.filter(|_| DIRECTED), ..self.graph };
+        let (layout, root, open) = (graph.layout, self.root.unwrap_or(0), &self.stack[first..]);
+        let (marks, edges, previous) = (&mut self.marks[..], &mut self.edges[..], &self.previous);
+        let (place, labels) = (layout.encoding.k - 2, layout.labels);
+        let links = [1, 2, 3].map(|direction| layout.link(place, Direction(direction)));
+        // Moves the edges to their patterns, and returns how many they were.
+        let add_joined = |sums: &mut Sums, pattern: u128, edges: &mut Edges| -> Result<u64> {
+            let edges = std::mem::take(edges);
+            let all = edges.iter().sum();
+            if !DIRECTED {
+                sums.add(pattern | u128::from(links[0]), all)?;
+            } else if all > 0 {
+                for (link, &count) in links.into_iter().zip(&edges[1..]) {
+                    sums.add(pattern | u128::from(link), count)?;
+                }
+            }
+            Ok(all)
+        };
+        let mut all_degrees = 0;
+        for (at, group) in self.groups.iter().enumerate() {
+            self.group_of[group.column as usize] = 0;
+            let members = || {
+                let before = |&place: &u32| Some(previous[place as usize - 1]).filter(|&at| at > 0);
+                std::iter::successors(Some(group.last), before).map(|at| open[at as usize - 1])
+            };
+            let mut degrees = 0;
+            for u in members() {
+                marks[u as usize].group = labels as u32;
+                degrees += graph.csr.degree(u);
+                graph.after(root, u, |w, direction| {
+                    let cell = if DIRECTED { usize::from(direction.0) } else { w };
+                    edges[marks[w].group as usize][cell % 4] += 1;
+                });
+            }
+            all_degrees += degrees;
+
+            let pattern = layout.push(layout.push(pattern, place, group.column), place + 1, 0);
+            if labels <= 4 * degrees {
+                for (label, edges) in (0..).zip(&mut edges[..labels]) {
+                    add_joined(sums, pattern | label, edges)?;
+                }
+            } else {
+                let reached = members().flat_map(|u| graph.csr.neighbors(u));
+                for label in reached.map(|&w| graph.label(w)) {
+                    add_joined(sums, pattern | u128::from(label), &mut edges[label as usize])?;
+                }
+            }
+            let size = u64::from(group.size);
+            for (other, edges) in self.groups[at..].iter().zip(&mut edges[labels + 1 + at..]) {
+                let pairs = match other.column == group.column {
+                    true => size * (size - 1) / 2,
+                    false => size * u64::from(other.size),
+                };
+                let pattern = pattern | u128::from(other.column);
+                let joined = add_joined(sums, pattern, edges)?;
+                sums.add(pattern, pairs - joined)?;
+            }
+            if self.groups.len() > MANY_GROUPS {
+                phase.advance(0)?;
+            }
+        }
+        let (open, groups) = (open.len() as f64, self.groups.len() as f64);
+        self.work += Work::of_last_two(layout, open, groups, all_degrees as f64).nanoseconds;
+        Ok(())
+    }
+}

@@ -1,0 +1,219 @@
+//! The classes on three vertices of a graph with attributes.
+//!
+//! Each triangle is looked at. The *wedges* at a vertex, which are its pairs of neighbors, follow
+//! from how many neighbors it has of each label and direction. Those that no triangle closes are
+//! the paths.
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+use rayon::prelude::*;
+
+use super::lines::{Line, TASK_VERTICES, ups};
+use super::{Visitor, visit_all};
+use crate::context::Context;
+use crate::error::Result;
+use crate::exact::Total;
+use crate::exact::columns::AttributedCsr;
+use crate::exact::sums::{Room, Sums, Totals};
+use crate::graph::{Csr, Direction, Directions};
+use crate::graphlet::{Encoding, members};
+use crate::simd::{InstructionSet, prefetch};
+use crate::store::Buffer;
+
+/// The finds that are lined up, so that their attributes can be loaded together.
+const BATCH: usize = 1 << 7;
+
+/// What [`Visitor::visit`] was shown.
+#[derive(Clone, Copy, Zeroable)]
+struct Find {
+    line: Line,
+    arc: usize,
+    place: usize,
+    middle: u32,
+    found: u16,
+}
+
+/// One thread's counts. It shares no cache line with that of another.
+#[repr(align(128))]
+pub(super) struct Triples<'a> {
+    graph: AttributedCsr<'a>,
+    sums: Sums<'a>,
+    finds: [Find; BATCH],
+    count: usize,
+    /// The first failure since the last task ended.
+    outcome: Result<()>,
+    /// Two bits for each vertex, which hold for the earlier neighbors of `middle`: their directions.
+    from_middle: Buffer<u8>,
+    middle: Option<u32>,
+    /// By column, the neighbors of the vertex at hand; and those columns.
+    neighbors: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl<'a> Triples<'a> {
+    pub(super) fn bytes(graph: AttributedCsr) -> u64 {
+        (size_of::<Triples>() + direction_bytes(graph) + (8 << graph.layout.column_bits(1))) as u64
+    }
+
+    fn new(graph: AttributedCsr<'a>, totals: &'a Totals<'a>) -> Result<Triples<'a>> {
+        let columns = 1 << graph.layout.column_bits(1);
+        Ok(Triples {
+            graph,
+            sums: Sums::new(totals),
+            finds: [Find::zeroed(); BATCH],
+            count: 0,
+            outcome: Ok(()),
+            from_middle: Buffer::zeroed(direction_bytes(graph))?,
+            middle: None,
+            neighbors: vec![0; columns],
+            columns: vec![0; columns + 1],
+        })
+    }
+
+    /// Counts the finds. A pattern has the middle vertex, the latest and the earliest.
+    #[inline(never)]
+    fn add_triangles(&mut self) -> Result<()> {
+        let (graph, from_middle) = (self.graph, &mut self.from_middle[..]);
+        let AttributedCsr { csr, layout, .. } = graph;
+        let finds = &mut self.finds[..std::mem::take(&mut self.count)];
+        for find in finds.iter_mut() {
+            let latest = csr.targets[find.arc] as usize;
+            if let Some(directions) = graph.directions {
+                find.place += csr.offsets[latest] as usize;
+                prefetch(directions.0, find.place / 4);
+            }
+            if let Some(labels) = graph.labels {
+                prefetch(labels, latest);
+            }
+        }
+        for &Find { ref line, arc, place, middle, found } in &*finds {
+            let latest = graph.label(csr.targets[arc]) | layout.link(0, graph.direction(arc));
+            let pattern = layout.push(layout.push(graph.label(middle).into(), 1, latest), 2, 0);
+            if let Some(directions) = graph.directions
+                && self.middle.replace(middle) != Some(middle)
+            {
+                for (&up, arc) in ups(csr, middle).iter().zip(csr.offsets[middle as usize]..) {
+                    let (byte, shift) = (&mut from_middle[up as usize / 4], up % 4 * 2);
+                    *byte = *byte & !(3 << shift) | directions.at(arc as usize).0 << shift;
+                }
+            }
+            for j in members(found) {
+                let earliest = line.0[j];
+                let [first, second] = match graph.directions {
+                    Some(all) => [Directions(from_middle).at(earliest as usize), all.at(place + j)],
+                    None => [Direction::OUT; 2],
+                };
+                let column = graph.label(earliest) | layout.link(0, first) | layout.link(1, second);
+                self.sums.add(pattern | u128::from(column), 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts each wedge at these `centers` as a path. Returns their arcs.
+    fn add_wedges(&mut self, centers: Range<usize>) -> Result<u64> {
+        let Triples { graph, ref mut sums, ref mut neighbors, ref mut columns, .. } = *self;
+        let AttributedCsr { csr, layout, .. } = graph;
+        for center in centers.clone() {
+            let mut different = 0;
+            for (&u, arc) in csr.neighbors(center as u32).iter().zip(csr.offsets[center]..) {
+                let column = graph.label(u) | layout.link(0, graph.direction(arc as usize));
+                columns[different] = column;
+                different += usize::from(neighbors[column as usize] == 0);
+                neighbors[column as usize] += 1;
+            }
+            let (columns, label) = (&mut columns[..different], graph.label(center as u32));
+            columns.sort_unstable();
+            for (at, &column) in columns.iter().enumerate() {
+                let size = u64::from(std::mem::take(&mut neighbors[column as usize]));
+                let pattern = layout.push(layout.push(label.into(), 1, column), 2, 0);
+                sums.add(pattern | u128::from(column), size * (size - 1) / 2)?;
+                for &other in &columns[at + 1..] {
+                    let pairs = size * u64::from(neighbors[other as usize]);
+                    sums.add(pattern | u128::from(other), pairs)?;
+                }
+            }
+        }
+        Ok(csr.offsets[centers.end] - csr.offsets[centers.start])
+    }
+}
+
+fn direction_bytes(graph: AttributedCsr) -> usize {
+    graph.directions.map_or(0, |_| graph.csr.vertices().div_ceil(4))
+}
+
+impl Visitor for Triples<'_> {
+    #[inline(always)]
+    fn visit(&mut self, middle: u32, arc: usize, place: usize, line: &Line, found: u16) {
+        self.finds[self.count % BATCH] = Find { line: *line, arc, place, middle, found };
+        self.count += usize::from(found != 0);
+        if self.count == BATCH {
+            self.outcome = self.end_task();
+        }
+    }
+
+    #[inline(never)]
+    fn end_task(&mut self) -> Result<()> {
+        let before = std::mem::replace(&mut self.outcome, Ok(()));
+        before.inspect_err(|_| self.count = 0)?;
+        self.add_triangles()
+    }
+}
+
+/// How often the wedges add to a pattern, or more.
+pub(super) fn wedge_additions(graph: AttributedCsr) -> f64 {
+    let most = graph.layout.linked_columns(1) as usize;
+    let columns = (0..graph.csr.vertices_above(1)).map(|v| graph.csr.degree(v).min(most));
+    columns.map(|columns| (columns * (columns + 1) / 2) as f64).sum()
+}
+
+/// The induced count of each class that occurs, with `line_room` bytes for the copied lists.
+pub(in crate::exact) fn classes(
+    graph: AttributedCsr,
+    line_room: u64,
+    room: Room,
+    workers: usize,
+    context: &Context,
+) -> Result<Vec<Total>> {
+    let (csr, totals) = (graph.csr, Totals::new(graph.layout, room, context));
+    let centers = Csr { offsets: &csr.offsets[..=csr.vertices_above(1) as usize], ..csr };
+    let counters = centers.tasks(TASK_VERTICES).take(workers).count().max(1);
+    let counters = (0..counters).map(|_| Triples::new(graph, &totals));
+    let mut counters = counters.collect::<Result<Vec<_>>>()?;
+    visit_all(csr, line_room, &mut counters, InstructionSet::choose()?, context)?;
+    let phase = context.phase("counting paths", centers.offsets.last().copied());
+    context.work_through(&mut counters, centers.tasks(TASK_VERTICES), |counter, centers| {
+        phase.advance(counter.add_wedges(centers)?)
+    })?;
+    context.for_each(counters.into_iter(), |mut counter| counter.sums.classify())?;
+    without_closed_wedges(graph.layout.encoding, totals.into_list(), context)
+}
+
+/// Takes the three wedges of each triangle from the counts of the paths.
+fn without_closed_wedges(
+    encoding: Encoding,
+    mut totals: Vec<Total>,
+    context: &Context,
+) -> Result<Vec<Total>> {
+    const STEP: usize = 1 << 12;
+    // A directed form has a second bit for each of the three pairs.
+    let first_pair: u128 = if encoding.directed { 0b1001 } else { 1 };
+    totals.par_sort_unstable();
+    for start in (0..totals.len()).step_by(STEP) {
+        context.check()?;
+        let known = &totals[..];
+        let some = known[start..].par_iter().take(STEP).with_min_len(STEP / 16);
+        let triangles = some.filter(|&&(form, _)| encoding.shape(form).edge_count() == 3);
+        let wedges = triangles.flat_map_iter(|&(form, count)| {
+            let paths = (0..3).map(move |pair| encoding.canonical(form & !(first_pair << pair)));
+            let place = |path| known.binary_search_by_key(&path, |&(form, _)| form).ok();
+            paths.filter_map(place).map(move |at| (at, count))
+        });
+        for (at, count) in wedges.collect::<Vec<_>>() {
+            totals[at].1 = totals[at].1.saturating_sub(count);
+        }
+    }
+    totals.retain(|&(_, count)| count > 0);
+    Ok(totals)
+}
