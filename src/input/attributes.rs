@@ -9,7 +9,7 @@ const MOST_NAMES: usize = 40;
 const NOTED_NAMES: usize = 4;
 /// Attributes that name or draw a vertex, and so are not worth a note.
 const NO_CLASSES: &str = "id label name participant description url x y z r g b size width height \
-    coordinates visible labelvisible";
+    title color coordinates visible labelvisible";
 
 pub(super) struct Attributes<'a> {
     pub wanted: Option<&'a str>,

@@ -83,7 +83,7 @@ fn matrices_are_undirected_where_half_is_stored() {
     let matrix = |kind: &str, body: &str| format!("%%MatrixMarket matrix {kind}\n{body}");
     check(&matrix("coordinate pattern general", "3 3 2\n2 1\n2 3\n"), "2>1 2>3");
     check(&matrix("coordinate pattern symmetric", "3 3 2\n2 1\n3 1\n"), "2=1 3=1");
-    check(&matrix("coordinate pattern symmetric", "2 1\n3 1\n"), "2=1 3=1");
+    check(&matrix("coordinate pattern symmetric", "2 5\n3 1\n"), "2=5 3=1");
     check(&matrix("coordinate pattern general", "2 3 1\n2 3\n"), "L:2>R:3");
     check(&matrix("array real general", "2 2\n0\n1\n0\n0\n"), "2>1");
     check(&matrix("array real skew-symmetric", "2 2\n1\n"), "2=1");

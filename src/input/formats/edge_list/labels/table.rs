@@ -106,7 +106,7 @@ fn delimiter(head: &Head, options: &ReadOptions) -> Dialect {
 }
 
 fn header_place(rows: &[Row]) -> Option<usize> {
-    (0..rows.len().min(MOST_TOP_ROWS)).find(|&at| {
+    let mut places = (0..rows.len().min(MOST_TOP_ROWS)).filter(|&at| {
         let (above, row) = (&rows[..at], &rows[at]);
         let below: Vec<_> = rows[at + 1..].iter().filter(|own| own.cells != row.cells).collect();
         let is_above_numbers = |column: usize, fewest: usize| {
@@ -117,9 +117,10 @@ fn header_place(rows: &[Row]) -> Option<usize> {
                 && cells.clone().count() >= fewest
                 && cells.all(is_number)
         };
-        let follows_title = above.iter().all(|row| row.filled().count() == 1)
-            || above.last().is_some_and(|last| last.gap && !row.gap)
+        let is_set_off = above.last().is_some_and(|last| last.gap && !row.gap)
             || is_above_numbers(0, 1) && !above.iter().any(|row| is_number(row.cell(0)));
+        let follows_title = above.iter().all(|row| row.filled().count() == 1)
+            || is_set_off && names::is_column_word(row.cell(0));
         let is_new = !below.iter().any(|other| other.cell(1) == row.cell(1));
         let is_named =
             names::is_column_word(row.cell(0)) || below.len() > 4 && names::is_class(row.cell(1));
@@ -128,7 +129,10 @@ fn header_place(rows: &[Row]) -> Option<usize> {
             && follows_title
             && !is_number(row.cell(0))
             && (row.cell(0).is_empty() || is_new && (is_named || is_unlike))
-    })
+    });
+    // A title of a few words looks like a header too.
+    let first = places.next()?;
+    places.find(|&at| names::is_class(rows[at].cell(1))).or(Some(first))
 }
 
 /// The names of the columns, or none if spaces in the names make them too many or too few.
