@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::plan::policy;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
+use crate::graphlet::Classes;
 use crate::lifting::LARGEST_K;
 use crate::stats::validate_shares;
 use crate::urn::{Extent, Palette, Treelets};
@@ -100,6 +101,8 @@ pub struct CountOptions {
     pub(crate) head_start: Duration,
     /// The limit where none is given.
     pub(crate) default_samples: u64,
+    /// Whether the samplers leave the graph's directions and labels to the caller.
+    pub(crate) shapes_only: bool,
 }
 
 impl CountOptions {
@@ -120,6 +123,7 @@ impl CountOptions {
             session: None,
             head_start: Duration::ZERO,
             default_samples: USUAL_SAMPLES,
+            shapes_only: false,
         }
     }
 
@@ -130,6 +134,15 @@ impl CountOptions {
             _ => USUAL_SAMPLES,
         };
         CountOptions { default_samples, ..self.clone() }
+    }
+
+    /// What the samplers tell apart in `graph`.
+    pub(super) fn classes(&self, graph: &Graph) -> Result<Classes> {
+        if self.shapes_only {
+            Ok(Classes::plain(self.k))
+        } else {
+            graph.attributes()?.classes(self.k)
+        }
     }
 
     pub(super) fn has_limit(&self) -> bool {

@@ -20,6 +20,7 @@ pub(crate) use deletions::Deletions;
 use lanes::Lanes;
 pub(crate) use numbering::Numbered;
 pub use pattern::Pattern;
+pub(crate) use presort::Known;
 
 /// The most vertices that a [`SmallGraph`] can have.
 pub(crate) const MAX_ORDER: usize = 16;

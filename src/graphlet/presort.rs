@@ -1,7 +1,7 @@
 //! A cheap relabelling that maps most isomorphic graphs to one value.
 
 use super::lanes::{self, Lanes, VERTICES, splat};
-use super::{SmallGraph, first};
+use super::{Encoding, Label, MAX_ORDER, SmallGraph, first};
 
 impl SmallGraph {
     /// The [`bits`](Self::bits) of an isomorphic graph, for use as a key in front of
@@ -27,15 +27,7 @@ impl SmallGraph {
         let hashes = self.mix_neighbors::<N>(self.mix_neighbors::<N>(self.degrees()));
         let padding = lanes::mask(!first(self.order()));
         let places = lanes::ranks((hashes | padding) << 4u32 | Lanes::from(VERTICES), N);
-        let renamed = lanes::rename(&self.rows, N, places.as_array()).to_array();
-        // Each row goes straight to its column of the triangle, in one word where that is enough.
-        let starts = ((places * (places - splat(1))) >> 1u32).to_array();
-        let column = |v: usize| renamed[v] & first(usize::from(places.as_array()[v]) % 16);
-        if N <= 11 {
-            u128::from((0..N).fold(0, |bits, v| bits | u64::from(column(v)) << starts[v]))
-        } else {
-            (0..N).fold(0, |bits, v| bits | u128::from(column(v)) << starts[v])
-        }
+        triangle::<N>(lanes::rename(&self.rows, N, places.as_array()), places.as_array())
     }
 
     #[inline(always)]
@@ -44,6 +36,66 @@ impl SmallGraph {
         let own = hashes * splat(0x9e37);
         let weights = (own ^ own >> 7u32).to_array();
         own + lanes::neighbor_sums(&self.rows, N, |u| weights[u])
+    }
+}
+
+/// What the vertices of a graph with attributes know of it. Each arc is known to one of its ends or to
+/// both, and an undirected edge is a mutual pair.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Known {
+    pub outs: [u16; MAX_ORDER],
+    pub ins: [u16; MAX_ORDER],
+    pub labels: [Label; MAX_ORDER],
+}
+
+impl Known {
+    /// As [`SmallGraph::presorted`], with the bits of `encoding`, which has at most `N` vertices.
+    #[inline(always)]
+    pub(crate) fn presorted<const N: usize>(&self, encoding: Encoding) -> u128 {
+        let Encoding { k, directed, label_bits } = encoding;
+        let outs = Lanes::from(self.outs) | lanes::rename(&self.ins, N, &VERTICES);
+        let ins = Lanes::from(self.ins) | lanes::rename(&self.outs, N, &VERTICES);
+        let mut hashes = lanes::count_ones(outs)
+            + lanes::count_ones(ins) * splat(13)
+            + lanes::count_ones(outs & ins) * splat(173)
+            + Lanes::from(self.labels) * splat(0x2b47);
+        let (outs, ins) = (outs.to_array(), ins.to_array());
+        for _ in 0..2 {
+            let own = hashes * splat(0x9e37);
+            let weights = (own ^ own >> 7u32).to_array();
+            hashes = own
+                + lanes::neighbor_sums(&outs, N, |u| weights[u])
+                + lanes::neighbor_sums(&ins, N, |u| weights[u]) * splat(5);
+        }
+        let padding = lanes::mask(!first(k));
+        let places = lanes::ranks((hashes | padding) << 4u32 | Lanes::from(VERTICES), N).to_array();
+        let pairs = k * (k - 1) / 2;
+        // Renaming turns each arc around.
+        let mut bits = triangle::<N>(lanes::rename(&outs, N, &places), &places);
+        if directed {
+            bits |= triangle::<N>(lanes::rename(&ins, N, &places), &places) << pairs;
+        }
+        if label_bits > 0 {
+            let start = pairs << usize::from(directed);
+            for (&label, &place) in self.labels[..k].iter().zip(&places) {
+                bits |= u128::from(label) << (start + usize::from(place) * label_bits);
+            }
+        }
+        bits
+    }
+}
+
+/// Puts each of the rows that are `renamed` to `places` straight into its column of the triangle.
+#[inline(always)]
+fn triangle<const N: usize>(renamed: Lanes, places: &[u16; MAX_ORDER]) -> u128 {
+    let renamed = renamed.to_array();
+    // One word is quicker, where that is enough.
+    let starts = ((Lanes::from(*places) * (Lanes::from(*places) - splat(1))) >> 1u32).to_array();
+    let column = |v: usize| renamed[v] & first(usize::from(places[v]) % 16);
+    if N <= 11 {
+        u128::from((0..N).fold(0, |bits, v| bits | u64::from(column(v)) << starts[v]))
+    } else {
+        (0..N).fold(0, |bits, v| bits | u128::from(column(v)) << starts[v])
     }
 }
 

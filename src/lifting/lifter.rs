@@ -42,7 +42,7 @@ pub(super) struct Lifter {
     pub tails: Tails,
     pub requests: Requests,
     pub particles: Particles,
-    kept: Particles,
+    pub kept: Particles,
     /// The replicate so far, its key, and its particles by order.
     replicate: Replicate,
     key: Key,
@@ -169,7 +169,7 @@ impl Lifter {
     }
 
     /// Keeps about so many children of each of `counts`, and at `most` about so many in all.
-    fn resample(
+    pub(super) fn resample(
         &mut self,
         counts: &[Count],
         quotas: &[f64],
@@ -210,33 +210,6 @@ impl Lifter {
         for first in (0..particles.all.len()).step_by(TASK) {
             worker.context.check()?;
             work(&mut extension, first..particles.all.len().min(first + TASK), &mut self.kept);
-        }
-        Ok(())
-    }
-}
-
-/// The copies that a replicate has just counted.
-pub(crate) struct Counted<'a> {
-    pub(super) lifter: &'a mut Lifter,
-    pub(super) worker: Worker<'a>,
-}
-
-impl Counted<'_> {
-    /// Shows `visit` about `quota` sets of each of `counts`, which are from that replicate. Each
-    /// comes with its graphlet's place among those, and the copies that it stands for.
-    pub(crate) fn draw(
-        &mut self,
-        counts: &[Count],
-        quota: f64,
-        mut visit: impl FnMut(&[u32], usize, f64),
-    ) -> Result<()> {
-        let Counted { lifter, worker } = self;
-        let own = |count: &Count| if count.pieces as f64 <= quota { ALL } else { quota };
-        lifter.resample(counts, &counts.iter().map(own).collect::<Vec<_>>(), 1.0, 0.0, worker)?;
-        let mut places = vec![0; lifter.strata.children.len()];
-        counts.iter().zip(0..).for_each(|(count, place)| places[count.class as usize] = place);
-        for (at, particle) in lifter.kept.all.iter().enumerate() {
-            visit(lifter.kept.members(at), places[particle.class as usize], particle.weight);
         }
         Ok(())
     }

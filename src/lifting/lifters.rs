@@ -2,7 +2,8 @@
 //! Both ways give the same results.
 
 use super::excerpt::Lists;
-use super::lifter::{Counted, Lifter, Worker};
+use super::lifter::{Lifter, Worker};
+use super::listing::Counted;
 use super::memory::{Allotment, Load};
 use super::sweeps::{Sweeps, WINDOW, Windows};
 use super::tiers::{Horizon, Tiers};

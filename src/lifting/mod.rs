@@ -13,7 +13,8 @@
 //! A graphlet of which nothing was dropped gives its children exact counts.
 //!
 //! `lifter` takes one replicate through those steps, and `lifters` runs many. Where the page cache
-//! cannot hold the graph, they go in groups, and read the file in order (`sweeps`).
+//! cannot hold the graph, they go in groups, and read the file in order (`sweeps`). The largest sets
+//! are only counted, but `listing` draws some on request.
 //!
 //! It follows no paper. docs/method.md has the reasons for each step.
 
@@ -24,6 +25,7 @@ mod graphlets;
 mod layering;
 mod lifter;
 mod lifters;
+mod listing;
 mod memory;
 mod neighborhood;
 mod particles;
@@ -38,8 +40,8 @@ mod tails;
 mod tests;
 mod tiers;
 
-pub(crate) use self::lifter::Counted;
 pub(crate) use self::lifters::{Batch, Lifters};
+pub(crate) use self::listing::{Counted, Listing};
 pub(crate) use self::memory::{Allotment, Demand, wants_sweeps};
 pub(crate) use self::split::Split;
 pub(crate) use self::tiers::Horizon;

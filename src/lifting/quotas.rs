@@ -59,3 +59,18 @@ pub(super) fn share(counts: &[Count], budget: f64, expected: usize) -> Vec<f64> 
     }
     quotas
 }
+
+/// Shares `budget` among the `counts` of the last order, for telling their copies apart. A third goes
+/// by count, as the common graphlets hold the common classes. The rest goes as in [`share`].
+pub(super) fn for_listing(counts: &[Count], budget: f64) -> Vec<f64> {
+    let mut quotas = share(counts, budget * 2.0 / 3.0, counts.len());
+    let open = counts.iter().zip(&quotas).filter(|&(_, &quota)| quota != ALL);
+    let copies: f64 = open.map(|(count, _)| count.copies).sum();
+    for (count, quota) in counts.iter().zip(&mut quotas).filter(|(_, quota)| **quota != ALL) {
+        *quota += budget / 3.0 * count.copies / copies;
+        if *quota >= if count.is_exact { count.copies } else { count.pieces as f64 } {
+            *quota = ALL;
+        }
+    }
+    quotas
+}

@@ -127,6 +127,8 @@ impl Info {
             Field::count("particles", "particles", manifest.particles_done),
             Field::count("replicates", "replicates", manifest.replicates_done),
             Field::plain("exact", "exact", json!(manifest.exact)),
+            Field::plain("directed", "directed", json!(manifest.directed)),
+            Field::plain("labelled", "labelled", json!(manifest.labels.is_some())),
         ];
         let heading =
             if stopped_by.is_some() { "A finished session" } else { "An unfinished session" };

@@ -22,7 +22,7 @@ pub(crate) use buildup::Storage;
 pub(crate) use coloring::filter::{Filtered, Survey};
 pub(crate) use coloring::palette::Palette;
 pub(crate) use coloring::sets::{Absolute, ColorSets, Relative, convolved};
-pub(crate) use draw::{Drawer, Quotas};
+pub(crate) use draw::{Drawer, Inducer, Quotas};
 pub(crate) use table::layout::Columns;
 pub(crate) use table::panel::Spares;
 pub(crate) use table::plan::{Budget, Extent, MemoryPlan};
@@ -53,7 +53,8 @@ pub(crate) struct Tables {
 impl Tables {
     /// `plan` and `graph` are those that the tables were built with.
     pub(crate) fn urn<'a>(&'a self, plan: &'a MemoryPlan<'a>, graph: Csr<'a>) -> Urn<'a> {
-        Urn { plan, graph, colors: &self.colors, counts: &self.counts, roots: &self.roots }
+        let Tables { colors, counts, roots } = self;
+        Urn { plan, graph, colors, counts, roots, whole: None }
     }
 }
 
@@ -64,9 +65,25 @@ pub(crate) struct Urn<'a> {
     colors: &'a [u8],
     counts: &'a Counts,
     roots: &'a Roots,
+    whole: Option<Whole<'a>>,
 }
 
-impl Urn<'_> {
+/// The graph with its directions and labels, which the tables know nothing of.
+#[derive(Clone, Copy)]
+pub(crate) struct Whole<'a> {
+    pub inducer: Inducer<'a>,
+    /// Its number for each of the urn's vertices, if the filter has left some out.
+    pub originals: Option<&'a [u32]>,
+    /// Whether it is small enough to be read at random.
+    pub fits: bool,
+}
+
+impl<'a> Urn<'a> {
+    /// The same, but its samples have the vertices and the patterns of `whole`, if that is given.
+    pub(crate) fn within(self, whole: Option<Whole<'a>>) -> Urn<'a> {
+        Urn { whole, ..self }
+    }
+
     /// The colorful copies of each shape, with the few that rounding has added.
     pub(crate) fn totals(&self) -> &[f64] {
         &self.roots.totals

@@ -1,10 +1,12 @@
 //! Numbers the graphlets that a run meets, so that all else is kept in plain arrays.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use hashbrown::{HashMap, HashTable};
 
 use crate::context::lock;
+use crate::error::{Error, Result};
 use crate::graphlet::{Classes, SmallGraph};
 
 /// A graphlet's number. It depends on how threads happen to run, so no result may depend on it.
@@ -14,6 +16,18 @@ pub(crate) struct Catalog {
     pub k: usize,
     pub classes: Arc<Classes>,
     entries: Mutex<Entries>,
+    /// Unless graphlets are their shapes.
+    shapes: Option<Box<Catalog>>,
+    /// The graphlets that the run has memory for.
+    room: AtomicU64,
+}
+
+/// The numbers of a graphlet and of its shape.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Kind {
+    pub graphlet: GraphletId,
+    /// In [`Catalog::shapes`].
+    pub shape: GraphletId,
 }
 
 #[derive(Default)]
@@ -36,7 +50,54 @@ impl Catalog {
     }
 
     pub(crate) fn of(classes: Classes) -> Catalog {
-        Catalog { k: classes.encoding.k, classes: Arc::new(classes), entries: Mutex::default() }
+        let k = classes.encoding.k;
+        Catalog {
+            k,
+            shapes: (!classes.encoding.is_plain()).then(|| Box::new(Catalog::new(k))),
+            classes: Arc::new(classes),
+            entries: Mutex::default(),
+            room: AtomicU64::new(u64::MAX),
+        }
+    }
+
+    /// That of the graphlets without their attributes, on which alone a sample's weight depends.
+    pub(crate) fn shapes(&self) -> &Catalog {
+        self.shapes.as_deref().unwrap_or(self)
+    }
+
+    /// The numbers that the shapes of these graphlets have there.
+    pub(crate) fn shape_ids(&self, ids: &[GraphletId]) -> Vec<GraphletId> {
+        let Some(shapes) = &self.shapes else { return ids.to_vec() };
+        let of = |ids| shapes.enter(&Vec::from_iter(self.graphs(ids).iter().map(SmallGraph::bits)));
+        ids.chunks(Classifier::TASK).flat_map(of).collect()
+    }
+
+    /// The different shapes of these graphlets as they first come, and each graphlet's place among them.
+    pub(crate) fn by_shape(&self, ids: &[GraphletId]) -> (Vec<GraphletId>, Vec<u32>) {
+        let mut places = self.shape_ids(ids);
+        let (mut shapes, mut known) = (Vec::new(), vec![u32::MAX; self.shapes().len() as usize]);
+        for place in &mut places {
+            let known = &mut known[*place as usize];
+            if *known == u32::MAX {
+                *known = shapes.len() as u32;
+                shapes.push(*place);
+            }
+            *place = *known;
+        }
+        (shapes, places)
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        lock(&self.entries).forms.len() as u64
+    }
+
+    /// Past so many graphlets, all classifying is interrupted.
+    pub(crate) fn set_room(&self, graphlets: u64) {
+        self.room.store(graphlets, Relaxed);
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.len() > self.room.load(Relaxed).min(u64::from(Classifier::NEW / 2))
     }
 
     /// The numbers of these canonical forms.
@@ -73,40 +134,50 @@ impl Catalog {
 /// One thread's memory of the patterns that it has put in canonical form.
 #[derive(Default)]
 pub(crate) struct Classifier {
-    known: HashMap<u128, GraphletId>,
+    known: HashMap<u128, Kind>,
 }
 
 impl Classifier {
+    /// The patterns to classify at one time.
+    pub(crate) const TASK: usize = 1 << 12;
+
     /// Patterns are forgotten past this many. Where there are more, few come twice.
     pub(crate) const MOST: usize = 40_000;
+    /// The same with attributes, whose canonical forms are dearer.
+    pub(crate) const MOST_WITH_ATTRIBUTES: usize = 110_000;
 
     /// Marks a place in the list of new patterns, until they have numbers.
     const NEW: GraphletId = 1 << 31;
 
+    /// It is interrupted if the catalog is full.
     pub(crate) fn classify(
         &mut self,
         patterns: &[u128],
         catalog: &Catalog,
-        ids: &mut [GraphletId],
-    ) {
-        if self.known.len() > Self::MOST {
+        kinds: &mut [Kind],
+    ) -> Result<()> {
+        let most = if catalog.shapes.is_some() { Self::MOST_WITH_ATTRIBUTES } else { Self::MOST };
+        if self.known.len() > most {
             self.known.clear();
         }
         let mut new = Vec::new();
-        for (id, &pattern) in ids.iter_mut().zip(patterns) {
-            *id = *self.known.entry(pattern).or_insert_with(|| {
+        for (kind, &pattern) in kinds.iter_mut().zip(patterns) {
+            *kind = *self.known.entry(pattern).or_insert_with(|| {
                 new.push(pattern);
-                Self::NEW | (new.len() - 1) as GraphletId
+                Kind { graphlet: Self::NEW | (new.len() - 1) as GraphletId, shape: 0 }
             });
         }
         if new.is_empty() {
-            return;
+            return Ok(());
         }
         let canonical = |&pattern: &u128| catalog.classes.encoding.canonical(pattern);
-        let numbers = catalog.enter(&new.iter().map(canonical).collect::<Vec<_>>());
-        self.known.extend(new.into_iter().zip(numbers.iter().copied()));
-        for id in ids.iter_mut().filter(|id| **id >= Self::NEW) {
-            *id = numbers[(*id - Self::NEW) as usize];
+        let ids = catalog.enter(&new.iter().map(canonical).collect::<Vec<_>>());
+        let both = ids.iter().zip(catalog.shape_ids(&ids));
+        let found: Vec<Kind> = both.map(|(&graphlet, shape)| Kind { graphlet, shape }).collect();
+        self.known.extend(new.into_iter().zip(found.iter().copied()));
+        for kind in kinds.iter_mut().filter(|kind| kind.graphlet >= Self::NEW) {
+            *kind = found[(kind.graphlet - Self::NEW) as usize];
         }
+        if catalog.is_full() { Err(Error::Interrupted) } else { Ok(()) }
     }
 }

@@ -10,7 +10,7 @@ pub(super) mod overlap;
 mod reservoir;
 mod tally;
 
-pub(super) use catalog::{Catalog, Classifier, GraphletId};
+pub(super) use catalog::{Catalog, Classifier, GraphletId, Kind};
 pub(super) use hits::{Counter, Observation};
 pub(super) use reservoir::Reservoir;
 pub(super) use tally::{Entry, GROUPS, Group, Tallies, Tally, seen};

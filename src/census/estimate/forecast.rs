@@ -24,8 +24,11 @@ pub(crate) struct Forecaster<'a> {
     palette: Palette,
     /// The graphlets that lifting has found, by form.
     seen: Vec<GraphletId>,
-    /// A row for each of `seen`, with its spanning trees of each shape.
+    /// Where each of `seen` has its row. Graphlets that differ only in attributes share one.
+    rows: Vec<u32>,
+    /// The rows, with the spanning trees of each of so many `shapes`.
     trees: Vec<f32>,
+    shapes: usize,
 }
 
 impl<'a> Forecaster<'a> {
@@ -39,8 +42,9 @@ impl<'a> Forecaster<'a> {
         let k = catalog.k;
 
         let seen: Vec<GraphletId> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
-        let tasks = seen.par_chunks(TASK).map(|ids| catalog.graphs(ids));
-        let trees = if by_shape && k <= LARGEST_BY_SHAPE {
+        let (plain, rows) = catalog.by_shape(&seen);
+        let tasks = plain.par_chunks(TASK).map(|ids| catalog.shapes().graphs(ids));
+        let trees: Vec<f32> = if by_shape && k <= LARGEST_BY_SHAPE {
             let treelets = Treelets::new(k);
             let isa = InstructionSet::choose()?;
             let counter = || SpanningTreeCounter::new(&treelets, isa);
@@ -51,16 +55,18 @@ impl<'a> Forecaster<'a> {
         } else {
             tasks.flatten_iter().map(|graph: SmallGraph| graph.spanning_trees() as f32).collect()
         };
-        Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, trees })
+        let shapes = (trees.len() / plain.len().max(1)).max(1);
+        Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, rows, trees, shapes })
     }
 
     /// The tally to expect of one sample from one coloring, if the counts are those of `fold`.
     /// It is adaptive with that chance.
     pub(crate) fn tally(&self, fold: &Fold, adaptive: f64) -> Tally {
-        let shapes = (self.trees.len() / self.seen.len().max(1)).max(1);
+        let shapes = self.shapes;
         let found = || {
-            let rows = self.seen.iter().zip(self.trees.chunks(shapes));
-            rows.map(|(&id, trees)| (id, fold.of(id).mean, trees))
+            let trees = |row: u32| &self.trees[row as usize * shapes..][..shapes];
+            let rows = self.seen.iter().zip(&self.rows);
+            rows.map(move |(&id, &row)| (id, fold.of(id).mean, trees(row)))
                 .filter(|&(_, count, _)| count > 0.0)
         };
         let mut totals = vec![0.0; shapes];

@@ -1,5 +1,6 @@
 //! What a census will need, and how it shares that among its threads.
 
+mod classes;
 mod cost;
 mod fallback;
 mod memory;
@@ -13,6 +14,7 @@ pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
 use self::workload::{OPEN_SAMPLES, Workload};
 use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
+use super::run::observer::Observer;
 use super::{CountOptions, Method, exact};
 use crate::context::Context;
 use crate::error::Result;
@@ -91,6 +93,8 @@ pub(crate) struct RunPlan<'a> {
     /// The part of the memory that grows with the graphlets, and that for each one of color coding.
     tally_bytes: u64,
     graphlet_bytes: u64,
+    /// The memory that classes can fill.
+    class_room: u64,
 }
 
 impl<'a> RunPlan<'a> {
@@ -137,11 +141,19 @@ impl<'a> RunPlan<'a> {
             graphlets * graphlet_bytes + lifting.graphlets * LIFTED_BYTES + sums * GROUP_SUM_BYTES;
         let for_thread = 40 * graphlets.min(Classifier::MOST as u64)
             + adaptive * SpanningTreeCounter::bytes(treelets);
-        let shared = graph.allocated_bytes() + tally_bytes + threads as u64 * for_thread;
+        let class_bytes = work.classes.map_or(0, |load| load.bytes(context.memory()));
+        let for_classes = work.classes.map_or(0, |load| {
+            let samplers = 1 + u64::from(work.method == Method::Combined);
+            let patterns = (2 * load.classes).min(Classifier::MOST_WITH_ATTRIBUTES as u64);
+            let originals = work.filtered.map_or(0, |left| 4 * left.vertices);
+            class_bytes + originals + threads as u64 * samplers * 40 * patterns
+        });
+        let shared =
+            graph.allocated_bytes() + tally_bytes + for_classes + threads as u64 * for_thread;
         let rest = context.memory().saturating_sub(shared);
 
         // The urns share what lifting leaves. Small ones are quickest on a thread each.
-        let kept = overlap::bytes(k, round, graphlets);
+        let kept = overlap::bytes(k, round, work.classes.map_or(graphlets, |load| load.classes));
         let isa = InstructionSet::choose()?;
         let urn = |abreast: usize, lifting_bytes: u64| {
             let part =
@@ -155,7 +167,10 @@ impl<'a> RunPlan<'a> {
         let mut lifters = Allotment::default();
         if work.method.lifts() {
             let replicates = lifting.replicates;
-            let demand = Demand { k, particles: lifting.replicate, replicates, beside: 0 };
+            let particles = lifting.replicate;
+            let observing = Observer::bytes(k, particles, wants_sweeps(graph));
+            let beside = work.classes.map_or(0, |_| observing);
+            let demand = Demand { k, particles, replicates, beside };
             let room = match sharing {
                 _ if work.method == Method::Lifting => rest,
                 Sharing::SideBySide => rest / 3,
@@ -200,6 +215,9 @@ impl<'a> RunPlan<'a> {
             needs.seconds = work.color_seconds(&urn, &each, &needs, threads);
         }
         needs.seconds += work.lifting_seconds(k, urn.whole, lifters);
+        // Shapes have no entries and no sums where classes have them.
+        let unused = tally_bytes - graphlets * graphlet_bytes;
+        let class_room = class_bytes + unused + context.memory().saturating_sub(needs.memory_bytes);
         Ok(RunPlan {
             work,
             urn,
@@ -211,6 +229,7 @@ impl<'a> RunPlan<'a> {
             keeper: None,
             tally_bytes,
             graphlet_bytes,
+            class_room,
         })
     }
 
@@ -223,8 +242,17 @@ impl<'a> RunPlan<'a> {
             && (only_one || self.urn.cost(self.work.filtered) >= DEAR)
     }
 
+    /// The classes that there is memory for beside `tallies`. Plain graphlets go by
+    /// [`is_outgrown`](Self::is_outgrown) instead.
+    pub(crate) fn most_classes(&self, tallies: &Tallies) -> u64 {
+        self.work.classes.map_or(u64::MAX, |load| load.most(self.class_room, tallies))
+    }
+
     /// Whether `tallies` would be past their memory if they grew by a `factor`.
     pub(crate) fn is_outgrown(&self, tallies: &Tallies, factor: f64, context: &Context) -> bool {
+        if self.work.classes.is_some() {
+            return fault::fills_memory();
+        }
         let bytes = |tally: &Tally, graphlet_bytes: u64| {
             let sums: usize = tally.groups.iter().map(|group| group.sums.len()).sum();
             tally.entries.len() as u64 * graphlet_bytes + sums as u64 * GROUP_SUM_BYTES

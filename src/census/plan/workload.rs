@@ -1,5 +1,6 @@
 //! The work of a run, as the options and the policy fix it. No machine changes it.
 
+use super::classes::ClassLoad;
 use super::policy::{self, Prices, Share};
 use super::{Plan, UrnSpec, cost};
 use crate::census::collect::GROUPS;
@@ -29,11 +30,13 @@ pub(crate) struct Workload {
     /// Of color coding.
     pub(super) samples: u64,
     pub(super) colorings: u64,
-    /// About the most that color coding finds.
+    /// About the most that color coding finds, without their attributes.
     pub(super) graphlets: u64,
     /// The samples of its longest round.
     pub(super) round: u64,
     pub(super) lifting: LiftingLoad,
+    /// Unless graphlets are their shapes.
+    pub(super) classes: Option<ClassLoad>,
 }
 
 /// All are zero where there is no lifting.
@@ -85,6 +88,7 @@ impl Workload {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Workload> {
+        let classes = options.classes(graph)?;
         let survey = |_| {
             let graph = graph.csr()?;
             let key = schedule::color_key(options.seed, 0);
@@ -134,6 +138,7 @@ impl Workload {
             graphlets,
             round,
             lifting,
+            classes: ClassLoad::new(&classes, method, all),
         })
     }
 

@@ -78,8 +78,10 @@ pub(crate) fn adapt(
     options: &CountOptions,
 ) -> Vec<f64> {
     let table = spanning.read();
-    let seen = tally.seen(catalog);
-    let graphlets = || seen.iter().map(|&(_, id)| (&tally.entries[id as usize], table.of(id)));
+    let seen: Vec<GraphletId> = tally.seen(catalog).into_iter().map(|(_, id)| id).collect();
+    let rows = catalog.shape_ids(&seen);
+    let graphlets =
+        || seen.iter().zip(&rows).map(|(&id, &row)| (&tally.entries[id as usize], table.of(row)));
     // Up to one factor, each shape's trees in the graph.
     let mut trees = vec![0.0; spanning.shapes()];
     graphlets().for_each(|(entry, spanned)| add_trees(&mut trees, entry.sum, spanned));

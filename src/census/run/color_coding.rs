@@ -7,23 +7,25 @@ use super::allocation::Allocation;
 use super::schedule::{self, Round};
 use super::spanning::SpanningTrees;
 use crate::census::CountOptions;
-use crate::census::collect::{Catalog, Classifier, GraphletId, Sample};
+use crate::census::collect::{Catalog, Classifier, GraphletId, Kind, Sample};
 use crate::census::plan::UrnSpec;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::urn::{
-    Drawer, Filtered, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares, Storage, Survey,
-    Tables, copy_rate,
+    Drawer, Filtered, Inducer, MemoryPlan, PanelStore, Quotas, SpanningTreeCounter, Spares,
+    Storage, Survey, Tables, Whole, copy_rate,
 };
 
-const TASK: usize = 1 << 12;
+const TASK: usize = Classifier::TASK;
 
 /// What all rounds of a run share.
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
     pub urn: UrnSpec<'a>,
     pub graph: Csr<'a>,
+    /// Unless the catalog's graphlets are their shapes.
+    pub inducer: Option<Inducer<'a>>,
     pub options: &'a CountOptions,
     pub catalog: &'a Catalog,
     pub spanning: &'a SpanningTrees,
@@ -48,6 +50,8 @@ pub(crate) struct Sampler<'a> {
 struct Held {
     coloring: u64,
     filtered: Option<Filtered>,
+    /// The vertices that the filter has left, where their attributes are wanted.
+    originals: Option<Vec<u32>>,
     tables: Tables,
 }
 
@@ -82,7 +86,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn take_tables(&mut self, coloring: u64) -> Result<Held> {
-        let Source { urn, graph, options, store, .. } = self.source;
+        let Source { urn, graph, inducer, options, store, .. } = self.source;
         let palette = options.palette();
         let context = &self.context;
         match self.held.take() {
@@ -99,10 +103,11 @@ impl<'a> Sampler<'a> {
             graph.vertices(),
             context,
         )?;
-        let mut filtered = None;
+        let (mut filtered, mut originals) = (None, None);
         if palette.bias.is_some() {
             let survey = Survey::new(graph, colors, palette.k, context)?;
             self.plan = urn.plan(Some(survey.extent));
+            originals = inducer.map(|_| survey.originals());
             let smaller = survey.filter(graph, urn.filtered_memory(), context)?;
             (filtered, colors) = (Some(smaller.0), smaller.1);
         }
@@ -114,7 +119,7 @@ impl<'a> Sampler<'a> {
         }
         let storage = Storage { kept, store };
         let tables = Tables::build(&self.plan, graph, colors, &mut self.spares, storage, context)?;
-        Ok(Held { coloring, filtered, tables })
+        Ok(Held { coloring, filtered, originals, tables })
     }
 
     /// Draws `round`, and shows `consume` its samples in order.
@@ -126,8 +131,12 @@ impl<'a> Sampler<'a> {
     ) -> Result<()> {
         let held = self.take_tables(round.trial)?;
         let Sampler { source, context, plan, .. } = self;
-        let Held { filtered, tables, .. } = self.held.insert(held);
-        let urn = &tables.urn(plan, filtered.as_ref().map_or(source.graph, Filtered::csr));
+        let Held { filtered, originals, tables, .. } = self.held.insert(held);
+        let fits = source.urn.whole.graph_bytes() <= source.urn.budget.memory;
+        let originals = originals.as_deref();
+        let whole = source.inducer.map(|inducer| Whole { inducer, originals, fits });
+        let graph = filtered.as_ref().map_or(source.graph, Filtered::csr);
+        let urn = &tables.urn(plan, graph).within(whole);
         let shares = allocation.shares(urn.totals());
         if shares.iter().all(|&share| share == 0.0) {
             return Ok(());
@@ -148,20 +157,24 @@ impl<'a> Sampler<'a> {
         for first in (0..round.samples).step_by(length as usize) {
             let end = round.samples.min(first + length);
             let batch = drawer.draw(urn, &quotas, first..end, context)?;
-            let graphlets = &mut vec![0; batch.patterns.len()];
+            let kinds = &mut vec![Kind::default(); batch.patterns.len()];
             let classifying = context.phase("canonical forms", None);
-            let tasks = batch.patterns.chunks(TASK).zip(graphlets.chunks_mut(TASK));
-            context.work_through(&mut self.classifiers, tasks, |classifier, (patterns, ids)| {
-                classifier.classify(patterns, source.catalog, ids);
-                Ok(())
-            })?;
+            let tasks = batch.patterns.chunks(TASK).zip(kinds.chunks_mut(TASK));
+            context.work_through(
+                &mut self.classifiers,
+                tasks,
+                |classifier, (patterns, kinds)| {
+                    classifier.classify(patterns, source.catalog, kinds)
+                },
+            )?;
             drop(classifying);
-            weigher.learn(graphlets, &mut self.tree_counters, context)?;
+            weigher.learn(kinds, &mut self.tree_counters, context)?;
             let known = &weigher.known;
-            let sets = batch.vertices.chunks_exact(source.options.k).zip(graphlets.iter());
+            let sets = batch.vertices.chunks_exact(source.options.k).zip(kinds.iter());
             let sets = sets.zip(round.first + first..).zip(&batch.rejected);
-            for (((vertices, &graphlet), number), _) in sets.filter(|(_, rejected)| !**rejected) {
-                consume(Sample { number, vertices, graphlet, weight: known[graphlet as usize] });
+            for (((vertices, kind), number), _) in sets.filter(|(_, rejected)| !**rejected) {
+                let Kind { graphlet, shape } = *kind;
+                consume(Sample { number, vertices, graphlet, weight: known[shape as usize] });
             }
             phase.advance(end - first)?;
         }
@@ -176,23 +189,23 @@ struct Weigher<'a> {
     /// For each shape, the chance that a sample is one given tree of the graph, over both the
     /// coloring and the drawing.
     rates: Vec<f64>,
-    /// By graphlet, and negative until it is met.
+    /// By graphlet without its attributes, and negative until it is met.
     known: Vec<f64>,
 }
 
 impl Weigher<'_> {
     fn learn(
         &mut self,
-        graphlets: &[GraphletId],
+        kinds: &[Kind],
         counters: &mut [SpanningTreeCounter],
         context: &Context,
     ) -> Result<()> {
         let _phase = context.phase("spanning trees", None);
-        let Source { catalog, spanning, .. } = self.source;
-        let highest = graphlets.iter().max().map_or(0, |&id| id as usize);
+        let (catalog, spanning) = (self.source.catalog.shapes(), self.source.spanning);
+        let highest = kinds.iter().map(|kind| kind.shape as usize).max().unwrap_or(0);
         self.known.resize(self.known.len().max(highest + 1), -1.0);
-        let mut new = Vec::new();
-        for &id in graphlets {
+        let mut new: Vec<GraphletId> = Vec::new();
+        for &Kind { shape: id, .. } in kinds {
             if self.known[id as usize] < 0.0 {
                 self.known[id as usize] = 0.0;
                 new.push(id);

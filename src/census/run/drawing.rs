@@ -12,7 +12,7 @@ use super::epochs::Run;
 use super::limits::Limits;
 use super::progress::{Clock, Progress};
 use super::schedule::Epoch;
-use super::{pilots, replicates, workers};
+use super::{replicates, workers};
 use crate::census::collect::Counter;
 use crate::census::collect::overlap::ENOUGH_COLORINGS;
 use crate::census::plan::{RunPlan, Sharing, policy};
@@ -49,14 +49,18 @@ impl<'a> Books<'a> {
             + particles as f64 * prices.particle
     }
 
-    /// Tells that the tallies have a new round. With `is_urgent`, a session is saved at once.
+    /// Tells that the tallies have a new round. With `is_urgent`, a session is saved at once. It
+    /// is interrupted if they leave no memory for the rest of the epoch.
     fn report(&mut self, is_urgent: bool) -> Result<()> {
         self.state.spent = self.clock.elapsed();
         let work = -self.work_left();
         self.progress.iter_mut().for_each(|progress| progress.reach(work));
         self.has_result.store(true, Relaxed);
         let session = self.session.filter(|session| is_urgent || session.is_due());
-        session.map_or(Ok(()), |session| session.save(&self.state, self.source.catalog, None))
+        let catalog = self.source.catalog;
+        session.map_or(Ok(()), |session| session.save(&self.state, catalog, None))?;
+        catalog.set_room(self.plan.most_classes(&self.state.tallies));
+        if work < 0.0 && catalog.is_full() { Err(Error::Interrupted) } else { Ok(()) }
     }
 }
 
@@ -100,10 +104,11 @@ impl Run<'_> {
     /// Works out the replicates of `epoch` up to the particle `until`, unless a limit is reached.
     fn lift(&mut self, epoch: &Epoch, until: u64) -> Result<Option<StoppedBy>> {
         self.pilots(self.books.state.schedule.pilot)?;
-        let Run { books, lifters: Some(lifters), timed, pilots: Some(guide), .. } = self else {
+        let Run { books, lifters: Some(lifters), observer, timed, pilots: Some(guide), .. } = self
+        else {
             unreachable!("they have just run")
         };
-        let Source { options, catalog, .. } = books.source;
+        let Source { options, .. } = books.source;
         let next = books.state.tallies.lifting.samples;
         let particles = (epoch.samples.end - epoch.samples.start) / epoch.parts();
         let mut limit = None;
@@ -113,11 +118,9 @@ impl Run<'_> {
             epoch,
             next..until,
             options.seed,
-            |round, replicate, _| {
-                Ok((
-                    pilots::observations(&replicate, round.samples, catalog),
-                    replicate.is_complete,
-                ))
+            |round, replicate, counted| {
+                let observed = observer.observe(&replicate, counted, round.samples, timed)?;
+                Ok((observed.observations, observed.is_complete))
             },
             |round, (observations, is_complete)| {
                 let limits = books.limits();
@@ -166,7 +169,8 @@ impl Run<'_> {
                     let mut counters =
                         timed.per_thread(|| SpanningTreeCounter::new(urn.treelets, urn.isa));
                     let known = tallies.colors.seen(catalog).into_iter().map(|(_, id)| id);
-                    spanning.complete(known, catalog, &mut counters, timed)?;
+                    let known = catalog.by_shape(&known.collect::<Vec<_>>()).0.into_iter();
+                    spanning.complete(known, catalog.shapes(), &mut counters, timed)?;
                     end = epoch.stage_end(next, urn.whole, options.method);
                     schedule.allocation =
                         allocation::adapt(&tallies.colors, catalog, spanning, end - next, options);

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::color_coding::{Sampler, Source};
 use super::drawing::Books;
 use super::limits::{Check, Decision, Goal};
+use super::observer::Observer;
 use super::pilots::Pilots;
 use super::progress::{Clock, Progress};
 use super::schedule::{self, Epoch, Schedule};
@@ -18,13 +19,16 @@ use crate::census::{Method, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::lifting::Lifters;
+use crate::readable::quantity;
 use crate::stats::{Precision, StoppedBy};
+use crate::store::Bytes;
 
 pub(super) struct Run<'a> {
     pub books: Books<'a>,
     pub context: &'a Context,
     /// The same, but its work ends when the time is up.
     pub timed: Context,
+    pub observer: Observer<'a>,
     /// Each of these is empty until it is needed.
     pub samplers: Vec<(Sampler<'a>, Counter)>,
     pub lifters: Option<Lifters<'a>>,
@@ -47,8 +51,10 @@ impl<'a> Run<'a> {
             let time = source.options.time;
             move || time.is_some_and(|time| has_result.load(Relaxed) && clock.elapsed() >= time)
         });
+        source.catalog.set_room(plan.most_classes(&state.tallies));
+        let observer = Observer::new(source.catalog, source.inducer, plan.lifters.is_swept());
         let books = Books { plan, source, session, state, clock, has_result, progress: None };
-        Run { books, context, timed, samplers: Vec::new(), lifters: None, pilots: None }
+        Run { books, context, timed, observer, samplers: Vec::new(), lifters: None, pilots: None }
     }
 
     /// Frees all else.
@@ -63,6 +69,9 @@ impl<'a> Run<'a> {
                 Ok(None) => {}
                 Ok(Some(limit)) => return Ok(limit),
                 Err(Error::Interrupted) if self.context.check().is_ok() => {
+                    if self.books.source.catalog.is_full() {
+                        return self.stop_for_memory();
+                    }
                     return Ok(StoppedBy::Time);
                 }
                 Err(Error::Interrupted) if self.books.has_result.load(Relaxed) => {
@@ -71,6 +80,21 @@ impl<'a> Run<'a> {
                 Err(other) => return Err(other),
             }
         }
+    }
+
+    fn stop_for_memory(&self) -> Result<StoppedBy> {
+        if self.books.has_result.load(Relaxed) {
+            return Ok(StoppedBy::Memory);
+        }
+        let Source { catalog, .. } = self.books.source;
+        let labels =
+            if catalog.classes.label_names.is_some() { ", or join some labels" } else { "" };
+        Err(Error::Resources(format!(
+            "the first round of samples has met {}, which is more than a budget of {} holds; raise \
+             `memory`, or lower `samples` or `k`{labels}",
+            quantity(catalog.len(), "graphlet", "different graphlets"),
+            Bytes(self.context.memory()),
+        )))
     }
 
     /// Draws the rest of the epoch, or else the next one, unless a limit is reached.
@@ -186,7 +210,7 @@ impl<'a> Run<'a> {
 
     /// Makes sure that there are lifters, and pilots of so many `particles`.
     pub(super) fn pilots(&mut self, particles: u64) -> Result<&Pilots> {
-        let Books { plan, source: Source { options, catalog, .. }, .. } = self.books;
+        let Books { plan, source: Source { options, .. }, .. } = self.books;
         match plan.sharing {
             Sharing::SideBySide => {}
             Sharing::Turns => self.samplers.iter_mut().for_each(|(sampler, _)| sampler.pause()),
@@ -198,7 +222,7 @@ impl<'a> Run<'a> {
         };
         let pilots = match self.pilots.take().filter(|pilots| pilots.particles == particles) {
             Some(pilots) => pilots,
-            None => Pilots::run(lifters, particles, catalog, options, &self.timed)?,
+            None => Pilots::run(lifters, particles, &self.observer, options, &self.timed)?,
         };
         Ok(self.pilots.insert(pilots))
     }

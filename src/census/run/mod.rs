@@ -5,6 +5,7 @@ mod color_coding;
 mod drawing;
 mod epochs;
 mod limits;
+pub(super) mod observer;
 mod occurrences;
 mod pilots;
 mod progress;
@@ -32,7 +33,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::stats::StoppedBy;
-use crate::urn::{PanelStore, Treelets};
+use crate::urn::{Inducer, PanelStore, Treelets};
 
 /// Counts or estimates how often each connected graph on `options.k` vertices occurs in `graph`.
 ///
@@ -76,14 +77,17 @@ fn run(
     refusal::check(&plan, &refusal::BIASES, graph, options, context)?;
     plan.announce(context);
     let options = &CountOptions { method: plan.work.method, ..options.clone() };
-    let catalog = &Catalog::new(options.k);
+    let catalog = &Catalog::of(options.classes(graph)?);
     let spanning = &SpanningTrees::new(treelets.shapes.len());
     let state = match session {
         Some(session) => session.take_up(options, catalog, spanning.shapes(), context)?,
         None => Checkpoint::default(),
     };
     let store = session.filter(|_| plan.keeper.is_some()).map(|session| session as &dyn PanelStore);
-    let source = Source { urn: plan.urn, graph: graph.csr()?, options, catalog, spanning, store };
+    let (csr, attributes, encoding) = (graph.csr()?, graph.attributes()?, catalog.classes.encoding);
+    let inducer = Inducer { graph: csr, attributes, encoding, isa: plan.urn.isa };
+    let inducer = (!encoding.is_plain()).then_some(inducer);
+    let source = Source { urn: plan.urn, graph: csr, inducer, options, catalog, spanning, store };
     let clock = Clock { began, earlier: state.spent + options.head_start };
     let mut run = Run::new(&plan, source, session, state, clock, context);
     let outcome = run.finish();

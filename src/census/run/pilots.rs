@@ -4,12 +4,12 @@
 //! and how much the copies of a graphlet overlap. Whatever follows from them alone biases nothing.
 
 use std::iter::repeat_with;
-use std::num::NonZeroU64;
 use std::time::Instant;
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
+use super::observer::{Classified, Observed, Observer};
 use super::schedule;
 use crate::census::CountOptions;
 use crate::census::collect::overlap::{self, Overlap};
@@ -40,6 +40,13 @@ pub(crate) struct Pilots {
 struct Copies {
     vertices: Vec<u32>,
     weights: Vec<f64>,
+}
+
+/// What a census keeps of one pilot.
+#[derive(Default)]
+struct Finding {
+    observations: Vec<Observation>,
+    copies: HashMap<GraphletId, Copies>,
 }
 
 /// Pilots that ran side by side.
@@ -85,7 +92,7 @@ impl Pilots {
     pub(crate) fn run(
         lifters: &mut Lifters,
         particles: u64,
-        catalog: &Catalog,
+        observer: &Observer,
         options: &CountOptions,
         context: &Context,
     ) -> Result<Pilots> {
@@ -94,28 +101,36 @@ impl Pilots {
         // The first two of the last wave give copies. Lifting alone has no use for overlaps, but may
         // be merged with color coding.
         let first = all - PILOTS[PILOTS.len() - 1];
-        let copies = |counted: &mut Counted, pilot: &mut Replicate, number: usize| {
-            let copies = match (first..first + 2).contains(&number) {
-                true => commonest_copies(counted, &pilot.counts)?,
-                false => HashMap::new(),
-            };
-            phase.advance(1).map(|()| copies)
+        let inspect = |counted: &mut Counted, pilot: &mut Replicate, number: usize| {
+            let mut finding = Finding::default();
+            if number >= first {
+                let Observed { observations, classified, .. } =
+                    observer.observe(pilot, counted, particles, context)?;
+                finding.copies = match classified {
+                    _ if number >= first + 2 => HashMap::new(),
+                    Some(classified) => commonest_classes(&observations, &classified, options.k),
+                    None => commonest_copies(counted, &pilot.counts, observer.catalog)?,
+                };
+                finding.observations = observations;
+            }
+            phase.advance(1).map(|()| finding)
         };
         let mut split = Split::default();
-        let wave = teach(&mut split, lifters, particles, options.seed, context, copies)?;
+        let mut wave = teach(&mut split, lifters, particles, options.seed, context, inspect)?;
         let turns = wave.replicates.len().next_multiple_of(lifters.threads());
         let per_second = (turns as u64 * particles) as f64 / wave.seconds;
 
         let mut tally = Tally::default();
-        for (pilot, trial) in wave.replicates.iter().zip(0..) {
-            tally.add(trial, particles, observations(pilot, particles, catalog));
+        for (finding, trial) in wave.findings.iter_mut().zip(0..) {
+            tally.add(trial, particles, std::mem::take(&mut finding.observations));
         }
         if let [a, b, ..] = &wave.findings[..] {
-            let both = a.iter().filter_map(|(&form, own)| Some((form, [own, b.get(&form)?])));
-            let (forms, pairs): (Vec<u128>, Vec<_>) = both.unzip();
+            let both =
+                a.copies.iter().filter_map(|(id, own)| Some((*id, [own, b.copies.get(id)?])));
+            let (ids, pairs): (Vec<GraphletId>, Vec<_>) = both.unzip();
             let overlaps: Vec<Overlap> =
                 pairs.par_iter().map(|&pair| overlap_of(pair, options.palette())).collect();
-            for (id, overlap) in catalog.enter(&forms).into_iter().zip(overlaps) {
+            for (id, overlap) in ids.into_iter().zip(overlaps) {
                 tally.entries[id as usize].overlap = overlap;
             }
         }
@@ -130,24 +145,11 @@ impl Pilots {
     }
 }
 
-/// What a replicate of so many `particles` adds to a tally.
-pub(crate) fn observations(
-    replicate: &Replicate,
-    particles: u64,
+fn commonest_copies(
+    counted: &mut Counted,
+    counts: &[Count],
     catalog: &Catalog,
-) -> Vec<Observation> {
-    let forms: Vec<u128> = replicate.counts.iter().map(|count| count.form).collect();
-    let observation = |(count, graphlet): (&Count, GraphletId)| Observation {
-        graphlet,
-        hits: count.hits,
-        weight: count.copies * particles as f64 / f64::from(count.hits),
-        overlap: Overlap::default(),
-        exact: NonZeroU64::new(count.copies.round() as u64).filter(|_| count.is_exact),
-    };
-    replicate.counts.iter().zip(catalog.enter(&forms)).map(observation).collect()
-}
-
-fn commonest_copies(counted: &mut Counted, counts: &[Count]) -> Result<HashMap<u128, Copies>> {
+) -> Result<HashMap<GraphletId, Copies>> {
     let mut counts = counts.to_vec();
     counts.sort_by(|a, b| b.copies.total_cmp(&a.copies));
     counts.truncate(COMMONEST);
@@ -156,8 +158,38 @@ fn commonest_copies(counted: &mut Counted, counts: &[Count]) -> Result<HashMap<u
         copies[place].vertices.extend_from_slice(vertices);
         copies[place].weights.push(weight);
     })?;
-    let drawn = counts.iter().map(|count| count.form).zip(copies);
+    let forms: Vec<u128> = counts.iter().map(|count| count.form).collect();
+    let drawn = catalog.enter(&forms).into_iter().zip(copies);
     Ok(drawn.filter(|(_, copies)| !copies.weights.is_empty()).collect())
+}
+
+/// The same from the copies that were `classified` for the `observations`.
+fn commonest_classes(
+    observations: &[Observation],
+    classified: &Classified,
+    k: usize,
+) -> HashMap<GraphletId, Copies> {
+    let sum = |own: &Observation| f64::from(own.hits) * own.weight;
+    let mut commonest: Vec<&Observation> = observations.iter().collect();
+    commonest.sort_by(|a, b| sum(b).total_cmp(&sum(a)));
+    let mut places: HashMap<GraphletId, Vec<usize>> =
+        commonest.iter().take(COMMONEST).map(|own| (own.graphlet, Vec::new())).collect();
+    for (at, kind) in classified.kinds.iter().enumerate() {
+        places.get_mut(&kind.graphlet).into_iter().for_each(|places| places.push(at));
+    }
+    let listing = &classified.listing;
+    let thinned = |places: Vec<usize>| {
+        let kept = places.iter().step_by(places.len().div_ceil(COPIES as usize));
+        Copies {
+            vertices: kept
+                .clone()
+                .flat_map(|at| &listing.vertices[at * k..][..k])
+                .copied()
+                .collect(),
+            weights: kept.map(|&at| listing.copies[at].weight).collect(),
+        }
+    };
+    places.into_iter().map(|(id, places)| (id, thinned(places))).collect()
 }
 
 /// The copies of one replicate have their ancestors in common, so each pair is from two.

@@ -1,4 +1,6 @@
 //! Each graphlet's spanning trees by shape, counted when it is first met (Motivo, section 3.3).
+//!
+//! Attributes change none of them, so graphlets have the numbers of [`Catalog::shapes`] here.
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 

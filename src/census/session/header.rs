@@ -9,11 +9,15 @@ pub(super) type Magic = [u8; 8];
 
 pub(super) const BYTES: usize = 16;
 
-/// The one that is written. All earlier ones are read.
-const VERSION: u32 = 2;
+/// The latest one. All earlier ones are read.
+const VERSION: u32 = 3;
 
-pub(super) fn new(magic: Magic, checksum: u32) -> Vec<u8> {
-    [&magic[..], &VERSION.to_le_bytes(), &checksum.to_le_bytes()].concat()
+/// That of a session without directions and labels, which earlier releases read too.
+const PLAIN_VERSION: u32 = 2;
+
+pub(super) fn new(magic: Magic, has_attributes: bool, checksum: u32) -> Vec<u8> {
+    let version = if has_attributes { VERSION } else { PLAIN_VERSION };
+    [&magic[..], &version.to_le_bytes(), &checksum.to_le_bytes()].concat()
 }
 
 /// Checks the header of the `bytes` that are at `path`, and gives what follows it.

@@ -16,17 +16,23 @@ use crate::census::run::schedule::Schedule;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
 use crate::graph::Graph;
+use crate::graphlet::{Classes, Encoding};
 use crate::mention::verbatim;
 use crate::store::DataFile;
 use crate::urn::{Columns, Content};
 
 const MAGIC: Magic = *b"\x89TLS\r\n\x1a\n";
 
-/// Aliases and defaults, here and in [`Schedule`], are for version 1.
+/// Aliases and defaults, here and in [`Schedule`], are for earlier versions.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub graph: GraphRecord,
     pub k: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub directed: bool,
+    /// The graph's different labels, in order, if graphlets differ by those.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub labels: Option<Vec<String>>,
     /// As it was asked for.
     method: String,
     /// What that came to, once the run is planned.
@@ -135,12 +141,14 @@ impl PanelRecord {
 }
 
 impl Manifest {
-    pub(super) fn new(graph: &Graph, options: &CountOptions) -> Manifest {
+    pub(super) fn new(graph: &Graph, classes: &Classes, options: &CountOptions) -> Manifest {
         let CountOptions { k, induced, seed, colorings, bias, .. } = *options;
         let method = options.method.name().to_owned();
         let limits = LimitRecord::of(options);
         Manifest {
             graph: GraphRecord::of(graph),
+            directed: classes.encoding.directed,
+            labels: classes.label_names.as_deref().map(<[String]>::to_vec),
             sampler: method.clone(),
             first_limits: limits,
             default_samples: !options.has_limit(),
@@ -187,6 +195,18 @@ impl Manifest {
             confidence,
             ..CountOptions::new(k)
         }
+    }
+
+    /// What its tallies hold, unless no run has those.
+    pub(super) fn classes(&self) -> Option<Classes> {
+        let labels = self.labels.as_ref().map_or(1, Vec::len);
+        let encoding = Encoding::new(self.k, self.directed, labels)?;
+        Some(Classes { encoding, label_names: self.labels.as_deref().map(Into::into) })
+    }
+
+    /// What graphlets differ by, for a message.
+    pub(super) fn attributes(&self) -> &'static str {
+        attributes(self.directed, self.labels.is_some())
     }
 
     /// Notes how far `tallies` are.
@@ -306,7 +326,18 @@ impl Manifest {
         let body =
             serde_json::to_vec_pretty(self).map_err(std::io::Error::from).during("write", &path)?;
         let draft = DataFile::create(folder.path(DRAFT))?;
-        draft.write_at(&[header::new(MAGIC, crc32fast::hash(&body)), body].concat(), 0)?;
+        let has_attributes = self.directed || self.labels.is_some();
+        let header = header::new(MAGIC, has_attributes, crc32fast::hash(&body));
+        draft.write_at(&[header, body].concat(), 0)?;
         draft.replace(&path)
+    }
+}
+
+pub(super) fn attributes(directed: bool, labelled: bool) -> &'static str {
+    match (directed, labelled) {
+        (false, false) => "neither directions nor labels",
+        (true, false) => "directions but no labels",
+        (false, true) => "labels but no directions",
+        (true, true) => "directions and labels",
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Manifest, Session};
-use crate::census::collect::{Catalog, Tallies};
+use crate::census::collect::Tallies;
 use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ pub struct MergeOptions {
     pub confidence: Option<f64>,
 }
 
-/// Combines sessions that have one graph, k and bias, and different seeds. Each counts by its
+/// Combines sessions that have one graph with the same attributes, one k and bias, and different seeds. Each counts by its
 /// samples, and their order makes no difference. The graph itself is not needed.
 pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Result<Census> {
     let mut parts = Vec::new();
@@ -27,7 +27,7 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
         parts.push((Session::open(dir, false)?.manifest(), dir));
     }
     parts.sort_by_key(|(manifest, _)| manifest.seed);
-    let Some((first, _)) = parts.first() else {
+    let Some((first, first_dir)) = parts.first() else {
         return Err(Error::Usage("there is nothing to merge; name at least one session".into()));
     };
     for pair in parts.windows(2) {
@@ -52,7 +52,7 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
     };
     options.validate()?;
     context.install(|| {
-        let catalog = Catalog::new(options.k);
+        let catalog = Session::open(first_dir, false)?.catalog()?;
         let mut tallies = Tallies::default();
         for (manifest, dir) in &parts {
             // One at a time, as there may be more sessions than open files.
@@ -93,6 +93,13 @@ fn sampler_of_all(samplers: &[Method]) -> Method {
 fn obstacle(a: &Manifest, b: &Manifest, options: &MergeOptions) -> Option<String> {
     let confidences = [a, b].map(|manifest| manifest.options().confidence);
     Some(match () {
+        _ if a.attributes() != b.attributes() => {
+            format!("one has {} and the other {}; leave one out", a.attributes(), b.attributes())
+        }
+        _ if a.labels != b.labels => "they have different labels; leave one out".to_owned(),
+        _ if a.graph.hash != b.graph.hash && a.labels.is_some() => {
+            "their graphs differ, in edges or in the vertices' labels; leave one out".to_owned()
+        }
         _ if a.graph.hash != b.graph.hash => {
             "they are on different graphs; leave one out".to_owned()
         }

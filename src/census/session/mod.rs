@@ -88,10 +88,12 @@ impl Session {
         options: &CountOptions,
         context: &Context,
     ) -> Result<Session> {
+        let classes = &options.classes(graph)?;
         fs::create_dir_all(dir).during("make the session folder", dir)?;
         let folder = Folder::lock(dir, true)?;
         let is_new = !folder.has_session()?;
-        let manifest = if is_new { Manifest::new(graph, options) } else { Manifest::read(dir)? };
+        let manifest =
+            if is_new { Manifest::new(graph, classes, options) } else { Manifest::read(dir)? };
         manifest.compare(options, dir)?;
         let has_own_graph = !is_new && manifest.graph.path.is_none();
         let session = Session::new(folder, manifest);
@@ -136,10 +138,23 @@ impl Session {
     }
 
     pub(super) fn check_graph(&self, graph: &Graph) -> Result<()> {
-        let known = self.manifest().graph;
+        let manifest = self.manifest();
+        let attributes = graph.attributes()?;
+        let given =
+            manifest::attributes(attributes.directions.is_some(), attributes.labels.is_some());
+        if given != manifest.attributes() {
+            return Err(Error::Usage(format!(
+                "the session {} was begun with {}, but the graph is read with {given}; give \
+                 `directed` and `labels` as then, or name another folder",
+                verbatim(self.dir()),
+                manifest.attributes(),
+            )));
+        }
+        let known = manifest.graph;
+        let labels = attributes.labels.map(|labels| &labels.names[..]);
         let found = GraphRecord { path: known.path.clone(), ..GraphRecord::of(graph) };
         if found.hash == known.hash {
-            return if found == known {
+            return if found == known && labels == manifest.labels.as_deref() {
                 Ok(())
             } else {
                 Err(impossible(self.folder.path(MANIFEST)))
@@ -149,10 +164,11 @@ impl Session {
             file: graph.path().display().to_string(),
             problem: format!(
                 "its hash shows that it is not the graph of the session {}, which has {} and {}; \
-                 name that graph, with `graph` for `resume()`",
+                 name that graph{}, with `graph` for `resume()`",
                 verbatim(self.dir()),
                 quantity(known.vertices, "vertex", "vertices"),
                 quantity(known.edges, "edge", "edges"),
+                if labels.is_some() { " and its labels" } else { "" },
             ),
         })
     }
@@ -212,6 +228,12 @@ impl Session {
         })
     }
 
+    /// One for its graphlets, which has none yet.
+    pub(super) fn catalog(&self) -> Result<Catalog> {
+        let classes = self.manifest().classes();
+        classes.map(Catalog::of).ok_or_else(|| impossible(self.folder.path(MANIFEST)))
+    }
+
     /// The finished rounds. Their graphlets are entered in `catalog`.
     pub(super) fn tallies(&self, catalog: &Catalog, context: &Context) -> Result<Tallies> {
         let manifest = self.manifest();
@@ -246,7 +268,7 @@ impl Session {
     /// The result so far.
     pub(super) fn census(&self, options: &CountOptions, context: &Context) -> Result<Census> {
         let manifest = self.manifest();
-        let catalog = &Catalog::new(options.k);
+        let catalog = &self.catalog()?;
         let stopped_by = manifest.stopped_by().or(Some(StoppedBy::Samples));
         let census =
             Census::new(manifest.graph.vertices, manifest.graph.edges, options, stopped_by);

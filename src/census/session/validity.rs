@@ -8,6 +8,7 @@ use crate::census::Method;
 use crate::census::options::MOST_SAMPLES;
 use crate::census::plan::policy;
 use crate::census::run::schedule::{self, Epoch, Schedule};
+use crate::graphlet::Label;
 
 /// More seconds, files or bytes than a session has, and far from where sums of them would wrap.
 const MOST: u64 = 1 << 60;
@@ -42,10 +43,18 @@ impl Manifest {
             && options.method.name() == self.sampler
             && self.stopped_by.is_some() == self.stopped_by().is_some()
             && (0.0..MOST as f64).contains(&self.seconds)
+            && self.has_possible_classes()
             && self.has_possible_files()
             && self.has_possible_epochs()
             && self.has_possible_stage()
             && self.has_possible_replicates()
+    }
+
+    fn has_possible_classes(&self) -> bool {
+        let labels = self.labels.as_deref().unwrap_or_default();
+        labels.len() <= 1 << Label::BITS
+            && labels.is_sorted_by(|a, b| a < b)
+            && self.classes().is_some()
     }
 
     fn has_possible_files(&self) -> bool {

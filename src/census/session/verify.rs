@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::Session;
 use super::folder::Kind;
-use crate::census::collect::Catalog;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Wanted};
@@ -19,7 +18,7 @@ pub fn verify(path: impl AsRef<Path>, context: &Context) -> Result<()> {
         }
         let session = Session::open(path, false)?;
         let manifest = session.manifest();
-        session.tallies(&Catalog::new(manifest.k), context)?;
+        session.tallies(&session.catalog()?, context)?;
         let phase = context.phase("checking tables", Some(manifest.table_bytes()));
         for panel in &manifest.panels {
             session.folder.read(Kind::Panel, panel.file, context)?;

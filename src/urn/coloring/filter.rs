@@ -101,6 +101,14 @@ impl Survey {
         Ok(Survey { colors, extent })
     }
 
+    /// The vertices that stay, in their order.
+    pub(crate) fn originals(&self) -> Vec<u32> {
+        let staying = self.colors.iter().zip(0..).filter(|&(&color, _)| color != DROPPED);
+        let mut originals = Vec::with_capacity(self.extent.vertices as usize);
+        originals.extend(staying.map(|(_, vertex): (_, u32)| vertex));
+        originals
+    }
+
     /// Writes the smaller graph, to a file if it takes more than `memory`. Gives its colors too.
     pub(crate) fn filter(
         self,

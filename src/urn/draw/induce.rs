@@ -12,7 +12,7 @@ use crate::graphlet::SmallGraph;
 use crate::simd::{InstructionSet, Simd, kernel, prefetch};
 use crate::store::radix;
 
-const TASK: usize = 1 << 11;
+pub(super) const TASK: usize = 1 << 11;
 
 /// Past this many neighbors, a search for each vertex is faster than reading on.
 const LONGEST_SCAN: usize = 512;
@@ -49,10 +49,7 @@ impl Copies<'_> {
         out: &mut [u128],
         context: &Context,
     ) -> Result<()> {
-        let (slots, spare) = scratch.split_at_mut(self.vertices.len());
-        slots.iter_mut().zip(0..).zip(self.vertices).for_each(|((slot, at), &v)| *slot = [v, at]);
-        let keys = self.graph.vertices() as u64;
-        let (slots, _) = radix::sort(slots, spare, keys, |slot| u64::from(slot[0]), context)?;
+        let (slots, _) = sorted_slots(self.graph, self.vertices, scratch, context)?;
         let found: Vec<AtomicU16> = self.vertices.iter().map(|_| AtomicU16::new(0)).collect();
         context.for_each(slots.chunks(TASK), |slots| {
             look_up_slots(isa, self, slots, &found);
@@ -65,15 +62,35 @@ impl Copies<'_> {
     }
 }
 
+/// A vertex, and its place among those of all samples.
+type Slot = [u32; 2];
+
+/// The slots of `vertices` by vertex, in one half of `scratch`, and the other half.
+pub(super) fn sorted_slots<'a>(
+    graph: Csr,
+    vertices: &[u32],
+    scratch: &'a mut [Slot],
+    context: &Context,
+) -> Result<(&'a mut [Slot], &'a mut [Slot])> {
+    let (slots, spare) = scratch.split_at_mut(vertices.len());
+    slots.iter_mut().zip(0..).zip(vertices).for_each(|((slot, at), &v)| *slot = [v, at]);
+    radix::sort(slots, spare, graph.vertices() as u64, |slot| u64::from(slot[0]), context)
+}
+
 /// A sample with `N` vertices, the last of which may be in no graph.
 #[inline(always)]
-fn padded<const N: usize>(sample: &[u32]) -> [u32; N] {
+pub(super) fn padded<const N: usize>(sample: &[u32]) -> [u32; N] {
     std::array::from_fn(|at| sample.get(at).copied().unwrap_or(u32::MAX))
 }
 
 /// The neighbors of `vertex` in `sample`, as bits: all earlier ones, and perhaps some later.
 #[inline(always)]
-fn links<const N: usize>(simd: impl Simd, graph: Csr, sample: &[u32; N], vertex: u32) -> u16 {
+pub(super) fn links<const N: usize>(
+    simd: impl Simd,
+    graph: Csr,
+    sample: &[u32; N],
+    vertex: u32,
+) -> u16 {
     let list = graph.neighbors(vertex);
     // No neighbor is wanted past the latest of the earlier vertices.
     let end =

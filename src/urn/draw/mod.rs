@@ -5,6 +5,7 @@
 //! as by the neighbor buffering of section 3.2, and each table is read once and in order.
 
 mod descent;
+mod attributes;
 mod induce;
 mod pick;
 mod quotas;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use self::descent::Descent;
+pub(crate) use self::attributes::Inducer;
 use self::induce::Copies;
 pub(crate) use self::quotas::Quotas;
 use self::request::{Request, Samples};
@@ -22,7 +24,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::store::Buffer;
 use crate::urn::cell::Cell;
-use crate::urn::{MemoryPlan, Urn};
+use crate::urn::{MemoryPlan, Urn, Whole};
 
 /// Drawn samples. Where all are rejected, it is empty.
 pub(crate) struct Batch<'a> {
@@ -104,11 +106,19 @@ impl Drawer {
             vertices.copy_within(kept * k..(kept + 1) * k, sample * k);
         }
         let _phase = context.phase("finding edges", None);
-        let copies = Copies { graph: urn.graph, k, vertices };
-        if plan.graph_fits {
-            copies.patterns(plan.isa, patterns, context)?;
+        let scratch = bytemuck::cast_slice_mut(&mut self.requests);
+        if let Some(Whole { inducer, originals, fits }) = urn.whole {
+            if let Some(originals) = originals {
+                vertices.iter_mut().for_each(|vertex| *vertex = originals[*vertex as usize]);
+            }
+            match fits {
+                true => inducer.patterns(vertices, patterns, context)?,
+                false => inducer.patterns_in_order(vertices, scratch, patterns, context)?,
+            }
+        } else if plan.graph_fits {
+            Copies { graph: urn.graph, k, vertices }.patterns(plan.isa, patterns, context)?;
         } else {
-            let scratch = bytemuck::cast_slice_mut(&mut self.requests);
+            let copies = Copies { graph: urn.graph, k, vertices };
             copies.patterns_in_order(plan.isa, scratch, patterns, context)?;
         }
         Ok(Batch { vertices, patterns, rejected })

@@ -38,7 +38,13 @@ impl Setup {
         Setup {
             catalog: Catalog::new(k),
             spanning: SpanningTrees::new(treelets.shapes.len()),
-            like: CountOptions { method: Method::Uniform, samples, seed, ..CountOptions::new(k) },
+            like: CountOptions {
+                method: Method::Uniform,
+                samples,
+                seed,
+                shapes_only: true,
+                ..CountOptions::new(k)
+            },
             treelets,
             usual,
             most,
@@ -126,8 +132,15 @@ impl Seeker for Colored<'_> {
         if self.samplers.is_empty() {
             refusal::check(plan, &[], graph, like, context)?;
             let graph = graph.csr()?;
-            let source =
-                Source { urn: plan.urn, graph, options: like, catalog, spanning, store: None };
+            let source = Source {
+                urn: plan.urn,
+                graph,
+                inducer: None,
+                options: like,
+                catalog,
+                spanning,
+                store: None,
+            };
             self.samplers.extend(Sampler::abreast(source, plan.abreast, context));
         }
         let wanted = options.graphlet.as_ref().map(|pattern| pattern.graph.canonical());

@@ -1,7 +1,7 @@
 //! Puts a tally together from what a file of any version says, and refuses what no run has written.
 
 use crate::census::collect::{Catalog, Entry, GROUPS, GraphletId, Group, Tally};
-use crate::graphlet::SmallGraph;
+use crate::graphlet::Classes;
 
 /// Far more than any run has, and little enough that sums over graphlets and sessions cannot wrap.
 const MOST_HITS: u64 = 1 << 52;
@@ -33,8 +33,7 @@ impl<'a> Assembly<'a> {
         entries: impl Iterator<Item = Entry>,
     ) -> Option<()> {
         for &form in forms {
-            let graph = SmallGraph::from_bits(self.catalog.k, form);
-            require(form > self.last_form && graph.bits() == form && graph.is_connected())?;
+            require(form > self.last_form && is_graphlet(form, &self.catalog.classes))?;
             self.last_form = form;
         }
         for (id, entry) in self.catalog.enter(forms).into_iter().zip(entries) {
@@ -76,6 +75,15 @@ impl<'a> Assembly<'a> {
         require(samples > 0 || self.ids.is_empty())?;
         Some(self.tally)
     }
+}
+
+/// Whether `form` has no stray bit, is connected, and has only labels that have a name.
+fn is_graphlet(form: u128, classes: &Classes) -> bool {
+    let graph = classes.encoding.decode(form);
+    let labels = classes.label_names.as_ref().map_or(1, |names| names.len());
+    classes.encoding.encode(&graph) == form
+        && graph.shape.is_connected()
+        && graph.labels.iter().all(|&label| usize::from(label) < labels)
 }
 
 pub(super) fn require(holds: bool) -> Option<()> {

@@ -70,9 +70,9 @@ impl<'a> Writer<'a> {
     }
 
     /// Syncs the file, and returns its length and the CRC-32 of all of it.
-    pub(super) fn finish(mut self, magic: Magic) -> Result<(u64, u32)> {
+    pub(super) fn finish(mut self, magic: Magic, has_attributes: bool) -> Result<(u64, u32)> {
         self.flush()?;
-        let header = header::new(magic, self.checksum.clone().finalize());
+        let header = header::new(magic, has_attributes, self.checksum.clone().finalize());
         self.file.write_at(&header, 0)?;
         let mut whole = crc32fast::Hasher::new();
         whole.update(&header);

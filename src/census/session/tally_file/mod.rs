@@ -21,6 +21,7 @@ use super::header::Magic;
 use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, Entry, Tallies, Tally};
 use crate::error::Result;
+use crate::graphlet::Classes;
 use crate::store::DataFile;
 
 /// As the first word of a tally of version 1, this would be more samples than there can be.
@@ -29,8 +30,7 @@ const MAGIC: Magic = *b"\x89TLT\r\n\x1a\n";
 /// The most graphlets of one block.
 const BLOCK: usize = 1 << 13;
 
-/// The words of a graphlet's key, which are the two halves of its form. A finer class needs only
-/// more of them: the blocks stay as they are.
+/// The words of a graphlet's key, which are the two halves of its form.
 const KEY_WORDS: usize = 2;
 
 fn key_of(form: u128) -> [u64; KEY_WORDS] {
@@ -113,7 +113,7 @@ pub(super) fn write(tallies: &Tallies, catalog: &Catalog, file: &DataFile) -> Re
     out.put(&Summary { adaptive, key_words: KEY_WORDS as u32, is_complete })?;
     write_tally(colors, catalog, &mut out)?;
     write_tally(lifting, catalog, &mut out)?;
-    out.finish(MAGIC)
+    out.finish(MAGIC, *catalog.classes != Classes::plain(catalog.k))
 }
 
 fn write_tally(tally: &Tally, catalog: &Catalog, out: &mut Writer) -> Result<()> {

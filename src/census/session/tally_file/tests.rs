@@ -5,7 +5,7 @@ use crate::census::collect::Observation;
 use crate::census::session::header;
 use crate::census::{CountOptions, Method, estimate};
 use crate::error::Error;
-use crate::graphlet::SmallGraph;
+use crate::graphlet::{Encoding, SmallGraph};
 use crate::stats::Key;
 
 /// Tallies of about so many `graphlets`, which `catalog` numbers in the order that `key` gives.
@@ -101,7 +101,7 @@ fn block(archive: &[u8]) -> Vec<u8> {
 }
 
 fn with_header(body: &[u8]) -> Vec<u8> {
-    [&header::new(MAGIC, crc32fast::hash(body))[..], body].concat()
+    [&header::new(MAGIC, false, crc32fast::hash(body))[..], body].concat()
 }
 
 #[test]
@@ -144,15 +144,36 @@ fn false_content_under_a_true_checksum_is_damage_or_harmless() {
 }
 
 #[test]
+fn a_form_that_is_no_class_is_damage() {
+    let encoding = Encoding::new(3, true, 3).unwrap();
+    let classes = Classes { encoding, label_names: Some(["a", "b", "c"].map(String::from).into()) };
+    let is_read = |form: u128| {
+        let catalog = &Catalog::of(classes.clone());
+        let graphlet = catalog.enter(&[form])[0];
+        let overlap = Overlap::default();
+        let mut tallies = Tallies::default();
+        let observation = Observation { graphlet, hits: 1, weight: 1.0, overlap, exact: None };
+        tallies.colors.add(0, 1, vec![observation]);
+        let bytes = written(|file| write(&tallies, catalog, file));
+        assert_eq!(bytes[8], 3);
+        read_back(&bytes, &Catalog::of(classes.clone())).is_ok()
+    };
+    // Six bits are the arcs, and two for each vertex its label.
+    let path = 0b010_001;
+    assert!(is_read(path | 0b10_01_00 << 6));
+    assert!(![path | 0b11 << 8, path | 1 << 12, 0b001_001].into_iter().any(is_read));
+}
+
+#[test]
 fn a_tally_has_its_own_version_and_checksum() {
     let catalog = &Catalog::new(4);
     let bytes = written(|file| write(&example(12, 2, Key::new(0), catalog), catalog, file));
     let changed = |at: usize| {
         let mut bytes = bytes.clone();
-        bytes[at] += 1;
+        bytes[at] ^= 6;
         read_back(&bytes, catalog).err()
     };
-    assert!(matches!(changed(8), Some(Error::NewerVersion { version: 3, .. })));
+    assert!(matches!(changed(8), Some(Error::NewerVersion { version: 4, .. })));
     assert!([0, 12, 40].into_iter().all(|at| matches!(changed(at), Some(Error::Damaged { .. }))));
 }
 

@@ -1,0 +1,157 @@
+//! What a replicate of lifting adds to a tally.
+//!
+//! Lifting counts shapes. Where graphlets differ by directions or labels, it then draws weighted copies
+//! of each shape, and a class's count is the weight of those that are in it.
+
+use std::num::NonZeroU64;
+use std::sync::Mutex;
+
+use hashbrown::HashMap;
+
+use crate::census::collect::overlap::Overlap;
+use crate::census::collect::{Catalog, Classifier, GraphletId, Kind, Observation};
+use crate::context::{Context, lock};
+use crate::error::Result;
+use crate::lifting::{Count, Counted, Listing, Replicate};
+use crate::urn::Inducer;
+
+pub(crate) struct Observer<'a> {
+    pub catalog: &'a Catalog,
+    /// Unless graphlets are their shapes.
+    inducer: Option<Inducer<'a>>,
+    /// Whether the graph is read in the order of its file.
+    in_order: bool,
+    /// Those that no thread is using.
+    classifiers: Mutex<Vec<Classifier>>,
+}
+
+/// What one replicate has found.
+pub(crate) struct Observed {
+    pub observations: Vec<Observation>,
+    /// Whether every count is exact, and no other graphlet occurs.
+    pub is_complete: bool,
+    /// The copies that the classes were counted from, unless graphlets are their shapes.
+    pub classified: Option<Classified>,
+}
+
+pub(crate) struct Classified {
+    pub listing: Listing,
+    /// For each of its copies.
+    pub kinds: Vec<Kind>,
+}
+
+/// The copies of one class so far.
+struct Total {
+    graphlet: GraphletId,
+    copies: f64,
+    hits: u32,
+    /// That of its latest copy.
+    parent: u32,
+    is_exact: bool,
+}
+
+impl Total {
+    fn observation(self, particles: u64) -> Observation {
+        let Total { graphlet, copies, hits, is_exact, .. } = self;
+        Observation {
+            graphlet,
+            hits,
+            weight: copies * particles as f64 / f64::from(hits),
+            overlap: Overlap::default(),
+            exact: NonZeroU64::new(copies.round() as u64).filter(|_| is_exact),
+        }
+    }
+}
+
+impl<'a> Observer<'a> {
+    pub(crate) fn new(
+        catalog: &'a Catalog,
+        inducer: Option<Inducer<'a>>,
+        in_order: bool,
+    ) -> Observer<'a> {
+        Observer { catalog, inducer, in_order, classifiers: Mutex::default() }
+    }
+
+    /// The most that one thread allocates for a replicate of so many `particles`, to find its classes.
+    pub(crate) fn bytes(k: usize, particles: u64, in_order: bool) -> u64 {
+        /// Its pattern, its class, and the total and the observation if that is new.
+        const CLASSIFYING: u64 = 110;
+        let sorting = if in_order { 16 * k as u64 } else { 0 };
+        Listing::most_copies(particles) * (Listing::bytes_per_copy(k) + CLASSIFYING + sorting)
+    }
+
+    /// `counted` is that of the `replicate`, which had so many `particles`.
+    pub(crate) fn observe(
+        &self,
+        replicate: &Replicate,
+        counted: &mut Counted,
+        particles: u64,
+        context: &Context,
+    ) -> Result<Observed> {
+        let Replicate { ref counts, is_complete, .. } = *replicate;
+        let Some(inducer) = self.inducer else {
+            let forms: Vec<u128> = counts.iter().map(|count| count.form).collect();
+            let observation = |(&Count { copies, hits, is_exact, .. }, graphlet)| {
+                Total { graphlet, copies, hits, parent: 0, is_exact }.observation(particles)
+            };
+            let observations = counts.iter().zip(self.catalog.enter(&forms)).map(observation);
+            return Ok(Observed {
+                observations: observations.collect(),
+                is_complete,
+                classified: None,
+            });
+        };
+        let listing = counted.list(counts, particles)?;
+        let kinds = self.classify(inducer, &listing, &context.silenced().with_threads(1))?;
+        let totals = totals(counts, &listing, &kinds).into_iter();
+        Ok(Observed {
+            observations: totals.map(|total| total.observation(particles)).collect(),
+            is_complete: is_complete && listing.is_whole.iter().all(|&is_whole| is_whole),
+            classified: Some(Classified { listing, kinds }),
+        })
+    }
+
+    fn classify(
+        &self,
+        inducer: Inducer,
+        listing: &Listing,
+        context: &Context,
+    ) -> Result<Vec<Kind>> {
+        let vertices = &listing.vertices;
+        let mut patterns = vec![0; listing.copies.len()];
+        if self.in_order {
+            let scratch = &mut vec![[0; 2]; 2 * vertices.len()];
+            inducer.patterns_in_order(vertices, scratch, &mut patterns, context)?;
+        } else {
+            inducer.patterns(vertices, &mut patterns, context)?;
+        }
+        let mut kinds = vec![Kind::default(); patterns.len()];
+        let mut classifier = lock(&self.classifiers).pop().unwrap_or_default();
+        let tasks = patterns.chunks(Classifier::TASK).zip(kinds.chunks_mut(Classifier::TASK));
+        for (patterns, kinds) in tasks {
+            context.check()?;
+            classifier.classify(patterns, self.catalog, kinds)?;
+        }
+        lock(&self.classifiers).push(classifier);
+        Ok(kinds)
+    }
+}
+
+/// The copies of a sampled parent share its luck, so they are one hit for each class.
+fn totals(counts: &[Count], listing: &Listing, kinds: &[Kind]) -> Vec<Total> {
+    let mut totals: Vec<Total> = Vec::new();
+    let mut places: HashMap<GraphletId, u32> = HashMap::new();
+    for (copy, &Kind { graphlet, .. }) in listing.copies.iter().zip(kinds) {
+        let shape = copy.place as usize;
+        let place = *places.entry(graphlet).or_insert_with(|| {
+            let is_exact = listing.is_whole[shape];
+            totals.push(Total { graphlet, copies: 0.0, hits: 0, parent: u32::MAX, is_exact });
+            totals.len() as u32 - 1
+        });
+        let total = &mut totals[place as usize];
+        total.copies += copy.weight;
+        total.hits += u32::from(counts[shape].is_exact || total.parent != copy.parent);
+        total.parent = copy.parent;
+    }
+    totals
+}

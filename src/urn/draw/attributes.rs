@@ -1,0 +1,257 @@
+//! Finds the directions and labels of each sample, with its edges.
+//!
+//! An edge's direction is read where `induce` has found it, near the front of its later vertex's list.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::atomic;
+use super::induce::{TASK, links, padded, sorted_slots};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::{Attributes, Csr, Direction};
+use crate::graphlet::{Encoding, Known, Label, members};
+use crate::simd::{InstructionSet, Simd, kernel, prefetch};
+
+/// Writes the patterns of samples: the bits of a graph that is in the class of the induced one.
+#[derive(Clone, Copy)]
+pub(crate) struct Inducer<'a> {
+    pub graph: Csr<'a>,
+    pub attributes: Attributes<'a>,
+    pub encoding: Encoding,
+    pub isa: InstructionSet,
+}
+
+impl Inducer<'_> {
+    /// `vertices` has k for each of `out`.
+    pub(crate) fn patterns(
+        self,
+        vertices: &[u32],
+        out: &mut [u128],
+        context: &Context,
+    ) -> Result<()> {
+        let tasks = vertices.chunks(TASK * self.encoding.k).zip(out.chunks_mut(TASK));
+        context.for_each(tasks, |(vertices, out)| {
+            look_up_samples(self.isa, &self, vertices, out);
+            Ok(())
+        })
+    }
+
+    /// The same for a graph that may be on disk: all lookups are made in the order of the file.
+    /// `scratch` has two items for each of `vertices`.
+    pub(crate) fn patterns_in_order(
+        self,
+        vertices: &[u32],
+        scratch: &mut [[u32; 2]],
+        out: &mut [u128],
+        context: &Context,
+    ) -> Result<()> {
+        let (slots, spare) = sorted_slots(self.graph, vertices, scratch, context)?;
+        let found = atomic(spare.as_flattened_mut()).as_chunks::<2>().0;
+        context.for_each(slots.chunks(TASK), |slots| {
+            look_up_slots(self.isa, &self, vertices, slots, found);
+            Ok(())
+        })?;
+        let tasks = found.chunks(TASK * self.encoding.k).zip(out.chunks_mut(TASK));
+        context.for_each(tasks, |(found, out)| {
+            join_slots(self.isa, self.encoding, found, out);
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn prefetch_vertex(&self, vertex: u32) {
+        prefetch(self.graph.offsets, vertex as usize);
+        if let Some(labels) = self.attributes.labels {
+            prefetch(labels.numbers, vertex as usize);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_list(&self, vertex: u32) {
+        let start = self.graph.offsets[vertex as usize] as usize;
+        prefetch(self.graph.targets, start);
+        prefetch(self.graph.targets, start + 16);
+        if let Some(directions) = self.attributes.directions {
+            prefetch(directions.0, start / 4);
+        }
+    }
+
+    #[inline(always)]
+    fn look_up<const N: usize>(&self, simd: impl Simd, sample: &[u32; N], vertex: u32) -> Member {
+        let label = match self.attributes.labels {
+            Some(labels) => labels.numbers[vertex as usize],
+            None => 0,
+        };
+        let links = links(simd, self.graph, sample, vertex);
+        let Some(directions) = self.attributes.directions else {
+            return Member { outs: links, ins: links, label };
+        };
+        let start = self.graph.offsets[vertex as usize] as usize;
+        let list = self.graph.neighbors(vertex);
+        let earlier = sample.iter().rev().fold(0, |set, &u| set << 1 | u16::from(u < vertex));
+        let mut member = Member { outs: 0, ins: 0, label };
+        for other in members(links & earlier) {
+            let direction = directions.at(start + place(list, sample[other]));
+            member.outs |= u16::from(direction.has(Direction::OUT)) << other;
+            member.ins |= u16::from(direction.has(Direction::IN)) << other;
+        }
+        member
+    }
+}
+
+/// What one vertex of a sample knows: its label, and its arcs with the earlier ones.
+#[derive(Clone, Copy)]
+struct Member {
+    outs: u16,
+    ins: u16,
+    label: Label,
+}
+
+impl Member {
+    #[inline(always)]
+    fn enter(self, known: &mut Known, at: usize) {
+        (known.outs[at], known.ins[at], known.labels[at]) = (self.outs, self.ins, self.label);
+    }
+}
+
+/// Where `neighbor` stands in a `list` that holds it. It reads little past that place.
+#[inline(always)]
+fn place(list: &[u32], neighbor: u32) -> usize {
+    let (mut start, mut end) = (0, 16);
+    while list.get(end).is_some_and(|&next| next <= neighbor) {
+        (start, end) = (end, 2 * end);
+    }
+    start + list[start..end.min(list.len())].partition_point(|&other| other < neighbor)
+}
+
+#[inline(always)]
+fn look_up_within<const N: usize>(
+    simd: impl Simd,
+    inducer: &Inducer,
+    vertices: &[u32],
+    out: &mut [u128],
+) {
+    let k = inducer.encoding.k;
+    let ahead = |sample: usize| vertices.get(sample * k..(sample + 1) * k).unwrap_or_default();
+    // As in `induce`, what is found is used a group later.
+    for (group, out) in out.chunks_mut(8).enumerate() {
+        let mut found = [Known::default(); 8];
+        for (at, known) in (8 * group..).zip(&mut found[..out.len()]) {
+            for &vertex in ahead(at + 4) {
+                inducer.prefetch_vertex(vertex);
+            }
+            for &vertex in ahead(at + 2) {
+                inducer.prefetch_list(vertex);
+            }
+            let sample = padded::<N>(ahead(at));
+            for (member, &vertex) in ahead(at).iter().enumerate() {
+                inducer.look_up(simd, &sample, vertex).enter(known, member);
+            }
+        }
+        for (out, known) in out.iter_mut().zip(&found) {
+            *out = known.presorted::<N>(inducer.encoding);
+        }
+    }
+}
+
+kernel! {
+    fn look_up_samples(simd, inducer: &Inducer, vertices: &[u32], out: &mut [u128]) {
+        match inducer.encoding.k {
+            ..=6 => look_up_within::<6>(simd, inducer, vertices, out),
+            7..=8 => look_up_within::<8>(simd, inducer, vertices, out),
+            _ => look_up_within::<16>(simd, inducer, vertices, out),
+        }
+    }
+}
+
+kernel! {
+    fn look_up_slots(
+        simd,
+        inducer: &Inducer,
+        vertices: &[u32],
+        slots: &[[u32; 2]],
+        found: &[[AtomicU32; 2]],
+    ) {
+        let k = inducer.encoding.k;
+        for (at, &[vertex, slot]) in slots.iter().enumerate() {
+            if let Some(&[vertex, slot]) = slots.get(at + 12) {
+                prefetch(vertices, slot as usize);
+                prefetch(found, slot as usize);
+                inducer.prefetch_list(vertex);
+            }
+            let sample = &vertices[(slot - slot % k as u32) as usize..][..k];
+            let Member { outs, ins, label } = match k {
+                ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex),
+                _ => inducer.look_up(simd, &padded::<16>(sample), vertex),
+            };
+            let [arcs, own] = &found[slot as usize];
+            arcs.store(u32::from(outs) | u32::from(ins) << 16, Relaxed);
+            own.store(label.into(), Relaxed);
+        }
+    }
+}
+
+kernel! {
+    fn join_slots(_simd, encoding: Encoding, found: &[[AtomicU32; 2]], out: &mut [u128]) {
+        for (found, out) in found.chunks_exact(encoding.k).zip(out) {
+            let mut known = Known::default();
+            for (at, [arcs, label]) in found.iter().enumerate() {
+                let (arcs, label) = (arcs.load(Relaxed), label.load(Relaxed) as Label);
+                Member { outs: arcs as u16, ins: (arcs >> 16) as u16, label }.enter(&mut known, at);
+            }
+            *out = match encoding.k {
+                ..=8 => known.presorted::<8>(encoding),
+                _ => known.presorted::<16>(encoding),
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Graph;
+    use crate::stats::Key;
+
+    #[test]
+    fn patterns_are_in_the_class_that_a_plain_search_finds() {
+        const VERTICES: usize = 700;
+        let key = Key::new(3);
+        // The first vertices have nearly all others as neighbors, in either direction or both.
+        let end = |at: u64, of: u64, bound| key.at(at).at(of).below(bound) as u32;
+        let hubs = (0..12_000).map(|at| (end(at, 0, 12), end(at, 1, VERTICES)));
+        let arcs: Vec<_> =
+            hubs.map(|(a, b)| if (a + b) % 3 == 0 { (b, a) } else { (a, b) }).collect();
+        let more = (0..9000).map(|at| (end(at, 2, VERTICES), end(at, 3, 90)));
+        let arcs: Vec<_> = arcs.into_iter().chain(more).collect();
+        let labels: Vec<&str> = (0..VERTICES).map(|v| ["a", "b", "c"][v % 7 % 3]).collect();
+        let context = &Context::plain();
+        for (directed, labels) in
+            [(true, None), (false, Some(&labels[..])), (true, Some(&labels[..]))]
+        {
+            let graph = Graph::with_attributes(VERTICES as u32, &arcs, directed, labels);
+            let (attributes, graph) = (graph.attributes().unwrap(), graph.csr().unwrap());
+            for (k, isa) in
+                [3, 6, 8, 10].into_iter().zip(InstructionSet::available().into_iter().cycle())
+            {
+                let encoding = attributes.classes(k).unwrap().encoding;
+                let step = |sample: u64| 1 + end(sample, 4, if sample % 2 == 0 { 8 } else { 60 });
+                let member =
+                    |sample: u64, at: u32| (at * 7 % k as u32) * step(sample) + end(sample, 5, 9);
+                let vertices: Vec<u32> = (0..60)
+                    .flat_map(|sample| (0..k as u32).map(move |at| member(sample, at)))
+                    .collect();
+                let inducer = Inducer { graph, attributes, encoding, isa };
+                let (mut direct, mut in_order) = ([0; 60], [0; 60]);
+                inducer.patterns(&vertices, &mut direct, context).unwrap();
+                let scratch = &mut vec![[0; 2]; 2 * vertices.len()];
+                inducer.patterns_in_order(&vertices, scratch, &mut in_order, context).unwrap();
+                assert_eq!(direct, in_order);
+                for (sample, pattern) in vertices.chunks(k).zip(direct) {
+                    let naive = attributes.induced(graph, sample).canonical();
+                    assert_eq!(encoding.canonical(pattern), encoding.encode(&naive));
+                }
+            }
+        }
+    }
+}
