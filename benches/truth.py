@@ -37,3 +37,20 @@ def exact_counts(graph: Path, k: int) -> dict[Class, int]:
     data = gzip.decompress(table.read_bytes()) if table.suffix == ".gz" else table.read_bytes()
     rows = (line.split("\t") for line in data.decode().splitlines())
     return {class_of(row[1]): int(row[2]) for row in rows if row[0] == str(k)}
+
+
+@functools.cache
+def directed_class_of(digraph6: str) -> Class:
+    """The same for two directed graphs of a few vertices just if they are isomorphic."""
+    order = ord(digraph6[1]) - 63
+    bits = "".join(f"{ord(letter) - 63:06b}" for letter in digraph6[2:])
+    arcs = [divmod(at, order) for at, bit in enumerate(bits) if bit == "1"]
+    orders = itertools.permutations(range(order))
+    return (order, min(sum(1 << order * to[a] + to[b] for a, b in arcs) for to in orders))
+
+
+def exact_directed_counts(graph: Path, k: int) -> dict[Class, int]:
+    """The same as `exact_counts` for a graph in the folder `directed`."""
+    table = graph.parents[2] / "truth" / "directed" / f"{graph.stem}.digraphlets.tsv"
+    rows = (line.split("\t") for line in table.read_text().splitlines())
+    return {directed_class_of(row[1]): int(row[2]) for row in rows if row[0] == str(k)}

@@ -1,5 +1,6 @@
 """Estimates and intervals against exact counts: the tables of docs/accuracy.md."""
 
+import itertools
 import json
 import math
 import statistics
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harness import Bench, Command, duration, figure, log, median, ratio, run, table, treelet
-from truth import Class, class_of, exact_counts
+from truth import Class, class_of, directed_class_of, exact_counts, exact_directed_counts
 
 Rows = dict[Class, dict[str, Any]]
 
@@ -23,6 +24,7 @@ COVERAGE = [
 ]
 COVERAGE_SAMPLES = {"combined": "100k", "adaptive": "1M"}
 HITS = [(30, math.inf), (10, 29), (3, 9), (1, 2)]
+DIRECTED = ["prison.txt", "yeast.txt", "cora.txt", "florida-bay.txt"]
 RARE = ["as-caida20070917.txt", "email-Enron.txt.gz"]
 WITHIN_HALF = ["ca-GrQc.txt", "out.opsahl-powergrid", "lesmis.graph", "chesapeake.mtx"]
 
@@ -71,6 +73,27 @@ def coverage_row(graph: Path, k: int, method: str, flags: str) -> list[str]:
             held[band].append(row["low"] <= exact[graphlet] <= row["high"])
     shares = [f"{statistics.fmean(band):.1%} of {len(band):,}" if band else "" for band in held]
     return [graph.name, method, "1" if flags else "default", str(k), *shares]
+
+
+def directed_row(graph: Path, method: str) -> list[str]:
+    """The bias over all directed classes at k = 5, and how often their intervals hold, by hits."""
+    exact = exact_directed_counts(graph, 5)
+    held: list[list[bool]] = [[] for _ in HITS]
+    ratios = []
+    for seed in range(20):
+        output = run(command(graph, 5, method, f"--directed --samples 200k --seed {seed}")).output
+        rows = [(row, exact[directed_class_of(row["graph6"])]) for row in json.loads(output)["graphlets"]]
+        ratios.append(sum(row["count"] / truth for row, truth in rows) / len(exact))
+        for row, truth in rows:
+            if not row["low"] == row["high"] == truth:
+                band = next(at for at, (least, _) in enumerate(HITS) if row["hits"] >= least)
+                held[band].append(row["low"] <= truth <= row["high"])
+    error = statistics.stdev(ratios) / math.sqrt(len(ratios))
+    shares = [
+        f"{statistics.fmean(band):.1%} of {len(band):,}" if band else ""
+        for band in [list(itertools.chain(*held)), *held]
+    ]
+    return [graph.name, method, f"{statistics.fmean(ratios):.3f} ± {error:.3f}", *shares]
 
 
 def rare_row(bench: Bench, graph: Path) -> list[str]:
@@ -130,6 +153,13 @@ def report(bench: Bench) -> Iterator[str]:
         for name, k, flags in COVERAGE
     ]
     yield table(["graph", "sampler", "colorings", "k", *bands], rows, labels=3)
+    yield "### Directed classes"
+    yield (
+        "20 seeds of 200,000 samples at k = 5. The mean over all of a graph's classes of estimate "
+        "over truth, with its standard error, and the 95% intervals that hold the truth."
+    )
+    rows = [directed_row(at / "directed" / name, method) for name in DIRECTED for method in SAMPLERS]
+    yield table(["graph", "sampler", "mean", "all", *bands], rows, labels=2)
     yield "### Rare graphlets by color coding alone"
     yield (
         "Graphlets with ten hits or more at k = 8, from one coloring and 1M samples: the median of "

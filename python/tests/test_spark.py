@@ -73,6 +73,20 @@ def test_a_census_holds_the_truth_and_survives_failures(spark, example, failing)
     assert len(failures) == 4 and len({executor for _, executor in failures}) == 2
 
 
+def test_directions_and_labels_reach_every_task(spark, tmp_path):
+    arcs, labels = tmp_path / "arcs.txt", tmp_path / "labels.txt"
+    arcs.write_text("".join(f"{v} {v * step % 61}\n" for v in range(61) for step in (2, 5, 31)))
+    labels.write_text("".join(f"{v} {'ab'[v % 2]}\n" for v in range(61)))
+    reading = dict(directed=True, labels=labels)
+    census = treelet.spark.count(spark, arcs, 3, samples=50_000, tasks=2, **reading)
+    assert census.directed and census.labelled
+
+    def counts(rows):
+        return {(row["graph6"], *row["labels"]): row["count"] for row in rows}
+
+    assert counts(census) == pytest.approx(counts(treelet.count(arcs, 3, **reading)), rel=0.3)
+
+
 @pytest.mark.parametrize(
     ("arguments", "trials"),
     [

@@ -47,17 +47,19 @@ _MAGIC = b"\x89TLG"
 
 
 class _GraphFile(NamedTuple):
-    """Where the driver finds the graph file, and the limits of a task."""
+    """Where the driver finds the graph file, the limits of a task, and what it opens the file with."""
 
     path: str
     shipped: bool
     limits: Limits
+    attributes: Reading
 
-    def on_executor(self) -> tuple[str, Limits]:
+    def on_executor(self) -> tuple[str, Reading]:
         """The same for the running task, which gets the cores that Spark gave it."""
         task = TaskContext.get()
         path = SparkFiles.get(os.path.basename(self.path)) if self.shipped else self.path
-        return path, {"threads": math.ceil(task.cpus()) if task else 1, **self.limits}
+        threads = math.ceil(task.cpus()) if task else 1
+        return path, {"threads": threads, **self.limits, **self.attributes}
 
 
 def _is_graph_file(path: Path) -> bool:
@@ -75,18 +77,28 @@ def _place(
         raise ValueError(
             f"shared=True needs a graph file; run `treelet convert {path} -o graph.tlg`"
         )
+    has_new_labels = any(reading.get(name) is not None for name in ("labels", "label_attribute"))
+    if shared and has_new_labels:
+        raise ValueError(
+            "shared=True needs the labels in the graph file; store them with `treelet convert`, "
+            "and pass labelled=True"
+        )
+    attributes: Reading = {
+        "directed": bool(reading.get("directed")),
+        "labelled": has_new_labels or bool(reading.get("labelled")),
+    }
     if shared:
-        return _GraphFile(str(path), False, limits)
+        return _GraphFile(str(path), False, limits, attributes)
     # Spark serves the file to every executor that joins, and refuses two files with one name.
     folder = tempfile.mkdtemp(prefix="treelet-", dir=options.get("temp_dir"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     shipped = Path(folder, f"{uuid.uuid4().hex}.tlg")
-    if _is_graph_file(path):
+    if _is_graph_file(path) and not has_new_labels:
         shutil.copyfile(path, shipped)
     else:
         _native.convert(str(path), str(shipped), reading)
     spark.sparkContext.addFile(str(shipped))
-    return _GraphFile(str(shipped), True, limits)
+    return _GraphFile(str(shipped), True, limits, attributes)
 
 
 def _tasks(spark: SparkSession, number: int, task: Callable[[int], Any]) -> Any:
@@ -188,7 +200,8 @@ def count(
 
     The result depends on `tasks`, by default one for each coloring up to 256, and not on the
     cluster. With `shared`, `path` is a graph file that all executors can open; else it is shipped.
-    `threads`, `memory` and `temp_dir` are for each task.
+    `threads`, `memory` and `temp_dir` are for each task. Directions and labels go into the file
+    that is shipped.
 
     Unless told how many, only as many tasks lift as can have a million particles each. With
     `method="lifting"` there are no colorings, and `colorings` only gives the number of tasks.
@@ -303,7 +316,7 @@ def pattern(
         own, limits = graph.on_executor()
         return _native.pattern_share(spelled, index, number, {**arguments, **limits, "graph": own})
 
-    shares, opened = _tasks(spark, number, task), Graph(graph.path)._native
+    shares, opened = _tasks(spark, number, task), Graph(graph.path, **graph.attributes)._native
     if not trial.per:
         parts = [share[0] for share in shares.collect()]
         totals = _native.pattern_totals(spelled, parts, {**arguments, "graph": opened})

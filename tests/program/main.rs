@@ -18,6 +18,7 @@ mod occurrences;
 mod patterns;
 mod reading;
 mod reproducible;
+mod sampled_classes;
 mod sessions;
 mod stored;
 mod streams;
