@@ -114,17 +114,24 @@ class Census(_Result):
 
 
 class Occurrences(_Result):
-    """Random induced subgraphs: a graph6, and the label of each of its vertices."""
+    """Random induced subgraphs: a graph6, and the vertex of the graph at each of its vertices."""
 
     graph: dict[str, int]
     k: int
     seed: int
+    directed: bool = False
+    labelled: bool = False
     occurrences: list[Row]
 
     def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
         super().__init__(attributes)
         ids = [f"v{v}" for v in range(self.k)]
         self._name_cells(["graph6", *ids], ids, labels)
+        for key in ("mfinder_id", "labels"):
+            if values := vars(self).pop(f"_{key}"):
+                self.columns.append(key)
+                for row, value in zip(self.rows, values, strict=True):
+                    row[key] = value
         self.occurrences = self.rows
 
     def _repr_html_(self) -> str:

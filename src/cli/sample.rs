@@ -9,7 +9,8 @@ use super::invocation::Invocation;
 use super::reading::AttributeFlags;
 use crate::census::{self, SampleOptions};
 use crate::error::Result;
-use crate::frontend::values;
+use crate::frontend;
+use crate::frontend::values::{self, Where};
 
 /// Draw random occurrences of graphlets, with their vertices
 ///
@@ -20,7 +21,8 @@ use crate::frontend::values;
 #[command(after_help = "\
 Examples:
   treelet sample edges.txt -k 6 -n 1000
-  treelet sample edges.txt -k 5 -n 20 --graphlet cycle5")]
+  treelet sample edges.txt -k 5 -n 20 --graphlet cycle5
+  treelet sample arcs.txt -k 3 -n 20 --directed --graphlet 'a>b,b>c,a>c'")]
 pub(super) struct Sample {
     /// A text file, a .tlg file from `convert`, or - for standard input
     graph: PathBuf,
@@ -34,9 +36,13 @@ pub(super) struct Sample {
     n: u64,
 
     /// Draw only this graphlet: edges (a-b,b-c,c-a), a graph6 string, or a name (G12, triangle,
-    /// path6, star6, cycle7, clique5)
+    /// path6, star6, cycle7, clique5); with --directed also arcs (a>b), a digraph6 string or a triad (030T)
     #[arg(long, value_name = "PATTERN")]
     graphlet: Option<String>,
+
+    /// That vertex of --graphlet must have that label; it may be repeated
+    #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
+    wanted: Vec<Where>,
 
     /// The most samples that each sampler looks through [default: a few seconds' worth, or 50 for
     /// each occurrence]
@@ -55,8 +61,9 @@ pub(super) struct Sample {
 
 impl Sample {
     pub(super) fn run(self) -> Result<()> {
+        let graphlet = self.graphlet.as_deref().map(str::parse).transpose()?;
         let options = SampleOptions {
-            graphlet: self.graphlet.as_deref().map(str::parse).transpose()?,
+            graphlet: frontend::graphlet(graphlet, &self.wanted)?,
             samples: self.samples,
             seed: self.seed.seed,
             ..SampleOptions::new(self.k, self.n)

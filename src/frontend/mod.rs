@@ -71,6 +71,15 @@ pub fn check_sample(options: &SampleOptions) -> Result<()> {
     options.validate()
 }
 
+/// The graphlet that `sample` seeks, with the labels that are `wanted` of it.
+pub fn graphlet(pattern: Option<Pattern>, wanted: &[values::Where]) -> Result<Option<Pattern>> {
+    if pattern.is_none() && !wanted.is_empty() {
+        let problem = "`where` is about the vertices of `graphlet`; give that too";
+        return Err(crate::Error::Usage(problem.to_owned()));
+    }
+    pattern.map(|pattern| values::Where::apply(wanted, pattern)).transpose()
+}
+
 /// A count whose time limit runs since the call `began`, and so includes reading the graph.
 pub fn count(
     graph: &Graph,

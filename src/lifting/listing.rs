@@ -37,6 +37,22 @@ impl Listing {
         wanted + wanted / 2
     }
 
+    /// Keeps only the sets that are wanted.
+    pub(crate) fn retain(&mut self, is_wanted: impl Fn(&[u32]) -> bool) {
+        let Listing { copies, vertices, .. } = self;
+        let k = vertices.len() / copies.len().max(1);
+        let mut kept = 0;
+        for at in 0..copies.len() {
+            if is_wanted(&vertices[at * k..][..k]) {
+                copies[kept] = copies[at];
+                vertices.copy_within(at * k..(at + 1) * k, kept * k);
+                kept += 1;
+            }
+        }
+        copies.truncate(kept);
+        vertices.truncate(kept * k);
+    }
+
     /// While it is made.
     pub(crate) fn bytes_per_copy(k: usize) -> u64 {
         (Particles::bytes(k) + size_of::<Listed>() + 4 * k) as u64

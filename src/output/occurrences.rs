@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
+use super::classes::{self, ClassColumns};
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
 use super::{Extent, Report, html};
@@ -16,7 +17,12 @@ fn columns(k: usize) -> Vec<String> {
 
 fn heading(drawn: &Occurrences) -> [String; 1] {
     let all = quantity(drawn.iter().len() as u64, "random occurrence", "random occurrences");
-    [format!("{all} of induced graphlets on {} vertices, seed {}", drawn.k, drawn.seed)]
+    let directed = if drawn.classes.encoding.directed { " directed" } else { "" };
+    let labelled = if drawn.classes.label_names.is_some() { " labelled" } else { "" };
+    [format!(
+        "{all} of induced{directed}{labelled} graphlets on {} vertices, seed {}",
+        drawn.k, drawn.seed
+    )]
 }
 
 impl Report for Occurrences<'_> {
@@ -24,11 +30,13 @@ impl Report for Occurrences<'_> {
         let count = self.iter().len();
         write_heading(out, &heading(self))?;
         let mut rows = vec![columns(self.k)];
+        rows[0].extend(self.classes.label_names.as_ref().map(|_| "labels".to_owned()));
         rows.extend(self.iter().take(TABLE_ROWS).map(|occurrence| {
             let ids = occurrence.ids().map(|id| id.to_string());
-            std::iter::once(occurrence.graph6()).chain(ids).collect()
+            let labels = occurrence.labels().map(|labels| classes::shown(&labels));
+            std::iter::once(occurrence.graph6()).chain(ids).chain(labels).collect()
         }));
-        write_counts(out, self.k + 1, &rows)?;
+        write_counts(out, rows[0].len(), &rows)?;
         match count.saturating_sub(TABLE_ROWS) {
             0 => Ok(()),
             rest => {
@@ -43,18 +51,26 @@ impl Report for Occurrences<'_> {
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let summary = [
+        let mut summary = vec![
             ("graph", json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()})),
             ("k", json!(self.k)),
             ("seed", json!(self.seed)),
         ];
-        let columns = columns(self.k);
+        let directed = self.classes.encoding.directed;
+        let labelled = self.classes.label_names.is_some();
+        summary.extend(directed.then(|| ("directed", json!(true))));
+        summary.extend(labelled.then(|| ("labelled", json!(true))));
+        let more = ClassColumns { k: self.k, directed, labelled, syntax };
+        let columns = [columns(self.k), more.names()].concat();
         let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
         let mut rows = Rows::begin(out, syntax, &summary, "occurrences", &columns)?;
         for occurrence in self.iter() {
             let graph6 = occurrence.graph6();
             let ids = occurrence.vertices.iter().map(|&v| self.ids.as_stored(v).into());
-            rows.push(&std::iter::once(Cell::Graph6(&graph6)).chain(ids).collect::<Vec<_>>())?;
+            let labels = occurrence.labels();
+            let mut cells = std::iter::once(Cell::Graph6(&graph6)).chain(ids).collect();
+            more.extend(&mut cells, occurrence.mfinder_id(), labels.as_deref());
+            rows.push(&cells)?;
         }
         rows.finish()
     }

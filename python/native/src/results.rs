@@ -104,9 +104,13 @@ pub(crate) fn occurrences(
         [Value::Text(one.graph6())].into_iter().chain(one.ids().map(id_value)).collect()
     };
     let rows: Vec<_> = drawn.iter().map(cells).collect();
+    let ids: Vec<_> = drawn.iter().map_while(|one| one.mfinder_id()).collect();
+    let labels: Vec<_> = drawn.iter().map_while(|one| one.labels()).collect();
+    let directed = drawn.iter().next().is_some_and(|one| one.graph6().starts_with('&'));
     Ok(record! {
         graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
-        k: options.k, seed: options.seed, _cells: rows, _card: card,
+        k: options.k, seed: options.seed, directed: directed, labelled: !labels.is_empty(),
+        _cells: rows, _mfinder_id: ids, _labels: labels, _card: card,
     })
 }
 

@@ -37,10 +37,18 @@ impl Reservoir {
         Reservoir { wanted, candidates: Vec::new(), horizon }
     }
 
-    /// `key` and its `number` give a sample its luck. Those without weight never arrive.
-    pub(crate) fn add(&mut self, number: u64, vertices: &[u32], weight: f64, key: Key) {
+    /// `key` and its `number` give a sample its luck. Those without weight never arrive, and only
+    /// one that could be taken is asked whether it `is_wanted`.
+    pub(crate) fn add(
+        &mut self,
+        number: u64,
+        vertices: &[u32],
+        weight: f64,
+        key: Key,
+        is_wanted: impl FnOnce(&[u32]) -> bool,
+    ) {
         let time = key.at(number).unit() / weight;
-        if weight > 0.0 && time <= self.horizon {
+        if weight > 0.0 && time <= self.horizon && is_wanted(vertices) {
             let vertices = std::array::from_fn(|at| vertices.get(at).copied().unwrap_or(0));
             self.offer(Candidate { time, period: 1.0 / weight, number, vertices });
         }

@@ -2,6 +2,7 @@
 
 use super::SampleOptions;
 use super::haul::{Haul, Seeker, USUAL_WORK};
+use super::sieve::Sieve;
 use crate::census::collect::{Catalog, Reservoir};
 use crate::census::plan::{RunPlan, policy, refusal};
 use crate::census::run::allocation::Allocation;
@@ -55,6 +56,7 @@ impl Setup {
 pub(super) struct Colored<'a> {
     setup: &'a Setup,
     graph: &'a Graph,
+    sieve: Option<&'a Sieve<'a>>,
     options: &'a SampleOptions,
     context: &'a Context,
     pub plan: RunPlan<'a>,
@@ -70,6 +72,7 @@ impl<'a> Colored<'a> {
     pub(super) fn new(
         setup: &'a Setup,
         graph: &'a Graph,
+        sieve: Option<&'a Sieve<'a>>,
         options: &'a SampleOptions,
         context: &'a Context,
     ) -> Result<Colored<'a>> {
@@ -78,6 +81,7 @@ impl<'a> Colored<'a> {
         Ok(Colored {
             setup,
             graph,
+            sieve,
             options,
             context,
             plan,
@@ -127,7 +131,7 @@ impl Seeker for Colored<'_> {
     }
 
     fn draw_epoch(&mut self) -> Result<()> {
-        let Colored { setup, graph, options, context, ref plan, .. } = *self;
+        let Colored { setup, graph, sieve, options, context, ref plan, .. } = *self;
         let Setup { treelets, catalog, spanning, like, .. } = setup;
         if self.samplers.is_empty() {
             refusal::check(plan, &[], graph, like, context)?;
@@ -169,7 +173,8 @@ impl Seeker for Colored<'_> {
             |sampler, round| {
                 let mut found = Reservoir::new(options.n as usize, horizon);
                 sampler.draw(round, allocation, |sample| {
-                    found.add(sample.number, sample.vertices, sample.weight, luck)
+                    let is_wanted = |set: &[u32]| sieve.is_none_or(|sieve| sieve.admits(set));
+                    found.add(sample.number, sample.vertices, sample.weight, luck, is_wanted)
                 })?;
                 Ok(found)
             },

@@ -1,7 +1,8 @@
 //! Occurrences of one graphlet from lifting, which spends no particle on what cannot grow into it.
 
-use super::SampleOptions;
 use super::haul::{Haul, Seeker, USUAL_WORK};
+use super::sieve::Sieve;
+use super::{SampleOptions, absent};
 use crate::census::collect::Reservoir;
 use crate::census::plan::policy;
 use crate::census::run::schedule::{self, Epoch};
@@ -10,7 +11,9 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
-use crate::lifting::{Allotment, Batch, Counted, Demand, Lifters, Replicate, Split};
+use crate::lifting::{
+    Allotment, Batch, Count, Counted, Demand, Lifters, Listing, Replicate, Split,
+};
 use crate::store::Bytes;
 
 /// The particles of the first epoch, and the most of one replicate.
@@ -32,6 +35,7 @@ struct Total {
 pub(super) struct Lifted<'a> {
     graph: &'a Graph,
     pattern: &'a Pattern,
+    sieve: Option<&'a Sieve<'a>>,
     options: &'a SampleOptions,
     context: &'a Context,
     /// The work of a particle.
@@ -49,6 +53,7 @@ impl<'a> Lifted<'a> {
     pub(super) fn new(
         graph: &'a Graph,
         pattern: &'a Pattern,
+        sieve: Option<&'a Sieve<'a>>,
         price: f64,
         options: &'a SampleOptions,
         context: &'a Context,
@@ -57,6 +62,7 @@ impl<'a> Lifted<'a> {
         Lifted {
             graph,
             pattern,
+            sieve,
             options,
             context,
             price,
@@ -97,11 +103,12 @@ impl<'a> Lifted<'a> {
     fn make_lifters(&self) -> Result<Lifters<'a>> {
         let Lifted { graph, options: &SampleOptions { k, .. }, context, .. } = *self;
         let particles = self.replicate_size(self.haul.most);
+        let listing = Listing::most_copies(particles) * Listing::bytes_per_copy(k);
         let demand = Demand {
             k,
             particles,
             replicates: self.haul.most.div_ceil(particles),
-            beside: self.quota(particles) * Reservoir::BYTES,
+            beside: self.quota(particles) * Reservoir::BYTES + self.sieve.map_or(0, |_| listing),
         };
         let room = context.memory().saturating_sub(graph.allocated_bytes());
         let allotment = Allotment::new(graph, demand, room, context.threads());
@@ -128,13 +135,20 @@ impl<'a> Lifted<'a> {
     }
 }
 
+/// Lists about so many copies of one shape as there were `particles`, and keeps those that are sought.
+fn sift(counted: &mut Counted, count: Count, particles: u64, sieve: &Sieve) -> Result<Listing> {
+    let mut listing = counted.list(&[count], particles)?;
+    listing.retain(|set| sieve.admits(set));
+    Ok(listing)
+}
+
 impl Seeker for Lifted<'_> {
     fn haul(&self) -> &Haul {
         &self.haul
     }
 
     fn draw_epoch(&mut self) -> Result<()> {
-        let Lifted { pattern, options, context, .. } = *self;
+        let Lifted { pattern, sieve, options, context, .. } = *self;
         let done = self.haul.samples;
         let end = self.haul.next_end(FIRST);
         let replicates = (end - done).div_ceil(self.replicate_size(end));
@@ -162,24 +176,41 @@ impl Seeker for Lifted<'_> {
                 let mut total = Total { particles: particles as f64, copies: 0.0, is_exact: false };
                 let Some(&count) = replicate.counts.iter().find(|count| count.form == form) else {
                     return match replicate.is_complete {
-                        true => Err(Error::NotFound(format!(
-                            "the graph has no induced {:?}",
-                            pattern.text
-                        ))),
+                        true => Err(absent(pattern)),
                         false => Ok((total, empty(horizon))),
                     };
                 };
-                total = Total { copies: count.copies, is_exact: count.is_exact, ..total };
-                let mut found = empty(if count.is_exact { f64::INFINITY } else { horizon });
+                let sifted =
+                    sieve.map(|sieve| sift(counted, count, particles, sieve)).transpose()?;
+                (total.copies, total.is_exact) = match &sifted {
+                    Some(own) => (own.copies.iter().map(|copy| copy.weight).sum(), own.is_whole[0]),
+                    None => (count.copies, count.is_exact),
+                };
+                if total.is_exact && total.copies == 0.0 {
+                    return Err(absent(pattern));
+                }
+                let mut found = empty(if total.is_exact { f64::INFINITY } else { horizon });
                 // Where all copies are known, drawing one again loses nothing.
-                let times = if count.is_exact { (quota / count.copies as u64).max(1) } else { 1 };
+                let times = match total.is_exact {
+                    true => (quota / (total.copies as u64).max(1)).max(1),
+                    false => 1,
+                };
                 let mut numbers = round.trial << 24..;
-                counted.draw(&[count], quota as f64, |vertices, _, copies| {
+                let mut add = |vertices: &[u32], copies: f64| {
                     let weight = copies * total.particles / times as f64;
                     for number in numbers.by_ref().take(times as usize) {
-                        found.add(number, vertices, weight, luck);
+                        found.add(number, vertices, weight, luck, |_| true);
                     }
-                })?;
+                };
+                match sifted {
+                    Some(Listing { copies, vertices, .. }) => {
+                        let sets = vertices.chunks(options.k).zip(copies);
+                        sets.for_each(|(set, copy)| add(set, copy.weight));
+                    }
+                    None => {
+                        counted.draw(&[count], quota as f64, |set, _, copies| add(set, copies))?
+                    }
+                }
                 Ok((total, found))
             },
             |round, (total, found)| {

@@ -7,14 +7,16 @@ mod colored;
 mod haul;
 mod lifted;
 mod search;
+mod sieve;
 
 use self::search::search;
+use self::sieve::Sieve;
 use crate::census::CountOptions;
 use crate::census::collect::Reservoir;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Ids};
-use crate::graphlet::{Pattern, SmallGraph};
+use crate::graphlet::{Attributed, Classes, Constrained, Pattern};
 use crate::input::Id;
 use crate::store::Bytes;
 
@@ -26,7 +28,7 @@ pub struct SampleOptions {
     pub k: usize,
     /// The occurrences that are wanted.
     pub n: u64,
-    /// The one graphlet to draw, or else any.
+    /// The one graphlet to draw, or else any. It may have arcs and [labels](Pattern::with_label).
     pub graphlet: Option<Pattern>,
     /// The most samples that each sampler looks through. By default a few seconds' worth, or 50 for
     /// each occurrence.
@@ -67,13 +69,15 @@ pub struct Occurrences<'a> {
     pub(crate) k: usize,
     #[cfg(feature = "cli")]
     pub(crate) seed: u64,
+    pub(crate) classes: Classes,
     forms: Vec<u128>,
     vertices: Vec<u32>,
 }
 
 /// One of some [`Occurrences`].
 pub struct Occurrence<'a> {
-    pub(crate) graphlet: SmallGraph,
+    pub(crate) graphlet: Attributed,
+    classes: &'a Classes,
     ids: Ids<'a>,
     pub(crate) vertices: &'a [u32],
 }
@@ -82,7 +86,8 @@ impl Occurrences<'_> {
     /// The occurrences, in random order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Occurrence<'_>> {
         self.forms.iter().zip(self.vertices.chunks(self.k)).map(|(&form, vertices)| Occurrence {
-            graphlet: SmallGraph::from_bits(self.k, form),
+            graphlet: self.classes.encoding.decode(form),
+            classes: &self.classes,
             ids: self.ids,
             vertices,
         })
@@ -90,9 +95,19 @@ impl Occurrences<'_> {
 }
 
 impl<'a> Occurrence<'a> {
-    /// The graphlet in graph6, in canonical order.
+    /// The graphlet in graph6, or in digraph6 if it is directed, in canonical order.
     pub fn graph6(&self) -> String {
         self.graphlet.graph6()
+    }
+
+    /// mfinder's id of a directed graphlet of up to five vertices.
+    pub fn mfinder_id(&self) -> Option<u32> {
+        self.graphlet.mfinder_id()
+    }
+
+    /// The label of each of the graphlet's vertices, if the graph has labels.
+    pub fn labels(&self) -> Option<Vec<&'a str>> {
+        self.classes.labels(&self.graphlet)
     }
 
     /// The id of each of the graphlet's vertices.
@@ -121,7 +136,9 @@ pub fn sample<'a>(
     }
     context.install(|| {
         let k = options.k;
-        let csr = graph.csr()?;
+        let (csr, attributes) = (graph.csr()?, graph.attributes()?);
+        let classes = attributes.classes(k)?;
+        let sought = constraints(options, &classes, context)?;
         if !csr.has_connected(k) {
             return Err(Error::NotFound(format!(
                 "the graph has no {k} connected vertices; lower `k`"
@@ -130,13 +147,31 @@ pub fn sample<'a>(
         // While one sampler seeks a graphlet, what the other has found is kept.
         let aside = options.graphlet.as_ref().map_or(0, |_| options.n * Reservoir::SHRUNK_BYTES);
         let rest = context.clone().with_memory(context.memory() - held - aside);
-        let mut reservoir = search(graph, options, &rest)?;
+        let part = sought.as_ref().map(|own| sieve::part(graph, own, &rest)).transpose()?.flatten();
+        let sieve = sought.map(|own| Sieve::new(graph, part.as_ref(), own)).transpose()?;
+        let mut reservoir = match part.as_ref().zip(options.graphlet.as_ref()) {
+            Some((part, pattern)) if !part.csr()?.has_connected(k) => return Err(absent(pattern)),
+            Some((part, _)) => {
+                let left = rest.memory().saturating_sub(graph.allocated_bytes());
+                search(part, sieve.as_ref(), options, &rest.with_memory(left))?
+            }
+            None => search(graph, sieve.as_ref(), options, &rest)?,
+        };
         let (mut forms, mut vertices) = (Vec::new(), Vec::new());
         for candidate in reservoir.earliest().0 {
-            let graphlet = csr.induced(&candidate.vertices[..k]);
-            let order = graphlet.canonical_order();
-            vertices.extend(order[..k].iter().map(|&at| candidate.vertices[usize::from(at)]));
-            forms.push(graphlet.canonical().bits());
+            let set = candidate.vertices;
+            let set = sieve.as_ref().map_or(set, |sieve| sieve.originals(&set[..k]));
+            let graphlet = attributes.induced(csr, &set[..k]);
+            let mut order = graphlet.shape.canonical_order();
+            let form = if classes.encoding.is_plain() {
+                graphlet.shape.canonical().bits()
+            } else {
+                let places = graphlet.canonical_places();
+                places[..k].iter().zip(0..).for_each(|(&place, v)| order[usize::from(place)] = v);
+                classes.encoding.encode(&graphlet.moved(&places))
+            };
+            vertices.extend(order[..k].iter().map(|&at| set[usize::from(at)]));
+            forms.push(form);
         }
         Ok(Occurrences {
             #[cfg(feature = "cli")]
@@ -145,8 +180,33 @@ pub fn sample<'a>(
             k,
             #[cfg(feature = "cli")]
             seed: options.seed,
+            classes,
             forms,
             vertices,
         })
     })
+}
+
+/// What the graphlet that is sought asks of arcs and labels, if anything.
+fn constraints(
+    options: &SampleOptions,
+    classes: &Classes,
+    context: &Context,
+) -> Result<Option<Constrained>> {
+    let Some(pattern) = &options.graphlet else { return Ok(None) };
+    let names = classes.label_names.as_deref();
+    let constrained = pattern.constrained(classes.encoding.directed, names, true)?;
+    if let Some(names) = names {
+        Pattern::note_absent_labels(std::slice::from_ref(pattern), names, context);
+    }
+    Ok(Some(constrained).filter(|own| !own.is_plain()))
+}
+
+fn described(pattern: &Pattern) -> String {
+    let labels = if pattern.labels().next().is_some() { " with those labels" } else { "" };
+    format!("induced {:?}{labels}", pattern.text)
+}
+
+fn absent(pattern: &Pattern) -> Error {
+    Error::NotFound(format!("the graph has no {}", described(pattern)))
 }

@@ -4,10 +4,11 @@
 //! graphlet often. Lifting finds the rare ones, and needs no tables. The choice goes by what each has
 //! found for the work that the policy puts on it, and never by the clock.
 
-use super::SampleOptions;
 use super::colored::{Colored, Setup};
 use super::haul::{Haul, Seeker};
 use super::lifted::Lifted;
+use super::sieve::Sieve;
+use super::{SampleOptions, described};
 use crate::census::collect::Reservoir;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -18,17 +19,18 @@ use crate::lifting::LARGEST_K;
 /// Draws ever longer epochs, until hardly any sample is needed twice or the work is spent.
 pub(super) fn search(
     graph: &Graph,
+    sieve: Option<&Sieve>,
     options: &SampleOptions,
     context: &Context,
 ) -> Result<Reservoir> {
     let setup = Setup::new(options);
-    let mut colored = Colored::new(&setup, graph, options, context)?;
+    let mut colored = Colored::new(&setup, graph, sieve, options, context)?;
     let Some(pattern) = options.graphlet.as_ref().filter(|_| options.k <= LARGEST_K) else {
         colored.finish()?;
         return judge(colored.haul, 0, options, context);
     };
     let mut lifted =
-        Lifted::new(graph, pattern, colored.plan.work.prices.particle, options, context);
+        Lifted::new(graph, pattern, sieve, colored.plan.work.prices.particle, options, context);
     take_turns(&mut colored, &mut lifted, pattern.graph)?;
     let is_lifted = lifted.haul.variety >= colored.haul.variety;
     let [best, other] =
@@ -79,10 +81,7 @@ fn judge(haul: Haul, others: u64, options: &SampleOptions, context: &Context) ->
     let n = options.n;
     let different = reservoir.earliest().1 as u64;
     if different == 0 {
-        let what = options
-            .graphlet
-            .as_ref()
-            .map_or("graphlet".into(), |pattern| format!("induced {:?}", pattern.text));
+        let what = options.graphlet.as_ref().map_or("graphlet".into(), described);
         return Err(Error::NotFound(format!(
             "no {what} was found in {samples} samples, so the graph has none or very few; a larger \
              `samples` looks further"
