@@ -140,3 +140,17 @@ def test_ctrl_c_comes_through_from_another_thread(example):
         timer.start()
         treelet.count(example, 7, samples=10**13)
     signal.signal(signal.SIGINT, previous)
+
+
+def test_occurrences_have_their_class_and_can_be_sought_by_it():
+    arcs = [("a", "b"), ("b", "c"), ("a", "c"), ("d", "b"), ("d", "c"), ("c", "e"), ("e", "a")]
+    labels = {"a": "x", "b": "y", "c": "y", "d": "z", "e": "x"}
+    loop = [("top", "middle"), ("middle", "end"), ("top", "end")]
+    drawn = treelet.sample(
+        arcs, 3, 5, graphlet=loop, where={"top": "z"}, samples=2000, directed=True, labels=labels
+    )
+    assert drawn.directed and drawn.labelled and drawn.columns[-2:] == ["mfinder_id", "labels"]
+    for row in drawn:
+        vertices = [row[f"v{v}"] for v in range(3)]
+        assert sorted(vertices) == ["b", "c", "d"] and row["mfinder_id"] == 38
+        assert row["labels"] == [labels[vertex] for vertex in vertices]

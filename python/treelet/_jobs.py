@@ -101,6 +101,7 @@ def sample(
     n: int,
     *,
     graphlet: Any = None,
+    where: Mapping[Any, Any] | None = None,
     samples: int | str | None = None,
     seed: int = 0,
     **options: Unpack[Reading],
@@ -108,10 +109,15 @@ def sample(
     """Draws `n` connected induced subgraphs on `k` vertices, or `n` copies of one `graphlet`.
 
     They are close to uniform, but not independent. It raises `LookupError` if none is found.
+    `graphlet` may have arcs, and labels through `where`, as in `pattern`.
     """
-    graphlet = None if graphlet is None else Patterns(graphlet, None, Host()).spelled[0].text
+    if graphlet is None and where:
+        raise ValueError("`where` is about the vertices of `graphlet`; give that too")
+    wanted: list[tuple[str, str]] = []
+    if graphlet is not None:
+        graphlet, wanted = Patterns(graphlet, where, Host.of(graph, options)).spelled[0]
     keywords, labels = _prepared(locals())
-    return Occurrences(_native.sample(keywords), labels)
+    return Occurrences(_native.sample(wanted, keywords), labels)
 
 
 def pattern(

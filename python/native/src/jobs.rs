@@ -95,14 +95,17 @@ pub(crate) fn merge(sessions: Vec<Bound<PyAny>>, keywords: Keywords) -> Record {
 }
 
 #[pyfunction]
-pub(crate) fn sample(keywords: Keywords) -> Record {
+pub(crate) fn sample(wanted: Vec<(String, String)>, keywords: Keywords) -> Record {
     let k = needed("k", keywords.get("k", str::parse)?)?;
     let mut options = SampleOptions::new(k, needed("n", keywords.get("n", values::amount)?)?);
-    options.graphlet = keywords.get("graphlet", str::parse)?;
+    let graphlet = keywords.get("graphlet", str::parse)?;
+    let wanted: Vec<_> =
+        wanted.into_iter().map(|(vertex, label)| values::Where { vertex, label }).collect();
     options.samples = keywords.get("samples", values::amount)?;
     options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
     let source = Source::of(&keywords)?;
     worker::run(&keywords, |context| {
+        options.graphlet = frontend::graphlet(graphlet, &wanted)?;
         frontend::check_sample(&options)?;
         let graph = source.open(context)?;
         results::occurrences(&treelet::sample(graph, &options, context)?, graph, &options, context)

@@ -106,10 +106,10 @@ pub(crate) fn occurrences(
     let rows: Vec<_> = drawn.iter().map(cells).collect();
     let ids: Vec<_> = drawn.iter().map_while(|one| one.mfinder_id()).collect();
     let labels: Vec<_> = drawn.iter().map_while(|one| one.labels()).collect();
-    let directed = drawn.iter().next().is_some_and(|one| one.graph6().starts_with('&'));
     Ok(record! {
         graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
-        k: options.k, seed: options.seed, directed: directed, labelled: !labels.is_empty(),
+        k: options.k, seed: options.seed, directed: graph.is_directed(),
+        labelled: graph.is_labelled(),
         _cells: rows, _mfinder_id: ids, _labels: labels, _card: card,
     })
 }

@@ -139,9 +139,7 @@ impl Session {
 
     pub(super) fn check_graph(&self, graph: &Graph) -> Result<()> {
         let manifest = self.manifest();
-        let attributes = graph.attributes()?;
-        let given =
-            manifest::attributes(attributes.directions.is_some(), attributes.labels.is_some());
+        let given = manifest::attributes(graph.is_directed(), graph.is_labelled());
         if given != manifest.attributes() {
             return Err(Error::Usage(format!(
                 "the session {} was begun with {}, but the graph is read with {given}; give \
@@ -151,7 +149,7 @@ impl Session {
             )));
         }
         let known = manifest.graph;
-        let labels = attributes.labels.map(|labels| &labels.names[..]);
+        let labels = graph.attributes()?.labels.map(|labels| &labels.names[..]);
         let found = GraphRecord { path: known.path.clone(), ..GraphRecord::of(graph) };
         if found.hash == known.hash {
             return if found == known && labels == manifest.labels.as_deref() {
@@ -209,7 +207,9 @@ impl Session {
             problem: "the session's graph is no longer there; give it to `resume()` as `graph`"
                 .to_owned(),
         })?;
-        let graph = Graph::open_file(&path, Wanted::default(), context)?;
+        let Manifest { directed, labels, .. } = self.manifest();
+        let wanted = Wanted { directed, labelled: labels.is_some() };
+        let graph = Graph::open_file(&path, wanted, context)?;
         self.check_graph(&graph).map(|()| graph)
     }
 
