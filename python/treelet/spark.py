@@ -47,7 +47,7 @@ _MAGIC = b"\x89TLG"
 
 
 class _GraphFile(NamedTuple):
-    """Where the driver finds the graph file, the limits of a task, and what it opens the file with."""
+    """Where the driver finds the graph file, and the limits and attributes of a task."""
 
     path: str
     shipped: bool

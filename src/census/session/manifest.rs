@@ -15,7 +15,7 @@ use crate::census::options::USUAL_SAMPLES;
 use crate::census::run::schedule::Schedule;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, Wanted};
 use crate::graphlet::{Classes, Encoding};
 use crate::mention::verbatim;
 use crate::store::DataFile;
@@ -204,9 +204,9 @@ impl Manifest {
         Some(Classes { encoding, label_names: self.labels.as_deref().map(Into::into) })
     }
 
-    /// What graphlets differ by, for a message.
-    pub(super) fn attributes(&self) -> &'static str {
-        attributes(self.directed, self.labels.is_some())
+    /// What its graph is opened with.
+    pub(super) fn wanted(&self) -> Wanted {
+        Wanted { directed: self.directed, labelled: self.labels.is_some() }
     }
 
     /// Notes how far `tallies` are.
@@ -333,7 +333,8 @@ impl Manifest {
     }
 }
 
-pub(super) fn attributes(directed: bool, labelled: bool) -> &'static str {
+/// What graphlets differ by, for a message.
+pub(super) fn attributes(Wanted { directed, labelled }: Wanted) -> &'static str {
     match (directed, labelled) {
         (false, false) => "neither directions nor labels",
         (true, false) => "directions but no labels",

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::manifest::attributes;
 use super::{Manifest, Session};
 use crate::census::collect::Tallies;
 use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
@@ -92,10 +93,9 @@ fn sampler_of_all(samplers: &[Method]) -> Method {
 
 fn obstacle(a: &Manifest, b: &Manifest, options: &MergeOptions) -> Option<String> {
     let confidences = [a, b].map(|manifest| manifest.options().confidence);
+    let [own, other] = [a.wanted(), b.wanted()].map(attributes);
     Some(match () {
-        _ if a.attributes() != b.attributes() => {
-            format!("one has {} and the other {}; leave one out", a.attributes(), b.attributes())
-        }
+        _ if own != other => format!("one has {own} and the other {other}; leave one out"),
         _ if a.labels != b.labels => "they have different labels; leave one out".to_owned(),
         _ if a.graph.hash != b.graph.hash && a.labels.is_some() => {
             "their graphs differ, in edges or in the vertices' labels; leave one out".to_owned()

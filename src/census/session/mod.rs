@@ -26,7 +26,7 @@ use super::run::schedule::Schedule;
 use super::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::{Context, lock};
 use crate::error::{Error, IoContext, Result};
-use crate::graph::{Graph, Wanted};
+use crate::graph::Graph;
 use crate::mention::verbatim;
 use crate::readable::quantity;
 use crate::store::{Bytes, DataFile, fault};
@@ -139,13 +139,12 @@ impl Session {
 
     pub(super) fn check_graph(&self, graph: &Graph) -> Result<()> {
         let manifest = self.manifest();
-        let given = manifest::attributes(graph.is_directed(), graph.is_labelled());
-        if given != manifest.attributes() {
+        let [then, given] = [manifest.wanted(), graph.wanted()].map(manifest::attributes);
+        if given != then {
             return Err(Error::Usage(format!(
-                "the session {} was begun with {}, but the graph is read with {given}; give \
+                "the session {} was begun with {then}, but the graph is read with {given}; give \
                  `directed` and `labels` as then, or name another folder",
                 verbatim(self.dir()),
-                manifest.attributes(),
             )));
         }
         let known = manifest.graph;
@@ -207,9 +206,7 @@ impl Session {
             problem: "the session's graph is no longer there; give it to `resume()` as `graph`"
                 .to_owned(),
         })?;
-        let Manifest { directed, labels, .. } = self.manifest();
-        let wanted = Wanted { directed, labelled: labels.is_some() };
-        let graph = Graph::open_file(&path, wanted, context)?;
+        let graph = Graph::open_file(&path, self.manifest().wanted(), context)?;
         self.check_graph(&graph).map(|()| graph)
     }
 
