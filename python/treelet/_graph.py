@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._keywords import LIMITS, READING, Reading, checked, is_path
-from ._sources import numbered
+from ._keywords import ATTRIBUTES, LIMITS, PLAIN_READING, READING, Reading, checked, is_path
+from ._labels import texts_of
+from ._sources import arcs_of, attribute_of, numbered
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
 class Graph:
-    """A simple undirected graph. Directions, weights, loops and repeated edges are dropped.
+    """A simple graph. Weights, loops and repeated edges are dropped.
 
     `source` is one of these, and gives the order of `labels` and of `edge_labels`:
 
@@ -28,12 +29,19 @@ class Graph:
     - An `(m, 2)` array, pairs, or a DataFrame (see `columns`). Edges keep their order. Labels
       rise if all are integers, and are else in the order of their first appearance. To set that
       order or to add isolated vertices, pass `vertices`: all labels, or n for 0 to n - 1.
+
+    It is undirected and unlabelled, whatever the source, unless these say otherwise:
+
+    - `directed=True` keeps the directions. An undirected edge is then a mutual pair.
+    - `labels` is a file of rows, a dict or Series by vertex, or a sequence in the vertices' order.
+    - `label_attribute` names an attribute of the vertices in a file, in NetworkX or in igraph.
+    - `labelled=True` uses the labels that a `.tlg` file has stored.
     """
 
     vertices: int
     """The number of vertices."""
     edges: int
-    """The number of distinct edges."""
+    """The number of distinct edges. A mutual pair is one."""
     max_degree: int
 
     def __init__(
@@ -43,27 +51,77 @@ class Graph:
         vertices: int | Iterable[Any] | None = None,
         **options: Unpack[Reading],
     ) -> None:
+        given = {name: value for name, value in options.items() if name in ATTRIBUTES}
+        reading = {name: value for name, value in options.items() if name not in given}
+        labels, attribute = given.get("labels"), given.get("label_attribute")
+        # Beside a file of labels, it names a column of that.
+        column, attribute = (attribute, None) if is_path(labels) else (None, attribute)
+        asked = given | {"label_attribute": attribute}
+        _check_switches_and_sources(asked)
         self._own_labels: Sequence[Any] | None = None
         if isinstance(source, Graph):
-            checked({**options, **({} if vertices is None else {"vertices": vertices})}, LIMITS)
+            checked({**reading, **({} if vertices is None else {"vertices": vertices})}, LIMITS)
+            source._check_made_with(asked)
             vars(self).update(vars(source))
-            return
-        if is_path(source):
+        elif is_path(source):
             if vertices is not None:
                 raise TypeError("`vertices` is only for edges in memory; leave it out")
-            self._native = _native.Graph.open(os.fsdecode(source), checked(options, READING))
-        else:
-            columns = options.pop("columns", None)
-            limits = checked(options, LIMITS)
-            self._own_labels, self._pairs = numbered(source, vertices, columns)
-            self._native = _native.Graph.from_pairs(
-                len(self._own_labels), self._pairs.tobytes(), limits
+            # The engine reads a file of labels itself, within the budget.
+            given["labels"], labels = (labels, None) if is_path(labels) else (None, labels)
+            self._native = _native.Graph.open(
+                os.fsdecode(source), checked(reading, PLAIN_READING) | given
             )
+        else:
+            if given.get("labelled"):
+                raise TypeError("`labelled` is only for a graph file; pass `labels`")
+            columns = reading.pop("columns", None)
+            limits = checked(reading, LIMITS) | {"directed": given.get("directed")}
+            self._own_labels, self._pairs = numbered(source, vertices, columns)
+            pairs = arcs_of(source, self._pairs) if given.get("directed") else self._pairs
+            self._native = _native.Graph.from_pairs(len(self._own_labels), pairs.tobytes(), limits)
+            labels = labels if attribute is None else attribute_of(source, attribute)
+        if labels is not None:
+            of_file = self._own_labels is None
+            texts = texts_of(labels, self.labels, of_file, reading | {"label_attribute": column})
+            self._native = self._native.with_labels(texts, reading)
+            vars(self).pop("vertex_labels", None)
         self.vertices, self.edges, self.max_degree = self._native.sizes()
+
+    def _check_made_with(self, given: Mapping[str, Any]) -> None:
+        """Its source is gone, so it can only get other `labels`."""
+        if given.get("label_attribute") is not None:
+            raise TypeError("a `Graph` has no attributes; pass `label_attribute` where it is made")
+        for name, has in self._native.attributes().items():
+            is_replaced = name == "labelled" and given.get("labels") is not None
+            if given.get(name) not in (None, has) and not is_replaced:
+                raise ValueError(
+                    f"this `Graph` was made {'with' if has else 'without'} `{name}=True`; make "
+                    "another one from its source"
+                )
+
+    @property
+    def directed(self) -> bool:
+        """Whether it was made with `directed=True`."""
+        return self._native.attributes()["directed"]
+
+    @property
+    def labelled(self) -> bool:
+        """Whether its vertices have labels."""
+        return self._native.attributes()["labelled"]
+
+    @property
+    def arcs(self) -> int:
+        """The number of arcs. A mutual pair is two, and so is each edge of an undirected graph."""
+        return self._native.arcs()
+
+    @cached_property
+    def vertex_labels(self) -> list[str] | None:
+        """The label of each vertex as text, in the order of `labels`, if the graph has any."""
+        return self._native.vertex_labels()
 
     @cached_property
     def labels(self) -> list[Any]:
-        """The label of each vertex, in the order of the rows of `orbits`."""
+        """The id of each vertex, in the order of the rows of `orbits`."""
         return list(self._native.ids() if self._own_labels is None else self._own_labels)
 
     @cached_property
@@ -77,13 +135,27 @@ class Graph:
         return pairs[np.lexsort(pairs.T[::-1])]
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_native": self._native.to_bytes()}
+        native = self._native
+        return vars(self) | {"_native": native.to_bytes(), "_attributes": native.attributes()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _native=_native.Graph.from_bytes(state["_native"]))
+        native = _native.Graph.from_bytes(state["_native"], state.pop("_attributes", {}))
+        vars(self).update(state, _native=native)
 
     def __repr__(self) -> str:
-        return f"<treelet.Graph of {self.vertices:,} vertices and {self.edges:,} edges>"
+        kind = "labelled " if self.labelled else ""
+        joins = f"{self.arcs:,} arcs" if self.directed else f"{self.edges:,} edges"
+        return f"<treelet.Graph of {self.vertices:,} {kind}vertices and {joins}>"
+
+
+def _check_switches_and_sources(given: Mapping[str, Any]) -> None:
+    for name in "directed", "labelled":
+        if given.get(name) not in (None, False, True):
+            raise ValueError(f"invalid value {given[name]!r} for `{name}`: expected True or False")
+    sources = [name for name in ("labels", "label_attribute") if given.get(name) is not None]
+    sources += ["labelled"] if given.get("labelled") else []
+    if len(sources) > 1:
+        raise ValueError(f"`{sources[0]}` and `{sources[1]}` are two sources of labels; give one")
 
 
 def graph_of(source: Any, options: Mapping[str, Any]) -> tuple[Graph, Any]:

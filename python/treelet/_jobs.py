@@ -11,7 +11,18 @@ from typing import TYPE_CHECKING, Any
 from . import _native
 from ._events import write_events
 from ._graph import graph_of
-from ._keywords import LIMITS, READING, Limits, Path, Reading, checked, is_path
+from ._keywords import (
+    ATTRIBUTES,
+    LIMITS,
+    PLAIN_READING,
+    READING,
+    Limits,
+    Path,
+    PlainReading,
+    Reading,
+    checked,
+    is_path,
+)
 from ._patterns import Host, Patterns
 from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
@@ -24,7 +35,7 @@ Duration = float | str | timedelta
 def _prepared(arguments: dict[str, Any]) -> tuple[dict[str, Any], Sequence[Any] | None]:
     """A job's arguments for the extension, and the labels that its ids stand for, if any."""
     source, options = arguments["graph"], arguments["options"]
-    if is_path(source):
+    if is_path(source) and (options.get("labels") is None or is_path(options["labels"])):
         return arguments | checked(options, READING), None
     graph, limits = graph_of(source, options)
     return arguments | limits | {"graph": graph._native}, graph._own_labels
@@ -78,7 +89,9 @@ def resume(
     Limits are totals, and replace all earlier ones. `graph` is only needed if it has moved.
     """
     if graph is None:
-        return Census(_native.resume(locals() | checked(options, READING)))
+        if options.keys() & ATTRIBUTES:
+            raise TypeError("a session keeps its directions and labels; leave those keywords out")
+        return Census(_native.resume(locals() | checked(options, PLAIN_READING)))
     return Census(_native.resume(_prepared(locals())[0]))
 
 
@@ -161,7 +174,7 @@ def temporal(
     per_vertex: bool = False,
     time_unit: str | None = None,
     date_order: str | None = None,
-    **options: Unpack[Reading],
+    **options: Unpack[PlainReading],
 ) -> TemporalCounts:
     """Counts the triples of events that form a triangle within each `window`, by type.
 
@@ -169,7 +182,7 @@ def temporal(
     A limit is a number in the unit of the times (seconds for dates), `"1h"` or a `timedelta`.
     """
     if is_path(events):
-        return TemporalCounts(_native.temporal(locals() | checked(options, READING)), None)
+        return TemporalCounts(_native.temporal(locals() | checked(options, PLAIN_READING)), None)
     columns = options.pop("columns", None)
     keywords = locals() | checked(options, LIMITS)
     # Not the system's default, which may be in memory.

@@ -16,7 +16,7 @@ class Limits(TypedDict, total=False):
     quiet: bool
 
 
-class Reading(Limits, total=False):
+class PlainReading(Limits, total=False):
     """Those of a job that may read text."""
 
     input_format: str | None
@@ -29,8 +29,19 @@ class Reading(Limits, total=False):
     skip_bad_lines: bool
 
 
+class Reading(PlainReading, total=False):
+    """Those of a job that can use directions and labels."""
+
+    directed: bool | None
+    labels: Any
+    label_attribute: str | None
+    labelled: bool | None
+
+
 LIMITS = frozenset(Limits.__annotations__)
+PLAIN_READING = frozenset(PlainReading.__annotations__)
 READING = frozenset(Reading.__annotations__)
+ATTRIBUTES = READING - PLAIN_READING
 
 
 def is_path(source: object) -> bool:
@@ -40,6 +51,8 @@ def is_path(source: object) -> bool:
 def checked(options: Mapping[str, Any], allowed: Iterable[str]) -> dict[str, Any]:
     """The `options`, unless one of them is not allowed."""
     for name in options.keys() - allowed:
-        where = ", which is only for reading a file" if name in READING else ""
+        where = ", which is only for reading a file" if name in PLAIN_READING else ""
+        if name in ATTRIBUTES:
+            where = "; this function has no use for directions or labels"
         raise TypeError(f"unexpected keyword argument {name!r}{where}")
     return dict(options)

@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._graph import Graph, graph_of
-from ._keywords import LIMITS, Limits, Reading, checked, is_path
+from ._keywords import LIMITS, PLAIN_READING, Limits, PlainReading, checked, is_path
 from ._progress import Bar
 from ._sources import Numbered, numbered
 
@@ -82,15 +82,16 @@ def orbits(
     edges: bool = False,
     induced: bool = True,
     dtype: DTypeLike = np.int64,
-    **options: Unpack[Reading],
+    **options: Unpack[PlainReading],
 ) -> NDArray[Any]:
     """Counts each vertex's or edge's orbits in the graphlets on up to `k` vertices.
 
     Rows are in the order of `Graph.labels`, or with `edges` of `Graph.edge_labels`. Columns are in
     ORCA's numbering: 4, 15 or 73 for vertices, and 2, 12 or 68 for edges. A count that does not
-    fit `int64` raises `OverflowError`, unless `dtype` is `float` or `object`.
+    fit `int64` raises `OverflowError`, unless `dtype` is `float` or `object`. Directions and labels
+    that a `Graph` has are ignored.
     """
-    own, limits = graph_of(graph, options)
+    own, limits = graph_of(graph, checked(options, PLAIN_READING))
     if not edges:
         _warn_of_gaps(graph, own._own_labels)
     rows = _counts(own._native, k, edges, induced, dtype, limits)[1]

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ._graph import Graph
+from ._labels import label_text
 from ._warnings import warn, warn_of_lookalikes
 
 # Attributes that draw a graph or weigh it, and label nothing.
@@ -28,10 +29,10 @@ class Host(NamedTuple):
     @classmethod
     def of(cls, source: Any, options: Mapping[str, Any]) -> "Host":
         """For a job's graph and its keyword arguments."""
-        if isinstance(source, Graph):
-            return cls(getattr(source, "directed", False), getattr(source, "labelled", False))
         attribute = options.get("label_attribute")
         has_labels = options.get("labels") is not None or attribute is not None
+        if isinstance(source, Graph):
+            return cls(source.directed, source.labelled or has_labels)
         labelled = has_labels or bool(options.get("labelled"))
         return cls(bool(options.get("directed")), labelled, attribute)
 
@@ -79,7 +80,7 @@ class Patterns:
         return [self._names.get(vertex, vertex) for vertex in per]
 
     def _labels(self, labels: Mapping[Any, Any]) -> list[tuple[str, str]]:
-        return [(self._names.get(v, str(v)), str(label)) for v, label in labels.items()]
+        return [(self._names.get(v, str(v)), label_text(label)) for v, label in labels.items()]
 
     def _spelled(self, patterns: Any) -> list[Spelled]:
         if isinstance(patterns, str):

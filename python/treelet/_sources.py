@@ -14,6 +14,7 @@ from ._warnings import warn_of_lookalikes
 
 _MOST_EDGE_COLUMNS = 8
 _EDGE_VIEWS = ("OutEdgeView", "OutEdgeDataView")
+_UNDIRECTED_VIEWS = ("EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView")
 
 
 class Numbered(NamedTuple):
@@ -75,10 +76,14 @@ def _is_matrix(frame: Any) -> bool:
     return True
 
 
+def is_missing(value: Any) -> bool:
+    return value is None or type(value).__name__ == "NAType" or bool(value != value)
+
+
 def _plain(labels: list[Any]) -> list[Any]:
     """Refuses missing labels, and turns NumPy's numbers and whole floats into integers."""
     for label in labels:
-        if label is None or type(label).__name__ == "NAType" or label != label:
+        if is_missing(label):
             raise ValueError(f"a vertex is {label!r}; drop the rows that lack one")
         if isinstance(label, float) and abs(label) >= 2**53:
             raise ValueError(f"the vertex {label!r} has lost digits as a float; pass integers")
@@ -132,3 +137,28 @@ def numbered(
     if vertices is not None or columns is not None:
         raise TypeError("`vertices` and `columns` are only for lists of edges; leave them out")
     return own
+
+
+def arcs_of(source: Any, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The `pairs` of a source, with their reverses if it calls its edges undirected."""
+    if _is(source, "networkx", "Graph") or _is(source, "igraph", "Graph"):
+        is_undirected = not source.is_directed()
+    else:
+        views = "networkx.classes.reportviews"
+        is_undirected = any(_is(source, views, view) for view in _UNDIRECTED_VIEWS)
+    return np.concatenate([pairs, pairs[:, ::-1]]) if is_undirected else pairs
+
+
+def attribute_of(source: Any, name: str) -> list[Any]:
+    """Each vertex's value of an attribute, or None."""
+    if _is(source, "networkx", "Graph"):
+        tables = [table for _, table in source.nodes(data=True)]
+    elif _is(source, "igraph", "Graph"):
+        tables = [vertex.attributes() for vertex in source.vs]
+    else:
+        raise TypeError("`label_attribute` is only for files, NetworkX and igraph; pass `labels`")
+    values = [table.get(name) for table in tables]
+    if values and all(value is None for value in values):
+        known = sorted({str(key) for table in tables for key in table})
+        raise ValueError(f"no vertex has the attribute {name!r}; the vertices have {known}")
+    return values

@@ -1,6 +1,7 @@
 //! Graphs that Python holds, and those that a job reads for itself.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -24,22 +25,28 @@ impl Graph {
         Ok(Graph(graph?.into()))
     }
 
-    /// `pairs` are the bytes of an array with two 64-bit columns.
+    /// `pairs` are the bytes of an array with two 64-bit columns. With `directed` they are arcs.
     #[staticmethod]
-    fn from_pairs(vertices: u64, pairs: &[u8], limits: Keywords) -> PyResult<Graph> {
+    fn from_pairs(vertices: u64, pairs: &[u8], keywords: Keywords) -> PyResult<Graph> {
         let pairs = bytemuck::try_cast_slice(pairs).map_or_else(
             |_| pairs.chunks_exact(16).map(bytemuck::pod_read_unaligned).collect(),
             Cow::Borrowed,
         );
-        let build = |context: &Context| treelet::Graph::from_pairs(vertices, &pairs, context);
-        Ok(Graph(worker::run(&limits, build)?.into()))
+        let directed = keywords.reading()?.directed;
+        let build = if directed { treelet::Graph::from_arcs } else { treelet::Graph::from_pairs };
+        Ok(Graph(worker::run(&keywords, |context| build(vertices, &pairs, context))?.into()))
     }
 
     #[staticmethod]
-    fn from_bytes(py: Python, bytes: &[u8]) -> PyResult<Graph> {
-        let graph =
-            worker::run(&Keywords(PyDict::new(py)), |context| frontend::graph_of(bytes, context));
+    fn from_bytes(bytes: &[u8], keywords: Keywords) -> PyResult<Graph> {
+        let reading = keywords.reading()?;
+        let graph = worker::run(&keywords, |context| frontend::graph_of(bytes, &reading, context));
         Ok(Graph(graph?.into()))
+    }
+
+    /// `labels` are in the order of the sorted ids.
+    fn with_labels(&self, labels: Vec<String>, limits: Keywords) -> PyResult<Graph> {
+        Ok(Graph(worker::run(&limits, |context| self.0.with_labels(&labels, context))?.into()))
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
@@ -49,6 +56,21 @@ impl Graph {
 
     fn sizes(&self) -> (u64, u64, u64) {
         (self.0.vertices(), self.0.edges(), self.0.max_degree())
+    }
+
+    fn arcs(&self) -> u64 {
+        self.0.arcs()
+    }
+
+    /// The keywords that open its bytes as it is.
+    fn attributes(&self) -> BTreeMap<&str, bool> {
+        [("directed", self.0.is_directed()), ("labelled", self.0.is_labelled())].into()
+    }
+
+    fn vertex_labels(&self, py: Python) -> PyResult<Option<Vec<&str>>> {
+        worker::run(&Keywords(PyDict::new(py)), |_| {
+            Ok(self.0.vertex_labels()?.map(|rows| rows.map(|(_, label)| label).collect()))
+        })
     }
 
     fn ids(&self, py: Python) -> PyResult<Vec<Value>> {
@@ -71,9 +93,20 @@ impl Graph {
     }
 }
 
+/// The label that the file at `path` gives each of `ids`.
+#[pyfunction]
+pub(crate) fn labels_from_file(
+    path: PathBuf,
+    ids: Vec<String>,
+    keywords: Keywords,
+) -> PyResult<Vec<String>> {
+    let reading = keywords.reading()?;
+    worker::run(&keywords, |context| frontend::labels_from_file(&path, &ids, &reading, context))
+}
+
 /// A job's argument `graph`. A path is read only once the call is known to be right.
 pub(crate) struct Source {
-    pub path: Option<PathBuf>,
+    path: Option<PathBuf>,
     reading: ReadOptions,
     graph: OnceLock<Arc<treelet::Graph>>,
 }
@@ -86,6 +119,11 @@ impl Source {
             Ok(held) => Source { path: None, reading, graph: held.get().0.clone().into() },
             Err(_) => Source { path: keywords.path("graph")?, reading, graph: OnceLock::new() },
         })
+    }
+
+    /// The files that it reads, which no output may replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.path.iter().chain(&self.reading.labels).cloned().collect()
     }
 
     pub fn open(&self, context: &Context) -> treelet::Result<&treelet::Graph> {

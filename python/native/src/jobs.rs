@@ -57,7 +57,7 @@ pub(crate) fn count(keywords: Keywords) -> Record {
     options.confidence = keywords.get("confidence", values::share)?.unwrap_or(options.confidence);
     options.session = keywords.path("session")?;
     let source = Source::of(&keywords)?;
-    let inputs = || frontend::check_count(&options).map(|()| Vec::from_iter(source.path.clone()));
+    let inputs = || frontend::check_count(&options).map(|()| source.files());
     run_census(&keywords, inputs, |context| {
         let census = frontend::count(source.open(context)?, options.clone(), began, context);
         census.inspect(|census| frontend::note_limit(census, context))
@@ -74,7 +74,7 @@ pub(crate) fn resume(keywords: Keywords) -> Record {
     changes.min_frequency = min_frequency(&keywords)?;
     changes.time = keywords.get("time", values::time)?;
     changes.confidence = keywords.get("confidence", values::share)?;
-    let moved = Vec::from_iter(source.as_ref().and_then(|source| source.path.clone()));
+    let moved = source.as_ref().map(Source::files).unwrap_or_default();
     let inputs = || Ok([frontend::session_files(slice::from_ref(&session))?, moved].concat());
     run_census(&keywords, inputs, |context| {
         changes.graph = source.as_ref().map(|source| source.open(context)).transpose()?;

@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         adjacency::adjacent_pairs,
-        graph::Graph,
+        graph::{Graph, labels_from_file},
         jobs::{count, merge, pattern, resume, sample, temporal},
         orbits::{Cells, orbits},
         shares::{convert, pattern_share, pattern_totals},
