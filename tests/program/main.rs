@@ -1,6 +1,7 @@
 //! Tests of the `treelet` program as a user runs it. One binary keeps link time low.
 
 mod accuracy;
+mod attributes;
 mod bad_input;
 #[cfg(feature = "columnar")]
 mod columnar;

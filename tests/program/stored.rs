@@ -10,8 +10,12 @@ use crate::truth::{class_of, l1_error, reported};
 
 /// A folder with a copy of the fixtures of one version.
 pub fn fixtures(version: u32) -> Folder {
+    copy_of(&format!("v{version}"))
+}
+
+fn copy_of(fixtures: &str) -> Folder {
     let folder = Folder::new();
-    let source = format!("{}/tests/fixtures/v{version}", env!("CARGO_MANIFEST_DIR"));
+    let source = format!("{}/tests/fixtures/{fixtures}", env!("CARGO_MANIFEST_DIR"));
     folder.shell(&format!("cp -r '{source}'/* .")).succeeded();
     folder
 }
@@ -31,6 +35,34 @@ fn graph_files_of_version_1_open() {
                 .contains(first_id)
         );
     }
+}
+
+#[test]
+fn graph_files_of_version_2_open() {
+    let folder = copy_of("graph-v2");
+    for (file, flags, text) in [
+        ("plain.tlg", "", ""),
+        ("directed.tlg", "--directed", "--directed"),
+        ("both.tlg", "--directed --labelled", "--directed --labels kinds.txt"),
+        ("both.tlg", "--labelled", "--labels kinds.txt"),
+    ] {
+        folder.run(&format!("verify {file}")).succeeded();
+        folder.run(&format!("convert {file} {flags} -o old.tlg")).succeeded();
+        folder.run(&format!("convert arcs.txt {text} -o new.tlg")).succeeded();
+        folder.shell("cmp old.tlg new.tlg").succeeded();
+    }
+    let info = folder.run("info both.tlg --directed --labelled --format json").json();
+    let sizes = ["vertices", "edges", "arcs", "mutual_pairs", "labels"].map(|key| &info[key]);
+    assert_eq!(sizes, [6, 7, 9, 2, 4]);
+}
+
+#[test]
+fn a_text_that_is_converted_anew_is_the_graph_of_its_old_session() {
+    let folder = fixtures(1);
+    folder.run("convert example.txt --directed -o new.tlg").succeeded();
+    folder.run("resume finished --graph new.tlg --samples 9000").succeeded();
+    folder.run("convert text.tlg -o copy.tlg").succeeded();
+    folder.shell("treelet convert new.tlg -o plain.tlg && cmp copy.tlg plain.tlg").succeeded();
 }
 
 #[test]
