@@ -126,6 +126,18 @@ def test_local_counts_equal_one_machines(spark, example, program, failing, argum
         assert found.asDict() == row | {name: pytest.approx(row[name], 1e-12) for name in patterns}
 
 
+@pytest.mark.parametrize("colorings", [None, 5])
+def test_arcs_and_labels_equal_one_machines(spark, example, tmp_path, colorings):
+    labels = tmp_path / "labels.tsv"
+    ids = treelet.Graph(example).labels
+    labels.write_text("".join(f"{own}\t{'XY'[at % 2]}\n" for at, own in enumerate(ids)))
+    patterns = ["a-b,b-c,c-d,d-a", "a>b,b-c"]
+    arguments = {"directed": True, "labels": labels, "where": {"a": "X"}, "colorings": colorings}
+    found = treelet.spark.pattern(spark, example, patterns, tasks=2, **arguments)
+    assert found.rows == treelet.pattern(example, patterns, **arguments).rows
+    assert all(row["count"] > 0 for row in found)
+
+
 def test_large_local_counts_never_wrap(spark, tmp_path):
     path = tmp_path / "star.txt"
     path.write_text("".join(f"0 {leaf}\n" for leaf in range(1, 5001)))

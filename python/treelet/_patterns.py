@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ._graph import Graph
 from ._labels import label_text
+from ._sources import is_missing
 from ._warnings import warn, warn_of_lookalikes
 
 # Attributes that draw a graph or weigh it, and label nothing.
@@ -108,7 +109,7 @@ class Patterns:
             remedy = "pass `where`" if self._host.labelled else "open the graph with labels"
             warn(f"the pattern's labels {ignored} are ignored; {remedy}, or pass its edges alone")
         text = self._of_edges(edges, graph.is_directed() and self._host.directed)
-        labels = {v: own[used] for v, own in vertices.items() if own.get(used) is not None}
+        labels = {v: own[used] for v, own in vertices.items() if not is_missing(own.get(used))}
         return Spelled(text, self._labels(labels))
 
     def _label_attribute(self, names: set[Any]) -> Any:

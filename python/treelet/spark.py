@@ -24,6 +24,7 @@ from . import _jobs, _keywords, _native
 from ._graph import Graph
 from ._keywords import LIMITS, READING, Limits, Reading, checked
 from ._orbits import number_kind
+from ._patterns import Host, Patterns
 from ._results import Census, PatternCounts
 
 try:
@@ -283,6 +284,7 @@ def pattern(
     patterns: Any,
     *,
     per: Any = None,
+    where: Mapping[Any, Any] | None = None,
     induced: bool = False,
     method: str | None = None,
     colorings: int | None = None,
@@ -304,9 +306,12 @@ def pattern(
     )
     arguments["seed"] = seed
     # A wrong call fails here, and files of patterns are read here.
-    trial = _jobs.pattern(
-        [(0, 1)], patterns, **{**arguments, "colorings": colorings and 1, "quiet": True}
-    )
+    host = Host.of(path, options)
+    edge = Graph([(0, 1)], directed=host.directed, labels=["0", "1"] if host.labelled else None)
+    given = Patterns(patterns, where, host)
+    changes = {"per": given.vertices(per), "colorings": colorings and 1, "quiet": True}
+    found = _native.pattern(given.spelled, arguments | changes | {"graph": edge._native})
+    trial = PatternCounts(found, None)
     spelled = [(own["pattern"], list(own.get("where", {}).items())) for own in trial.patterns]
     arguments["per"] = trial.per or None
     graph = _place(spark, path, shared, options)

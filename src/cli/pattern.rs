@@ -102,6 +102,10 @@ impl Pattern {
         let patterns = job.abandonable(|| frontend::patterns(&typed, &options, context))?;
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
         let reading = self.attributes.options(&self.common.reading);
+        // Before a large graph is read in vain.
+        let labelled =
+            reading.labelled || reading.labels.is_some() || reading.label_attribute.is_some();
+        patterns.iter().try_for_each(|own| own.check_against(reading.directed, labelled))?;
         let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();
         let destination = job.open_output(&self.common.output, &inputs)?;
         let graph = job.open_graph(&self.graph, &reading)?;
