@@ -56,8 +56,9 @@ fn yeast_has_70_feed_forward_loops() {
     assert_eq!(result["patterns"][0]["graph6"], result["patterns"][1]["graph6"]);
     // Its 120D holds two more that are not induced, and its 120C one.
     let result = on("yeast.txt", "--directed 030T --method color --colorings 400").unwrap();
-    let [low, high] = ["low", "high"].map(|end| result["patterns"][0][end].as_f64().unwrap());
-    assert!((60.0..73.0).contains(&low) && (73.0..85.0).contains(&high), "{result}");
+    let estimate = result["patterns"][0]["count"].as_f64().unwrap();
+    assert!((estimate / 73.0 - 1.0).abs() < 0.1, "{result}");
+    assert_eq!(counts(&on("yeast.txt", "--directed 030T").unwrap()), ["73"]);
 }
 
 #[test]
@@ -105,7 +106,7 @@ fn a_subgraph_is_one_copy_and_counts_in_each_row_that_it_suits() {
     assert!(run("a>b,b>c --where a=X --format csv").text().contains("\n\"a>b,b>c\",&B"));
     let page = run("a>b --where b=<i> --per b --format html").text();
     assert!(page.contains("class=\"head\"") && page.contains("class=legend"));
-    assert!(page.contains("where b=&lt;i&gt;") && !page.contains("</i><i>"));
+    assert!(page.contains("where b=&#60;i&#62;") && !page.contains("</i><i>"));
 }
 
 #[test]
@@ -129,6 +130,6 @@ fn a_wrong_call_is_told_its_cause() {
     run("a-b --where c=X").failed(2, &["--where", "\"c\"", "a, b"]);
     run("a-b --where a=X --where a=Y").failed(2, &["\"X\" and \"Y\""]);
     run("a-b --where a").failed(2, &["a=kinase"]);
-    run("cycle12 --where 0=X --where 3=<i> --where 5=a=b --method color")
+    run("star12 --where 1=X --where 2=X --where 3=<i> --where 4=<i> --where 5=a=b --colorings 1")
         .failed(2, &["too many ways", "--method exact"]);
 }

@@ -1,5 +1,6 @@
 //! Lays a pattern on a small graph of its own shape, in each way that their constraints allow.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::{Constrained, Ways};
@@ -61,24 +62,30 @@ impl Matcher {
     }
 
     /// For each different way in which the pattern can lie on a subgraph that `other` matches, what
-    /// the two ask of it together. There is no answer if that takes more than the `steps` left.
+    /// the two ask of it together. There is no answer if that takes more than the `steps` left,
+    /// or if the ways are too many to keep.
     pub(crate) fn overlays(
         &self,
         other: &Constrained,
         steps: &mut u64,
     ) -> Option<Vec<Constrained>> {
-        let mut layouts = std::collections::BTreeSet::new();
+        const MOST_LAYOUTS: usize = 4_000;
+        let mut layouts = BTreeSet::new();
         let overlaps = |own: Ways, other: Ways| own.and_alike(other).is_some();
         self.search(other, overlaps, steps, &mut |vertices| {
             layouts.insert(self.pattern.induced(&vertices[..other.order()]));
-            ControlFlow::Continue(())
+            if layouts.len() < MOST_LAYOUTS {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         });
         let both = |own: &Constrained| {
             let label = |v| own.label(v).and(other.label(v)).expect("the search met the labels");
             let ways = |a, b| own.ways(a, b).and_alike(other.ways(a, b)).expect("and the ways");
             Constrained::new(other.shape, label, ways)
         };
-        (*steps > 0).then(|| layouts.iter().map(both).collect())
+        (*steps > 0 && layouts.len() < MOST_LAYOUTS).then(|| layouts.iter().map(both).collect())
     }
 
     fn search(
