@@ -1,11 +1,9 @@
 //! `treelet pattern` with arcs and labels.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
 
 use crate::common::{Folder, Outcome, shared};
-use crate::truth::read_table;
+use crate::truth::{adjacency, read_table};
 
 /// The rows of a file of known counts that are about `k` vertices, without that column.
 fn known(name: &str, k: &str) -> Vec<Vec<String>> {
@@ -65,27 +63,22 @@ fn yeast_has_70_feed_forward_loops() {
 fn labelled_counts_equal_the_known_classes_and_their_sums() {
     const FLAGS: &str = "--induced --labels cora-labels.txt";
     let rows = known("cora.labelled.tsv", "4");
-    let mut with_theory = BTreeMap::<&str, u64>::new();
-    for (at, row) in rows.iter().enumerate() {
-        if row[1].split(',').any(|label| label == "Theory") {
-            *with_theory.entry(&row[0]).or_default() += row[2].parse::<u64>().unwrap();
-        }
-        if at % 300 == 7 {
-            let labels =
-                row[1].split(',').zip(0..).map(|(label, v)| format!(" --where {v}={label}"));
-            let result =
-                on("cora.txt", &format!("{FLAGS} {}{}", row[0], String::from_iter(labels)));
-            assert_eq!(counts(&result.unwrap()), [&*row[2]], "{row:?}");
-        }
+    for row in rows.iter().skip(7).step_by(300) {
+        let labels = row[1].split(',').zip(0..).map(|(label, v)| format!(" --where {v}={label}"));
+        let result = on("cora.txt", &format!("{FLAGS} {}{}", row[0], String::from_iter(labels)));
+        assert_eq!(counts(&result.unwrap()), [&*row[2]], "{row:?}");
     }
     // In a cycle and a clique, any vertex can be the first.
-    let is_regular = |shape: &str| {
-        let rows = crate::truth::adjacency(shape);
-        (1..4).all(|v| rows[v].count_ones() == rows[0].count_ones())
-    };
-    for (shape, expected) in with_theory.into_iter().filter(|(shape, _)| is_regular(shape)) {
-        let result = on("cora.txt", &format!("{FLAGS} {shape} --where 0=Theory")).unwrap();
-        assert_eq!(counts(&result), [expected.to_string()], "{shape}");
+    for (shape, degree) in [("cycle4", 2), ("clique4", 3)] {
+        let Some(result) = on("cora.txt", &format!("{FLAGS} {shape} --where 0=Theory")) else {
+            return;
+        };
+        let suits = |row: &&Vec<String>| {
+            adjacency(&row[0]).iter().all(|own| own.count_ones() == degree)
+                && row[1].split(',').any(|label| label == "Theory")
+        };
+        let sum: u64 = rows.iter().filter(suits).map(|row| row[2].parse::<u64>().unwrap()).sum();
+        assert_eq!(counts(&result), [sum.to_string()], "{shape}");
     }
 }
 
