@@ -6,7 +6,6 @@ use serde_json::Value;
 use treelet::{Context, CountOptions, Graph, GraphletCount, Method, ReadOptions, count};
 
 use crate::common::{Folder, SAMPLERS, shared, skewed_edges};
-use crate::large::proposed;
 
 const BOTH: &str = "--directed --labels labels.txt";
 
@@ -107,7 +106,7 @@ fn so_have_labelled_and_biased_and_non_induced_ones() {
 }
 
 /// One column by class.
-fn column(census: &Value, name: &str) -> BTreeMap<String, f64> {
+pub fn column(census: &Value, name: &str) -> BTreeMap<String, f64> {
     let rows = census["graphlets"].as_array().unwrap().iter();
     rows.map(|row| (format!("{} {}", row["graph6"], row["labels"]), row[name].as_f64().unwrap()))
         .collect()
@@ -146,19 +145,17 @@ fn no_estimate_depends_on_the_threads_or_on_how_the_graph_is_read() {
 #[test]
 fn classes_that_fill_the_memory_end_the_run_until_there_is_more() {
     let folder = folder(300, 4000);
-    for method in ["uniform", "lifting"] {
-        let call =
-            format!("count arcs.txt -k 6 {BOTH} --method {method} --samples 60k --threads 1");
-        let least = proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
-        let cut = folder.run(&format!("{call} --memory {least} --session {method} --format json"));
+    let count = format!("count arcs.txt -k 6 {BOTH} --samples 60k --threads 1");
+    for (method, flags) in [("uniform", "--colorings 60"), ("lifting", "")] {
+        let call = format!("{count} --method {method} {flags}");
+        let cut = folder.run(&format!("{call} --memory 16M --session {method} --format json"));
         assert!(cut.stderr.contains("stopped by --memory"), "{}", cut.stderr);
         let cut = cut.json();
         assert!(cut["stopped_by"] == "memory" && cut["samples"].as_u64() < Some(60_000));
         assert!(folder.run(&format!("resume {method}")).text() == folder.run(&call).text());
     }
-    let call = format!("count arcs.txt -k 6 {BOTH} --method uniform --samples 60k --colorings 1");
-    let least = proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
-    folder.run(&format!("{call} --memory {least}")).failed(1, &["first round", "--memory"]);
+    let one_round = folder.run(&format!("{count} --method uniform --colorings 1 --memory 16M"));
+    one_round.failed(1, &["first round", "--memory"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 
 use crate::common::Folder;
+use crate::sampled_classes::column;
 use crate::sessions::state;
 use crate::truth::{class_of, l1_error, reported};
 
@@ -164,6 +165,30 @@ fn sessions_of_version_2_open() {
         let outcome = folder.run(&format!("resume {session} --samples 30k --format json"));
         assert!(!outcome.stderr.contains("damaged") && error(&outcome.json()) < 0.1, "{session}");
     }
+}
+
+#[test]
+fn sessions_of_version_3_open() {
+    let folder = fixtures(3);
+    let json = |call: &str| folder.run(&format!("{call} --format json")).json();
+    // Both have directions and labels. The second was stopped after some of its rounds.
+    let then: Value = serde_json::from_str(&folder.read("finished.json")).unwrap();
+    assert_eq!(column(&json("resume finished"), "hits"), column(&then, "hits"));
+    assert!(state(&folder, "unfinished")["stopped_by"].is_null());
+    let truth = json("count finished/treelet-graph.tlg -k 3 --directed --labelled --method exact");
+    let truth = column(&truth, "count");
+    for call in ["merge finished unfinished", "resume unfinished", "resume finished --samples 9k"] {
+        let found = column(&json(call), "count");
+        let error: f64 = found.iter().map(|(class, count)| (count - truth[class]).abs()).sum();
+        assert!(error < 0.2 * truth.values().sum::<f64>(), "{call}");
+    }
+    folder.run("verify finished").succeeded();
+
+    // A form may then name a label that is not there.
+    edit_manifest(&folder, "finished", ",\n    \"rare\"", "");
+    folder.run("resume finished").failed(1, &["impossible"]);
+    edit_manifest(&folder, "unfinished", "\"even\"", "\"uneven\"");
+    folder.run("resume unfinished").failed(1, &["impossible"]);
 }
 
 #[test]
