@@ -112,14 +112,12 @@ impl<'a> AttributedCsr<'a> {
     /// Shows the neighbors of `v` that come after `root`, the last one first.
     #[inline(always)]
     pub(super) fn after(&self, root: u32, v: u32, mut visit: impl FnMut(usize, Direction)) {
-        let list = self.csr.neighbors(v).iter().rev().take_while(|&&u| u > root);
-        let Some(directions) = self.directions else {
-            return list.for_each(|&u| visit(u as usize, Direction::OUT));
-        };
-        let mut arc = self.csr.offsets[v as usize + 1] as usize;
-        for &u in list {
-            arc -= 1;
-            visit(u as usize, directions.at(arc));
+        let first = self.csr.offsets[v as usize] as usize;
+        for (at, &u) in self.csr.neighbors(v).iter().enumerate().rev() {
+            if u <= root {
+                break;
+            }
+            visit(u as usize, self.direction(first + at));
         }
     }
 }

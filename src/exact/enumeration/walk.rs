@@ -29,6 +29,9 @@ struct Group {
 /// addition to one cell has to wait for the one before.
 type Edges = [u64; 4];
 
+/// The neighbors that are looked up at one time.
+const CHUNK: usize = 4;
+
 /// It shares no cache line with that of another thread.
 #[repr(align(128))]
 pub(super) struct Walk<'a> {
@@ -187,19 +190,6 @@ impl<'a> Walk<'a> {
         let (marks, edges, previous) = (&mut self.marks[..], &mut self.edges[..], &self.previous);
         let (place, labels) = (layout.encoding.k - 2, layout.labels);
         let links = [1, 2, 3].map(|direction| layout.link(place, Direction(direction)));
-        // Moves the edges to their patterns, and returns how many they were.
-        let add_joined = |sums: &mut Sums, pattern: u128, edges: &mut Edges| -> Result<u64> {
-            let edges = std::mem::take(edges);
-            let all = edges.iter().sum();
-            if !DIRECTED {
-                sums.add(pattern | u128::from(links[0]), all)?;
-            } else if all > 0 {
-                for (link, &count) in links.into_iter().zip(&edges[1..]) {
-                    sums.add(pattern | u128::from(link), count)?;
-                }
-            }
-            Ok(all)
-        };
         let mut all_degrees = 0;
         for (at, group) in self.groups.iter().enumerate() {
             self.group_of[group.column as usize] = 0;
@@ -211,22 +201,24 @@ impl<'a> Walk<'a> {
             for u in members() {
                 marks[u as usize].group = labels as u32;
                 degrees += graph.csr.degree(u);
-                graph.after(root, u, |w, direction| {
-                    let cell = if DIRECTED { usize::from(direction.0) } else { w };
-                    edges[marks[w].group as usize][cell % 4] += 1;
-                });
+                count_edges::<DIRECTED>(graph, root, u, marks, edges);
             }
             all_degrees += degrees;
 
             let pattern = layout.push(layout.push(pattern, place, group.column), place + 1, 0);
             if labels <= 4 * degrees {
                 for (label, edges) in (0..).zip(&mut edges[..labels]) {
-                    add_joined(sums, pattern | label, edges)?;
+                    add_joined::<DIRECTED>(sums, links, pattern | label, edges)?;
                 }
             } else {
                 let reached = members().flat_map(|u| graph.csr.neighbors(u));
                 for label in reached.map(|&w| graph.label(w)) {
-                    add_joined(sums, pattern | u128::from(label), &mut edges[label as usize])?;
+                    add_joined::<DIRECTED>(
+                        sums,
+                        links,
+                        pattern | u128::from(label),
+                        &mut edges[label as usize],
+                    )?;
                 }
             }
             let size = u64::from(group.size);
@@ -236,7 +228,7 @@ impl<'a> Walk<'a> {
                     false => size * u64::from(other.size),
                 };
                 let pattern = pattern | u128::from(other.column);
-                let joined = add_joined(sums, pattern, edges)?;
+                let joined = add_joined::<DIRECTED>(sums, links, pattern, edges)?;
                 sums.add(pattern, pairs - joined)?;
             }
             if self.groups.len() > MANY_GROUPS {
@@ -247,4 +239,60 @@ impl<'a> Walk<'a> {
         self.work += Work::of_last_two(layout, open, groups, all_degrees as f64).nanoseconds;
         Ok(())
     }
+}
+
+/// Counts the edges from `u` to the vertices after `root`, by their groups.
+#[inline(always)]
+fn count_edges<const DIRECTED: bool>(
+    graph: AttributedCsr,
+    root: u32,
+    u: u32,
+    marks: &[Mark],
+    edges: &mut [Edges],
+) {
+    let (mut list, first) = (graph.csr.neighbors(u), graph.csr.offsets[u as usize] as usize);
+    let cells = edges.as_flattened_mut();
+    let cell = |w: u32, at: usize| {
+        let within = if DIRECTED { usize::from(graph.direction(first + at).0) } else { at % 4 };
+        4 * marks[w as usize].group as usize + within
+    };
+    // A load may have to wait for the addresses of all earlier stores, so several come first.
+    while let Some((rest, last)) = list.split_last_chunk::<CHUNK>()
+        && last[0] > root
+    {
+        let mut found = [0; CHUNK];
+        for (at, found) in found.iter_mut().enumerate() {
+            *found = cell(last[at], rest.len() + at);
+        }
+        for cell in found {
+            cells[cell] += 1;
+        }
+        list = rest;
+    }
+    while let Some((&w, rest)) = list.split_last()
+        && w > root
+    {
+        cells[cell(w, rest.len())] += 1;
+        list = rest;
+    }
+}
+
+/// Moves the `edges` to their patterns, given the `links` of each direction. Returns their number.
+#[inline(always)]
+fn add_joined<const DIRECTED: bool>(
+    sums: &mut Sums,
+    links: [u32; 3],
+    pattern: u128,
+    edges: &mut Edges,
+) -> Result<u64> {
+    let edges = std::mem::take(edges);
+    let all = edges.iter().sum();
+    if !DIRECTED {
+        sums.add(pattern | u128::from(links[0]), all)?;
+    } else if all > 0 {
+        for (link, &count) in links.into_iter().zip(&edges[1..]) {
+            sums.add(pattern | u128::from(link), count)?;
+        }
+    }
+    Ok(all)
 }
