@@ -82,7 +82,8 @@ def directed_row(graph: Path, method: str) -> list[str]:
     ratios = []
     for seed in range(20):
         output = run(command(graph, 5, method, f"--directed --samples 200k --seed {seed}")).output
-        rows = [(row, exact[directed_class_of(row["graph6"])]) for row in json.loads(output)["graphlets"]]
+        found = json.loads(output)["graphlets"]
+        rows = [(row, exact[directed_class_of(row["graph6"])]) for row in found]
         ratios.append(sum(row["count"] / truth for row, truth in rows) / len(exact))
         for row, truth in rows:
             if not row["low"] == row["high"] == truth:
@@ -158,7 +159,8 @@ def report(bench: Bench) -> Iterator[str]:
         "20 seeds of 200,000 samples at k = 5. The mean over all of a graph's classes of estimate "
         "over truth, with its standard error, and the 95% intervals that hold the truth."
     )
-    rows = [directed_row(at / "directed" / name, method) for name in DIRECTED for method in SAMPLERS]
+    graphs = [at / "directed" / name for name in DIRECTED]
+    rows = [directed_row(graph, method) for graph in graphs for method in SAMPLERS]
     yield table(["graph", "sampler", "mean", "all", *bands], rows, labels=2)
     yield "### Rare graphlets by color coding alone"
     yield (

@@ -235,7 +235,8 @@ mod tests {
                 [3, 6, 8, 10].into_iter().zip(InstructionSet::available().into_iter().cycle())
             {
                 let encoding = attributes.classes(k).unwrap().encoding;
-                let step = |sample: u64| 1 + end(sample, 4, if sample % 2 == 0 { 8 } else { 60 });
+                let step =
+                    |sample: u64| 1 + end(sample, 4, if sample.is_multiple_of(2) { 8 } else { 60 });
                 let member =
                     |sample: u64, at: u32| (at * 7 % k as u32) * step(sample) + end(sample, 5, 9);
                 let vertices: Vec<u32> = (0..60)
