@@ -184,7 +184,7 @@ fn auto_is_exact_where_that_is_quick_and_info_says_so() {
 
 #[test]
 fn many_classes_fit_the_budget_or_stop_the_run() {
-    let folder = folder(100, 450, 100);
+    let folder = folder(100, 560, 100);
     let call = "count graph.txt -k 4 --directed --labels labels.txt --method exact";
     let least = crate::large::proposed(&folder.run(&format!("{call} --memory 2M")), "--memory");
     let roomy = folder.run(&format!("{call} --threads 1")).text();
