@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 Row = dict[str, Any]
@@ -55,7 +56,7 @@ class _Result:
 
         columns = {name: column(name) for name in self.columns}
         if self.rows and isinstance(self.rows[0].get("labels"), list):
-            by_vertex = zip(*columns.pop("labels"), strict=True)
+            by_vertex = zip_longest(*columns.pop("labels"))
             columns |= {f"label{v}": pandas.Series(own) for v, own in enumerate(by_vertex)}
         return pandas.DataFrame(columns)
 

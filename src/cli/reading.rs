@@ -89,6 +89,10 @@ pub(super) struct AttributeFlags {
 }
 
 impl AttributeFlags {
+    pub(super) fn are_given(&self) -> bool {
+        self.directed || self.labelled || self.labels.is_some() || self.label_attribute.is_some()
+    }
+
     pub(super) fn options(&self, reading: &ReadFlags) -> ReadOptions {
         ReadOptions {
             directed: self.directed,

@@ -7,8 +7,9 @@ use clap::{Args, ValueHint};
 use super::count::LimitFlags;
 use super::flags::CommonFlags;
 use super::invocation::Invocation;
+use super::reading::AttributeFlags;
 use crate::census::{self, ResumeOptions};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::frontend::{self, values};
 
 /// Finish, extend or reprint a run that was begun with `count --session`
@@ -32,9 +33,12 @@ pub(super) struct Resume {
     #[command(flatten)]
     limits: LimitFlags,
 
-    /// The session's graph, if it has moved
+    /// The session's graph, if it has moved; give --directed and the labels as for `count`
     #[arg(long, value_name = "GRAPH")]
     graph: Option<PathBuf>,
+
+    #[command(flatten)]
+    attributes: AttributeFlags,
 
     #[command(flatten)]
     common: CommonFlags,
@@ -43,13 +47,18 @@ pub(super) struct Resume {
 impl Resume {
     pub(super) fn run(self) -> Result<()> {
         let job = Invocation::start(&self.common.job)?;
+        let reading = self.attributes.options(&self.common.reading);
+        if self.graph.is_none() && self.attributes.are_given() {
+            return Err(Error::Usage(
+                "a session keeps its directions and labels; the options for them only say how to \
+                 read `graph`, so leave them out"
+                    .into(),
+            ));
+        }
         let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
-        inputs.extend(self.graph.clone());
+        inputs.extend(self.graph.iter().chain(&reading.labels).cloned());
         let destination = job.open_output(&self.common.output, &inputs)?;
-        let graph = self
-            .graph
-            .map(|path| job.open_graph(&path, &self.common.reading.options()))
-            .transpose()?;
+        let graph = self.graph.map(|path| job.open_graph(&path, &reading)).transpose()?;
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
         let changes = ResumeOptions {
             samples: self.samples,

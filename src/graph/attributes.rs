@@ -56,10 +56,6 @@ pub(crate) struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
-    pub(crate) fn is_plain(&self) -> bool {
-        self.directions.is_none() && self.labels.is_none()
-    }
-
     /// The classes on `k` vertices, unless they are too many to be told apart.
     pub(crate) fn classes(&self, k: usize) -> Result<Classes> {
         let label_names = self.labels.map(|labels| labels.names.clone());

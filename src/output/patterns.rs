@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::classes::ClassColumns;
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
 use super::table::{FirstRows, write_aligned, write_heading};
@@ -13,9 +14,8 @@ use crate::pattern::explain::Explanation;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
 use crate::readable::{a_graph, confidence, duration, quantity};
 
-/// The last only if a pattern has a label.
-const COLUMNS: [&str; 9] =
-    ["pattern", "graph6", "induced", "method", "count", "low", "high", "colorings", "where"];
+const COLUMNS: [&str; 8] =
+    ["pattern", "graph6", "induced", "method", "count", "low", "high", "colorings"];
 
 fn cell<'a>(copies: Copies) -> Cell<'a> {
     match copies {
@@ -57,30 +57,33 @@ impl PatternCounts<'_> {
         self.patterns.iter().any(|total| total.method == PatternMethod::Color)
     }
 
-    fn has_labels(&self) -> bool {
-        self.patterns.iter().any(|total| total.pattern.labels().next().is_some())
+    /// Those that follow [`COLUMNS`] if a pattern has a label.
+    fn label_columns(&self, syntax: Syntax) -> Vec<String> {
+        let patterns = || self.patterns.iter().map(|total| &total.pattern);
+        let labelled = patterns().any(|pattern| pattern.labels().next().is_some());
+        let k = patterns().map(|pattern| pattern.graph.order()).max().unwrap_or(0);
+        let by_vertex = ClassColumns { k, directed: false, labelled, syntax }.names();
+        labelled.then(|| "where".to_owned()).into_iter().chain(by_vertex).collect()
     }
 
-    fn write_totals(&self, rows: &mut Rows, syntax: Syntax) -> io::Result<()> {
+    fn write_totals(&self, rows: &mut Rows, syntax: Syntax, width: usize) -> io::Result<()> {
         for PatternCount { pattern, method, count, low, high, colorings } in &self.patterns {
-            let (graph6, [count, low, high]) = (pattern.graph6(), [*count, *low, *high].map(cell));
-            let (induced, method) = (Cell::Flag(self.options.induced), Cell::Text(method.name()));
-            let wanted = match syntax {
-                Syntax::Json => Value::from_iter(pattern.labels()).to_string(),
-                _ => labels(pattern, str::to_owned).join(","),
-            };
-            let cells = [
-                typed(pattern.text()),
-                Cell::Graph6(&graph6),
-                induced,
-                method,
-                count,
-                low,
-                high,
-                Cell::Integer((*colorings).into()),
-                if syntax == Syntax::Json { Cell::Raw(&wanted) } else { Cell::Text(&wanted) },
-            ];
-            rows.push(&cells[..COLUMNS.len() - usize::from(!self.has_labels())])?;
+            let (graph6, by_vertex) = (pattern.graph6(), pattern.graph6_labels());
+            let mut cells = vec![typed(pattern.text()), Cell::Graph6(&graph6)];
+            cells.extend([Cell::Flag(self.options.induced), Cell::Text(method.name())]);
+            cells.extend([*count, *low, *high].map(cell));
+            cells.push(Cell::Integer((*colorings).into()));
+            let json =
+                [Value::from_iter(pattern.labels()), json!(by_vertex)].map(|v| v.to_string());
+            let spelled = labels(pattern, str::to_owned).join(",");
+            if syntax == Syntax::Json {
+                cells.extend(json.iter().map(|value| Cell::Raw(value)));
+            } else {
+                cells.push(Cell::Text(&spelled));
+                cells.extend(by_vertex.iter().map(|label| Cell::Text(label.unwrap_or_default())));
+            }
+            cells.resize(width, Cell::Text(""));
+            rows.push(&cells)?;
         }
         Ok(())
     }
@@ -140,9 +143,11 @@ impl Report for PatternCounts<'_> {
             ("seed", json!(self.options.seed)),
             ("confidence", json!(self.options.confidence)),
         ];
-        let columns = &COLUMNS[..COLUMNS.len() - usize::from(!self.has_labels())];
-        let mut rows = Rows::begin(out, syntax, &summary, "patterns", columns)?;
-        self.write_totals(&mut rows, syntax)?;
+        let further = self.label_columns(syntax);
+        let columns: Vec<&str> =
+            COLUMNS.into_iter().chain(further.iter().map(|name| &**name)).collect();
+        let mut rows = Rows::begin(out, syntax, &summary, "patterns", &columns)?;
+        self.write_totals(&mut rows, syntax, columns.len())?;
         if self.options.per.is_empty() {
             return rows.finish();
         }

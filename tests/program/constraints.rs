@@ -95,6 +95,8 @@ fn a_subgraph_is_one_copy_and_counts_in_each_row_that_it_suits() {
     assert_eq!(run("triangle --where 0=X --per 0").text(), "0\ttriangle\nx\t1\ny\t1\n");
     let result = run("a>b --where b=a=b --where b=a=b --format json").json();
     assert_eq!(result["patterns"][0]["where"], json!({"b": "a=b"}));
+    let labels = result["patterns"][0]["labels"].as_array().unwrap();
+    assert_eq!(labels.iter().filter(|label| !label.is_null()).collect::<Vec<_>>(), ["a=b"]);
     assert_eq!(counts(&result), ["2"]);
     assert!(run("a>b,b>c --where a=X --format csv").text().contains("\n\"a>b,b>c\",&B"));
     let page = run("a>b --where b=<i> --per b --format html").text();

@@ -194,6 +194,10 @@ fn sessions_keep_their_attributes_and_name_a_difference() {
     folder.run("merge both other").failed(2, &["different labels"]);
     folder.run(&format!("{count} --session both")).failed(2, &["neither", "--directed"]);
     folder.run("resume arcs --graph graph.tlg").failed(2, &["directions but no labels"]);
+    folder.run("resume arcs --directed").failed(2, &["keeps its directions", "--graph"]);
+    std::fs::rename(folder.path("graph.tlg"), folder.path("moved.tlg")).unwrap();
+    let moved = folder.run("resume arcs --graph moved.tlg --directed --samples 5k --format json");
+    assert_eq!(moved.json()["samples"], 5000);
 }
 
 /// The arcs of a digraph6 string.

@@ -137,7 +137,8 @@ pub(crate) fn patterns(
         }?;
         if has_labels {
             Python::attach(|py| {
-                row.bind(py).set_item("where", one.pattern.labels().into_py_dict(py)?)
+                row.bind(py).set_item("where", one.pattern.labels().into_py_dict(py)?)?;
+                row.bind(py).set_item("labels", one.pattern.graph6_labels())
             })?;
         }
         Ok(row)

@@ -32,8 +32,8 @@ struct Estimate {
 impl Estimate {
     /// The interval's ends are these `factors` of the count.
     fn new(count: f64, factors: [f64; 2], coloring_variance: f64) -> Estimate {
-        // A graphlet that was seen is there.
-        let [low, high] = factors.map(|factor| (factor * count).max(1.0));
+        // A graphlet that was seen is there. An estimate below that is no surer than one of 1.
+        let [low, high] = factors.map(|factor| (factor * count.max(1.0)).max(1.0));
         Estimate { count, low, high, coloring_variance }
     }
 }
@@ -142,5 +142,16 @@ impl Findings<'_> {
         let total: f64 = rows.iter().map(|row| row.frequency).sum();
         rows.iter_mut().for_each(|row| row.frequency /= total);
         rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Estimate;
+
+    #[test]
+    fn an_estimate_below_one_does_not_look_exact() {
+        let Estimate { low, high, .. } = Estimate::new(0.125, [0.03, 5.5], 0.0);
+        assert_eq!([low, high], [1.0, 5.5]);
     }
 }

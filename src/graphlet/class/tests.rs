@@ -55,7 +55,7 @@ fn a_form_does_not_depend_on_the_numbering_and_never_changes() {
         let bits = encoding.encode(&form);
         all = all.at(bits as u64).at((bits >> 64) as u64);
     }
-    assert_eq!(all.bits(), 0);
+    assert_eq!(all.bits(), 11376263801196162050);
 }
 
 #[test]

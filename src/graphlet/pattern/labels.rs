@@ -32,6 +32,17 @@ impl Pattern {
         both.filter_map(|(name, label)| Some((name.as_str(), label.as_deref()?)))
     }
 
+    /// The label that each vertex of [`graph6`](Self::graph6) must have, if any.
+    pub fn graph6_labels(&self) -> Vec<Option<&str>> {
+        let mut labels = vec![None; self.labels.len()];
+        if self.labels().next().is_some() {
+            for (label, place) in self.labels.iter().zip(self.unlabelled().canonical_places()) {
+                labels[usize::from(place)] = label.as_deref();
+            }
+        }
+        labels
+    }
+
     /// Refuses arcs unless the graph is `directed`, and labels unless it is `labelled`.
     pub(crate) fn check_against(&self, directed: bool, labelled: bool) -> Result<()> {
         if self.is_directed() && !directed {

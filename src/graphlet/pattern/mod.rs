@@ -66,10 +66,16 @@ impl Pattern {
 
     /// Its graph in graph6, in canonical order; or in digraph6, if all its edges have arcs.
     pub fn graph6(&self) -> String {
-        match Attributed::from_arcs(self.graph.order(), self.arcs) {
-            directed if directed.shape == self.graph => directed.canonical().graph6(),
+        match self.unlabelled() {
+            directed if directed.is_directed() => directed.canonical().graph6(),
             _ => self.graph.canonical().graph6(),
         }
+    }
+
+    /// With its arcs only if each edge has one.
+    fn unlabelled(&self) -> Attributed {
+        let directed = Attributed::from_arcs(self.graph.order(), self.arcs);
+        if directed.shape == self.graph { directed } else { self.graph.into() }
     }
 
     /// Whether it has an arc.
@@ -195,6 +201,17 @@ mod tests {
         assert_eq!([graph6("030t"), graph6(&feed_forward)], [&*feed_forward; 2]);
         assert_eq!(graph6("a>b,b>a,b>c,c>b"), graph6("201"));
         assert_eq!(graph6("a>b,b>c,a-c"), graph6("triangle"));
+    }
+
+    #[test]
+    fn labels_follow_the_vertices_into_the_graph6() {
+        for text in ["a-b,a-c,a-d", "b-a,c-a,d-a", "b>a,a>c,a>d", "b-c,c>a,a-d,a-b"] {
+            let pattern = text.parse::<Pattern>().unwrap().with_label("a", "hub").unwrap();
+            let at = pattern.graph6_labels().iter().position(Option::is_some).unwrap();
+            let graph = pattern.graph6().parse::<Pattern>().unwrap().graph;
+            assert_eq!(graph.rows()[at].count_ones(), 3, "{text}");
+            assert_eq!(graph, pattern.graph.canonical());
+        }
     }
 
     #[test]

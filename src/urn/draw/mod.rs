@@ -4,8 +4,8 @@
 //! falling size of branch, and every step sorts its requests by vertex. So work at a hub is shared,
 //! as by the neighbor buffering of section 3.2, and each table is read once and in order.
 
-mod descent;
 mod attributes;
+mod descent;
 mod induce;
 mod pick;
 mod quotas;
@@ -15,8 +15,8 @@ mod split;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
-use self::descent::Descent;
 pub(crate) use self::attributes::Inducer;
+use self::descent::Descent;
 use self::induce::Copies;
 pub(crate) use self::quotas::Quotas;
 use self::request::{Request, Samples};
