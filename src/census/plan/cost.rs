@@ -16,6 +16,9 @@ const MAPPED_BYTES: f64 = 300e6;
 /// Past this size, so do the reads that find its address.
 const UNMAPPED_BYTES: f64 = 1e9;
 
+/// Touching one byte for the first time, in wall time.
+const TOUCH: f64 = 0.3;
+
 /// Reading one byte from the disk, in wall time.
 const DISK: f64 = 0.8;
 
@@ -83,7 +86,12 @@ pub(crate) fn bytes(extent: Extent, plan: &Plan, passes: u64) -> f64 {
     let page_cache = cache_memory().saturating_sub(plan.memory_bytes) as f64;
     let reads = (on_disk - page_cache).max(0.0) * passes as f64;
     let written = plan.disk_bytes as f64 * plan.colorings as f64;
-    0.3 * ((plan.memory_bytes + extent.graph_bytes()) as f64 + written) + DISK * reads
+    opening(extent) + TOUCH * (plan.memory_bytes as f64 + written) + DISK * reads
+}
+
+/// The wall time in which a graph is mapped and checked.
+pub(crate) fn opening(extent: Extent) -> f64 {
+    TOUCH * extent.graph_bytes() as f64
 }
 
 /// The wall time that lifting waits for a graph that it sweeps with so much `memory`.

@@ -171,7 +171,9 @@ impl Workload {
         let particles = self.lifting.particles;
         let work = particles as f64 * cost::particle(k, whole) / lifters.threads.max(1) as f64;
         let waiting = lifters.is_swept().then(|| cost::sweeps(k, whole, particles, lifters.bytes));
-        (work + waiting.unwrap_or(0.0)) / 1e9
+        // Color coding, where it runs too, has the graph among its bytes.
+        let opening = f64::from(self.method == Method::Lifting) * cost::opening(whole);
+        (work + opening + waiting.unwrap_or(0.0)) / 1e9
     }
 }
 

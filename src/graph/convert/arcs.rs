@@ -54,7 +54,7 @@ impl Way for u8 {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-pub(super) struct Arc<W: Copy> {
+pub(super) struct Arc<W> {
     pub target: u32,
     /// The low bits of the source's number.
     pub source: u16,
