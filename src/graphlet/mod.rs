@@ -14,7 +14,9 @@ mod spanning;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use class::{Attributed, Classes, Encoding, LARGEST_MFINDER, Label};
+#[cfg(feature = "cli")]
+pub(crate) use class::LARGEST_MFINDER;
+pub(crate) use class::{Attributed, Classes, Encoding, Label};
 pub(crate) use constrained::{Constrained, Matcher, Wanted, Ways};
 pub(crate) use deletions::Deletions;
 use lanes::Lanes;

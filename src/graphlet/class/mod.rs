@@ -9,6 +9,7 @@ mod tests;
 
 pub(super) use self::canonical::{Places, Search, mix};
 pub(crate) use self::encoding::{Classes, Encoding};
+#[cfg(feature = "cli")]
 pub(crate) use self::names::LARGEST_MFINDER;
 use super::{MAX_ORDER, SmallGraph, members};
 
