@@ -53,7 +53,8 @@ class Graph:
     ) -> None:
         given = {name: value for name, value in options.items() if name in ATTRIBUTES}
         reading = {name: value for name, value in options.items() if name not in given}
-        labels, attribute = given.get("labels"), given.get("label_attribute")
+        labels = given.get("labels")
+        attribute: Any = given.get("label_attribute")
         # Beside a file of labels, it names a column of that.
         column, attribute = (attribute, None) if is_path(labels) else (None, attribute)
         asked = given | {"label_attribute": attribute}
