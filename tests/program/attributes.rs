@@ -100,3 +100,13 @@ fn known_graphs_have_their_arcs_and_labels() {
         assert_eq!(["vertices", "arcs", "mutual_pairs", "labels"].map(|key| &info[key]), expected);
     }
 }
+
+#[test]
+fn labels_that_look_alike_are_pointed_out() {
+    let folder = Folder::new();
+    for (second, is_alike) in [("Kinase", true), ("kinase.", true), ("kinases", false)] {
+        folder.write("labels.txt", format!("Valjean kinase\nJavert {second}\n"));
+        let outcome = folder.run("count example.txt -k 3 --labels labels.txt").succeeded();
+        assert_eq!(outcome.stderr.contains("are two labels"), is_alike, "{}", outcome.stderr);
+    }
+}

@@ -155,8 +155,25 @@ impl<'a> Rows<'a> {
         let labelling = assigner.finish()?;
         let summary = summary(labelling.names.len() as u64, missing, &strays);
         context.note(&format!("{}: {summary}", verbatim(source)));
+        if let Some([one, other]) = lookalikes(&labelling.names) {
+            context.note(&format!(
+                "warning: {}: {one:?} and {other:?} are two labels; spell them alike if they are one",
+                verbatim(source)
+            ));
+        }
         Ok(labelling)
     }
+}
+
+/// Two labels that differ only in case, or in a period or spaces at an end.
+fn lookalikes(names: &[String]) -> Option<[&String; 2]> {
+    let mut seen = hashbrown::HashMap::new();
+    names.iter().find_map(|name| {
+        let plain = name.trim().trim_end_matches('.').to_lowercase();
+        // Single letters often differ by case on purpose.
+        let earlier = (plain.chars().count() > 1).then(|| seen.insert(plain, name))??;
+        Some([earlier, name])
+    })
 }
 
 struct Matcher<'a, F> {
