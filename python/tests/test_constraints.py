@@ -14,13 +14,15 @@ def network():
     return graph
 
 
-def copies(graph, pattern):
-    """The different sets of arcs that matches take."""
+def copies(graph, pattern, per=None):
+    """The different sets of arcs that matches take, each with its image of `per`."""
     matcher = nx.isomorphism.DiGraphMatcher(
         graph, pattern, lambda own, asked: asked.get("kind", own["kind"]) == own["kind"]
     )
     images = ({v: u for u, v in found.items()} for found in matcher.subgraph_monomorphisms_iter())
-    return len({frozenset((at[a], at[b]) for a, b in pattern.edges) for at in images})
+    return len(
+        {(at.get(per), frozenset((at[a], at[b]) for a, b in pattern.edges)) for at in images}
+    )
 
 
 def cycle(**kinds):
@@ -51,7 +53,7 @@ def test_each_pattern_has_its_own_labels(network):
     assert [own["count"] for own in counts.patterns] == [copies(network, own) for own in patterns]
     assert [own["where"] for own in counts.patterns] == [{}, {"a": "0"}, {"a": "1", "b": "2"}]
     assert counts.columns[3] == "a>b,b>c,c>d,d>a where a=1, b=2"
-    assert sum(row[counts.columns[3]] for row in counts) == counts.patterns[2]["count"]
+    assert sum(row[counts.columns[3]] for row in counts) == copies(network, patterns[2], "a")
 
 
 def test_a_pattern_keeps_only_what_the_graph_is_opened_with(network):

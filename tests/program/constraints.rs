@@ -125,6 +125,7 @@ fn a_wrong_call_is_told_its_cause() {
     run("a-b --where c=X").failed(2, &["--where", "\"c\"", "a, b"]);
     run("a-b --where a=X --where a=Y").failed(2, &["\"X\" and \"Y\""]);
     run("a-b --where a").failed(2, &["a=kinase"]);
-    run("star12 --where 1=X --where 2=X --where 3=<i> --where 4=<i> --where 5=a=b --colorings 1")
+    // A path of arcs through a clique.
+    run("0>1,0-2,1>2,0-3,1-3,2>3,0-4,1-4,2-4,3>4,0-5,1-5,2-5,3-5,4>5 --colorings 1")
         .failed(2, &["too many ways", "--method exact"]);
 }
