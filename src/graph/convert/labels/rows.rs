@@ -154,7 +154,7 @@ impl<'a> Rows<'a> {
         }
         let labelling = assigner.finish()?;
         let summary = summary(labelling.names.len() as u64, missing, &strays);
-        context.note(&format!("{}: {summary}", verbatim(source)));
+        context.note(&format!("{}: {summary}", verbatim(&source)));
         if let Some([one, other]) = lookalikes(&labelling.names) {
             context.note(&format!(
                 "warning: {}: {one:?} and {other:?} are two labels; spell them alike if they are one",
