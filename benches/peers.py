@@ -1,6 +1,7 @@
 """Times one peer on one graph. It runs in the peers' own environment, and prints JSON.
 
-Usage: peers.py evoke|orca|igraph|igraph-directed K GRAPH, where GRAPH is in ORCA's input format.
+Usage: peers.py PEER K GRAPH, where GRAPH is in ORCA's input format. PEER is evoke, orca, igraph,
+igraph-directed, or igraph-rewire-N for N random directed graphs.
 """
 
 import importlib
@@ -26,9 +27,19 @@ def prepare(peer: str, k: int, path: Path) -> Callable[[], Any]:
     if peer == "orca":
         graph = importlib.import_module("networkx").Graph(edges.tolist())
         return lambda: importlib.import_module("orbit_count").edge_orbit_counts(graph, k)
-    directed = peer == "igraph-directed"
-    graph = importlib.import_module("igraph").Graph(vertices, edges.tolist(), directed)
-    return lambda: [count for count in graph.motifs_randesu(size=k) if count == count]
+    graph = importlib.import_module("igraph").Graph(vertices, edges.tolist(), peer != "igraph")
+
+    def motifs(own: Any) -> list[int]:
+        return [count for count in own.motifs_randesu(size=k) if count == count]
+
+    def rewired() -> Any:
+        own = graph.copy()
+        own.rewire(30 * len(graph.as_undirected().es))
+        return own
+
+    if peer.startswith("igraph-rewire-"):
+        return lambda: [sum(motifs(rewired())) for _ in range(int(peer.rpartition("-")[2]))]
+    return lambda: motifs(graph)
 
 
 def main() -> None:

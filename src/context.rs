@@ -10,7 +10,7 @@ mod machine;
 mod workers;
 
 pub(crate) use machine::cache_memory;
-pub(crate) use workers::lock;
+pub(crate) use workers::{InOrder, lock};
 
 /// Receives progress and notes. Any thread may call it.
 pub trait Observer: Send + Sync {

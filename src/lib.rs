@@ -68,6 +68,24 @@
 //! # Ok::<(), treelet::Error>(())
 //! ```
 //!
+//! # Significance and distances
+//!
+//! ```
+//! use treelet::{CompareOptions, Context, Graph, GraphSource, MotifOptions, ReadOptions};
+//!
+//! let context = Context::default();
+//! let graph = Graph::open("examples/les-miserables.txt", &ReadOptions::default(), &context)?;
+//! let found = treelet::motifs(&graph, &MotifOptions::new(3), &context)?;
+//! assert_eq!(found.graphlets[0].graphlet.name().as_deref(), Some("G2"));
+//! assert!(found.graphlets[0].q < 0.05);
+//!
+//! let path = Graph::from_pairs(4, &[[0, 1], [1, 2], [2, 3]], &context)?;
+//! let graphs = [&graph, &path, &graph].map(GraphSource::Graph);
+//! let distances = treelet::compare(&graphs, &CompareOptions::default(), &context)?;
+//! assert!(distances.between(0, 1) > 1.0 && distances.between(0, 2) == 0.0);
+//! # Ok::<(), treelet::Error>(())
+//! ```
+//!
 //! # Temporal triangles
 //!
 //! ```
@@ -117,6 +135,10 @@ mod orbits;
 
 mod temporal;
 
+mod significance;
+
+mod distance;
+
 #[cfg(feature = "cli")]
 mod output;
 
@@ -133,13 +155,15 @@ pub use census::{
     ResumeOptions, SampleOptions, count, merge, plan, resume, sample, verify,
 };
 pub use context::{Context, Observer};
+pub use distance::{CompareOptions, Distances, GraphSource, Measure, compare};
 pub use error::{Error, Result};
-pub use graph::{Graph, convert};
+pub use graph::{Graph, NullModel, convert};
 pub use graphlet::Pattern;
 pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
 pub use mention::Setting;
 pub use orbits::{OrbitOptions, Orbits, orbits};
 pub use pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions, pattern};
+pub use significance::{Motif, MotifOptions, Motifs, motifs};
 pub use stats::StoppedBy;
 pub use temporal::{
     TemporalCounts, TemporalOptions, Ties, TimeSpan, TimeUnit, WindowCounts, temporal,

@@ -45,6 +45,7 @@ settings! {
     Windows = "windows", FirstGap = "first_gap", SecondGap = "second_gap", Ties = "ties",
     Undirected = "undirected", PerVertex = "per_vertex", TimeUnit = "time_unit",
     DateOrder = "date_order",
+    Random = "random", Null = "null", Swaps = "swaps", Measure = "measure",
 }
 
 /// What a pair of backticks holds.

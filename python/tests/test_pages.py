@@ -46,4 +46,15 @@ def test_pages_sort_filter_and_keep_text_as_text(example, program, tool, tmp_pat
             assert HOSTILE in page.locator("td").all_text_contents()
             assert page.locator("img").count() == 0 and page.locator("svg.shape").count() > 0
             assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+        labels, other = tmp_path / "labels.tsv", tmp_path / f"{HOSTILE}.txt"
+        labels.write_text(f"Valjean\t{HOSTILE}\nJavert\t{HOSTILE}\n")
+        other.write_text("1 2\n2 3\n")
+        for words in (["motifs", "-k3", "--labels", labels], ["compare", other]):
+            program(*words, example, "-o", tmp_path / "page.html")
+            page.goto((tmp_path / "page.html").as_uri())
+            assert HOSTILE in page.locator("tbody").inner_text()
+            assert page.locator("img").count() == 0
+            assert page.locator("svg.spread, svg.heat").count() > 0
+            assert page.evaluate("document.documentElement.scrollWidth") <= 380
         assert faults == []

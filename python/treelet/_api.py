@@ -1,5 +1,6 @@
 """All that the package offers, apart from `treelet.spark`."""
 
+from ._analyses import Distances, Motifs, compare, motifs
 from ._graph import Graph
 from ._jobs import count, merge, pattern, resume, sample, temporal
 from ._orbits import orbit_names, orbits, orbits_many
@@ -7,12 +8,16 @@ from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
 __all__ = [
     "Census",
+    "Distances",
     "Graph",
+    "Motifs",
     "Occurrences",
     "PatternCounts",
     "TemporalCounts",
+    "compare",
     "count",
     "merge",
+    "motifs",
     "orbit_names",
     "orbits",
     "orbits_many",

@@ -16,6 +16,15 @@ const MOST_BYTES: u64 = 512 << 20;
 
 /// The forecast of an exact count, if that is asked for or is what `auto` takes.
 pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<Forecast>> {
+    choose_within(graph, options, 0.0)
+}
+
+/// The same, where `auto` may take so many `seconds` if that is more than usual.
+pub(super) fn choose_within(
+    graph: &Graph,
+    options: &CountOptions,
+    seconds: f64,
+) -> Result<Option<Forecast>> {
     let CountOptions { k, induced, method, .. } = *options;
     let attributes = graph.attributes()?;
     let encoding = attributes.classes(k)?.encoding;
@@ -23,7 +32,8 @@ pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<For
         Deletions::check(encoding)?;
     }
     let is_enumerated = k > KERNEL_ORDER || !encoding.is_plain();
-    let seconds = options.time.map_or(MOST_SECONDS, |time| time.as_secs_f64().min(MOST_SECONDS));
+    let usual = options.time.map_or(MOST_SECONDS, |time| time.as_secs_f64().min(MOST_SECONDS));
+    let seconds = seconds.max(usual);
     // An enumeration walks through at least the stars of k − 2 vertices at the largest hub.
     let stars: f64 = (0..k - 3)
         .map(|i| (graph.max_degree() as f64 - i as f64).max(0.0) / (i + 1) as f64)

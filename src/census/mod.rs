@@ -7,8 +7,10 @@
 //! | `collect` | the stream of weighted samples, and its consumers |
 //! | `estimate` | from a tally to counts with intervals |
 //! | `session` | a run on disk |
+//! | `effort` | one way of counting for many like graphs |
 
 mod collect;
+mod effort;
 mod estimate;
 mod exact;
 mod options;
@@ -17,6 +19,7 @@ mod result;
 mod run;
 mod session;
 
+pub(crate) use effort::Effort;
 pub use options::{CountOptions, Method};
 pub use plan::{Plan, plan};
 pub use result::{Census, GraphletCount};

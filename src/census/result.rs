@@ -91,7 +91,7 @@ impl Census {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct GraphletCount {
-    pub(super) form: u128,
+    pub(crate) form: u128,
     pub(super) classes: Arc<Classes>,
     /// The part of the relative variance that more samples from the same colorings would leave.
     pub(super) coloring_variance: f32,
@@ -111,6 +111,13 @@ pub struct GraphletCount {
 }
 
 impl GraphletCount {
+    /// The same graphlet in a graph where none was found, by the same means.
+    pub(crate) fn absent(&self) -> GraphletCount {
+        let (count, low, high, frequency, hits) = Default::default();
+        let exact = self.exact.filter(|_| self.hits == 0).map(|_| 0);
+        GraphletCount { count, exact, low, high, frequency, hits, ..self.clone() }
+    }
+
     pub(crate) fn graph(&self) -> Attributed {
         self.classes.encoding.decode(self.form)
     }

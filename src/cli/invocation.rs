@@ -60,15 +60,24 @@ impl Invocation {
         self.abandonable(|| self.context.install(|| destination.write(report, &self.context)))
     }
 
-    /// An interrupted census is printed as far as it is, never to `-o`, and the command fails.
     pub(super) fn write_census(&self, destination: Destination, census: &Census) -> Result<()> {
         frontend::note_limit(census, &self.context);
-        if census.stopped_by != Some(StoppedBy::Interrupt) {
-            return self.write(destination, census);
+        self.write_so_far(destination, census, census.stopped_by)
+    }
+
+    /// An interrupted result is printed as far as it is, never to `-o`, and the command fails.
+    pub(super) fn write_so_far(
+        &self,
+        destination: Destination,
+        report: &dyn Report,
+        stopped_by: Option<StoppedBy>,
+    ) -> Result<()> {
+        if stopped_by != Some(StoppedBy::Interrupt) {
+            return self.write(destination, report);
         }
         self.monitor.iter().for_each(Monitor::hide);
         // Ctrl-C may have ended the pipe's reader too.
-        let _ = destination.divert(census);
+        let _ = destination.divert(report);
         Err(Error::Interrupted)
     }
 }

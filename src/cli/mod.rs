@@ -1,5 +1,6 @@
 //! The `treelet` program. Each command parses its flags, calls the library and prints.
 
+mod compare;
 mod completions;
 mod convert;
 mod count;
@@ -9,6 +10,7 @@ mod info;
 mod invocation;
 mod merge;
 mod messages;
+mod motifs;
 mod orbits;
 mod orca;
 mod pattern;
@@ -55,6 +57,8 @@ enum Command {
     Sample(sample::Sample),
     Orbits(orbits::Orbits),
     Pattern(pattern::Pattern),
+    Motifs(motifs::Motifs),
+    Compare(compare::Compare),
     Temporal(temporal::Temporal),
     Verify(verify::Verify),
     Orca(orca::Orca),
@@ -89,6 +93,8 @@ impl Command {
             Command::Orbits(command) => command.run(),
             Command::Orca(command) => command.run(),
             Command::Pattern(command) => command.run(),
+            Command::Motifs(command) => command.run(),
+            Command::Compare(command) => command.run(),
             Command::Temporal(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Sample(command) => command.run(),

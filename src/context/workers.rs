@@ -1,5 +1,7 @@
 //! Hands tasks to threads in order.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
@@ -10,6 +12,35 @@ use crate::error::Result;
 /// Locks `mutex`. A thread that panicked while it held the lock ends the whole job anyway.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Hands outcomes to `take` in the order of their numbers, from any thread. After an error, `take` has
+/// seen those up to some point and none after it.
+pub(crate) struct InOrder<T, F>(Mutex<Queue<T, F>>);
+
+struct Queue<T, F> {
+    /// There is none after an error.
+    next: Option<u64>,
+    /// By their first number, each with the number after its last.
+    early: BTreeMap<u64, (u64, T)>,
+    take: F,
+}
+
+impl<T, F: FnMut(T) -> Result<()>> InOrder<T, F> {
+    pub(crate) fn new(first: u64, take: F) -> Self {
+        InOrder(Mutex::new(Queue { next: Some(first), early: BTreeMap::new(), take }))
+    }
+
+    pub(crate) fn put(&self, numbers: Range<u64>, outcome: T) -> Result<()> {
+        let Queue { next, early, take } = &mut *lock(&self.0);
+        early.insert(numbers.start, (numbers.end, outcome));
+        while let Some((end, outcome)) = next.and_then(|first| early.remove(&first)) {
+            *next = None;
+            take(outcome)?;
+            *next = Some(end);
+        }
+        Ok(())
+    }
 }
 
 impl Context {
@@ -23,12 +54,43 @@ impl Context {
         tasks: impl Iterator<Item = T> + Send,
         work: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
+        self.share_out(states, tasks, work, |run| run())
+    }
+
+    /// The same for tasks that are whole jobs. Each of `states` has threads of its own, and a silent
+    /// context with so much `memory`.
+    pub(crate) fn side_by_side<S: Send, T>(
+        &self,
+        states: &mut [S],
+        memory: u64,
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut S, T, &Context) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let own = self.share(states.len(), memory);
+        self.share_out(states, tasks, |state, task| work(state, task, &own), |run| own.install(run))
+    }
+
+    /// The context of one of so many `workers`.
+    pub(crate) fn share(&self, workers: usize, memory: u64) -> Context {
+        self.silenced().with_threads(self.threads / workers).with_memory(memory)
+    }
+
+    /// Each state's run through the tasks is started by `start`.
+    fn share_out<S: Send, T>(
+        &self,
+        states: &mut [S],
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut S, T) -> Result<()> + Sync,
+        start: impl Fn(&mut (dyn FnMut() -> Result<()> + Send)) -> Result<()> + Sync,
+    ) -> Result<()> {
         let most = tasks.size_hint().1.unwrap_or(usize::MAX).clamp(1, states.len());
         let queue = Mutex::new(Some(tasks));
         let next = || lock(&queue).as_mut()?.next();
         let run = |state: &mut S| {
-            let mut tasks = std::iter::from_fn(next);
-            let result = tasks.try_for_each(|task| self.check().and_then(|()| work(state, task)));
+            let result = start(&mut || {
+                let mut tasks = std::iter::from_fn(next);
+                tasks.try_for_each(|task| self.check().and_then(|()| work(state, task)))
+            });
             result.inspect_err(|_| *lock(&queue) = None)
         };
         match &mut states[..most] {

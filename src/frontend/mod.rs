@@ -14,14 +14,14 @@ use crate::graph::Wanted;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 use crate::output::Extent;
-pub use crate::output::{Destination, Report};
+pub use crate::output::{Comparison, Destination, Report};
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
 use crate::readable::quantity;
 use crate::store::DataFile;
 use crate::{
-    Census, Context, CountOptions, Error, Graph, Id, Pattern, PatternOptions, ReadOptions, Result,
-    SampleOptions, StoppedBy, census, input,
+    Census, Context, CountOptions, Error, Graph, Id, MotifOptions, Motifs, Pattern, PatternOptions,
+    ReadOptions, Result, SampleOptions, StoppedBy, census, input,
 };
 
 /// The default context, but for the limits that are given.
@@ -93,6 +93,41 @@ pub fn count(
         context.note("stopped by `samples` before `error` was reached");
     }
     Ok(census)
+}
+
+/// Refuses a wrong call of `motifs` before the graph is read.
+pub fn check_motifs(options: &MotifOptions) -> Result<()> {
+    options.validate()
+}
+
+/// A search for motifs whose time limit runs since the call `began`.
+pub fn motifs(
+    graph: &Graph,
+    options: MotifOptions,
+    began: Instant,
+    context: &Context,
+) -> Result<Motifs> {
+    crate::motifs(graph, &MotifOptions { head_start: began.elapsed(), ..options }, context)
+}
+
+/// The files of a folder by name, without the hidden ones; or else the `path` itself.
+pub fn graph_files(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut files = Vec::new();
+    for entry in path.read_dir().during("read", path)? {
+        let entry = entry.during("read", path)?;
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") && !entry.path().is_dir() {
+            files.push(entry.path());
+        }
+    }
+    if files.is_empty() {
+        let problem = "the folder has no files; name the one that holds the graphs themselves";
+        return Err(Error::bad_input(path.display(), problem));
+    }
+    files.sort_unstable();
+    Ok(files)
 }
 
 /// Tells of a limit that left the number of samples open. Rows have no place for it.

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use crate::output::Format;
-use crate::{DateOrder, IdKind, Method, Pattern, PatternMethod, Ties, TimeUnit};
+use crate::{
+    DateOrder, IdKind, Measure, Method, NullModel, Pattern, PatternMethod, Ties, TimeUnit,
+};
 
 /// A vertex of a pattern, and the label that it must have.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -161,6 +163,8 @@ choices! {
     Method { "auto" => Auto, "exact" => Exact, "combined" => Combined, "lifting" => Lifting,
         "adaptive" => Adaptive, "uniform" => Uniform }
     PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color }
+    NullModel { "degrees" => Degrees, "labels" => Labels }
+    Measure { "gcd11" => Gcd11, "gcd73" => Gcd73, "frequency" => Frequency }
     IdKind { "text" => Text, "number" => Number }
     Ties { "strict" => Strict, "order" => Order }
     TimeUnit { "s" => Seconds, "ms" => Milliseconds, "us" => Microseconds, "ns" => Nanoseconds }

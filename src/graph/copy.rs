@@ -45,7 +45,7 @@ impl Graph {
         })
     }
 
-    fn sections_in_use(&self) -> impl Iterator<Item = Section> + use<> {
+    pub(super) fn sections_in_use(&self) -> impl Iterator<Item = Section> + use<> {
         Section::PLAIN.into_iter().chain(self.wanted.sections())
     }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::convert::{Assigner, Labelling, Limits, Origin, Rows, fill_checksums};
 use super::header::Header;
@@ -13,7 +12,7 @@ use crate::input::{self, Id, ReadOptions};
 use crate::readable::quantity;
 use crate::store::{Canvas, Image, Spill};
 
-/// The sections of labels that are not in the graph's file.
+/// Sections that are not in the graph's file: labels, or those of a random graph.
 pub(super) struct Overlay {
     /// Has only those sections.
     pub header: Header,
@@ -84,20 +83,9 @@ impl Graph {
         let phase = context.phase("writing labels", Some(header.file_bytes()));
         labelling.write(&canvas, &header)?;
         fill_checksums(&canvas, &mut header, &phase)?;
-        let copy = |checked: &AtomicBool| checked.load(Relaxed).into();
-        Ok(Graph {
-            image: self.image.clone(),
-            header: self.header.clone(),
-            wanted: Wanted { labelled: true, ..self.wanted },
-            overlay: Some(Overlay { header, image: canvas.finish()?, whole: OnceLock::new() }),
-            path: self.path.clone(),
-            file: self.file.clone(),
-            context: context.clone(),
-            edges_checked: copy(&self.edges_checked),
-            ids_checked: copy(&self.ids_checked),
-            directions_checked: copy(&self.directions_checked),
-            label_names: OnceLock::new(),
-        })
+        let overlay = Overlay { header, image: canvas.finish()?, whole: OnceLock::new() };
+        let wanted = Wanted { labelled: true, ..self.wanted };
+        Ok(Graph { context: context.clone(), ..self.view(wanted, Some(overlay)) })
     }
 }
 

@@ -11,7 +11,9 @@ mod header;
 mod ids;
 mod labels;
 mod open;
+mod random;
 mod section;
+mod switching;
 #[cfg(test)]
 pub(crate) mod tests;
 mod wanted;
@@ -32,6 +34,8 @@ use labels::Overlay;
 #[cfg(feature = "cli")]
 pub(crate) use labels::labels_from_file;
 pub use open::convert;
+pub use random::NullModel;
+pub(crate) use random::RandomGraph;
 use section::{Placed, Section};
 pub(crate) use wanted::Wanted;
 
@@ -48,7 +52,7 @@ pub struct Graph {
     header: Header,
     /// The attributes that are in use.
     wanted: Wanted,
-    /// Labels that take the place of the file's own.
+    /// Sections that take the place of the file's own.
     overlay: Option<Overlay>,
     /// What messages call the graph.
     path: PathBuf,
@@ -88,6 +92,29 @@ impl Graph {
             directions_checked: trusted.into(),
             label_names: OnceLock::new(),
         })
+    }
+
+    /// The same file, with the sections of `overlay` if there is one. What was checked stays so.
+    fn view(&self, wanted: Wanted, overlay: Option<Overlay>) -> Graph {
+        let copy = |checked: &AtomicBool| checked.load(Relaxed).into();
+        Graph {
+            image: self.image.clone(),
+            header: self.header.clone(),
+            wanted,
+            overlay,
+            path: self.path.clone(),
+            file: self.file.clone(),
+            context: self.context.clone(),
+            edges_checked: copy(&self.edges_checked),
+            ids_checked: copy(&self.ids_checked),
+            directions_checked: copy(&self.directions_checked),
+            label_names: OnceLock::new(),
+        }
+    }
+
+    /// The same graph without directions or labels.
+    pub(crate) fn plain(&self) -> Graph {
+        self.view(Wanted::default(), None)
     }
 
     /// The number of vertices, with those that have no edge.

@@ -89,16 +89,23 @@ impl Report for Census {
     }
 }
 
-/// What was counted and how. The confidence stands between `before` and `after`.
-fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
+/// What was counted.
+pub(super) fn title(census: &Census) -> String {
     let kind = if census.induced { "Induced" } else { "Non-induced" };
     let directed = if census.directed { " directed" } else { "" };
     let labelled = if census.labels.is_some() { " labelled" } else { "" };
-    let mut lines = vec![format!(
-        "{kind}{directed}{labelled} graphlets on {} vertices, in {}",
-        census.k,
-        a_graph(census.vertices, census.edges)
-    )];
+    let graph = a_graph(census.vertices, census.edges);
+    format!("{kind}{directed}{labelled} graphlets on {} vertices, in {graph}", census.k)
+}
+
+/// A count for people.
+pub(super) fn shown_count(graphlet: &GraphletCount) -> String {
+    graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped)
+}
+
+/// What was counted and how. The confidence stands between `before` and `after`.
+fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
+    let mut lines = vec![title(census)];
     lines.extend(method(census));
     let is_exact = census.is_exact();
     let end = census.stopped_by.map(|limit| match limit {
@@ -179,7 +186,7 @@ fn coverage(census: &Census) -> String {
 
 /// Without `has_errors`, the columns of the errors and the hits stay empty.
 fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 8] {
-    let count = graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped);
+    let count = shown_count(graphlet);
     let error = match 100.0 * graphlet.error() {
         _ if graphlet.exact.is_some() => "exact".to_owned(),
         // Rounded up, so that no estimate looks exact.

@@ -3,10 +3,11 @@
 mod census;
 mod classes;
 mod destination;
-
+mod distances;
 mod format;
 mod html;
 mod info;
+mod motifs;
 mod occurrences;
 mod orbits;
 mod patterns;
@@ -20,6 +21,7 @@ use std::io::{self, Write};
 
 pub use destination::Destination;
 pub(crate) use destination::refuse_overwriting;
+pub use distances::Comparison;
 pub(crate) use format::{Format, is_compressed};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;

@@ -14,7 +14,7 @@ type Class = (Vec<String>, u64);
 type Counts = BTreeMap<Class, u64>;
 
 /// Of a graph6 or a digraph6. It shares no code with the crate.
-fn class_of(text: &str, labels: &[&str]) -> Class {
+pub fn class_of(text: &str, labels: &[&str]) -> Class {
     let rows = match text.strip_prefix('&').map(str::as_bytes) {
         None => adjacency(text),
         Some(bytes) => {
@@ -45,12 +45,12 @@ fn least<'a>(rows: &[u16], labels: &[&'a str], order: &mut Vec<usize>) -> (Vec<&
     })
 }
 
-fn rows(census: &Value) -> &[Value] {
+pub fn rows(census: &Value) -> &[Value] {
     census["graphlets"].as_array().unwrap()
 }
 
 /// Each row by its class.
-fn by_class(census: &Value) -> BTreeMap<Class, &Value> {
+pub fn by_class(census: &Value) -> BTreeMap<Class, &Value> {
     let class = |row: &Value| {
         let labels = row["labels"].as_array().into_iter().flatten();
         let labels: Vec<_> = labels.map(|label| label.as_str().unwrap()).collect();
@@ -74,7 +74,7 @@ fn counts(census: &Value) -> Counts {
 }
 
 /// The rows of a file in truth/directed, without its header.
-fn truth(name: &str) -> Option<Vec<Vec<String>>> {
+pub fn truth(name: &str) -> Option<Vec<Vec<String>>> {
     let text = read_table(&shared(&format!("truth/directed/{name}"))?);
     Some(text.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect())
 }
@@ -118,22 +118,6 @@ fn labelled_counts_equal_every_known_one() {
     ] {
         let Some(labels) = shared(&format!("graphs/directed/{labels}")) else { return };
         equals_truth(graph, &["--labels", labels.to_str().unwrap()], name);
-    }
-}
-
-#[test]
-fn counts_equal_those_beside_the_random_graphs() {
-    let Some(rows) = truth("null.tsv") else { return };
-    for rows in rows.chunk_by(|a, b| a[..2] == b[..2]) {
-        let (graph, k) = (&rows[0][0], &rows[0][1]);
-        let (folder, flags) = match rows[0][2].starts_with('&') {
-            true => ("graphs/directed", &["--directed"][..]),
-            false => ("graphs", &[][..]),
-        };
-        let known = rows.iter().map(|row| (class_of(&row[2], &[]), row[3].parse().unwrap()));
-        let known: Counts = known.filter(|&(_, count)| count > 0).collect();
-        let path = shared(&format!("{folder}/{graph}")).unwrap();
-        assert_eq!(counts(&count(&path, k, flags)), known, "{graph}, k = {k}");
     }
 }
 

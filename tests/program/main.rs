@@ -6,6 +6,7 @@ mod bad_input;
 #[cfg(feature = "columnar")]
 mod columnar;
 mod common;
+mod compare;
 mod constraints;
 mod crashes;
 mod exact;
@@ -15,6 +16,7 @@ mod intervals;
 mod large;
 mod limits;
 mod messages;
+mod motifs;
 mod occurrences;
 mod patterns;
 mod reading;

@@ -5,7 +5,7 @@ use std::slice;
 use std::time::Instant;
 
 use pyo3::prelude::*;
-use treelet::frontend::{self, Destination, Typed, values};
+use treelet::frontend::{self, Destination, Report, Typed, values};
 use treelet::{
     Census, Context, CountOptions, MergeOptions, PatternOptions, ResumeOptions, SampleOptions,
     TemporalOptions,
@@ -16,21 +16,30 @@ use crate::keywords::{Keywords, needed, path};
 use crate::results::{self, Record};
 use crate::worker;
 
-/// Runs a job that gives a census, which also goes to `output` unless that is among the `inputs`.
+/// Runs a job whose result also goes to `output`, unless that is among the `inputs`.
+pub(crate) fn run_with_output<R: Report>(
+    keywords: &Keywords,
+    inputs: impl FnOnce() -> treelet::Result<Vec<PathBuf>> + Send,
+    job: impl FnOnce(&Context) -> treelet::Result<R> + Send,
+    record: impl FnOnce(&R, &Context) -> treelet::Result<Record> + Send,
+) -> Record {
+    let output = keywords.path("output")?;
+    worker::run(keywords, |context| {
+        let destination = Destination::open(output.as_deref(), None, &inputs()?)?;
+        let result = job(context)?;
+        if destination.is_file() {
+            destination.write(&result, context)?;
+        }
+        record(&result, context)
+    })?
+}
+
 fn run_census(
     keywords: &Keywords,
     inputs: impl FnOnce() -> treelet::Result<Vec<PathBuf>> + Send,
     job: impl FnOnce(&Context) -> treelet::Result<Census> + Send,
 ) -> Record {
-    let output = keywords.path("output")?;
-    worker::run(keywords, |context| {
-        let destination = Destination::open(output.as_deref(), None, &inputs()?)?;
-        let census = job(context)?;
-        if destination.is_file() {
-            destination.write(&census, context)?;
-        }
-        results::census(&census, context)
-    })?
+    run_with_output(keywords, inputs, job, results::census)
 }
 
 fn min_frequency(keywords: &Keywords) -> PyResult<Option<f64>> {

@@ -1,6 +1,7 @@
 //! `treelet._native`, on which the Python package stands. `_native.pyi` has its types.
 
 mod adjacency;
+mod analyses;
 mod graph;
 mod jobs;
 mod keywords;
@@ -16,6 +17,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         adjacency::adjacent_pairs,
+        analyses::{compare, graph_files, motifs},
         graph::{Graph, labels_from_file},
         jobs::{count, merge, pattern, resume, sample, temporal},
         orbits::{Cells, orbits},

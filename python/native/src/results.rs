@@ -14,12 +14,14 @@ pub(crate) type Record = PyResult<Py<PyDict>>;
 macro_rules! record {
     ($($key:ident: $value:expr),* $(,)?) => {
         Python::attach(|py| -> Record {
-            let record = PyDict::new(py);
+            let record = pyo3::types::PyDict::new(py);
             $(record.set_item(stringify!($key), $value)?;)*
             Ok(record.unbind())
         })
     };
 }
+
+pub(crate) use record;
 
 /// An id or a number.
 #[derive(IntoPyObject)]
@@ -59,7 +61,11 @@ fn decimal(digits: &str) -> Value {
 }
 
 /// Adds the keys that directions and labels give a graphlet's `row`.
-fn with_class(row: Py<PyDict>, mfinder_id: Option<u32>, labels: Option<Vec<&str>>) -> Record {
+pub(crate) fn with_class(
+    row: Py<PyDict>,
+    mfinder_id: Option<u32>,
+    labels: Option<Vec<&str>>,
+) -> Record {
     if mfinder_id.is_some() || labels.is_some() {
         Python::attach(|py| {
             let row = row.bind(py);

@@ -49,6 +49,13 @@ pub(crate) fn default_samples(treelets: &Treelets, extent: Extent) -> u64 {
     ((building / (FAR * mean)) as u64 / USUAL_SAMPLES).max(1) * USUAL_SAMPLES
 }
 
+/// About the work of a run of so many `samples`.
+pub(crate) fn work(treelets: &Treelets, extent: Extent, samples: u64) -> f64 {
+    let k = treelets.k;
+    let building = samples_per_coloring(treelets, extent, None) as f64 * sample_work(k);
+    building + samples as f64 * Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL)
+}
+
 /// What `auto` samples with. Where lifting does not apply, that is adaptive sampling, unless counting
 /// the spanning trees of so many `graphlets` outweighs drawing.
 pub(crate) fn sampler(

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::schedule::{self, Epoch, Round};
-use super::workers::InOrder;
+use crate::context::InOrder;
 use crate::error::Result;
 use crate::lifting::{Batch, Counted, Lifters, Replicate};
 
@@ -16,13 +16,13 @@ pub(crate) fn run<T: Send>(
     particles: Range<u64>,
     seed: u64,
     inspect: impl Fn(Round, Replicate, &mut Counted) -> Result<T> + Sync,
-    take: impl FnMut(Round, T) -> Result<()> + Send,
+    mut take: impl FnMut(Round, T) -> Result<()> + Send,
 ) -> Result<()> {
-    let queue = InOrder::new(particles.start, take);
+    let queue = InOrder::new(particles.start, |(round, outcome)| take(round, outcome));
     let rounds: Vec<Round> =
         epoch.rounds(particles.clone(), particles.start, u64::MAX).flatten().collect();
     let jobs = rounds.into_iter().map(|round| (schedule::replicate_key(seed, round.trial), round));
     lifters.run(batch, jobs, |round, replicate, counted| {
-        queue.put(round, inspect(round, replicate, counted)?)
+        queue.put(round.numbers(), (round, inspect(round, replicate, counted)?))
     })
 }

@@ -87,6 +87,11 @@ pub(crate) struct Round {
 }
 
 impl Round {
+    /// Those of its samples.
+    pub(crate) fn numbers(&self) -> Range<u64> {
+        self.first..self.first + self.samples
+    }
+
     pub(crate) fn key(&self, seed: u64) -> Key {
         Key::new(seed).at(self.trial).at(1).at(self.first)
     }

@@ -59,10 +59,36 @@ impl Scale {
     }
 }
 
+/// The markup that tells which graphlet a row is about.
+pub(super) struct Drawn {
+    pub picture: String,
+    pub caption: String,
+    /// The attributes by which the row is found.
+    pub item: String,
+}
+
+impl Drawn {
+    pub(super) fn new(graphlet: &GraphletCount) -> Drawn {
+        let (graph6, name) = (graphlet.graph6(), graphlet.name().unwrap_or_default());
+        let labels = graphlet.labels().map(|labels| classes::shown(&labels));
+        let picture = picture::class(&graphlet.graph(), labels.is_some(), &[]);
+        let words = format!("{graph6} {name} {}", labels.as_deref().unwrap_or_default());
+        let labels = labels.map(|labels| format!("<small class=labels>{}</small>", Text(labels)));
+        Drawn {
+            picture,
+            caption: format!(
+                "<code>{}</code><small>{name}</small>{}",
+                Text(&graph6),
+                labels.unwrap_or_default()
+            ),
+            item: item(words.trim_end(), graphlet.edges() as usize),
+        }
+    }
+}
+
 /// With `is_exact`, so are all other rows, and none says so or has hits.
 fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
-    let (graph6, name, edges) =
-        (graphlet.graph6(), graphlet.name().unwrap_or_default(), graphlet.edges());
+    let Drawn { picture, caption, item } = Drawn::new(graphlet);
     let [l, c, h] = [graphlet.low, graphlet.count, graphlet.high].map(|count| scale.percent(count));
     let count = match graphlet.exact {
         Some(count) if is_exact => grouped(count),
@@ -72,23 +98,17 @@ fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
             format!("{count}<small>{low} to {high}</small>")
         }
     };
-    let labels = graphlet.labels().map(|labels| classes::shown(&labels));
-    let picture = picture::class(&graphlet.graph(), labels.is_some(), &[]);
-    let words = format!("{graph6} {name} {}", labels.as_deref().unwrap_or_default());
-    let labels = labels.map(|labels| format!("<small class=labels>{}</small>", Text(labels)));
     let hits = if is_exact {
         String::new()
     } else {
         format!("<td class=extra>{}", grouped(graphlet.hits))
     };
     format!(
-        "<tr data-error=\"{:.3e}\" {}><td>{picture}<td \
-         class=text><code>{}</code><small>{name}</small>{}<td class=extra>{edges}<td>{count}<td \
-         class=extra>{}{hits}<td class=scale style=--l:{l:.1}%;--c:{c:.1}%;--h:{h:.1}%>\n",
+        "<tr data-error=\"{:.3e}\" {item}><td>{picture}<td class=text>{caption}<td \
+         class=extra>{}<td>{count}<td class=extra>{}{hits}<td class=scale \
+         style=--l:{l:.1}%;--c:{c:.1}%;--h:{h:.1}%>\n",
         graphlet.error().min(1e300),
-        item(words.trim_end(), edges as usize),
-        Text(&graph6),
-        labels.unwrap_or_default(),
+        graphlet.edges(),
         percent(graphlet.frequency),
     )
 }

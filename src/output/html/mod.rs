@@ -1,9 +1,11 @@
 //! Results as a page that needs no network. All text that a user supplies goes through [`Text`].
 
 pub(super) mod census;
+pub(super) mod distances;
 mod distribution;
 pub(super) mod layout;
 mod legend;
+pub(super) mod motifs;
 pub(super) mod occurrences;
 pub(super) mod orbits;
 pub(super) mod patterns;

@@ -1,0 +1,71 @@
+"""Significance beside a loop in igraph, and distances between many graphs."""
+
+import json
+import random
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import Bench, Command, duration, median, ratio, run, size, table, treelet
+from suites.directed import numbered
+from suites.orbits import peer
+
+SWITCHED = [("yeast.txt", 1000, 50), ("email-Eu-core.txt", 20, 1)]
+"""A directed graph, and the random graphs that treelet and igraph are timed on."""
+
+
+def beside_igraph(bench: Bench, graph: Path, own: int, theirs: int) -> list[str]:
+    """The time for each random graph at k = 4."""
+    flags: Command = ["-k", 4, "--directed", "--random", own, "--threads", 1, "-q"]
+    each = median(bench.repeat([treelet(), "motifs", graph, *flags])[0]).seconds / own
+    seconds = peer(f"igraph-rewire-{theirs}", 4, numbered(bench, graph))[0] / theirs
+    times = [f"{duration(seconds)} (of {theirs:,})", f"{duration(each)} (of {own:,})"]
+    return [graph.stem, *times, ratio(seconds / each)]
+
+
+def many_graphs(bench: Bench) -> Path:
+    """A folder of 1,000 graphs with 1,000 edges each, from sparse and skewed to dense."""
+    folder, dice = bench.work / "many", random.Random(1)
+    folder.mkdir(exist_ok=True)
+    for number in range(1000):
+        vertices, skew = dice.randint(100, 800), dice.uniform(1, 2.5)
+        edges: set[frozenset[int]] = set()
+        while len(edges) < 1000:
+            ends = frozenset(int(vertices * dice.random() ** skew) for _ in range(2))
+            edges |= {ends} if len(ends) == 2 else set()
+        (folder / f"{number:03}.txt").write_text("".join(f"{a} {b}\n" for a, b in edges))
+    return folder
+
+
+def large_row(bench: Bench, vertices: int, edges: int, flags: str) -> list[str]:
+    """Two random graphs of a generated one, side by side."""
+    text, graph = bench.powerlaw_graph(vertices, edges), bench.work / "large.tlg"
+    run([treelet(), "convert", text, "-q", "-o", graph])
+    text.unlink()
+    words: Command = [*flags.split(), "--random", 2, "-q", "--format", "json"]
+    used = run([treelet(), "motifs", graph, *words])
+    method = json.loads(used.output)["method"]
+    return [f"`{flags}`", method, f"{edges:,}", duration(used.seconds), size(used.peak_bytes)]
+
+
+def report(bench: Bench) -> Iterator[str]:
+    """Measures, and yields the section."""
+    yield "## Significance and distances"
+    yield (
+        "The time for each random graph of `treelet motifs -k 4 --directed` on one thread, beside "
+        "a loop of igraph's `rewire` and `motifs_randesu`, with 30 swaps for each edge on both "
+        "sides. igraph's time is scaled from a few graphs, and it does not keep the mutual pairs."
+    )
+    rows = [
+        beside_igraph(bench, graph, own, theirs)
+        for name, own, theirs in SWITCHED
+        if (graph := bench.real_graph(f"directed/{name}"))
+    ]
+    yield table(["graph", "igraph", "treelet", "speed-up"], rows)
+    yield "`treelet compare` on 1,000 text files of 1,000 edges each, on all cores, to a TSV file."
+    command: Command = [treelet(), "compare", many_graphs(bench), "-q", "-o", bench.work / "d.tsv"]
+    measures = ["gcd11", "gcd73", "frequency -k 5"]
+    runs = bench.repeat(*([*command, "--measure", *words.split()] for words in measures))
+    yield table(measures, [[duration(median(own).seconds) for own in runs]], labels=0)
+    yield "`treelet motifs --random 2` on a generated graph, on all cores. Peaks are resident."
+    rows = [large_row(bench, 10**7 // bench.shrink, 10**8 // bench.shrink, "-k 7")]
+    yield table(["job", "method", "edges", "time", "peak"], rows, labels=2)

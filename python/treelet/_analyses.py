@@ -1,0 +1,149 @@
+"""The jobs that rest on many graphs: significance, and distances."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._graph import Graph
+from ._jobs import Duration, _prepared
+from ._keywords import LIMITS, PLAIN_READING, Path, PlainReading, Reading, checked, is_path
+from ._results import Row, _Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Motifs(_Result):
+    """Each graphlet's count beside its counts in random graphs, highest z first."""
+
+    graph: dict[str, int]
+    k: int
+    induced: bool
+    directed: bool
+    labelled: bool
+    method: str
+    seed: int
+    samples: int
+    null: str
+    random: int
+    swaps: int
+    accepted: float | None
+    stopped_by: str | None
+    graphlets: list[Row]
+
+    def __init__(self, attributes: dict[str, Any]) -> None:
+        super().__init__(attributes)
+        self.rows = self.graphlets
+        figures = ["count", "mean", "sd", "z", "p_more", "p_fewer", "q", "profile"]
+        self.columns = list(self[0]) if self.rows else ["graph6", "name", "edges", *figures]
+
+
+class Distances(_Result):
+    """A row for each pair of `graphs`, which holds their names."""
+
+    measure: str
+    k: int | None
+    noise: float
+    """About the largest distance that sampling alone can make."""
+    graphs: list[Any]
+    _condensed: bytes
+
+    def __init__(self, attributes: dict[str, Any], names: list[Any]) -> None:
+        super().__init__(attributes)
+        self.graphs = names
+        self.columns = ["first", "second", "distance"]
+
+    def __len__(self) -> int:
+        return len(self._condensed) // 8
+
+    @cached_property
+    def rows(self) -> list[Row]:  # type: ignore[override]
+        pairs = zip(combinations(self.graphs, 2), self.condensed().tolist(), strict=True)
+        return [{"first": a, "second": b, "distance": distance} for (a, b), distance in pairs]
+
+    def condensed(self) -> NDArray[np.float64]:
+        """The distances in the order of the rows, as SciPy's `linkage` takes them."""
+        return np.frombuffer(self._condensed).copy()
+
+    def to_numpy(self) -> NDArray[np.float64]:
+        """The square, symmetric array, in the order of `graphs`."""
+        square = np.zeros((len(self.graphs),) * 2)
+        square[np.triu_indices_from(square, 1)] = self.condensed()
+        return square + square.T
+
+
+def motifs(
+    graph: Any,
+    k: int,
+    *,
+    random: int | str | None = None,
+    null: str | None = None,
+    swaps: int | None = None,
+    method: str | None = None,
+    samples: int | str | None = None,
+    induced: bool = True,
+    time: Duration | None = None,
+    seed: int = 0,
+    output: Path | None = None,
+    **options: Unpack[Reading],
+) -> Motifs:
+    """Finds the graphlets on `k` vertices that are commoner or rarer than in `random` graphs.
+
+    Those keep each vertex's degrees, after 30 attempted `swaps` for each edge. With
+    `null="labels"` they keep the edges, and the labels are shuffled. `method` and `samples` say
+    how each graph is counted, as in `count`. Warnings in the log say where the answer is weak.
+    """
+    return Motifs(_native.motifs(_prepared(locals())[0]))
+
+
+def compare(
+    graphs: Iterable[Any] | Mapping[Any, Any] | Path,
+    *,
+    measure: str | None = None,
+    k: int | None = None,
+    samples: int | str | None = None,
+    seed: int = 0,
+    output: Path | None = None,
+    **options: Unpack[PlainReading],
+) -> Distances:
+    """Measures the distance between each two graphs. `to_numpy()` gives the square array.
+
+    `graphs` is a folder, a list of any sources and folders, or a dict from names to sources. In a
+    list, a file is named by its path and any other graph by its place. `measure` is `gcd11`,
+    `gcd73`, or `frequency` with `k`.
+    """
+    keywords = locals() | checked(options, PLAIN_READING)
+    limits: Any = {name: value for name, value in options.items() if name in LIMITS}
+    if isinstance(graphs, Graph) or hasattr(graphs, "adjacency") or hasattr(graphs, "get_edgelist"):
+        raise TypeError("`graphs` is a single graph; give a list of two or more")
+    named: list[tuple[Any, Any]] = []
+    if isinstance(graphs, Mapping):
+        named += graphs.items()
+    else:
+        listed = [graphs] if isinstance(graphs, str | os.PathLike) else graphs
+        for place, source in enumerate(listed):
+            if is_path(source):
+                named += [(os.fspath(path), path) for path in _native.graph_files(source, limits)]
+            else:
+                named.append((place, source))
+
+    def opened(name: Any, source: Any) -> Any:
+        if is_path(source):
+            return source
+        try:
+            return (source if isinstance(source, Graph) else Graph(source, **limits))._native
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"graph {name!r}: {error}") from error
+
+    names = [name for name, _ in named]
+    texts = [str(name).encode(errors="replace").decode() for name in names]
+    return Distances(_native.compare([opened(*one) for one in named], texts, keywords), names)

@@ -1,0 +1,66 @@
+//! `treelet compare`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::flags::{CommonFlags, SeedFlag, one_of};
+use super::invocation::Invocation;
+use crate::frontend::{self, Comparison, values};
+use crate::{CompareOptions, GraphSource, Measure, Result, compare};
+
+/// Measure how alike graphs are, by their graphlets
+///
+/// Each graph is counted once, and each pair gets a row with its distance. The page has a heat map
+/// in which alike graphs stand together.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  treelet compare one.txt two.txt
+  treelet compare networks/ --measure gcd73 -o distances.html
+  treelet compare *.tlg --measure frequency -k 6")]
+pub(super) struct Compare {
+    /// Text files, .tlg files, or folders of them
+    #[arg(required = true, value_name = "GRAPH")]
+    graphs: Vec<PathBuf>,
+
+    /// gcd11 and gcd73 are the graphlet correlation distances over so many orbits; frequency is the
+    /// sum of the differences between the graphlets' frequencies, and serves graphs of any size
+    /// [default: gcd11]
+    #[arg(long, value_parser = one_of::<Measure>())]
+    measure: Option<Measure>,
+
+    /// The number of vertices in a graphlet, for --measure frequency
+    #[arg(short, allow_negative_numbers = true)]
+    k: Option<usize>,
+
+    /// Estimate each graph's frequencies from this many samples [default: as for `count`]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    samples: Option<u64>,
+
+    #[command(flatten)]
+    seed: SeedFlag,
+
+    #[command(flatten)]
+    common: CommonFlags,
+}
+
+impl Compare {
+    pub(super) fn run(self) -> Result<()> {
+        let options = CompareOptions {
+            measure: self.measure.unwrap_or_default(),
+            k: self.k,
+            samples: self.samples,
+            seed: self.seed.seed,
+            reading: self.common.reading.options(),
+        };
+        let job = Invocation::start(&self.common.job)?;
+        let paths = self.graphs.iter().map(|path| frontend::graph_files(path));
+        let paths = paths.collect::<Result<Vec<_>>>()?.concat();
+        let destination = job.open_output(&self.common.output, &paths)?;
+        let graphs: Vec<_> = paths.iter().map(|path| GraphSource::Path(path)).collect();
+        let distances = job.abandonable(|| compare(&graphs, &options, &job.context))?;
+        let names = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+        job.write(destination, &Comparison { names, distances })
+    }
+}

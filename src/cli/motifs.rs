@@ -1,0 +1,95 @@
+//! `treelet motifs`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
+use super::invocation::Invocation;
+use super::reading::AttributeFlags;
+use crate::frontend::{self, values};
+use crate::{Method, MotifOptions, NullModel, Result};
+
+/// Find the graphlets that are commoner or rarer than in random graphs
+///
+/// Each graphlet gets its count, the mean and standard deviation of its counts in random graphs
+/// with the same degrees, a z-score, p-values, and a q-value that allows for testing many graphlets.
+/// Notes say where the answer is weak. Ctrl-C prints the result from the random graphs so far.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  treelet motifs edges.txt -k 4 -o motifs.html
+  treelet motifs network.txt -k 3 --directed
+  treelet motifs network.txt -k 3 --labels types.csv --null labels
+  treelet motifs graph.tlg -k 7 --samples 200k --random 100")]
+pub(super) struct Motifs {
+    /// A text file, a .tlg file from `convert`, or - for standard input
+    graph: PathBuf,
+
+    /// The number of vertices in a graphlet
+    #[arg(short, allow_negative_numbers = true)]
+    k: usize,
+
+    /// The number of random graphs [default: 1000, or fewer where those would take over ten minutes]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    random: Option<u64>,
+
+    /// What a random graph keeps: degrees, with arcs in, arcs out and mutual pairs if directed; or for
+    /// labels the whole graph, whose labels are shuffled [default: degrees]
+    #[arg(long, value_parser = one_of::<NullModel>())]
+    null: Option<NullModel>,
+
+    /// Attempts at switching for each edge [default: 30]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    swaps: Option<u64>,
+
+    /// How to count each graph, as for `count` [default: auto]
+    #[arg(long, value_parser = one_of::<Method>())]
+    method: Option<Method>,
+
+    /// Estimate each graph's counts from this many samples, such as 200k [default where counts are
+    /// not exact: as for `count`]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    samples: Option<u64>,
+
+    /// Stop after this long, such as 90s or 10m, with the random graphs so far
+    #[arg(long, value_name = "T", value_parser = values::time, allow_hyphen_values = true)]
+    time: Option<Duration>,
+
+    #[command(flatten)]
+    induced: InducedFlags,
+
+    #[command(flatten)]
+    seed: SeedFlag,
+
+    #[command(flatten)]
+    attributes: AttributeFlags,
+
+    #[command(flatten)]
+    common: CommonFlags,
+}
+
+impl Motifs {
+    pub(super) fn run(self) -> Result<()> {
+        let began = Instant::now();
+        let usual = MotifOptions::new(self.k);
+        let options = MotifOptions {
+            method: self.method.unwrap_or(usual.method),
+            samples: self.samples,
+            induced: self.induced.given().unwrap_or(usual.induced),
+            random: self.random,
+            null: self.null.unwrap_or(usual.null),
+            swaps: self.swaps.unwrap_or(usual.swaps),
+            time: self.time,
+            seed: self.seed.seed,
+            ..usual
+        };
+        options.validate()?;
+        let job = Invocation::start(&self.common.job)?;
+        let reading = self.attributes.options(&self.common.reading);
+        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
+        let found = frontend::motifs(&graph, options, began, &job.context)?;
+        job.write_so_far(destination, &found, found.stopped_by)
+    }
+}

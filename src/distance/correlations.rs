@@ -1,0 +1,91 @@
+//! The graphlet correlation matrix (Yaveroğlu and others, *Revealing the Hidden Language of Complex
+//! Networks*): Spearman's correlations among the orbits, over all vertices and one dummy.
+
+use rayon::prelude::*;
+
+use super::Measure;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::exact::{self, Forecast, Request, Unit};
+use crate::graph::Graph;
+use crate::store::Bytes;
+
+/// Of the orbits on up to four vertices, these do not follow from the others.
+const ELEVEN: [usize; 11] = [0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11];
+
+/// The correlations above the diagonal, by rows.
+pub(super) fn upper_triangle(
+    graph: &Graph,
+    measure: Measure,
+    context: &Context,
+) -> Result<Vec<f64>> {
+    const TASK: usize = 1 << 9;
+    let (k, orbits) = match measure {
+        Measure::Gcd11 => (4, ELEVEN.to_vec()),
+        _ => (5, (0..73).collect()),
+    };
+    let (csr, width) = (graph.csr()?, orbits.len());
+    let rows = csr.vertices() + 1;
+    let mut forecast = Forecast::new(csr, Request { k, unit: Unit::Vertex, induced: true })?;
+    let for_row = width * (size_of::<u128>() + size_of::<f64>())
+        + context.threads() * size_of::<(u128, usize)>();
+    forecast.shared_bytes += graph.allocated_bytes() + (rows * for_row) as u64;
+    if forecast.bytes(1) > context.memory() {
+        return Err(Error::Resources(format!(
+            "its orbits need more than the budget; give `memory={}`, or pass `measure=frequency`",
+            Bytes(2 * forecast.bytes(1))
+        )));
+    }
+    let counted = exact::orbits(csr, &forecast, context)?;
+
+    // The dummy's row of ones stays last.
+    let mut counts = vec![1; rows * width];
+    let tasks = counts[..(rows - 1) * width].chunks_mut(TASK * width).zip((0..).step_by(TASK));
+    context.for_each(tasks, |(rows, first)| {
+        let mut all = vec![0; counted.columns()];
+        for (row, v) in rows.chunks_exact_mut(width).zip(first..) {
+            counted.row(v, &mut all);
+            row.iter_mut().zip(&orbits).for_each(|(count, &orbit)| *count = all[orbit]);
+        }
+        Ok(())
+    })?;
+    let column = |at| context.check().map(|()| scores(counts[at..].iter().step_by(width).copied()));
+    let columns = (0..width).into_par_iter().map(column).collect::<Result<Vec<_>>>()?;
+    let row = |a: usize| {
+        let own = &columns[a];
+        columns[a + 1..]
+            .iter()
+            .map(move |other| own.iter().zip(other).map(|(x, y)| x * y).sum::<f64>())
+    };
+    Ok((0..width).into_par_iter().flat_map_iter(row).collect())
+}
+
+/// The ranks, where ties share their mean, centered and scaled to length 1. Constant counts give zeros.
+fn scores(counts: impl Iterator<Item = u128>) -> Vec<f64> {
+    let mut sorted: Vec<(u128, usize)> = counts.zip(0..).collect();
+    sorted.sort_unstable_by_key(|&(count, _)| count);
+    let (mut scores, mut before, mut squares) = (vec![0.0; sorted.len()], 0, 0.0);
+    for tie in sorted.chunk_by(|a, b| a.0 == b.0) {
+        let score = (2 * before + tie.len()) as f64 - sorted.len() as f64;
+        tie.iter().for_each(|&(_, row)| scores[row] = score);
+        squares += score * score * tie.len() as f64;
+        before += tie.len();
+    }
+    let length = f64::sqrt(squares).max(1.0);
+    scores.iter_mut().for_each(|score| *score /= length);
+    scores
+}
+
+#[cfg(test)]
+mod tests {
+    use super::scores;
+
+    #[test]
+    fn ties_share_their_rank_and_a_constant_column_has_no_direction() {
+        // The ranks are 4, 1, 2.5 and 2.5.
+        let half = 0.5f64.sqrt();
+        let found = scores([u128::MAX, 0, 7, 7].into_iter());
+        assert!(found.iter().zip([half, -half, 0.0, 0.0]).all(|(a, b)| (a - b).abs() < 1e-15));
+        assert_eq!(scores([3; 5].into_iter()), [0.0; 5]);
+    }
+}

@@ -1,0 +1,208 @@
+//! Distances between graphs, by their graphlets. Each graph is counted once, into a *signature*.
+
+mod correlations;
+mod sources;
+
+use std::cmp::Ordering;
+
+pub use self::sources::GraphSource;
+use crate::census::{self, CountOptions};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::input::ReadOptions;
+use crate::readable::{estimate, quantity};
+use crate::stats::StoppedBy;
+
+/// How the distance between two graphs is measured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// The graphlet correlation distance over eleven orbits on up to four vertices.
+    #[default]
+    Gcd11,
+    /// The same over all 73 orbits on up to five vertices.
+    Gcd73,
+    /// The ℓ1 distance between the frequencies of the graphlets on `k` vertices, from 0 to 2.
+    Frequency,
+}
+
+impl Measure {
+    /// The word that the output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Measure::Gcd11 => "gcd11",
+            Measure::Gcd73 => "gcd73",
+            Measure::Frequency => "frequency",
+        }
+    }
+}
+
+/// The options of [`compare`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The distance.
+    pub measure: Measure,
+    /// The vertices of a graphlet, for [`Measure::Frequency`].
+    pub k: Option<usize>,
+    /// The samples for each graph under that measure, as in [`CountOptions::samples`].
+    pub samples: Option<u64>,
+    /// The seed of those samples.
+    pub seed: u64,
+    /// How the graphs that are given by their paths are read.
+    pub reading: ReadOptions,
+}
+
+impl CompareOptions {
+    /// Those of each graph's census, if the measure takes one.
+    fn counting(&self) -> Result<Option<CountOptions>> {
+        let CompareOptions { measure, samples, seed, .. } = *self;
+        let problem = match (measure, self.k) {
+            (Measure::Frequency, Some(k)) => {
+                let options = CountOptions { samples, seed, ..CountOptions::new(k) };
+                return options.validate().map(|()| Some(options));
+            }
+            (Measure::Frequency, None) => {
+                "`measure=frequency` needs the graphlets' size; give `k`".into()
+            }
+            (_, None) if samples.is_none() => return Ok(None),
+            _ => format!(
+                "`measure={}` counts its orbits exactly; leave out `k` and `samples`, or pass \
+                 `measure=frequency`",
+                measure.name()
+            ),
+        };
+        Err(Error::Usage(problem))
+    }
+}
+
+/// The distances between all graphs. One is worked out when it is asked for.
+#[derive(Clone, Debug)]
+pub struct Distances {
+    pub(crate) measure: Measure,
+    pub(crate) k: Option<usize>,
+    signatures: Vec<Signature>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Signature {
+    /// The correlations, or else the frequencies of the graphlets.
+    values: Vec<f64>,
+    /// Those of the graphlets, rising.
+    forms: Vec<u128>,
+    /// About how far the frequencies are from the true ones, in all.
+    error: f64,
+}
+
+impl Signature {
+    fn of_census(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Signature> {
+        let census = census::count(graph, options, context)?;
+        match census.stopped_by {
+            Some(StoppedBy::Interrupt) => return Err(Error::Interrupted),
+            Some(StoppedBy::Memory) => {
+                let problem = "its graphlets fill the budget; raise `memory`, or lower `k`";
+                return Err(Error::Resources(problem.into()));
+            }
+            _ => {}
+        }
+        let mut rows = census.graphlets;
+        rows.sort_unstable_by_key(|row| row.form);
+        Ok(Signature {
+            values: rows.iter().map(|row| row.frequency).collect(),
+            forms: rows.iter().map(|row| row.form).collect(),
+            error: rows.iter().map(|row| row.frequency * row.error().min(1.0)).sum(),
+        })
+    }
+
+    fn bytes(&self) -> u64 {
+        (size_of_val(&self.values[..]) + size_of_val(&self.forms[..])) as u64
+    }
+
+    fn manhattan(&self, other: &Signature) -> f64 {
+        let (mut i, mut j, mut sum) = (0, 0, 0.0);
+        while i < self.forms.len() && j < other.forms.len() {
+            let order = self.forms[i].cmp(&other.forms[j]);
+            let (is_own, is_other) = (order != Ordering::Greater, order != Ordering::Less);
+            sum +=
+                (f64::from(is_own) * self.values[i] - f64::from(is_other) * other.values[j]).abs();
+            (i, j) = (i + usize::from(is_own), j + usize::from(is_other));
+        }
+        self.values[i..].iter().chain(&other.values[j..]).fold(sum, |sum, rest| sum + rest)
+    }
+
+    fn euclidean(&self, other: &Signature) -> f64 {
+        const LANES: usize = 8;
+        let ((own, own_rest), (others, other_rest)) =
+            (self.values.as_chunks::<LANES>(), other.values.as_chunks::<LANES>());
+        let mut sums = [0.0; LANES];
+        let mut add = |own: &[f64], others: &[f64]| {
+            for ((sum, a), b) in sums.iter_mut().zip(own).zip(others) {
+                *sum += (a - b) * (a - b);
+            }
+        };
+        own.iter().zip(others).for_each(|(own, others)| add(own, others));
+        add(own_rest, other_rest);
+        sums.iter().sum::<f64>().sqrt()
+    }
+}
+
+impl Distances {
+    /// The number of graphs.
+    pub fn graphs(&self) -> usize {
+        self.signatures.len()
+    }
+
+    /// The distance between the graphs at two places of the list.
+    pub fn between(&self, first: usize, second: usize) -> f64 {
+        let (first, second) = (&self.signatures[first], &self.signatures[second]);
+        if self.measure == Measure::Frequency {
+            first.manhattan(second)
+        } else {
+            first.euclidean(second)
+        }
+    }
+
+    /// About the largest distance that sampling noise alone can make: 0 if all counts are exact.
+    pub fn noise(&self) -> f64 {
+        self.signatures.iter().map(|signature| signature.error).fold(0.0, f64::max)
+    }
+}
+
+/// Measures the distance between each two of the `graphs`, whose directions and labels it ignores.
+///
+/// All are read before any is counted, so one that cannot be read fails the job early.
+pub fn compare(
+    graphs: &[GraphSource],
+    options: &CompareOptions,
+    context: &Context,
+) -> Result<Distances> {
+    let counting = options.counting()?;
+    if graphs.len() < 2 {
+        let given = quantity(graphs.len() as u64, "graph", "graphs");
+        return Err(Error::Usage(format!(
+            "there is nothing to compare in {given}; give two or more"
+        )));
+    }
+    let signature = |graph: &Graph, context: &Context| match &counting {
+        Some(options) => Signature::of_census(&graph.plain(), options, context),
+        None => correlations::upper_triangle(graph, options.measure, context)
+            .map(|values| Signature { values, ..Signature::default() }),
+    };
+    let signatures =
+        context.install(|| sources::signatures(graphs, &options.reading, signature, context))?;
+    let distances = Distances { measure: options.measure, k: options.k, signatures };
+    let empty = distances.signatures.iter().filter(|own| own.values.is_empty()).count() as u64;
+    if empty > 0 {
+        let graphs = quantity(empty, "graph has", "graphs have");
+        context.note(&format!("{graphs} no graphlet of that size, so all frequencies are 0 there"));
+    }
+    if distances.noise() > 0.0 {
+        context.note(&format!(
+            "some frequencies are estimates, so a distance below about {} may be noise; more \
+             `samples` lower that",
+            estimate(distances.noise())
+        ));
+    }
+    Ok(distances)
+}

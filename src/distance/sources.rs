@@ -1,0 +1,181 @@
+//! Reads many graphs, and then counts them: the small ones side by side, the others one at a time.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use super::Signature;
+use crate::context::{Context, Observer, lock};
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::input::ReadOptions;
+use crate::mention::verbatim;
+use crate::readable::{grouped, quantity};
+
+/// A graph for [`compare`](crate::compare).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum GraphSource<'a> {
+    /// One that is open.
+    Graph(&'a Graph),
+    /// One for [`Graph::open`]. If the graphs do not all fit the memory, some are read twice.
+    Path(&'a Path),
+}
+
+/// Up to this size of its file, a graph is quickest on one thread.
+const SMALL_BYTES: u64 = 2 << 20;
+
+/// The most graphs that stay open. Each has a mapping, and a process may have only so many.
+const MOST_OPEN: usize = 20_000;
+
+/// Of more graphs than this, only the warnings are notes.
+const FEW: usize = 10;
+
+/// One graph on its way to its signature.
+struct Entry<'a> {
+    place: usize,
+    source: GraphSource<'a>,
+    /// Whether its path is a pipe or the like, which can be read only once.
+    is_stream: bool,
+    is_small: bool,
+    opened: Option<Graph>,
+    notes: Arc<Notes>,
+    signature: Signature,
+    /// Of the last step that was tried.
+    outcome: Option<Result<()>>,
+}
+
+#[derive(Default)]
+struct Notes(Mutex<Vec<String>>);
+
+impl Observer for Notes {
+    fn note(&self, text: &str) {
+        lock(&self.0).push(text.to_owned());
+    }
+}
+
+impl<'a> Entry<'a> {
+    fn new((place, &source): (usize, &GraphSource<'a>)) -> Entry<'a> {
+        let bytes = match source {
+            GraphSource::Graph(graph) => Some(graph.file_bytes()),
+            GraphSource::Path(path) if path.as_os_str() == "-" => None,
+            GraphSource::Path(path) => {
+                path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
+            }
+        };
+        Entry {
+            place,
+            source,
+            is_stream: bytes.is_none(),
+            is_small: bytes.is_some_and(|bytes| bytes <= SMALL_BYTES),
+            opened: None,
+            notes: Arc::default(),
+            signature: Signature::default(),
+            outcome: None,
+        }
+    }
+
+    fn name(&self) -> String {
+        match self.source {
+            GraphSource::Graph(_) => format!("graph {} of the list", self.place + 1),
+            GraphSource::Path(path) => verbatim(path),
+        }
+    }
+
+    fn graph(&mut self, reading: &ReadOptions, context: &Context) -> Result<&Graph> {
+        match (self.source, &mut self.opened) {
+            (GraphSource::Graph(graph), _) => Ok(graph),
+            (_, Some(graph)) => Ok(graph),
+            (GraphSource::Path(path), none) => {
+                self.notes = Arc::default();
+                let context = context.clone().with_observer(self.notes.clone());
+                Ok(none.insert(Graph::open(path, reading, &context)?))
+            }
+        }
+    }
+}
+
+/// Gives each entry the outcome of `step`. Half of the memory is for that, and half for what is kept.
+fn each(
+    entries: &mut [Entry],
+    name: &str,
+    context: &Context,
+    step: impl Fn(&mut Entry, &Context) -> Result<()> + Sync,
+) -> Result<()> {
+    let phase = context.phase(name, Some(entries.len() as u64));
+    let memory = context.memory() / 2;
+    let small = entries.iter_mut().filter(|entry| entry.is_small);
+    let share = memory / context.threads() as u64;
+    context.side_by_side(&mut context.per_thread(|| ()), share, small, |(), entry, context| {
+        // One that needs more memory is tried again alone.
+        entry.outcome =
+            Some(step(entry, context)).filter(|own| !matches!(own, Err(Error::Resources(_))));
+        entry.is_small = entry.outcome.is_some();
+        phase.advance(entry.is_small.into())
+    })?;
+    let alone = context.clone().with_memory(memory);
+    entries.iter_mut().filter(|entry| !entry.is_small).try_for_each(|entry| {
+        entry.outcome = Some(step(entry, &alone));
+        phase.advance(1)
+    })
+}
+
+/// The first failure. Any others are noted.
+fn check(entries: &mut [Entry], context: &Context) -> Result<()> {
+    let mut failures = entries.iter_mut().filter_map(|entry| {
+        Some(match entry.outcome.take()?.err()? {
+            Error::Resources(problem) => Error::Resources(format!("{}: {problem}", entry.name())),
+            other => other,
+        })
+    });
+    let Some(first) = failures.next() else { return Ok(()) };
+    failures.by_ref().take(FEW).for_each(|other| context.note(&format!("warning: {other}")));
+    match failures.count() as u64 {
+        0 => {}
+        more => context
+            .note(&format!("warning: {} fail too", quantity(more, "more graph", "more graphs"))),
+    }
+    Err(first)
+}
+
+/// Each graph's signature, once all of them have been read.
+pub(super) fn signatures(
+    sources: &[GraphSource],
+    reading: &ReadOptions,
+    signature: impl Fn(&Graph, &Context) -> Result<Signature> + Sync,
+    context: &Context,
+) -> Result<Vec<Signature>> {
+    let mut entries: Vec<Entry> = sources.iter().enumerate().map(Entry::new).collect();
+    let (room, kept) = (context.memory() / 4, AtomicU64::new(0));
+    each(&mut entries, "reading graphs", context, |entry, context| {
+        let graph = entry.graph(reading, context)?;
+        let bytes = graph.csr().map(|_| graph.allocated_bytes().next_multiple_of(4096))?;
+        let fits = kept.fetch_add(bytes, Relaxed) + bytes <= room && entry.place < MOST_OPEN;
+        entry.opened.take_if(|_| !fits && !entry.is_stream);
+        Ok(())
+    })?;
+    check(&mut entries, context)?;
+    for note in entries.iter().flat_map(|entry| std::mem::take(&mut *lock(&entry.notes.0))) {
+        if entries.len() <= FEW || note.starts_with("warning") {
+            context.note(&note);
+        } else {
+            context.detail(&note);
+        }
+    }
+
+    let kept = AtomicU64::new(0);
+    each(&mut entries, "counting graphs", context, |entry, context| {
+        entry.signature = signature(entry.graph(reading, context)?, context)?;
+        entry.opened = None;
+        if kept.fetch_add(entry.signature.bytes(), Relaxed) > room {
+            entry.signature = Signature::default();
+            let graphs = grouped(sources.len() as u64);
+            return Err(Error::Resources(format!(
+                "the counts of {graphs} graphs fill the budget; raise `memory`"
+            )));
+        }
+        Ok(())
+    })?;
+    check(&mut entries, context)?;
+    Ok(entries.into_iter().map(|entry| entry.signature).collect())
+}

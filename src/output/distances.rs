@@ -1,0 +1,111 @@
+//! The result of `compare`.
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::rows::{Cell, Rows, Syntax};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
+use super::{Extent, Report, html};
+use crate::distance::{Distances, Measure};
+use crate::readable::{estimate, grouped, quantity};
+
+const COLUMNS: [&str; 3] = ["first", "second", "distance"];
+
+/// Distances, with what the user calls each graph.
+pub struct Comparison {
+    /// In the order of the graphs.
+    pub names: Vec<String>,
+    /// Those between all graphs.
+    pub distances: Distances,
+}
+
+impl Comparison {
+    fn pairs(&self) -> usize {
+        self.names.len() * (self.names.len() - 1) / 2
+    }
+
+    /// The graphs of a row. Rows go by the first one, then by the second.
+    fn pair(&self, row: usize) -> [usize; 2] {
+        // Counted from the end, the first graphs have 1, 2, 3 and so on rows.
+        let back = self.pairs() - 1 - row;
+        let later = ((8 * back + 1).isqrt() - 1) / 2;
+        let last = self.names.len() - 1;
+        [last - 1 - later, last - (back - later * (later + 1) / 2)]
+    }
+
+    fn heading(&self) -> Vec<String> {
+        let measure = match self.distances.measure {
+            Measure::Gcd11 => "Graphlet correlation distances (GCD-11)".to_owned(),
+            Measure::Gcd73 => "Graphlet correlation distances (GCD-73)".to_owned(),
+            Measure::Frequency => {
+                format!(
+                    "Distances of the frequencies of graphlets on {} vertices",
+                    self.distances.k.unwrap_or(0)
+                )
+            }
+        };
+        let noise = Some(self.distances.noise()).filter(|&noise| noise > 0.0);
+        let noise = noise.map(|noise| {
+            format!("A distance below about {} may be sampling noise", estimate(noise))
+        });
+        [format!("{measure} between {} graphs", grouped(self.names.len() as u64))]
+            .into_iter()
+            .chain(noise)
+            .collect()
+    }
+}
+
+impl Report for Comparison {
+    fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_heading(out, &self.heading())?;
+        let nearest = |mut pairs: Vec<(f64, [usize; 2])>| {
+            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            pairs.truncate(TABLE_ROWS);
+            pairs
+        };
+        let from = |first: usize| {
+            let later = first + 1..self.names.len();
+            nearest(
+                later
+                    .map(|second| (self.distances.between(first, second), [first, second]))
+                    .collect(),
+            )
+        };
+        let shown = nearest((0..self.names.len()).into_par_iter().flat_map_iter(from).collect());
+        let row = |&(distance, pair): &(f64, [usize; 2])| {
+            let names = pair.map(|at| self.names[at].escape_debug().to_string());
+            names.into_iter().chain([format!("{distance:.4}")]).collect()
+        };
+        let header = COLUMNS.map(String::from).to_vec();
+        write_counts(out, 2, &Vec::from_iter([header].into_iter().chain(shown.iter().map(row))))?;
+        match (self.pairs() - shown.len()) as u64 {
+            0 => Ok(()),
+            rest => write_left_out(
+                out,
+                &quantity(rest, "pair that is farther apart", "pairs that are farther apart"),
+            ),
+        }
+    }
+
+    fn html(&self, extent: Extent) -> io::Result<String> {
+        Ok(html::frame(&self.heading(), &html::distances::body(self, extent), extent))
+    }
+
+    fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
+        let summary = [
+            ("measure", json!(self.distances.measure.name())),
+            ("k", json!(self.distances.k)),
+            ("noise", json!(self.distances.noise())),
+            ("graphs", json!(self.names)),
+        ];
+        let mut rows = Rows::begin(out, syntax, &summary, "distances", &COLUMNS)?;
+        rows.extend(self.pairs(), |row, _, cells| {
+            let [first, second] = self.pair(row);
+            cells.extend([first, second].map(|at| Cell::Text(&self.names[at])));
+            cells.push(Cell::Float(self.distances.between(first, second)));
+        })?;
+        rows.finish()
+    }
+}

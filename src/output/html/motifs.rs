@@ -1,0 +1,143 @@
+//! The significant graphlets against the random graphs' spread, and then the significance profile.
+
+use rayon::prelude::*;
+
+use super::census::Drawn;
+use super::{Extent, browsable, legend, note};
+use crate::output::census::shown_count;
+use crate::output::motifs::shown_z;
+use crate::output::table::TABLE_ROWS;
+use crate::readable::{estimate, grouped, quantity};
+use crate::significance::{LEVEL, Motif, Motifs};
+
+const MOST_ROWS: usize = 5_000;
+
+const ORDERS: [[&str; 2]; 5] = [
+    ["fewest edges", "place 1"],
+    ["most edges", "place -1"],
+    ["highest z", "rank 1"],
+    ["lowest z", "rank -1"],
+    ["lowest q", "q 1"],
+];
+
+/// The range of the random counts, their mean with one standard deviation, and the real count.
+fn spread(motif: &Motif) -> String {
+    let [mean, least, most] = motif.excess.map(|excess| -excess);
+    let (low, high) = (least.min(0.0), most.max(0.0));
+    let x = |distance: f64| match high > low {
+        true => 10.0 + 180.0 * (distance.clamp(low, high) - low) / (high - low),
+        false => 100.0,
+    };
+    let label = |distance: f64, y: u32, text: String| {
+        let class = match x(distance) {
+            ..50.0 => "start",
+            150.0.. => "end",
+            _ => "middle",
+        };
+        format!("<text class={class} x={:.0} y={y}>{text}</text>", x(distance))
+    };
+    format!(
+        "<svg class=\"plot spread\" viewBox=\"0 0 200 52\" role=img aria-label=\"the count beside \
+         those of the random graphs\"><path class=axis d=\"M0 25H200\"/><path class=range \
+         d=\"M{:.1} 25H{:.1}\"/><path class=band d=\"M{:.1} 25H{:.1}\"/><path class=real \
+         d=\"M{:.1} 17v16\"/>{}{}</svg>",
+        x(least),
+        x(most),
+        x(mean - motif.sd) - 0.5,
+        x(mean + motif.sd) + 0.5,
+        x(0.0),
+        label(0.0, 11, shown_count(&motif.graphlet)),
+        label(mean, 46, format!("random: {} ± {}", estimate(motif.mean), estimate(motif.sd))),
+    )
+}
+
+fn card(motif: &Motif) -> String {
+    let Drawn { picture, caption, .. } = Drawn::new(&motif.graphlet);
+    let side = if motif.excess[0] > 0.0 { "Commoner" } else { "Rarer" };
+    let z = if motif.z.is_some() { format!("z = {}, ", shown_z(motif)) } else { String::new() };
+    format!(
+        "<section>{picture}<div><b>{side} than by chance</b><p>{z}q = {}</p>{caption}</div>{}</section>\n",
+        estimate(motif.q),
+        spread(motif)
+    )
+}
+
+fn significant(motifs: &Motifs, most: usize) -> String {
+    let all = motifs.graphlets.iter().filter(|row| row.q < LEVEL).count();
+    let cards: String = motifs.extremes(all.min(most)).into_iter().map(card).collect();
+    let text = match all {
+        0 => format!("None has q < {LEVEL}."),
+        _ if all > most => format!("These are the first {most} of {}.", grouped(all as u64)),
+        _ => String::new(),
+    };
+    let key = "The orange line is the real count. The random graphs span the thin bar, and the thick \
+               one is their mean ± sd. ";
+    let key = if all > 0 { key } else { "" };
+    format!(
+        "<h2>Significant graphlets</h2>\n{}<div class=cards>\n{cards}</div>\n",
+        note(&(key.to_owned() + &text))
+    )
+}
+
+/// The motif has this `rank` by z, and the bars reach as far as the `longest`.
+fn row(motif: &Motif, rank: usize, longest: f64) -> String {
+    let Drawn { picture, caption, item } = Drawn::new(&motif.graphlet);
+    let end = 50.0 + 50.0 * motif.profile.unwrap_or(0.0) / longest;
+    format!(
+        "<tr data-rank=\"{rank}\" data-q=\"{:.3e}\" {item}><td>{picture}<td class=text>{caption}<td \
+         class=extra>{}<td class=extra>{}<small>± {}</small><td>{}<small>q = {}</small><td \
+         class=\"scale bar{}\" style=--l:{:.1}%;--h:{:.1}%>\n",
+        motif.q,
+        shown_count(&motif.graphlet),
+        estimate(motif.mean),
+        estimate(motif.sd),
+        shown_z(motif),
+        estimate(motif.q),
+        if motif.q < LEVEL { " significant" } else { "" },
+        end.min(50.0),
+        end.max(50.0),
+    )
+}
+
+fn profile(shown: &[&Motif], extent: Extent) -> String {
+    let longest =
+        shown.iter().filter_map(|row| row.profile).fold(1e-9f64, |most, own| most.max(own.abs()));
+    let mut ranked: Vec<(usize, &Motif)> = shown.iter().copied().enumerate().collect();
+    // The order is the same for every graph, so that two profiles can be held side by side.
+    ranked.sort_by_key(|(_, row)| (row.graphlet.edges(), row.graphlet.form));
+    let rows: Vec<String> =
+        ranked.par_iter().map(|&(rank, motif)| row(motif, rank, longest)).collect();
+    let table = |rows: &str| {
+        format!(
+            "<div class=scroll><table class=census style=--step:50%><thead><tr><th><th \
+             class=text>graph6<th class=extra>count<th class=extra>random<th>z<th \
+             class=\"scale bar\">profile, −{longest:.2} to {longest:.2}\n<tbody{}>\n{rows}</table></div>\n",
+            if extent == Extent::Page { " id=list" } else { "" },
+        )
+    };
+    if extent == Extent::Page { browsable(&rows, table, &ORDERS) } else { table(&rows.concat()) }
+}
+
+pub(in crate::output) fn body(motifs: &Motifs, extent: Extent) -> String {
+    if motifs.graphlets.is_empty() {
+        return note("No graphlet was found.");
+    }
+    let [cards, rows] = if extent == Extent::Page { [60, MOST_ROWS] } else { [6, TABLE_ROWS] };
+    let shown = motifs.extremes(rows);
+    let used =
+        shown.iter().flat_map(|own| own.graphlet.graph().labels.into_iter().take(motifs.census.k));
+    let legend = motifs.census.labels.as_ref().map(|names| legend::legend(names, used));
+    let left_out = match (motifs.graphlets.len() - shown.len()) as u64 {
+        0 => String::new(),
+        rest => note(&format!(
+            "{} left out.",
+            quantity(rest, "less significant graphlet is", "less significant graphlets are")
+        )),
+    };
+    format!(
+        "{}{}<h2>Significance profile</h2>\n{left_out}{}",
+        legend.unwrap_or_default(),
+        significant(motifs, cards),
+        profile(&shown, extent)
+    )
+}

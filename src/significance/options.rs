@@ -1,0 +1,107 @@
+//! What a search for motifs is asked for.
+
+use std::time::Duration;
+
+use super::LEAST_RANDOM;
+use crate::census::{CountOptions, Method};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::NullModel;
+use crate::readable::{duration, grouped};
+
+/// The options of [`motifs`](crate::motifs).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MotifOptions {
+    /// The vertices of a graphlet.
+    pub k: usize,
+    /// How each graph is counted.
+    pub method: Method,
+    /// The samples for each graph, as in [`CountOptions::samples`].
+    pub samples: Option<u64>,
+    /// Whether a copy must have no further edges among its vertices.
+    pub induced: bool,
+    /// The random graphs. Without it there are 1,000; or fewer, if there is no limit on the time and
+    /// they would take over ten minutes of processor time.
+    pub random: Option<u64>,
+    /// What they keep of the real graph.
+    pub null: NullModel,
+    /// The attempts at switching for each edge.
+    pub swaps: u64,
+    /// A limit on the wall time. Two random graphs are finished even past it.
+    pub time: Option<Duration>,
+    /// The same graph, options and seed give the same result, unless a limit ends the run.
+    pub seed: u64,
+    /// The part of `time` that reading the graph has taken.
+    pub(crate) head_start: Duration,
+}
+
+impl MotifOptions {
+    /// Induced graphlets on `k` vertices, against random graphs with the same degrees.
+    pub fn new(k: usize) -> MotifOptions {
+        MotifOptions {
+            k,
+            method: Method::Auto,
+            samples: None,
+            induced: true,
+            random: None,
+            null: NullModel::Degrees,
+            swaps: 30,
+            time: None,
+            seed: 0,
+            head_start: Duration::ZERO,
+        }
+    }
+
+    pub(super) fn counting(&self) -> CountOptions {
+        let MotifOptions { k, method, samples, induced, seed, .. } = *self;
+        CountOptions { method, samples, induced, seed, ..CountOptions::new(k) }
+    }
+
+    /// Finds options that no graph could satisfy.
+    pub(crate) fn validate(&self) -> Result<()> {
+        const MOST: u64 = 1_000_000_000;
+        self.counting().validate()?;
+        let problem = match self.random {
+            Some(random) if !(LEAST_RANDOM..=MOST).contains(&random) => {
+                format!("`random` is {random}, but must be from {LEAST_RANDOM} to 10^9; try 1000")
+            }
+            _ if !(1..=MOST).contains(&self.swaps) => {
+                format!("`swaps` is {}, but must be from 1 to 10^9; try 30", self.swaps)
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(problem))
+    }
+
+    /// Their number, where each takes so many `seconds` of processor time.
+    pub(super) fn random_graphs(&self, seconds: f64, context: &Context) -> u64 {
+        const USUAL: u64 = 1000;
+        /// With fewer, the spread itself is too unsure.
+        const FEW: u64 = 10;
+        const MOST_SECONDS: f64 = 600.0;
+        let fitting = ((MOST_SECONDS / seconds) as u64).clamp(FEW, USUAL);
+        let random = self.random.unwrap_or(if self.time.is_some() { USUAL } else { fitting });
+        if self.random.is_none() && random < USUAL {
+            context.note(&format!(
+                "using {random} random graphs, as {} would take about {} of processor time; \
+                 `random` sets their number",
+                grouped(USUAL),
+                duration(USUAL as f64 * seconds),
+            ));
+        }
+        random
+    }
+
+    /// Refuses to shuffle the labels of a graph that has none.
+    pub(super) fn check_against(&self, labelled: bool) -> Result<()> {
+        if self.null == NullModel::Labels && !labelled {
+            return Err(Error::Usage(
+                "`null=labels` shuffles the labels, but the graph is opened without any; pass \
+                 `labels`, `label_attribute` or `labelled=true`"
+                    .into(),
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! What a search for motifs finds, and where that is weak.
+
+use super::MotifOptions;
+use super::spread::{Spread, Spreads};
+use crate::census::{Census, GraphletCount, Method};
+use crate::context::Context;
+use crate::graph::NullModel;
+use crate::readable::{estimate, grouped, quantity};
+use crate::stats::StoppedBy;
+
+/// A graphlet is called significant if its `q` is below this.
+pub(crate) const LEVEL: f64 = 0.05;
+
+/// Each graphlet's count beside its counts in random graphs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Motifs {
+    /// The real graph's own census, which also tells how each random graph was counted.
+    pub census: Census,
+    /// What the random graphs kept.
+    pub null: NullModel,
+    /// The random graphs that were counted.
+    pub random: u64,
+    /// The attempts at switching for each edge.
+    pub swaps: u64,
+    /// The share of them that were accepted, if there were any.
+    pub accepted: Option<f64>,
+    /// What ended the run before all random graphs were counted.
+    pub stopped_by: Option<StoppedBy>,
+    /// Those of the real graph and of any random one, highest `z` first.
+    pub graphlets: Vec<Motif>,
+}
+
+/// One graphlet's significance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Motif {
+    /// The graphlet with its count in the real graph, which may be 0.
+    pub graphlet: GraphletCount,
+    /// The mean of its counts in the random graphs.
+    pub mean: f64,
+    /// Their standard deviation, with the noise of any sampling.
+    pub sd: f64,
+    /// The count less the mean, over `sd`, unless that is 0.
+    pub z: Option<f64>,
+    /// The share of all graphs, with the real one, that have at least as many copies.
+    pub p_more: f64,
+    /// The same with at most as many.
+    pub p_fewer: f64,
+    /// Twice the smaller of the two, adjusted for all graphlets after Benjamini and Hochberg.
+    pub q: f64,
+    /// `z` over the length of the vector of all `z`.
+    pub profile: Option<f64>,
+    /// About the share of `sd`² that is sampling noise.
+    pub noise: f64,
+    /// The real count less the mean, the least and the most of the random ones.
+    pub(crate) excess: [f64; 3],
+}
+
+impl Motif {
+    fn new(spread: Spread, random: u64) -> Motif {
+        let Spread { real, mean, squares, least, most, more, fewer, noise, .. } = spread;
+        let variance = squares / (random - 1) as f64;
+        let [p_more, p_fewer] =
+            [more, fewer].map(|graphs| (1 + graphs) as f64 / (1 + random) as f64);
+        // Subtracting from zero gives no negative zero.
+        let excess = [mean, least, most].map(|distance| 0.0 - distance);
+        Motif {
+            mean: (real.count + mean).max(0.0),
+            sd: variance.sqrt(),
+            z: (variance > 0.0).then(|| excess[0] / variance.sqrt()),
+            p_more,
+            p_fewer,
+            q: (2.0 * p_more.min(p_fewer)).min(1.0),
+            profile: None,
+            noise: if noise > 0.0 { (noise / random as f64 / variance).min(1.0) } else { 0.0 },
+            excess,
+            graphlet: real,
+        }
+    }
+
+    /// Its `z`. Without one it stands first if it has more copies than the random graphs, else last.
+    pub(crate) fn rank(&self) -> f64 {
+        let excess = self.excess[0];
+        self.z.unwrap_or(if excess == 0.0 { f64::MIN } else { excess * f64::INFINITY })
+    }
+}
+
+/// Something that a reader should know before trusting the result.
+pub(crate) struct Weakness {
+    pub fact: String,
+    /// It names options.
+    remedy: String,
+}
+
+impl Motifs {
+    pub(super) fn new(
+        real: &Census,
+        spreads: Spreads,
+        accepted: u64,
+        stopped_by: Option<StoppedBy>,
+        options: &MotifOptions,
+    ) -> Motifs {
+        let MotifOptions { null, swaps, .. } = *options;
+        let random = spreads.graphs;
+        let mut rows =
+            Vec::from_iter(spreads.finish().into_iter().map(|own| Motif::new(own, random)));
+        rows.sort_by(|a, b| a.q.total_cmp(&b.q));
+        let (tests, mut least) = (rows.len() as f64, 1.0f64);
+        for (before, row) in rows.iter_mut().enumerate().rev() {
+            least = least.min(row.q * tests / (before + 1) as f64);
+            row.q = least;
+        }
+        rows.sort_by(|a, b| {
+            b.rank().total_cmp(&a.rank()).then(a.graphlet.form.cmp(&b.graphlet.form))
+        });
+        let length = rows.iter().filter_map(|row| row.z).map(|z| z * z).sum::<f64>().sqrt();
+        for row in &mut rows {
+            row.profile = row.z.map(|z| if length > 0.0 { z / length } else { 0.0 });
+        }
+        let attempts = random as f64 * swaps as f64 * real.edges as f64;
+        let has_attempts = null == NullModel::Degrees && attempts > 0.0;
+        let accepted = has_attempts.then(|| accepted as f64 / attempts);
+        Motifs { census: real.clone(), null, random, swaps, accepted, stopped_by, graphlets: rows }
+    }
+
+    /// Whether the counts are estimates.
+    pub(crate) fn is_sampled(&self) -> bool {
+        self.census.method != Method::Exact
+    }
+
+    pub(crate) fn weaknesses(&self) -> impl Iterator<Item = Weakness> {
+        [self.few_swaps(), self.one_label(), self.few_graphs(), self.much_noise()]
+            .into_iter()
+            .flatten()
+    }
+
+    fn few_swaps(&self) -> Option<Weakness> {
+        /// Each moves two edges, so one edge in 400 has then never moved.
+        const ENOUGH: f64 = 3.0;
+        let share = self.accepted.filter(|share| share * (self.swaps as f64) < ENOUGH)?;
+        Some(if share == 0.0 {
+            Weakness {
+                fact: "no swap was accepted, so each random graph is the real one".into(),
+                remedy: "its degrees may allow no other, or else raise `swaps`".into(),
+            }
+        } else {
+            Weakness {
+                fact: format!(
+                    "only {} swaps were accepted for each edge, so the random graphs are still \
+                     like the real one",
+                    estimate(share * self.swaps as f64)
+                ),
+                remedy: format!("pass `swaps={}`", (2.0 * ENOUGH / share).ceil()),
+            }
+        })
+    }
+
+    fn one_label(&self) -> Option<Weakness> {
+        let is_single = self.census.labels.as_ref().is_some_and(|labels| labels.len() < 2);
+        (self.null == NullModel::Labels && is_single).then(|| Weakness {
+            fact: "all vertices have one label, so each random graph is the real one".into(),
+            remedy: "check the labels, or pass `null=degrees`".into(),
+        })
+    }
+
+    /// If a count lies outside those of all random graphs and still is not significant, or none could be.
+    fn few_graphs(&self) -> Option<Weakness> {
+        let floor = 1.0 / (1 + self.random) as f64;
+        let beyond = || self.graphlets.iter().filter(|row| row.p_more.min(row.p_fewer) == floor);
+        let is_weak = 2.0 * floor >= LEVEL || beyond().any(|row| row.q >= LEVEL);
+        let needed = 2.0 / LEVEL * self.graphlets.len() as f64 / beyond().count().max(1) as f64;
+        (is_weak && !self.graphlets.is_empty()).then(|| Weakness {
+            fact: format!(
+                "{} random graphs show no p below {}, so among {} even a count beyond all of theirs \
+                 misses q < {LEVEL}",
+                grouped(self.random),
+                estimate(floor),
+                quantity(self.graphlets.len() as u64, "graphlet", "graphlets"),
+            ),
+            remedy: format!("pass `random={}` or more", needed.ceil()),
+        })
+    }
+
+    fn much_noise(&self) -> Option<Weakness> {
+        let noisy = self.graphlets.iter().filter(|row| row.noise > 0.5).count() as u64;
+        (noisy > 0).then(|| Weakness {
+            fact: format!(
+                "sampling noise is over half of the variance for {} of {}, whose z is then too \
+                 near 0",
+                grouped(noisy),
+                quantity(self.graphlets.len() as u64, "graphlet", "graphlets"),
+            ),
+            remedy: "raise `samples`, or pass `method=exact`".into(),
+        })
+    }
+
+    /// Notes an early end, and each weakness.
+    pub(super) fn tell(&self, context: &Context) {
+        let after = format!("after {} random graphs", grouped(self.random));
+        match self.stopped_by {
+            Some(StoppedBy::Time) => context.note(&format!("stopped by `time` {after}")),
+            Some(StoppedBy::Memory) => context.note(&format!(
+                "stopped by `memory` {after}, as their graphlets fill it; raise it to go further"
+            )),
+            _ => {}
+        }
+        for Weakness { fact, remedy } in self.weaknesses() {
+            context.note(&format!("warning: {fact}; {remedy}"));
+        }
+    }
+}

@@ -1,0 +1,87 @@
+use super::*;
+use crate::census::{CountOptions, Method, count};
+use crate::graph::NullModel;
+
+fn skewed(vertices: u64, edges: u64, directed: bool) -> Graph {
+    let end = |key: Key| (key.unit().powi(2) * vertices as f64) as u64;
+    let pairs =
+        Vec::from_iter((0..edges).map(|at| [0, 1].map(|side| end(Key::new(9).at(at).at(side)))));
+    let build = if directed { Graph::from_arcs } else { Graph::from_pairs };
+    build(vertices, &pairs, &Context::plain()).unwrap()
+}
+
+/// The share of all `p_more` that are below 0.05, over so many `graphs` from the null model itself.
+fn false_alarms(model: &Graph, graphs: u64, options: MotifOptions) -> f64 {
+    let (context, mut chances) = (Context::plain(), Vec::new());
+    let mut random = RandomGraph::new(model, options.null).unwrap();
+    for seed in 0..graphs {
+        random.draw(Key::new(77).at(seed), 100, |_| Ok(()), &context).unwrap();
+        let found =
+            motifs(&random.graph, &MotifOptions { seed, ..options.clone() }, &context).unwrap();
+        chances.extend(found.graphlets.iter().map(|row| row.p_more));
+    }
+    chances.iter().filter(|&&chance| chance < 0.05).count() as f64 / chances.len() as f64
+}
+
+#[test]
+fn graphs_from_the_null_model_are_seldom_significant() {
+    let exact = MotifOptions { random: Some(24), swaps: 15, ..MotifOptions::new(4) };
+    let sampled = MotifOptions { method: Method::Uniform, samples: Some(240), ..exact.clone() };
+    let labels = Vec::from_iter((0..40).map(|v| ["a", "b"][v % 2]));
+    let labelled = skewed(40, 120, false).with_labels(&labels, &Context::plain()).unwrap();
+    let shares = [
+        false_alarms(&skewed(40, 120, false), 200, exact.clone()),
+        false_alarms(&skewed(40, 120, true), 40, exact.clone()),
+        false_alarms(&labelled, 60, MotifOptions { null: NullModel::Labels, ..exact }),
+        false_alarms(&skewed(40, 120, false), 80, sampled),
+    ];
+    // Ties among small counts only lower them.
+    assert!(shares.iter().all(|share| (0.005..0.07).contains(share)), "{shares:?}");
+}
+
+#[test]
+fn the_figures_follow_from_the_counts_of_the_random_graphs() {
+    let (real, context, graphs) = (skewed(12, 30, true), Context::plain(), 30);
+    let options = MotifOptions { random: Some(graphs), seed: 5, ..MotifOptions::new(3) };
+    let found = motifs(&real, &options, &context.clone().with_threads(3)).unwrap();
+    let mut random = RandomGraph::new(&real, NullModel::Degrees).unwrap();
+    let census = |number| {
+        random.draw(random_key(5, number).at(0), 30, |_| Ok(()), &context).unwrap();
+        count(&random.graph, &CountOptions::new(3), &context).unwrap().graphlets
+    };
+    let censuses: Vec<_> = (0..graphs).map(census).collect();
+    assert!(
+        censuses
+            .iter()
+            .flatten()
+            .all(|row| found.graphlets.iter().any(|own| own.graphlet.form == row.form))
+    );
+    assert!(found.graphlets.iter().any(|row| row.graphlet.exact == Some(0)));
+    let two_sided = |row: &Motif| (2.0 * row.p_more.min(row.p_fewer)).min(1.0);
+    let rank = |p: f64| found.graphlets.iter().filter(|row| two_sided(row) <= p).count() as f64;
+    for row in &found.graphlets {
+        let own = |census: &Vec<crate::GraphletCount>| {
+            census
+                .iter()
+                .find(|other| other.form == row.graphlet.form)
+                .map_or(0.0, |other| other.count)
+        };
+        let (counts, real): (Vec<f64>, _) =
+            (censuses.iter().map(own).collect(), row.graphlet.count);
+        let mean = counts.iter().sum::<f64>() / 30.0;
+        let sd = (counts.iter().map(|count| (count - mean).powi(2)).sum::<f64>() / 29.0).sqrt();
+        let chance = |holds: &dyn Fn(f64) -> bool| {
+            (1 + counts.iter().filter(|&&count| holds(count)).count()) as f64 / 31.0
+        };
+        let larger = found.graphlets.iter().map(two_sided).filter(|&p| p >= two_sided(row));
+        let q = larger.map(|p| p * found.graphlets.len() as f64 / rank(p)).fold(1.0, f64::min);
+        let z = if sd > 0.0 { (real - mean) / sd } else { 0.0 };
+        let expected =
+            [mean, sd, z, chance(&|count| count >= real), chance(&|count| count <= real), q];
+        let figures = [row.mean, row.sd, row.z.unwrap_or(0.0), row.p_more, row.p_fewer, row.q];
+        assert!(figures.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{row:?}");
+    }
+    let length: f64 =
+        found.graphlets.iter().filter_map(|row| row.profile).map(|part| part * part).sum();
+    assert!((length - 1.0).abs() < 1e-12);
+}
