@@ -24,7 +24,8 @@ def numbered(bench: Bench, source: Path) -> Path:
     numbers: dict[str, int] = {}
     with source.open() as lines:
         pairs = (line.split() for line in lines if not line.startswith("#"))
-        ends = ([numbers.setdefault(end, len(numbers)) for end in pair] for pair in pairs)
+        # A line with one number tells the size.
+        ends = ([numbers.setdefault(end, len(numbers)) for end in own] for own in pairs if own[1:])
         arcs = sorted({(a, b) for a, b in ends if a != b})
     path = bench.work / f"{source.name}.in"
     path.write_text("".join(f"{a} {b}\n" for a, b in [(len(numbers), len(arcs)), *arcs]))

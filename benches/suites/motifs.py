@@ -67,5 +67,5 @@ def report(bench: Bench) -> Iterator[str]:
     runs = bench.repeat(*([*command, "--measure", *words.split()] for words in measures))
     yield table(measures, [[duration(median(own).seconds) for own in runs]], labels=0)
     yield "`treelet motifs --random 2` on a generated graph, on all cores. Peaks are resident."
-    rows = [large_row(bench, 10**7 // bench.shrink, 10**8 // bench.shrink, "-k 7")]
+    rows = [large_row(bench, 10**7 // bench.shrink, 10**8 // bench.shrink, "-k 7 --swaps 3")]
     yield table(["job", "method", "edges", "time", "peak"], rows, labels=2)

@@ -25,6 +25,14 @@ pub(super) fn shown_z(motif: &Motif) -> String {
     motif.z.map_or_else(|| "none".to_owned(), |z| format!("{z:+.1}"))
 }
 
+/// A mean for people. A large one has all its whole digits, as the spread may lie in the last.
+pub(super) fn shown_mean(motif: &Motif) -> String {
+    match motif.mean {
+        mean @ 100.0..1e15 => grouped(mean.round() as u64),
+        mean => estimate(mean),
+    }
+}
+
 impl Motifs {
     fn heading(&self) -> Vec<String> {
         let Motifs { census: real, swaps, .. } = self;
@@ -48,10 +56,10 @@ impl Motifs {
         };
         let significant = self.graphlets.iter().filter(|row| row.q < LEVEL).count() as u64;
         let found = format!(
-            "{} of {} significant at q < {LEVEL}; no p can be below {}",
+            "{} of {} significant at q < {LEVEL}; no p can be below 1/{}",
             grouped(significant),
             quantity(self.graphlets.len() as u64, "graphlet is", "graphlets are"),
-            estimate(1.0 / (1 + self.random) as f64),
+            grouped(1 + self.random),
         );
         let end = self.stopped_by.map(|limit| match limit {
             StoppedBy::Interrupt => "Interrupted: these are the random graphs so far".to_owned(),
@@ -85,13 +93,13 @@ impl Report for Motifs {
             (column("labels", self.census.labels.is_some()), column("noise", self.is_sampled()));
         let header = ["graph6", name, labels, "count", "mean", "sd", "z", "q", noise];
         let row = |motif: &&Motif| {
-            let Motif { graphlet, mean, sd, q, .. } = motif;
+            let Motif { graphlet, sd, q, .. } = motif;
             [
                 graphlet.graph6(),
                 graphlet.name().unwrap_or_default(),
                 graphlet.labels().map(|labels| classes::shown(&labels)).unwrap_or_default(),
                 census::shown_count(graphlet),
-                estimate(*mean),
+                shown_mean(motif),
                 estimate(*sd),
                 shown_z(motif),
                 estimate(*q),

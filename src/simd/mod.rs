@@ -69,6 +69,12 @@ pub(crate) trait Simd: Copy {
         counts.iter().rev().fold(0, |bits, &count| bits << 1 | u64::from(count != 0))
     }
 
+    /// Bit `j` tells whether `items[j]` is `wanted`.
+    #[inline(always)]
+    fn equal(self, items: &[u64; 8], wanted: u64) -> u8 {
+        items.iter().rev().fold(0, |bits, &item| bits << 1 | u8::from(item == wanted))
+    }
+
     /// Bit `j` tells whether `items[j]` is in the set `bits`, which has room for `end` and holds
     /// only less. Whatever follows an item of `end` or more may be missed.
     #[inline(always)]
@@ -189,6 +195,17 @@ mod tests {
         InstructionSet::available()
             .into_iter()
             .for_each(|isa| assert_eq!(nonzero(isa, &counts), bits));
+    }
+
+    kernel! {
+        fn equal(simd, items: &[u64; 8], wanted: u64) -> u8 { simd.equal(items, wanted) }
+    }
+
+    #[test]
+    fn every_kernel_tells_what_is_equal() {
+        for isa in InstructionSet::available() {
+            assert_eq!(equal(isa, &[7, 7 << 32, 0, 7, 7, 1 << 32 | 7, 3, 7], 7), 0b1001_1001);
+        }
     }
 
     #[test]

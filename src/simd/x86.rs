@@ -35,6 +35,18 @@ impl Avx512 {
 
 impl Simd for Avx2 {
     #[inline(always)]
+    fn equal(self, items: &[u64; 8], wanted: u64) -> u8 {
+        let [low, high] = cast::<_, [__m256i; 2]>(*items);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let wanted = _mm256_set1_epi64x(wanted as i64);
+            let low = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(low, wanted)));
+            let high = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(high, wanted)));
+            (low | high << 4) as u8
+        }
+    }
+
+    #[inline(always)]
     fn marked(self, bits: &[u32], items: &[u32; 16], end: u32) -> u16 {
         assert!(end as usize / 32 < bits.len());
         let mut found = 0;
@@ -130,6 +142,11 @@ impl Simd for Avx2 {
 }
 
 impl Simd for Avx512 {
+    #[inline(always)]
+    fn equal(self, items: &[u64; 8], wanted: u64) -> u8 {
+        self.0.equal(items, wanted)
+    }
+
     #[inline(always)]
     fn marked(self, bits: &[u32], items: &[u32; 16], end: u32) -> u16 {
         self.0.marked(bits, items, end)

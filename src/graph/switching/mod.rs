@@ -14,7 +14,7 @@ use self::pairs::{Matrix, Pair, Pairs, Table};
 use super::{Csr, Direction, Directions};
 use crate::context::Context;
 use crate::error::Result;
-use crate::simd::{InstructionSet, kernel, prefetch};
+use crate::simd::{InstructionSet, Portable, Simd, kernel, prefetch};
 use crate::stats::Key;
 use crate::store::Buffer;
 
@@ -55,7 +55,7 @@ impl Switcher {
     /// About the processor time of one attempt.
     pub(super) fn attempt_seconds(vertices: u64, edges: u64) -> f64 {
         let far = 1.0 - (3e7 / Switcher::bytes(vertices, edges) as f64).min(1.0);
-        1e-9 * (if takes_matrix(vertices, edges) { 12.0 } else { 35.0 } + 70.0 * far)
+        1e-9 * (if takes_matrix(vertices, edges) { 12.0 } else { 35.0 } + 100.0 * far)
     }
 
     pub(super) fn new(vertices: u64, edges: u64) -> Result<Switcher> {
@@ -150,7 +150,7 @@ fn refill(joined: &mut impl Pairs, edges: &[Pair]) {
     joined.clear();
     for (at, &edge) in edges.iter().enumerate() {
         edges.get(at + 16).inspect(|&&coming| joined.prefetch(coming));
-        joined.insert(edge);
+        joined.insert(Portable, edge);
     }
 }
 
@@ -171,7 +171,14 @@ fn trade(ends: &[u32], [p, q]: [usize; 2]) -> [[Pair; 2]; 2] {
 }
 
 #[inline(always)]
-fn attempt(ends: &mut [u32], one_way: usize, joined: &mut impl Pairs, key: Key, count: u64) -> u64 {
+fn attempt(
+    simd: impl Simd,
+    ends: &mut [u32],
+    one_way: usize,
+    joined: &mut impl Pairs,
+    key: Key,
+    count: u64,
+) -> u64 {
     let (is_far, length, mut accepted) = (joined.is_far(), ends.len(), 0);
     let places = |attempt: u64| places(key.at(attempt), length, one_way);
     for attempt in 0..count {
@@ -182,25 +189,25 @@ fn attempt(ends: &mut [u32], one_way: usize, joined: &mut impl Pairs, key: Key, 
         }
         let [p, q] = places(attempt);
         let [old, new @ [[a, d], [c, b]]] = trade(ends, [p, q]);
-        if (a == d) | (c == b) | joined.contains(new[0]) | joined.contains(new[1]) {
+        if (a == d) | (c == b) | joined.contains(simd, new[0]) | joined.contains(simd, new[1]) {
             continue;
         }
         ends.swap(p, q);
-        joined.remove(old[0]);
-        joined.remove(old[1]);
-        joined.insert(new[0]);
-        joined.insert(new[1]);
+        joined.remove(simd, old[0]);
+        joined.remove(simd, old[1]);
+        joined.insert(simd, new[0]);
+        joined.insert(simd, new[1]);
         accepted += 1;
     }
     accepted
 }
 
 kernel! {
-    fn switch_batch(_simd, switcher: &mut Switcher, key: Key, count: u64) -> u64 {
+    fn switch_batch(simd, switcher: &mut Switcher, key: Key, count: u64) -> u64 {
         let Switcher { ends, one_way, joined } = switcher;
         match joined {
-            Joined::Matrix(matrix) => attempt(ends, *one_way, matrix, key, count),
-            Joined::Table(table) => attempt(ends, *one_way, table, key, count),
+            Joined::Matrix(matrix) => attempt(simd, ends, *one_way, matrix, key, count),
+            Joined::Table(table) => attempt(simd, ends, *one_way, table, key, count),
         }
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::store::Buffer;
 
 pub(super) type Pair = [u32; 2];
@@ -14,13 +14,13 @@ pub(super) trait Pairs {
 
     fn clear(&mut self);
 
-    fn contains(&self, pair: Pair) -> bool;
+    fn contains(&self, simd: impl Simd, pair: Pair) -> bool;
 
     /// The pair must be new, and no loop.
-    fn insert(&mut self, pair: Pair);
+    fn insert(&mut self, simd: impl Simd, pair: Pair);
 
     /// The pair must be there.
-    fn remove(&mut self, pair: Pair);
+    fn remove(&mut self, simd: impl Simd, pair: Pair);
 
     fn prefetch(&self, pair: Pair);
 }
@@ -63,18 +63,18 @@ impl Pairs for Matrix {
     }
 
     #[inline(always)]
-    fn contains(&self, pair: Pair) -> bool {
+    fn contains(&self, _: impl Simd, pair: Pair) -> bool {
         let bit = self.bit(pair);
         self.words[bit / 64] >> (bit % 64) & 1 == 1
     }
 
     #[inline(always)]
-    fn insert(&mut self, pair: Pair) {
+    fn insert(&mut self, _: impl Simd, pair: Pair) {
         self.flip(pair);
     }
 
     #[inline(always)]
-    fn remove(&mut self, pair: Pair) {
+    fn remove(&mut self, _: impl Simd, pair: Pair) {
         self.flip(pair);
     }
 
@@ -92,8 +92,8 @@ pub(super) struct Table(Buffer<Bucket>);
 
 const SLOTS: usize = 7;
 
-/// Its keys, with zero in a free slot. Last stands the number of keys that are past it,
-/// since it was full when they came.
+/// Its keys, with zero in a free slot. The last word counts the keys that are past it, since it was
+/// full when they came: in 16 bits for each of four kinds, so that few searches go on in vain.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 struct Bucket([u64; SLOTS + 1]);
@@ -101,10 +101,15 @@ struct Bucket([u64; SLOTS + 1]);
 impl Bucket {
     /// A bit for each slot that holds `key`.
     #[inline(always)]
-    fn matches(&self, key: u64) -> u32 {
-        let lanes = self.0.iter().enumerate().map(|(at, &own)| u32::from(own == key) << at);
-        lanes.fold(0, |bits, bit| bits | bit) & ((1 << SLOTS) - 1)
+    fn matches(&self, simd: impl Simd, key: u64) -> u8 {
+        simd.equal(&self.0, key) & ((1 << SLOTS) - 1)
     }
+}
+
+/// Where the kind of a key is counted in a bucket's last word.
+#[inline(always)]
+fn shift(key: u64) -> u64 {
+    16 * ((key ^ key >> 32) % 4)
 }
 
 /// It is not zero, unless the pair is a loop.
@@ -115,8 +120,8 @@ fn key([a, b]: Pair) -> u64 {
 
 impl Table {
     pub(super) fn bytes(pairs: u64) -> u64 {
-        /// On average. One bucket in twenty is then full.
-        const LOAD: u64 = 4;
+        /// On average. One bucket in fifty is then full, and the next one is not read ahead.
+        const LOAD: u64 = 3;
         (pairs / LOAD + 1) * size_of::<Bucket>() as u64
     }
 
@@ -139,16 +144,16 @@ impl Table {
     /// Turns the first slot with `old` on the way of `key` into `new`, and adds `passing` to each
     /// bucket before it.
     #[inline(always)]
-    fn replace(&mut self, key: u64, [old, new]: [u64; 2], passing: i64) {
+    fn replace(&mut self, simd: impl Simd, key: u64, [old, new]: [u64; 2], passing: i64) {
         let mut at = self.home(key);
         loop {
             let bucket = &mut self.0[at];
-            let found = bucket.matches(old);
+            let found = bucket.matches(simd, old);
             if found != 0 {
                 bucket.0[found.trailing_zeros() as usize % (SLOTS + 1)] = new;
                 return;
             }
-            bucket.0[SLOTS] = bucket.0[SLOTS].wrapping_add_signed(passing);
+            bucket.0[SLOTS] = bucket.0[SLOTS].wrapping_add_signed(passing << shift(key));
             at = self.after(at);
         }
     }
@@ -164,13 +169,13 @@ impl Pairs for Table {
     }
 
     #[inline(always)]
-    fn contains(&self, pair: Pair) -> bool {
+    fn contains(&self, simd: impl Simd, pair: Pair) -> bool {
         let key = key(pair);
         let mut at = self.home(key);
         // In a tiny table, some key may have passed each bucket.
         for _ in 0..self.0.len() {
-            let found = self.0[at].matches(key) != 0;
-            if found | (self.0[at].0[SLOTS] == 0) {
+            let found = self.0[at].matches(simd, key) != 0;
+            if found | ((self.0[at].0[SLOTS] >> shift(key)) as u16 == 0) {
                 return found;
             }
             at = self.after(at);
@@ -179,13 +184,13 @@ impl Pairs for Table {
     }
 
     #[inline(always)]
-    fn insert(&mut self, pair: Pair) {
-        self.replace(key(pair), [0, key(pair)], 1);
+    fn insert(&mut self, simd: impl Simd, pair: Pair) {
+        self.replace(simd, key(pair), [0, key(pair)], 1);
     }
 
     #[inline(always)]
-    fn remove(&mut self, pair: Pair) {
-        self.replace(key(pair), [key(pair), 0], -1);
+    fn remove(&mut self, simd: impl Simd, pair: Pair) {
+        self.replace(simd, key(pair), [key(pair), 0], -1);
     }
 
     #[inline(always)]

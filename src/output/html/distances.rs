@@ -96,8 +96,8 @@ fn heat_map(Comparison { names, distances }: &Comparison, order: &[usize]) -> St
     let stops: Vec<String> = (0..SHADES).map(color).collect();
     format!(
         "<svg class=heat viewBox=\"-{margin} -{margin} {size} {size}\" style=max-width:{}px role=img \
-         aria-label=\"heat map of the distances\"><g transform=scale({scale})>{marks}</g>{labels}</svg>\n<p \
-         class=quiet>0 <i class=ramp style=\"background:linear-gradient(90deg,{})\"></i> {}</p>\n",
+         aria-label=\"heat map of the distances\"><g transform=scale({scale})>{marks}</g>{labels}</svg>\n<p>0 \
+         <i class=ramp style=\"background:linear-gradient(90deg,{})\"></i> {}</p>\n",
         (size * 5 / 4).min(900),
         stops.join(","),
         estimate(means.iter().copied().fold(0.0, f64::max)),

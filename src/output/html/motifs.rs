@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::census::Drawn;
 use super::{Extent, browsable, legend, note};
 use crate::output::census::shown_count;
-use crate::output::motifs::shown_z;
+use crate::output::motifs::{shown_mean, shown_z};
 use crate::output::table::TABLE_ROWS;
 use crate::readable::{estimate, grouped, quantity};
 use crate::significance::{LEVEL, Motif, Motifs};
@@ -47,7 +47,7 @@ fn spread(motif: &Motif) -> String {
         x(mean + motif.sd) + 0.5,
         x(0.0),
         label(0.0, 11, shown_count(&motif.graphlet)),
-        label(mean, 46, format!("random: {} ± {}", estimate(motif.mean), estimate(motif.sd))),
+        label(mean, 46, format!("random: {} ± {}", shown_mean(motif), estimate(motif.sd))),
     )
 }
 
@@ -89,7 +89,7 @@ fn row(motif: &Motif, rank: usize, longest: f64) -> String {
          class=\"scale bar{}\" style=--l:{:.1}%;--h:{:.1}%>\n",
         motif.q,
         shown_count(&motif.graphlet),
-        estimate(motif.mean),
+        shown_mean(motif),
         estimate(motif.sd),
         shown_z(motif),
         estimate(motif.q),
