@@ -80,8 +80,10 @@ impl CompareOptions {
 /// The distances between all graphs. One is worked out when it is asked for.
 #[derive(Clone, Debug)]
 pub struct Distances {
-    pub(crate) measure: Measure,
-    pub(crate) k: Option<usize>,
+    /// The distance.
+    pub measure: Measure,
+    /// The vertices of a graphlet, under [`Measure::Frequency`].
+    pub k: Option<usize>,
     signatures: Vec<Signature>,
 }
 

@@ -2,7 +2,7 @@
 
 use super::MotifOptions;
 use super::spread::{Spread, Spreads};
-use crate::census::{Census, GraphletCount, Method};
+use crate::census::{Census, GraphletCount};
 use crate::context::Context;
 use crate::graph::NullModel;
 use crate::readable::{estimate, grouped, quantity};
@@ -125,8 +125,9 @@ impl Motifs {
     }
 
     /// Whether the counts are estimates.
+    #[cfg(feature = "cli")]
     pub(crate) fn is_sampled(&self) -> bool {
-        self.census.method != Method::Exact
+        self.census.method != crate::Method::Exact
     }
 
     pub(crate) fn weaknesses(&self) -> impl Iterator<Item = Weakness> {
