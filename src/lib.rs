@@ -63,6 +63,10 @@
 //! let paths = treelet::pattern(&graph, &["path3".parse()?], &PatternOptions::default(), &context)?;
 //! assert_eq!(paths.patterns[0].count, Copies::Exact(5));
 //!
+//! let mut rows = 0;
+//! treelet::copies(&graph, &"path3".parse()?, &Default::default(), &context, |_ids| Ok(rows += 1))?;
+//! assert_eq!(rows, 5);
+//!
 //! let drawn = treelet::sample(&graph, &SampleOptions::new(3, 10), &context)?;
 //! assert!(drawn.iter().all(|one| one.ids().any(|id| id.to_string() == "2")));
 //! # Ok::<(), treelet::Error>(())
@@ -162,9 +166,13 @@ pub use graphlet::Pattern;
 pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
 pub use mention::Setting;
 pub use orbits::{OrbitOptions, Orbits, orbits};
-pub use pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions, pattern};
+pub use pattern::{
+    Copies, CopyOptions, PatternCount, PatternCounts, PatternMethod, PatternOptions, copies,
+    pattern,
+};
 pub use significance::{Motif, MotifOptions, Motifs, motifs};
 pub use stats::StoppedBy;
 pub use temporal::{
-    TemporalCounts, TemporalOptions, Ties, TimeSpan, TimeUnit, WindowCounts, temporal,
+    TemporalCounts, TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit, WindowCounts,
+    temporal,
 };

@@ -46,6 +46,7 @@ settings! {
     Undirected = "undirected", PerVertex = "per_vertex", TimeUnit = "time_unit",
     DateOrder = "date_order",
     Random = "random", Null = "null", Swaps = "swaps", Measure = "measure",
+    Limit = "limit", Motifs = "motifs",
 }
 
 /// What a pair of backticks holds.

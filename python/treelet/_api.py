@@ -2,7 +2,7 @@
 
 from ._analyses import Distances, Motifs, compare, motifs
 from ._graph import Graph
-from ._jobs import count, merge, pattern, resume, sample, temporal
+from ._jobs import copies, count, merge, pattern, resume, sample, temporal
 from ._orbits import orbit_names, orbits, orbits_many
 from ._results import Census, Occurrences, PatternCounts, TemporalCounts
 
@@ -15,6 +15,7 @@ __all__ = [
     "PatternCounts",
     "TemporalCounts",
     "compare",
+    "copies",
     "count",
     "merge",
     "motifs",

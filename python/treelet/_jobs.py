@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -151,7 +151,7 @@ def pattern(
     """Counts the copies of one pattern or of a list, in total or around the vertices in `per`.
 
     A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string, or a NetworkX
-    or igraph graph. `method="color"` estimates non-induced counts that would take too long.
+    or igraph graph. `method="lifting"` estimates any count, and `"color"` a non-induced one.
 
     On a graph with directions, `"a>b"`, pairs and the edges of a directed pattern are arcs. On one
     with labels, `where` maps vertices of the patterns to the labels that they must have, and a
@@ -163,12 +163,44 @@ def pattern(
     return PatternCounts(_native.pattern(given.spelled, keywords), labels)
 
 
+def copies(
+    graph: Any,
+    pattern: Any,
+    *,
+    where: Mapping[Any, Any] | None = None,
+    induced: bool = False,
+    limit: int | str | None = None,
+    **options: Unpack[Reading],
+) -> Iterator[dict[str, Any]]:
+    """Each copy of one pattern once, as a dict from the pattern's vertices to the graph's.
+
+    The copies are those that `pattern` counts. They are found as they are asked for, so leaving
+    the loop ends the work.
+    """
+    spelled = Patterns(pattern, where, Host.of(graph, options)).spelled
+    if len(spelled) != 1:
+        raise ValueError(f"a list is of one pattern, not {len(spelled)}; list them one by one")
+    opened, limits = graph_of(graph, options)
+    keywords = limits | {"induced": induced, "limit": limit}
+    lister, labels = _native.Lister(opened._native, spelled[0], keywords), opened._own_labels
+
+    def rows() -> Iterator[dict[str, Any]]:
+        columns = lister.columns
+        while ids := lister.more(limits):
+            cells = iter(ids) if labels is None else map(labels.__getitem__, ids)
+            for row in zip(*[cells] * len(columns), strict=True):
+                yield dict(zip(columns, row, strict=True))
+
+    return rows()
+
+
 def temporal(
     events: Any,
     window: Duration | Iterable[Duration],
     *,
     first_gap: Duration | None = None,
     second_gap: Duration | None = None,
+    motifs: str | None = None,
     ties: str | None = None,
     undirected: bool = False,
     per_vertex: bool = False,
@@ -178,6 +210,7 @@ def temporal(
 ) -> TemporalCounts:
     """Counts the triples of events that form a triangle within each `window`, by type.
 
+    With `motifs="all"`, it counts all 36 types on two or three vertices.
     `events` is a path, or an `(m, 3)` array, triples or a DataFrame of source, target and time.
     A limit is a number in the unit of the times (seconds for dates), `"1h"` or a `timedelta`.
     """

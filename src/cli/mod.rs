@@ -8,6 +8,7 @@ mod display;
 mod flags;
 mod info;
 mod invocation;
+mod list;
 mod merge;
 mod messages;
 mod motifs;
@@ -57,6 +58,7 @@ enum Command {
     Sample(sample::Sample),
     Orbits(orbits::Orbits),
     Pattern(pattern::Pattern),
+    List(list::List),
     Motifs(motifs::Motifs),
     Compare(compare::Compare),
     Temporal(temporal::Temporal),
@@ -93,6 +95,7 @@ impl Command {
             Command::Orbits(command) => command.run(),
             Command::Orca(command) => command.run(),
             Command::Pattern(command) => command.run(),
+            Command::List(command) => command.run(),
             Command::Motifs(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Temporal(command) => command.run(),

@@ -22,7 +22,7 @@ use crate::pattern::{self, PatternMethod, PatternOptions};
 Examples:
   treelet pattern edges.txt cycle6 clique5
   treelet pattern edges.txt a-b,b-c,c-d,d-a --per a,c -o pairs.tsv
-  treelet pattern edges.txt cycle9 --method color --error 0.05
+  treelet pattern edges.txt cycle9 --induced --error 0.05
   treelet pattern arcs.txt 'a>b,b>c,a>c' --directed --labels types.csv --where a=kinase")]
 pub(super) struct Pattern {
     /// A text file, a .tlg file from `convert`, or - for standard input
@@ -45,8 +45,9 @@ pub(super) struct Pattern {
     #[command(flatten)]
     induced: InducedFlags,
 
-    /// How to count: color estimates non-induced counts, and auto is exact where that takes under
-    /// a minute [default: auto]
+    /// How to count: lifting estimates any count, and color the non-induced ones; auto is exact where
+    /// that takes under a minute, or a few seconds with --error, and else takes the estimator that
+    /// is sooner [default: auto]
     #[arg(long, value_parser = one_of::<PatternMethod>())]
     method: Option<PatternMethod>,
 
@@ -59,7 +60,7 @@ pub(super) struct Pattern {
     #[arg(long, value_name = "E", value_parser = values::share, allow_negative_numbers = true)]
     error: Option<f64>,
 
-    /// Begin no coloring after this long, such as 90s or 10m
+    /// Begin no coloring or replicate after this long, such as 90s or 10m
     #[arg(long, value_name = "T", value_parser = values::time, allow_hyphen_values = true)]
     time: Option<Duration>,
 
@@ -103,8 +104,7 @@ impl Pattern {
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
         let reading = self.attributes.options(&self.common.reading);
         // Before a large graph is read in vain.
-        let labelled =
-            reading.labelled || reading.labels.is_some() || reading.label_attribute.is_some();
+        let labelled = self.attributes.has_labels();
         patterns.iter().try_for_each(|own| own.check_against(reading.directed, labelled))?;
         let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();
         let destination = job.open_output(&self.common.output, &inputs)?;
@@ -113,7 +113,7 @@ impl Pattern {
             let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;
             return job.write(destination, &plans);
         }
-        let counts = job.abandonable(|| pattern::pattern(&graph, &patterns, &options, context))?;
-        job.write(destination, &counts)
+        let counts = pattern::pattern(&graph, &patterns, &options, context)?;
+        job.write_so_far(destination, &counts, counts.stopped_by)
     }
 }

@@ -90,7 +90,11 @@ pub(super) struct AttributeFlags {
 
 impl AttributeFlags {
     pub(super) fn are_given(&self) -> bool {
-        self.directed || self.labelled || self.labels.is_some() || self.label_attribute.is_some()
+        self.directed || self.has_labels()
+    }
+
+    pub(super) fn has_labels(&self) -> bool {
+        self.labelled || self.labels.is_some() || self.label_attribute.is_some()
     }
 
     pub(super) fn options(&self, reading: &ReadFlags) -> ReadOptions {

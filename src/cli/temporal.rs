@@ -9,9 +9,9 @@ use super::flags::{CommonFlags, one_of};
 use super::invocation::Invocation;
 use crate::error::Result;
 use crate::input::DateOrder;
-use crate::temporal::{self, TemporalOptions, Ties, TimeSpan, TimeUnit};
+use crate::temporal::{self, TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
 
-/// Count the triples of timed events that form a triangle, by their directions and order
+/// Count the triples of timed events on two or three vertices, by their directions and order
 ///
 /// Each line of the input is an event: a source, a target and a time, which is a number or a date.
 /// If the columns are not plain, name them with --columns SOURCE,TARGET,TIME.
@@ -19,6 +19,7 @@ use crate::temporal::{self, TemporalOptions, Ties, TimeSpan, TimeUnit};
 #[command(after_help = "\
 Examples:
   treelet temporal messages.csv --window 1h,1d,7d
+  treelet temporal messages.csv --window 1h --motifs all -o motifs.html
   treelet temporal payments.txt --columns 1,2,4 --window 3600 --first-gap 60 --per-vertex")]
 pub(super) struct Temporal {
     /// A text file, or - for standard input
@@ -37,6 +38,10 @@ pub(super) struct Temporal {
     #[arg(long, value_name = "W", allow_hyphen_values = true)]
     second_gap: Option<TimeSpan>,
 
+    /// Which triples to count: the 8 types of triangles, or all 36 on two or three vertices
+    #[arg(long, default_value = "triangles", value_parser = one_of::<TemporalMotifs>())]
+    motifs: TemporalMotifs,
+
     /// Whether times must rise (strict), or equal times count in the order of the file
     #[arg(long, default_value = "strict", value_parser = one_of::<Ties>())]
     ties: Ties,
@@ -45,7 +50,7 @@ pub(super) struct Temporal {
     #[arg(long)]
     undirected: bool,
 
-    /// Give a row to each vertex, with the triangles that it is in
+    /// Give a row to each vertex, with the motifs that it is in
     #[arg(long)]
     per_vertex: bool,
 
@@ -67,6 +72,7 @@ impl Temporal {
             windows: self.window,
             first_gap: self.first_gap,
             second_gap: self.second_gap,
+            motifs: self.motifs,
             ties: self.ties,
             undirected: self.undirected,
             per_vertex: self.per_vertex,

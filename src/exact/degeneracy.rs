@@ -3,8 +3,13 @@
 
 use crate::graph::Csr;
 
-/// Peels the graph level by level. It takes 12 bytes for each vertex.
+#[cfg(any(test, feature = "cli"))]
 pub(crate) fn degeneracy(graph: Csr) -> u64 {
+    peel(graph, |_| {})
+}
+
+/// Shows `visit` the vertices in that order, and gives the degeneracy. It takes 12 bytes for each.
+pub(crate) fn peel(graph: Csr, mut visit: impl FnMut(u32)) -> u64 {
     let mut left: Vec<u32> = (0..graph.vertices() as u32).collect();
     let mut degrees: Vec<u32> = left.iter().map(|&v| graph.degree(v) as u32).collect();
     let (mut level, mut going) = (0, Vec::new());
@@ -13,6 +18,7 @@ pub(crate) fn degeneracy(graph: Csr) -> u64 {
         level = least;
         going.extend(left.iter().filter(|&&v| degrees[v as usize] == level));
         while let Some(v) = going.pop() {
+            visit(v);
             for &u in graph.neighbors(v) {
                 let degree = &mut degrees[u as usize];
                 if *degree > level {

@@ -24,7 +24,6 @@ mod basis;
 #[cfg(test)]
 mod class_tests;
 mod columns;
-#[cfg(any(test, feature = "cli"))]
 mod degeneracy;
 mod enumeration;
 mod five;
@@ -48,11 +47,12 @@ use self::basis::Basis;
 use self::columns::AttributedCsr;
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use self::degeneracy::degeneracy;
+pub(crate) use self::degeneracy::peel;
 pub(crate) use self::forecast::Forecast;
 use self::oriented::Oriented;
 use self::table::Table;
 pub(crate) use self::triangles::EDGE_SECONDS;
-pub(crate) use self::word::{Capped, Narrow, Wide, Word};
+pub(crate) use self::word::{Huge, Narrow, Wide, Word};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Attributes, Csr};

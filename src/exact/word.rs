@@ -4,14 +4,14 @@
 //! wide enough for that. Sums on the way to a count may go below zero, so they wrap, and come back.
 
 use std::iter::Sum;
-use std::num::{Saturating, Wrapping};
+use std::num::Wrapping;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 pub(crate) type Narrow = Wrapping<u64>;
 pub(crate) type Wide = Wrapping<u128>;
 
-/// For sums and products that have no bound beforehand: an overflow stays at the largest value.
-pub(crate) type Capped = Saturating<u128>;
+/// It holds the maps of any pattern into any graph.
+pub(crate) type Huge = ruint::aliases::U512;
 
 pub(crate) trait Word:
     Copy
@@ -33,11 +33,11 @@ pub(crate) trait Word:
 }
 
 macro_rules! word {
-    ($name:ty, $wrapper:ident, $inner:ty) => {
+    ($name:ty, $inner:ty) => {
         impl Word for $name {
             #[inline(always)]
             fn of(number: impl Into<u64>) -> Self {
-                $wrapper(<$inner>::from(number.into()))
+                Wrapping(<$inner>::from(number.into()))
             }
 
             #[inline(always)]
@@ -48,9 +48,18 @@ macro_rules! word {
     };
 }
 
-word!(Narrow, Wrapping, u64);
-word!(Wide, Wrapping, u128);
-word!(Capped, Saturating, u128);
+word!(Narrow, u64);
+word!(Wide, u128);
+
+impl Word for Huge {
+    fn of(number: impl Into<u64>) -> Self {
+        Huge::from(number.into())
+    }
+
+    fn wide(self) -> u128 {
+        self.wrapping_to()
+    }
+}
 
 /// Whether the terms on `k` vertices can pass 64 bits.
 pub(super) fn needs_wide(k: usize, max_degree: u64) -> bool {

@@ -15,6 +15,7 @@ use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 use crate::output::Extent;
 pub use crate::output::{Comparison, Destination, Report};
+pub use crate::pattern::Lister;
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
 use crate::readable::quantity;
@@ -201,6 +202,19 @@ pub fn patterns(
     }
     options.validate(&patterns)?;
     Ok(patterns)
+}
+
+/// The pattern whose copies are to be listed.
+pub fn one_pattern(typed: Typed, context: &Context) -> Result<Pattern> {
+    let [pattern] =
+        <[Pattern; 1]>::try_from(patterns(&[typed], &PatternOptions::default(), context)?)
+            .map_err(|all| {
+                Error::Usage(format!(
+                    "a list is of one pattern, not {}; list them one by one",
+                    all.len()
+                ))
+            })?;
+    Ok(pattern)
 }
 
 /// A result's first rows with pictures, as a piece of HTML.

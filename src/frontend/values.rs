@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crate::output::Format;
 use crate::{
-    DateOrder, IdKind, Measure, Method, NullModel, Pattern, PatternMethod, Ties, TimeUnit,
+    DateOrder, IdKind, Measure, Method, NullModel, Pattern, PatternMethod, TemporalMotifs, Ties,
+    TimeUnit,
 };
 
 /// A vertex of a pattern, and the label that it must have.
@@ -162,7 +163,8 @@ macro_rules! choices {
 choices! {
     Method { "auto" => Auto, "exact" => Exact, "combined" => Combined, "lifting" => Lifting,
         "adaptive" => Adaptive, "uniform" => Uniform }
-    PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color }
+    PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color, "lifting" => Lifting }
+    TemporalMotifs { "triangles" => Triangles, "all" => All }
     NullModel { "degrees" => Degrees, "labels" => Labels }
     Measure { "gcd11" => Gcd11, "gcd73" => Gcd73, "frequency" => Frequency }
     IdKind { "text" => Text, "number" => Number }

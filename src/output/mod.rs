@@ -2,6 +2,7 @@
 
 mod census;
 mod classes;
+mod copies;
 mod destination;
 mod distances;
 mod format;
@@ -19,6 +20,7 @@ mod tests;
 
 use std::io::{self, Write};
 
+pub(crate) use copies::CopyList;
 pub use destination::Destination;
 pub(crate) use destination::refuse_overwriting;
 pub use distances::Comparison;

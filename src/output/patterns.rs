@@ -36,6 +36,15 @@ pub(super) fn shown(pattern: &Pattern) -> String {
     }
 }
 
+/// How a pattern was counted, for people.
+pub(super) fn effort(total: &PatternCount) -> String {
+    match total.method {
+        PatternMethod::Color => quantity(total.colorings, "coloring", "colorings"),
+        PatternMethod::Lifting => quantity(total.replicates, "replicate", "replicates"),
+        _ => "exact".to_owned(),
+    }
+}
+
 /// Each `A=LABEL` of a pattern.
 fn labels(pattern: &Pattern, spell: impl Fn(&str) -> String) -> Vec<String> {
     pattern.labels().map(|(vertex, label)| format!("{vertex}={}", spell(label))).collect()
@@ -47,14 +56,19 @@ impl PatternCounts<'_> {
         let title =
             format!("{kind} copies, in {}", a_graph(self.graph.vertices(), self.graph.edges()));
         let (chance, seed) = (confidence(self.options.confidence), self.options.seed);
-        let estimates = format!(
-            "Estimated by color coding, with {chance} confidence intervals and seed {seed}"
-        );
-        [title].into_iter().chain(self.has_estimates().then_some(estimates)).collect()
+        let used = [(PatternMethod::Color, "color coding"), (PatternMethod::Lifting, "lifting")];
+        let used = used
+            .iter()
+            .filter(|(method, _)| self.patterns.iter().any(|total| total.method == *method));
+        let methods = used.map(|&(_, name)| name).collect::<Vec<_>>().join(" and by ");
+        let estimates =
+            format!("Estimated by {methods}, with {chance} confidence intervals and seed {seed}");
+        let end = self.stopped_by.map(|_| "Interrupted: these are the estimates so far".to_owned());
+        [title].into_iter().chain(self.has_estimates().then_some(estimates)).chain(end).collect()
     }
 
     fn has_estimates(&self) -> bool {
-        self.patterns.iter().any(|total| total.method == PatternMethod::Color)
+        self.patterns.iter().any(|total| total.method != PatternMethod::Exact)
     }
 
     /// Those that follow [`COLUMNS`] if a pattern has a label.
@@ -67,7 +81,7 @@ impl PatternCounts<'_> {
     }
 
     fn write_totals(&self, rows: &mut Rows, syntax: Syntax, width: usize) -> io::Result<()> {
-        for PatternCount { pattern, method, count, low, high, colorings } in &self.patterns {
+        for PatternCount { pattern, method, count, low, high, colorings, .. } in &self.patterns {
             let (graph6, by_vertex) = (pattern.graph6(), pattern.graph6_labels());
             let mut cells = vec![typed(pattern.text()), Cell::Graph6(&graph6)];
             cells.extend([Cell::Flag(self.options.induced), Cell::Text(method.name())]);
@@ -104,15 +118,10 @@ impl Report for PatternCounts<'_> {
         write_heading(out, &self.heading())?;
         let interval = if self.has_estimates() { "interval" } else { "" };
         let mut rows = vec![["pattern", "count", interval, "method"].map(String::from)];
-        for PatternCount { pattern, method, count, low, high, colorings } in &self.patterns {
-            let [interval, method] = match method {
-                PatternMethod::Color => [
-                    format!("{} to {}", low.shown(), high.shown()),
-                    quantity(*colorings, "coloring", "colorings"),
-                ],
-                _ => [String::new(), "exact".to_owned()],
-            };
-            rows.push([shown(pattern), count.shown(), interval, method]);
+        for total @ PatternCount { pattern, method, count, low, high, .. } in &self.patterns {
+            let range = (*method != PatternMethod::Exact)
+                .then(|| format!("{} to {}", low.shown(), high.shown()));
+            rows.push([shown(pattern), count.shown(), range.unwrap_or_default(), effort(total)]);
         }
         write_aligned(out, &[Left, Right, Right, Left], &rows)?;
         if self.options.per.is_empty() {
@@ -158,10 +167,10 @@ impl Report for PatternCounts<'_> {
 impl Report for Vec<Explanation> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         for Explanation { pattern, method, seconds, steps } in self {
-            let what = if *method == PatternMethod::Color {
-                "each coloring"
-            } else {
-                "all exact counts of this call"
+            let what = match method {
+                PatternMethod::Color => "each coloring",
+                PatternMethod::Lifting => "each replicate",
+                _ => "all exact counts of this call",
             };
             writeln!(
                 out,

@@ -165,6 +165,11 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
+    /// Hands on what [`Rows::extend`] has written.
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     /// In JSON, ends these rows and begins others under another key.
     pub(super) fn then(mut self, key: &str, columns: &[&str]) -> io::Result<Rows<'a>> {
         write!(self.block, "],\n{}:[", Value::from(key))?;

@@ -9,7 +9,7 @@ use super::table::{FirstRows, write_counts, write_heading};
 use super::{Extent, Report, html};
 
 use crate::readable::{grouped, quantity};
-use crate::temporal::{TemporalCounts, WindowCounts};
+use crate::temporal::{ALL_TYPES, TemporalCounts, WindowCounts};
 
 const LIMITS: [&str; 3] = ["window", "first_gap", "second_gap"];
 
@@ -20,8 +20,9 @@ fn limits(window: &WindowCounts) -> [&str; 3] {
 impl TemporalCounts {
     fn heading(&self) -> [String; 1] {
         let events = quantity(self.events, "event", "events");
+        let what = if self.types == ALL_TYPES { "motifs" } else { "triangles" };
         [format!(
-            "Temporal triangles among {events} on {}",
+            "Temporal {what} among {events} on {}",
             quantity(self.graph.vertices(), "vertex", "vertices")
         )]
     }

@@ -11,6 +11,9 @@ use crate::graphlet::Pattern;
 /// The most processor time for which `auto` counts a pattern exactly.
 const MODEST_SECONDS: f64 = 60.0;
 
+/// The same where an error is given, and so an estimate will do.
+const QUICK_SECONDS: f64 = 3.0;
+
 pub(super) struct Choice<'a> {
     /// By pattern.
     pub is_exact: Vec<bool>,
@@ -39,36 +42,55 @@ impl<'a> Choice<'a> {
             plan.seconds += totals.as_ref().map_or(0.0, |totals| totals.seconds);
             Ok(Choice { is_exact, plan, totals })
         };
-        let has_cases = |query: &Query| query.cases().and(query.unanchored().cases()).is_some();
-        if options.wants_color() {
-            if let Some(at) = queries.iter().position(|query| !has_cases(query)) {
+        if options.wants_color() || options.method == PatternMethod::Lifting {
+            if let Some(at) =
+                queries.iter().position(|query| options.wants_color() && !has_cases(query))
+            {
                 return Err(too_many_cases(&patterns[at]));
             }
             return planned(queries.iter().map(|query| query.graph.is_void()).collect());
         }
         let all = planned(vec![true; queries.len()])?;
-        let modest =
-            options.time.map_or(MODEST_SECONDS, |time| time.as_secs_f64().min(MODEST_SECONDS));
-        if options.method != PatternMethod::Auto || all.plan.seconds <= modest {
+        let modest = if options.error.is_some() { QUICK_SECONDS } else { MODEST_SECONDS };
+        let modest = options.time.map_or(modest, |time| time.as_secs_f64().min(modest));
+        if options.method != PatternMethod::Auto
+            || options.per.len() > 1
+            || all.plan.seconds <= modest
+        {
             return Ok(all);
         }
         let mut is_exact = Vec::new();
         for (at, query) in queries.iter().enumerate() {
             let alone = || planned((0..queries.len()).map(|other| other == at).collect());
             is_exact.push(
-                options.color_obstacle(&patterns[at]).is_some()
-                    || !has_cases(query)
-                    || queries.len() > 1 && alone()?.plan.seconds <= modest,
+                query.graph.is_void() || queries.len() > 1 && alone()?.plan.seconds <= modest,
             );
         }
         if is_exact == all.is_exact { Ok(all) } else { planned(is_exact) }
     }
 }
 
+fn has_cases(query: &Query) -> bool {
+    query.cases().and(query.unanchored().cases()).is_some()
+}
+
+impl PatternOptions {
+    /// How a pattern is estimated if it is. `Auto` is left only where both estimators apply.
+    pub(super) fn estimator(&self, pattern: &Pattern, query: &Query) -> PatternMethod {
+        match self.method {
+            _ if self.wants_color() => PatternMethod::Color,
+            PatternMethod::Auto if self.color_obstacle(pattern).is_none() && has_cases(query) => {
+                PatternMethod::Auto
+            }
+            _ => PatternMethod::Lifting,
+        }
+    }
+}
+
 fn too_many_cases(pattern: &Pattern) -> Error {
     Error::Usage(format!(
         "one subgraph can match {:?} in too many ways for color coding; give all its vertices \
-         labels and all its edges arcs, or use `method=exact`",
+         labels and all its edges arcs, or use `method=lifting` or `method=exact`",
         pattern.text
     ))
 }

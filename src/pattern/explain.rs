@@ -1,7 +1,6 @@
 //! The plan of a count, in words.
 
-use super::color::Estimator;
-use super::{Choice, Host, PatternMethod, PatternOptions};
+use super::{Choice, Estimator, Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -11,7 +10,7 @@ use crate::graphlet::Pattern;
 pub(crate) struct Explanation {
     pub pattern: Pattern,
     pub method: PatternMethod,
-    /// Of processor time: for all exact counts of the call together, or for one coloring.
+    /// Of processor time: for all exact counts of the call together, or for one trial.
     pub seconds: f64,
     pub steps: Vec<String>,
 }
@@ -34,10 +33,10 @@ pub(crate) fn explain(
                 let steps = plan.describe(is_exact[..at].iter().filter(|is| **is).count());
                 return Ok(Explanation { pattern, method, seconds: plan.seconds, steps });
             }
-            let estimator = Estimator::new(plan.graph, &queries[at], context);
-            let seconds = estimator.predict()?;
-            let steps = estimator.describe();
-            Ok(Explanation { pattern, method: PatternMethod::Color, seconds, steps })
+            let method = options.estimator(&pattern, &queries[at]);
+            let estimator = Estimator::new(plan.graph, &queries[at], method, options, context)?;
+            let (method, seconds, steps) = estimator.describe()?;
+            Ok(Explanation { pattern, method, seconds, steps })
         };
         patterns.iter().enumerate().map(explained).collect()
     })

@@ -6,18 +6,22 @@
 //! | `host` | the graph with its directions and labels |
 //! | `cases` | copies from matches, where a subgraph can match in several ways |
 //! | `choice` | which method counts which pattern |
-//! | `exact` | exact counts, from homomorphisms |
-//! | `color` | estimates, by color coding |
-//! | `listing` | walks through copies, for both of those |
+//! | `exact` | exact counts, from homomorphisms or by pivoting |
+//! | `color`, `lifting` | one trial of an estimate, by either method |
+//! | `trials`, `estimator` | many trials with their interval, and which method makes them |
+//! | `listing`, `copies` | walks through copies, for all of those and for the user |
 //! | `explain`, `parts` | the plan in words, and one count on several machines |
 
 mod cases;
 mod choice;
 mod color;
+mod copies;
+mod estimator;
 mod exact;
 #[cfg(feature = "cli")]
 pub(crate) mod explain;
 mod host;
+mod lifting;
 mod listing;
 mod options;
 #[cfg(feature = "cli")]
@@ -26,11 +30,15 @@ mod query;
 mod result;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 use std::time::Instant;
 
 use self::choice::Choice;
-use self::color::{Estimate, Estimator};
+#[cfg(feature = "cli")]
+pub use self::copies::Lister;
+pub use self::copies::{CopyOptions, copies};
+use self::estimator::Estimator;
 pub(crate) use self::exact::ExactPlan;
 #[cfg(feature = "cli")]
 pub(crate) use self::exact::share;
@@ -39,8 +47,10 @@ pub use self::options::{PatternMethod, PatternOptions};
 pub(crate) use self::query::Query;
 use self::result::Local;
 pub use self::result::{Copies, PatternCount, PatternCounts};
+use self::trials::{Estimate, USUAL_ERROR};
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::exact::Huge;
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
 use crate::stats::StoppedBy;
@@ -63,9 +73,8 @@ pub fn pattern<'a>(
         let host = Host::of(graph)?;
         let Choice { is_exact, plan, totals: mut whole } =
             Choice::new(host, patterns, &queries, options, context)?;
-        let can_estimate = patterns.iter().all(|pattern| options.color_obstacle(pattern).is_none());
-        let scope = if can_estimate { "them" } else { "non-induced counts of up to 12 vertices" };
-        plan.announce(&format!("`method=color` estimates {scope}"), context)?;
+        let scope = if options.per.len() > 1 { "them for one vertex in `per`" } else { "them" };
+        plan.announce(&format!("`method=lifting` estimates {scope}"), context)?;
         if options.per.len() > 1 && whole.is_none() {
             let queries: Vec<Query> = queries.iter().map(Query::unanchored).collect();
             whole = Some(ExactPlan::new(host, &queries, options.induced, context)?);
@@ -75,6 +84,7 @@ pub fn pattern<'a>(
         let (mut whole, mut columns) = (whole.into_iter(), columns.into_iter());
         let mut totals = Vec::new();
         let mut local = Vec::new();
+        let mut stopped_by = None;
         for (at, (pattern, query)) in patterns.iter().zip(&queries).enumerate() {
             if is_exact[at] {
                 let column = columns.next().unwrap_or_default();
@@ -88,7 +98,21 @@ pub fn pattern<'a>(
                 time: options.time.map(|time| time.saturating_sub(began.elapsed()) / sharing),
                 ..options.clone()
             };
-            let found = Estimator::new(host, query, context).estimate(&own)?;
+            let estimate = || {
+                context.check()?;
+                let method = options.estimator(pattern, query);
+                let estimator = Estimator::new(host, query, method, options, context)?;
+                estimator.announce();
+                estimator.sample(|sampler| trials::run(sampler, estimator.noise, &own, context))
+            };
+            let found = match estimate() {
+                Err(Error::Interrupted) if !totals.is_empty() => {
+                    stopped_by = Some(StoppedBy::Interrupt);
+                    continue;
+                }
+                outcome => outcome?,
+            };
+            stopped_by = found.stopped_by.filter(|&limit| limit == StoppedBy::Interrupt);
             tell(pattern, &found, options, context);
             totals.push(PatternCount::estimated(pattern, &found));
             local.push(found.local.into_iter().map(Copies::Estimated).collect());
@@ -100,6 +124,7 @@ pub fn pattern<'a>(
         };
         Ok(PatternCounts {
             patterns: totals,
+            stopped_by,
             graph,
             options: options.clone(),
             local,
@@ -115,22 +140,31 @@ fn sum(query: &Query, column: &[u128]) -> Result<u128> {
         0 => 1,
         _ => query.unanchored().symmetries() / query.symmetries(),
     };
-    let sum = column.iter().fold(0u128, |sum, &count| sum.saturating_add(count));
-    Ok(exact::uncapped(sum)? / places)
+    let sum: Huge = column.iter().map(|&count| Huge::from(count)).sum();
+    (sum / Huge::from(places)).try_into().map_err(|_| exact::too_large())
 }
 
 /// Says that a pattern was estimated, where that or the end of the run may be a surprise.
 fn tell(pattern: &Pattern, found: &Estimate, options: &PatternOptions, context: &Context) {
+    let is_color = found.method == PatternMethod::Color;
     let ending = match found.stopped_by {
-        Some(StoppedBy::Time) => ", until `time` was up",
+        Some(StoppedBy::Time) => ", until `time` was up".to_owned(),
+        Some(StoppedBy::Interrupt) => " so far".to_owned(),
         Some(StoppedBy::Samples) if options.colorings.is_none() => {
-            ", which leave it wider than ±5%; `error` goes on"
+            let remedy = match is_color {
+                true => "`method=lifting` may get there sooner, and `time` goes on",
+                false if found.count == 0.0 => "no copy was found, and `time` goes on",
+                false => "`error` goes on",
+            };
+            let wanted = (options.error.unwrap_or(USUAL_ERROR) * 1e8).round() / 1e6;
+            format!(", which leave it wider than ±{wanted}%; {remedy}")
         }
-        _ if !options.wants_color() => ", as exact counts would take long",
+        _ if options.method == PatternMethod::Auto && !options.wants_color() => {
+            ", as exact counts would take long".to_owned()
+        }
         _ => return,
     };
-    context.note(&format!(
-        "{:?} is estimated from {} colorings{ending}",
-        pattern.text, found.colorings
-    ));
+    let trials = if is_color { "colorings" } else { "replicates of lifting" };
+    context
+        .note(&format!("{:?} is estimated from {} {trials}{ending}", pattern.text, found.trials));
 }

@@ -14,13 +14,16 @@ use crate::stats::validate_shares;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PatternMethod {
-    /// Exact where that is predicted to take under a minute or is the only way, and else by color.
+    /// Exact where that is predicted to take under a minute (or a few seconds, with an `error`) or is the
+    /// only way, and else by the estimator that is sooner.
     #[default]
     Auto,
     /// Counts every copy, mostly without listing them.
     Exact,
     /// Estimates non-induced counts by color coding.
     Color,
+    /// Estimates either kind of count, of any pattern, by lifting.
+    Lifting,
 }
 
 impl PatternMethod {
@@ -30,6 +33,7 @@ impl PatternMethod {
             PatternMethod::Auto => "auto",
             PatternMethod::Exact => "exact",
             PatternMethod::Color => "color",
+            PatternMethod::Lifting => "lifting",
         }
     }
 }
@@ -49,7 +53,7 @@ pub struct PatternOptions {
     pub colorings: Option<u64>,
     /// A limit: each total has an interval within this share of its count.
     pub error: Option<f64>,
-    /// A limit on the wall time of all estimates together. It is looked at between colorings.
+    /// A limit on the wall time of all estimates together. It is looked at between colorings or replicates.
     pub time: Option<Duration>,
     /// The chance that an interval holds the true count.
     pub confidence: f64,
@@ -131,7 +135,16 @@ impl PatternOptions {
             (Some((_, name)), _) => {
                 format!("`per` names the vertex {name:?} twice; name each once")
             }
-            (_, Some(obstacle)) => format!("color coding {obstacle}; use `method=exact`"),
+            _ if self.method == PatternMethod::Lifting && self.per.len() > 1 => {
+                "lifting takes only one vertex for `per`; use `method=exact`".to_owned()
+            }
+            _ if self.method == PatternMethod::Lifting && self.colorings.is_some() => {
+                "`method=lifting` has no colorings; limit it by `error` or `time`".to_owned()
+            }
+            (_, Some(obstacle)) => {
+                let other = if self.per.len() > 1 { "" } else { "`method=lifting` or " };
+                format!("color coding {obstacle}; use {other}`method=exact`")
+            }
             _ if self.colorings == Some(0) => {
                 "`colorings` is 0, but must be at least 1; or leave it out".to_owned()
             }

@@ -1,17 +1,21 @@
 //! The part of a count that one machine does, and the totals from all parts.
 
-use super::color::{Estimate, Estimator};
 use super::exact::share::Share;
 use super::result::Local;
-use super::{Choice, Copies, Host, PatternCount, PatternCounts, PatternOptions, Query};
+use super::trials::{Trial, Trials};
+use super::{
+    Choice, Copies, Estimator, Host, PatternCount, PatternCounts, PatternMethod, PatternOptions,
+    Query,
+};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
 use crate::input::Id;
+use crate::stats::Key;
 
 /// Parts cannot tell each other when an interval is narrow enough.
-const USUAL_COLORINGS: u64 = 64;
+const USUAL_TRIALS: u64 = 64;
 
 /// What a share found of one pattern.
 #[derive(Debug)]
@@ -20,8 +24,23 @@ pub enum Part {
     /// total, which is there only without anchors, and for each row.
     #[expect(missing_docs)]
     Exact { total: u128, divisor: u128 },
-    /// The colorful maps of each of its colorings. Rows add up as they are.
-    Color(Vec<f64>),
+    /// The estimate of each of its trials. Rows add up as they are.
+    Trials(Vec<f64>),
+}
+
+/// Every machine must take the same one, so color coding is taken wherever it applies.
+fn estimator<'a>(
+    graph: Host<'a>,
+    pattern: &Pattern,
+    query: &'a Query,
+    options: &PatternOptions,
+    context: &'a Context,
+) -> Result<Estimator<'a>> {
+    let method = match options.estimator(pattern, query) {
+        PatternMethod::Auto => PatternMethod::Color,
+        chosen => chosen,
+    };
+    Estimator::new(graph, query, method, options, context)
 }
 
 /// Does one share of the work, and shows `visit` what that adds to the rows of `per`.
@@ -49,25 +68,35 @@ pub fn count(
             })?;
             return Ok(queries.iter().map(|_| Part::Exact { total: 0, divisor: 1 }).collect());
         }
-        let all = options.colorings.unwrap_or(USUAL_COLORINGS);
+        let all = options.colorings.unwrap_or(USUAL_TRIALS);
         let [first, end] = [share.index, share.index + 1]
             .map(|at| (u128::from(all) * u128::from(at) / u128::from(share.count)) as u64);
-        let mut exact = plan.maps(share, context)?.into_iter().zip(&plan.strategies);
+        let mut exact = plan.maps(share, context)?.into_iter().enumerate();
         let mut parts = Vec::new();
         let mut columns = Vec::<Vec<Copies>>::new();
-        for (query, is_exact) in queries.iter().zip(is_exact) {
-            if let Some((maps, strategy)) = is_exact.then(|| exact.next()).flatten() {
+        for ((pattern, query), is_exact) in patterns.iter().zip(&queries).zip(is_exact) {
+            if let Some((place, maps)) = is_exact.then(|| exact.next()).flatten() {
                 parts.push(Part::Exact {
                     total: if query.anchors == 0 { maps[0] } else { 0 },
-                    divisor: strategy.divisor(),
+                    divisor: plan.divisor(place),
                 });
                 columns.push(maps.into_iter().map(Copies::Exact).collect());
             } else {
-                let estimator = Estimator::new(host, query, context);
-                let (totals, mut local) =
-                    estimator.some_colorings(options.seed, first..end, all)?;
+                let (mut trials, mut totals) = (Trials::default(), Vec::new());
+                let phase = context.phase("estimating", Some(end - first));
+                estimator(host, pattern, query, options, context)?.sample(|sampler| {
+                    for start in (first..end).step_by(sampler.width() as usize) {
+                        let batch = start..end.min(start + sampler.width());
+                        for trial in sampler.trials(Key::new(options.seed), batch, &phase)? {
+                            totals.push(trial.total);
+                            trials.add(trial);
+                        }
+                    }
+                    Ok(())
+                })?;
+                let mut local: Vec<f64> = trials.local.iter().map(|sum| sum / all as f64).collect();
                 local.resize(query.anchors * host.vertices(), 0.0);
-                parts.push(Part::Color(totals));
+                parts.push(Part::Trials(totals));
                 columns.push(local.into_iter().map(Copies::Estimated).collect());
             }
         }
@@ -94,21 +123,23 @@ pub fn combine<'a>(
     let total = |(at, (pattern, query)): (usize, (&Pattern, Query))| {
         let mut sum = 0u128;
         let mut divisors = Vec::new();
-        let mut colorings = Vec::new();
+        let mut trials = Trials::default();
         for part in shares.iter().filter_map(|parts| parts.get(at)) {
             match part {
                 Part::Exact { total, divisor } => {
                     sum = sum.wrapping_add(*total);
                     divisors.push(*divisor);
                 }
-                Part::Color(totals) => colorings.extend(totals),
+                Part::Trials(totals) => {
+                    totals.iter().for_each(|&total| trials.add(Trial { total, ..Trial::default() }))
+                }
             }
         }
         match divisors[..] {
-            [] => Ok(PatternCount::estimated(
-                pattern,
-                &Estimate::from_totals(&query, &colorings, options.confidence),
-            )),
+            [] => context.install(|| {
+                let noise = estimator(Host::of(graph)?, pattern, &query, options, context)?.noise;
+                Ok(PatternCount::estimated(pattern, &trials.estimate(noise, options.confidence)))
+            }),
             [divisor, ..] if divisors == vec![divisor; shares.len()] => {
                 Ok(PatternCount::exact(pattern, sum / divisor))
             }
@@ -125,6 +156,7 @@ pub fn combine<'a>(
         .collect::<Result<_>>()?;
     Ok(PatternCounts {
         patterns,
+        stopped_by: None,
         graph,
         options: options.clone(),
         local: Local::Vertices(Vec::new()),

@@ -21,6 +21,18 @@ impl Query {
         Query::new(&self.graph, &[])
     }
 
+    /// The same with the best vertex to start from first, unless that is an anchor; and each vertex's
+    /// new number. It is not in canonical form.
+    pub(super) fn rooted(&self) -> (Query, Vec<usize>) {
+        let promise = |&v: &usize| {
+            (self.graph.label(v).label().is_some(), self.graph.shape.rows()[v].count_ones())
+        };
+        let root = (0..self.order()).rev().max_by_key(promise).filter(|_| self.anchors == 0);
+        let mut numbers: Vec<usize> = (0..self.order()).collect();
+        numbers.swap(0, root.unwrap_or(0));
+        (Query { graph: self.graph.induced(&numbers), anchors: self.anchors }, numbers)
+    }
+
     /// Another graph with the same first vertices as anchors.
     pub(super) fn like(&self, graph: &Constrained) -> Query {
         Query { graph: graph.canonical_by(|v| v.min(self.anchors)), anchors: self.anchors }

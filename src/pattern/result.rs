@@ -1,14 +1,15 @@
 //! What a count of patterns finds.
 
 use super::PatternMethod;
-use super::color::Estimate;
 use super::exact::ExactPlan;
 use super::exact::share::Share;
+use super::trials::Estimate;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Ids};
 use crate::graphlet::Pattern;
 use crate::input::Id;
+use crate::stats::StoppedBy;
 
 /// A number of copies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +17,7 @@ use crate::input::Id;
 pub enum Copies {
     /// With all its digits.
     Exact(u128),
-    /// By color coding.
+    /// By color coding or by lifting.
     Estimated(f64),
 }
 
@@ -51,10 +52,13 @@ pub struct PatternCount {
     pub count: Copies,
     /// The lower end of the interval.
     pub low: Copies,
-    /// The upper end of the interval. A single coloring leaves it infinite.
+    /// The upper end of the interval. A single trial leaves it infinite, and so does lifting that finds
+    /// no copy.
     pub high: Copies,
     /// The colorings of an estimate.
     pub colorings: u64,
+    /// The replicates of an estimate by lifting.
+    pub replicates: u64,
 }
 
 impl PatternCount {
@@ -68,18 +72,21 @@ impl PatternCount {
             low: count,
             high: count,
             colorings: 0,
+            replicates: 0,
         }
     }
 
     pub(super) fn estimated(pattern: &Pattern, found: &Estimate) -> PatternCount {
         let [count, low, high] = [found.count, found.low, found.high].map(Copies::Estimated);
+        let trials = |method| if found.method == method { found.trials } else { 0 };
         PatternCount {
             pattern: pattern.clone(),
-            method: PatternMethod::Color,
+            method: found.method,
             count,
             low,
             high,
-            colorings: found.colorings,
+            colorings: trials(PatternMethod::Color),
+            replicates: trials(PatternMethod::Lifting),
         }
     }
 }
@@ -96,6 +103,9 @@ pub(super) enum Local<'a> {
 pub struct PatternCounts<'a> {
     /// The totals, in the order of the patterns.
     pub patterns: Vec<PatternCount>,
+    /// [`StoppedBy::Interrupt`] if the job was cancelled. The estimates are then those so far, and
+    /// the patterns that have none yet are left out.
+    pub stopped_by: Option<StoppedBy>,
     pub(crate) graph: &'a Graph,
     pub(crate) options: super::PatternOptions,
     pub(super) local: Local<'a>,

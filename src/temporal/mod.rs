@@ -1,32 +1,34 @@
-//! Temporal triangles: three events on the three pairs of three vertices, within limits of time.
+//! Temporal motifs: three events on two or three vertices, within limits of time.
 //!
-//! The triangles of the underlying graph are listed once, each from its latest vertex. That vertex
-//! has few earlier neighbors, so its two pairs are met only a few times, and the third pair is
-//! searched and not walked through where it is busy (as in DOTTT).
+//! `walk` and `triangle` count the triangles, and `centers` and `stars` all others.
 
+mod centers;
 mod events;
 mod key;
 mod options;
+mod stars;
 #[cfg(test)]
 mod tests;
 mod triangle;
 mod types;
+mod walk;
 
 use std::path::Path;
 
+use self::centers::CenterWalk;
 use self::events::{Collector, Sorted};
 use self::key::{Key, LABEL_BITS};
-pub use self::options::{TemporalOptions, Ties, TimeSpan, TimeUnit};
-use self::triangle::{BYTES_PER_EVENT, Counter, Timeline};
-pub(crate) use self::types::TYPES;
+pub use self::options::{TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
+pub(crate) use self::types::{ALL_TYPES, TYPES};
+use self::walk::TriangleWalk;
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
-use crate::graph::{self, Csr, Graph};
+use crate::graph::{self, Graph};
 use crate::input::time::spelled;
 use crate::input::{Batch, Id, ReadOptions};
 use crate::store::{Bytes, Spill};
 
-/// The triangles within one window.
+/// The motifs within one window.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WindowCounts {
@@ -46,17 +48,17 @@ pub struct WindowCounts {
 pub struct TemporalCounts {
     /// The events, without loops.
     pub events: u64,
-    /// The names of the types: eight such as `a>b,b>c,c>a`, or only `triangles`.
+    /// The names of the types: 8 or 36 such as `a>b,b>c,c>a`, or only `triangles`.
     pub types: &'static [&'static str],
     /// The totals, in the order of the windows.
     pub windows: Vec<WindowCounts>,
     pub(crate) graph: Graph,
-    /// By vertex, then by window; or nothing.
-    local: Vec<[u128; 8]>,
+    /// By vertex, then by window and type; or nothing.
+    local: Vec<u128>,
 }
 
 impl TemporalCounts {
-    /// Shows `visit` each vertex by rising id, with each window and the vertex's triangles of each
+    /// Shows `visit` each vertex by rising id, with each window and the vertex's motifs of each
     /// type in it. There are no rows without [`TemporalOptions::per_vertex`].
     pub fn for_each_row(
         &self,
@@ -67,10 +69,9 @@ impl TemporalCounts {
         }
         let ids = self.graph.ids()?;
         for v in ids.sorted() {
-            for (window, counts) in
-                self.windows.iter().zip(&self.local[v as usize * self.windows.len()..])
-            {
-                visit(ids.as_stored(v), window, &by_type(counts, self.types.len()))?;
+            let own = &self.local[v as usize * self.windows.len() * self.types.len()..];
+            for (window, counts) in self.windows.iter().zip(own.chunks(self.types.len())) {
+                visit(ids.as_stored(v), window, counts)?;
             }
         }
         Ok(())
@@ -88,11 +89,7 @@ impl TemporalCounts {
     }
 }
 
-fn by_type(counts: &[u128; 8], types: usize) -> Vec<u128> {
-    counts.chunks(8 / types).map(|counts| counts.iter().sum()).collect()
-}
-
-/// Counts the temporal triangles among the events in a delimited text; `-` is standard input.
+/// Counts the temporal motifs among the events in a delimited text; `-` is standard input.
 ///
 /// Repeated events are separate events, and loops are dropped.
 pub fn temporal(
@@ -148,138 +145,62 @@ pub fn temporal(
             .collect();
         let walk =
             TriangleWalk { graph: csr, firsts: &firsts, per_vertex: options.per_vertex, context };
+        let types = match options.motifs {
+            TemporalMotifs::All => &ALL_TYPES[..],
+            _ if options.undirected => &["triangles"],
+            _ => &TYPES,
+        };
         let mut sums = if shift + bits <= u64::BITS {
             let sorted = collector.sort::<u64>(csr, &firsts, &numbering, order_bits, context)?;
-            walk.count::<u64>(&sorted, shift, in_keys)?
+            count::<u64>(walk, &sorted, shift, in_keys, types)?
         } else {
             let sorted = collector.sort::<u128>(csr, &firsts, &numbering, order_bits, context)?;
-            walk.count::<u128>(&sorted, shift, in_keys)?
+            count::<u128>(walk, &sorted, shift, in_keys, types)?
         };
-        let local = sums.split_off(limits.len());
-        let types = if options.undirected { &["triangles"][..] } else { &TYPES };
-        let window = |(limits, counts): (&[i128; 3], &[u128; 8])| {
+        let totals: Vec<u128> = sums.drain(..limits.len() * types.len()).collect();
+        let window = |(limits, counts): (&[i128; 3], &[u128])| {
             let [window, first_gap, second_gap] = limits.map(spelled);
-            WindowCounts { window, first_gap, second_gap, counts: by_type(counts, types.len()) }
+            WindowCounts { window, first_gap, second_gap, counts: counts.to_vec() }
         };
         Ok(TemporalCounts {
             events,
             types,
-            windows: limits.iter().zip(&sums).map(window).collect(),
+            windows: limits.iter().zip(totals.chunks(types.len())).map(window).collect(),
             graph,
-            local,
+            local: sums,
         })
     })
 }
 
-/// The walk over the triangles.
-#[derive(Clone, Copy)]
-struct TriangleWalk<'a> {
-    graph: Csr<'a>,
-    /// By vertex, the number of its first edge to an earlier one.
-    firsts: &'a [u64],
-    per_vertex: bool,
-    context: &'a Context,
-}
-
-struct Worker<K> {
-    counter: Counter<K>,
-    /// By vertex, its place among the earlier neighbors plus one, or zero.
-    marks: Vec<u32>,
-    /// For each window the totals, and then the same for each vertex.
-    sums: Vec<[u128; 8]>,
-}
-
-impl TriangleWalk<'_> {
-    fn count<K: Key>(
-        &self,
-        sorted: &Sorted,
-        time_shift: u32,
-        limits: Vec<triangle::Limits>,
-    ) -> Result<Vec<[u128; 8]>> {
-        const TASK: usize = 32;
-        let (TriangleWalk { graph, context, .. }, windows) = (*self, limits.len());
-        let rows = windows * (1 + if self.per_vertex { graph.vertices() } else { 0 });
-        let (each, share) = ((128 * rows + 4 * graph.vertices()) as u64, context.memory() / 4);
-        let count = (share / each).min(context.threads() as u64);
-        if count == 0 {
-            return Err(Error::Resources(format!(
-                "the counts of the vertices outgrow the budget; give `memory={}`",
-                Bytes(4 * each)
-            )));
-        }
-        let worker = |_| Worker {
-            counter: Counter::default(),
-            marks: vec![0; graph.vertices()],
-            sums: vec![[0; 8]; rows],
-        };
-        let mut workers = Vec::from_iter((0..count).map(worker));
-        let timeline = Timeline::new(sorted.keys::<K>(), time_shift, limits);
-        let phase = context.phase("counting", Some(self.firsts[graph.vertices()]));
-        let tasks = (0..graph.vertices()).step_by(TASK);
-        context.work_through(&mut workers, tasks, |worker, first| {
-            (first..graph.vertices()).take(TASK).try_for_each(|v| {
-                self.at_vertex(v as u32, (&timeline, sorted.starts()), count, worker)
-            })?;
-            phase.advance(self.firsts[graph.vertices().min(first + TASK)] - self.firsts[first])
-        })?;
-        let mut all = workers.into_iter().map(|worker| worker.sums);
-        let mut sums = all.next().unwrap_or_default();
-        all.for_each(|more| add(&mut sums, &more));
-        Ok(sums)
+/// The counts of each type: for each window the totals, and then the same for each vertex if those are
+/// wanted. `time_shift` is the bits of a key below its time.
+fn count<K: Key>(
+    walk: TriangleWalk,
+    sorted: &Sorted,
+    time_shift: u32,
+    limits: Vec<triangle::Limits>,
+    types: &[&str],
+) -> Result<Vec<u128>> {
+    let TriangleWalk { graph, firsts, per_vertex, context } = walk;
+    let rows = limits.len() * (1 + usize::from(per_vertex) * graph.vertices());
+    let bytes = (size_of::<u128>() * rows * types.len()) as u64;
+    if bytes > context.memory() / 3 {
+        return Err(Error::Resources(format!(
+            "the counts of the vertices outgrow the budget; give `memory={}`",
+            Bytes(4 * bytes)
+        )));
     }
-
-    /// The triangles whose latest vertex is `v`.
-    fn at_vertex<K: Key>(
-        &self,
-        v: u32,
-        (timeline, starts): (&Timeline<K>, &[u64]),
-        workers: u64,
-        worker: &mut Worker<K>,
-    ) -> Result<()> {
-        let edges = |v: u32| self.firsts[v as usize]..self.firsts[v as usize + 1];
-        let ups = |v: u32| self.graph.neighbors(v).iter().copied().zip(edges(v));
-        let mut counts =
-            vec![[0; 8]; if edges(v).count() >= 2 { timeline.limits.len() } else { return Ok(()) }];
-        for (u, vu) in ups(v) {
-            for (w, uw) in ups(u) {
-                let Some(place) = worker.marks[w as usize].checked_sub(1) else { continue };
-                let ranges = [vu, edges(v).start + u64::from(place), uw]
-                    .map(|edge| starts[edge as usize] as usize..starts[edge as usize + 1] as usize);
-                self.check_room(ranges.each_ref().map(|range| range.len()), workers)?;
-                worker.counter.count(timeline, ranges, &mut counts);
-                add(&mut worker.sums, &counts);
-                for vertex in [v, u, w].into_iter().filter(|_| self.per_vertex) {
-                    add(&mut worker.sums[(1 + vertex as usize) * counts.len()..], &counts);
-                }
-            }
-            worker.marks[u as usize] = (vu - edges(v).start) as u32 + 1;
-            self.context.check()?;
-        }
-        ups(v).for_each(|(u, _)| worker.marks[u as usize] = 0);
-        Ok(())
+    // Without directions, all triangles are of the one type.
+    let places = TYPES.map(|name| types.iter().position(|&known| known == name).unwrap_or(0));
+    let triangles = walk.count::<K>(sorted, time_shift, limits.clone())?;
+    let mut sums = vec![0; rows * types.len()];
+    for (sums, counts) in sums.chunks_exact_mut(types.len()).zip(triangles) {
+        places.into_iter().zip(counts).for_each(|(place, count)| sums[place] += count);
     }
-
-    /// A triangle's events are worked on in memory, but for those of one busy pair.
-    fn check_room(&self, lengths: [usize; 3], workers: u64) -> Result<()> {
-        let events = lengths.iter().sum::<usize>();
-        let needed = 2 * workers * BYTES_PER_EVENT * Counter::<u64>::merged_length(lengths) as u64;
-        let remedy = match () {
-            _ if events > u32::MAX as usize => "split the events by time".to_owned(),
-            _ if needed > self.context.memory().max(64 << 20) => {
-                format!("give `memory={}`, or fewer `threads`", Bytes(needed))
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Resources(format!(
-            "three vertices have {events} events among them, which are too many at once; {remedy}"
-        )))
+    if types == ALL_TYPES {
+        let (below_time, limits) = (K::narrowed((1 << time_shift) - 1), &limits[..]);
+        CenterWalk { graph, firsts, sorted, below_time, limits, per_vertex, context }
+            .count(&mut sums)?;
     }
-}
-
-/// A count is below the cube of the events, so it fits for all that a disk can hold.
-fn add(sums: &mut [[u128; 8]], more: &[[u128; 8]]) {
-    sums.as_flattened_mut()
-        .iter_mut()
-        .zip(more.as_flattened())
-        .for_each(|(sum, more)| *sum += more);
+    Ok(sums)
 }

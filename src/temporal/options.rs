@@ -70,6 +70,17 @@ pub enum Ties {
     Order,
 }
 
+/// Which triples of events are counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TemporalMotifs {
+    /// The eight types that join three vertices pair by pair.
+    #[default]
+    Triangles,
+    /// All 36 types on two or three vertices. They take no limits on the gaps.
+    All,
+}
+
 /// The options of [`temporal`](crate::temporal). All limits are inclusive.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -80,6 +91,8 @@ pub struct TemporalOptions {
     pub first_gap: Option<TimeSpan>,
     /// The most time from the second event to the third, if less than the window.
     pub second_gap: Option<TimeSpan>,
+    /// Which triples are counted.
+    pub motifs: TemporalMotifs,
     /// What equal times mean.
     pub ties: Ties,
     /// Whether to give one type in place of eight.
@@ -99,6 +112,7 @@ impl TemporalOptions {
             windows,
             first_gap: None,
             second_gap: None,
+            motifs: TemporalMotifs::default(),
             ties: Ties::default(),
             undirected: false,
             per_vertex: false,
@@ -141,6 +155,13 @@ impl TemporalOptions {
             [Some(window), self.first_gap, self.second_gap]
                 .map(|span| length(span.unwrap_or(window)))
         };
+        let gap = self.first_gap.map(|_| "`first_gap`").or(self.second_gap.map(|_| "`second_gap`"));
+        let only_triangles = gap.or(self.undirected.then_some("`undirected`"));
+        if let Some(option) = only_triangles.filter(|_| self.motifs == TemporalMotifs::All) {
+            return Err(Error::Usage(format!(
+                "{option} applies only to triangles; leave it out, or pass `motifs=triangles`"
+            )));
+        }
         match self.windows.len() {
             0 => Err(Error::Usage("there is no window; give one such as `windows=1h`".to_owned())),
             _ => Ok(self.windows.iter().map(limits).collect()),

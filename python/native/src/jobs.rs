@@ -163,6 +163,7 @@ pub(crate) fn temporal(keywords: Keywords) -> Record {
     let mut options = TemporalOptions::new(needed("window", windows)?);
     options.first_gap = keywords.get("first_gap", str::parse)?;
     options.second_gap = keywords.get("second_gap", str::parse)?;
+    options.motifs = keywords.get("motifs", values::choice)?.unwrap_or_default();
     options.ties = keywords.get("ties", values::choice)?.unwrap_or_default();
     options.undirected = keywords.switch("undirected")?.unwrap_or_default();
     options.per_vertex = keywords.switch("per_vertex")?.unwrap_or_default();

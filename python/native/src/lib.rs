@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod analyses;
+mod copies;
 mod graph;
 mod jobs;
 mod keywords;
@@ -18,6 +19,7 @@ mod _native {
     use crate::{
         adjacency::adjacent_pairs,
         analyses::{compare, graph_files, motifs},
+        copies::Lister,
         graph::{Graph, labels_from_file},
         jobs::{count, merge, pattern, resume, sample, temporal},
         orbits::{Cells, orbits},

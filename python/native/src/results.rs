@@ -50,7 +50,7 @@ impl From<Copies> for Value {
 }
 
 /// Turns the graph's ids into values of one type.
-fn id_values(graph: &Graph) -> Result<impl Fn(Id) -> Value + Copy> {
+pub(crate) fn id_values(graph: &Graph) -> Result<impl Fn(Id) -> Value + Copy> {
     let are_numbers = frontend::has_number_ids(graph)?;
     Ok(move |id: Id| if are_numbers { id.into() } else { Value::Text(id.to_string()) })
 }

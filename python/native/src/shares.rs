@@ -16,7 +16,7 @@ use crate::worker;
 #[derive(IntoPyObject, FromPyObject)]
 pub(crate) enum Part {
     Exact(u128, u128),
-    Color(Vec<f64>),
+    Trials(Vec<f64>),
 }
 
 /// Its ids and its counts.
@@ -51,7 +51,7 @@ pub(crate) fn pattern_share(
     })?;
     let picklable = |part| match part {
         frontend::Part::Exact { total, divisor } => Part::Exact(total, divisor),
-        frontend::Part::Color(totals) => Part::Color(totals),
+        frontend::Part::Trials(totals) => Part::Trials(totals),
     };
     Ok((parts.into_iter().map(picklable).collect(), rows))
 }
@@ -66,7 +66,7 @@ pub(crate) fn pattern_totals(
     let source = Source::of(&keywords)?;
     let own = |part| match part {
         Part::Exact(total, divisor) => frontend::Part::Exact { total, divisor },
-        Part::Color(totals) => frontend::Part::Color(totals),
+        Part::Trials(totals) => frontend::Part::Trials(totals),
     };
     let shares: Vec<_> =
         shares.into_iter().map(|parts| parts.into_iter().map(own).collect()).collect();

@@ -56,17 +56,11 @@ impl Overlap {
     }
 }
 
-/// The relative covariance of two copies with `shared` vertices over colorings: 1 / q − 1. Its mean
-/// over all pairs of copies, colorful or not, is the relative variance too.
-pub(crate) fn covariance(palette: Palette, shared: usize) -> f64 {
-    (palette.both_colorful(shared).iter().sum::<f64>() - 1.0).max(0.0)
-}
-
 /// What a pair with `shared` vertices adds to each estimate; to the second, only if the common
 /// vertex is among them.
 fn losses(palette: Palette, shared: usize) -> [f64; 2] {
     let [with_common, without] = palette.both_colorful(shared);
-    let excess = covariance(palette, shared);
+    let excess = palette.covariance(shared);
     [excess / (with_common + without), if shared > 0 { excess / with_common } else { 0.0 }]
 }
 

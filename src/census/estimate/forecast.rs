@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::folds::Fold;
-use crate::census::collect::overlap::{self, Overlap};
+use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, Entry, GraphletId, Tally};
 use crate::census::options::LARGEST_BY_SHAPE;
 use crate::error::Result;
@@ -99,7 +99,7 @@ impl<'a> Forecaster<'a> {
     /// the commoner graphlets, and the copies of any other are taken to share half of their vertices.
     fn coloring_variances(&self, id: GraphletId, count: f64) -> [f64; 2] {
         let overlap = self.lifting.entry(id).overlap;
-        let covariance = |shared| overlap::covariance(self.palette, shared);
+        let covariance = |shared| self.palette.covariance(shared);
         let overlapping = match overlap.pairs > 0.0 {
             true => [overlap.losses[0] / overlap.pairs, overlap.variances(self.palette)[0]],
             false => [covariance(self.palette.k.div_ceil(2)); 2],

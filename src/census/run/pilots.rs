@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::observer::{Classified, Observed, Observer};
 use super::schedule;
 use crate::census::CountOptions;
-use crate::census::collect::overlap::{self, Overlap};
+use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, GraphletId, Observation, Tally};
 use crate::census::plan::policy::PILOTS;
 use crate::context::Context;
@@ -194,8 +194,7 @@ fn commonest_classes(
 
 /// The copies of one replicate have their ancestors in common, so each pair is from two.
 fn overlap_of([a, b]: [&Copies; 2], palette: Palette) -> Overlap {
-    let covariances: Vec<f64> =
-        (0..=palette.k).map(|shared| overlap::covariance(palette, shared)).collect();
+    let covariances: Vec<f64> = (0..=palette.k).map(|shared| palette.covariance(shared)).collect();
     let mut sum = 0.0;
     for (own, weight) in a.vertices.chunks(palette.k).zip(&a.weights) {
         let own: [u32; 16] = std::array::from_fn(|at| own.get(at).copied().unwrap_or(u32::MAX));

@@ -64,6 +64,11 @@ impl Pattern {
         &self.text
     }
 
+    /// The names of its vertices, in the order in which they were typed.
+    pub fn vertices(&self) -> &[String] {
+        &self.names
+    }
+
     /// Its graph in graph6, in canonical order; or in digraph6, if all its edges have arcs.
     pub fn graph6(&self) -> String {
         match self.unlabelled() {

@@ -4,9 +4,9 @@ use super::picture::{self, Marks};
 use super::{Extent, PAGE, Top, legend, note, table, text_cell};
 use crate::error::Result;
 use crate::graphlet::{Label, Pattern};
-use crate::output::patterns::shown;
+use crate::output::patterns::{effort, shown};
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
-use crate::readable::{grouped, quantity};
+use crate::readable::grouped;
 
 /// The place among the graph's label `names` of each vertex's label.
 fn labels(pattern: &Pattern, names: &[String]) -> Vec<Option<Label>> {
@@ -15,7 +15,7 @@ fn labels(pattern: &Pattern, names: &[String]) -> Vec<Option<Label>> {
 }
 
 fn row(total: &PatternCount, per: &[String], label_names: &[String]) -> String {
-    let PatternCount { pattern, count, low, high, colorings, .. } = total;
+    let PatternCount { pattern, count, low, high, .. } = total;
     let vertices: Vec<usize> =
         (0..pattern.names.len()).filter(|&v| per.contains(&pattern.names[v])).collect();
     let picture = picture::graph(
@@ -29,13 +29,8 @@ fn row(total: &PatternCount, per: &[String], label_names: &[String]) -> String {
         },
     );
     let how = match total.method {
-        PatternMethod::Color => format!(
-            "<small>{} to {}</small><td>{}",
-            low.shown(),
-            high.shown(),
-            quantity(*colorings, "coloring", "colorings")
-        ),
-        _ => "<td>exact".to_owned(),
+        PatternMethod::Exact => "<td>exact".to_owned(),
+        _ => format!("<small>{} to {}</small><td>{}", low.shown(), high.shown(), effort(total)),
     };
     format!("<td>{picture}{}<td>{}{how}", text_cell(shown(pattern)), count.shown())
 }

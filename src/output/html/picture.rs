@@ -114,25 +114,39 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
     svg(&graph.graph6(), &parts.concat())
 }
 
-/// A type of temporal triangle such as `a>b,b>c,c>a`: arrows that are numbered by their times.
+/// A type of temporal motif such as `a>b,b>c,c>a`: arrows that are numbered by their times.
 pub(in crate::output) fn temporal(name: &str) -> String {
     const CORNERS: [Point; 3] = [[11.0, 78.0], [89.0, 78.0], [50.0, 11.0]];
+    let ends = |event: &str| [0, 2].map(|at| usize::from(event.as_bytes()[at] - b'a'));
+    let events: Vec<[usize; 2]> = name.split(',').map(ends).collect();
     let mut parts = Vec::new();
-    for (event, number) in name.split(',').zip(["1", "2", "3"]) {
-        let [from, to] = [0, 2].map(|at| CORNERS[usize::from(event.as_bytes()[at] - b'a')]);
+    for (order, (&[tail, head], number)) in events.iter().zip(["1", "2", "3"]).enumerate() {
+        let [from, to] = [CORNERS[tail], CORNERS[head]];
         let (x, y) = (to[0] - from[0], to[1] - from[1]);
+        // The events of one pair lie side by side, each with its number on it.
+        let on_pair = |events: &[[usize; 2]]| {
+            events.iter().filter(|&&[a, b]| a + b == tail + head).count() as f64
+        };
+        let shared = on_pair(&events) - 1.0;
+        let lane = (0.15 * on_pair(&events[..order]) - 0.075 * shared)
+            * if tail < head { 1.0 } else { -1.0 };
         let at = |along: f64, aside: f64| {
-            [from[0] + along * x - aside * y, from[1] + along * y + aside * x]
+            [from[0] + along * x - (lane + aside) * y, from[1] + along * y + (lane + aside) * x]
         };
         let tip = at(0.84, 0.0);
-        parts
-            .push(strokes("edge", [from, at(0.72, 0.06), at(0.72, -0.06)].map(|tail| [tail, tip])));
+        let start = if shared > 0.0 { 0.52 } else { 0.0 };
+        let mut lines =
+            [at(start, 0.0), at(0.72, 0.06), at(0.72, -0.06)].map(|tail| [tail, tip]).to_vec();
+        lines.extend((shared > 0.0).then(|| [at(0.16, 0.0), at(0.32, 0.0)]));
+        parts.push(strokes("edge", lines));
         let [x, y] = at(0.5, 0.0);
-        parts.push(text("order", [50.0 + 1.5 * (x - 50.0), 55.7 + 1.5 * (y - 55.7)], number));
+        let outside = [50.0 + 1.5 * (x - 50.0), 55.7 + 1.5 * (y - 55.7)];
+        parts.push(text("order", if shared > 0.0 { at(0.42, 0.0) } else { outside }, number));
     }
-    parts.push(strokes("vertex named", CORNERS.map(|corner| [corner; 2])));
+    let corners = &CORNERS[..2 + usize::from(name.contains('c'))];
+    parts.push(strokes("vertex named", corners.iter().map(|&corner| [corner; 2])));
     parts.extend(
-        CORNERS.into_iter().zip(["a", "b", "c"]).map(|(corner, name)| text("name", corner, name)),
+        corners.iter().zip(["a", "b", "c"]).map(|(&corner, name)| text("name", corner, name)),
     );
     svg(name, &parts.concat())
 }

@@ -1,14 +1,32 @@
-//! The types of temporal triangle beside their counts.
+//! The types of temporal motif beside their counts.
 
 use super::picture::{self, Marks};
 use super::{Extent, PAGE, Text, Top, note, table, text_cell};
 use crate::error::Result;
 use crate::graphlet::SmallGraph;
 use crate::readable::grouped;
-use crate::temporal::{TemporalCounts, WindowCounts};
+use crate::temporal::{ALL_TYPES, TemporalCounts, WindowCounts};
 
 fn cells(counts: impl Iterator<Item = u128>) -> String {
     counts.map(|count| format!("<td>{}", grouped(count))).collect()
+}
+
+/// All types in the grid of Paranjape, Benson and Leskovec, shaded by their counts.
+fn grid(title: &str, counts: &[u128]) -> String {
+    let most = counts.iter().copied().fold(1, u128::max) as f64;
+    let cell = |(at, (name, &count)): (usize, (&&str, &u128))| {
+        format!(
+            "<div style=\"background:rgb(59 130 246 / {:.0}%)\" title=\"{}\"><small>M{}{}</small>{}{}</div>\n",
+            40.0 * (count as f64 / most).sqrt(),
+            Text(name),
+            at / 6 + 1,
+            at % 6 + 1,
+            picture::temporal(name),
+            grouped(count)
+        )
+    };
+    let cells: String = ALL_TYPES.iter().zip(counts).enumerate().map(cell).collect();
+    format!("<h2>{}</h2>\n<div class=scroll><div class=grid>\n{cells}</div></div>\n", Text(title))
 }
 
 pub(in crate::output) fn body(counts: &TemporalCounts, extent: Extent) -> Result<String> {
@@ -33,7 +51,10 @@ pub(in crate::output) fn body(counts: &TemporalCounts, extent: Extent) -> Result
             cells(counts.windows.iter().map(|window| window.counts[at]))
         )
     };
-    let totals = table(&header, 2, counts.types.iter().enumerate().map(row));
+    let totals = match counts.types == ALL_TYPES {
+        true => counts.windows.iter().map(|window| grid(&limits(window), &window.counts)).collect(),
+        false => table(&header, 2, counts.types.iter().enumerate().map(row)),
+    };
     if !counts.has_rows() || extent == Extent::Card {
         return Ok(totals);
     }
@@ -45,5 +66,5 @@ pub(in crate::output) fn body(counts: &TemporalCounts, extent: Extent) -> Result
         Ok(())
     })?;
     let rows = table(&counts.row_columns(), 1, top.rows.into_iter().map(|row| row.1));
-    Ok(totals + &note("The vertices that are in the most triangles:") + &rows)
+    Ok(totals + &note("The vertices that are in the most motifs:") + &rows)
 }

@@ -5,13 +5,13 @@
 //! or the edge by which it hangs on the rest. Maps in which all colors differ are injective. No path
 //! takes a step that breaks a constraint, and a block is only worked out where its label is met.
 
+mod colorer;
 mod counter;
 mod decomposition;
-mod estimate;
 mod frontier;
 mod sets;
 
-pub(super) use self::estimate::{Estimate, Estimator};
+pub(super) use self::colorer::Colorer;
 #[cfg(test)]
 pub(super) use self::{counter::Counter, decomposition::Decomposition, sets::Sets};
 

@@ -9,9 +9,13 @@ impl ExactPlan<'_> {
     pub(crate) fn describe(&self, place: usize) -> Vec<String> {
         const SHOWN: usize = 12;
         let Strategy::Terms(terms, divisor) = &self.strategies[place] else {
-            return vec![
-                "lists each copy once, since its homomorphism basis is too large to pay".to_owned(),
-            ];
+            return vec![match self.strategies[place] {
+                Strategy::Pivoted(_) => {
+                    "counts all cliques of the call in one pass, by pivoting".to_owned()
+                }
+                _ => "lists each copy once, since its homomorphism basis is too large to pay"
+                    .to_owned(),
+            }];
         };
         let nodes =
             self.program.closure(terms.iter().filter_map(|term| self.nodes[term.0 as usize]));

@@ -5,27 +5,32 @@
 //! *Distributed Subgraph Counting: A General Approach* (DISC), sections 4 to 6.
 
 mod basis;
+mod cliques;
 #[cfg(feature = "cli")]
 mod describe;
 mod join;
 mod plan;
 pub(crate) mod share;
+mod term;
 mod tuples;
 
 use rayon::prelude::*;
 
 pub(super) use self::basis::Basis;
 use self::basis::Sum;
+use self::cliques::Cliques;
 use self::join::Passes;
 use self::plan::Planner;
 use self::plan::program::{Id, Program};
 use self::share::Share;
+use self::term::Term;
+pub(super) use self::term::Width;
 use super::host::Host;
 use super::listing::Listing;
 use super::query::Query;
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
-use crate::exact::{Capped, Narrow, Word};
+use crate::exact::{Huge, Narrow, Wide, Word};
 use crate::readable::duration;
 use crate::store::Bytes;
 
@@ -37,6 +42,8 @@ pub(super) enum Strategy {
     /// Homomorphisms of these terms, over the divisor of the query's cases.
     Terms(Sum, u128),
     Listed(Listing),
+    /// A clique of so many vertices.
+    Pivoted(usize),
 }
 
 pub(crate) struct ExactPlan<'a> {
@@ -48,10 +55,8 @@ pub(crate) struct ExactPlan<'a> {
     program: Program,
     /// By term, its node, if it is used.
     nodes: Vec<Option<Id>>,
-    /// Whether a term may pass 64 bits.
-    pub(super) is_wide: bool,
-    /// A sum is at most so many times its largest term.
-    headroom: u128,
+    cliques: Option<Cliques<'a>>,
+    pub(super) width: Width,
     /// Of processor time.
     pub seconds: f64,
 }
@@ -74,6 +79,10 @@ impl<'a> ExactPlan<'a> {
         let mut seconds = 0.0;
         for query in queries {
             context.check()?;
+            if query.is_clique() {
+                strategies.push(Strategy::Pivoted(query.order()));
+                continue;
+            }
             let cases = query.cases();
             let divisor = cases.as_ref().map_or(1, |cases| cases.divisor);
             let most = if query.graph.is_plain() { usize::MAX } else { TRIED[0] };
@@ -123,19 +132,23 @@ impl<'a> ExactPlan<'a> {
             }
         }
         // No connected pattern has more homomorphisms than the star (Sidorenko).
-        let order = queries.iter().map(Query::order).max().unwrap_or(2);
+        let summed = || queries.iter().zip(&strategies).filter(|(_, own)| !own.terms().is_empty());
+        let order = summed().map(|(query, _)| query.order()).max().unwrap_or(2);
         let stars: f64 = (0..graph.vertices() as u32)
             .map(|v| (graph.degree(v) as f64).powi(order as i32 - 1))
             .sum();
-        let is_wide = stars >= 2f64.powi(63);
         let program = planner.program;
         let all = program.closure(nodes.iter().flatten().copied());
         let seconds = Passes::new(&program, graph, context).predict(&all)?;
         // The factor of a query's own term, which has the most maps.
-        let constrained = queries.iter().zip(&strategies).filter(|(own, _)| !own.graph.is_plain());
+        let constrained = summed().filter(|(query, _)| !query.graph.is_plain());
         let factors = constrained.map(|(query, own)| own.divisor() / query.symmetries());
+        let width = Width::of(stars, factors.fold(1, u128::max) as f64);
+        let pivoted =
+            queries.iter().zip(&strategies).filter(|(_, own)| matches!(own, Strategy::Pivoted(_)));
+        let cliques = Cliques::of(graph.csr, pivoted.map(|(query, _)| query));
+        let pivoting = cliques.as_ref().map_or(0.0, Cliques::predict);
         Ok(ExactPlan {
-            headroom: factors.fold(1, u128::max),
             graph,
             anchors: queries.first().map_or(0, |query| query.anchors),
             strategies,
@@ -143,8 +156,9 @@ impl<'a> ExactPlan<'a> {
             terms: basis.queries,
             program,
             nodes,
-            is_wide,
-            seconds: seconds * if is_wide { 2.0 } else { 1.0 },
+            cliques,
+            width,
+            seconds: seconds * (width.bytes() / 8) as f64 + pivoting,
         })
     }
 
@@ -154,7 +168,7 @@ impl<'a> ExactPlan<'a> {
     }
 
     fn word_bytes(&self) -> usize {
-        if self.is_wide { 16 } else { 8 }
+        self.width.bytes()
     }
 
     /// The workers that fit beside `needed` bytes, and the bytes that are then left over.
@@ -180,32 +194,71 @@ impl<'a> ExactPlan<'a> {
     /// For each query, its total; or with one anchor, its count at each vertex.
     pub(crate) fn columns(&self, context: &Context) -> Result<Vec<Vec<u128>>> {
         let mut columns = self.maps(Share::WHOLE, context)?;
-        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
-            column.iter_mut().for_each(|maps| *maps /= strategy.divisor());
+        for (at, column) in columns.iter_mut().enumerate() {
+            let divisor = self.divisor(at);
+            column.iter_mut().for_each(|maps| *maps /= divisor);
         }
         Ok(columns)
     }
 
-    /// Over all shares, these add up to the columns times their strategies' divisors, modulo 2¹²⁸.
-    pub(super) fn maps(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
-        if self.is_wide {
-            self.maps_in::<Capped>(share, context)
-        } else {
-            self.maps_in::<Narrow>(share, context)
-        }
+    /// What one copy of the query at this place adds to its [`ExactPlan::maps`].
+    pub(super) fn divisor(&self, place: usize) -> u128 {
+        if self.width == Width::Huge { 1 } else { self.strategies[place].divisor() }
     }
 
-    /// Terms go in groups that fit the memory together. Their sums wrap, and come back.
-    fn maps_in<W: Word>(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
-        let rows = if self.anchors == 0 { 1 } else { self.graph.vertices() };
+    /// Over all shares, these add up to the columns times their divisors, modulo 2¹²⁸.
+    pub(super) fn maps(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
+        let unwrapped = |sums: Vec<Wide>| sums.into_iter().map(Word::wide).collect();
+        let mut columns: Vec<Vec<u128>> = match self.width {
+            Width::Narrow => {
+                self.sums::<Narrow>(share, context)?.into_iter().map(unwrapped).collect()
+            }
+            Width::Wide => self.sums::<Wide>(share, context)?.into_iter().map(unwrapped).collect(),
+            // Only a whole sum can be divided, so the first share has all of it.
+            Width::Huge if share.index > 0 => {
+                vec![vec![0; self.column_length()]; self.strategies.len()]
+            }
+            Width::Huge => {
+                let divided = |(sums, strategy): (Vec<Huge>, &Strategy)| {
+                    sums.into_iter().map(|sum| Huge::quotient(sum, strategy.divisor())).collect()
+                };
+                let sums = self.sums::<Huge>(Share::WHOLE, context)?;
+                sums.into_iter().zip(&self.strategies).map(divided).collect::<Result<_>>()?
+            }
+        };
+        let taken = (16 * self.column_length() * columns.len()) as u64;
+        let cliques =
+            self.cliques.as_ref().map(|own| own.count(share, taken, context)).transpose()?;
+        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
+            match (strategy, &cliques) {
+                (Strategy::Listed(listing), _) => self.list(listing, share, column, context)?,
+                (&Strategy::Pivoted(size), Some(counts)) => column
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, count)| *count = counts.get(row, size)),
+                _ => {}
+            }
+        }
+        Ok(columns)
+    }
+
+    fn column_length(&self) -> usize {
+        if self.anchors == 0 { 1 } else { self.graph.vertices() }
+    }
+
+    /// The sums of each query's terms, which go in groups that fit the memory together.
+    fn sums<W: Term>(&self, share: Share, context: &Context) -> Result<Vec<Vec<W::Sum>>> {
+        let rows = self.column_length();
         let (nodes, split) = share.divide(&self.program, &self.nodes);
         let used: Vec<Id> = nodes.iter().flatten().copied().collect();
         let largest =
             used.iter().map(|&id| self.bytes_of(&self.program.closure([id]))).max().unwrap_or(0);
-        let (passes, spare) =
-            self.passes(largest + (16 * rows * self.strategies.len()) as u64, context)?;
+        let (passes, spare) = self.passes(
+            largest + (size_of::<W::Sum>() * rows * self.strategies.len()) as u64,
+            context,
+        )?;
         let passes = Passes { split: &split, share, ..passes };
-        let mut columns = vec![vec![0u128; rows]; self.strategies.len()];
+        let mut columns = vec![vec![W::Sum::default(); rows]; self.strategies.len()];
         let mut next = 0;
         while next < nodes.len() {
             let closure =
@@ -218,26 +271,14 @@ impl<'a> ExactPlan<'a> {
                 Some(id) if group.contains(&(term as usize)) => globals.vector(id),
                 _ => &[],
             };
-            group.clone().try_for_each(|term| {
-                // The shares of a term must fit together.
-                let whole = |value: &W| {
-                    value.wide().saturating_mul(self.headroom * u128::from(share.count))
-                };
-                values(term as u32).iter().try_for_each(|value| uncapped(whole(value)).map(drop))
-            })?;
             columns.par_iter_mut().zip(&self.strategies).for_each(|(column, strategy)| {
                 for &(term, factor) in strategy.terms() {
                     for (sum, value) in column.iter_mut().zip(values(term)) {
-                        add_term(sum, factor, value.wide());
+                        value.add_to(sum, factor);
                     }
                 }
             });
             next = group.end;
-        }
-        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
-            if let Strategy::Listed(listing) = strategy {
-                self.list(listing, share, column, context)?;
-            }
         }
         Ok(columns)
     }
@@ -293,17 +334,6 @@ impl Strategy {
     }
 }
 
-/// The count of maps is at most the pattern's own term times its factor, so it is right whatever wraps on the way.
-#[inline(always)]
-fn add_term(sum: &mut u128, factor: i64, value: u128) {
-    *sum = sum.wrapping_add(value.wrapping_mul(i128::from(factor) as u128));
-}
-
-pub(super) fn uncapped(value: u128) -> Result<u128> {
-    match value {
-        u128::MAX => Err(Error::Resources(
-            "the count needs more than 128 bits; `method=color` estimates it".to_owned(),
-        )),
-        value => Ok(value),
-    }
+pub(super) fn too_large() -> Error {
+    Error::Resources("the count needs more than 128 bits; `method=lifting` estimates it".to_owned())
 }

@@ -3,27 +3,29 @@
 
 use hashbrown::HashMap;
 
+use super::cliques::Counts;
 use super::plan::program::Id;
 use super::share::Share;
-use super::{ExactPlan, Strategy, add_term, uncapped};
+use super::term::{Term, Width};
+use super::{ExactPlan, Strategy};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::exact::{Capped, Narrow, Word};
+use crate::exact::{Huge, Narrow, Wide, Word};
 
 /// Takes the anchors' images, and each query's count there.
 type Visit<'v> = &'v mut dyn FnMut(&[u32], &[u128]) -> Result<()>;
 
 /// The rows of one root.
-struct Rows {
+struct Rows<S> {
     starts: HashMap<Box<[u32]>, usize>,
-    counts: Vec<u128>,
+    counts: Vec<S>,
     width: usize,
     most: usize,
 }
 
-impl Rows {
+impl<S: Word> Rows<S> {
     /// The counts of these images, unless two of them are one vertex.
-    fn at(&mut self, images: &[u32]) -> Result<Option<&mut [u128]>> {
+    fn at(&mut self, images: &[u32]) -> Result<Option<&mut [S]>> {
         if (1..images.len()).any(|at| images[..at].contains(&images[at])) {
             return Ok(None);
         }
@@ -38,7 +40,7 @@ impl Rows {
                 return Err(Error::Resources(problem));
             }
             None => {
-                self.counts.resize(self.counts.len() + self.width, 0);
+                self.counts.resize(self.counts.len() + self.width, S::default());
                 *self.starts.entry(images.into()).or_insert(self.counts.len() - self.width)
             }
         };
@@ -55,14 +57,14 @@ impl ExactPlan<'_> {
         context: &Context,
         visit: Visit,
     ) -> Result<()> {
-        if self.is_wide {
-            self.rows_in::<Capped>(sorted, share, context, visit)
-        } else {
-            self.rows_in::<Narrow>(sorted, share, context, visit)
+        match self.width {
+            Width::Narrow => self.rows_in::<Narrow>(sorted, share, context, visit),
+            Width::Wide => self.rows_in::<Wide>(sorted, share, context, visit),
+            Width::Huge => self.rows_in::<Huge>(sorted, share, context, visit),
         }
     }
 
-    fn rows_in<W: Word>(
+    fn rows_in<W: Term>(
         &self,
         sorted: &[u32],
         share: Share,
@@ -71,8 +73,11 @@ impl ExactPlan<'_> {
     ) -> Result<()> {
         let all = self.program.closure(self.nodes.iter().flatten().copied());
         let width = self.strategies.len();
-        let (passes, spare) =
-            self.passes(self.bytes_of(&all) + 12 * sorted.len() as u64, context)?;
+        // An edge's cliques come from many roots, so each share counts all.
+        let cliques =
+            self.cliques.as_ref().map(|own| own.count(Share::WHOLE, 0, context)).transpose()?;
+        let taken = self.cliques.as_ref().map_or(0, |own| own.bytes()) + 12 * sorted.len() as u64;
+        let (passes, spare) = self.passes(self.bytes_of(&all) + taken, context)?;
         let globals = passes.run::<W>(&all)?;
         let mut uses = HashMap::<Id, Vec<(usize, i64)>>::new();
         for (query, strategy) in self.strategies.iter().enumerate() {
@@ -88,7 +93,7 @@ impl ExactPlan<'_> {
         sorted.iter().zip(0u32..).for_each(|(&v, place)| places[v as usize] = place);
         let mut evaluators = passes.evaluators(&globals);
         let batch = 4 * passes.workers;
-        let row_bytes = 96 + 32 * width + 4 * self.anchors;
+        let row_bytes = 96 + (16 + 2 * size_of::<W::Sum>()) * width + 4 * self.anchors;
         let most = (spare as usize / batch / row_bytes).max(1 << 10);
         let phase = context.phase("counting rows", Some(sorted.len() as u64));
         let own: Vec<u32> = sorted.iter().copied().filter(|&root| share.has(root)).collect();
@@ -100,17 +105,15 @@ impl ExactPlan<'_> {
                 for outer in &loops {
                     let uses = &uses[&outer.id];
                     evaluator.rows_at_root(outer, root, &mut |images, value| {
-                        let value = value.wide();
-                        uncapped(value.saturating_mul(self.headroom))?;
                         if let Some(counts) = rows.at(images)? {
                             for &(query, factor) in uses {
-                                add_term(&mut counts[query], factor, value);
+                                value.add_to(&mut counts[query], factor);
                             }
                         }
                         Ok(())
                     })?;
                 }
-                *finished = self.finish(rows, root, &places, context)?;
+                *finished = self.finish::<W>(rows, cliques.as_ref(), root, &places, context)?;
                 Ok(())
             })?;
             for Finished { rows, counts } in &finished {
@@ -122,28 +125,38 @@ impl ExactPlan<'_> {
         Ok(())
     }
 
-    /// Turns maps into copies, adds those that are listed, and sorts.
-    fn finish(
+    /// Adds the copies that are listed, turns maps into copies, adds the cliques, and sorts.
+    fn finish<W: Term>(
         &self,
-        mut rows: Rows,
+        mut rows: Rows<W::Sum>,
+        cliques: Option<&Counts>,
         root: u32,
         places: &[u32],
         context: &Context,
     ) -> Result<Finished> {
         for (query, strategy) in self.strategies.iter().enumerate() {
-            match strategy {
-                Strategy::Terms(_, divisor) => {
-                    rows.counts.chunks_mut(rows.width).for_each(|row| row[query] /= divisor)
-                }
-                Strategy::Listed(listing) => {
-                    listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |images| {
-                        rows.at(&images[..self.anchors])
-                            .map(|counts| counts.into_iter().for_each(|counts| counts[query] += 1))
-                    })?;
+            if let Strategy::Listed(listing) = strategy {
+                listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |images| {
+                    let counts = rows.at(&images[..self.anchors])?;
+                    counts.into_iter().for_each(|counts| counts[query] += W::Sum::of(1u32));
+                    Ok(())
+                })?;
+            }
+        }
+        let neighbors = cliques.map_or(&[][..], |_| self.graph.neighbors(root));
+        neighbors.iter().try_for_each(|&v| rows.at(&[root, v]).map(drop))?;
+        let Rows { starts, counts, width, .. } = rows;
+        let sums = counts.into_iter().zip(self.strategies.iter().cycle());
+        let mut counts =
+            sums.map(|(sum, own)| W::quotient(sum, own.divisor())).collect::<Result<Vec<_>>>()?;
+        for (&v, cliques) in neighbors.iter().zip(cliques.into_iter().cycle()) {
+            let (row, edge) = (&mut counts[starts[&[root, v][..]]..], cliques.edge(root, v));
+            for (count, strategy) in row.iter_mut().zip(&self.strategies) {
+                if let Strategy::Pivoted(size) = *strategy {
+                    *count = cliques.get(edge, size);
                 }
             }
         }
-        let Rows { starts, counts, width, .. } = rows;
         let mut rows: Vec<_> = starts
             .into_iter()
             .filter(|(_, start)| counts[*start..][..width].iter().any(|&count| count > 0))

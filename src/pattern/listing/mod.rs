@@ -6,9 +6,13 @@
 //! that has other matches too is visited at the first of them.
 
 mod cost;
+mod cursor;
 mod symmetry;
 
+use std::ops::Range;
+
 pub(super) use self::cost::pilot_roots;
+pub(super) use self::cursor::Cursor;
 pub(super) use self::symmetry::orbit_chain;
 use super::host::Host;
 use super::query::Query;
@@ -39,6 +43,13 @@ pub(super) struct Listing {
 struct Ambiguous {
     query: Query,
     matcher: Matcher,
+}
+
+/// The arcs whose ends may stand at one depth.
+pub(super) struct Choices {
+    /// The vertex of the pattern from whose image they leave.
+    pub beside: usize,
+    pub arcs: Range<usize>,
 }
 
 /// The image of each vertex of the pattern.
@@ -94,8 +105,63 @@ impl Listing {
         }
     }
 
-    /// The vertices that can stand at `depth`, where `clash` says which two cannot be in one copy;
-    /// and how many were looked at.
+    /// The same walk through all [`symmetries`](Listing::symmetries) maps of each match.
+    pub(super) fn with_symmetric_maps(mut self) -> Listing {
+        self.places.iter_mut().for_each(|place| place.after = 0);
+        self
+    }
+
+    /// The pattern's vertices as they are placed.
+    pub(super) fn order(&self) -> impl Iterator<Item = usize> {
+        self.places.iter().map(|place| place.vertex)
+    }
+
+    pub(super) fn is_ambiguous(&self) -> bool {
+        self.ambiguous.is_some()
+    }
+
+    /// Whether a whole match is the one at which its copy is visited.
+    #[inline(always)]
+    pub(super) fn is_new(&self, graph: &Host, images: &Images) -> bool {
+        self.ambiguous.as_ref().is_none_or(|own| own.is_first(graph, images))
+    }
+
+    #[inline(always)]
+    pub(super) fn choices(&self, graph: &Host, depth: usize, images: &Images) -> Choices {
+        let Place { joined, after, .. } = self.places[depth];
+        // The latest neighbor has the shortest list.
+        let beside = members(joined).max_by_key(|&v| images[v]).unwrap_or(0);
+        let (list, start) =
+            (graph.neighbors(images[beside]), graph.offsets[images[beside] as usize] as usize);
+        let end = members(after).map(|v| images[v]).min();
+        Choices {
+            beside,
+            arcs: start..start + end.map_or(list.len(), |end| list.partition_point(|&v| v < end)),
+        }
+    }
+
+    /// Whether the end of one of the [`Choices`] can stand there, where `clash` says which two vertices
+    /// cannot be in one copy.
+    #[inline(always)]
+    pub(super) fn fits(
+        &self,
+        graph: &Host,
+        depth: usize,
+        images: &Images,
+        beside: usize,
+        arc: usize,
+        clash: &impl Fn(u32, u32) -> bool,
+    ) -> bool {
+        let (Place { label, ways, joined, apart, .. }, v) =
+            (&self.places[depth], graph.targets[arc]);
+        graph.admits(arc, ways[beside])
+            && graph.has_label(v, *label)
+            && !self.places[..depth].iter().any(|place| clash(images[place.vertex], v))
+            && members(joined & !(1 << beside)).all(|u| graph.joins(images[u], v, ways[u]))
+            && !members(*apart).any(|u| graph.joins(images[u], v, Ways::ANY))
+    }
+
+    /// The vertices that can stand at `depth`, and how many were looked at.
     fn candidates<'a>(
         &'a self,
         graph: &'a Host<'a>,
@@ -103,22 +169,10 @@ impl Listing {
         images: Images,
         clash: &'a impl Fn(u32, u32) -> bool,
     ) -> (impl Iterator<Item = u32>, usize) {
-        let Place { label, ref ways, joined, apart, after, .. } = self.places[depth];
-        // The latest neighbor has the shortest list.
-        let beside = members(joined).max_by_key(|&v| images[v]).unwrap_or(0);
-        let parent = images[beside];
-        let list = graph.neighbors(parent);
-        let end = members(after).map(|v| images[v]).min();
-        let list = &list[..end.map_or(list.len(), |end| list.partition_point(|&v| v < end))];
-        let fits = move |&(v, arc): &(u32, usize)| {
-            graph.admits(arc, ways[beside])
-                && graph.has_label(v, label)
-                && !self.places[..depth].iter().any(|place| clash(images[place.vertex], v))
-                && members(joined).all(|u| u == beside || graph.joins(images[u], v, ways[u]))
-                && !members(apart).any(|u| graph.joins(images[u], v, Ways::ANY))
-        };
-        let arcs = list.iter().copied().zip(graph.offsets[parent as usize] as usize..);
-        (arcs.filter(fits).map(|(v, _)| v), list.len())
+        let Choices { beside, arcs } = self.choices(graph, depth, &images);
+        let looked_at = arcs.len();
+        let fitting = arcs.filter(move |&arc| self.fits(graph, depth, &images, beside, arc, clash));
+        (fitting.map(|arc| graph.targets[arc]), looked_at)
     }
 
     /// Shows `visit` the copies that have vertex 0 at `root`. Returns the vertices looked at.
@@ -146,8 +200,7 @@ impl Listing {
         visit: &mut impl FnMut(&Images) -> Result<()>,
     ) -> Result<u64> {
         let Some(place) = self.places.get(depth) else {
-            let is_new = self.ambiguous.as_ref().is_none_or(|own| own.is_first(graph, &images));
-            return if is_new { visit(&images).map(|()| 0) } else { Ok(0) };
+            return if self.is_new(graph, &images) { visit(&images).map(|()| 0) } else { Ok(0) };
         };
         if depth + 2 < self.places.len() {
             context.check()?;

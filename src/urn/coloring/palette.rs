@@ -41,6 +41,12 @@ impl Palette {
         [orders * shared as f64 * rare / common, orders * (k - shared) as f64]
     }
 
+    /// The relative covariance of two copies with `shared` vertices over colorings: 1 / q − 1. Its mean
+    /// over all pairs of copies, colorful or not, is the relative variance too.
+    pub(crate) fn covariance(self, shared: usize) -> f64 {
+        (self.both_colorful(shared).iter().sum::<f64>() - 1.0).max(0.0)
+    }
+
     /// Gives each vertex its color.
     pub(crate) fn color(self, key: Key, vertices: usize, context: &Context) -> Result<Vec<u8>> {
         const TASK: usize = 1 << 16;

@@ -1,0 +1,81 @@
+//! The result of `list`, which is worked out while it is written.
+
+use std::io::{self, Write};
+use std::sync::Mutex;
+
+use serde_json::json;
+
+use super::Report;
+use super::patterns::shown;
+use super::rows::{Cell, Rows, Syntax};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
+use crate::context::{Context, lock};
+use crate::graph::Graph;
+use crate::graphlet::Pattern;
+use crate::pattern::Lister;
+use crate::readable::a_graph;
+
+pub(crate) struct CopyList<'a> {
+    pub graph: &'a Graph,
+    pub pattern: &'a Pattern,
+    pub induced: bool,
+    pub lister: Mutex<Lister>,
+    pub context: &'a Context,
+}
+
+impl Report for CopyList<'_> {
+    fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
+        let CopyList { graph, pattern, context, .. } = *self;
+        let kind = if self.induced { "Induced" } else { "Non-induced" };
+        write_heading(
+            out,
+            &[format!(
+                "{kind} copies of {}, in {}",
+                shown(pattern),
+                a_graph(graph.vertices(), graph.edges())
+            )],
+        )?;
+        let (mut rows, width) = (vec![pattern.vertices().to_vec()], pattern.vertices().len());
+        while rows.len() <= 1 + TABLE_ROWS {
+            let ids = lock(&self.lister).next_ids(graph, context).map_err(io::Error::other)?;
+            if ids.is_empty() {
+                return if rows.len() > 1 {
+                    write_counts(out, width, &rows)
+                } else {
+                    writeln!(out, "There is no copy.")
+                };
+            }
+            rows.extend(
+                ids.chunks(width)
+                    .take(1 + TABLE_ROWS)
+                    .map(|row| row.iter().map(|id| id.to_string()).collect()),
+            );
+        }
+        write_counts(out, width, &rows[..=TABLE_ROWS])?;
+        write_left_out(out, "all further copies")
+    }
+
+    fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
+        let CopyList { graph, pattern, context, .. } = *self;
+        let summary = [
+            ("graph", json!({"vertices": graph.vertices(), "edges": graph.edges()})),
+            ("pattern", json!(pattern.text())),
+            ("induced", json!(self.induced)),
+        ];
+        let columns: Vec<&str> = pattern.vertices().iter().map(String::as_str).collect();
+        let (ids, lister) = (graph.ids().map_err(io::Error::other)?, &mut *lock(&self.lister));
+        let mut rows = Rows::begin(out, syntax, &summary, "copies", &columns)?;
+        loop {
+            let vertices = lister.next_rows(graph, context).map_err(io::Error::other)?;
+            if vertices.is_empty() {
+                return rows.finish();
+            }
+            rows.extend(vertices.len() / columns.len(), |row, _, cells| {
+                let own = &vertices[row * columns.len()..][..columns.len()];
+                cells.extend(own.iter().map(|&v| Cell::from(ids.as_stored(v))));
+            })?;
+            // A rare pattern's rows are seen as they are found, and a closed pipe is noticed.
+            rows.flush()?;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The estimate of one coloring. Each thread works on a coloring of its own.
+//!
+//! A copy is colorful with chance k!/kᵏ, so each coloring is a trial without bias (Color Coding Beyond
+//! Trees, section 2). All cases of a query take the same coloring, so their signed sum is that of its
+//! colorful copies, and adds no noise.
+
+use super::counter::Counter;
+use super::decomposition::Decomposition;
+use super::sets::Sets;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::pattern::Query;
+use crate::pattern::cases::Cases;
+use crate::pattern::host::Host;
+use crate::pattern::trials::Trial;
+use crate::stats::Key;
+use crate::store::Bytes;
+use crate::urn::Palette;
+
+fn palette(query: &Query) -> Palette {
+    Palette { k: query.order(), bias: None }
+}
+
+fn cases(query: &Query) -> Cases {
+    query.cases().expect("only a query with cases is estimated")
+}
+
+/// A case, with its factors in the total and in the count at each vertex.
+struct Term {
+    tree: Decomposition,
+    total: f64,
+    local: f64,
+}
+
+/// Estimates the non-induced copies of a query with at most one anchor.
+pub(crate) struct Colorer<'a> {
+    graph: Host<'a>,
+    query: &'a Query,
+    terms: Vec<Term>,
+    sets: Sets,
+    /// What one copy adds to the total, and to the count at a vertex.
+    divisors: [f64; 2],
+    context: &'a Context,
+}
+
+impl<'a> Colorer<'a> {
+    /// The query must have its cases, with and without the anchor.
+    pub(crate) fn new(graph: Host<'a>, query: &'a Query, context: &'a Context) -> Colorer<'a> {
+        let by_degree = std::env::var_os("TREELET_WHOLE_CYCLES").is_none();
+        let terms = |query: &Query, total: f64, local: f64| {
+            cases(query).all.into_iter().map(move |case| Term {
+                tree: Decomposition::new(&case.query, by_degree),
+                total: total * case.factor as f64,
+                local: local * case.factor as f64,
+            })
+        };
+        let terms = match query.unanchored() {
+            whole if query.anchors > 0 && whole.is_ambiguous() => {
+                terms(query, 0.0, 1.0).chain(terms(&whole, 1.0, 0.0)).collect()
+            }
+            _ => terms(query, 1.0, query.anchors as f64).collect(),
+        };
+        let divisors = [&query.unanchored(), query].map(|own| cases(own).divisor as f64);
+        Colorer { graph, query, terms, sets: Sets::new(query.order()), divisors, context }
+    }
+
+    /// The blocks of the first term, in lines for people.
+    #[cfg(feature = "cli")]
+    pub(crate) fn describe(&self) -> Vec<String> {
+        let others = (self.terms.len() > 1).then(|| {
+            format!(
+                "and the like for {} in all, as a copy can match in several ways",
+                crate::readable::quantity(self.terms.len() as u64, "case", "cases")
+            )
+        });
+        self.terms[0].tree.describe().into_iter().chain(others).collect()
+    }
+
+    /// One for each thread that the budget has room for. They allocate when they first count.
+    pub(in crate::pattern) fn counters(&self) -> Result<Vec<Counter<'_>>> {
+        let Colorer { graph, ref terms, ref sets, context, .. } = *self;
+        let largest = terms.iter().map(|term| Counter::bytes(&term.tree, sets, graph)).max();
+        let tree = &terms[0].tree;
+        let each = largest.unwrap_or(0) + 48 * graph.vertices() as u64;
+        match (context.memory() / each.max(1)).min(context.threads() as u64) {
+            0 => Err(Error::Resources(format!(
+                "color coding needs more than the budget of {} here; give `memory={}`",
+                Bytes(context.memory()),
+                Bytes(each / 7 * 9)
+            ))),
+            workers => (0..workers).map(|_| Counter::new(tree, sets, graph, context)).collect(),
+        }
+    }
+
+    /// The copies that a colorful one stands for.
+    pub(crate) fn worth(&self) -> f64 {
+        1.0 / palette(self.query).colorful()
+    }
+
+    pub(in crate::pattern) fn trial<'c>(
+        &'c self,
+        counter: &mut Counter<'c>,
+        key: Key,
+    ) -> Result<Trial> {
+        let (vertices, single) = (self.graph.vertices(), self.context.silenced().with_threads(1));
+        let colors = palette(self.query).color(key, vertices, &single)?;
+        let mut trial =
+            Trial { local: vec![0.0; self.query.anchors * vertices], ..Trial::default() };
+        counter.work = 0;
+        for term in &self.terms {
+            counter.turn_to(&term.tree);
+            let maps = counter.count(&colors)?;
+            trial.total += term.total * maps.iter().sum::<f64>();
+            trial.local.iter_mut().zip(maps).for_each(|(sum, maps)| *sum += term.local * maps);
+        }
+        // Past 2⁵³, a signed sum is rounded.
+        let [total, local] = self.divisors.map(|divisor| self.worth() / divisor);
+        trial.local.iter_mut().for_each(|sum| *sum = sum.max(0.0) * local);
+        Ok(Trial { total: trial.total.max(0.0) * total, work: counter.work, ..trial })
+    }
+
+    /// The predicted seconds of one coloring.
+    pub(crate) fn predict(&self) -> Result<f64> {
+        let mut counter = self.counters()?.swap_remove(0);
+        let colors = palette(self.query).color(Key::new(0), self.graph.vertices(), self.context)?;
+        for term in &self.terms {
+            counter.turn_to(&term.tree);
+            counter.pilot(&colors)?;
+        }
+        Ok(counter.work as f64 / 1e9)
+    }
+}

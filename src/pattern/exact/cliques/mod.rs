@@ -1,0 +1,209 @@
+//! Cliques of all wanted sizes in one pass, without listing them: Jain and Seshadhri, *The Power of
+//! Pivoting for Exact Clique Counting* (Pivoter).
+//!
+//! Each clique belongs to its first vertex in the degeneracy order, which has few later neighbors.
+
+mod tree;
+
+use std::sync::Mutex;
+
+use self::tree::{Task, Tree, pair};
+use super::share::Share;
+use super::too_large;
+use crate::context::{Context, lock};
+use crate::error::{Error, Result};
+use crate::exact::peel;
+use crate::graph::Csr;
+use crate::graphlet::Wanted;
+use crate::pattern::listing::pilot_roots;
+use crate::pattern::query::Query;
+use crate::simd::InstructionSet;
+use crate::stats::Key;
+use crate::store::Bytes;
+
+impl Query {
+    /// Whether pivoting counts it.
+    pub(super) fn is_clique(&self) -> bool {
+        let order = self.order();
+        self.graph.is_plain()
+            && order >= 3
+            && self.anchors <= 2
+            && self.graph.shape.edge_count() == order * (order - 1) / 2
+    }
+}
+
+/// Each vertex's later neighbors.
+enum Later<'a> {
+    /// Those of higher degree, which stand at the front of its list.
+    ByDegree(Csr<'a>),
+    Peeled {
+        offsets: Vec<u64>,
+        targets: Vec<u32>,
+    },
+}
+
+impl Later<'_> {
+    fn peeled(graph: Csr) -> Later {
+        let (mut ranks, mut next) = (vec![0u32; graph.vertices()], 0..);
+        peel(graph, |v| ranks[v as usize] = next.next().unwrap_or_default());
+        let (mut offsets, mut targets) = (vec![0], Vec::with_capacity(graph.targets.len() / 2));
+        for (v, rank) in (0..).zip(&ranks) {
+            targets.extend(graph.neighbors(v).iter().filter(|&&u| ranks[u as usize] > *rank));
+            offsets.push(targets.len() as u64);
+        }
+        Later::Peeled { offsets, targets }
+    }
+
+    #[inline]
+    fn of(&self, v: u32) -> &[u32] {
+        match self {
+            Later::ByDegree(graph) => &graph.neighbors(v)[..earlier(*graph, v, v)],
+            Later::Peeled { offsets, targets } => Csr { offsets, targets }.neighbors(v),
+        }
+    }
+}
+
+/// How many neighbors of `v` come before `end`.
+fn earlier(graph: Csr, v: u32, end: u32) -> usize {
+    graph.neighbors(v).partition_point(|&u| u < end)
+}
+
+/// The cliques of a call.
+pub(super) struct Cliques<'a> {
+    graph: Csr<'a>,
+    task: Task,
+}
+
+/// Their counts in total, or at each vertex or edge.
+pub(super) struct Counts<'a> {
+    cliques: &'a Cliques<'a>,
+    /// For edges: by vertex, the row of its first one to an earlier vertex.
+    firsts: Vec<usize>,
+    /// By row, and then by size.
+    cells: Vec<u128>,
+}
+
+impl<'a> Cliques<'a> {
+    /// Those among the `queries`, if there are any.
+    pub(super) fn of<'q>(
+        graph: Csr<'a>,
+        queries: impl Iterator<Item = &'q Query>,
+    ) -> Option<Cliques<'a>> {
+        let queries: Vec<_> = queries.collect();
+        let mut sizes: Vec<usize> = queries.iter().map(|query| query.order()).collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+        Some(Cliques { graph, task: Task { sizes, anchors: queries.first()?.anchors } })
+    }
+
+    /// The predicted seconds of processor time. The seed is fixed.
+    pub(super) fn predict(&self) -> f64 {
+        const PROBES: u64 = 16;
+        let (graph, later) = (self.graph, Later::ByDegree(self.graph));
+        let mut tree = Tree::new(&self.task, graph.vertices());
+        let at_root = |(root, share): (u32, f64)| {
+            let arcs = tree.turn_to(&later, root) as f64;
+            let probes = (0..PROBES).map(|at| tree.probe(Key::new(root.into()).at(at)));
+            share * (2.0 * arcs + probes.sum::<f64>() / PROBES as f64)
+        };
+        let roots: f64 = pilot_roots(&graph.into(), Wanted::ANY).map(at_root).sum();
+        (10.0 * graph.targets.len() as f64 + roots) / 1e9
+    }
+
+    fn rows(&self) -> usize {
+        [1, self.graph.vertices(), self.graph.targets.len() / 2][self.task.anchors]
+    }
+
+    /// The memory of the counts.
+    pub(super) fn bytes(&self) -> u64 {
+        let firsts = self.task.anchors / 2 * self.graph.vertices();
+        (16 * self.rows() * self.task.sizes.len() + 8 * firsts) as u64
+    }
+
+    /// Those of a share's roots, where so many bytes are `taken` already.
+    pub(super) fn count(&self, share: Share, taken: u64, context: &Context) -> Result<Counts<'_>> {
+        const TASK: usize = 16;
+        let Cliques { graph, ref task } = *self;
+        let (vertices, sizes) = (graph.vertices(), task.sizes.len());
+        let taken = taken + self.bytes();
+        let copy = (24 * vertices + 2 * graph.targets.len()) as u64;
+        // Any order gives the same sums, but all shares must have one.
+        let is_peeled = share == Share::WHOLE && 2 * copy <= context.memory().saturating_sub(taken);
+        let later = if is_peeled { Later::peeled(graph) } else { Later::ByDegree(graph) };
+        let taken = taken + u64::from(is_peeled) * copy;
+        let most = (0..vertices as u32).map(|v| later.of(v).len()).max().unwrap_or(0);
+        let each = Tree::bytes(task, vertices, most + 1);
+        let workers = (context.memory().saturating_sub(taken) / each).min(context.threads() as u64);
+        if workers == 0 {
+            return Err(Error::Resources(format!(
+                "these cliques need more than the budget of {}; give `memory={}`",
+                Bytes(context.memory()),
+                Bytes((taken + each) / 7 * 9)
+            )));
+        }
+        let ups = (0..vertices as u32).filter(|_| task.anchors == 2).map(|v| earlier(graph, v, v));
+        let firsts =
+            ups.scan(0, |first, ups| Some(std::mem::replace(first, *first + ups))).collect();
+        let mut counts = Counts { cliques: self, firsts, cells: Vec::new() };
+        let cells = Mutex::new(vec![0u128; self.rows() * sizes]);
+        let isa = InstructionSet::choose()?;
+        let phase = context.phase("counting cliques", Some(vertices as u64));
+        let mut trees: Vec<_> =
+            (0..workers).map(|_| (Tree::new(task, vertices), Vec::new())).collect();
+        context.work_through(&mut trees, (0..vertices).step_by(TASK), |(tree, found), first| {
+            let roots = first as u32..vertices.min(first + TASK) as u32;
+            for root in roots
+                .clone()
+                .filter(|&root| share.has(root) && later.of(root).len() + 1 >= task.sizes[0])
+            {
+                tree.turn_to(&later, root);
+                tree.count(isa, context)?;
+                if tree.sums.contains(&u128::MAX) {
+                    return Err(too_large());
+                }
+                counts.rows_of(tree, found);
+                let (own, cells) =
+                    (if task.anchors == 0 { &tree.sums } else { &tree.local }, &mut *lock(&cells));
+                for &[from, to] in &*found {
+                    let sums = cells[to * sizes..][..sizes].iter_mut().zip(&own[from * sizes..]);
+                    sums.for_each(|(sum, more)| *sum = sum.saturating_add(*more));
+                }
+            }
+            phase.advance(roots.len() as u64)
+        })?;
+        counts.cells = std::mem::take(&mut *lock(&cells));
+        // The shares must fit together.
+        let fits = |count: &u128| count.saturating_mul(share.count.into()) < u128::MAX;
+        if counts.cells.iter().all(fits) { Ok(counts) } else { Err(too_large()) }
+    }
+}
+
+impl Counts<'_> {
+    /// Pairs each row of a tree's counts with the row here.
+    fn rows_of(&self, tree: &Tree, rows: &mut Vec<[usize; 2]>) {
+        let Task { sizes, anchors } = &self.cliques.task;
+        let members = &tree.members;
+        rows.clear();
+        match anchors {
+            0 => rows.push([0, 0]),
+            1 => rows.extend(members.iter().enumerate().map(|(place, &v)| [place, v as usize])),
+            _ => {
+                let pairs = (1..members.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+                // Only a pair that is joined can be in a clique.
+                let joined = pairs.filter(|&(a, b)| tree.local[pair(a, b) * sizes.len()] > 0);
+                rows.extend(joined.map(|(a, b)| [pair(a, b), self.edge(members[a], members[b])]));
+            }
+        }
+    }
+
+    /// The row of an edge.
+    pub(super) fn edge(&self, a: u32, b: u32) -> usize {
+        self.firsts[a.max(b) as usize] + earlier(self.cliques.graph, a.max(b), a.min(b))
+    }
+
+    /// The cliques of one of the sizes in a row.
+    pub(super) fn get(&self, row: usize, size: usize) -> u128 {
+        let sizes = &self.cliques.task.sizes;
+        self.cells[row * sizes.len() + sizes.partition_point(|&smaller| smaller < size)]
+    }
+}

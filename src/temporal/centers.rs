@@ -1,0 +1,210 @@
+//! Visits each vertex as a center, with the events of all its pairs in the order of their times.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::events::Sorted;
+use super::key::Key;
+use super::stars::{Event, Leaf, Motifs, Window};
+use super::triangle::Limits;
+use super::types::{ALL_TYPES, BY_CENTER};
+use crate::context::{Context, lock};
+use crate::error::{Error, Result};
+use crate::exact::{Narrow, Wide, Word};
+use crate::graph::Csr;
+use crate::store::{Bytes, Canvas};
+
+const TYPES: usize = ALL_TYPES.len();
+
+pub(super) struct CenterWalk<'a, K> {
+    pub graph: Csr<'a>,
+    /// By vertex, the number of its first edge to an earlier one.
+    pub firsts: &'a [u64],
+    pub sorted: &'a Sorted,
+    /// The bits of a key below its time.
+    pub below_time: K,
+    pub limits: &'a [Limits],
+    pub per_vertex: bool,
+    pub context: &'a Context,
+}
+
+#[derive(Default)]
+struct Worker<K> {
+    /// For each neighbor, its events.
+    lists: Vec<Range<usize>>,
+    events: Vec<Event<K>>,
+    narrow: Window<Narrow>,
+    wide: Window<Wide>,
+    /// By window and type. A pair is met at both of its vertices.
+    totals: Vec<u128>,
+}
+
+fn add<W: Word>(sums: &mut [u128], motifs: &[[[[W; 2]; 2]; 2]]) {
+    let counts = motifs.as_flattened().as_flattened().as_flattened();
+    counts.iter().zip(&*BY_CENTER).for_each(|(count, &at)| sums[at] += count.wide());
+}
+
+impl<K: Key> CenterWalk<'_, K> {
+    /// Adds the pairs and stars to `sums`, which has all types for each window: the totals, and then
+    /// the same for each vertex if those are wanted.
+    pub(super) fn count(&self, sums: &mut [u128]) -> Result<()> {
+        const TASK: usize = 16;
+        let CenterWalk { graph, context, .. } = *self;
+        let for_neighbor = 280 + if self.per_vertex { size_of::<Leaf<Wide>>() } else { 0 };
+        let each =
+            (for_neighbor * graph.offsets.get(1).map_or(0, |&degree| degree as usize)) as u64;
+        let workers = (context.memory() / 4 / each.max(1)).min(context.threads() as u64);
+        if workers == 0 {
+            return Err(Error::Resources(format!(
+                "the neighbors of the busiest vertex outgrow the budget; give `memory={}`",
+                Bytes(4 * each)
+            )));
+        }
+        let room = (context.memory() / 8 / workers) as usize / size_of::<Event<K>>();
+        let (totals, local) = sums.split_at_mut(TYPES * self.limits.len());
+        let worker = |_| Worker { totals: vec![0; totals.len()], ..Worker::default() };
+        let (mut workers, local) = (Vec::from_iter((0..workers).map(worker)), Mutex::new(local));
+        let phase = context.phase("counting stars", Some(2 * self.sorted.keys::<K>().len() as u64));
+        context.work_through(
+            &mut workers,
+            (0..graph.vertices()).step_by(TASK),
+            |worker, first| {
+                let centers = (first..graph.vertices()).take(TASK);
+                let events =
+                    centers.map(|v| self.at_center(v as u32, room.max(1 << 10), worker, &local));
+                phase.advance(events.sum::<Result<usize>>()? as u64)
+            },
+        )?;
+        for (at, total) in totals.iter_mut().enumerate() {
+            let sum: u128 = workers.iter().map(|worker| worker.totals[at]).sum();
+            *total += if ALL_TYPES[at % TYPES].contains('c') { sum } else { sum / 2 };
+        }
+        Ok(())
+    }
+
+    /// Tells how many events it has. They are sorted in memory if there is `room` for so many.
+    fn at_center(
+        &self,
+        v: u32,
+        room: usize,
+        worker: &mut Worker<K>,
+        local: &Mutex<&mut [u128]>,
+    ) -> Result<usize> {
+        let (graph, starts) = (self.graph, self.sorted.starts());
+        let Worker { lists, events, narrow, wide, totals } = worker;
+        lists.clear();
+        lists.extend(graph.neighbors(v).iter().enumerate().map(|(place, &u)| {
+            let before = if u < v { place } else { graph.neighbors(u).partition_point(|&w| w < v) };
+            let edge = self.firsts[u.max(v) as usize] as usize + before;
+            starts[edge] as usize..starts[edge + 1] as usize
+        }));
+        let count: usize = lists.iter().map(Range::len).sum();
+        let image;
+        let events = if count <= room {
+            self.gather(v, lists, events);
+            &events[..]
+        } else {
+            let canvas = Canvas::temporary(
+                (count * size_of::<Event<K>>()) as u64,
+                0,
+                self.context.temp_dir(),
+            )?;
+            self.spill(v, lists, room, events, &canvas)?;
+            image = canvas.finish()?;
+            bytemuck::cast_slice(&image)
+        };
+        match count {
+            ..3 => {}
+            // The triples of so few fit 64 bits.
+            3..=0x1f_ffff => self.add_motifs(v, events, narrow, totals, local)?,
+            _ => self.add_motifs(v, events, wide, totals, local)?,
+        }
+        Ok(count)
+    }
+
+    /// The events of these `lists` of the center `v`, sorted.
+    fn gather(&self, v: u32, lists: &[Range<usize>], events: &mut Vec<Event<K>>) {
+        events.clear();
+        for (place, (list, &u)) in lists.iter().zip(self.graph.neighbors(v)).enumerate() {
+            // A key's last bit tells that the event leaves the earlier vertex.
+            let both =
+                |key: K| K::narrowed(2 * place as u128 + ((key.widened() & 1) ^ u128::from(u < v)));
+            events
+                .extend(self.sorted.keys::<K>()[list.clone()].iter().map(|&key| [key, both(key)]));
+        }
+        events.sort_unstable_by_key(|event| event[0]);
+    }
+
+    /// Writes the same to a file, in pieces that have `room`.
+    fn spill(
+        &self,
+        v: u32,
+        lists: &mut [Range<usize>],
+        room: usize,
+        events: &mut Vec<Event<K>>,
+        canvas: &Canvas,
+    ) -> Result<()> {
+        let (keys, mut written) = (self.sorted.keys::<K>(), 0);
+        // Directions are in no order within a moment.
+        let moment = |key: &K| key.widened() >> 1;
+        while let Some(first) =
+            lists.iter().filter_map(|list| keys[list.clone()].first()).map(moment).min()
+        {
+            self.context.check()?;
+            let until = |last: u128| {
+                let end = move |list: &Range<usize>| {
+                    keys[list.clone()].partition_point(|key| moment(key) <= last)
+                };
+                lists.iter().map(move |list| list.start..list.start + end(list))
+            };
+            // The latest moment up to which the events fit. Those of the first may be cut anywhere.
+            let mut last = first;
+            for step in (0..8 * size_of::<K>() - 1).rev().map(|bit| 1 << bit) {
+                last += if until(last + step).map(|list| list.len()).sum::<usize>() <= room {
+                    step
+                } else {
+                    0
+                };
+            }
+            let mut left = room;
+            let cut = |list: Range<usize>| {
+                let taken = list.len().min(left);
+                left -= taken;
+                list.start..list.start + taken
+            };
+            let piece: Vec<_> = until(last).map(cut).collect();
+            self.gather(v, &piece, events);
+            canvas.write_at(bytemuck::cast_slice(events), written)?;
+            written += size_of_val(&events[..]) as u64;
+            lists.iter_mut().zip(piece).for_each(|(list, taken)| list.start = taken.end);
+        }
+        Ok(())
+    }
+
+    fn add_motifs<W: Word>(
+        &self,
+        v: u32,
+        events: &[Event<K>],
+        window: &mut Window<W>,
+        totals: &mut [u128],
+        local: &Mutex<&mut [u128]>,
+    ) -> Result<()> {
+        let neighbors = self.graph.neighbors(v);
+        for (at, limits) in self.limits.iter().enumerate() {
+            self.context.check()?;
+            let limit = [self.below_time, K::narrowed(limits[0])];
+            let motifs: Motifs<W> = window.count(events, neighbors.len(), self.per_vertex, limit);
+            add(&mut totals[at * TYPES..], &motifs);
+            if self.per_vertex {
+                let (local, row) =
+                    (&mut *lock(local), |v: u32| (v as usize * self.limits.len() + at) * TYPES);
+                add(&mut local[row(v)..], &motifs);
+                // A neighbor counts its pairs when it is the center.
+                for (&u, leaf) in neighbors.iter().zip(&window.leaves) {
+                    add(&mut local[row(u)..], &leaf.motifs[..3]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
