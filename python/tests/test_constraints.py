@@ -72,3 +72,14 @@ def test_a_wrong_call_names_its_keyword(network):
         treelet.pattern(network, "a-b", where="a=1", label_attribute="kind")
     with pytest.raises(ValueError, match="one label"):
         treelet.pattern(network, cycle(a=1), where={"a": 2}, directed=True, label_attribute="kind")
+
+
+def test_copies_are_those_that_are_counted(network):
+    pattern, flags = cycle(a=0), {"directed": True, "label_attribute": "kind"}
+    rows = list(treelet.copies(network, pattern, **flags))
+    arcs = {frozenset((row[a], row[b]) for a, b in pattern.edges) for row in rows}
+    assert len(rows) == len(arcs) == copies(network, pattern)
+    assert all(network.has_edge(*arc) for own in arcs for arc in own)
+    assert all(network.nodes[row["a"]]["kind"] == 0 for row in rows)
+    assert list(treelet.copies(network, pattern, limit=3, **flags)) == rows[:3]
+    assert len(next(treelet.copies(nx.star_graph(400), "star9", quiet=True))) == 9

@@ -16,7 +16,7 @@ def test_pages_sort_filter_and_keep_text_as_text(example, program, tool, tmp_pat
     calls = {
         "orbits": [],
         "pattern": ["triangle", "--per=0"],
-        "temporal": ["--window=5", "--per-vertex"],
+        "temporal": ["--window=5", "--per-vertex", "--motifs=all"],
         "sample": ["-k3", "-n2"],
     }
     with sync_playwright() as playwright:

@@ -1,5 +1,6 @@
-//! Both methods against a walk through all injective maps.
+//! All methods against a walk through all injective maps.
 
+mod cliques;
 mod constraints;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,7 +9,7 @@ use proptest::prelude::*;
 
 use super::color::{Counter, Decomposition, Sets};
 use super::exact::share::Share;
-use super::exact::{Basis, Strategy};
+use super::exact::{Basis, Strategy, Width};
 use super::listing::Listing;
 use super::*;
 use crate::exact::tests::dense_graph;
@@ -89,17 +90,13 @@ fn counts(
         let mut last = Vec::new();
         let mut keep = |images: &[u32], counts: &[u128]| {
             assert!(std::mem::replace(&mut last, images.to_vec()) < last);
-            assert!(
-                found
-                    .insert(images.to_vec(), counts[query] * plan.strategies[query].divisor())
-                    .is_none()
-            );
+            assert!(found.insert(images.to_vec(), counts[query] * plan.divisor(query)).is_none());
             Ok(())
         };
         plan.rows(&sorted, share, context, &mut keep).unwrap();
     }
     found.retain(|_, count| *count > 0);
-    found.values_mut().for_each(|maps| *maps /= plan.strategies[query].divisor());
+    found.values_mut().for_each(|maps| *maps /= plan.divisor(query));
     found
 }
 
@@ -130,14 +127,14 @@ proptest! {
         more in 0u64..14,
         anchors in 0usize..5,
         induced: bool,
-        is_wide: bool,
+        width in 0usize..3,
         shares in 1u64..4,
     ) {
         let key = Key::new(seed);
         let induced = induced && order <= 6;
         let graph = dense_graph(seed, if order <= 6 { 10 } else { 9 }, 0.35 + 0.03 * more as f64);
         let graph = graph.csr().unwrap();
-        let context = Context::plain().with_memory(if is_wide { 60_000 } else { 1 << 30 });
+        let context = Context::plain().with_memory(if width == 1 { 60_000 } else { 1 << 30 });
         let mut anchors: Vec<usize> = (0..anchors as u64)
             .map(|at| key.at(at + 50).below(order))
             .collect::<BTreeSet<_>>()
@@ -149,7 +146,7 @@ proptest! {
         let queries =
             [key, key.at(7)].map(|key| Query::new(&random_pattern(key, order, more).into(), &anchors));
         let mut plan = plan_both_ways(graph.into(), &queries, induced, &context);
-        plan.is_wide = is_wide;
+        plan.width = [Width::Narrow, Width::Wide, Width::Huge][width];
         let expected = queries.each_ref().map(|query| naive(graph, query, induced));
         for (strategy, query) in [0, 1, 0].into_iter().enumerate() {
             assert_eq!(

@@ -59,8 +59,69 @@ fn naive(
     counts
 }
 
+/// The totals of all 36 types, and then each vertex's counts.
+fn naive_motifs(events: &[Event], window: i64, ties: Ties) -> Vec<Vec<u128>> {
+    let ends = events.iter().flat_map(|event| [Some(event.0), Some(event.1)]);
+    let mut counts: BTreeMap<_, _> = ends.chain([None]).map(|v| (v, vec![0; 36])).collect();
+    let mut events: Vec<Event> =
+        events.iter().copied().filter(|event| event.0 != event.1).collect();
+    events.sort_by_key(|event| event.2);
+    let pairs = (0..events.len()).flat_map(|k| (0..k).map(move |j| (j, k)));
+    for triple in pairs.flat_map(|(j, k)| (0..j).map(move |i| [i, j, k])) {
+        let [x, y, z] = triple.map(|at| events[at]);
+        let mut vertices = Vec::new();
+        if z.2 - x.2 > window || ties == Ties::Strict && (x.2 == y.2 || y.2 == z.2) {
+            continue;
+        }
+        let mut letter = |v: usize| {
+            vertices.extend((!vertices.contains(&v)).then_some(v));
+            char::from(b'a' + vertices.iter().position(|&known| known == v).unwrap() as u8)
+        };
+        let name =
+            [x, y, z].map(|event| format!("{}>{}", letter(event.0), letter(event.1))).join(",");
+        if let Some(at) = ALL_TYPES.iter().position(|&known| known == name) {
+            vertices
+                .into_iter()
+                .map(Some)
+                .chain([None])
+                .for_each(|v| counts.get_mut(&v).unwrap()[at] += 1);
+        }
+    }
+    counts.into_values().collect()
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
+
+    #[test]
+    fn all_motifs_equal_brute_force(
+        seed: u64,
+        vertices in 2usize..7,
+        times in 1usize..60,
+        window in 0i64..30,
+        in_order: bool,
+        is_long: bool,
+    ) {
+        let event = |key: Key| (key.at(0).below(vertices), key.at(1).below(vertices), key.at(2).below(times) as i64);
+        let events: Vec<Event> = (0..30).map(|at| event(Key::new(seed).at(at))).collect();
+        // Long numbers need keys of 128 bits.
+        let unit = if is_long { "e17" } else { "" };
+        let text: String = events.iter().map(|(a, b, time)| format!("{a} {b} {time}{unit}\n")).collect();
+        let windows = [window, window / 3];
+        let mut options = TemporalOptions::new(windows.map(|own| format!("{own}{unit}").parse().unwrap()).to_vec());
+        (options.motifs, options.per_vertex) = (TemporalMotifs::All, true);
+        options.ties = if in_order { Ties::Order } else { Ties::Strict };
+        let found = counted(&format!("from to time\n{text}"), &options, &Context::default().with_threads(2));
+        let mut rows: Vec<_> = found.windows.iter().map(|window| window.counts.clone()).collect();
+        found.for_each_row(|_, _, counts| {
+            rows.push(counts.to_vec());
+            Ok(())
+        }).unwrap();
+        for (at, window) in windows.into_iter().enumerate() {
+            let expected = naive_motifs(&events, window, options.ties);
+            assert!(rows.iter().skip(at).step_by(2).eq(&expected), "{rows:?} for {expected:?}");
+        }
+    }
 
     #[test]
     fn counts_equal_brute_force(
@@ -147,13 +208,15 @@ fn threads_and_budgets_change_nothing() {
         (0..120_000).map(event).collect::<String>(),
         TemporalOptions::new(vec!["20".parse().unwrap()]),
     );
-    options.ties = Ties::Order;
-    let [roomy, tight] = [(1, 1 << 30), (3, 1 << 20)].map(|(threads, memory)| {
-        counted(&text, &options, &Context::default().with_threads(threads).with_memory(memory))
-    });
-    assert!(
-        roomy.windows[0].counts == tight.windows[0].counts && roomy.windows[0].counts[3] > 1000
-    );
+    options.motifs = TemporalMotifs::All;
+    for ties in [Ties::Order, Ties::Strict] {
+        options.ties = ties;
+        let [roomy, tight] = [(1, 1 << 30), (3, 1 << 20)].map(|(threads, memory)| {
+            counted(&text, &options, &Context::default().with_threads(threads).with_memory(memory))
+        });
+        assert!(roomy.windows[0].counts == tight.windows[0].counts);
+        assert!(roomy.windows[0].counts.iter().all(|&count| count > 100));
+    }
 }
 
 #[test]

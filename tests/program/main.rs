@@ -8,6 +8,7 @@ mod columnar;
 mod common;
 mod compare;
 mod constraints;
+mod copies;
 mod crashes;
 mod exact;
 mod exact_classes;

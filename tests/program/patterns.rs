@@ -1,11 +1,14 @@
 //! `treelet pattern`, and the orbits that run on its engine.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 
+use rustix::process::Signal;
 use serde_json::Value;
 
 use crate::common::{Folder, Outcome, shared, skewed_edges};
 use crate::exact::{by_ids, public_graphs};
+use crate::streams::{deadline, stop};
 use crate::truth::read_table;
 
 fn table(name: &str) -> Vec<Vec<String>> {
@@ -118,26 +121,70 @@ fn local_counts_equal_the_known_vertex_and_edge_orbits() {
 }
 
 #[test]
-fn intervals_by_color_hold_the_known_totals() {
-    let (known, mut held) = (table("truth/patterns.tsv"), 0);
+fn all_known_cliques_come_from_one_call() {
+    for known in table("truth/cliques.tsv").chunk_by(|a, b| a[0] == b[0]) {
+        let names: Vec<String> = (3..=16).map(|size| format!("clique{size}")).collect();
+        let text = on(&known[0][0], &Folder::new(), &names.join(" ")).text();
+        let found: Vec<_> =
+            text.lines().skip(1).map(|line| line.split('\t').nth(4).unwrap()).collect();
+        let count = |size: usize| {
+            known.iter().find(|row| row[1] == size.to_string()).map_or("0", |row| &row[2])
+        };
+        assert_eq!(found, Vec::from_iter((3..=16).map(count)), "{}", known[0][0]);
+    }
+}
+
+fn holds(result: &Value, exact: f64) -> bool {
+    column(result, "low").all(|low| low <= exact)
+        && column(result, "high").all(|high| exact <= high)
+}
+
+#[test]
+fn intervals_hold_the_known_totals() {
+    let known = table("truth/patterns.tsv");
     let cases: Vec<_> =
         known.iter().filter(|row| row[0].contains("powergrid") && !row[2].contains('8')).collect();
-    for seed in 0..4 {
-        for row in &cases {
-            let result = on(
-                &row[0],
-                &Folder::new(),
-                &format!("{} --method color --colorings 60 --seed {seed} --format json", row[2]),
-            )
-            .json();
-            let exact: f64 = row[3].parse().unwrap();
-            held += usize::from(
-                column(&result, "low").all(|low| low <= exact)
-                    && column(&result, "high").all(|high| exact <= high),
-            );
-        }
+    for method in ["color --colorings 60", "lifting --error 0.2"] {
+        let run = |(seed, row): (u64, &Vec<String>)| {
+            let call = format!("{} --method {method} --seed {seed} --format json", row[2]);
+            holds(&on(&row[0], &Folder::new(), &call).json(), row[3].parse().unwrap())
+        };
+        let held = (0..4)
+            .flat_map(|seed| cases.iter().map(move |&row| (seed, row)))
+            .filter(|&case| run(case))
+            .count();
+        assert!(10 * held >= 9 * 4 * cases.len(), "{method}: {held} of {}", 4 * cases.len());
     }
-    assert!(10 * held >= 9 * 4 * cases.len(), "{held} of {}", 4 * cases.len());
+}
+
+#[test]
+fn intervals_hold_where_one_small_clique_has_many_of_the_copies() {
+    let folder = Folder::new();
+    let clique = (0..8).flat_map(|b| (0..b).map(move |a| (a, b)));
+    folder
+        .write_edges("graph.txt", clique.chain((8..40_008).map(|v| (v, v / 8 * 8 + (v + 1) % 8))));
+    for (seed, method) in (0..).zip(["color", "color", "lifting", "lifting"]) {
+        let call = format!("pattern graph.txt cycle8 --method {method} --error 0.05 --seed {seed}");
+        let outcome = folder.run(&format!("{call} --confidence 0.99 --format json")).succeeded();
+        assert_eq!(outcome.stderr.contains("wider than ±5%"), method == "color", "{outcome:?}");
+        assert!(holds(&outcome.json(), 7520.0), "{call}");
+    }
+}
+
+#[test]
+fn ctrl_c_prints_the_estimate_so_far() {
+    let folder = Folder::new();
+    let call = "pattern example.txt cycle7 --induced --method lifting --error 1e-9 --threads 1 --format json";
+    let mut child = folder.command(call).spawn().unwrap();
+    let _deadline = deadline(&child);
+    let mut lines = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
+    lines.find(|line| line.starts_with("lifting")).unwrap();
+    let outcome = stop(child, Signal::INT);
+    let found = column(&serde_json::from_str(&outcome.stdout).unwrap(), "count").sum::<f64>();
+    let exact =
+        column(&folder.run("pattern example.txt cycle7 --induced --format json").json(), "count")
+            .sum::<f64>();
+    assert!(outcome.status == Some(130) && (found / exact - 1.0).abs() < 0.1, "{outcome:?}");
 }
 
 #[test]
@@ -201,7 +248,24 @@ fn large_counts_keep_their_digits_or_stop_the_run() {
     assert!(
         folder.run("pattern star.txt star12").text().contains("\t23706860441577319154916000\t")
     );
-    folder.run("pattern star.txt star16").failed(1, &["128 bits"]);
+    // Their maps need more than 128 bits, and they do not.
+    for flags in ["", " --per 1", " --per 0,1"] {
+        let count = if flags.is_empty() {
+            "688141030994399298376377021938400"
+        } else {
+            "10322115464915989475645655329076"
+        };
+        assert!(
+            folder
+                .run(&format!("pattern star.txt star16{flags}"))
+                .text()
+                .contains(&format!("\t{count}"))
+        );
+    }
+    folder.write_edges("larger.txt", (1..=4000).map(|leaf| (0, leaf)));
+    folder.run("pattern larger.txt star16").failed(1, &["128 bits", "--method lifting"]);
+    let estimate = folder.run("pattern larger.txt star16 --method lifting --format json").json();
+    assert!(holds(&estimate, 7.998088923955136e+41), "{estimate}");
     folder.write_edges("clique.txt", (0..20).flat_map(|b| (0..b).map(move |a| (a, b))));
     assert!(folder.run("pattern clique.txt clique14").text().contains("\t38760\t"));
 }
@@ -210,11 +274,22 @@ fn large_counts_keep_their_digits_or_stop_the_run() {
 fn plans_are_explained_and_wrong_calls_pointed_at() {
     let folder = Folder::new();
     folder.write_edges("large.txt", skewed_edges(3000, 60_000));
-    let plan = folder.run("pattern large.txt cycle5 cycle12 --explain").text();
-    for words in ["cycle5: exact", "3 terms", "cycle12: color", "a cycle of 12", "predicted"] {
+    let plan = folder.run("pattern large.txt cycle5 cycle12 clique9 --explain").text()
+        + &folder.run("pattern large.txt cycle12 --method color --explain").text();
+    for words in [
+        "cycle5: exact",
+        "3 terms",
+        "pivoting",
+        "cycle12: lifting",
+        "cycle12: color",
+        "a cycle of 12",
+        "predicted",
+    ] {
         assert!(plan.contains(words), "{plan}");
     }
-    folder.run("pattern large.txt path14 --induced").failed(1, &["days", "--method color"]);
+    folder
+        .run("pattern large.txt path14 --induced --method exact")
+        .failed(1, &["days", "--method lifting"]);
     folder.run("pattern large.txt cycle5 --memory 100K").failed(1, &["--memory"]);
     folder.write("list.txt", "# mine\r\ntriangle\r\n\r\na-b,c-d\r\n");
     let cases = [
@@ -223,6 +298,8 @@ fn plans_are_explained_and_wrong_calls_pointed_at() {
         ("path3 --per 0,0", "twice"),
         ("path3 --induced --method color", "non-induced"),
         ("path3 --per 0,2 --method color", "one vertex"),
+        ("path3 --per 0,2 --method lifting", "one vertex"),
+        ("path3 --colorings 5 --method lifting", "no colorings"),
         ("path13 --method color", "up to 12"),
         ("cycle17", "3 to 16"),
     ];

@@ -36,6 +36,26 @@ fn counts_equal_the_known_ones() {
 }
 
 #[test]
+fn all_36_types_equal_the_known_ones() {
+    let Some(truth) = shared("truth/temporal-all.tsv") else { return };
+    let text = std::fs::read_to_string(truth).unwrap();
+    let known: Vec<Vec<&str>> =
+        text.lines().skip(1).map(|line| line.split('\t').collect()).collect();
+    for known in known.chunks(36) {
+        let (call, file) = (format!("temporal --motifs all --window {}", known[0][1]), known[0][0]);
+        let found = Outcome::of(
+            Folder::new().command(&call).arg(shared(&format!("graphs/{file}")).unwrap()),
+        )
+        .text();
+        for (line, column) in found.lines().zip([2, 4]) {
+            assert!(line.split('\t').skip(3).eq(known.iter().map(|row| row[column])), "{found}");
+        }
+    }
+    let refused = Folder::new().run("temporal gone.txt --window 9 --motifs all --first-gap 2");
+    refused.failed(2, &["--first-gap", "--motifs triangles"]);
+}
+
+#[test]
 fn layouts_of_real_data_give_their_count_or_the_flags_for_it() {
     check_table("events.tsv", |file, flags| {
         let call = format!("temporal --undirected --format json {flags}");

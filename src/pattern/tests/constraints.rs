@@ -105,6 +105,35 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
+    fn lifting_has_no_bias(
+        seed: u64,
+        order in 2usize..=6,
+        more in 0u64..6,
+        arcs in 0usize..=4,
+        labels in 0usize..=2,
+        is_anchored: bool,
+        induced: bool,
+    ) {
+        const REPLICATES: u64 = 100;
+        let (key, context) = (Key::new(seed), Context::plain());
+        let network = Network::new(key.at(8), dense_graph(seed, 8, if induced { 0.5 } else { 0.7 }));
+        let anchors = &[key.below(order)][..usize::from(is_anchored)];
+        let pattern = random_constraints(key, order, more, arcs, labels);
+        let lifter = lifting::Lifter::new(network.host(), &query(&pattern, anchors, induced), induced, &context);
+        let expected = network.naive(&pattern, anchors, induced, &|a, b| a == b);
+        let population = &mut Default::default();
+        // With room for all partial matches, nothing is left to chance.
+        let whole = lifter.replicate(population, 1 << 20, key).unwrap();
+        let rows = if is_anchored { whole.local.clone() } else { vec![whole.total] };
+        let rows = (0..).zip(rows).map(|(v, count)| (vec![v; anchors.len()], count.round() as u128));
+        assert!(whole.is_exact && rows.filter(|row| row.1 > 0).eq(expected), "{pattern:?}");
+        let mut trials = trials::Trials::default();
+        (0..REPLICATES).for_each(|at| trials.add(lifter.replicate(population, 24, key.at(at)).unwrap()));
+        let found = trials.estimate(trials::Noise::Lifting { particles: 24 }, 0.99999);
+        assert!(found.low <= whole.total + 1e-9 && whole.total <= found.high + 1e-9, "{pattern:?}");
+    }
+
+    #[test]
     fn exact_counts_equal_the_definition(
         seed: u64,
         order in 2usize..=6,
