@@ -77,7 +77,7 @@ def parse_arguments() -> argparse.Namespace:
         type=positive,
         default=1,
         metavar="N",
-        help="divide the sizes in `large`, `directed` and `motifs` by this (default: %(default)s)",
+        help="divide the sizes in the larger suites by this (default: %(default)s)",
     )
     arguments = parser.parse_args()
     for name in arguments.suites:

@@ -9,6 +9,7 @@ from suites import (
     convert,
     count,
     directed,
+    estimates,
     large,
     motifs,
     orbits,
@@ -33,6 +34,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "directed": directed.report,
     "motifs": motifs.report,
     "patterns": patterns.report,
+    "estimates": estimates.report,
     "temporal": temporal.report,
     "python": python.report,
 }

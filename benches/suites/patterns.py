@@ -11,7 +11,6 @@ from suites.orbits import peer, plain
 
 EVOKE_BESIDE_SCOPE = 13.8
 COLORED = ["ca-CondMat.txt.zst", "email-Enron.txt.gz"]
-SEEDS = 20
 
 
 def rows_of(path: Path) -> list[dict[str, str]]:
@@ -79,20 +78,6 @@ def coloring(graph: Path, pattern: str, *, whole: bool = False) -> float:
     return run(words, env={"TREELET_WHOLE_CYCLES": "1"} if whole else {}).seconds
 
 
-def coverage(bench: Bench, known: list[dict[str, str]]) -> str:
-    """How often the intervals hold the truth."""
-    held = 0
-    for row in known:
-        for seed in range(SEEDS):
-            flags = f"{row['pattern']} --method color --colorings 16 --seed {seed}"
-            found = total(run(command(bench.graphs / row["file"], flags)))
-            held += found["low"] <= int(row["copies"]) <= found["high"]
-    return (
-        f"By color, the 95% intervals from 16 colorings hold {held / len(known) / SEEDS:.1%} of "
-        f"{len(known)} known counts on three graphs, over {SEEDS} seeds."
-    )
-
-
 def color_times(bench: Bench, known: list[dict[str, str]]) -> Iterator[str]:
     """The seconds of a coloring."""
     enron = bench.graphs / COLORED[1]
@@ -120,5 +105,4 @@ def report(bench: Bench) -> Iterator[str]:
     known = rows_of(truth / "patterns.tsv")
     yield "## Patterns"
     yield from exact_table(bench, truth)
-    yield coverage(bench, known)
     yield from color_times(bench, known)

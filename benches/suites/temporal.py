@@ -31,7 +31,7 @@ for line in open(sys.argv[1]):
     graph.add_edge(moment, source, target)
 start = time.perf_counter()
 counts = raphtory.algorithms.global_temporal_three_node_motif(graph, int(sys.argv[2]))
-print(json.dumps([time.perf_counter() - start, list(counts)[-8:]]))
+print(json.dumps([time.perf_counter() - start, list(counts)]))
 """
 
 
@@ -52,24 +52,29 @@ def report(bench: Bench) -> Iterator[str]:
     graph = plain(bench, enron)
     path = events(bench, graph, 2_000_000)
     command: Command = [treelet(), "temporal", path, "--ties", "order", "-q", "--window"]
-    short, long = map(median, bench.repeat([*command, WINDOW], [*command, 1000 * WINDOW]))
+    every: Command = [*command, WINDOW, "--motifs", "all"]
+    runs = bench.repeat(every, [*command, WINDOW], [*command, 1000 * WINDOW])
+    whole, short, long = map(median, runs)
     seconds, counts = json.loads(run([peer_python(), "-c", RAPHTORY, path, WINDOW]).output)
-    if short.output.split()[-8:] != [str(count) for count in counts]:
-        raise BenchError(f"the temporal triangles differ from Raphtory's {counts}: {short.output}")
-    yield "## Temporal triangles"
+    # Raphtory has its own order, and each type on two vertices from both of their sides.
+    theirs = sorted(counts[:28] + counts[32:])
+    if sorted(map(int, whole.output.split()[-36:])) != theirs:
+        raise BenchError(f"the temporal motifs differ from Raphtory's {counts}: {whole.output}")
+    yield "## Temporal motifs"
     yield (
         "2·10⁶ events from `tools`' `events`, spread unevenly over email-Enron's edges and three "
-        f"years. treelet's time is from file to result, the median of {bench.runs} runs. "
-        "Raphtory's is its counting call alone, which counts stars and two-vertex motifs too. "
-        "Both have two threads, and their counts agree."
+        f"years, with a window of a day. treelet's time is from file to result, the median of "
+        f"{bench.runs} runs. Raphtory's is its counting call alone. Both count all 36 types on two "
+        "threads, and their counts agree."
     )
-    row = [duration(short.seconds), duration(seconds), ratio(seconds / short.seconds)]
-    row += [duration(long.seconds), ratio(long.seconds / short.seconds)]
-    header = ["window of a day", "Raphtory", "speed-up", "of 1,000 days", "ratio"]
+    row = [duration(whole.seconds), duration(seconds), ratio(seconds / whole.seconds)]
+    row += [duration(short.seconds), duration(long.seconds)]
+    header = ["all types", "Raphtory", "speed-up", "triangles alone", "those in 1,000 days"]
     yield table(header, [row], labels=0)
-    words: Command = ["temporal", events(bench, graph, 200_000_000), "--window", WINDOW]
-    many = capped(bench, "temporal", [*words, "--format", "json"], 2048 * MIB)
+    count = 200_000_000 // bench.shrink
+    words: Command = ["temporal", events(bench, graph, count), "--window", WINDOW]
+    many = capped(bench, "temporal", [*words, "--motifs", "all"], 2048 * MIB)
     yield (
-        f"2·10⁸ such events take {duration(many.seconds)} with `--memory 2G`, in "
-        f"{size(many.memory)} of memory and {size(many.disk)} of disk."
+        f"{count:,} such events take {duration(many.seconds)} for all types with `--memory 2G`, "
+        f"in {size(many.memory)} of memory and {size(many.disk)} of disk."
     )

@@ -3,7 +3,7 @@
 //! From the top: the time in ticks since the first event; with `Ties::Order`, the event's number
 //! in the file; two bits that a triangle uses for its pair; and the direction.
 
-use std::ops::{Add, BitAnd, BitOr};
+use std::ops::{Add, BitAnd, BitOr, Shr};
 
 use bytemuck::Pod;
 
@@ -20,6 +20,7 @@ pub(super) trait Key:
     + Add<Output = Self>
     + BitAnd<Output = Self>
     + BitOr<Output = Self>
+    + Shr<u32, Output = Self>
 {
     const LAST: Self;
 

@@ -6,6 +6,7 @@ mod centers;
 mod events;
 mod key;
 mod options;
+mod sieve;
 mod stars;
 #[cfg(test)]
 mod tests;

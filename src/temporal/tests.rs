@@ -126,7 +126,7 @@ proptest! {
     #[test]
     fn counts_equal_brute_force(
         seed: u64,
-        times in 1usize..60,
+        times in prop_oneof![1usize..60, 200usize..900],
         limits in [0i64..40, 0..40, 0..40],
         in_order: bool,
         is_busy: bool,

@@ -1,4 +1,4 @@
-//! Counts the triples of events on one triangle, in time that does not depend on the limits.
+//! Counts the triples of events on one triangle, in time that does not grow with the limits.
 //! So does DOTTT: Pashanasangi, *The Role of Degeneracy in Real-World Subgraph Counting*,
 //! sections 6.6 and 6.7. A merge takes the place of its binary searches.
 //!
@@ -15,6 +15,7 @@
 //! moments that matter to the others act as one, with a weight.
 
 use super::key::Key;
+use super::sieve::{Sieve, slot_shift};
 use super::types::BY_LABELS;
 use crate::exact::{Narrow, Wide, Word};
 
@@ -33,6 +34,8 @@ pub(super) struct Timeline<'a, K> {
     /// The bits of a key below its time.
     below_time: K,
     pub limits: Vec<Limits>,
+    /// If the windows are short enough for a [`Sieve`].
+    slot_shift: Option<u32>,
     /// For each block of keys, those before it whose direction is 1.
     reversed: Vec<u64>,
 }
@@ -47,8 +50,11 @@ impl<'a, K: Key> Timeline<'a, K> {
             *sum += reversed(block);
             Some(*sum)
         });
+        let longest = limits.iter().map(|own| own[0]).max().unwrap_or(0);
+        let last = keys.iter().max().map_or(0, |key| key.widened());
         Timeline {
             keys,
+            slot_shift: slot_shift(longest + (1 << time_shift), last),
             below_time: K::narrowed((1 << time_shift) - 1),
             limits,
             reversed: std::iter::once(0).chain(sums).collect(),
@@ -66,6 +72,8 @@ type Running = [[u32; 2]; 4];
 /// One thread's scratch space.
 #[derive(Default)]
 pub(super) struct Counter<K> {
+    /// It is taken out while it is in use.
+    sieve: Option<Sieve<K>>,
     merged: Vec<K>,
     spare: Vec<K>,
     /// The busy pair's events as they are grouped, with their weights.
@@ -78,7 +86,7 @@ pub(super) struct Counter<K> {
 }
 
 /// The most that a counter needs for each event of a triangle, apart from those of a busy pair.
-pub(super) const BYTES_PER_EVENT: u64 = 128;
+pub(super) const BYTES_PER_EVENT: u64 = 144;
 
 impl<K: Key> Counter<K> {
     /// The most events that a triangle with so many on its pairs is merged from.
@@ -97,14 +105,34 @@ impl<K: Key> Counter<K> {
     ) {
         let mut pairs = [0, 1, 2];
         pairs.sort_unstable_by_key(|&pair| ranges[pair].len());
-        let [small, middle, large] =
-            pairs.map(|pair| (&timeline.keys[ranges[pair].clone()], K::from(2 * pair as u8)));
+        let lists = pairs.map(|pair| &timeline.keys[ranges[pair].clone()]);
+        let is_busy = lists[2].len() > BUSY * (lists[0].len() + lists[1].len());
+        let mut sieve = self.sieve.take().unwrap_or_default();
+        match timeline.slot_shift.map_or(Some(lists), |shift| sieve.sift(lists, shift, is_busy)) {
+            Some(lists) => {
+                let busy = is_busy.then(|| ranges[pairs[2]].clone());
+                self.count_lists(timeline, pairs, lists, busy, counts)
+            }
+            None => counts.fill([0; 8]),
+        }
+        self.sieve = Some(sieve);
+    }
+
+    /// The same for the `lists` of these `pairs`. If the last is `busy`, that is its range.
+    fn count_lists(
+        &mut self,
+        timeline: &Timeline<K>,
+        pairs: [usize; 3],
+        lists: [&[K]; 3],
+        busy: Option<std::ops::Range<usize>>,
+        counts: &mut [[u128; 8]],
+    ) {
+        let [small, middle, large] = [0, 1, 2].map(|at| (lists[at], K::from(2 * pairs[at] as u8)));
         merge(small, middle, &mut self.spare);
-        let (is_busy, all) =
-            (large.0.len() > BUSY * self.spare.len(), large.0.len() + self.spare.len());
+        let (is_busy, all) = (busy.is_some(), large.0.len() + self.spare.len());
         for (at, (&limits, counts)) in timeline.limits.iter().zip(counts).enumerate() {
-            if is_busy {
-                self.group(timeline, ranges[pairs[2]].clone(), limits);
+            if let Some(range) = &busy {
+                self.group(timeline, range.clone(), limits);
             }
             if is_busy || at == 0 {
                 merge(

@@ -1,0 +1,120 @@
+"""`treelet pattern` and `list`: cliques, the rows of a list, and estimates with their intervals."""
+
+import math
+import random
+from collections.abc import Iterator
+from itertools import combinations
+from pathlib import Path
+
+from harness import Bench, Command, duration, figure, log, median, run, table, treelet
+from suites.patterns import command, rows_of, total
+
+ENRON = "email-Enron.txt.gz"
+SEEDS = 8
+ROWS = 20_000_000
+
+
+def cliques(bench: Bench) -> Iterator[str]:
+    """All sizes in one call."""
+    names = " ".join(f"clique{size}" for size in range(3, 17))
+    rows = []
+    for name in (ENRON, "astro-ph.graph", "polblogs.graph"):
+        calls = [
+            [treelet(), "pattern", bench.graphs / name, *words.split(), "-q", "-o", "/dev/null"]
+            for words in (names, f"{names} --per 0", f"{names} --per 0,1")
+        ]
+        rows.append([name, *(duration(median(own).seconds) for own in bench.repeat(*calls))])
+    yield f"`clique3` to `clique16` in one call, from the text file, the median of {bench.runs} runs."
+    yield table(["graph", "in total", "for each vertex", "for each edge"], rows)
+
+
+def listing(bench: Bench) -> Iterator[str]:
+    """The rows in a second."""
+    rows, output = [], bench.work / "copies.tsv"
+    for pattern in ("path4", "cycle4", "clique5"):
+        words: Command = [treelet(), "list", bench.graphs / ENRON, pattern, "--limit", ROWS, "-q"]
+        seconds = median(run(words, to=output) for _ in range(bench.runs)).seconds
+        count = output.read_bytes().count(b"\n") - 1
+        rows.append([pattern, f"{count:,}", duration(seconds), f"{figure(count / seconds / 1e6)}M"])
+    yield "`treelet list` on email-Enron into a file, with the reading."
+    yield table(["pattern", "rows", "time", "rows a second"], rows)
+
+
+def clustered(bench: Bench) -> list[tuple[Path, str, int]]:
+    """Graphs whose copies sit mostly in one small dense part, each with a pattern and its count."""
+
+    def written(name: str, edges: list[tuple[int, int]]) -> Path:
+        path = bench.work / f"{name}.txt"
+        path.write_text("".join(f"{a} {b}\n" for a, b in edges))
+        return path
+
+    def cycles(length: int, count: int) -> list[tuple[int, int]]:
+        vertices = range(1000 * length, (1000 + count) * length)
+        return [(v, v // length * length + (v + 1) % length) for v in vertices]
+
+    clique = written("clique", [*combinations(range(8), 2), *cycles(8, 5000)])
+    biclique = [(a, b) for a in range(2) for b in range(2, 502)]
+    # Here the clique's vertices have the degrees of all others.
+    dice = random.Random(1)
+    sparse = [(dice.randrange(20_000), dice.randrange(20_000)) for _ in range(100_000)]
+    hidden = written("hidden", [*combinations(range(20_000, 20_011), 2), *sparse])
+    return [
+        (clique, "cycle8", 5000 + math.factorial(7) // 2),
+        (written("biclique", biclique + cycles(4, 20_000)), "cycle4", 20_000 + math.comb(500, 2)),
+        *(
+            (hidden, pattern, total(run(command(hidden, f"{pattern} --method exact")))["count"])
+            for pattern in ("cycle5", "a-b,b-c,c-d,d-a,a-c")
+        ),
+    ]
+
+
+def held(cases: list[tuple[Path, str, int]], flags: str, seeds: int) -> str:
+    """The intervals that hold the truth."""
+    found = [
+        (total(run(command(graph, f"{pattern} {flags} --seed {seed}"))), count)
+        for graph, pattern, count in cases
+        for seed in range(seeds)
+    ]
+    share = sum(row["low"] <= count <= row["high"] for row, count in found) / len(found)
+    return f"{share:.1%} of {len(found)}"
+
+
+def coverage(bench: Bench, known: list[dict[str, str]]) -> Iterator[str]:
+    """Of both estimators."""
+    real = [(bench.graphs / row["file"], row["pattern"], int(row["copies"])) for row in known]
+    dense = clustered(bench)
+    rows = [
+        [f"`{flags}`", held(real, flags, SEEDS), held(dense, flags, 3 * SEEDS)]
+        for flags in ("--method lifting --error 0.05", "--method color --colorings 16")
+    ]
+    yield (
+        f"The 95% intervals that hold the truth: of {len(real)} known counts on three real graphs, "
+        f"and of {len(dense)} on graphs whose copies sit mostly in one small dense part."
+    )
+    yield table(["estimate", "real graphs", "one dense part"], rows)
+
+
+def sharp(bench: Bench, known: list[dict[str, str]]) -> Iterator[str]:
+    """The time to an error."""
+    rows = []
+    for name, pattern in {row["name"]: row["pattern"] for row in known}.items():
+        used = run(command(bench.graphs / ENRON, f"{pattern} --error 0.05"))
+        found = total(used)
+        error = f"±{figure(100 * (found['high'] / found['count'] - 1))}%"
+        rows.append([name, found["method"], duration(used.seconds), error])
+    yield "`treelet pattern --error 0.05` on email-Enron, with the default method. One run each."
+    yield table(["pattern", "method", "time", "error"], rows, labels=2)
+
+
+def report(bench: Bench) -> Iterator[str]:
+    """Measures, and yields the section."""
+    truth = bench.graphs.parent / "truth"
+    if not truth.is_dir():
+        log(f"skipping estimates: {truth} is missing (see --graphs)")
+        return
+    known = rows_of(truth / "patterns.tsv")
+    yield "## Cliques, lists and estimates of patterns"
+    yield from cliques(bench)
+    yield from listing(bench)
+    yield from sharp(bench, known)
+    yield from coverage(bench, known)
