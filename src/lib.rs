@@ -90,7 +90,7 @@
 //! # Ok::<(), treelet::Error>(())
 //! ```
 //!
-//! # Temporal triangles
+//! # Temporal motifs
 //!
 //! ```
 //! use treelet::{Context, ReadOptions, TemporalOptions};

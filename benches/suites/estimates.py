@@ -19,12 +19,12 @@ def cliques(bench: Bench) -> Iterator[str]:
     names = " ".join(f"clique{size}" for size in range(3, 17))
     rows = []
     for name in (ENRON, "astro-ph.graph", "polblogs.graph"):
-        calls = [
+        calls: list[Command] = [
             [treelet(), "pattern", bench.graphs / name, *words.split(), "-q", "-o", "/dev/null"]
             for words in (names, f"{names} --per 0", f"{names} --per 0,1")
         ]
         rows.append([name, *(duration(median(own).seconds) for own in bench.repeat(*calls))])
-    yield f"`clique3` to `clique16` in one call, from the text file, the median of {bench.runs} runs."
+    yield f"`clique3` to `clique16` in one call, from the text, the median of {bench.runs} runs."
     yield table(["graph", "in total", "for each vertex", "for each edge"], rows)
 
 

@@ -1,4 +1,4 @@
-//! Temporal triangles against a walk through all triples of events.
+//! Temporal motifs against a walk through all triples of events.
 
 use std::collections::BTreeMap;
 
@@ -132,6 +132,8 @@ proptest! {
         is_busy: bool,
         spelling in 0usize..4,
     ) {
+        // Times have at most 19 digits.
+        let times = if spelling == 2 { times.min(90) } else { times };
         let event = |at: u64| {
             let (key, vertices) = (
                 Key::new(seed).at(at),

@@ -6,6 +6,7 @@
 
 mod basis;
 mod cliques;
+mod columns;
 #[cfg(feature = "cli")]
 mod describe;
 mod join;
@@ -14,23 +15,18 @@ pub(crate) mod share;
 mod term;
 mod tuples;
 
-use rayon::prelude::*;
-
 pub(super) use self::basis::Basis;
 use self::basis::Sum;
 use self::cliques::Cliques;
 use self::join::Passes;
 use self::plan::Planner;
 use self::plan::program::{Id, Program};
-use self::share::Share;
-use self::term::Term;
 pub(super) use self::term::Width;
 use super::host::Host;
 use super::listing::Listing;
 use super::query::Query;
-use crate::context::{Context, lock};
+use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::exact::{Huge, Narrow, Wide, Word};
 use crate::readable::duration;
 use crate::store::Bytes;
 
@@ -189,119 +185,6 @@ impl<'a> ExactPlan<'a> {
         let alone = Passes::new(&self.program, self.graph, context);
         let passes = Passes { workers: workers as usize, shared_vectors, ..alone };
         Ok((passes, spare - workers * (worker(shared_vectors) - worker(0))))
-    }
-
-    /// For each query, its total; or with one anchor, its count at each vertex.
-    pub(crate) fn columns(&self, context: &Context) -> Result<Vec<Vec<u128>>> {
-        let mut columns = self.maps(Share::WHOLE, context)?;
-        for (at, column) in columns.iter_mut().enumerate() {
-            let divisor = self.divisor(at);
-            column.iter_mut().for_each(|maps| *maps /= divisor);
-        }
-        Ok(columns)
-    }
-
-    /// What one copy of the query at this place adds to its [`ExactPlan::maps`].
-    pub(super) fn divisor(&self, place: usize) -> u128 {
-        if self.width == Width::Huge { 1 } else { self.strategies[place].divisor() }
-    }
-
-    /// Over all shares, these add up to the columns times their divisors, modulo 2¹²⁸.
-    pub(super) fn maps(&self, share: Share, context: &Context) -> Result<Vec<Vec<u128>>> {
-        let unwrapped = |sums: Vec<Wide>| sums.into_iter().map(Word::wide).collect();
-        let mut columns: Vec<Vec<u128>> = match self.width {
-            Width::Narrow => {
-                self.sums::<Narrow>(share, context)?.into_iter().map(unwrapped).collect()
-            }
-            Width::Wide => self.sums::<Wide>(share, context)?.into_iter().map(unwrapped).collect(),
-            // Only a whole sum can be divided, so the first share has all of it.
-            Width::Huge if share.index > 0 => {
-                vec![vec![0; self.column_length()]; self.strategies.len()]
-            }
-            Width::Huge => {
-                let divided = |(sums, strategy): (Vec<Huge>, &Strategy)| {
-                    sums.into_iter().map(|sum| Huge::quotient(sum, strategy.divisor())).collect()
-                };
-                let sums = self.sums::<Huge>(Share::WHOLE, context)?;
-                sums.into_iter().zip(&self.strategies).map(divided).collect::<Result<_>>()?
-            }
-        };
-        let taken = (16 * self.column_length() * columns.len()) as u64;
-        let cliques =
-            self.cliques.as_ref().map(|own| own.count(share, taken, context)).transpose()?;
-        for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
-            match (strategy, &cliques) {
-                (Strategy::Listed(listing), _) => self.list(listing, share, column, context)?,
-                (&Strategy::Pivoted(size), Some(counts)) => column
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(row, count)| *count = counts.get(row, size)),
-                _ => {}
-            }
-        }
-        Ok(columns)
-    }
-
-    fn column_length(&self) -> usize {
-        if self.anchors == 0 { 1 } else { self.graph.vertices() }
-    }
-
-    /// The sums of each query's terms, which go in groups that fit the memory together.
-    fn sums<W: Term>(&self, share: Share, context: &Context) -> Result<Vec<Vec<W::Sum>>> {
-        let rows = self.column_length();
-        let (nodes, split) = share.divide(&self.program, &self.nodes);
-        let used: Vec<Id> = nodes.iter().flatten().copied().collect();
-        let largest =
-            used.iter().map(|&id| self.bytes_of(&self.program.closure([id]))).max().unwrap_or(0);
-        let (passes, spare) = self.passes(
-            largest + (size_of::<W::Sum>() * rows * self.strategies.len()) as u64,
-            context,
-        )?;
-        let passes = Passes { split: &split, share, ..passes };
-        let mut columns = vec![vec![W::Sum::default(); rows]; self.strategies.len()];
-        let mut next = 0;
-        while next < nodes.len() {
-            let closure =
-                |end: usize| self.program.closure(nodes[next..end].iter().flatten().copied());
-            let ends: Vec<usize> = (next + 1..=nodes.len()).collect();
-            let fits = |&end: &usize| self.bytes_of(&closure(end)) <= largest + spare;
-            let group = next..next + ends.partition_point(fits).max(1);
-            let globals = passes.run::<W>(&closure(group.end))?;
-            let values = |term: u32| match nodes[term as usize] {
-                Some(id) if group.contains(&(term as usize)) => globals.vector(id),
-                _ => &[],
-            };
-            columns.par_iter_mut().zip(&self.strategies).for_each(|(column, strategy)| {
-                for &(term, factor) in strategy.terms() {
-                    for (sum, value) in column.iter_mut().zip(values(term)) {
-                        value.add_to(sum, factor);
-                    }
-                }
-            });
-            next = group.end;
-        }
-        Ok(columns)
-    }
-
-    fn list(
-        &self,
-        listing: &Listing,
-        share: Share,
-        column: &mut [u128],
-        context: &Context,
-    ) -> Result<()> {
-        let phase = context.phase("listing copies", Some(self.graph.vertices() as u64));
-        let column = std::sync::Mutex::new(column);
-        let roots = (0..self.graph.vertices() as u32).filter(|&root| share.has(root));
-        context.for_each(roots, |root| {
-            let mut copies = 0;
-            listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |_| {
-                copies += 1;
-                Ok(())
-            })?;
-            lock(&column)[if self.anchors == 0 { 0 } else { root as usize }] += copies;
-            phase.advance(1)
-        })
     }
 
     /// Refuses a plan that cannot finish, and announces a long one.
