@@ -85,7 +85,7 @@ pub(crate) trait Simd: Copy {
     }
 
     /// Bit `j` tells whether `wanted[j]` is in the rising `list`. Values from `end` on may be
-    /// missed. There are at most 16 wanted values, and equal ones are not in the list.
+    /// missed. There are at most 16 wanted values.
     #[inline(always)]
     fn find<const N: usize>(self, list: &[u32], wanted: &[u32; N], end: u32) -> u16 {
         let mut found = [0u32; N];
@@ -219,7 +219,9 @@ mod tests {
     #[test]
     fn every_kernel_finds_within_the_list_only() {
         let list: Vec<u32> = (0..50).map(|i| 3 * i).collect();
-        let wanted: [u32; 16] = std::array::from_fn(|i| 8 * (15 - i as u32));
+        let mut wanted: [u32; 16] = std::array::from_fn(|i| 8 * (15 - i as u32));
+        // Equal values each have their bit.
+        wanted[1] = wanted[3];
         for isa in InstructionSet::available() {
             for (length, end) in (0..=50).flat_map(|a| (0..150).map(move |b| (a, b))) {
                 let naive = |end: u32| -> u16 {

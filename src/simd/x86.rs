@@ -173,7 +173,7 @@ impl Simd for Avx512 {
                 let mut found = _mm512_setzero_si512();
                 for (bit, &value) in wanted.iter().enumerate() {
                     let equal = _mm512_cmpeq_epi32_mask(items, _mm512_set1_epi32(value as i32));
-                    found = _mm512_mask_mov_epi32(found, equal, _mm512_set1_epi32(1 << bit));
+                    found = _mm512_mask_or_epi32(found, equal, found, _mm512_set1_epi32(1 << bit));
                 }
                 all = _mm512_mask_or_epi32(all, inside, all, found);
                 if list.get(16).is_none_or(|&next| next >= end) {
