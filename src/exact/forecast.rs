@@ -41,8 +41,7 @@ struct LoopLengths {
 impl LoopLengths {
     fn new(graph: Csr) -> LoopLengths {
         let all = 0..graph.vertices() as u32;
-        let ups: Vec<u32> =
-            all.clone().map(|v| graph.neighbors(v).partition_point(|&u| u < v) as u32).collect();
+        let ups: Vec<u32> = all.clone().map(|v| graph.before(v, v) as u32).collect();
         let mut lengths = LoopLengths::default();
         for v in all {
             let (earlier, later) = graph.neighbors(v).split_at(ups[v as usize] as usize);

@@ -29,6 +29,12 @@ impl<'a> Csr<'a> {
         &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
     }
 
+    /// How many neighbors of `v` come before `end`. If that is one of them, this is its place.
+    #[inline]
+    pub(crate) fn before(&self, v: u32, end: u32) -> usize {
+        self.neighbors(v).partition_point(|&u| u < end)
+    }
+
     /// Ranges of at most `most` vertices, and of about as many arcs each.
     pub(crate) fn tasks(self, most: usize) -> impl Iterator<Item = Range<usize>> + Send {
         let mut start = 0;

@@ -94,7 +94,7 @@ impl<K: Key> CenterWalk<'_, K> {
         let Worker { lists, events, narrow, wide, totals } = worker;
         lists.clear();
         lists.extend(graph.neighbors(v).iter().enumerate().map(|(place, &u)| {
-            let before = if u < v { place } else { graph.neighbors(u).partition_point(|&w| w < v) };
+            let before = if u < v { place } else { graph.before(u, v) };
             let edge = self.firsts[u.max(v) as usize] as usize + before;
             starts[edge] as usize..starts[edge + 1] as usize
         }));

@@ -233,8 +233,7 @@ impl<'a> Collector<'a> {
                     begins.first().map(|begin| records[(begin - start) as usize].pair)
                 {
                     let edge = firsts[(pair >> 32) as usize]
-                        + graph.neighbors((pair >> 32) as u32).partition_point(|&v| v < pair as u32)
-                            as u64;
+                        + graph.before((pair >> 32) as u32, pair as u32) as u64;
                     starts.write_at(bytemuck::cast_slice(&begins), 8 * edge)?;
                 }
                 phase.advance(records.len() as u64)

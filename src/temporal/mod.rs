@@ -138,8 +138,7 @@ pub fn temporal(
             limits.map(|limit| ((limit.min(limits[0]) / tick) as u128).min(span) << shift)
         };
         let (csr, in_keys) = (graph.csr()?, limits.iter().map(in_keys).collect());
-        let ups =
-            (0..csr.vertices() as u32).map(|v| csr.neighbors(v).partition_point(|&u| u < v) as u64);
+        let ups = (0..csr.vertices() as u32).map(|v| csr.before(v, v) as u64);
         let firsts: Vec<u64> = ups
             .chain([0])
             .scan(0, |first, ups| Some(std::mem::replace(first, *first + ups)))

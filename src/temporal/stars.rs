@@ -186,8 +186,11 @@ impl<W: Word> Window<W> {
                 }
             }
         }
+        if self.leaves.is_empty() {
+            return;
+        }
         // The motifs that begin here, and whose last event is on another neighbor.
-        for (place, way) in parts(moment).filter(|_| !self.leaves.is_empty()).collect::<Vec<_>>() {
+        for (place, way) in parts(moment) {
             let own = &self.neighbors[place];
             let [first, _] = self.mixed(own);
             let motifs = &mut self.leaves[place].motifs;

@@ -36,7 +36,7 @@ pub(super) fn count(
     let workers = workers.min(((seconds / WORKER_SECONDS) as usize).max(2));
     let mut walks: Vec<_> = (0..workers).map(|_| (Walk::new(graph), Sums::new(&totals))).collect();
     let csr = graph.csr;
-    let later = move |root| csr.degree(root) - csr.neighbors(root).partition_point(|&u| u < root);
+    let later = move |root| csr.degree(root) - csr.before(root, root);
     let tasks =
         (0..csr.vertices() as u32).flat_map(|root| (0..later(root)).map(move |slot| (root, slot)));
     context.work_through(&mut walks, tasks, |(walk, sums), (root, slot)| {

@@ -189,10 +189,8 @@ impl<'a> Counter<'a> {
         let ends = self.pair(chains, root, bounds);
         let width = self.sets.width(ends.size);
         for (head, counts) in ends.iter() {
-            let arc = |from: u32, to: u32| {
-                graph.offsets[from as usize] as usize
-                    + graph.neighbors(from).partition_point(|&v| v < to)
-            };
+            let arc =
+                |from: u32, to: u32| graph.offsets[from as usize] as usize + graph.before(from, to);
             table[2 * arc(root, head) * width..][..width].copy_from_slice(counts.cells);
             let distance = self.sets.distance(bounds.root_color, bounds.colors[head as usize]);
             let reverse = &mut table[(2 * arc(head, root) + 1) * width..];

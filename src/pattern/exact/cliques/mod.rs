@@ -65,7 +65,7 @@ impl Later<'_> {
 
 /// How many neighbors of `v` come before `end`.
 fn earlier(graph: Csr, v: u32, end: u32) -> usize {
-    graph.neighbors(v).partition_point(|&u| u < end)
+    graph.before(v, end)
 }
 
 /// The cliques of a call.
