@@ -23,6 +23,8 @@ pub(crate) use effort::Effort;
 pub use options::{CountOptions, Method};
 pub use plan::{Plan, plan};
 pub use result::{Census, GraphletCount};
+#[cfg(feature = "cli")]
+pub use run::cluster;
 pub use run::{Occurrence, Occurrences, ResumeOptions, SampleOptions, count, resume, sample};
 #[cfg(feature = "cli")]
 pub(crate) use session::{Manifest, check_session, describe_session};

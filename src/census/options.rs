@@ -127,10 +127,10 @@ impl CountOptions {
         }
     }
 
-    /// The same options, with the default samples for `graph`. Biased tables are small.
-    pub(super) fn sized_for(&self, treelets: &Treelets, graph: &Graph) -> CountOptions {
+    /// The same options, with the default samples for a graph of this `extent`. Biased tables are small.
+    pub(super) fn sized_for(&self, treelets: &Treelets, extent: Extent) -> CountOptions {
         let default_samples = match self.bias {
-            None if !self.has_limit() => policy::default_samples(treelets, Extent::of(graph)),
+            None if !self.has_limit() => policy::default_samples(treelets, extent),
             _ => USUAL_SAMPLES,
         };
         CountOptions { default_samples, ..self.clone() }

@@ -9,6 +9,7 @@ use std::time::Instant;
 
 pub use self::progress::{Progress, Remark, Status};
 use self::values::Where;
+pub use crate::census::cluster;
 use crate::error::IoContext;
 use crate::graph::Wanted;
 use crate::mention::verbatim;
@@ -242,6 +243,11 @@ pub fn labels_from_file(
     context: &Context,
 ) -> Result<Vec<String>> {
     crate::graph::labels_from_file(path, ids, options, context)
+}
+
+/// Whether the graph has a copy of any graphlet on `k` vertices.
+pub fn has_connected(graph: &Graph, k: usize) -> Result<bool> {
+    Ok(graph.csr()?.has_connected(k))
 }
 
 /// Whether all ids are numbers. If not, results give each of them as text.

@@ -59,16 +59,26 @@ impl Attributes<'_> {
     /// The classes on `k` vertices, unless they are too many to be told apart.
     pub(crate) fn classes(&self, k: usize) -> Result<Classes> {
         let label_names = self.labels.map(|labels| labels.names.clone());
+        Attributes::classes_of(k, self.directions.is_some(), label_names)
+    }
+
+    /// The same for any graph that has these attributes.
+    pub(crate) fn classes_of(
+        k: usize,
+        directed: bool,
+        label_names: Option<Arc<[String]>>,
+    ) -> Result<Classes> {
+        let labelled = label_names.is_some();
         let labels = label_names.as_ref().map_or(1, |names| names.len());
-        let encoding = |k| Encoding::new(k, self.directions.is_some(), labels);
+        let encoding = |k| Encoding::new(k, directed, labels);
         encoding(k).map(|encoding| Classes { encoding, label_names }).ok_or_else(|| {
             let largest = (3..k).rfind(|&k| encoding(k).is_some()).unwrap_or(3);
-            let what = match (self.directions, self.labels) {
-                (_, None) => "directions".to_owned(),
-                (None, _) => format!("{labels} labels"),
+            let what = match (directed, labelled) {
+                (_, false) => "directions".to_owned(),
+                (false, _) => format!("{labels} labels"),
                 _ => format!("directions and {labels} labels"),
             };
-            let fewer = if self.labels.is_some() { ", or join some labels" } else { "" };
+            let fewer = if labelled { ", or join some labels" } else { "" };
             Error::Usage(format!("with {what}, `k` goes up to {largest}, not {k}; lower it{fewer}"))
         })
     }
@@ -82,7 +92,7 @@ impl Attributes<'_> {
         }
         if let Some(directions) = self.directions {
             for (i, j) in induced.shape.edges() {
-                let before = graph.neighbors(vertices[i]).partition_point(|&v| v < vertices[j]);
+                let before = graph.before(vertices[i], vertices[j]);
                 let direction =
                     directions.at(graph.offsets[vertices[i] as usize] as usize + before);
                 induced.arcs[i] |= u16::from(direction.has(Direction::OUT)) << j;

@@ -11,6 +11,8 @@ mod header;
 mod ids;
 mod labels;
 mod open;
+#[cfg(feature = "cli")]
+pub(crate) mod parts;
 mod random;
 mod section;
 mod switching;

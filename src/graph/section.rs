@@ -12,7 +12,7 @@ pub(super) const ALIGNMENT: u64 = 64;
 /// Sections are hashed in blocks of this size, so that threads can share the work.
 const BLOCK_BYTES: u64 = 1 << 20;
 
-pub(super) type Digest = [u8; 16];
+pub(crate) type Digest = [u8; 16];
 
 pub(super) fn digest(bytes: &[u8]) -> Digest {
     xxh3_128(bytes).to_le_bytes()
@@ -71,6 +71,12 @@ impl Entry {
         self.offset..self.offset + self.length.next_multiple_of(ALIGNMENT)
     }
 
+    /// The blocks that its checksum is made from.
+    pub(super) fn blocks(&self) -> impl Iterator<Item = Range<u64>> + Send + use<> {
+        let Range { start, end } = self.padded();
+        (start..end).step_by(BLOCK_BYTES as usize).map(move |at| at..end.min(at + BLOCK_BYTES))
+    }
+
     /// The section's checksum, from the [`digest`] of each block. Threads take the blocks in order,
     /// and `digest_block` gets a buffer of its thread's to use.
     pub(super) fn find_checksum(
@@ -79,9 +85,9 @@ impl Entry {
     ) -> Result<Digest> {
         let Range { start, end } = self.padded();
         let mut digests = vec![[0; 16]; (end - start).div_ceil(BLOCK_BYTES) as usize];
-        let blocks = (start..end).step_by(BLOCK_BYTES as usize).zip(&mut digests);
-        let work = |buffer: &mut Vec<u8>, (at, digest): (u64, &mut Digest)| {
-            digest_block(buffer, at..end.min(at + BLOCK_BYTES)).map(|found| *digest = found)
+        let blocks = self.blocks().zip(&mut digests);
+        let work = |buffer: &mut Vec<u8>, (block, digest): (Range<u64>, &mut Digest)| {
+            digest_block(buffer, block).map(|found| *digest = found)
         };
         if end - start <= BLOCK_BYTES {
             blocks.into_iter().try_for_each(|block| work(&mut Vec::new(), block))?;

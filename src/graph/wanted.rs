@@ -9,7 +9,7 @@ use crate::input::ReadOptions;
 use crate::mention::verbatim;
 
 /// The attributes of a graph file that are in use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Wanted {
     pub directed: bool,
     pub labelled: bool,

@@ -4,7 +4,7 @@
 //! stream staying the same in every release.
 
 /// 64 random bits, and the root of as many further keys as are wanted.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Key(u64);
 
 impl Key {

@@ -4,6 +4,8 @@ mod buffer;
 mod checksum;
 pub(crate) mod fault;
 mod image;
+#[cfg(feature = "cli")]
+pub(crate) mod mail;
 mod mapped;
 mod publish;
 pub(crate) mod radix;

@@ -29,6 +29,14 @@ impl DataFile {
         Ok(DataFile { file: file.during("write", &path)?, path })
     }
 
+    /// A file that is only read, and its length.
+    #[cfg(feature = "cli")]
+    pub(crate) fn open(path: &Path) -> Result<(DataFile, u64)> {
+        let file = File::open(path).during("read", path)?;
+        let length = file.metadata().during("read", path)?.len();
+        Ok((DataFile { file, path: path.to_owned() }, length))
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }

@@ -8,11 +8,14 @@
 //! | `cell`, `table` | how and where the counts are kept |
 //! | `buildup` | counting |
 //! | `draw` | sampling |
+//! | `spread` | the same work on many machines, each with a part of the graph |
 
 mod buildup;
 mod cell;
 mod coloring;
 mod draw;
+#[cfg(feature = "cli")]
+pub(crate) mod spread;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -22,7 +25,7 @@ pub(crate) use buildup::Storage;
 pub(crate) use coloring::filter::{Filtered, Survey};
 pub(crate) use coloring::palette::Palette;
 pub(crate) use coloring::sets::{Absolute, ColorSets, Relative, convolved};
-pub(crate) use draw::{Drawer, Inducer, Quotas};
+pub(crate) use draw::{Batch, Drawer, Inducer, Quotas};
 pub(crate) use table::layout::Columns;
 pub(crate) use table::panel::Spares;
 pub(crate) use table::plan::{Budget, Extent, MemoryPlan};
@@ -54,16 +57,25 @@ impl Tables {
     /// `plan` and `graph` are those that the tables were built with.
     pub(crate) fn urn<'a>(&'a self, plan: &'a MemoryPlan<'a>, graph: Csr<'a>) -> Urn<'a> {
         let Tables { colors, counts, roots } = self;
-        Urn { plan, graph, colors, counts, roots, whole: None }
+        let view = View { plan, graph, colors, neighbor_colors: colors, counts };
+        Urn { view, roots, whole: None }
     }
+}
+
+/// What drawing reads at some vertices: those of the whole graph, or of one part. A part numbers its
+/// own vertices otherwise than their neighbors.
+#[derive(Clone, Copy)]
+struct View<'a> {
+    plan: &'a MemoryPlan<'a>,
+    graph: Csr<'a>,
+    colors: &'a [u8],
+    neighbor_colors: &'a [u8],
+    counts: &'a Counts,
 }
 
 /// The colorful trees of one coloring.
 pub(crate) struct Urn<'a> {
-    plan: &'a MemoryPlan<'a>,
-    graph: Csr<'a>,
-    colors: &'a [u8],
-    counts: &'a Counts,
+    view: View<'a>,
     roots: &'a Roots,
     whole: Option<Whole<'a>>,
 }

@@ -53,13 +53,13 @@ impl Conditions {
 
 /// The vertices and the pattern of each of `count` samples, unless it is rejected.
 fn draw(urn: &Urn, shares: &[f64], count: u64, context: &Context) -> Vec<Option<(Vec<u32>, u128)>> {
-    let (batch, quotas) = (urn.plan.batch, Quotas::new(Key::new(5), count, shares));
-    let mut drawer = Drawer::new(urn.plan, batch).unwrap();
+    let (batch, quotas) = (urn.view.plan.batch, Quotas::new(Key::new(5), count, shares));
+    let mut drawer = Drawer::new(urn.view.plan, batch).unwrap();
     let mut all = Vec::new();
     for first in (0..count).step_by(batch) {
         let end = count.min(first + batch as u64);
         let batch = drawer.draw(urn, &quotas, first..end, context).unwrap();
-        let samples = batch.vertices.chunks(urn.plan.treelets.k).zip(batch.patterns);
+        let samples = batch.vertices.chunks(urn.view.plan.treelets.k).zip(batch.patterns);
         all.extend(samples.zip(batch.rejected).map(|((vertices, &pattern), rejected)| {
             (!rejected).then(|| (vertices.to_vec(), pattern))
         }));
@@ -153,7 +153,7 @@ proptest! {
         let colors = all_colors(seed, k, vertices);
         let conditions = Conditions { memory: if on_disk { 0 } else { 1 << 32 }, ..Conditions::roomy(k) };
         conditions.with_urn(&graph, &colors, |urn, _| {
-            let expected = brute_force(urn.graph, &colors, urn.plan.treelets);
+            let expected = brute_force(urn.view.graph, &colors, urn.view.plan.treelets);
             for (shape, total) in urn.totals().iter().enumerate() {
                 let exact = expected.values().map(|counts| counts[shape]).sum::<u64>() as f64;
                 assert!(
@@ -222,7 +222,7 @@ fn copies_of_each_shape_are_drawn_uniformly() {
     for k in 3..=9 {
         let (graph, colors) = (random_graph(k as u64, k + 7, 45), all_colors(1, k, k + 7));
         Conditions::roomy(k).with_urn(&graph, &colors, |urn, context| {
-            let expected = brute_force(urn.graph, &colors, urn.plan.treelets);
+            let expected = brute_force(urn.view.graph, &colors, urn.view.plan.treelets);
             let present: Vec<usize> =
                 (0..urn.totals().len()).filter(|&j| urn.totals()[j] > 0.0).collect();
             assert!(2 * present.len() > urn.totals().len());
@@ -255,7 +255,12 @@ fn kernels_budgets_and_threads_change_no_bit() {
         let run = |conditions: Conditions| {
             conditions.with_urn(&graph, &colors, |urn, context| {
                 let drawn = draw(urn, &equal_shares(urn), 3000, context);
-                (urn.totals().to_vec(), drawn, urn.plan.passes().count(), urn.plan.disk_bytes)
+                (
+                    urn.totals().to_vec(),
+                    drawn,
+                    urn.view.plan.passes().count(),
+                    urn.view.plan.disk_bytes,
+                )
             })
         };
         let (totals, drawn, passes, disk) = run(Conditions::roomy(k));
@@ -286,7 +291,7 @@ fn a_sample_drawn_alone_is_the_same_as_in_a_batch() {
             let shares = equal_shares(urn);
             let together = draw(urn, &shares, SAMPLES, context);
             let quotas = Quotas::new(Key::new(5), SAMPLES, &shares);
-            let mut drawer = Drawer::new(urn.plan, 1).unwrap();
+            let mut drawer = Drawer::new(urn.view.plan, 1).unwrap();
             for (number, expected) in (0..).zip(together).step_by(7) {
                 let alone = drawer.draw(urn, &quotas, number..number + 1, context).unwrap();
                 assert_eq!(
@@ -340,9 +345,10 @@ fn rejection_takes_away_what_rounding_has_added() {
         let graph = Graph::from_edges(vertices, &edges);
         let colors: Vec<u8> = (0..k * each).map(|v| (v % k) as u8).collect();
         Conditions::roomy(k).with_urn(&graph, &colors, |urn, context| {
-            let clique = urn.graph.induced(&(0..k as u32).collect::<Vec<_>>());
+            let clique = urn.view.graph.induced(&(0..k as u32).collect::<Vec<_>>());
             assert_eq!(2 * clique.edge_count(), k * (k - 1));
-            let trees = SpanningTreeCounter::new(urn.plan.treelets, urn.plan.isa).count(&[clique]);
+            let trees = SpanningTreeCounter::new(urn.view.plan.treelets, urn.view.plan.isa)
+                .count(&[clique]);
             let mut excess = 0.0f64;
             for (shape, &trees) in trees.iter().enumerate().step_by(k / 4) {
                 let exact = f64::from(trees) * (each as f64).powi(k as i32);

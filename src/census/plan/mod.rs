@@ -12,7 +12,8 @@ use std::path::Path;
 
 pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
-use self::workload::{OPEN_SAMPLES, Workload};
+pub(super) use self::workload::OPEN_SAMPLES;
+use self::workload::Workload;
 use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
 use super::run::observer::Observer;
 use super::{CountOptions, Method, exact};
@@ -53,7 +54,7 @@ pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<
         Some(forecast) => Ok(exact::plan(&forecast, context)),
         None => {
             let treelets = Treelets::new(options.k);
-            let options = options.sized_for(&treelets, graph);
+            let options = options.sized_for(&treelets, Extent::of(graph));
             Ok(RunPlan::for_machine(&treelets, graph, &options, None, context)?.needs)
         }
     })
@@ -67,6 +68,17 @@ const GROUP_SUM_BYTES: u64 = 24;
 
 /// A graphlet that lifting has found: its entries, and what blending its estimate needs.
 const LIFTED_BYTES: u64 = 380;
+
+/// A graphlet that color coding has found.
+pub(crate) fn graphlet_bytes(treelets: &Treelets, is_adaptive: bool) -> u64 {
+    200 + u64::from(is_adaptive) * 4 * treelets.shapes.len() as u64
+}
+
+/// The memory of a tally, with so many bytes for each graphlet.
+pub(crate) fn held_bytes(tally: &Tally, graphlet_bytes: u64) -> u64 {
+    let sums: usize = tally.groups.iter().map(|group| group.sums.len()).sum();
+    tally.entries.len() as u64 * graphlet_bytes + sums as u64 * GROUP_SUM_BYTES
+}
 
 /// How the two samplers share the memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,7 +147,7 @@ impl<'a> RunPlan<'a> {
         let threads = context.threads();
 
         // The memory that does not depend on the tables.
-        let graphlet_bytes = 200 + adaptive * 4 * treelets.shapes.len() as u64;
+        let graphlet_bytes = graphlet_bytes(treelets, work.is_adaptive);
         let sums = (graphlets * colorings.min(GROUPS as u64)).min(samples) + lifting.sums;
         let tally_bytes =
             graphlets * graphlet_bytes + lifting.graphlets * LIFTED_BYTES + sums * GROUP_SUM_BYTES;
@@ -253,12 +265,8 @@ impl<'a> RunPlan<'a> {
         if self.work.classes.is_some() {
             return fault::fills_memory();
         }
-        let bytes = |tally: &Tally, graphlet_bytes: u64| {
-            let sums: usize = tally.groups.iter().map(|group| group.sums.len()).sum();
-            tally.entries.len() as u64 * graphlet_bytes + sums as u64 * GROUP_SUM_BYTES
-        };
-        let held =
-            bytes(&tallies.colors, self.graphlet_bytes) + bytes(&tallies.lifting, LIFTED_BYTES);
+        let held = held_bytes(&tallies.colors, self.graphlet_bytes)
+            + held_bytes(&tallies.lifting, LIFTED_BYTES);
         let spare = context.memory().saturating_sub(self.needs.memory_bytes);
         held.saturating_sub(self.tally_bytes) as f64 * factor
             > spare.max(context.memory() / 4) as f64

@@ -5,6 +5,7 @@
 
 use crate::census::options::{LARGEST_BY_SHAPE, USUAL_SAMPLES};
 use crate::census::{CountOptions, Method};
+use crate::graphlet::connected_graphs;
 use crate::lifting::Horizon;
 use crate::urn::{Extent, Treelets};
 
@@ -56,19 +57,26 @@ pub(crate) fn work(treelets: &Treelets, extent: Extent, samples: u64) -> f64 {
     building + samples as f64 * Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL)
 }
 
-/// What `auto` samples with. Where lifting does not apply, that is adaptive sampling, unless counting
-/// the spanning trees of so many `graphlets` outweighs drawing.
-pub(crate) fn sampler(
-    treelets: &Treelets,
-    options: &CountOptions,
-    samples: u64,
-    graphlets: u64,
-) -> Method {
+/// What `auto` draws so many `samples` with.
+pub(crate) fn sampler(treelets: &Treelets, options: &CountOptions, samples: u64) -> Method {
     /// Above, nearly every particle's children are graphlets that nothing else meets.
     const LARGEST_COMBINED: usize = 10;
     if options.bias.is_none() && options.k <= LARGEST_COMBINED {
         return Method::Combined;
     }
+    color_sampler(treelets, samples)
+}
+
+/// About the most graphlets that so many samples meet.
+pub(crate) fn expected_graphlets(k: usize, samples: u64) -> u64 {
+    // Of many samples, ever fewer are a graphlet of their own.
+    connected_graphs(k).unwrap_or(u64::MAX).min(samples).min(400 * samples.isqrt())
+}
+
+/// The [`sampler`] where lifting does not apply: adaptive sampling, unless counting the graphlets'
+/// spanning trees outweighs drawing.
+pub(crate) fn color_sampler(treelets: &Treelets, samples: u64) -> Method {
+    let graphlets = expected_graphlets(treelets.k, samples);
     let spanning = 0.08 * (treelets.k * treelets.products()) as f64 * graphlets as f64;
     let is_cheap =
         treelets.k <= LARGEST_BY_SHAPE || spanning <= samples as f64 * sample_work(treelets.k);

@@ -1,7 +1,7 @@
 //! The work of a run, as the options and the policy fix it. No machine changes it.
 
 use super::classes::ClassLoad;
-use super::policy::{self, Prices, Share};
+use super::policy::{self, Prices, Share, expected_graphlets};
 use super::{Plan, UrnSpec, cost};
 use crate::census::collect::GROUPS;
 use crate::census::run::schedule;
@@ -9,12 +9,11 @@ use crate::census::{CountOptions, Method};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graphlet::connected_graphs;
 use crate::lifting::Allotment;
 use crate::urn::{Extent, MemoryPlan, Survey, Treelets};
 
 /// The samples that are planned for where only the error or the time is limited.
-pub(super) const OPEN_SAMPLES: u64 = 4_000_000;
+pub(crate) const OPEN_SAMPLES: u64 = 4_000_000;
 
 /// Of a combined run, it has the usual share for each sampler. The pilots may choose another.
 #[derive(Clone, Copy)]
@@ -101,9 +100,7 @@ impl Workload {
             Prices::new(whole, policy::samples_per_coloring(treelets, whole, filtered), options);
         let all = options.most_samples().unwrap_or(OPEN_SAMPLES);
         let method = match options.method {
-            Method::Auto => {
-                policy::sampler(treelets, options, all, expected_graphlets(options.k, all))
-            }
+            Method::Auto => policy::sampler(treelets, options, all),
             chosen => chosen,
         };
         let particles = match method {
@@ -175,10 +172,4 @@ impl Workload {
         let opening = f64::from(self.method == Method::Lifting) * cost::opening(whole);
         (work + opening + waiting.unwrap_or(0.0)) / 1e9
     }
-}
-
-/// About the most graphlets that so many samples meet.
-fn expected_graphlets(k: usize, samples: u64) -> u64 {
-    // Of many samples, ever fewer are a graphlet of their own.
-    connected_graphs(k).unwrap_or(u64::MAX).min(samples).min(400 * samples.isqrt())
 }

@@ -20,7 +20,6 @@ use crate::census::session::{Checkpoint, Session};
 use crate::error::{Error, Result};
 use crate::lifting::Batch;
 use crate::stats::StoppedBy;
-use crate::urn::SpanningTreeCounter;
 
 /// Where a run stands, and all who are told of it.
 pub(super) struct Books<'a> {
@@ -149,7 +148,7 @@ impl Run<'_> {
     fn color(&mut self, epoch: &Epoch, until: u64) -> Result<()> {
         let Run { books, samplers, timed, .. } = self;
         let Books { plan, source, .. } = *books;
-        let Source { urn, options, catalog, spanning, store, .. } = source;
+        let Source { urn, options, store, .. } = source;
         if plan.sharing != Sharing::SideBySide {
             self.lifters = None;
         }
@@ -161,22 +160,8 @@ impl Run<'_> {
         }
         let is_adaptive = books.state.schedule.is_adaptive(options.method);
         while books.state.tallies.colors.samples < until {
-            let Checkpoint { tallies, schedule, .. } = &mut books.state;
-            let next = tallies.colors.samples;
-            if next >= schedule.stage.end {
-                let mut end = epoch.samples.end;
-                if is_adaptive {
-                    let mut counters =
-                        timed.per_thread(|| SpanningTreeCounter::new(urn.treelets, urn.isa));
-                    let known = tallies.colors.seen(catalog).into_iter().map(|(_, id)| id);
-                    let known = catalog.by_shape(&known.collect::<Vec<_>>()).0.into_iter();
-                    spanning.complete(known, catalog.shapes(), &mut counters, timed)?;
-                    end = epoch.stage_end(next, urn.whole, options.method);
-                    schedule.allocation =
-                        allocation::adapt(&tallies.colors, catalog, spanning, end - next, options);
-                }
-                schedule.stage = next..end;
-            }
+            allocation::enter_stage(&mut books.state, source.sampling(), timed)?;
+            let (schedule, next) = (&books.state.schedule, books.state.tallies.colors.samples);
             let parts = schedule.allocation.clone();
             let allocation =
                 if is_adaptive { Allocation::Adaptive(&parts) } else { Allocation::Uniform };

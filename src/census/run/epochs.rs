@@ -5,22 +5,22 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::color_coding::{Sampler, Source};
 use super::drawing::Books;
-use super::limits::{Check, Decision, Goal};
+use super::limits::{Decision, Goal};
 use super::observer::Observer;
 use super::pilots::Pilots;
 use super::progress::{Clock, Progress};
 use super::schedule::{self, Epoch, Schedule};
 use super::share;
+use crate::census::Method;
 use crate::census::collect::{Counter, Tallies};
 use crate::census::plan::policy::{self, Share};
 use crate::census::plan::{RunPlan, Sharing};
 use crate::census::session::{Checkpoint, Session};
-use crate::census::{Method, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::lifting::Lifters;
 use crate::readable::quantity;
-use crate::stats::{Precision, StoppedBy};
+use crate::stats::StoppedBy;
 use crate::store::Bytes;
 
 pub(super) struct Run<'a> {
@@ -123,19 +123,9 @@ impl<'a> Run<'a> {
     /// Looks at the limits.
     fn decide(&mut self) -> Result<Decision> {
         let Books { plan, source: Source { graph, options, catalog, .. }, .. } = self.books;
-        let limits = self.books.limits();
-        let Checkpoint { tallies, schedule, .. } = &mut self.books.state;
-        let mut check = None;
-        if options.error.is_some() && tallies.samples() > 0 {
-            let rows = estimate::graphlets(tallies, catalog, options, self.context.memory())?;
-            if rows.is_empty() && !graph.has_connected(options.k) {
-                return Ok(Decision::Stop(StoppedBy::Error));
-            }
-            let latest = check.insert(Check::new(tallies.samples(), &rows, options.min_frequency));
-            let Precision { samples, error } = latest.widest;
-            self.context.detail(&format!("±{:.2}% after {samples} samples", 100.0 * error));
-        }
-        Ok(match limits.next(tallies, schedule.check, check) {
+        let (state, tallies) = (&self.books.state, &self.books.state.tallies);
+        let has_copies = || graph.has_connected(options.k);
+        Ok(match self.books.limits().decide(state, catalog, has_copies, self.context)? {
             // The next epoch may well double what is held.
             Decision::Go(_)
                 if plan.is_past(tallies) && plan.is_outgrown(tallies, 2.0, self.context) =>

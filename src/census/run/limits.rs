@@ -1,9 +1,12 @@
 //! Decides from the limits whether a run is over, and else what its next epoch is.
 
 use super::schedule::Epoch;
-use crate::census::collect::{Tallies, Tally};
+use crate::census::collect::{Catalog, Tallies, Tally};
 use crate::census::options::MOST_SAMPLES;
-use crate::census::{CountOptions, GraphletCount};
+use crate::census::session::Checkpoint;
+use crate::census::{CountOptions, GraphletCount, estimate};
+use crate::context::Context;
+use crate::error::Result;
 use crate::stats::{Precision, StoppedBy};
 
 /// How wide the intervals are that the limit on the error is about.
@@ -53,6 +56,28 @@ impl Limits<'_> {
     /// Whether exact counts end the run. A limit on the samples alone is always drawn.
     pub(crate) fn is_settled(&self, tallies: &Tallies) -> bool {
         tallies.is_complete && (self.options.error.is_some() || self.options.only_time().is_some())
+    }
+
+    /// Looks at the limits. `has_copies` tells whether a graph in which nothing was found has any.
+    pub(in crate::census) fn decide(
+        &self,
+        state: &Checkpoint,
+        catalog: &Catalog,
+        has_copies: impl FnOnce() -> bool,
+        context: &Context,
+    ) -> Result<Decision> {
+        let (options, Checkpoint { tallies, schedule, .. }) = (self.options, state);
+        let mut check = None;
+        if options.error.is_some() && tallies.samples() > 0 {
+            let rows = estimate::graphlets(tallies, catalog, options, context.memory())?;
+            if rows.is_empty() && !has_copies() {
+                return Ok(Decision::Stop(StoppedBy::Error));
+            }
+            let latest = check.insert(Check::new(tallies.samples(), &rows, options.min_frequency));
+            let Precision { samples, error } = latest.widest;
+            context.detail(&format!("±{:.2}% after {samples} samples", 100.0 * error));
+        }
+        Ok(self.next(tallies, schedule.check, check))
     }
 
     /// What follows the samples of `tallies`. There are checks only where the error is limited.

@@ -1,6 +1,8 @@
 //! Runs a census from its plan to its result.
 
 mod allocation;
+#[cfg(feature = "cli")]
+pub mod cluster;
 mod color_coding;
 mod drawing;
 mod epochs;
@@ -14,6 +16,7 @@ mod resume;
 pub(super) mod schedule;
 mod share;
 mod spanning;
+mod weighing;
 mod workers;
 
 use std::time::Instant;
@@ -33,7 +36,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::stats::StoppedBy;
-use crate::urn::{Inducer, PanelStore, Treelets};
+use crate::urn::{Extent, Inducer, PanelStore, Treelets};
 
 /// Counts or estimates how often each connected graph on `options.k` vertices occurs in `graph`.
 ///
@@ -46,7 +49,7 @@ pub fn count(graph: &Graph, options: &CountOptions, context: &Context) -> Result
             return exact::count(graph, &forecast, options, context);
         }
         let treelets = &Treelets::new(options.k);
-        let options = &options.sized_for(treelets, graph);
+        let options = &options.sized_for(treelets, Extent::of(graph));
         let Some(dir) = &options.session else {
             return run(treelets, graph, options, None, context);
         };
@@ -102,17 +105,17 @@ fn run(
     let census = Census::new(graph.vertices(), graph.edges(), options, Some(outcome?));
     let census = estimate::census(census, &state.tallies, catalog, options, context)?;
     if census.graphlets.is_empty() && context.check().is_ok() {
-        context.note(&nothing_found(graph, options)?);
+        context.note(&nothing_found(graph.csr()?.has_connected(options.k), options));
     }
     Ok(census)
 }
 
-fn nothing_found(graph: &Graph, options: &CountOptions) -> Result<String> {
-    let cause = match (graph.csr()?.has_connected(options.k), options.bias) {
+fn nothing_found(has_copies: bool, options: &CountOptions) -> String {
+    let cause = match (has_copies, options.bias) {
         (false, _) => &format!("the graph has no {} connected vertices", options.k),
         (true, None) if options.method.lifts() => "there are so few that more `samples` are needed",
         (true, None) => "there are so few that more `colorings` are needed",
         (true, Some(_)) => "there are so few that a larger `bias` or more `colorings` are needed",
     };
-    Ok(format!("no graphlet was found: {cause}"))
+    format!("no graphlet was found: {cause}")
 }

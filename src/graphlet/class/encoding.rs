@@ -31,7 +31,7 @@ impl Classes {
 /// First come the pairs `i < j`, as in [`SmallGraph::bits`]: the edges, or if directed the arcs from
 /// `i` to `j` and then those from `j` to `i`. Each vertex's label follows. So a form without
 /// attributes is that of its graphlet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Encoding {
     pub k: usize,
     pub directed: bool,

@@ -4,22 +4,21 @@
 //! neighbors' rows. So only the second step reads edges, where Motivo (section 2.1) merges two
 //! records for each edge. Records are flushed as they are finished, as in its section 3.2.
 
-mod sums;
+pub(super) mod sums;
+pub(super) mod weights;
 
-use std::ops::Range;
-
-use self::sums::{Accumulators, Summands};
+use self::sums::Summands;
 use crate::context::{Context, Phase};
 use crate::error::Result;
 use crate::graph::Csr;
-use crate::store::{Buffer, Checksum, DataFile, read_ahead};
+use crate::store::{Buffer, Checksum, DataFile};
 use crate::urn::cell::Cell;
 use crate::urn::table::layout::{PanelLayout, RowLayout, Table};
 use crate::urn::table::panel::{Panel, Sink, Spares};
-use crate::urn::table::roots::{self, BLOCK, BlockWeights, Roots};
+use crate::urn::table::roots::{self, BLOCK, Roots};
 use crate::urn::table::rows::RowSource;
 use crate::urn::table::store::{Content, KeptPanel, PanelStore};
-use crate::urn::treelets::convolution::{Values, lane_groups};
+use crate::urn::treelets::convolution::Values;
 use crate::urn::{Counts, MemoryPlan, Tables};
 
 /// Where the panels of one coloring come from and go to.
@@ -126,7 +125,8 @@ impl Builder<'_, '_> {
                 fill(&layout.rows, rows)?;
             }
             is_filled = table.panels.len() == 1;
-            sums.push(self.sums(content, layout, rows)?);
+            let filled = rows.len().min(vertices * layout.rows.stride);
+            sums.push(self.sums(content, layout, &rows[..filled])?);
         }
         if let Some(rows) = whole.as_mut().filter(|_| !is_filled) {
             fill(&table.rows, rows)?;
@@ -186,56 +186,22 @@ impl Builder<'_, '_> {
 
     fn sums(&mut self, content: Content, layout: &PanelLayout, rows: &[Cell]) -> Result<Panel> {
         let Builder { plan, graph, colors, context, .. } = *self;
-        let width = layout.sum_values.len();
-        let summands = Summands { graph, colors, k: plan.treelets.k, layout, rows };
-        let tasks = graph.tasks(plan.task_cells / width);
+        let (k, width) = (plan.treelets.k, layout.sum_values.len());
+        let summands = Summands { graph, colors, neighbor_colors: colors, k, layout, rows };
         self.panel(content, graph.vertices(), width, |sink, phase| {
-            let mut scratch = context.per_thread(Accumulators::default);
-            let load = |vertices: &Range<usize>| graph.preload(vertices.clone());
-            read_ahead(tasks, plan.lead(), load, |tasks| {
-                sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
-                    let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
-                    summands.add(plan.isa, vertices.clone(), scratch, out);
-                    phase.advance(arcs + vertices.len() as u64)
-                })
-            })
+            summands.fill(plan, sink, phase, context)
         })
     }
 
     fn weights(&mut self, counts: &Counts, values: &mut [Values]) -> Result<Panel> {
         let Builder { plan, graph, context, .. } = *self;
-        let (treelets, vertices) = (plan.treelets, graph.vertices());
-        let blocks = vertices.div_ceil(BLOCK);
-        let width = roots::record_width(treelets.shapes.len());
+        let blocks = graph.vertices().div_ceil(BLOCK);
+        let width = roots::record_width(plan.treelets.shapes.len());
         if let Some(kept) = self.kept(&Content::Weights, blocks * width) {
             return Ok(kept);
         }
-        let mut scratch: Vec<_> =
-            values.iter_mut().map(|v| (v, BlockWeights::new(treelets))).collect();
-        let tasks = even_tasks(blocks, plan.task_cells / 8 / width);
-        let members = |blocks: Range<usize>| blocks.start * BLOCK..vertices.min(blocks.end * BLOCK);
-        let load =
-            |blocks: &Range<usize>| counts.preload(plan, treelets.k / 2, members(blocks.clone()));
         self.panel(Content::Weights, blocks, width, |sink, phase| {
-            read_ahead(tasks, plan.lead(), load, |tasks| {
-                sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
-                    for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {
-                        let own = members(block..block + 1);
-                        for (group, lanes) in lane_groups(own.clone()).enumerate() {
-                            counts.load(plan, treelets.k / 2, &lanes, values);
-                            weights.add(treelets, values, group);
-                        }
-                        weights.finish(own.len(), record);
-                        phase.advance(own.len() as u64)?;
-                    }
-                    Ok(())
-                })
-            })
+            weights::fill(plan, counts, graph.vertices(), values, sink, phase, context)
         })
     }
-}
-
-fn even_tasks(count: usize, each: usize) -> impl Iterator<Item = Range<usize>> + Send {
-    let each = each.max(1);
-    (0..count).step_by(each).map(move |start| start..count.min(start + each))
 }

@@ -10,11 +10,16 @@ use std::ops::Range;
 
 use wide::f32x4;
 
+use crate::context::{Context, Phase};
+use crate::error::Result;
 use crate::graph::Csr;
 use crate::simd::{InstructionSet, kernel, prefetch, prefetch_once};
+use crate::store::read_ahead;
+use crate::urn::MemoryPlan;
 use crate::urn::UNIT;
 use crate::urn::cell::Cell;
 use crate::urn::table::layout::PanelLayout;
+use crate::urn::table::panel::Sink;
 
 const RUN: usize = 4096;
 
@@ -33,6 +38,7 @@ const FAR_CELLS: usize = 1 << 28;
 pub(crate) struct Summands<'a> {
     pub graph: Csr<'a>,
     pub colors: &'a [u8],
+    pub neighbor_colors: &'a [u8],
     pub k: usize,
     pub layout: &'a PanelLayout,
     pub rows: &'a [Cell],
@@ -44,15 +50,35 @@ struct Line([f32; 16]);
 
 /// One thread's scratch space.
 #[derive(Default)]
-pub(crate) struct Accumulators {
+struct Accumulators {
     by_distance: Vec<Line>,
     record: Vec<f32>,
     long: Vec<f64>,
 }
 
 impl Summands<'_> {
+    /// Writes the records of all vertices.
+    pub(crate) fn fill(
+        &self,
+        plan: &MemoryPlan,
+        sink: Sink,
+        phase: &Phase,
+        context: &Context,
+    ) -> Result<()> {
+        let graph = self.graph;
+        let mut scratch = context.per_thread(Accumulators::default);
+        let load = |vertices: &Range<usize>| graph.preload(vertices.clone());
+        read_ahead(graph.tasks(plan.task_cells / sink.width), plan.lead(), load, |tasks| {
+            sink.fill(context, &mut scratch, tasks, |scratch, vertices, out| {
+                let arcs = graph.offsets[vertices.end] - graph.offsets[vertices.start];
+                self.add(plan.isa, vertices.clone(), scratch, out);
+                phase.advance(arcs + vertices.len() as u64)
+            })
+        })
+    }
+
     /// Writes the records of `vertices` to `out`.
-    pub(crate) fn add(
+    fn add(
         &self,
         isa: InstructionSet,
         vertices: Range<usize>,
@@ -75,8 +101,8 @@ impl Summands<'_> {
             let mut counts = [0u32; 32];
             let arcs = self.arcs(vertex);
             for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {
-                prefetch(self.colors, self.target_or_last(arc + 64));
-                counts[usize::from(self.colors[neighbor as usize] & 15)] += 1;
+                prefetch(self.neighbor_colors, self.target_or_last(arc + 64));
+                counts[usize::from(self.neighbor_colors[neighbor as usize] & 15)] += 1;
             }
             let own = usize::from(self.colors[vertex]);
             for (sum, &distance) in record.iter_mut().zip(&self.layout.terms) {
@@ -111,7 +137,7 @@ impl Summands<'_> {
         let ahead = (LINES_AHEAD / stride.div_ceil(LINE)).clamp(2, 48);
         let (rows, _) = self.rows.as_chunks::<LANES>();
         let (sums, _) = sums.as_chunks_mut::<LANES>();
-        let is_far = self.graph.vertices() * stride >= FAR_CELLS;
+        let is_far = self.rows.len() >= FAR_CELLS;
         let fetch =
             |cell| if is_far { prefetch_once(self.rows, cell) } else { prefetch(self.rows, cell) };
         for (arc, &neighbor) in arcs.clone().zip(&self.graph.targets[arcs]) {

@@ -47,19 +47,23 @@ impl Palette {
         (self.both_colorful(shared).iter().sum::<f64>() - 1.0).max(0.0)
     }
 
+    /// The color of a vertex under the coloring that has this `key`.
+    #[inline(always)]
+    pub(crate) fn color_of(self, key: Key, vertex: u64) -> u8 {
+        let key = key.at(vertex);
+        match self.bias {
+            None => key.below(self.k) as u8,
+            Some(rare) => (self.k - 1).saturating_sub((key.unit() / rare) as usize) as u8,
+        }
+    }
+
     /// Gives each vertex its color.
     pub(crate) fn color(self, key: Key, vertices: usize, context: &Context) -> Result<Vec<u8>> {
         const TASK: usize = 1 << 16;
         let mut colors = vec![0; vertices];
         ask_for_huge_pages(&mut colors);
         context.for_each(colors.chunks_mut(TASK).zip((0..).step_by(TASK)), |(colors, first)| {
-            let keyed = colors.iter_mut().zip((first..).map(|v| key.at(v)));
-            match self.bias {
-                None => keyed.for_each(|(color, key)| *color = key.below(self.k) as u8),
-                Some(rare) => keyed.for_each(|(color, key)| {
-                    *color = (self.k - 1).saturating_sub((key.unit() / rare) as usize) as u8;
-                }),
-            }
+            colors.iter_mut().zip(first..).for_each(|(color, v)| *color = self.color_of(key, v));
             Ok(())
         })?;
         Ok(colors)

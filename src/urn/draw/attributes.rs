@@ -46,14 +46,22 @@ impl Inducer<'_> {
         context: &Context,
     ) -> Result<()> {
         let (slots, spare) = sorted_slots(self.graph, vertices, scratch, context)?;
-        let found = atomic(spare.as_flattened_mut()).as_chunks::<2>().0;
+        self.find(vertices, slots, spare, context)?;
+        join(self.isa, self.encoding, spare, out, context)
+    }
+
+    /// Each of `slots` names a list, and the place in `vertices` of the vertex whose list it is.
+    /// Writes what that vertex knows to the same place of `found`.
+    pub(in crate::urn) fn find(
+        self,
+        vertices: &[u32],
+        slots: &[[u32; 2]],
+        found: &mut [[u32; 2]],
+        context: &Context,
+    ) -> Result<()> {
+        let found = atomic(found.as_flattened_mut()).as_chunks::<2>().0;
         context.for_each(slots.chunks(TASK), |slots| {
             look_up_slots(self.isa, &self, vertices, slots, found);
-            Ok(())
-        })?;
-        let tasks = found.chunks(TASK * self.encoding.k).zip(out.chunks_mut(TASK));
-        context.for_each(tasks, |(found, out)| {
-            join_slots(self.isa, self.encoding, found, out);
             Ok(())
         })
     }
@@ -76,18 +84,25 @@ impl Inducer<'_> {
         }
     }
 
+    /// `own` is the number of the list of `vertex`.
     #[inline(always)]
-    fn look_up<const N: usize>(&self, simd: impl Simd, sample: &[u32; N], vertex: u32) -> Member {
+    fn look_up<const N: usize>(
+        &self,
+        simd: impl Simd,
+        sample: &[u32; N],
+        vertex: u32,
+        own: u32,
+    ) -> Member {
         let label = match self.attributes.labels {
-            Some(labels) => labels.numbers[vertex as usize],
+            Some(labels) => labels.numbers[own as usize],
             None => 0,
         };
-        let links = links(simd, self.graph, sample, vertex);
+        let list = self.graph.neighbors(own);
+        let links = links(simd, list, sample, vertex);
         let Some(directions) = self.attributes.directions else {
             return Member { outs: links, ins: links, label };
         };
-        let start = self.graph.offsets[vertex as usize] as usize;
-        let list = self.graph.neighbors(vertex);
+        let start = self.graph.offsets[own as usize] as usize;
         let earlier = sample.iter().rev().fold(0, |set, &u| set << 1 | u16::from(u < vertex));
         let mut member = Member { outs: 0, ins: 0, label };
         for other in members(links & earlier) {
@@ -97,6 +112,20 @@ impl Inducer<'_> {
         }
         member
     }
+}
+
+/// Makes the patterns of samples from what [`Inducer::find`] has `found` for all their vertices.
+pub(in crate::urn) fn join(
+    isa: InstructionSet,
+    encoding: Encoding,
+    found: &[[u32; 2]],
+    out: &mut [u128],
+    context: &Context,
+) -> Result<()> {
+    context.for_each(found.chunks(TASK * encoding.k).zip(out.chunks_mut(TASK)), |(found, out)| {
+        join_slots(isa, encoding, found, out);
+        Ok(())
+    })
 }
 
 /// What one vertex of a sample knows: its label, and its arcs with the earlier ones.
@@ -145,7 +174,7 @@ fn look_up_within<const N: usize>(
             }
             let sample = padded::<N>(ahead(at));
             for (member, &vertex) in ahead(at).iter().enumerate() {
-                inducer.look_up(simd, &sample, vertex).enter(known, member);
+                inducer.look_up(simd, &sample, vertex, vertex).enter(known, member);
             }
         }
         for (out, known) in out.iter_mut().zip(&found) {
@@ -173,30 +202,31 @@ kernel! {
         found: &[[AtomicU32; 2]],
     ) {
         let k = inducer.encoding.k;
-        for (at, &[vertex, slot]) in slots.iter().enumerate() {
-            if let Some(&[vertex, slot]) = slots.get(at + 12) {
+        for (at, &[own, slot]) in slots.iter().enumerate() {
+            if let Some(&[own, slot]) = slots.get(at + 12) {
                 prefetch(vertices, slot as usize);
                 prefetch(found, slot as usize);
-                inducer.prefetch_list(vertex);
+                inducer.prefetch_list(own);
             }
             let sample = &vertices[(slot - slot % k as u32) as usize..][..k];
+            let vertex = vertices[slot as usize];
             let Member { outs, ins, label } = match k {
-                ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex),
-                _ => inducer.look_up(simd, &padded::<16>(sample), vertex),
+                ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex, own),
+                _ => inducer.look_up(simd, &padded::<16>(sample), vertex, own),
             };
-            let [arcs, own] = &found[slot as usize];
+            let [arcs, kept] = &found[slot as usize];
             arcs.store(u32::from(outs) | u32::from(ins) << 16, Relaxed);
-            own.store(label.into(), Relaxed);
+            kept.store(label.into(), Relaxed);
         }
     }
 }
 
 kernel! {
-    fn join_slots(_simd, encoding: Encoding, found: &[[AtomicU32; 2]], out: &mut [u128]) {
+    fn join_slots(_simd, encoding: Encoding, found: &[[u32; 2]], out: &mut [u128]) {
         for (found, out) in found.chunks_exact(encoding.k).zip(out) {
             let mut known = Known::default();
-            for (at, [arcs, label]) in found.iter().enumerate() {
-                let (arcs, label) = (arcs.load(Relaxed), label.load(Relaxed) as Label);
+            for (at, &[arcs, label]) in found.iter().enumerate() {
+                let label = label as Label;
                 Member { outs: arcs as u16, ins: (arcs >> 16) as u16, label }.enter(&mut known, at);
             }
             *out = match encoding.k {

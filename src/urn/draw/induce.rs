@@ -83,15 +83,15 @@ pub(super) fn padded<const N: usize>(sample: &[u32]) -> [u32; N] {
     std::array::from_fn(|at| sample.get(at).copied().unwrap_or(u32::MAX))
 }
 
-/// The neighbors of `vertex` in `sample`, as bits: all earlier ones, and perhaps some later.
+/// Those of `sample` that are in the `list` of `vertex`, as bits: all earlier ones, and perhaps some
+/// later.
 #[inline(always)]
 pub(super) fn links<const N: usize>(
     simd: impl Simd,
-    graph: Csr,
+    list: &[u32],
     sample: &[u32; N],
     vertex: u32,
 ) -> u16 {
-    let list = graph.neighbors(vertex);
     // No neighbor is wanted past the latest of the earlier vertices.
     let end =
         sample.iter().fold(0, |end, &other| end.max(if other < vertex { other + 1 } else { 0 }));
@@ -125,7 +125,7 @@ fn look_up_within<const N: usize>(simd: impl Simd, copies: Copies, out: &mut [u1
             }
             let sample = padded::<N>(ahead(at));
             for (found, &vertex) in found.iter_mut().zip(ahead(at)) {
-                *found = links(simd, graph, &sample, vertex);
+                *found = links(simd, graph.neighbors(vertex), &sample, vertex);
             }
         }
         for (out, found) in out.iter_mut().zip(&found) {
@@ -155,8 +155,8 @@ kernel! {
             }
             let sample = &vertices[(slot - slot % k as u32) as usize..][..k];
             let links = match k {
-                ..=8 => links(simd, graph, &padded::<8>(sample), vertex),
-                _ => links(simd, graph, &padded::<16>(sample), vertex),
+                ..=8 => links(simd, graph.neighbors(vertex), &padded::<8>(sample), vertex),
+                _ => links(simd, graph.neighbors(vertex), &padded::<16>(sample), vertex),
             };
             found[slot as usize].store(links, Ordering::Relaxed);
         }

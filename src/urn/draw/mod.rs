@@ -4,12 +4,13 @@
 //! falling size of branch, and every step sorts its requests by vertex. So work at a hub is shared,
 //! as by the neighbor buffering of section 3.2, and each table is read once and in order.
 
-mod attributes;
-mod descent;
+pub(super) mod attributes;
+pub(super) mod descent;
 mod induce;
-mod pick;
+pub(super) mod pick;
 mod quotas;
-mod request;
+pub(super) mod request;
+pub(super) mod roots;
 mod split;
 
 use std::ops::Range;
@@ -86,18 +87,28 @@ impl Drawer {
         numbers: Range<u64>,
         context: &Context,
     ) -> Result<Batch<'_>> {
-        let (plan, k) = (urn.plan, urn.plan.treelets.k);
+        let (plan, k) = (urn.view.plan, urn.view.plan.treelets.k);
         let count = (numbers.end - numbers.start) as usize;
         let (vertices, patterns) = (&mut self.vertices[..count * k], &mut self.patterns[..count]);
         let rejected: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
         let (key, first) = (quotas.key, numbers.start);
-        let samples = Samples { k, key, first, vertices: atomic(vertices), rejected: &rejected };
+        let samples = Samples {
+            k,
+            key,
+            first,
+            numbers: None,
+            vertices: atomic(vertices),
+            rejected: &rejected,
+        };
         let mut rest = &mut self.requests[..];
         let mut lists = list_lengths(k).flat_map(|length| rest.split_off_mut(..length * count));
         let (Some(roots), Some(spare)) = (lists.next(), lists.next()) else {
             unreachable!("the drawer has room for the batch")
         };
-        Descent::new(urn, samples, lists, context).run(quotas, roots, spare, &mut self.window)?;
+        let (roots, rest) = roots::draw(urn, quotas, samples, roots, spare, context)?;
+        let mut descent = Descent::new(urn.view, samples, lists, context);
+        descent.split(roots, rest, k / 2)?;
+        descent.finish(spare, &mut self.window)?;
         let rejected: Vec<bool> = rejected.into_iter().map(AtomicBool::into_inner).collect();
         let Some(kept) = rejected.iter().position(|&rejected| !rejected) else {
             return Ok(Batch { vertices: &[], patterns: &[], rejected: Vec::new() });
@@ -116,16 +127,16 @@ impl Drawer {
                 false => inducer.patterns_in_order(vertices, scratch, patterns, context)?,
             }
         } else if plan.graph_fits {
-            Copies { graph: urn.graph, k, vertices }.patterns(plan.isa, patterns, context)?;
+            Copies { graph: urn.view.graph, k, vertices }.patterns(plan.isa, patterns, context)?;
         } else {
-            let copies = Copies { graph: urn.graph, k, vertices };
+            let copies = Copies { graph: urn.view.graph, k, vertices };
             copies.patterns_in_order(plan.isa, scratch, patterns, context)?;
         }
         Ok(Batch { vertices, patterns, rejected })
     }
 }
 
-fn atomic(cells: &mut [u32]) -> &[AtomicU32] {
+pub(super) fn atomic(cells: &mut [u32]) -> &[AtomicU32] {
     // SAFETY: both types have one size and alignment, and the cells stay borrowed exclusively.
     unsafe { &*(std::ptr::from_mut(cells) as *const [AtomicU32]) }
 }

@@ -10,12 +10,14 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::request::{Request, Samples};
+use super::request::{self, Request, Samples};
+use crate::context::Context;
+use crate::error::Result;
 use crate::simd::prefetch;
 use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::Absolute;
 use crate::urn::table::layout::Table;
-use crate::urn::{UNIT, Urn};
+use crate::urn::{UNIT, View};
 
 /// Columns share a pass from this degree on, while at least [`MANY_COLUMNS`] of them are open.
 const LONG_LIST: usize = 128;
@@ -27,20 +29,74 @@ const BLOCK: usize = 32;
 /// In place of the running sum of a request that has its root.
 const SETTLED: f64 = -1.0;
 
+type Fill<'a> = dyn FnMut(Range<usize>, &mut [Cell]) -> Result<()> + 'a;
+
+/// The rows of all neighbors.
+pub(crate) enum Rows<'a> {
+    Kept(&'a [Cell]),
+    /// `fill` writes those of one range after the other, each as long as the `window` holds.
+    InWindows {
+        window: &'a mut [Cell],
+        fill: &'a mut Fill<'a>,
+    },
+}
+
+/// Turns `requests` for branches, which are sorted by vertex, into requests for the forests below
+/// their roots. `spare` is as long.
+pub(in crate::urn) fn pick_all(
+    view: View,
+    samples: Samples,
+    table: &Table,
+    requests: &mut [Request],
+    spare: &mut [Request],
+    mut rows: Rows,
+    context: &Context,
+) -> Result<()> {
+    let _phase = context.phase("picking neighbors", None);
+    let mut totals: &mut [f64] = bytemuck::cast_slice_mut(spare);
+    let tasks = request::tasks(requests, view.graph).map(|requests| Waiting {
+        totals: totals.split_off_mut(..requests.len()).unwrap_or_default(),
+        requests,
+    });
+    let mut tasks: Vec<_> = tasks.collect();
+    let vertices = view.neighbor_colors.len();
+    let each = match &rows {
+        Rows::Kept(_) => vertices,
+        Rows::InWindows { window, .. } => window.len() / table.rows.stride,
+    };
+    for first in (0..vertices).step_by(each) {
+        tasks.retain(|task| !task.requests.is_empty());
+        if tasks.is_empty() {
+            break;
+        }
+        let own = first..vertices.min(first + each);
+        let rows = match &mut rows {
+            Rows::Kept(rows) => &**rows,
+            Rows::InWindows { window, fill } => fill(own.clone(), window).map(|()| &**window)?,
+        };
+        let picker = Picker { view, samples, table, window: own, rows };
+        context.for_each(tasks.iter_mut(), |task| {
+            picker.pick(task);
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
 /// One window of rows.
-pub(crate) struct Picker<'a> {
-    pub urn: &'a Urn<'a>,
-    pub samples: Samples<'a>,
-    pub table: &'a Table,
-    pub window: Range<usize>,
-    pub rows: &'a [Cell],
+struct Picker<'a> {
+    view: View<'a>,
+    samples: Samples<'a>,
+    table: &'a Table,
+    window: Range<usize>,
+    rows: &'a [Cell],
 }
 
 /// The branch requests of one task that have no root yet, sorted by vertex.
-pub(crate) struct Waiting<'a> {
-    pub requests: &'a mut [Request],
+struct Waiting<'a> {
+    requests: &'a mut [Request],
     /// For each, the sum of its column over the earlier windows. With one window, it is not used.
-    pub totals: &'a mut [f64],
+    totals: &'a mut [f64],
 }
 
 /// The requests at one vertex for one tree in one set of colors.
@@ -69,7 +125,7 @@ struct Reads {
 impl Picker<'_> {
     /// Turns the requests whose roots are in the window into requests for the forests below those,
     /// and takes them out of `waiting`.
-    pub(crate) fn pick(&self, waiting: &mut Waiting) {
+    fn pick(&self, waiting: &mut Waiting) {
         self.serve(waiting.requests, waiting.totals);
         if self.is_last() {
             return;
@@ -88,13 +144,13 @@ impl Picker<'_> {
 
     #[inline(always)]
     fn is_last(&self) -> bool {
-        self.window.end == self.urn.graph.vertices()
+        self.window.end == self.view.neighbor_colors.len()
     }
 
     /// The neighbors in the window.
     #[inline(always)]
     fn neighbors(&self, vertex: u32) -> &[u32] {
-        let mut list = self.urn.graph.neighbors(vertex);
+        let mut list = self.view.graph.neighbors(vertex);
         let before = |list: &[u32], end| list.partition_point(|&other| (other as usize) < end);
         if self.window.start > 0 {
             list = &list[before(list, self.window.start)..];
@@ -103,7 +159,7 @@ impl Picker<'_> {
     }
 
     fn serve(&self, requests: &mut [Request], mut totals: &mut [f64]) {
-        let graph = self.urn.graph;
+        let graph = self.view.graph;
         let mut columns = Vec::new();
         let mut reads = Default::default();
         let mut groups = requests.chunk_by_mut(|a, b| a.vertex == b.vertex).peekable();
@@ -141,9 +197,10 @@ impl Picker<'_> {
 
     #[inline(always)]
     fn column<'a>(&self, waiting: &'a mut [Request], carried: &'a mut [f64]) -> Column<'a> {
-        let treelets = self.urn.plan.treelets;
+        let treelets = self.view.plan.treelets;
         let first = waiting[0];
-        let wanted = first.colors().absolute(self.color(first.vertex), treelets.k);
+        let own = usize::from(self.view.colors[first.vertex as usize] & 15);
+        let wanted = first.colors().absolute(own, treelets.k);
         let (mut cells, mut masks) = ([0; 16], [0; 16]);
         for color in wanted.colors() {
             cells[color] = self.table.row_cell(treelets, first.tree.into(), wanted, color) as u32;
@@ -154,8 +211,8 @@ impl Picker<'_> {
     }
 
     #[inline(always)]
-    fn color(&self, vertex: u32) -> usize {
-        usize::from(self.urn.colors[vertex as usize] & 15)
+    fn color(&self, neighbor: u32) -> usize {
+        usize::from(self.view.neighbor_colors[neighbor as usize] & 15)
     }
 
     /// Where the row of a vertex starts.
@@ -176,7 +233,7 @@ impl Picker<'_> {
     /// Makes `vertex`, which has this `weight`, the root of the first waiting branch.
     #[inline(always)]
     fn settle(&self, column: &mut Column, vertex: u32, weight: f64) {
-        let treelets = self.urn.plan.treelets;
+        let treelets = self.view.plan.treelets;
         if let Some(request) = column.waiting.split_off_first_mut() {
             let tree = treelets.levels[self.table.rows.size].below[usize::from(request.tree)];
             let below = column.wanted.seen_from(self.color(vertex), treelets.k);
@@ -246,7 +303,7 @@ impl Picker<'_> {
         for block in neighbors.chunks(BLOCK) {
             for (at, &neighbor) in (passed..).zip(block) {
                 if let Some(&far) = neighbors.get(at + ahead + 16) {
-                    prefetch(self.urn.colors, far as usize);
+                    prefetch(self.view.neighbor_colors, far as usize);
                 }
                 if let Some(&coming) = neighbors.get(at + ahead) {
                     for &line in &reads[self.color(coming)].lines {

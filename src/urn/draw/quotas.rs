@@ -4,9 +4,9 @@ use crate::stats::Key;
 
 /// Which shape each sample of a round has.
 pub(crate) struct Quotas {
-    pub(super) key: Key,
+    pub(in crate::urn) key: Key,
     /// The samples of a shape stand together, and end here.
-    pub(super) ends: Vec<u64>,
+    pub(in crate::urn) ends: Vec<u64>,
 }
 
 impl Quotas {

@@ -58,6 +58,10 @@ impl Request {
     }
 }
 
+pub(crate) fn by_vertex(request: &Request) -> u64 {
+    u64::from(request.vertex)
+}
+
 /// A list that threads append to. Their order changes nothing, as each request has its own keys.
 pub(crate) struct Appender<'a>(Mutex<&'a mut [Request]>);
 
@@ -95,6 +99,8 @@ pub(crate) struct Samples<'a> {
     pub key: Key,
     /// The number in the round of the first sample.
     pub first: u64,
+    /// How far each sample is past that one, unless they follow each other.
+    pub numbers: Option<&'a [u32]>,
     /// For each sample, its vertex of each color.
     pub vertices: &'a [AtomicU32],
     pub rejected: &'a [AtomicBool],
@@ -103,7 +109,8 @@ pub(crate) struct Samples<'a> {
 impl Samples<'_> {
     #[inline(always)]
     pub(crate) fn dice(&self, sample: u32) -> Dice {
-        Dice(self.key.at(self.first + u64::from(sample)))
+        let number = self.numbers.map_or(sample, |numbers| numbers[sample as usize]);
+        Dice(self.key.at(self.first + u64::from(number)))
     }
 
     #[inline(always)]

@@ -9,11 +9,11 @@ use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::{Absolute, Relative};
 use crate::urn::treelets::convolution::{LANES, Values};
 use crate::urn::treelets::{ForestId, Recipe};
-use crate::urn::{UNIT, Urn};
+use crate::urn::{UNIT, View};
 
 /// One thread's scratch space for splitting.
 pub(crate) struct Splitter<'a> {
-    urn: &'a Urn<'a>,
+    view: View<'a>,
     pub values: Values<'a>,
     /// The running weights of the splits of a request's own forest, which its twins use again.
     outer: Vec<f64>,
@@ -33,12 +33,12 @@ struct Place {
 }
 
 impl<'a> Splitter<'a> {
-    pub(crate) fn new(urn: &'a Urn<'a>) -> Splitter<'a> {
-        let treelets = urn.plan.treelets;
-        let values = Values::new(treelets, urn.plan.isa);
+    pub(in crate::urn) fn new(view: View<'a>) -> Splitter<'a> {
+        let treelets = view.plan.treelets;
+        let values = Values::new(treelets, view.plan.isa);
         let branches = vec![Vec::new(); treelets.levels.len()];
         Splitter {
-            urn,
+            view,
             values,
             outer: vec![],
             inner: vec![],
@@ -56,13 +56,13 @@ impl<'a> Splitter<'a> {
         samples: Samples,
         lists: &[Appender],
     ) {
-        split_all(self.urn.plan.isa, self, requests, widest, samples);
+        split_all(self.view.plan.isa, self, requests, widest, samples);
         lists.iter().zip(&mut self.branches).for_each(|(list, branches)| list.append(branches));
     }
 
     #[inline(always)]
     fn serve_all(&mut self, requests: &[Request], widest: usize, samples: Samples) {
-        let urn = self.urn;
+        let view = self.view;
         let mut groups = requests.chunk_by(|a, b| a.vertex == b.vertex);
         let mut eight = || {
             let groups: [&[Request]; LANES] =
@@ -70,9 +70,9 @@ impl<'a> Splitter<'a> {
             let first = groups[0].first()?;
             let vertices = groups.map(|group| group.first().unwrap_or(first).vertex);
             for vertex in vertices {
-                prefetch(urn.graph.targets, urn.graph.offsets[vertex as usize] as usize);
+                prefetch(view.graph.targets, view.graph.offsets[vertex as usize] as usize);
                 if widest > 1 {
-                    urn.counts.prefetch(urn.plan, widest, vertex);
+                    view.counts.prefetch(view.plan, widest, vertex);
                 }
             }
             Some((groups, vertices))
@@ -82,10 +82,10 @@ impl<'a> Splitter<'a> {
         while let Some((groups, vertices)) = next {
             next = eight();
             if widest > 1 {
-                urn.counts.load(urn.plan, widest, &vertices, &mut self.values);
+                view.counts.load(view.plan, widest, &vertices, &mut self.values);
             }
             for (lane, group) in groups.into_iter().enumerate() {
-                let own = usize::from(urn.colors[vertices[lane] as usize]);
+                let own = usize::from(view.colors[vertices[lane] as usize]);
                 let mut last = None;
                 self.neighbors.sorted = false;
                 for &request in group {
@@ -104,8 +104,8 @@ impl<'a> Splitter<'a> {
     /// `fresh` is false if the request before this one wanted the same here.
     #[inline(always)]
     fn serve(&mut self, place: Place, fresh: bool, samples: Samples) {
-        let urn = self.urn;
-        let treelets = urn.plan.treelets;
+        let view = self.view;
+        let treelets = view.plan.treelets;
         let Place { request, .. } = place;
         let k = samples.k;
         samples.place(request.sample, place.own, request.vertex);
@@ -144,7 +144,7 @@ impl<'a> Splitter<'a> {
             ((id, colors), depth) = (open[above], above);
         }
         if leaves != 0 && !self.neighbors.sorted {
-            self.neighbors.sort(urn.graph.neighbors(request.vertex), urn.colors);
+            self.neighbors.sort(view.graph.neighbors(request.vertex), view.neighbor_colors);
         }
         let mut stars = 1.0;
         for color in Relative(leaves).absolute(place.own, k).colors() {
@@ -177,7 +177,7 @@ impl<'a> Splitter<'a> {
         outermost: bool,
         weigh: bool,
     ) -> Relative {
-        let treelets = self.urn.plan.treelets;
+        let treelets = self.view.plan.treelets;
         let (left, right) = (treelets.get(parts[0]), treelets.get(parts[1]));
         let splits = treelets.sets.splits(left.size, right.size);
         let splits = &splits[treelets.sets.rank(colors) * ways..][..ways];

@@ -11,6 +11,9 @@ use crate::urn::cell::Cell;
 pub(crate) enum Panel {
     Memory(Buffer<Cell>),
     File(Mapped),
+    /// As it has come from another task.
+    #[cfg(feature = "cli")]
+    Received(crate::store::mail::Parcel),
 }
 
 impl Deref for Panel {
@@ -21,6 +24,8 @@ impl Deref for Panel {
         match self {
             Panel::Memory(buffer) => buffer,
             Panel::File(mapped) => bytemuck::cast_slice(mapped),
+            #[cfg(feature = "cli")]
+            Panel::Received(parcel) => parcel.items(),
         }
     }
 }

@@ -107,24 +107,8 @@ impl<'a> MemoryPlan<'a> {
         let least_batch = budget.samples.clamp(1, LEAST_BATCH);
         // Only larger graphs gain from larger batches; smaller ones gain from the cache.
         let best_batch = budget.samples.min((extent.arcs / 2).max(1 << 18)).max(1);
-        let mut plan = MemoryPlan {
-            treelets,
-            isa,
-            batch: 0,
-            panel_bytes: 0,
-            disk_bytes: 0,
-            row_bytes: 0,
-            memory_bytes: 0,
-            slack: 0,
-            idle_bytes: 0,
-            tables: Vec::new(),
-            room: 0,
-            widest: usize::MAX / 2,
-            window: None,
-            task_cells: 1 << 18,
-            graph_fits: extent.graph_bytes() <= budget.memory,
-        };
-        plan.cut(&[]);
+        let mut plan = MemoryPlan::with_rows_of(treelets, isa, usize::MAX / 2);
+        plan.graph_fits = extent.graph_bytes() <= budget.memory;
         plan.panel_bytes = plan.panels(vertices).sum();
         let strides = plan.passes().skip(1).map(|stride| CELL * stride as u64);
         let (rows, longest_row) = (vertices * strides.clone().sum::<u64>(), strides.max());
@@ -146,9 +130,7 @@ impl<'a> MemoryPlan<'a> {
                 (spare.saturating_sub(least) / 64 / threads).clamp(1 << 13, 1 << 18) as usize;
             tasks = CELL * threads * plan.task_cells as u64;
             let spare = spare.saturating_sub(tasks).max(least);
-            let cells = (spare / CELL / vertices) as usize;
-            // A short row that straddles cache lines costs more than the pass that it saves.
-            plan.widest = if cells < 32 { 1 << cells.max(1).ilog2() } else { cells / 16 * 16 };
+            plan.widest = widest_rows(spare, vertices);
             plan.cut(&[]);
             let building = CELL * vertices * plan.passes().skip(1).max().unwrap_or(0) as u64;
             // Each batch reads all tables, which costs more than a further window of rows does.
@@ -170,6 +152,33 @@ impl<'a> MemoryPlan<'a> {
         plan.idle_bytes = fixed + resident + plan.row_bytes;
         plan.memory_bytes = plan.idle_bytes + tasks + working;
         plan.slack = tasks + working - drawing;
+        plan
+    }
+
+    /// Only the panels, whose rows have up to `widest` counts. Nothing is sized yet.
+    pub(in crate::urn) fn with_rows_of(
+        treelets: &'a Treelets,
+        isa: InstructionSet,
+        widest: usize,
+    ) -> MemoryPlan<'a> {
+        let mut plan = MemoryPlan {
+            treelets,
+            isa,
+            batch: 0,
+            panel_bytes: 0,
+            disk_bytes: 0,
+            row_bytes: 0,
+            memory_bytes: 0,
+            slack: 0,
+            idle_bytes: 0,
+            tables: Vec::new(),
+            room: 0,
+            widest,
+            window: None,
+            task_cells: 1 << 18,
+            graph_fits: true,
+        };
+        plan.cut(&[]);
         plan
     }
 
@@ -209,7 +218,7 @@ impl<'a> MemoryPlan<'a> {
     }
 
     /// The bytes of each panel, in the order in which they are built.
-    fn panels(&self, vertices: u64) -> impl Iterator<Item = u64> {
+    pub(in crate::urn) fn panels(&self, vertices: u64) -> impl Iterator<Item = u64> {
         let panels = self.tables.iter().flat_map(|table| &table.panels);
         let sums = panels.map(move |panel| vertices * panel.sum_values.len() as u64);
         let weights = vertices.div_ceil(BLOCK as u64)
@@ -221,6 +230,13 @@ impl<'a> MemoryPlan<'a> {
     pub(crate) fn passes(&self) -> impl Iterator<Item = usize> + Clone {
         self.tables.iter().flat_map(|table| &table.panels).map(|panel| panel.rows.stride)
     }
+}
+
+/// The most counts in a row, if the rows of so many `vertices` are to fit into `bytes`.
+pub(in crate::urn) fn widest_rows(bytes: u64, vertices: u64) -> usize {
+    let cells = (bytes / CELL / vertices) as usize;
+    // A short row that straddles cache lines costs more than the pass that it saves.
+    if cells < 32 { 1 << cells.max(1).ilog2() } else { cells / 16 * 16 }
 }
 
 /// What every layout needs: colors, alias tables, and each thread's scratch space.

@@ -87,41 +87,66 @@ pub(crate) struct Roots {
 }
 
 impl Roots {
-    pub(crate) fn new(treelets: &Treelets, weights: Panel, context: &Context) -> Result<Roots> {
+    pub(crate) fn new(treelets: &Treelets, records: Panel, context: &Context) -> Result<Roots> {
         let shapes = treelets.shapes.len();
-        let blocks = weights.len() / record_width(shapes);
+        let weights = Weights { records: &records, shapes };
+        let blocks = weights.blocks();
         let mut slots = Buffer::zeroed(shapes * blocks)?;
-        for (block, record) in weights.chunks_exact(record_width(shapes)).enumerate() {
-            for (shape, exponent) in record[shapes * BLOCK..].iter().enumerate() {
-                let total = f64::from(record[shape * BLOCK + BLOCK - 1].0) * unit(exponent.0);
-                slots[shape * blocks + block] = bytemuck::cast(total);
-            }
+        for block in 0..blocks {
+            (0..shapes)
+                .for_each(|shape| slots[shape * blocks + block] = weights.slot(shape, block));
         }
         let mut totals = vec![0.0; shapes];
-        let tables = slots.chunks_mut(blocks.max(1)).zip(&mut totals).zip(&treelets.shapes);
-        context.for_each(tables, |((slots, total), shape)| {
-            *total = alias::build(slots) * shape.share * crate::urn::unscale(treelets.k - 1);
+        let tables = slots.chunks_mut(blocks.max(1)).zip(&mut totals).enumerate();
+        context.for_each(tables, |(shape, (slots, total))| {
+            *total = build_alias(treelets, shape, slots);
             Ok(())
         })?;
-        Ok(Roots { weights, slots, blocks, totals })
+        Ok(Roots { weights: records, slots, blocks, totals })
     }
 
-    /// A block, by its weight for a shape that has copies.
+    /// The alias table of a shape's blocks.
     #[inline(always)]
-    pub(crate) fn block(&self, shape: usize, key: Key) -> usize {
-        alias::draw(&self.slots[shape * self.blocks..][..self.blocks], key)
+    pub(crate) fn slots(&self, shape: usize) -> &[Slot] {
+        &self.slots[shape * self.blocks..][..self.blocks]
+    }
+}
+
+/// Turns the [`Weights::slot`] of every block into an alias table. Gives the shape's colorful copies.
+pub(crate) fn build_alias(treelets: &Treelets, shape: usize, slots: &mut [Slot]) -> f64 {
+    alias::build(slots) * treelets.shapes[shape].share * crate::urn::unscale(treelets.k - 1)
+}
+
+/// The records of some blocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Weights<'a> {
+    pub records: &'a [Cell],
+    pub shapes: usize,
+}
+
+impl Weights<'_> {
+    pub(crate) fn blocks(&self) -> usize {
+        self.records.len() / record_width(self.shapes)
+    }
+
+    /// The weight of a whole block.
+    #[inline]
+    pub(crate) fn slot(&self, shape: usize, block: usize) -> Slot {
+        let record = self.record(block);
+        let units = f64::from(record[shape * BLOCK + BLOCK - 1].0);
+        (units * unit(record[self.shapes * BLOCK + shape].0)).to_bits()
     }
 
     #[inline(always)]
     fn record(&self, block: usize) -> &[Cell] {
-        let width = record_width(self.totals.len());
-        &self.weights[block * width..][..width]
+        let width = record_width(self.shapes);
+        &self.records[block * width..][..width]
     }
 
-    /// Starts to load what [`Roots::root`] reads.
+    /// Starts to load what [`Weights::root`] reads.
     #[inline(always)]
     pub(crate) fn prefetch(&self, shape: usize, block: usize) {
-        let exponent = self.totals.len() * BLOCK + shape;
+        let exponent = self.shapes * BLOCK + shape;
         let sums = [0, BLOCK / 2, BLOCK - 1].map(|cell| shape * BLOCK + cell);
         sums.into_iter().chain([exponent]).for_each(|cell| prefetch(self.record(block), cell));
     }
@@ -134,7 +159,7 @@ impl Roots {
         let draw = key.below(usize::from(sums[BLOCK - 1].0)) as u16;
         let at = usize::from(sums.iter().map(|sum| u16::from(sum.0 <= draw)).sum::<u16>());
         let before = at.checked_sub(1).map_or(0, |before| sums[before].0);
-        let unit = unit(record[self.totals.len() * BLOCK + shape].0);
+        let unit = unit(record[self.shapes * BLOCK + shape].0);
         Root { vertex: (block * BLOCK + at) as u32, weight: f64::from(sums[at].0 - before) * unit }
     }
 }

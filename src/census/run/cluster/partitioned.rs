@@ -1,0 +1,285 @@
+//! Color coding on a graph in parts. The driver keeps one machine's schedule and tallies, so the
+//! result is that machine's, however many parts there are.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::pace::Pace;
+use crate::census::collect::overlap::ENOUGH_COLORINGS;
+use crate::census::collect::{Catalog, Counter, Sample};
+use crate::census::plan::{self, OPEN_SAMPLES, policy};
+use crate::census::run::allocation::{self, Allocation};
+use crate::census::run::limits::{Decision, Limits};
+use crate::census::run::nothing_found;
+use crate::census::run::schedule::{self, Round, Schedule};
+use crate::census::run::spanning::SpanningTrees;
+use crate::census::run::weighing::{Rates, Sampling, Weigher};
+use crate::census::session::Checkpoint;
+use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::graph::parts::SharedFile;
+use crate::graph::{Attributes, Wanted};
+use crate::graphlet::Label;
+use crate::simd::InstructionSet;
+use crate::urn::spread::{Cluster, Layout, Portion, Spread};
+use crate::urn::{Extent, Treelets};
+
+/// Each task has a block open for every other.
+const MOST_PARTS: u64 = 1 << 16;
+
+/// Where the tasks find the graph.
+#[derive(Clone, Debug)]
+pub enum Edges {
+    /// A graph file. The driver reads only its header and the names of its labels.
+    File {
+        /// Where the driver has it.
+        path: PathBuf,
+        /// Whether to use its labels.
+        labelled: bool,
+    },
+    /// The cluster has numbered the vertices as a graph file does, and has dealt the arcs.
+    Dealt {
+        /// The vertices, the edges and the largest degree.
+        sizes: [u64; 3],
+        /// The different labels in order, if there are any.
+        labels: Option<Vec<String>>,
+    },
+}
+
+/// How a graph is spread over a cluster.
+#[derive(Clone, Debug)]
+pub struct Partitioning {
+    /// The graph.
+    pub edges: Edges,
+    /// Whether its arcs have directions.
+    pub directed: bool,
+    /// Their number.
+    pub parts: u64,
+    /// The most that a task may allocate.
+    pub memory: Option<u64>,
+}
+
+/// Refuses a wrong call before the graph is read.
+pub fn check(options: &CountOptions, parts: u64) -> Result<()> {
+    let problem = match options.method {
+        Method::Exact | Method::Lifting | Method::Combined => format!(
+            "`method={}` needs the whole graph in each task; take `method=adaptive` or \
+             `method=uniform`, or leave out `partitions`",
+            options.method.name()
+        ),
+        _ if options.bias.is_some() => {
+            "`bias` needs the whole graph in each task; leave it out, and raise `partitions` for \
+             smaller tables"
+                .to_owned()
+        }
+        _ if !(1..=MOST_PARTS).contains(&parts) => {
+            format!("`partitions` is {parts}, but must be from 1 to {MOST_PARTS}")
+        }
+        _ => return options.validate(),
+    };
+    Err(Error::Usage(problem))
+}
+
+/// As [`count`](crate::count) with color coding. Its limit on the time runs since the call `began`.
+pub fn count_in_parts(
+    cluster: &dyn Cluster,
+    partitioning: &Partitioning,
+    options: &CountOptions,
+    began: Instant,
+    context: &Context,
+) -> Result<Census> {
+    count_laid_out(cluster, partitioning, options, began, context, |layout| layout)
+}
+
+/// The same under what `change` makes of the usual layout.
+pub(super) fn count_laid_out(
+    cluster: &dyn Cluster,
+    partitioning: &Partitioning,
+    options: &CountOptions,
+    began: Instant,
+    context: &Context,
+    change: fn(Layout) -> Layout,
+) -> Result<Census> {
+    let Partitioning { ref edges, directed, parts, memory } = *partitioning;
+    check(options, parts)?;
+    let (file, [vertices, edges, max_degree], labels) = match edges {
+        &Edges::File { ref path, labelled } => {
+            let file = SharedFile::open(path, Wanted { directed, labelled })?;
+            let (sizes, labels) = (file.sizes(), file.label_names()?);
+            (Some(file), sizes, labels)
+        }
+        Edges::Dealt { sizes, labels } => (None, *sizes, labels.clone()),
+    };
+    if vertices > u32::MAX.into() || labels.as_ref().is_some_and(|all| all.len() > 1 << Label::BITS)
+    {
+        let problem = "it has more than 4294967295 vertices or 65536 labels; join some";
+        return Err(Error::bad_input("the graph", problem));
+    }
+    let wanted = Wanted { directed, labelled: labels.is_some() };
+    let classes = Attributes::classes_of(options.k, directed, labels.map(Arc::from))?;
+    let (treelets, whole) =
+        (&Treelets::new(options.k), Extent { vertices, arcs: 2 * edges, max_degree });
+    let mut options = options.sized_for(treelets, whole);
+    if options.method == Method::Auto {
+        options.method =
+            policy::color_sampler(treelets, options.most_samples().unwrap_or(OPEN_SAMPLES));
+    }
+    let layout = Layout::new(treelets, whole, wanted, classes.encoding, parts as u32, memory)?;
+    let (layout, options) = (change(layout), &options);
+    let (catalog, spanning) = (&Catalog::of(classes), &SpanningTrees::new(treelets.shapes.len()));
+    let isa = InstructionSet::choose()?;
+    let sampling = Sampling { treelets, isa, whole, options, catalog, spanning };
+    context.install(|| {
+        let mut run = Run {
+            sampling,
+            layout,
+            spread: Spread::load(cluster, layout, file.as_ref())?,
+            built: Vec::new(),
+            weigher: Weigher::new(sampling, context),
+            state: Checkpoint::default(),
+            pace: Pace::new(began, options.time),
+            context,
+        };
+        let census = Census::new(vertices, edges, options, Some(run.finish()?));
+        let census = estimate::census(census, &run.state.tallies, catalog, options, context)?;
+        if census.graphlets.is_empty() {
+            context.note(&nothing_found(run.may_have_copies(), options));
+        }
+        Ok(census)
+    })
+}
+
+/// A coloring whose tables the cluster has.
+struct Built {
+    trial: u64,
+    totals: Vec<f64>,
+}
+
+struct Run<'a> {
+    sampling: Sampling<'a>,
+    layout: Layout,
+    spread: Spread<'a>,
+    built: Vec<Built>,
+    weigher: Weigher<'a>,
+    state: Checkpoint,
+    pace: Pace,
+    context: &'a Context,
+}
+
+impl Run<'_> {
+    /// Nobody can search the graph. But once a single copy would have been colorful in some
+    /// coloring with all but one chance in a billion, finding none settles it.
+    fn may_have_copies(&self) -> bool {
+        let colorings = self.state.tallies.colors.trials as f64;
+        colorings * self.sampling.options.palette().colorful() < 21.0
+    }
+
+    /// Draws until a limit is reached, and names it.
+    fn finish(&mut self) -> Result<StoppedBy> {
+        let Run { sampling: Sampling { treelets, whole, options, catalog, .. }, context, .. } =
+            *self;
+        let per_coloring = policy::samples_per_coloring(treelets, whole, None);
+        let limits = Limits { options, per_coloring };
+        let graphlet_bytes = plan::graphlet_bytes(treelets, options.may_adapt());
+        loop {
+            let tally = &self.state.tallies.colors;
+            if tally.samples == self.state.schedule.colors.samples.end {
+                let goal = match limits.decide(
+                    &self.state,
+                    catalog,
+                    || self.may_have_copies(),
+                    context,
+                )? {
+                    Decision::Stop(limit) => return Ok(limit),
+                    Decision::Go(goal) => goal,
+                };
+                self.state.schedule = Schedule {
+                    colors: limits.colorings(tally, goal.samples, goal.colorings),
+                    check: goal.check,
+                    longest: schedule::longest_round(whole).try_into().ok(),
+                    ..Schedule::default()
+                };
+            }
+            if 2 * plan::held_bytes(&self.state.tallies.colors, graphlet_bytes) > context.memory() {
+                return Ok(StoppedBy::Memory);
+            }
+            let Some(room) = self.pace.room() else { return Ok(StoppedBy::Time) };
+            let start = Instant::now();
+            let rounds = self.next_wave(room.min(self.layout.samples))?;
+            self.draw(&rounds)?;
+            self.pace.record(rounds.iter().map(|(round, _)| round.samples).sum(), start);
+        }
+    }
+
+    /// The next rounds of the stage, each with its place among the colorings that are built. They
+    /// have at most so many `samples`, unless there is only one.
+    fn next_wave(&mut self, samples: u64) -> Result<Vec<(Round, usize)>> {
+        let Sampling { treelets, whole, options, .. } = self.sampling;
+        allocation::enter_stage(&mut self.state, self.sampling, self.context)?;
+        let (schedule, next) = (&self.state.schedule, self.state.tallies.colors.samples);
+        let (epoch, longest) = (&schedule.colors, schedule.longest_round(whole.arcs));
+        let coming = epoch.rounds(next..epoch.samples.end, next, u64::MAX).flatten();
+        let trials = Vec::from_iter(coming.take(self.layout.colorings).map(|round| round.trial));
+        if self.built.iter().all(|built| built.trial != trials[0]) {
+            let _phase = self.context.phase("building", None);
+            let keys = trials.iter().map(|&trial| schedule::color_key(options.seed, trial));
+            let totals = self.spread.build(keys.collect(), treelets.shapes.len())?;
+            let both = trials.into_iter().zip(totals);
+            self.built = both.map(|(trial, totals)| Built { trial, totals }).collect();
+        }
+        let rounds = epoch.rounds(schedule.stage.clone(), next, longest).flatten();
+        let rounds =
+            rounds.take_while(|round| round.first == next || round.numbers().end - next <= samples);
+        let place = |round: Round| self.built.iter().position(|built| built.trial == round.trial);
+        Ok(rounds.map_while(|round| Some((round, place(round)?))).collect())
+    }
+
+    /// Draws the `rounds` of a wave, and enters them in the tallies.
+    fn draw(&mut self, rounds: &[(Round, usize)]) -> Result<()> {
+        let Run { sampling: Sampling { options, .. }, context, .. } = *self;
+        let _phase = context.phase("drawing", None);
+        let Checkpoint { tallies, schedule, .. } = &mut self.state;
+        let is_adaptive = schedule.is_adaptive(options.method);
+        let allocation = if is_adaptive {
+            Allocation::Adaptive(&schedule.allocation)
+        } else {
+            Allocation::Uniform
+        };
+        let rates = |&(round, at): &(Round, usize)| {
+            Rates::new(round, allocation, &self.built[at].totals, options)
+        };
+        let mut rates = Vec::from_iter(rounds.iter().map(rates));
+        let mut counter = Counter::default();
+        // Several rounds fit one pass. A single one may need several.
+        let longest = rounds.iter().map(|(round, _)| round.samples).max().unwrap_or(1);
+        let length = longest.div_ceil(longest.div_ceil(self.layout.samples));
+        for first in (0..longest).step_by(length as usize) {
+            let portions = rounds.iter().zip(&rates).filter_map(|(&(round, coloring), rates)| {
+                let numbers = first..round.samples.min(first + length);
+                rates.as_ref().map(|rates| Portion { coloring, quotas: &rates.quotas, numbers })
+            });
+            let portions = Vec::from_iter(portions);
+            let mut drawn =
+                (!portions.is_empty()).then(|| self.spread.draw(&portions)).transpose()?;
+            let mut portion = 0;
+            for (&(round, _), rates) in rounds.iter().zip(&mut rates) {
+                if let Some((drawn, rates)) = drawn.as_mut().zip(rates.as_mut()) {
+                    let overlaps = round.trial < ENOUGH_COLORINGS;
+                    drawn.batches(portion, |batch| {
+                        let count = |sample: Sample| counter.add(sample, overlaps);
+                        self.weigher.weigh(rates, &batch, round.first, context, count)
+                    })?;
+                    portion += 1;
+                }
+                if first + length >= round.samples {
+                    let observations = counter.finish(options.palette(), context)?;
+                    tallies.colors.add(round.trial, round.samples, observations);
+                    tallies.adaptive += u64::from(is_adaptive) * round.samples;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! A census in parts against one machine's.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::partitioned::count_laid_out;
+use super::*;
+use crate::census::{Census, CountOptions, Method, StoppedBy, count};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::parts::Dealing;
+use crate::graph::tests::random_graph;
+use crate::graph::{Direction, Graph};
+use crate::stats::Key;
+use crate::urn::spread::Layout;
+use crate::urn::spread::testing::Pretend;
+
+fn options(k: usize, method: Method, samples: u64, colorings: Option<u64>) -> CountOptions {
+    CountOptions { method, samples: Some(samples), colorings, seed: 7, ..CountOptions::new(k) }
+}
+
+fn from_file(
+    path: &Path,
+    graph: &Graph,
+    parts: u64,
+    options: &CountOptions,
+    change: fn(Layout) -> Layout,
+) -> Result<Census> {
+    let cluster = Pretend::new(Some(path.to_owned()), vec![Vec::new(); parts as usize]);
+    let edges = Edges::File { path: path.to_owned(), labelled: graph.is_labelled() };
+    let spread = Partitioning { edges, directed: graph.is_directed(), parts, memory: None };
+    count_laid_out(&cluster, &spread, options, Instant::now(), &Context::default(), change)
+}
+
+fn in_parts(
+    graph: &Graph,
+    parts: u64,
+    options: &CountOptions,
+    change: fn(Layout) -> Layout,
+) -> Census {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, graph.verified().unwrap()).unwrap();
+    from_file(file.path(), graph, parts, options, change).unwrap()
+}
+
+/// Every digit of every count and interval.
+fn assert_same(found: &Census, expected: &Census) {
+    assert!(!expected.graphlets.is_empty());
+    assert!(format!("{found:?}") == format!("{expected:?}"), "{:?}", found.graphlets.first());
+}
+
+fn alone(graph: &Graph, options: &CountOptions) -> Census {
+    count(graph, options, &Context::default()).unwrap()
+}
+
+#[test]
+fn any_number_of_parts_gives_one_machines_census() {
+    let graph = random_graph(1, 700, 2500);
+    for (k, method) in [(3, Method::Uniform), (5, Method::Adaptive), (8, Method::Adaptive)] {
+        let options = options(k, method, 4200, Some(3));
+        let expected = alone(&graph, &options);
+        // Some of 13 parts are empty.
+        for parts in [1, 3, 13] {
+            assert_same(&in_parts(&graph, parts, &options, |layout| layout), &expected);
+        }
+        assert_same(&in_parts(&graph, 4, &options, Layout::cramped), &expected);
+    }
+}
+
+#[test]
+fn long_lists_and_long_rounds_change_nothing() {
+    // The first hubs are summed in several runs, and the round is several chunks.
+    let edge = |at: u32| (at % 3, 3 + Key::new(2).at(at.into()).below(9000) as u32);
+    let ring = (3..9000).map(|v| (v, v + 1 + v % 3));
+    let graph = Graph::from_edges(9003, &Vec::from_iter((0..27_000).map(edge).chain(ring)));
+    assert!(graph.max_degree() > 4096);
+    let options = options(6, Method::Uniform, 70_000, Some(1));
+    assert_same(&in_parts(&graph, 5, &options, |layout| layout), &alone(&graph, &options));
+}
+
+#[test]
+fn the_limits_are_one_machines() {
+    let graph = random_graph(3, 300, 900);
+    let open = CountOptions { method: Method::Adaptive, ..CountOptions::new(4) };
+    let sharp = CountOptions { error: Some(0.1), induced: false, ..open.clone() };
+    let found = in_parts(&graph, 2, &sharp, |layout| layout);
+    assert_eq!(found.stopped_by, Some(StoppedBy::Error));
+    assert_same(&found, &alone(&graph, &sharp));
+
+    let hurried = CountOptions { time: Some(Duration::from_nanos(1)), ..open };
+    let found = in_parts(&graph, 2, &hurried, |layout| layout);
+    assert_eq!(found.stopped_by, Some(StoppedBy::Time));
+    assert!(!found.graphlets.is_empty());
+
+    let pairs = Graph::from_edges(200, &Vec::from_iter((0..100).map(|v| (v, v + 100))));
+    let found = in_parts(&pairs, 2, &sharp, |layout| layout);
+    assert!(found.graphlets.is_empty() && found.stopped_by == Some(StoppedBy::Error));
+}
+
+#[test]
+fn directions_and_labels_come_from_a_file_or_from_dealt_arcs() {
+    let end = |at: u64, of: u64, bound| Key::new(4).at(at).at(of).below(bound) as u32;
+    let arcs = (0..2000).map(|at| (end(at, 0, 40), end(at, 1, 300)));
+    let arcs = Vec::from_iter(arcs.map(|(a, b)| if b % 3 == 0 { (b, a) } else { (a, b) }));
+    let labels = Vec::from_iter((0..300).map(|v| ["x", "y", "z"][v % 5 % 3]));
+    let graph = Graph::with_attributes(300, &arcs, true, Some(&labels));
+    let options = options(5, Method::Adaptive, 3000, None);
+    let expected = alone(&graph, &options);
+    assert_same(&in_parts(&graph, 3, &options, Layout::cramped), &expected);
+
+    let (csr, attributes) = (graph.csr().unwrap(), graph.attributes().unwrap());
+    let (directions, labels) = (attributes.directions.unwrap(), attributes.labels.unwrap());
+    let mut source = vec![Vec::new(); 3];
+    for v in 0..300 {
+        let mut text = format!("{v} {} 0", labels.numbers[v as usize]);
+        for (u, place) in csr.neighbors(v).iter().zip(csr.offsets[v as usize] as usize..) {
+            let Direction(direction) = directions.at(place);
+            text += &format!(" {v} {u} {direction}");
+        }
+        source[Dealing { vertices: 300, parts: 3 }.home(v).part as usize].push(text.into_bytes());
+    }
+    let sizes = [300, graph.edges(), graph.max_degree()];
+    let edges = Edges::Dealt { sizes, labels: Some(labels.names.to_vec()) };
+    let spread = Partitioning { edges, directed: true, parts: 3, memory: None };
+    let run = |source| {
+        count_in_parts(
+            &Pretend::new(None, source),
+            &spread,
+            &options,
+            Instant::now(),
+            &Context::default(),
+        )
+    };
+    assert_same(&run(source.clone()).unwrap(), &expected);
+    let twice = source[1][0].clone();
+    source[1].push(twice);
+    assert!(run(source).unwrap_err().to_string().contains("its rows changed"));
+}
+
+#[test]
+fn a_bad_file_or_a_bad_call_is_refused() {
+    let (graph, dir) = (random_graph(5, 200, 500), tempfile::tempdir().unwrap());
+    let [path, other] = ["graph", "other"].map(|name| dir.path().join(name));
+    let options = options(4, Method::Uniform, 100, None);
+    let mut bytes = graph.verified().unwrap().to_vec();
+    bytes[3000] ^= 1;
+    std::fs::write(&path, bytes).unwrap();
+    let problem = from_file(&path, &graph, 3, &options, |layout| layout).unwrap_err().to_string();
+    assert!(problem.contains("fail their checksum"), "{problem}");
+
+    std::fs::write(&other, random_graph(6, 200, 500).verified().unwrap()).unwrap();
+    let refusal = |seen: &Path, memory, options: &CountOptions| {
+        let edges = Edges::File { path: other.clone(), labelled: false };
+        let spread = Partitioning { edges, directed: false, parts: 2, memory };
+        let cluster = Pretend::new(Some(seen.to_owned()), vec![Vec::new(); 2]);
+        let outcome =
+            count_in_parts(&cluster, &spread, options, Instant::now(), &Context::default());
+        outcome.unwrap_err().to_string()
+    };
+    assert!(refusal(&path, None, &options).contains("another graph"));
+    assert!(refusal(&dir.path().join("missing"), None, &options).contains("on an executor"));
+    assert!(refusal(&other, Some(1000), &options).contains("raise `partitions` or `memory`"));
+    let lifting = CountOptions { method: Method::Lifting, ..options };
+    assert!(refusal(&other, None, &lifting).contains("whole graph"));
+}

@@ -1,0 +1,154 @@
+//! Turns drawn trees into weighted samples (Motivo, section 2.2).
+//!
+//! A copy is drawn through any of its spanning trees. So its chance is the sum of their rates, and
+//! its weight is the inverse of that.
+
+use super::allocation::Allocation;
+use super::schedule::Round;
+use super::spanning::SpanningTrees;
+use crate::census::CountOptions;
+use crate::census::collect::{Catalog, Classifier, GraphletId, Kind, Sample};
+use crate::context::Context;
+use crate::error::Result;
+use crate::simd::InstructionSet;
+use crate::urn::{Batch, Extent, Quotas, SpanningTreeCounter, Treelets, copy_rate};
+
+const TASK: usize = Classifier::TASK;
+
+/// What color coding needs beside the graph, wherever that is.
+#[derive(Clone, Copy)]
+pub(super) struct Sampling<'a> {
+    pub treelets: &'a Treelets,
+    pub isa: InstructionSet,
+    pub whole: Extent,
+    pub options: &'a CountOptions,
+    pub catalog: &'a Catalog,
+    pub spanning: &'a SpanningTrees,
+}
+
+impl<'a> Sampling<'a> {
+    /// One for each thread.
+    pub(super) fn tree_counters(self, context: &Context) -> Vec<SpanningTreeCounter<'a>> {
+        context.per_thread(|| SpanningTreeCounter::new(self.treelets, self.isa))
+    }
+}
+
+/// How one round draws.
+pub(super) struct Rates<'a> {
+    pub quotas: Quotas,
+    allocation: Allocation<'a>,
+    /// The chance that a sample is one given tree of the graph, over both the coloring and the
+    /// drawing.
+    by_shape: Vec<f64>,
+    /// The weights by graphlet without its attributes, negative until it is met.
+    known: Vec<f64>,
+}
+
+impl<'a> Rates<'a> {
+    /// For an urn with these `totals`, unless nothing can be drawn from it.
+    pub(super) fn new(
+        round: Round,
+        allocation: Allocation<'a>,
+        totals: &[f64],
+        options: &CountOptions,
+    ) -> Option<Rates<'a>> {
+        let shares = allocation.shares(totals);
+        let colorful = options.palette().colorful();
+        let rate = |(&share, total)| if share > 0.0 { colorful * share / total } else { 0.0 };
+        shares.iter().any(|&share| share > 0.0).then(|| Rates {
+            quotas: Quotas::new(round.key(options.seed), round.samples, &shares),
+            allocation,
+            by_shape: shares.iter().zip(totals).map(rate).collect(),
+            known: Vec::new(),
+        })
+    }
+}
+
+/// Has scratch space for each thread of one context.
+pub(super) struct Weigher<'a> {
+    sampling: Sampling<'a>,
+    classifiers: Vec<Classifier>,
+    tree_counters: Vec<SpanningTreeCounter<'a>>,
+}
+
+impl<'a> Weigher<'a> {
+    pub(super) fn new(sampling: Sampling<'a>, context: &Context) -> Weigher<'a> {
+        let classifiers = context.per_thread(Classifier::default);
+        Weigher { sampling, classifiers, tree_counters: sampling.tree_counters(context) }
+    }
+
+    /// Shows `consume` the samples of a `batch`, which are numbered from `first` on.
+    pub(super) fn weigh(
+        &mut self,
+        rates: &mut Rates,
+        batch: &Batch,
+        first: u64,
+        context: &Context,
+        mut consume: impl FnMut(Sample),
+    ) -> Result<()> {
+        let Sampling { catalog, treelets, .. } = self.sampling;
+        let kinds = &mut vec![Kind::default(); batch.patterns.len()];
+        let classifying = context.phase("canonical forms", None);
+        let tasks = batch.patterns.chunks(TASK).zip(kinds.chunks_mut(TASK));
+        context.work_through(&mut self.classifiers, tasks, |classifier, (patterns, kinds)| {
+            classifier.classify(patterns, catalog, kinds)
+        })?;
+        drop(classifying);
+        self.learn(rates, kinds, context)?;
+        let sets = batch.vertices.chunks_exact(treelets.k).zip(kinds.iter());
+        let sets = sets.zip(first..).zip(&batch.rejected);
+        for (((vertices, kind), number), _) in sets.filter(|(_, rejected)| !**rejected) {
+            let Kind { graphlet, shape } = *kind;
+            consume(Sample { number, vertices, graphlet, weight: rates.known[shape as usize] });
+        }
+        Ok(())
+    }
+
+    /// Finds the weights of the `kinds` that are new to the round.
+    fn learn(&mut self, rates: &mut Rates, kinds: &[Kind], context: &Context) -> Result<()> {
+        let _phase = context.phase("spanning trees", None);
+        let (catalog, spanning) = (self.sampling.catalog.shapes(), self.sampling.spanning);
+        let highest = kinds.iter().map(|kind| kind.shape as usize).max().unwrap_or(0);
+        rates.known.resize(rates.known.len().max(highest + 1), -1.0);
+        let mut new: Vec<GraphletId> = Vec::new();
+        for &Kind { shape: id, .. } in kinds {
+            if rates.known[id as usize] < 0.0 {
+                rates.known[id as usize] = 0.0;
+                new.push(id);
+            }
+        }
+        let weight = |trees: &[f32]| 1.0 / copy_rate(&rates.by_shape, trees);
+        let weights: Vec<f64> = match rates.allocation {
+            Allocation::Toward { graphlet, trees } => {
+                new.iter().map(|&id| if id == graphlet { weight(trees) } else { 0.0 }).collect()
+            }
+            Allocation::Adaptive(_) => {
+                spanning.complete(
+                    new.iter().copied(),
+                    catalog,
+                    &mut self.tree_counters,
+                    context,
+                )?;
+                let table = spanning.read();
+                new.iter().map(|&id| weight(table.of(id))).collect()
+            }
+            // With equal rates, Kirchhoff's determinant is enough.
+            Allocation::Uniform => {
+                let rate = rates.by_shape.iter().copied().fold(0.0, f64::max);
+                let mut weights = vec![0.0; new.len()];
+                context.for_each(
+                    new.chunks(TASK).zip(weights.chunks_mut(TASK)),
+                    |(ids, weights)| {
+                        for (graph, weight) in catalog.graphs(ids).iter().zip(weights) {
+                            *weight = 1.0 / (rate * graph.spanning_trees());
+                        }
+                        Ok(())
+                    },
+                )?;
+                weights
+            }
+        };
+        new.iter().zip(weights).for_each(|(&id, weight)| rates.known[id as usize] = weight);
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! A graph file of which each task reads only its own pieces. It is not mapped, since the system
+//! would then read much around each piece.
+
+use std::ops::Range;
+use std::path::Path;
+
+use bytemuck::Pod;
+
+use super::{Dealing, Lists};
+use crate::error::{Error, Result};
+use crate::graph::header::{Header, MAX_HEADER_BYTES, Sizes, damaged};
+use crate::graph::section::{Digest, Entry, Section, digest, split_names};
+use crate::graph::{Directions, Wanted};
+use crate::graphlet::Label;
+use crate::store::DataFile;
+
+pub(crate) struct SharedFile {
+    file: DataFile,
+    header: Header,
+    wanted: Wanted,
+}
+
+impl SharedFile {
+    /// Checks the header and the length.
+    pub(crate) fn open(path: &Path, wanted: Wanted) -> Result<SharedFile> {
+        let (file, length) = DataFile::open(path)?;
+        let mut start = vec![0; length.min(MAX_HEADER_BYTES as u64) as usize];
+        file.read_at(&mut start, 0)?;
+        let header = Header::parse(&start, path)?;
+        header.check_length(length, path)?;
+        wanted.check_stored(&header, path)?;
+        Ok(SharedFile { file, header, wanted })
+    }
+
+    /// Opens what must be the file with this [`identity`](Self::identity).
+    pub(crate) fn reopen(path: &Path, wanted: Wanted, identity: Digest) -> Result<SharedFile> {
+        let file = SharedFile::open(path, wanted)?;
+        let problem = "an executor has another graph at this path than the driver had; give all \
+                       the same file, and do not replace it during a count";
+        (file.identity() == identity)
+            .then_some(file)
+            .ok_or_else(|| Error::bad_input(path.display(), problem))
+    }
+
+    pub(crate) fn identity(&self) -> Digest {
+        digest(&self.header.to_bytes())
+    }
+
+    /// The vertices, the edges and the largest degree.
+    pub(crate) fn sizes(&self) -> [u64; 3] {
+        let Sizes { vertices, edges, max_degree, .. } = self.header.sizes;
+        [vertices.into(), edges, max_degree.into()]
+    }
+
+    fn damaged(&self, problem: &str) -> Error {
+        damaged(self.file.path(), problem)
+    }
+
+    /// Adds the items of a section that have these `places`.
+    fn read<T: Pod>(&self, section: Section, places: Range<u64>, to: &mut Vec<T>) -> Result<()> {
+        let (before, size) = (to.len(), size_of::<T>() as u64);
+        to.resize(before + (places.end - places.start) as usize, T::zeroed());
+        let offset = self.header.entry(section).offset + places.start * size;
+        self.file.read_at(bytemuck::cast_slice_mut(&mut to[before..]), offset)
+    }
+
+    /// The different labels, if they are wanted.
+    pub(crate) fn label_names(&self) -> Result<Option<Vec<String>>> {
+        let names = || {
+            let mut bytes = Vec::new();
+            let length = self.header.entry(Section::LabelNames).length;
+            self.read(Section::LabelNames, 0..length, &mut bytes)?;
+            let names = split_names(&bytes, 1 << Label::BITS);
+            names.ok_or_else(|| self.damaged("its labels are impossible"))
+        };
+        self.wanted.labelled.then(names).transpose()
+    }
+
+    /// The sections that a count reads.
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        let sections = [Section::Offsets, Section::Targets].into_iter();
+        sections.chain(self.wanted.sections()).map(|section| self.header.entry(section))
+    }
+
+    /// One part's share of checking the file: the digest of every so-manyth block.
+    pub(crate) fn digests(&self, dealing: Dealing, part: u32) -> Result<Vec<Digest>> {
+        let blocks = self.entries().flat_map(Entry::blocks);
+        let mut bytes = Vec::new();
+        let digest_of = |block: Range<u64>| {
+            bytes.resize((block.end - block.start) as usize, 0);
+            self.file.read_at(&mut bytes, block.start).map(|()| digest(&bytes))
+        };
+        blocks.skip(part as usize).step_by(dealing.parts as usize).map(digest_of).collect()
+    }
+
+    /// Compares the checksums with the [`digests`](Self::digests) of all parts.
+    pub(crate) fn check(&self, by_part: &[Vec<Digest>]) -> Result<()> {
+        let parts = by_part.len();
+        let mut digests = (0..).map_while(|block| by_part[block % parts].get(block / parts));
+        let is_sound = |entry: &Entry| {
+            let own = Vec::from_iter(digests.by_ref().take(entry.blocks().count()).copied());
+            digest(own.as_flattened()) == entry.checksum
+        };
+        let is_whole = self.entries().all(is_sound);
+        is_whole.then_some(()).ok_or_else(|| self.damaged("its lists fail their checksum"))
+    }
+
+    /// The lists of one part. What passes here leads to no index out of range.
+    pub(crate) fn lists(&self, dealing: Dealing, part: u32) -> Result<Lists> {
+        let Sizes { vertices, edges, .. } = self.header.sizes;
+        let mut lists = Lists { offsets: vec![0], ..Lists::default() };
+        for block in dealing.blocks(part) {
+            let members = dealing.members(block);
+            let members = u64::from(members.start)..u64::from(members.end);
+            let mut offsets: Vec<u64> = Vec::new();
+            self.read(Section::Offsets, members.start..members.end + 1, &mut offsets)?;
+            let arcs = offsets[0]..offsets[offsets.len() - 1];
+            if !offsets.is_sorted() || arcs.end > 2 * edges {
+                return Err(self.damaged("its offsets are impossible"));
+            }
+            let first = lists.targets.len();
+            lists.offsets.extend(offsets[1..].iter().map(|end| end - arcs.start + first as u64));
+            self.read(Section::Targets, arcs.clone(), &mut lists.targets)?;
+            if self.wanted.directed {
+                let mut bytes = Vec::new();
+                self.read(Section::Directions, arcs.start / 4..arcs.end.div_ceil(4), &mut bytes)?;
+                for (to, from) in (first..lists.targets.len()).zip((arcs.start % 4) as usize..) {
+                    lists.set_direction(to, Directions(&bytes).at(from));
+                }
+            }
+            if self.wanted.labelled {
+                self.read(Section::Labels, members, &mut lists.labels)?;
+            }
+        }
+        let is_possible = |ends: &[u64]| {
+            let list = &lists.targets[ends[0] as usize..ends[1] as usize];
+            list.is_sorted_by(|a, b| a < b) && list.last().is_none_or(|&last| last < vertices)
+        };
+        if !lists.offsets.windows(2).all(is_possible) {
+            return Err(self.damaged("its neighbor lists are impossible"));
+        }
+        let names = self.label_names()?.map_or(0, |names| names.len());
+        if lists.labels.iter().any(|&label| usize::from(label) >= names) {
+            return Err(self.damaged("its labels are impossible"));
+        }
+        Ok(lists)
+    }
+}

@@ -1,0 +1,147 @@
+//! Puts parcels together from their blocks, in memory or in a file.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::{Address, Head, Label, Parcel, garbled};
+use crate::error::Result;
+use crate::store::DataFile;
+
+enum Place {
+    Memory(Parcel),
+    File { file: Arc<DataFile>, start: u64 },
+}
+
+/// A parcel that has arrived.
+pub(crate) struct Delivery {
+    pub label: Label,
+    pub from: u32,
+    pub bytes: usize,
+    missing: usize,
+    place: Place,
+}
+
+impl Delivery {
+    pub(crate) fn open(self) -> Result<Parcel> {
+        match self.place {
+            Place::Memory(parcel) => Ok(parcel),
+            Place::File { .. } => {
+                let mut parcel = Parcel::zeroed(self.bytes);
+                self.read(0, parcel.bytes_mut()).map(|()| parcel)
+            }
+        }
+    }
+
+    /// Fills `items` from the byte at `offset` on.
+    pub(crate) fn read<T: Pod>(&self, offset: usize, items: &mut [T]) -> Result<()> {
+        let out: &mut [u8] = bytemuck::cast_slice_mut(items);
+        match &self.place {
+            _ if offset + out.len() > self.bytes => return Err(garbled()),
+            Place::Memory(parcel) => out.copy_from_slice(&parcel.items()[offset..][..out.len()]),
+            Place::File { file, start } => file.read_at(out, start + offset as u64)?,
+        }
+        Ok(())
+    }
+}
+
+/// Where the parcels of some kinds wait once the memory for them is used up.
+pub(crate) struct Overflow {
+    pub kinds: Vec<u32>,
+    pub room: u64,
+    pub temp_dir: PathBuf,
+}
+
+/// Puts one task's parcels together again.
+#[derive(Default)]
+pub(crate) struct Inbox {
+    deliveries: BTreeMap<Address, Delivery>,
+    overflow: Option<Overflow>,
+    /// With its length.
+    pub(super) file: Option<(Arc<DataFile>, u64)>,
+}
+
+impl Inbox {
+    pub(crate) fn new(overflow: Overflow) -> Inbox {
+        Inbox { overflow: Some(overflow), ..Inbox::default() }
+    }
+
+    pub(crate) fn receive(&mut self, mut block: &[u8]) -> Result<()> {
+        while !block.is_empty() {
+            let (head, rest) = block.split_at_checked(size_of::<Head>()).ok_or_else(garbled)?;
+            let Head { address, bytes, offset, total } = bytemuck::pod_read_unaligned(head);
+            let (piece, rest) = rest.split_at_checked(bytes as usize).ok_or_else(garbled)?;
+            block = rest;
+            let delivery = match self.deliveries.entry(address) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let Address { label, from, .. } = address;
+                    let place = place(label, total, &mut self.overflow, &mut self.file)?;
+                    let bytes = total as usize;
+                    new.insert(Delivery { label, from, bytes, missing: bytes, place })
+                }
+            };
+            let fits = offset.saturating_add(bytes.into()) <= delivery.bytes as u64;
+            let missing = delivery.missing.checked_sub(piece.len()).filter(|_| fits);
+            delivery.missing = missing.ok_or_else(garbled)?;
+            match &mut delivery.place {
+                Place::Memory(parcel) => {
+                    parcel.bytes_mut()[offset as usize..][..piece.len()].copy_from_slice(piece);
+                }
+                Place::File { file, start } => file.write_at(piece, *start + offset)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes out the parcels with these `labels`, by label and then by sender.
+    pub(crate) fn take(&mut self, labels: RangeInclusive<Label>) -> Result<Vec<Delivery>> {
+        let first = Address { label: *labels.start(), from: 0, serial: 0 };
+        let last = Address { label: *labels.end(), from: u32::MAX, serial: u32::MAX };
+        let addresses = Vec::from_iter(self.deliveries.range(first..=last).map(|(&key, _)| key));
+        let taken = addresses.iter().filter_map(|address| self.deliveries.remove(address));
+        taken.map(|one| if one.missing == 0 { Ok(one) } else { Err(garbled()) }).collect()
+    }
+
+    /// The one parcel with this label, or an empty one.
+    pub(crate) fn one(&mut self, label: Label) -> Result<Parcel> {
+        self.take(label..=label)?.pop().map_or_else(|| Ok(Parcel::default()), Delivery::open)
+    }
+
+    /// The items of all parcels with this label.
+    pub(crate) fn joined<T: Pod>(&mut self, label: Label) -> Result<Vec<T>> {
+        let deliveries = self.take(label..=label)?;
+        let bytes: usize = deliveries.iter().map(|delivery| delivery.bytes).sum();
+        let mut items = Vec::with_capacity(bytes / size_of::<T>());
+        for delivery in deliveries {
+            items.extend_from_slice(delivery.open()?.items());
+        }
+        Ok(items)
+    }
+}
+
+/// Finds room for a new parcel of so many `bytes`.
+fn place(
+    label: Label,
+    bytes: u64,
+    overflow: &mut Option<Overflow>,
+    file: &mut Option<(Arc<DataFile>, u64)>,
+) -> Result<Place> {
+    match overflow.as_mut().filter(|overflow| overflow.kinds.contains(&label.kind)) {
+        Some(Overflow { room, temp_dir, .. }) if bytes > *room => {
+            let (file, length) = match file {
+                Some(open) => open,
+                none => none.insert((DataFile::scratch(temp_dir)?.into(), 0)),
+            };
+            let start = std::mem::replace(length, *length + bytes);
+            return Ok(Place::File { file: file.clone(), start });
+        }
+        Some(overflow) => overflow.room -= bytes,
+        None => {}
+    }
+    Ok(Place::Memory(Parcel::zeroed(bytes as usize)))
+}

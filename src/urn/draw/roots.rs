@@ -1,0 +1,76 @@
+//! The first choices of a sample: a block of vertices, and the root within it.
+
+use super::Quotas;
+use super::request::{Choice, Request, Samples, by_vertex};
+use crate::context::Context;
+use crate::error::Result;
+use crate::stats::alias::{self, Slot};
+use crate::store::radix;
+use crate::urn::Urn;
+use crate::urn::cell::Cell;
+use crate::urn::coloring::sets::{Absolute, Relative};
+use crate::urn::table::roots::{BLOCK, Weights};
+use crate::urn::treelets::Treelets;
+
+const TASK: usize = 1 << 13;
+
+/// Gives each sample a request for the forest below its root. They are in `requests` or in `spare`;
+/// the other one is returned second.
+pub(super) fn draw<'r>(
+    urn: &Urn,
+    quotas: &Quotas,
+    samples: Samples,
+    requests: &'r mut [Request],
+    spare: &'r mut [Request],
+    context: &Context,
+) -> Result<(&'r mut [Request], &'r mut [Request])> {
+    let Urn { view, roots, .. } = *urn;
+    context.for_each(requests.chunks_mut(TASK).zip((0..).step_by(TASK)), |(requests, first)| {
+        let mut shape = 0;
+        for (request, sample) in requests.iter_mut().zip(first..) {
+            while quotas.ends[shape] <= samples.first + u64::from(sample) {
+                shape += 1;
+            }
+            *request = in_block(samples, sample, shape, roots.slots(shape));
+        }
+        Ok(())
+    })?;
+    let blocks = if roots.weights.on_disk() { view.graph.vertices().div_ceil(BLOCK) } else { 1 };
+    let (requests, spare) = radix::sort(requests, spare, blocks as u64, by_vertex, context)?;
+    find(requests, &roots.weights, view.plan.treelets, samples, context)?;
+    Ok((requests, spare))
+}
+
+/// A request for a `shape` whose `vertex` is still a block, drawn from that shape's alias table.
+#[inline(always)]
+pub(crate) fn in_block(samples: Samples, sample: u32, shape: usize, slots: &[Slot]) -> Request {
+    let block = alias::draw(slots, samples.dice(sample).roll(Choice::Block, Absolute(0)));
+    let colors = Relative::all(samples.k).0;
+    Request { number: 0, colors, tree: shape as u16, vertex: block as u32, sample }
+}
+
+/// Moves each request from its block to a root.
+pub(crate) fn find(
+    requests: &mut [Request],
+    records: &[Cell],
+    treelets: &Treelets,
+    samples: Samples,
+    context: &Context,
+) -> Result<()> {
+    let weights = Weights { records, shapes: treelets.shapes.len() };
+    context.for_each(requests.chunks_mut(TASK), |requests| {
+        for at in 0..requests.len() {
+            if let Some(coming) = requests.get(at + 8) {
+                weights.prefetch(usize::from(coming.tree), coming.vertex as usize);
+            }
+            let request = &mut requests[at];
+            let shape = usize::from(request.tree);
+            let key = samples.dice(request.sample).roll(Choice::Root, Absolute(0));
+            let root = weights.root(shape, request.vertex as usize, key);
+            request.vertex = root.vertex;
+            request.number = Request::of_bound(root.weight);
+            request.tree = treelets.shapes[shape].forest;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,118 @@
+//! Puts the samples together, a chunk in each task, and has the owners of their vertices find the
+//! edges among them.
+
+use std::sync::Arc;
+
+use super::descend::NOBODY;
+use super::order::{CHUNK, Kind};
+use super::task::Work;
+use crate::error::Result;
+use crate::graph::{Attributes, Directions, Labels};
+use crate::store::mail::garbled;
+use crate::urn::Inducer;
+use crate::urn::draw::attributes;
+
+impl Work<'_> {
+    pub(super) fn gather(&mut self) -> Result<()> {
+        let (dealing, k) = (self.layout.dealing, self.layout.encoding.k);
+        for (unit, draw) in self.draws.iter().enumerate() {
+            for (chunk, first) in (0..draw.samples).step_by(CHUNK as usize).enumerate() {
+                let placed: Vec<[u32; 2]> = self.inbox.joined(Kind::Placed.of(unit, chunk))?;
+                if placed.is_empty() {
+                    continue;
+                }
+                let length = CHUNK.min(draw.samples - first) as usize;
+                let (mut all, mut rejected) = (vec![NOBODY; length * k], vec![false; length]);
+                for [sample, vertex] in placed {
+                    let sample = sample as usize;
+                    match vertex {
+                        NOBODY => rejected[sample] = true,
+                        _ => {
+                            all[sample * k + usize::from(self.color(draw.coloring, vertex))] =
+                                vertex
+                        }
+                    }
+                }
+                let kept = all.chunks_exact(k).zip(rejected).filter(|(_, rejected)| !rejected);
+                let samples = Vec::from_iter(kept.flat_map(|(sample, _)| sample).copied());
+                if samples.contains(&NOBODY) {
+                    return Err(garbled());
+                }
+                self.outbox.put(self.part, Kind::Samples.of(unit, chunk), &samples)?;
+
+                let mut by_part = vec![Vec::new(); dealing.parts as usize];
+                for (sample, place) in samples.chunks_exact(k).zip(0..) {
+                    for &vertex in sample {
+                        let queries = &mut by_part[dealing.home(vertex).part as usize];
+                        if queries.len().checked_sub(k + 1).is_none_or(|at| queries[at] != place) {
+                            queries.push(place);
+                            queries.extend_from_slice(sample);
+                        }
+                    }
+                }
+                for (queries, to) in by_part.iter().zip(0..) {
+                    self.outbox.put(to, Kind::Queries.of(unit, chunk), queries)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn link(&mut self) -> Result<()> {
+        let Work { layout, plan, context, .. } = *self;
+        let (part, encoding, k) = (self.take_part()?, layout.encoding, layout.encoding.k);
+        let directions = self.inbox.one(Kind::Directions.only())?;
+        let (labels, names) = (self.inbox.one(Kind::Labels.only())?, &Arc::default());
+        let attributes = Attributes {
+            directions: layout.wanted.directed.then(|| Directions(directions.items())),
+            labels: layout.wanted.labelled.then(|| Labels { numbers: labels.items(), names }),
+        };
+        let inducer = Inducer { graph: part.csr(), attributes, encoding, isa: plan.isa };
+        for delivery in self.inbox.take(Kind::Queries.all())? {
+            let (label, to, parcel) = (delivery.label, delivery.from, delivery.open()?);
+            let queries = parcel.items::<u32>();
+            let (mut vertices, mut slots) = (Vec::new(), Vec::new());
+            for &vertex in queries.chunks_exact(k + 1).flat_map(|query| &query[1..]) {
+                let home = layout.dealing.home(vertex);
+                if home.part == self.part {
+                    slots.push([home.place, vertices.len() as u32]);
+                }
+                // A vertex outside the halo is in none of the part's lists.
+                vertices.push(part.halo.place(vertex).unwrap_or(NOBODY));
+            }
+            let mut found = vec![[0; 2]; vertices.len()];
+            inducer.find(&vertices, &slots, &mut found, context)?;
+            let links = Vec::from_iter(slots.iter().map(|&[_, slot]| {
+                let (query, member) = (slot as usize / k, slot % k as u32);
+                let [arcs, label] = found[slot as usize];
+                [queries[query * (k + 1)] * k as u32 + member, arcs, label]
+            }));
+            self.outbox.put(
+                to,
+                Kind::Links.of(label.unit as usize, label.index as usize),
+                &links,
+            )?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn join(&mut self) -> Result<()> {
+        let Work { layout, plan, context, part, .. } = *self;
+        for delivery in self.inbox.take(Kind::Samples.all())? {
+            let (unit, chunk) = (delivery.label.unit as usize, delivery.label.index as usize);
+            let parcel = delivery.open()?;
+            let vertices = parcel.items::<u32>();
+            let links: Vec<[u32; 3]> = self.inbox.joined(Kind::Links.of(unit, chunk))?;
+            if links.len() != vertices.len() {
+                return Err(garbled());
+            }
+            let mut found = vec![[0; 2]; vertices.len()];
+            links.into_iter().for_each(|[slot, arcs, label]| found[slot as usize] = [arcs, label]);
+            let mut patterns = vec![0; vertices.len() / layout.encoding.k];
+            attributes::join(plan.isa, layout.encoding, &found, &mut patterns, context)?;
+            self.outbox.put(part, Kind::Samples.of(unit, chunk), vertices)?;
+            self.outbox.put(part, Kind::Patterns.of(unit, chunk), &patterns)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! The cells of its neighbors' rows that a part needs to pick its branches.
+//!
+//! Sending all rows again would cost as much as the build-up. So a part asks each neighbor's owner
+//! only for the columns that are wanted beside it. It works through its halo in windows, and finds
+//! the same bits again when the answers have come.
+
+use std::ops::Range;
+
+use super::Layout;
+use super::order::Kind;
+use super::task::Work;
+use crate::error::Result;
+use crate::graph::parts::{Halo, Home};
+use crate::store::Buffer;
+use crate::store::mail::{Parcel, garbled};
+use crate::urn::View;
+use crate::urn::cell::Cell;
+use crate::urn::draw::request::Request;
+use crate::urn::table::layout::Table;
+
+/// The words of a mask, which has a bit for each cell of a row.
+fn mask_words(table: &Table) -> usize {
+    table.rows.values.len().div_ceil(u32::BITS as usize)
+}
+
+/// Shows `visit` each cell that a `mask` has.
+#[inline(always)]
+fn each_cell(mask: &[u32], mut visit: impl FnMut(usize)) {
+    for (&word, first) in mask.iter().zip((0..).step_by(u32::BITS as usize)) {
+        Halo::bits(word.into()).for_each(|bit| visit(first + bit as usize));
+    }
+}
+
+/// What the requests for branches of one size want.
+pub(super) struct Wants<'a> {
+    view: View<'a>,
+    halo: &'a [u32],
+    table: &'a Table,
+    /// One request for each column at each vertex, sorted by vertex.
+    columns: Vec<Request>,
+    /// The places of a window.
+    each: usize,
+    masks: Vec<u32>,
+}
+
+impl<'a> Wants<'a> {
+    pub(super) fn new(
+        view: View<'a>,
+        halo: &'a [u32],
+        size: usize,
+        requests: &[Request],
+        layout: Layout,
+    ) -> Wants<'a> {
+        let table = &view.plan.tables[size - 1];
+        let key = |request: &Request| u64::from(request.vertex) << 32 | u64::from(request.column());
+        let mut columns = requests.to_vec();
+        columns.sort_unstable_by_key(key);
+        columns.dedup_by_key(|request| key(request));
+        let each = layout.window(table.rows.stride);
+        Wants { view, halo, table, columns, each, masks: Vec::new() }
+    }
+
+    /// Each vertex at these `places` of the halo that has wanted cells: its place among those, the
+    /// vertex and its mask.
+    fn within(&mut self, places: Range<usize>) -> impl Iterator<Item = (usize, u32, &[u32])> {
+        let View { plan, graph, colors, neighbor_colors, .. } = self.view;
+        let (treelets, words) = (plan.treelets, mask_words(self.table));
+        self.masks.clear();
+        self.masks.resize(places.len() * words, 0);
+        let mut by_color = vec![0; treelets.k * words];
+        for columns in self.columns.chunk_by(|a, b| a.vertex == b.vertex) {
+            let vertex = columns[0].vertex;
+            let [start, end] = [places.start, places.end].map(|at| graph.before(vertex, at as u32));
+            if start == end {
+                continue;
+            }
+            by_color.fill(0);
+            for column in columns {
+                let wanted = column.colors().absolute(colors[vertex as usize].into(), treelets.k);
+                for color in wanted.colors() {
+                    let cell = self.table.row_cell(treelets, column.tree.into(), wanted, color);
+                    by_color[color * words + cell / 32] |= 1 << (cell % 32);
+                }
+            }
+            for &neighbor in &graph.neighbors(vertex)[start..end] {
+                let own = &by_color[usize::from(neighbor_colors[neighbor as usize]) * words..];
+                let mask = &mut self.masks[(neighbor as usize - places.start) * words..][..words];
+                mask.iter_mut().zip(own).for_each(|(mask, own)| *mask |= own);
+            }
+        }
+        let all = self.masks.chunks_exact(words).zip(&self.halo[places]).enumerate();
+        let wanted = all.filter(|(_, (mask, _))| mask.iter().any(|&word| word != 0));
+        wanted.map(|(at, (mask, &vertex))| (at, vertex, mask))
+    }
+}
+
+impl Work<'_> {
+    pub(super) fn ask(&mut self, unit: usize, mut wants: Wants) -> Result<()> {
+        let (dealing, each, all) = (self.layout.dealing, wants.each, wants.halo.len());
+        let mut by_part = vec![Vec::new(); dealing.parts as usize];
+        for first in (0..all).step_by(each) {
+            for (_, vertex, mask) in wants.within(first..all.min(first + each)) {
+                let Home { part, place } = dealing.home(vertex);
+                by_part[part as usize].push(place);
+                by_part[part as usize].extend_from_slice(mask);
+            }
+            for (records, to) in by_part.iter_mut().zip(0..) {
+                self.outbox.put(to, Kind::Wants.of(unit, first / each), records)?;
+                records.clear();
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn answer(&mut self, size: usize) -> Result<()> {
+        let table = &self.plan.tables[size - 1];
+        let (stride, words) = (table.rows.stride, mask_words(table));
+        let (mut rows, mut cells) = (Buffer::zeroed(0)?, Vec::new());
+        for (coloring, draws) in self.by_coloring() {
+            let mut asked = Vec::new();
+            for (unit, _) in draws {
+                asked.extend(self.inbox.take(Kind::Wants.within(unit))?);
+            }
+            if !asked.is_empty() {
+                let counts = self.take_counts(coloring, size - 1)?;
+                self.make_rows(&table.rows, &counts, &self.own_colors(coloring), &mut rows)?;
+            }
+            let rows = &rows[..];
+            for delivery in asked {
+                let (label, to) = (delivery.label, delivery.from);
+                cells.clear();
+                for record in delivery.open()?.items::<u32>().chunks_exact(1 + words) {
+                    let row = &rows[record[0] as usize * stride..][..stride];
+                    each_cell(&record[1..], |cell| cells.push(row[cell]));
+                }
+                let label = Kind::Cells.of(label.unit as usize, label.index as usize);
+                self.outbox.put(to, label, &cells)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the answers for one window of `places` into its `rows`. No other cell is read.
+    pub(super) fn unpack(
+        &mut self,
+        unit: usize,
+        wants: &mut Wants,
+        places: Range<usize>,
+        rows: &mut [Cell],
+    ) -> Result<()> {
+        let (dealing, stride) = (self.layout.dealing, wants.table.rows.stride);
+        let mut parcels = Vec::from_iter((0..dealing.parts).map(|_| Parcel::default()));
+        for delivery in self.inbox.take(Kind::Cells.at(unit, places.start / wants.each))? {
+            let from = delivery.from as usize;
+            parcels[from] = delivery.open()?;
+        }
+        let mut by_part = Vec::from_iter(parcels.iter().map(Parcel::items::<Cell>));
+        for (at, vertex, mask) in wants.within(places) {
+            let count = mask.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+            let cells = by_part[dealing.home(vertex).part as usize].split_off(..count);
+            let (mut cells, row) = (cells.ok_or_else(garbled)?.iter(), &mut rows[at * stride..]);
+            each_cell(mask, |cell| row[cell] = cells.next().copied().unwrap_or(Cell(0)));
+        }
+        by_part.iter().all(|left| left.is_empty()).then_some(()).ok_or_else(garbled)
+    }
+}
