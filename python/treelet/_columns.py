@@ -62,13 +62,18 @@ def _guess(frame: Any, width: int) -> list[Any]:
     return found
 
 
-def _of_frame(frame: Any, width: int, columns: Any) -> list[NDArray[Any]]:
+def column_names(frame: Any, width: int, columns: Any) -> list[Any]:
+    """The `columns` of a table that are read, or a guess at them."""
     names = _guess(frame, width) if columns is None else columns
     names = names.split(",") if isinstance(names, str) else list(names)
     if len(names) != width or not all(name in frame.columns for name in names):
         raise ValueError(f"`columns` must be {width} of {list(frame.columns)}, not {names}")
+    return names
+
+
+def _of_frame(frame: Any, width: int, columns: Any) -> list[NDArray[Any]]:
     # Times with a zone would otherwise become slow objects.
-    series = [frame[name] for name in names]
+    series = [frame[name] for name in column_names(frame, width, columns)]
     return [
         (own.dt.tz_convert(None) if getattr(own.dtype, "tz", None) else own).to_numpy()
         for own in series

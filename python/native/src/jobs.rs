@@ -1,6 +1,6 @@
 //! The jobs. Each builds its options from a call's arguments, and gives a result's attributes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::slice;
 use std::time::Instant;
 
@@ -25,13 +25,23 @@ pub(crate) fn run_with_output<R: Report>(
 ) -> Record {
     let output = keywords.path("output")?;
     worker::run(keywords, |context| {
-        let destination = Destination::open(output.as_deref(), None, &inputs()?)?;
-        let result = job(context)?;
-        if destination.is_file() {
-            destination.write(&result, context)?;
-        }
-        record(&result, context)
+        record(&with_output(output.as_deref(), &inputs()?, context, || job(context))?, context)
     })?
+}
+
+/// A wrong `output` is found before the `job` starts.
+pub(crate) fn with_output<R: Report>(
+    output: Option<&Path>,
+    inputs: &[PathBuf],
+    context: &Context,
+    job: impl FnOnce() -> treelet::Result<R>,
+) -> treelet::Result<R> {
+    let destination = Destination::open(output, None, inputs)?;
+    let result = job()?;
+    if destination.is_file() {
+        destination.write(&result, context)?;
+    }
+    Ok(result)
 }
 
 fn run_census(
@@ -50,21 +60,25 @@ fn min_frequency(keywords: &Keywords) -> PyResult<Option<f64>> {
     })
 }
 
-#[pyfunction]
-pub(crate) fn count(keywords: Keywords) -> Record {
-    let began = Instant::now();
+pub(crate) fn count_options(keywords: &Keywords) -> PyResult<CountOptions> {
     let mut options = CountOptions::new(needed("k", keywords.get("k", str::parse)?)?);
     options.method = keywords.get("method", values::choice)?.unwrap_or_default();
     options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
     options.samples = keywords.get("samples", values::amount)?;
     options.error = keywords.get("error", values::share)?;
-    options.min_frequency = min_frequency(&keywords)?.unwrap_or(options.min_frequency);
+    options.min_frequency = min_frequency(keywords)?.unwrap_or(options.min_frequency);
     options.time = keywords.get("time", values::time)?;
     options.colorings = keywords.get("colorings", values::amount)?;
     options.bias = keywords.get("bias", values::share)?;
     options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
     options.confidence = keywords.get("confidence", values::share)?.unwrap_or(options.confidence);
     options.session = keywords.path("session")?;
+    Ok(options)
+}
+
+#[pyfunction]
+pub(crate) fn count(keywords: Keywords) -> Record {
+    let (began, options) = (Instant::now(), count_options(&keywords)?);
     let source = Source::of(&keywords)?;
     let inputs = || frontend::check_count(&options).map(|()| source.files());
     run_census(&keywords, inputs, |context| {

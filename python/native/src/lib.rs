@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod analyses;
+mod cluster;
 mod copies;
 mod graph;
 mod jobs;
@@ -9,6 +10,7 @@ mod keywords;
 mod orbits;
 mod results;
 mod shares;
+mod task;
 mod worker;
 
 #[pyo3::pymodule]
@@ -19,11 +21,13 @@ mod _native {
     use crate::{
         adjacency::adjacent_pairs,
         analyses::{compare, graph_files, motifs},
+        cluster::{amount, check_partitioned, count_in_parts, count_in_waves},
         copies::Lister,
         graph::{Graph, labels_from_file},
         jobs::{count, merge, pattern, resume, sample, temporal},
         orbits::{Cells, orbits},
         shares::{convert, pattern_share, pattern_totals},
+        task::Task,
     };
 
     /// Runs the program, and gives its exit status.

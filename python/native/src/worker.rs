@@ -1,7 +1,7 @@
 //! Runs work without the GIL, while the calling thread logs its notes, shows its progress and looks
 //! out for Ctrl-C.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
@@ -17,11 +17,28 @@ use crate::keywords::Keywords;
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// As much as a main thread has.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 enum Event {
     Remark(Remark, String),
+    Call(Box<dyn FnOnce(Python) -> PyResult<()> + Send>),
     Done,
+}
+
+/// Lets the work call Python on the calling thread, which has Ctrl-C and Spark's job group.
+pub(crate) struct Caller(Sender<Event>);
+
+impl Caller {
+    /// If `call` raises an exception, the work is interrupted and that one is raised.
+    pub fn call<T: Send + 'static>(
+        &self,
+        call: impl FnOnce(Python) -> PyResult<T> + Send + 'static,
+    ) -> treelet::Result<T> {
+        let (sender, answer) = mpsc::channel();
+        let call = move |py: Python| call(py).map(|value| drop(sender.send(value)));
+        let _ = self.0.send(Event::Call(Box::new(call)));
+        answer.recv().map_err(|_| Error::Interrupted)
+    }
 }
 
 /// An option as a keyword argument, and a job as a call.
@@ -52,7 +69,7 @@ fn log(py: Python, remark: Remark, text: &str) -> PyResult<()> {
     logger.call_method1(level, ("%s", frontend::respell(text, as_python))).map(drop)
 }
 
-fn exception(error: Error) -> PyErr {
+pub(crate) fn exception(error: Error) -> PyErr {
     let text = frontend::respell_error(&error, as_python);
     match error {
         Error::Io { source, .. } => match source.raw_os_error() {
@@ -81,10 +98,22 @@ pub(crate) fn run<T: Send>(
     keywords: &Keywords,
     work: impl FnOnce(&Context) -> treelet::Result<T> + Send,
 ) -> PyResult<T> {
-    let py = keywords.0.py();
+    run_calling(keywords, |context, _| work(context))
+}
+
+/// The limits among the `keywords`.
+pub(crate) fn context(keywords: &Keywords) -> PyResult<Context> {
     let threads = keywords.get("threads", values::threads)?;
     let memory = keywords.get("memory", values::size)?;
-    let context = frontend::context(threads, memory, keywords.path("temp_dir")?.as_deref());
+    frontend::context(threads, memory, keywords.path("temp_dir")?.as_deref()).map_err(exception)
+}
+
+/// As [`run`], for work that calls back.
+pub(crate) fn run_calling<T: Send>(
+    keywords: &Keywords,
+    work: impl FnOnce(&Context, &Caller) -> treelet::Result<T> + Send,
+) -> PyResult<T> {
+    let py = keywords.0.py();
     let quiet = keywords.switch("quiet")?.unwrap_or_default();
     // Not for users: the notes on a temporary file would puzzle them.
     let has_notes = !quiet && keywords.switch("notes")?.unwrap_or(true);
@@ -96,11 +125,11 @@ pub(crate) fn run<T: Send>(
     let progress = Progress::new(move |remark, text| {
         let _ = has_notes.then(|| remarks.send(Event::Remark(remark, text.to_owned())));
     });
-    let context = &context.map_err(exception)?.with_observer(progress.clone());
+    let context = &context(keywords)?.with_observer(progress.clone());
     thread::scope(|scope| {
         let worker =
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
-                let outcome = work(context);
+                let outcome = work(context, &Caller(sender.clone()));
                 let _ = sender.send(Event::Done);
                 outcome
             })?;
@@ -112,6 +141,7 @@ pub(crate) fn run<T: Send>(
                     let cleared = (remark == Remark::Note).then(|| bar.call_method0("clear"));
                     cleared.transpose().and_then(|_| log(py, remark, &text))
                 }
+                Ok(Event::Call(call)) => draw(&bar, &progress).and_then(|()| call(py)),
                 Err(RecvTimeoutError::Timeout) if !worker.is_finished() => Ok(()),
                 _ => break,
             }
@@ -121,6 +151,8 @@ pub(crate) fn run<T: Send>(
         if watched.is_err() {
             context.cancel();
         }
+        // No call may go on waiting for its answer.
+        drop(events);
         let outcome =
             py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         watched.and(bar.call_method0("clear"))?;

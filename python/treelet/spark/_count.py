@@ -1,0 +1,95 @@
+"""A census on Spark: with the whole graph in every task, or with the graph in parts."""
+
+from __future__ import annotations
+
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from pyspark.sql import DataFrame, SparkSession
+
+from .. import _native
+from .._jobs import Duration
+from .._keywords import Path, Reading, is_path
+from .._results import Census
+from . import _replicated
+from ._files import local, place, with_local_paths
+from ._frames import dealt
+from ._piles import Piles
+from ._shuffle import Block
+from ._tasks import context_of, limits_of, on_executor
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def count(
+    spark: SparkSession,
+    path: Path | DataFrame,
+    k: int,
+    *,
+    partitions: int | None = None,
+    colorings: int | None = None,
+    samples: int | str | None = None,
+    error: float | None = None,
+    min_frequency: float | None = None,
+    time: Duration | None = None,
+    method: str | None = None,
+    bias: float | None = None,
+    induced: bool = True,
+    confidence: float | None = None,
+    seed: int = 0,
+    tasks: int | None = None,
+    shared: bool | None = None,
+    output: Path | None = None,
+    **options: Unpack[Reading],
+) -> Census:
+    """`treelet.count` on a cluster. The driver looks at `error` and `time` between waves of tasks.
+
+    With `partitions`, a task holds only one of so many parts of the graph and of the tables. The
+    result is that of `treelet.count` with color coding, whatever their number. `path` is then a
+    graph file that all executors can open, or a DataFrame of edges.
+
+    Without, every task has the whole graph file, and the `colorings` (64 unless given) and
+    `samples` are divided among `tasks`. The result depends on `tasks`, by default one for each
+    coloring up to 256, and not on the cluster. Unless told how many, only as many tasks lift as can
+    have a million particles each. With `method="lifting"`, `colorings` only gives their number.
+
+    With `shared`, `path` is a graph file that all executors can open; else it is shipped, with its
+    directions and labels. `threads`, `memory` and `temp_dir` are for each task.
+    """
+    began, context, reading = monotonic(), context_of(spark), with_local_paths(options)
+    is_frame = isinstance(path, DataFrame)
+    if not is_frame and not is_path(path):
+        raise TypeError(
+            f"cannot read a {type(path).__name__} on Spark; pass a path or a Spark DataFrame"
+        )
+    source: Any = None if is_frame else local(path)
+    arguments: dict[str, Any] = dict(k=k, method=method, bias=bias, induced=induced, seed=seed)
+    arguments |= dict(colorings=colorings, samples=samples, error=error, time=time, source=source)
+    arguments |= dict(min_frequency=min_frequency, confidence=confidence, output=local(output))
+    arguments["quiet"] = reading.get("quiet")
+
+    def timed() -> dict[str, Any]:
+        return {"elapsed": monotonic() - began}
+
+    if partitions is None and not is_frame:
+        shipped = partial(place, context, source, bool(shared), reading)
+        return Census(_replicated.count(context, arguments, tasks, shipped, timed))
+    if tasks is not None:
+        raise ValueError("a graph in parts has one task for each; give `partitions`, not `tasks`")
+    limits = limits_of(reading)
+    arguments["partitions"] = context.defaultParallelism if partitions is None else partitions
+    parts = _native.check_partitioned(arguments | limits)
+
+    if isinstance(path, DataFrame):
+        limits["directed"] = reading.get("directed")
+        keywords = partial(on_executor, limits)
+        with dealt(path, parts, reading) as graph, Piles(graph.blocks, parts, keywords) as piles:
+            sizes = graph.sizes, graph.labels
+            return Census(_native.count_in_parts(piles, sizes, limits, arguments | timed()))
+    file = place(context, source, shared, reading)
+    nothing: list[Block] = []
+    with Piles(context.parallelize(nothing, 1), parts, file.for_task) as piles:
+        limits |= file.attributes
+        return Census(_native.count_in_parts(piles, file.path, limits, arguments | timed()))
