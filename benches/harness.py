@@ -53,6 +53,12 @@ class Theft:
         return stolen / max(wanted, 1)
 
 
+def busy_seconds() -> float:
+    """The processor time that Linux has given to anything so far, its own work included."""
+    user, nice, system, _, _, hard, soft = map(int, Path("/proc/stat").read_text().split()[1:8])
+    return (user + nice + system + hard + soft) / os.sysconf("SC_CLK_TCK")
+
+
 @dataclass(frozen=True)
 class Run:
     """One finished command."""
@@ -157,6 +163,14 @@ def peer_python() -> Path:
     if not python.exists():
         run([sys.executable, "-m", "venv", folder])
     run([python, "-m", "pip", "install", "--quiet", "-r", ROOT / "benches" / "requirements.txt"])
+    return python
+
+
+@functools.cache
+def package_python() -> Path:
+    """The same, with treelet's package built as it ships."""
+    python = peer_python()
+    run([python, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", ROOT])
     return python
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from harness import Bench
 from suites import (
     accuracy,
+    cluster,
     cold,
     convert,
     count,
@@ -37,4 +38,6 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "estimates": estimates.report,
     "temporal": temporal.report,
     "python": python.report,
+    "cluster": cluster.report,
+    "cluster-tests": cluster.tests,
 }

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from harness import ROOT, Bench, duration, peer_python, ratio, run, table
+from harness import Bench, duration, package_python, ratio, run, table
 
 SCRIPT = """
 import json, statistics, sys, time
@@ -35,9 +35,7 @@ print(json.dumps(rows))
 
 def report(bench: Bench) -> Iterator[str]:
     """Installs the package beside the peers, measures, and yields the section."""
-    python = peer_python()
-    run([python, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", ROOT])
-    measured = json.loads(run([python, "-c", SCRIPT, bench.runs]).output)
+    measured = json.loads(run([package_python(), "-c", SCRIPT, bench.runs]).output)
     yield "## Many small graphs in Python"
     yield (
         "`treelet.orbits_many` on 10,000 NetworkX graphs of 50 to 70 vertices at k = 5, the "

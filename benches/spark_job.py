@@ -1,0 +1,109 @@
+"""Runs censuses in parts on a local cluster of two executors, and prints what each took as JSON.
+
+Usage: spark_job.py FOLDER SETTINGS JOBS. SETTINGS is a JSON object of Spark's, and JOBS a JSON list
+of arguments for `treelet.spark.count`. A `path` that ends in .txt is read as a DataFrame. A job
+with `blank` only shuffles so many random bytes.
+"""
+
+import contextlib
+import importlib
+import json
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from harness import busy_seconds
+
+BLOCK_BYTES = 240 << 10
+
+
+def descendants(pid: int) -> Iterator[int]:
+    """All processes below one."""
+    for thread in Path(f"/proc/{pid}/task").glob("*/children"):
+        with contextlib.suppress(OSError):
+            for child in map(int, thread.read_text().split()):
+                yield child
+                yield from descendants(child)
+
+
+def note_peaks(peaks: dict[str, int]) -> None:
+    """Raises the most resident memory of any process whose command has one of these words."""
+    for pid in descendants(os.getpid()):
+        with contextlib.suppress(OSError, IndexError):
+            command = Path(f"/proc/{pid}/cmdline").read_text()
+            peak = 1024 * int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0])
+            for word in filter(command.__contains__, peaks):
+                peaks[word] = max(peaks[word], peak)
+
+
+def shuffled_bytes(spark: Any) -> int:
+    """All that the executors have written for a shuffle."""
+    context = spark.sparkContext._jsc.sc()
+    context.listenerBus().waitUntilEmpty()
+    executors = context.statusStore().executorList(False)
+    return sum(executors.apply(at).totalShuffleWrite() for at in range(executors.size()))
+
+
+def census(spark: Any, path: str, **arguments: Any) -> Any:
+    """Its graphlets."""
+    source = spark.read.csv(path, "u long, v long", sep=" ") if path.endswith(".txt") else path
+    return importlib.import_module("treelet.spark").count(spark, source, **arguments).rows
+
+
+def shuffle(spark: Any, blank: int, partitions: int) -> None:
+    """Moves blocks as a census does, and computes nothing."""
+
+    def blocks(_: int) -> Iterator[tuple[int, bytes]]:
+        content = os.urandom(BLOCK_BYTES)
+        return ((at % partitions, content) for at in range(blank // BLOCK_BYTES // partitions))
+
+    sent = spark.sparkContext.parallelize(range(partitions), partitions).flatMap(blocks)
+    importlib.import_module("treelet.spark._shuffle").shuffled(sent, partitions).count()
+
+
+def measure(spark: Any, job: dict[str, Any]) -> dict[str, Any]:
+    """One job. The peaks are those of the cluster so far."""
+    peaks, done = {"pyspark.daemon": 0, "ExecutorBackend": 0}, threading.Event()
+
+    def watch() -> None:
+        while not done.wait(2):
+            note_peaks(peaks)
+
+    threading.Thread(target=watch, daemon=True).start()
+    before, busy, start = shuffled_bytes(spark), busy_seconds(), time.perf_counter()
+    graphlets = (shuffle if "blank" in job else census)(spark, **job)
+    seconds, busy = time.perf_counter() - start, busy_seconds() - busy
+    done.set()
+    note_peaks(peaks)
+    return {
+        "seconds": seconds,
+        "cpu_seconds": busy,
+        "task_bytes": peaks["pyspark.daemon"],
+        "executor_bytes": peaks["ExecutorBackend"],
+        "shuffled_bytes": shuffled_bytes(spark) - before,
+        "graphlets": graphlets,
+    }
+
+
+def main() -> None:
+    """Starts the cluster in FOLDER."""
+    folder, settings, jobs = sys.argv[1], json.loads(sys.argv[2]), json.loads(sys.argv[3])
+    sql = importlib.import_module("pyspark.sql")
+    os.environ["SPARK_HOME"] = str(Path(str(sql.__file__)).parent.parent)
+    os.environ |= {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_LOCAL_HOSTNAME": "127.0.0.1"}
+    os.environ |= {"SPARK_SCALA_VERSION": "2.13", "PYSPARK_PYTHON": sys.executable}
+    os.chdir(folder)
+    settings |= {"ui.enabled": False, "ui.showConsoleProgress": False, "local.dir": folder}
+    settings |= {"scheduler.minRegisteredResourcesRatio": 1.0, "executor.memory": "3g"}
+    builder = sql.SparkSession.builder.master("local-cluster[2,1,3072]")
+    builder = builder.config(map={f"spark.{key}": value for key, value in settings.items()})
+    with builder.getOrCreate() as spark:
+        print(json.dumps([measure(spark, job) for job in jobs]))
+
+
+if __name__ == "__main__":
+    main()
