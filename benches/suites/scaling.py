@@ -29,7 +29,7 @@ ORDERS = (5, 7, 8, 10)
 COLOR_CODING = ["--method", "adaptive", "--colorings", "1", "--samples", "1M", "--memory", "18G"]
 ONE = [*COLOR_CODING, "-o", "/dev/null"]
 
-ROW_BYTES = {7: (32, 128), 8: (32, 192, 576)}
+ROW_BYTES = {7: (16, 64), 8: (16, 96, 288)}
 """The rows of the treelets on two vertices or more, with their padding."""
 
 
@@ -53,7 +53,7 @@ def intervals(graph: Path, k: int) -> list[str]:
 def shares(name: str, own: dict[str, float]) -> list[str]:
     """Where a count's time went."""
     forms, trees = own["canonical forms"], own["spanning trees"]
-    drawing = own["drawing"] - forms
+    drawing = own["drawing"] - forms - trees
     times = [f"{seconds:.3f} s" for seconds in (own["building"], drawing, forms, trees)]
     return [name, *times, ratio((forms + trees) / drawing)]
 
@@ -81,14 +81,14 @@ def growth(bench: Bench) -> Iterator[str]:
     yield table(["job", "10⁶ edges", "10⁷ edges", "growth"], rows)
     yield table(["graph", "k", *ACCURACY], widths)
     yield (
-        "Where the time goes at k = 10. The generated graphs have few kinds of graphlet, and the "
-        "real ones many."
+        "Where the time goes at k = 10. `adaptive` counts each new graphlet's spanning trees by "
+        "shape, where `uniform` needs only a determinant."
     )
     for name in "email-Enron.txt.gz", "ca-GrQc.txt":
         if real := bench.real_graph(name):
             largest.append(shares(name, phases(bench, real, 10)))
-    header = ["graph", "build-up", "drawing", "canonical forms", "determinants", "both to drawing"]
-    yield table(header, largest)
+    header = ["graph", "build-up", "drawing", "canonical forms", "spanning trees"]
+    yield table([*header, "both to drawing"], largest)
 
 
 def floor(bench: Bench) -> Iterator[str]:
