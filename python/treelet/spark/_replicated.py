@@ -32,7 +32,7 @@ def _part(total: int, index: int, parts: int) -> int:
 def _session_files(graph: GraphFile, arguments: dict[str, Any]) -> dict[str, bytes]:
     """Runs a count, and gives those files of its session that `merge` reads."""
     # Its notes would offer to resume a session that is about to be deleted.
-    own = graph.for_task() | {"quiet": True}
+    own: dict[str, Any] = {**graph.for_task(), "quiet": True}
     with tempfile.TemporaryDirectory(prefix="treelet-", dir=own.get("temp_dir", ".")) as folder:
         _jobs.count(session=folder, **arguments, **own)
         files = [*Path(folder).glob("treelet-manifest"), *Path(folder).glob("treelet-tally-*")]
