@@ -1,8 +1,8 @@
 //! The attributes that a file gives its vertices, of which one may be wanted as their labels.
 
-use super::text::{among, quoted};
 use super::{Reading, Report};
 use crate::error::{Error, Result};
+use crate::input::{among, quoted};
 
 /// How many names are kept for messages, and how many of them a note shows.
 const MAX_NAMES: usize = 40;

@@ -7,7 +7,7 @@ use flate2::bufread::{DeflateDecoder, GzDecoder};
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::{CONCATENATED, Stream};
 
-use super::stored::{Reader, broken};
+use super::stored::{Reader, broken, from_fn};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
@@ -60,15 +60,17 @@ impl Compression {
     pub(super) fn unpack(self, packed: Reader, file: &str, context: &Context) -> Result<Reader> {
         let packed = BufReader::with_capacity(BUFFER_BYTES, packed);
         let window_bytes = (context.memory() / 2).max(MIN_WINDOW_LIMIT);
-        let decoder =
+        let mut decoder =
             self.decoder(packed, window_bytes).map_err(|cause| self.explain(cause, file))?;
-        Ok(Box::new(Unpacked { decoder, compression: self, file: file.to_owned() }))
+        let file = file.to_owned();
+        let explain = move |cause| io::Error::other(self.explain(cause, &file));
+        Ok(from_fn(move |buffer| decoder.read(buffer).map_err(&explain)))
     }
 
     fn decoder(self, packed: Packed, window_bytes: u64) -> io::Result<Box<dyn Read + Send>> {
         Ok(match self {
-            Compression::Gzip => Members::boxed(packed, GzDecoder::new, GzDecoder::into_inner),
-            Compression::Bzip2 => Members::boxed(packed, BzDecoder::new, BzDecoder::into_inner),
+            Compression::Gzip => members(packed, GzDecoder::new, GzDecoder::into_inner),
+            Compression::Bzip2 => members(packed, BzDecoder::new, BzDecoder::into_inner),
             Compression::Xz => {
                 let stream = Stream::new_stream_decoder(window_bytes, CONCATENATED)?;
                 Box::new(XzDecoder::new_stream(packed, stream))
@@ -98,49 +100,28 @@ impl Compression {
     }
 }
 
-/// A decoder whose errors name the compression and the file.
-struct Unpacked {
-    decoder: Box<dyn Read + Send>,
-    compression: Compression,
-    file: String,
-}
-
-impl Read for Unpacked {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let outcome = self.decoder.read(buffer);
-        outcome.map_err(|cause| io::Error::other(self.compression.explain(cause, &self.file)))
-    }
-}
-
 /// Decodes concatenated members. The crates' own multi-member readers refuse the zeros with which
 /// BSD's tar pads what it writes to a pipe.
-struct Members<D> {
-    current: Option<D>,
+fn members<D: Read + Send + 'static>(
+    packed: Packed,
     begin: fn(Packed) -> D,
     end: fn(D) -> Packed,
-}
-
-impl<D: Read + Send + 'static> Members<D> {
-    fn boxed(packed: Packed, begin: fn(Packed) -> D, end: fn(D) -> Packed) -> Box<dyn Read + Send> {
-        Box::new(Members { current: Some(begin(packed)), begin, end })
-    }
-}
-
-impl<D: Read> Read for Members<D> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.current {
+) -> Reader {
+    let mut current = Some(begin(packed));
+    from_fn(move |buffer| {
+        while let Some(member) = &mut current {
             let length = member.read(buffer)?;
             if length > 0 || buffer.is_empty() {
                 return Ok(length);
             }
-            if let Some(mut packed) = self.current.take().map(self.end)
+            if let Some(mut packed) = current.take().map(end)
                 && !is_padding(&mut packed)?
             {
-                self.current = Some((self.begin)(packed));
+                current = Some(begin(packed));
             }
         }
         Ok(0)
-    }
+    })
 }
 
 /// Whether only zeros are left. Zeros that are followed by data are an error, since they may be a

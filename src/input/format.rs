@@ -85,45 +85,49 @@ pub(super) enum Property {
     Concatenable,
 }
 
-/// Each format with its names and its properties, in the order of the variants. The first name is
-/// the main one, and the others are aliases.
-const FORMATS: [(InputFormat, &[&str], &[Property]); 29] = {
+/// A format, its names, its suffixes and its properties. The first name is the main one, and the
+/// others are aliases. A suffix is listed only if it is evidence for the format in a text.
+type Row = (InputFormat, &'static [&'static str], &'static [&'static str], &'static [Property]);
+
+/// The row of each format, in the order of the variants.
+const FORMATS: [Row; 29] = {
     use InputFormat::*;
     use Property::*;
     [
         (
             EdgeList,
             &["edgelist", "edges", "csv", "tsv", "snap", "konect"],
+            &[],
             &[Delimited, Concatenable],
         ),
-        (AdjacencyList, &["adjlist", "adjacencylist"], &[Delimited, Concatenable]),
-        (AdjacencyMatrix, &["matrix", "adjacencymatrix"], &[Delimited]),
-        (Sif, &["sif"], &[Delimited, Concatenable]),
-        (MatrixMarket, &["mtx", "matrixmarket"], &[Numbered]),
-        (Metis, &["metis"], &[Numbered]),
-        (Dimacs, &["dimacs"], &[Numbered]),
-        (Pajek, &["pajek"], &[HasAttributes]),
-        (Leda, &["leda"], &[HasAttributes]),
-        (Graph6, &["graph6", "g6"], &[Numbered]),
-        (Gml, &["gml"], &[HasAttributes]),
-        (GraphMl, &["graphml"], &[HasAttributes]),
-        (Parquet, &["parquet"], &[]),
-        (Arrow, &["arrow", "feather"], &[]),
-        (DegreeList, &["degreelist"], &[TableLike]),
-        (LabelledList, &["labelledlist", "labeledlist"], &[HasAttributes, TableLike]),
-        (EdgeIndex, &["edgeindex"], &[TableLike]),
-        (ExtendedSif, &["extendedsif"], &[HasAttributes, TableLike]),
-        (Motivo, &["motivo"], &[Numbered, TableLike]),
-        (Ligra, &["ligra"], &[Numbered]),
-        (Tve, &["tve", "gspan"], &[HasAttributes, TableLike]),
-        (Lgl, &["lgl"], &[TableLike]),
-        (Lemon, &["lemon", "lgf"], &[HasAttributes]),
-        (UcinetDl, &["dl", "ucinet", "ucinetdl"], &[]),
-        (Gdf, &["gdf"], &[HasAttributes]),
-        (Tgf, &["tgf"], &[HasAttributes, TableLike]),
-        (NTriples, &["ntriples", "nt", "nquads"], &[TableLike, Concatenable]),
-        (WebGraph, &["webgraph", "bvgraph"], &[]),
-        (Npy, &["npy", "npz", "numpy"], &[]),
+        (AdjacencyList, &["adjlist", "adjacencylist"], &["adjlist"], &[Delimited, Concatenable]),
+        (AdjacencyMatrix, &["matrix", "adjacencymatrix"], &[], &[Delimited]),
+        (Sif, &["sif"], &["sif"], &[Delimited, Concatenable]),
+        (MatrixMarket, &["mtx", "matrixmarket"], &["mtx"], &[Numbered]),
+        (Metis, &["metis"], &["graph", "metis", "mgraph", "chaco"], &[Numbered]),
+        (Dimacs, &["dimacs"], &["col", "clq", "gr", "dimacs"], &[Numbered]),
+        (Pajek, &["pajek"], &[], &[HasAttributes]),
+        (Leda, &["leda"], &["gw", "lgr", "leda"], &[HasAttributes]),
+        (Graph6, &["graph6", "g6"], &["g6", "s6", "d6", "graph6", "sparse6"], &[Numbered]),
+        (Gml, &["gml"], &["gml"], &[HasAttributes]),
+        (GraphMl, &["graphml"], &["graphml"], &[HasAttributes]),
+        (Parquet, &["parquet"], &[], &[]),
+        (Arrow, &["arrow", "feather"], &[], &[]),
+        (DegreeList, &["degreelist"], &[], &[TableLike]),
+        (LabelledList, &["labelledlist", "labeledlist"], &[], &[HasAttributes, TableLike]),
+        (EdgeIndex, &["edgeindex"], &[], &[TableLike]),
+        (ExtendedSif, &["extendedsif"], &[], &[HasAttributes, TableLike]),
+        (Motivo, &["motivo"], &[], &[Numbered, TableLike]),
+        (Ligra, &["ligra"], &[], &[Numbered]),
+        (Tve, &["tve", "gspan"], &[], &[HasAttributes, TableLike]),
+        (Lgl, &["lgl"], &["lgl"], &[TableLike]),
+        (Lemon, &["lemon", "lgf"], &[], &[HasAttributes]),
+        (UcinetDl, &["dl", "ucinet", "ucinetdl"], &[], &[]),
+        (Gdf, &["gdf"], &[], &[HasAttributes]),
+        (Tgf, &["tgf"], &["tgf"], &[HasAttributes, TableLike]),
+        (NTriples, &["ntriples", "nt", "nquads"], &["nt", "nq"], &[TableLike, Concatenable]),
+        (WebGraph, &["webgraph", "bvgraph"], &[], &[]),
+        (Npy, &["npy", "npz", "numpy"], &[], &[]),
     ]
 };
 
@@ -134,7 +138,12 @@ impl InputFormat {
     }
 
     pub(super) fn has(self, property: Property) -> bool {
-        FORMATS[self as usize].2.contains(&property)
+        FORMATS[self as usize].3.contains(&property)
+    }
+
+    /// Whether `suffix`, which is in lower case, suggests this format.
+    pub(super) fn has_suffix(self, suffix: &str) -> bool {
+        FORMATS[self as usize].2.contains(&suffix)
     }
 }
 
@@ -144,9 +153,9 @@ impl FromStr for InputFormat {
     /// Parses the format's name or a common alias, ignoring case.
     fn from_str(text: &str) -> Result<InputFormat, Error> {
         let word = text.to_ascii_lowercase().replace(['-', '_', ' '], "");
-        let row = FORMATS.iter().find(|(_, names, _)| names.contains(&word.as_str()));
+        let row = FORMATS.iter().find(|(_, names, ..)| names.contains(&word.as_str()));
         row.map(|&(format, ..)| format).ok_or_else(|| {
-            let names = FORMATS.map(|(_, names, _)| names[0]).join(", ");
+            let names = FORMATS.map(|(_, names, ..)| names[0]).join(", ");
             Error::Usage(format!("no input format is called {text:?}; choose from {names}"))
         })
     }
@@ -158,7 +167,7 @@ mod tests {
 
     #[test]
     fn each_name_belongs_to_the_format_of_its_row() {
-        for (index, (format, names, _)) in FORMATS.into_iter().enumerate() {
+        for (index, (format, names, ..)) in FORMATS.into_iter().enumerate() {
             assert_eq!(format as usize, index);
             assert!(names.iter().all(|name| name.parse::<InputFormat>().unwrap() == format));
         }

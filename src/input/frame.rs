@@ -2,10 +2,10 @@
 
 use super::formats::Preview;
 use super::guess::{SHOWN, Warnings};
-use super::text::quoted;
-use super::{DateOrder, ReadOptions, Report};
+use super::{Content, DateOrder, ReadOptions, Report};
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::input::quoted;
 
 /// What messages call the table.
 const NAME: &str = "the DataFrame";
@@ -23,10 +23,7 @@ pub struct Frame {
 impl Frame {
     /// Returns the columns of the source and of the target of each edge.
     pub fn edge_columns(&self, options: &ReadOptions, context: &Context) -> Result<Vec<usize>> {
-        let mut report = Report::default();
-        let ends = self.preview(2, "edges need two columns")?.ends(options, &mut report)?;
-        self.warn(ends, report, options, context)?;
-        Ok(ends.into())
+        self.pick(Content::Edges, options, context)
     }
 
     /// Returns the columns of the source, the target and the time of each event. A fourth column
@@ -37,15 +34,17 @@ impl Frame {
         options: &ReadOptions,
         context: &Context,
     ) -> Result<Vec<usize>> {
-        let mut report = Report::default();
-        let preview = self.preview(3, "events need a source, a target and a time")?;
-        let events = preview.events(order, options, &mut report)?;
-        self.warn(events.ends, report, options, context)?;
-        let times = events.time..events.time + events.dates.map_or(1, |(_, count)| count);
-        Ok(events.ends.into_iter().chain(times).collect())
+        self.pick(Content::Events(order), options, context)
     }
 
-    fn preview(&self, fewest_columns: usize, requirement: &str) -> Result<Preview> {
+    /// Picks the columns. A guess gives a warning, or an error under `strict`.
+    fn pick(
+        &self,
+        content: Content,
+        options: &ReadOptions,
+        context: &Context,
+    ) -> Result<Vec<usize>> {
+        let (fewest_columns, requirement) = content.fewest_columns();
         if self.names.len() < fewest_columns {
             let problem = format!(
                 "{requirement}, but it has only {:?}; move any that are in its index into columns",
@@ -53,21 +52,19 @@ impl Frame {
             );
             return Err(Error::bad_input(NAME, problem));
         }
-        Preview::new(NAME, &self.names, &self.columns, self.is_whole)
-    }
-
-    /// Gives a warning for the guesses in `report`, or an error under `strict`.
-    fn warn(
-        &self,
-        ends: [usize; 2],
-        mut report: Report,
-        options: &ReadOptions,
-        context: &Context,
-    ) -> Result<()> {
-        let [sources, targets] = ends.map(|end| {
+        let mut report = Report::default();
+        let preview = Preview::new(NAME, &self.names, &self.columns, self.is_whole)?;
+        let picked = preview.pick(content, options, &mut report)?.columns;
+        let [sources, targets] = [picked[0], picked[1]].map(|end| {
             self.columns.get(end).into_iter().flatten().map(|cell| quoted(cell.as_bytes()))
         });
         let edges = sources.zip(targets).take(SHOWN).map(|(a, b)| format!("({a}, {b})"));
-        Warnings::new(options, context).give(NAME, &mut report, "the first edges", edges.collect())
+        Warnings::new(options, context).give(
+            NAME,
+            &mut report,
+            "the first edges",
+            edges.collect(),
+        )?;
+        Ok(picked)
     }
 }

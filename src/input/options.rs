@@ -1,7 +1,7 @@
 //! The options for reading an input. Each one overrides a guess.
 
 use super::InputFormat;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::mention::verbatim;
 
 /// How to read a text input. The default guesses everything from the content.
@@ -64,23 +64,6 @@ impl ReadOptions {
         let columns = self.columns.as_ref().map(|_| "`columns`");
         header.or(columns).or(self.delimiter.map(|_| "`delimiter`"))
     }
-
-    /// Refuses the options that mean nothing to a `format` without columns.
-    pub(super) fn refuse_table_options(
-        &self,
-        file: &str,
-        format: &str,
-        can_be_two_sided: bool,
-    ) -> Result<(), Error> {
-        let file = verbatim(file);
-        let sides = (self.bipartite && !can_be_two_sided).then_some("`bipartite=true`");
-        self.table_option().or(sides).map_or(Ok(()), |option| {
-            Err(Error::Usage(format!(
-                "{option} does not apply to {file}, which is read as {format}; leave it out, or \
-                 pass `input_format=edgelist` if the file is an edge list"
-            )))
-        })
-    }
 }
 
 /// When two ids are the same vertex.
@@ -92,4 +75,19 @@ pub enum IdKind {
     /// Ids are also equal if they are the same number: `7`, `007` and `7.0`. No digit is ever
     /// rounded away.
     Number,
+}
+
+/// Fails if there is an `option`, because it does not apply to a file that is read as `format`.
+/// `advice` is appended to the message.
+pub(super) fn refuse_option(
+    option: Option<&str>,
+    file: &str,
+    format: &str,
+    advice: &str,
+) -> Result<()> {
+    let Some(option) = option else { return Ok(()) };
+    let file = verbatim(file);
+    Err(Error::Usage(format!(
+        "{option} does not apply to {file}, which is read as {format}; leave it out{advice}"
+    )))
 }

@@ -11,9 +11,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::text::{Fault, Text, quoted};
 use super::{Batch, Reading, Report};
 use crate::error::{Error, Result};
+use crate::input::quoted;
+use crate::input::text::{Fault, Text};
 use crate::store::lock;
 
 /// The outcome of parsing the lines of one chunk.
@@ -84,28 +85,12 @@ impl Ledger<'_> {
     }
 }
 
-/// Gives the rest of `text` to `parse` in chunks of whole records, and its batches to the sink.
-///
-/// A record may span lines. `unfinished` returns the offset of a record that may continue past the
-/// end of the chunk, if there is one.
-pub(super) fn parse_records(
-    mut text: Text,
-    reading: &Reading,
-    report: &mut Report,
-    unfinished: impl Fn(&[u8]) -> Option<usize> + Sync,
-    parse: impl Fn(&[u8], &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
-) -> Result<()> {
-    let next = |text: &mut Text, chunk: &mut Vec<u8>| next_records(text, chunk, &unfinished);
-    parse_chunks(&mut text, reading, report, next, |chunk, (), batch, lines| {
-        parse(chunk, batch, lines)
-    })
-}
-
-/// Replaces `chunk` by the next whole records.
+/// Replaces `chunk` by the next whole records, which may span lines. `unfinished` returns the offset
+/// of a record that may continue past the end of the chunk, if there is one.
 pub(super) fn next_records(
     text: &mut Text,
     chunk: &mut Vec<u8>,
-    unfinished: impl Fn(&[u8]) -> Option<usize>,
+    unfinished: &dyn Fn(&[u8]) -> Option<usize>,
 ) -> Result<(), Fault> {
     text.next_chunk(chunk)?;
     let mut more = Vec::new();
@@ -127,33 +112,19 @@ pub(super) fn next_records(
     Ok(())
 }
 
-/// Gives a section of `text` to `parse` in chunks of whole lines, and its batches to the sink.
-///
-/// `scan` is called on each chunk first, in file order. It returns how many of the chunk's bytes
-/// belong to the section, and any state from earlier chunks that `parse` needs.
-pub(super) fn parse_section<T>(
-    text: &mut Text,
-    reading: &Reading,
-    report: &mut Report,
-    mut scan: impl FnMut(&[u8]) -> (usize, T) + Send,
-    parse: impl Fn(&[u8], T, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
-) -> Result<()> {
-    let next = move |text: &mut Text, chunk: &mut Vec<u8>| {
-        text.next_chunk(chunk)?;
-        let (length, place) = scan(chunk);
-        text.shorten_chunk(chunk, length);
-        Ok(place)
-    };
-    parse_chunks(text, reading, report, next, parse)
-}
+/// Replaces a chunk by the next lines of a text. It is called in file order, and returns a number
+/// for the parser of that chunk, such as the count of the matrix cells before it.
+type ReadChunk<'a> = dyn FnMut(&mut Text, &mut Vec<u8>) -> Result<u64, Fault> + Send + 'a;
+/// Adds the lines of a chunk to a batch. It receives the number that [`ReadChunk`] returned.
+type ParseChunk<'a> = dyn Fn(&[u8], u64, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync + 'a;
 
-/// Parses the chunks that `next` reads, up to the first empty one.
-fn parse_chunks<T>(
+/// Parses the chunks that `next` reads, up to the first empty one, and gives the batches to the sink.
+pub(super) fn parse_chunks(
     text: &mut Text,
     reading: &Reading,
     report: &mut Report,
-    next: impl FnMut(&mut Text, &mut Vec<u8>) -> Result<T, Fault> + Send,
-    parse: impl Fn(&[u8], T, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync,
+    next: &mut ReadChunk,
+    parse: &ParseChunk,
 ) -> Result<()> {
     let ledger = Mutex::new(Ledger {
         file: text.source().name().to_owned(),
@@ -192,4 +163,11 @@ fn parse_chunks<T>(
     let mut ledger = lock(&ledger);
     lock(&reader).0.line_number = ledger.next_line;
     ledger.error.take().map_or(Ok(()), Err)
+}
+
+/// Sets a flag that threads share. It writes only if the flag is clear, to avoid contention.
+pub(super) fn raise(flag: &AtomicBool) {
+    if !flag.load(Relaxed) {
+        flag.store(true, Relaxed);
+    }
 }

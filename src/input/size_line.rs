@@ -4,49 +4,12 @@
 //! directions of each edge, and there are at most n ids. That is known at the end, so the line is
 //! held back. The sizes at the top of the first part may count all parts.
 
+use super::claim::{Candidate, Claim, Mark};
 use super::{Batch, Report, Sink};
 use crate::error::{Error, Result};
 
 /// In a list with fewer edges than this, the first edge could look like the sizes by chance.
 const MIN_CERTAIN_EDGES: u64 = 50;
-
-/// A snapshot of the totals at some point of the input.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mark {
-    lines: u64,
-    asymmetry: u64,
-}
-
-impl Mark {
-    pub(super) fn now(sink: &dyn Sink, report: &Report) -> Mark {
-        let totals = sink.totals();
-        Mark { lines: totals.pairs + report.skipped, asymmetry: totals.asymmetry }
-    }
-}
-
-/// What the top of a list says about the rest.
-pub(super) enum Claim {
-    /// The numbers of vertices and edges. If the rest of the list disagrees, the line is read as
-    /// the edge `or_edge`, or is an error if that is `None`.
-    Sizes { text: String, vertices: u64, edges: u64, or_edge: Option<[u64; 2]> },
-    /// One number, of vertices or of edges.
-    Count(u64),
-    /// SNAP's comment, which may count one direction or both. Too few lines are an error if
-    /// `binding`.
-    Snap { edges: u64, binding: bool },
-    /// KONECT's comment. If `numbered`, all ids lie between 1 and the size of their side.
-    Konect { edges: u64, sides: [u64; 2], numbered: bool },
-}
-
-/// A claim, with snapshots from the start and the end of the lines that follow it in its file.
-pub(super) struct Candidate {
-    pub file: String,
-    pub claim: Claim,
-    pub two_sided: bool,
-    pub is_undirected: bool,
-    pub start: Mark,
-    pub end: Mark,
-}
 
 impl Candidate {
     fn counts_lines_until(&self, edges: u64, end: Mark) -> bool {
@@ -146,7 +109,7 @@ pub(super) fn decide(sink: &dyn Sink, report: &mut Report) -> Result<()> {
     // The first part goes last: its line may count all parts, with their own first lines.
     while let Some(candidate) = report.undecided.pop() {
         let first = report.undecided.is_empty();
-        let last = if first { Mark::now(sink, report) } else { candidate.end };
+        let last = if first { report.mark(sink) } else { candidate.end };
         candidate.settle(last, first && one_declaration, sink, report)?;
     }
     Ok(())

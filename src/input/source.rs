@@ -7,13 +7,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::archive::{self, Member};
+use super::archive;
+use super::archive::members::Member;
 use super::compression;
-use super::folder::Folder;
-use super::stored::{Reader, Stored};
-use super::webgraph;
+use super::listing::Folder;
+use super::stored::{Reader, Stored, from_fn};
+use super::webgraph_files::{graph_file, has_properties};
+use super::{InputFormat, ReadOptions};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
+use crate::mention::verbatim;
+
+/// How many leading bytes are enough to recognize any archive or compression format.
+const SIGNATURE_BYTES: usize = 512;
 
 /// The maximum nesting depth of compression formats and archives.
 const MAX_WRAPPINGS: usize = 6;
@@ -55,7 +61,7 @@ pub(crate) fn total_bytes(paths: &[PathBuf]) -> Result<Option<u64>> {
         if let Some(folder) = Folder::at(path)? {
             return Ok(Some(folder.bytes()));
         }
-        let metadata = fs::metadata(webgraph::graph_file(path)?).during("read", path)?;
+        let metadata = fs::metadata(graph_file(path)?).during("read", path)?;
         Ok(metadata.is_file().then_some(metadata.len()))
     };
     Ok(paths.iter().map(size).collect::<Result<Vec<_>>>()?.into_iter().sum())
@@ -64,7 +70,7 @@ pub(crate) fn total_bytes(paths: &[PathBuf]) -> Result<Option<u64>> {
 impl Source {
     /// Opens `path`, or standard input for `-`, and takes off all compression and archives.
     pub(crate) fn open(path: &Path, context: &Context) -> Result<Source> {
-        let path: &Path = &webgraph::graph_file(path)?;
+        let path: &Path = &graph_file(path)?;
         let (name, file) = if is_standard_input(path) {
             (Path::new("standard input"), io::stdin().as_fd().try_clone_to_owned().map(File::from))
         } else {
@@ -79,7 +85,7 @@ impl Source {
             ..Source::of_reader(&name.display().to_string(), reader, stored.progress.clone())
         };
         // The bits of a WebGraph may start like a compressed file by chance.
-        if path.extension().is_some_and(|last| last == "graph") && webgraph::has_properties(path) {
+        if path.extension().is_some_and(|last| last == "graph") && has_properties(path) {
             return Ok(source);
         }
         while source.unwrap_once(&stored, context)? {
@@ -131,9 +137,40 @@ impl Source {
         }
     }
 
+    /// Parquet or Arrow, if the first bytes show it. A format that the options name must agree.
+    pub(super) fn columnar_format(&mut self, options: &ReadOptions) -> Result<Option<InputFormat>> {
+        use InputFormat::{Arrow, EdgeList, Parquet};
+        let found = match self.peek(8)? {
+            // 0x15 is Thrift's header for the first field of a page header or of the footer.
+            [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Parquet),
+            [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] => Some(Arrow),
+            [0xff, 0xff, 0xff, 0xff, _, _, _, 0] => Some(Arrow),
+            _ => None,
+        };
+        match (found, options.input_format) {
+            (None, Some(told @ (Parquet | Arrow))) => {
+                let name = told.name();
+                let problem = format!(
+                    "it does not start as {name} does; check that it is the right file, or leave out \
+                 `input_format={name}`"
+                );
+                Err(Error::bad_input(self.name(), problem))
+            }
+            (Some(found), Some(told)) if told != found && told != EdgeList => {
+                Err(Error::Usage(format!(
+                    "the format of {} is {}; leave out `input_format={}`",
+                    verbatim(self.name()),
+                    found.name(),
+                    told.name()
+                )))
+            }
+            _ => Ok(found),
+        }
+    }
+
     /// Unpacks the outermost compression or archive, and returns whether there was one.
     fn unwrap_once(&mut self, stored: &Stored, context: &Context) -> Result<bool> {
-        let head = self.peek(archive::SIGNATURE_BYTES)?;
+        let head = self.peek(SIGNATURE_BYTES)?;
         if archive::tar::recognizes(head) {
             let member = archive::tar::open(self.take_rest(), &self.name)?;
             self.enter(member, "tar");
@@ -172,7 +209,8 @@ impl Source {
         let ahead = io::Cursor::new(self.ahead.split_off(self.ahead_at));
         let mut rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
         if self.ended {
-            rest = Box::new(Ended(self.failure.take()));
+            let mut failure = self.failure.take().map(io::Error::other);
+            rest = from_fn(move |_| failure.take().map_or(Ok(0), Err));
         }
         (self.ended, self.plain_file) = (false, None);
         Box::new(ahead.chain(rest))
@@ -228,14 +266,5 @@ impl Source {
             }
         }
         self.failure.take_if(|_| length == 0).map_or(Ok(length), Err)
-    }
-}
-
-/// Stands in for a reader that has ended or failed, and returns its pending error.
-struct Ended(Option<Error>);
-
-impl Read for Ended {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        self.0.take().map_or(Ok(0), |error| Err(io::Error::other(error)))
     }
 }

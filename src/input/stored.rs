@@ -13,6 +13,19 @@ use crate::error::{Error, IoContext, Result};
 /// A reader whose errors each wrap an [`Error`], which the readers above it pass on as it is.
 pub(super) type Reader = Box<dyn Read + Send>;
 
+/// Makes a reader that calls `read` for each read.
+pub(super) fn from_fn(read: impl FnMut(&mut [u8]) -> io::Result<usize> + Send + 'static) -> Reader {
+    Box::new(FromFn(read))
+}
+
+struct FromFn<F>(F);
+
+impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for FromFn<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0(buffer)
+    }
+}
+
 /// Converts an error from the decoder of the format `kind`. Errors from lower readers pass
 /// unchanged.
 pub(super) fn broken(error: io::Error, kind: &str, file: &str) -> Error {

@@ -1,6 +1,7 @@
 //! Bytes as lines, which end with LF, CR LF or CR.
 
 use super::Source;
+use super::quoted;
 use crate::error::{Error, Result};
 use crate::store::Bytes;
 
@@ -46,6 +47,11 @@ impl Text {
 
     pub(super) fn source(&self) -> &Source {
         &self.source
+    }
+
+    pub(super) fn into_source(mut self) -> Source {
+        self.put_back_current();
+        self.source
     }
 
     /// The source of the unread bytes, for a format that is not read by lines.
@@ -160,16 +166,4 @@ pub(super) fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
         Some(end) => (&bytes[..end], &bytes[end + 1..]),
         None => (bytes, &[]),
     }
-}
-
-/// Whether `word` is one of `words`, which have a space between them.
-pub(super) fn among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed == word)
-}
-
-/// A user's text for a message: in quotes, shortened, and with control characters escaped.
-pub(super) fn quoted(bytes: &[u8]) -> String {
-    const SHOWN: usize = 80;
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]);
-    format!("{start:?}{}", if bytes.len() > SHOWN { "..." } else { "" })
 }

@@ -9,10 +9,9 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::file_name;
 use crate::error::{Error, IoContext, Result};
 use crate::input::compression::{self, Compression};
-use crate::input::numpy::{Header, MAX_HEADER_BYTES};
+use crate::input::npy_header::{Header, MAX_HEADER_BYTES};
 use crate::input::stored::broken;
 
 /// OGB's files with one number for each graph. The arrays are members of its `data.npz`.
@@ -83,4 +82,8 @@ fn read_head(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     reader.take(MAX_HEADER_BYTES as u64).read_to_end(&mut head)?;
     Ok(head)
+}
+
+pub(super) fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }

@@ -1,8 +1,8 @@
 //! NumPy's `.npz`: a zip archive of arrays, of which one holds the edges.
 
-use super::LISTED;
+use super::members::LISTED;
 use crate::error::{Error, Result};
-use crate::input::numpy::EDGE_INDEX;
+use crate::input::npy_header::EDGE_INDEX;
 
 /// Whether a zip archive whose files have these names is an `.npz`.
 pub(super) fn recognizes(names: &[String]) -> bool {

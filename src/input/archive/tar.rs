@@ -8,9 +8,10 @@ use std::io::{self, ErrorKind::UnexpectedEof, Read};
 
 use tar::{EntryType, Header, PaxExtensions};
 
-use super::{Listing, Member, collection};
+use super::collection;
+use super::members::{Listing, Member};
 use crate::error::Result;
-use crate::input::stored::{Reader, broken};
+use crate::input::stored::{Reader, broken, from_fn};
 
 const BLOCK_BYTES: usize = 512;
 /// The largest candidate that waits in memory, and the largest extended header.
@@ -40,8 +41,7 @@ pub(in crate::input) fn open(reader: Reader, file: &str) -> Result<Member> {
             held.push(Some(tar.content().map_err(explain)?));
         } else if tar.listing.choice() == Some(place) {
             let name = tar.listing.candidates[place].clone();
-            let large = Large { tar: Some(tar), place, file: file.to_owned() };
-            return Ok(Member { name, reader: Box::new(large) });
+            return Ok(Member { name, reader: stream(tar, place, file.to_owned()) });
         } else {
             held.push(None);
         }
@@ -140,22 +140,17 @@ impl Read for Tar {
     }
 }
 
-/// A large candidate, which is streamed before the names of the later members are known.
-struct Large {
-    tar: Option<Tar>,
-    place: usize,
-    file: String,
-}
-
-impl Read for Large {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let explain = |cause| io::Error::other(broken(cause, "tar", &self.file));
-        if let Some(mut tar) = self.tar.take_if(|tar| tar.left == 0) {
-            while tar.next_candidate(&self.file).map_err(explain)? {}
-            if tar.listing.choice() != Some(self.place) {
-                return Err(io::Error::other(tar.listing.refusal(&self.file)));
+/// Streams the large candidate at `place` before the names of the later members are known.
+fn stream(tar: Tar, place: usize, file: String) -> Reader {
+    let mut tar = Some(tar);
+    from_fn(move |buffer| {
+        let explain = |cause| io::Error::other(broken(cause, "tar", &file));
+        if let Some(mut tar) = tar.take_if(|tar| tar.left == 0) {
+            while tar.next_candidate(&file).map_err(explain)? {}
+            if tar.listing.choice() != Some(place) {
+                return Err(io::Error::other(tar.listing.refusal(&file)));
             }
         }
-        self.tar.as_mut().map_or(Ok(0), |tar| tar.read(buffer).map_err(explain))
-    }
+        tar.as_mut().map_or(Ok(0), |tar| tar.read(buffer).map_err(explain))
+    })
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use zip::CompressionMethod::{Deflated, Stored};
 
-use super::is_extra;
+use super::members::is_extra;
 use super::tar::HELD_BYTES;
 use crate::Context;
 use crate::input::testing::{Edges, edge, read_bytes};

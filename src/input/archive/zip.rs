@@ -5,12 +5,13 @@ use std::io::{self, BufReader, ErrorKind::UnexpectedEof, Read, Seek, SeekFrom};
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Listing, Member, collection, npz};
+use super::members::{Listing, Member};
+use super::{collection, npz};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::compression::Compression;
 use crate::input::foreign;
-use crate::input::stored::{Reader, Stored, broken};
+use crate::input::stored::{Reader, Stored, broken, from_fn};
 
 pub(in crate::input) fn recognizes(head: &[u8]) -> bool {
     matches!(head, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
@@ -85,14 +86,26 @@ fn content(
     if let Some(compression) = compression {
         reader = compression.unpack(reader, file, context)?;
     }
-    let checked = Checked {
-        reader,
-        left: entry.size(),
-        expected: entry.crc32(),
-        checksum: crc32fast::Hasher::new(),
-        file: file.to_owned(),
-    };
-    Ok(Box::new(checked))
+    // The content must have the length and the checksum that the directory gives.
+    let (mut left, expected) = (entry.size(), entry.crc32());
+    let (mut checksum, file) = (crc32fast::Hasher::new(), file.to_owned());
+    Ok(from_fn(move |buffer| {
+        let length = reader.read(buffer)?;
+        checksum.update(&buffer[..length]);
+        let ended = length == 0 && !buffer.is_empty();
+        let fault = match left.checked_sub(length as u64) {
+            None => io::Error::other("a wrong length"),
+            Some(1..) if ended => UnexpectedEof.into(),
+            Some(_) if ended && checksum.clone().finalize() != expected => {
+                io::Error::other("a wrong checksum")
+            }
+            Some(rest) => {
+                left = rest;
+                return Ok(length);
+            }
+        };
+        Err(io::Error::other(broken(fault, "zip", &file)))
+    }))
 }
 
 fn explain(error: ZipError, file: &str) -> Error {
@@ -107,34 +120,5 @@ fn explain(error: ZipError, file: &str) -> Error {
                 "the zip data is truncated or damaged ({error}); download or copy the file again"
             ),
         ),
-    }
-}
-
-/// Content that must have the length and checksum that the directory gives.
-struct Checked {
-    reader: Reader,
-    left: u64,
-    expected: u32,
-    checksum: crc32fast::Hasher,
-    file: String,
-}
-
-impl Read for Checked {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.reader.read(buffer)?;
-        self.checksum.update(&buffer[..length]);
-        let ended = length == 0 && !buffer.is_empty();
-        let fault = match self.left.checked_sub(length as u64) {
-            None => io::Error::other("a wrong length"),
-            Some(1..) if ended => UnexpectedEof.into(),
-            Some(_) if ended && self.checksum.clone().finalize() != self.expected => {
-                io::Error::other("a wrong checksum")
-            }
-            Some(left) => {
-                self.left = left;
-                return Ok(length);
-            }
-        };
-        Err(io::Error::other(broken(fault, "zip", &self.file)))
     }
 }

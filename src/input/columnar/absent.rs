@@ -1,35 +1,28 @@
 //! Stands in for the readers of Parquet and Arrow in a build without them.
 
-use super::folder::Partition;
-use super::{Content, InputFormat, Reading, Report, Source};
 use crate::error::{Error, Result};
+use crate::input::partition::Partition;
+use crate::input::{Content, InputFormat, Reading, Report, Source};
 
-#[derive(Default)]
-pub(super) struct Precedent {}
+pub(crate) struct Parts;
 
-pub(super) fn read_part(
-    source: Source,
-    format: InputFormat,
-    _: &[Partition],
-    _: &mut Precedent,
-    content: Content,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    read(source, format, content, reading, report)
-}
+impl Parts {
+    pub(crate) fn new(_: Content, _: &Reading) -> Parts {
+        Parts
+    }
 
-pub(super) fn read(
-    source: Source,
-    format: InputFormat,
-    _: Content,
-    _: &Reading,
-    _: &mut Report,
-) -> Result<()> {
-    let problem = format!(
-        "its format is {}, which this build of treelet does not read; build it with the cargo \
-         feature \"columnar\", or write the edges as CSV",
-        format.name()
-    );
-    Err(Error::bad_input(source.name(), problem))
+    pub(crate) fn read(
+        &mut self,
+        source: Source,
+        format: InputFormat,
+        _: &[Partition],
+        _: &mut Report,
+    ) -> Result<()> {
+        let problem = format!(
+            "its format is {}, which this build of treelet does not read; build it with the cargo \
+             feature \"columnar\", or write the edges as CSV",
+            format.name()
+        );
+        Err(Error::bad_input(source.name(), problem))
+    }
 }

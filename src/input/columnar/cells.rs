@@ -124,7 +124,24 @@ impl Cells {
     }
 }
 
+/// What the type of a column says about its times.
+#[derive(PartialEq)]
+pub(super) enum TimeScale {
+    Dates,
+    Seconds,
+    /// The text of the cells decides.
+    Untyped,
+}
+
 impl ColumnType {
+    pub(super) fn time_scale(self) -> TimeScale {
+        match self {
+            ColumnType::Date { .. } | ColumnType::Timestamp { .. } => TimeScale::Dates,
+            ColumnType::Duration { .. } | ColumnType::TimeOfDay { .. } => TimeScale::Seconds,
+            _ => TimeScale::Untyped,
+        }
+    }
+
     /// The cell as it would be written in delimited text. A null is the empty string.
     pub(super) fn spell(self, cell: Cell<'_>) -> Cow<'_, str> {
         match cell {

@@ -8,25 +8,27 @@ use std::io;
 
 use serde_json::Value;
 
-use super::cells::{Cell, Cells, ColumnType};
-use super::file::damage;
-use super::pandas::{self, Index, Pandas, is_unnamed_index, range_length};
+use super::cells::{Cell, ColumnType};
+use super::file::{TableFile, damage};
+use super::pandas::{Index, Pandas, is_unnamed_index, range_length};
 use super::table::{Column, Field, Table};
 use crate::input::ReadOptions;
-use crate::input::folder::Partition;
+use crate::input::partition::Partition;
 
 pub(super) struct Frame {
-    table: Box<dyn Table>,
-    fields: Vec<Field>,
+    table: Table,
+    pub file: TableFile,
+    pub fields: Vec<Field>,
     origins: Vec<Origin>,
-    /// The first row of each group.
-    starts: Vec<u64>,
+    /// The first row of each group, followed by the total number of rows.
+    pub starts: Vec<u64>,
     /// If the order of the columns does not reliably identify the endpoints, a clause that says
     /// why.
     pub doubt: Option<String>,
 }
 
 /// Where the cells of a column come from.
+#[derive(Clone)]
 enum Origin {
     Stored(usize),
     Range { start: i64, step: i64 },
@@ -37,23 +39,24 @@ impl Frame {
     /// If the user gives columns by number, those refer to the stored order, so the index stays
     /// last.
     pub(super) fn new(
-        table: Box<dyn Table>,
+        table: Table,
+        file: &TableFile,
         partitions: &[Partition],
         options: &ReadOptions,
     ) -> io::Result<Frame> {
-        let pandas: Pandas = match table.metadata(pandas::KEY) {
+        let pandas: Pandas = match &table.pandas {
             Some(json) => serde_json::from_str(json)
                 .map_err(|_| damage("its description of a pandas frame is not valid"))?,
             None => Pandas::default(),
         };
-        let stored = table.fields().iter().cloned();
+        let stored = table.fields.iter().cloned();
         let (fields, origins) = stored.zip((0..).map(Origin::Stored)).unzip();
-        let (mut starts, mut rows) = (Vec::new(), 0_u64);
-        for &count in table.group_rows() {
-            starts.push(rows);
+        let (mut starts, mut rows) = (vec![0], 0_u64);
+        for &count in &table.group_rows {
             rows = rows.saturating_add(count);
+            starts.push(rows);
         }
-        let mut frame = Frame { table, fields, origins, starts, doubt: None };
+        let mut frame = Frame { table, file: file.clone(), fields, origins, starts, doubt: None };
         for partition in partitions {
             frame.add_partition(partition, &pandas);
         }
@@ -66,6 +69,34 @@ impl Frame {
             frame.doubt = Some("passed over an index of several levels without names".to_owned());
         }
         Ok(frame)
+    }
+
+    /// The number of rows in each group.
+    pub(super) fn group_rows(&self) -> &[u64] {
+        &self.table.group_rows
+    }
+
+    /// Starts to read a group's part of a column, whose kind is not [`ColumnType::Other`].
+    pub(super) fn column(&self, group: usize, column: usize) -> io::Result<Column> {
+        Ok(match self.origins[column].clone() {
+            Origin::Stored(column) => (self.table.open)(group, column)?,
+            Origin::Range { start, step } => {
+                // The result is within the range, even where the product alone overflows.
+                let mut next = start.wrapping_add(step.wrapping_mul(self.starts[group] as i64));
+                Box::new(move |rows, cells| {
+                    for _ in 0..rows {
+                        cells.words.push(next);
+                        next = next.wrapping_add(step);
+                    }
+                    Ok(())
+                })
+            }
+            Origin::Constant(value) => Box::new(move |rows, cells| {
+                let cell = value.as_ref().map_or(Cell::Null, |text| Cell::Bytes(text.as_bytes()));
+                (0..rows).for_each(|_| cells.push(cell, false));
+                Ok(())
+            }),
+        })
     }
 
     fn position(&self, name: &str) -> Option<usize> {
@@ -117,58 +148,5 @@ impl Frame {
                 }
             }
         }
-    }
-}
-
-impl Table for Frame {
-    fn fields(&self) -> &[Field] {
-        &self.fields
-    }
-
-    fn group_rows(&self) -> &[u64] {
-        self.table.group_rows()
-    }
-
-    fn metadata(&self, key: &str) -> Option<&str> {
-        self.table.metadata(key)
-    }
-
-    fn column(&self, group: usize, column: usize) -> io::Result<Box<dyn Column>> {
-        Ok(match self.origins[column] {
-            Origin::Stored(column) => self.table.column(group, column)?,
-            Origin::Range { start, step } => {
-                // The result is within the range, even where the product alone overflows.
-                let next = start.wrapping_add(step.wrapping_mul(self.starts[group] as i64));
-                Box::new(Counter { next, step })
-            }
-            Origin::Constant(ref value) => Box::new(Constant(value.clone())),
-        })
-    }
-}
-
-struct Counter {
-    next: i64,
-    step: i64,
-}
-
-impl Column for Counter {
-    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()> {
-        for _ in 0..rows {
-            cells.words.push(self.next);
-            self.next = self.next.wrapping_add(self.step);
-        }
-        Ok(())
-    }
-}
-
-struct Constant(Option<String>);
-
-impl Column for Constant {
-    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()> {
-        let cell = self.0.as_ref().map_or(Cell::Null, |text| Cell::Bytes(text.as_bytes()));
-        for _ in 0..rows {
-            cells.push(cell, false);
-        }
-        Ok(())
     }
 }

@@ -23,76 +23,59 @@ mod tests;
 mod walk;
 
 use self::arrow::Arrow;
-use self::choice::Choice;
+use self::choice::Chooser;
 use self::file::TableFile;
 use self::frame::Frame;
-use self::parquet::Parquet;
-use self::table::Table;
-use super::folder::Partition;
-use super::{Content, InputFormat, ReadOptions, Reading, Report, Source};
-use crate::error::{Error, Result};
-use crate::mention::verbatim;
+use super::options::refuse_option;
+use super::partition::Partition;
+use super::{Content, InputFormat, Reading, Report, Source};
+use crate::error::Result;
 
-/// The state that carries over from the earlier parts of a folder.
-#[derive(Default)]
-pub(super) struct Precedent {
-    /// The columns that were read from the first part with rows.
-    choice: Option<Choice>,
+/// Reads the files of one table, of which a folder may have several.
+pub(crate) struct Parts<'a> {
+    chooser: Chooser<'a>,
     /// The sequence number of the next batch, which keeps events in the order of the parts.
     next_place: u64,
 }
 
-/// Reads an input whose first bytes show that it has this format.
-pub(super) fn read(
-    source: Source,
-    format: InputFormat,
-    content: Content,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    read_part(source, format, &[], &mut Precedent::default(), content, reading, report)
-}
-
-/// As [`read`], for one of the parts of a folder.
-pub(super) fn read_part(
-    source: Source,
-    format: InputFormat,
-    partitions: &[Partition],
-    precedent: &mut Precedent,
-    content: Content,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let title = if format == InputFormat::Parquet { "Parquet" } else { "Arrow" };
-    refuse_text_options(reading.options, source.name(), title)?;
-    let file = TableFile::new(source, title, reading)?;
-    report.say(format!("{title} table"));
-    let table: Box<dyn Table> = match format {
-        InputFormat::Parquet => Box::new(Parquet::open(&file).map_err(|e| file.explain(e))?),
-        _ => Box::new(Arrow::open(&file, report).map_err(|e| file.explain(e))?),
-    };
-    // Spark writes parts without rows, which are no basis for choosing columns.
-    if table.group_rows().iter().all(|&rows| rows == 0) {
-        return Ok(());
+impl<'a> Parts<'a> {
+    pub(crate) fn new(content: Content, reading: &'a Reading<'a>) -> Parts<'a> {
+        Parts { chooser: Chooser { content, reading, earlier: None }, next_place: 0 }
     }
-    let frame = &Frame::new(table, partitions, reading.options).map_err(|e| file.explain(e))?;
-    let rows = choice::choose(frame, &file, &mut precedent.choice, content, reading, report)?;
-    precedent.next_place = walk::walk(frame, &file, &rows, precedent.next_place, reading, report)?;
-    rows.say(report);
-    Ok(())
-}
 
-fn refuse_text_options(options: &ReadOptions, file: &str, title: &str) -> Result<()> {
-    let given = [
-        (options.header == Some(false), "`header=false`"),
-        (options.delimiter.is_some(), "`delimiter`"),
-        // `encoding` also applies to a label file.
-        (options.encoding.is_some() && options.labels.is_none(), "`encoding`"),
-    ];
-    given.into_iter().find(|&(is_given, _)| is_given).map_or(Ok(()), |(_, option)| {
-        let file = verbatim(file);
-        Err(Error::Usage(format!(
-            "{option} does not apply to {file}, which is read as {title}; leave it out"
-        )))
-    })
+    /// Reads the next part, whose first bytes show that it has this format.
+    pub(crate) fn read(
+        &mut self,
+        source: Source,
+        format: InputFormat,
+        partitions: &[Partition],
+        report: &mut Report,
+    ) -> Result<()> {
+        let reading @ &Reading { options, .. } = self.chooser.reading;
+        let title = if format == InputFormat::Parquet { "Parquet" } else { "Arrow" };
+        let for_text = [
+            (options.header == Some(false), "`header=false`"),
+            (options.delimiter.is_some(), "`delimiter`"),
+            // `encoding` also applies to a label file.
+            (options.encoding.is_some() && options.labels.is_none(), "`encoding`"),
+        ];
+        let given = for_text.into_iter().find_map(|(is_given, option)| is_given.then_some(option));
+        refuse_option(given, source.name(), title, "")?;
+        let file = TableFile::new(source, title, reading)?;
+        report.say(format!("{title} table"));
+        let table = match format {
+            InputFormat::Parquet => parquet::open(&file),
+            _ => Arrow::open(&file, report),
+        };
+        let table = table.map_err(|e| file.explain(e))?;
+        // Spark writes parts without rows, which are no basis for choosing columns.
+        if table.group_rows.iter().all(|&rows| rows == 0) {
+            return Ok(());
+        }
+        let frame = &Frame::new(table, &file, partitions, options).map_err(|e| file.explain(e))?;
+        let rows = self.chooser.choose(frame, report)?;
+        self.next_place = walk::walk(frame, &rows, self.next_place, reading, report)?;
+        rows.say(report);
+        Ok(())
+    }
 }

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::cells::{Cell, Cells, ColumnType, has_controls};
+use super::cells::{Cell, Cells, ColumnType, TimeScale, has_controls};
 use crate::input::dates::date;
 use crate::input::formats::is_null;
 use crate::input::id::MAX_ID_BYTES;
-use crate::input::text::quoted;
+use crate::input::parallel::raise;
+use crate::input::quoted;
 use crate::input::time::{DAY, ONE, Time, decimal, of_ticks};
 use crate::input::{Batch, DateOrder, Id, IdKind, ReadOptions, Report};
 
@@ -56,11 +57,7 @@ impl Clock {
     }
 
     fn has_dates(&self) -> bool {
-        self.order.is_some()
-            || matches!(
-                self.columns[0].kind,
-                ColumnType::Date { .. } | ColumnType::Timestamp { .. }
-            )
+        self.order.is_some() || self.columns[0].kind.time_scale() == TimeScale::Dates
     }
 
     fn time(&self, cells: &[Cells], row: usize) -> Option<Time> {
@@ -84,10 +81,7 @@ impl Clock {
                     return None;
                 }
                 let (time, is_zoned) = date(&parts.join(" "), order)?;
-                let zone = &self.zones[usize::from(is_zoned)];
-                if !zone.load(Relaxed) {
-                    zone.store(true, Relaxed);
-                }
+                raise(&self.zones[usize::from(is_zoned)]);
                 Some(if self.counts_days { time / DAY } else { time })
             }
         }

@@ -11,20 +11,16 @@ pub(super) struct Field {
 }
 
 /// Columns whose rows come in groups: Parquet's row groups, or Arrow's record batches.
-pub(super) trait Table: Sync {
-    fn fields(&self) -> &[Field];
-
+pub(super) struct Table {
+    pub fields: Vec<Field>,
     /// The number of rows in each group.
-    fn group_rows(&self) -> &[u64];
-
-    /// What the writer stored under this key for the whole table.
-    fn metadata(&self, key: &str) -> Option<&str>;
-
-    /// Starts to read a group's part of a column, whose kind is not [`ColumnType::Other`].
-    fn column(&self, group: usize, column: usize) -> io::Result<Box<dyn Column>>;
+    pub group_rows: Vec<u64>,
+    /// The description of the pandas frame that the table was made from.
+    pub pandas: Option<String>,
+    /// Starts to read a group's part of a column, whose kind is not [`ColumnType::Other`]. The
+    /// arguments are the group and the column.
+    pub open: Box<dyn Fn(usize, usize) -> io::Result<Column> + Sync>,
 }
 
-pub(super) trait Column: Send {
-    /// Appends the next `rows` cells, which the group must have.
-    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()>;
-}
+/// A decoder. Each call appends the given number of cells, which the group must have.
+pub(super) type Column = Box<dyn FnMut(usize, &mut Cells) -> io::Result<()> + Send>;

@@ -11,9 +11,9 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::file::TableFile;
+use super::frame::Frame;
 use super::rows::Rows;
-use super::table::{Column, Table};
+use super::table::Column;
 use crate::error::{Error, Result};
 use crate::input::{Batch, Reading, Report};
 use crate::store::lock;
@@ -21,7 +21,7 @@ use crate::store::lock;
 /// The unread part of an open row group.
 #[derive(Default)]
 struct Lane {
-    columns: Vec<Box<dyn Column>>,
+    columns: Vec<Column>,
     /// The remaining rows, numbered from 0 in the whole table.
     rows: std::ops::Range<u64>,
 }
@@ -34,12 +34,9 @@ struct Block {
 }
 
 struct Walk<'a> {
-    table: &'a dyn Table,
-    file: &'a TableFile,
+    table: &'a Frame,
     rows: &'a Rows,
     reading: &'a Reading<'a>,
-    /// The first row of each group, followed by the total number of rows.
-    starts: Vec<u64>,
     block_rows: u64,
     next_group: AtomicUsize,
     next_place: AtomicU64,
@@ -52,24 +49,17 @@ struct Walk<'a> {
 /// Reads all rows into the sink. Batches are numbered from `first_place`, and the next unused
 /// number is returned.
 pub(super) fn walk(
-    table: &dyn Table,
-    file: &TableFile,
+    table: &Frame,
     rows: &Rows,
     first_place: u64,
     reading: &Reading,
     report: &mut Report,
 ) -> Result<u64> {
-    let mut starts = vec![0_u64];
-    for (group, &count) in table.group_rows().iter().enumerate() {
-        starts.push(starts[group].saturating_add(count));
-    }
     let row_bytes: usize = rows.columns().map(|chosen| chosen.cell_bytes).sum();
     let walk = Walk {
         table,
-        file,
         rows,
         reading,
-        starts,
         block_rows: (reading.chunk_bytes / row_bytes).max(1) as u64,
         next_group: AtomicUsize::new(0),
         next_place: AtomicU64::new(first_place),
@@ -99,7 +89,7 @@ pub(super) fn walk(
     if let skipped @ 1.. = walk.skipped.into_inner() {
         report.skipped += skipped;
         let row = walk.first_skipped.into_inner() + 1;
-        report.first_skipped.get_or_insert_with(|| format!("{}, row {row}", file.name));
+        report.first_skipped.get_or_insert_with(|| format!("{}, row {row}", table.file.name));
     }
     Ok(walk.next_place.into_inner())
 }
@@ -119,7 +109,7 @@ impl Walk<'_> {
         while lane.rows.is_empty() {
             lane.columns.clear();
             let group = self.next_group.fetch_add(1, Relaxed);
-            lane.rows = *self.starts.get(group)?..*self.starts.get(group + 1)?;
+            lane.rows = *self.table.starts.get(group)?..*self.table.starts.get(group + 1)?;
             opened = Some(group);
         }
         let first_row = lane.rows.start;
@@ -129,7 +119,7 @@ impl Walk<'_> {
         match self.decode(lane, opened, cells) {
             Ok(()) => Some(Block { first_row, place: self.next_place.fetch_add(1, Relaxed) }),
             Err(error) => {
-                self.fail(first_row, self.file.explain(error));
+                self.fail(first_row, self.table.file.explain(error));
                 None
             }
         }
@@ -148,7 +138,7 @@ impl Walk<'_> {
         let count = self.block_rows.min(lane.rows.end - lane.rows.start);
         for (column, cells) in lane.columns.iter_mut().zip(cells) {
             cells.clear();
-            column.read(count as usize, cells)?;
+            column(count as usize, cells)?;
         }
         lane.rows.start += count;
         Ok(())
@@ -161,7 +151,7 @@ impl Walk<'_> {
             let number = block.first_row + row as u64;
             if !self.reading.options.skip_bad_lines {
                 let problem = self.rows.describe(&bad, cells, row);
-                let place = format!("{}, row {}", self.file.name, number + 1);
+                let place = format!("{}, row {}", self.table.file.name, number + 1);
                 return self.fail(number, Error::bad_input(place, problem));
             }
             if skipped == 0 {
@@ -171,8 +161,9 @@ impl Walk<'_> {
         }
         self.skipped.fetch_add(skipped, Relaxed);
         batch.place = block.place;
-        let all = u128::from(self.starts[self.starts.len() - 1]);
-        let bytes_before = |row: u64| u128::from(row) * u128::from(self.file.unreported) / all;
+        let Frame { starts, file, .. } = self.table;
+        let all = u128::from(starts[starts.len() - 1]);
+        let bytes_before = |row: u64| u128::from(row) * u128::from(file.unreported) / all;
         let end = block.first_row + cells[0].len() as u64;
         let progress = (bytes_before(end) - bytes_before(block.first_row)) as u64;
         let added = self.reading.sink.add(batch);

@@ -5,16 +5,32 @@
 //! a file that mixes the two, one name could become two vertices.
 
 use std::io::{self, Read};
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
-use super::Guess;
 use crate::error::Error;
+use crate::input::Report;
 use crate::input::stored::Reader;
 
 const BUFFER_BYTES: usize = 64 << 10;
 const MIXED: &str = "save the file in one encoding, or name its own with `encoding`, such as \
                      `encoding=windows-1252`";
+
+/// The guessed encoding of a text that declares none. The first non-ASCII byte decides it.
+#[derive(Clone, Default)]
+pub(crate) struct Guess(Arc<OnceLock<&'static Encoding>>);
+
+impl Guess {
+    /// Adds the guessed encoding to `report`. Call this after the text has been read.
+    pub(crate) fn tell(&self, report: &mut Report) {
+        match self.0.get() {
+            Some(&encoding) if encoding == UTF_8 => report.say("UTF-8"),
+            Some(_) => report.say("not UTF-8, so read as Windows-1252 (`encoding` overrules)"),
+            None => {}
+        }
+    }
+}
 
 enum Mode {
     /// Only ASCII so far.

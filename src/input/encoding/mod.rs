@@ -4,31 +4,15 @@ mod decoder;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, OnceLock};
-
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use self::decoder::Decoder;
+pub(super) use self::decoder::Guess;
 use super::{ReadOptions, Report, Source, foreign, xml};
 use crate::error::{Error, Result};
 
 /// How much of a file is looked at to tell what it is.
 const HEAD_BYTES: usize = 16 << 10;
-
-/// The guessed encoding of a text that declares none. The first non-ASCII byte decides it.
-#[derive(Clone, Default)]
-pub(super) struct Guess(Arc<OnceLock<&'static Encoding>>);
-
-impl Guess {
-    /// Adds the guessed encoding to `report`. Call this after the text has been read.
-    pub(super) fn tell(&self, report: &mut Report) {
-        match self.0.get() {
-            Some(&encoding) if encoding == UTF_8 => report.say("UTF-8"),
-            Some(_) => report.say("not UTF-8, so read as Windows-1252 (`encoding` overrules)"),
-            None => {}
-        }
-    }
-}
 
 /// Makes `source` yield UTF-8. If it is not the text of a graph, the error says what it is instead.
 pub(super) fn decode(

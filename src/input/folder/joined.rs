@@ -8,12 +8,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::{Folder, Partition};
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::input::compression::suffix_within;
-use crate::input::text::{Text, lines_of, quoted};
-use crate::input::{Content, ReadOptions, Reading, Report, Source, encoding, foreign, formats};
+use crate::input::listing::Folder;
+use crate::input::partition::Partition;
+use crate::input::quoted;
+use crate::input::text::{Text, lines_of};
+use crate::input::{Content, ReadOptions, Reading, Report, Source, encoding, formats};
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// How much of a part's first row is compared with those of the others.
@@ -26,7 +28,8 @@ pub(super) fn read(
     report: &mut Report,
 ) -> Result<()> {
     let pieces = plan(folder, reading, report)?;
-    let (name, trail) = (folder.path.display().to_string(), Arc::new(Mutex::default()));
+    let (name, trail) =
+        (folder.path.display().to_string(), Arc::new(Mutex::new(Vec::<Opened>::new())));
     let progress = Arc::new(AtomicU64::new(0));
     let joined = Joined {
         pieces: pieces.into_iter(),
@@ -40,22 +43,24 @@ pub(super) fn read(
     };
     let mut source = Source::of_reader(&name, Box::new(joined), progress);
     source.suffix = suffix_within(&folder.parts[0].path.to_string_lossy());
-    let outcome = match content {
-        Content::Edges => formats::read(source, reading, report),
-        Content::Events(order) => formats::read_events(source, order, reading, report),
-    };
+    let outcome = formats::read(source, content, reading, report);
     let trail = lock(&trail);
-    trail.0.iter().for_each(|opened| opened.encoding.tell(report));
+    // Maps a line number of the joined text to a file and a line number in that file.
+    let locate = |line: u64| {
+        let part = trail.iter().rfind(|part| part.lines_before < line)?;
+        Some((part.file.clone(), line - part.lines_before + part.dropped))
+    };
+    trail.iter().for_each(|opened| opened.encoding.tell(report));
     if let Some(place) = &mut report.first_skipped
         && let Some(Ok(line)) = place.strip_prefix(&format!("{name}, line ")).map(str::parse)
-        && let Some((file, line)) = trail.locate(line)
+        && let Some((file, line)) = locate(line)
     {
         *place = format!("{file}, line {line}");
     }
     outcome.map_err(|mut error| {
         if let Error::BadLine { file, line, .. } = &mut error
             && *file == name
-            && let Some(place) = trail.locate(*line)
+            && let Some(place) = locate(*line)
         {
             (*file, *line) = place;
         }
@@ -199,7 +204,7 @@ fn open(
     report: &mut Report,
 ) -> Result<(Source, encoding::Guess)> {
     let mut source = Source::open(path, context)?;
-    if let Some(format) = foreign::columnar_format(&mut source, options)? {
+    if let Some(format) = source.columnar_format(options)? {
         let problem = format!(
             "its format is {}, but the first part is text; keep only one table in the folder",
             format.name()
@@ -211,10 +216,7 @@ fn open(
     Ok((source, encoding))
 }
 
-/// The parts that were opened so far.
-#[derive(Default)]
-struct Trail(Vec<Opened>);
-
+/// A part that has been opened.
 struct Opened {
     file: String,
     /// The number of lines before this part in the joined text.
@@ -223,21 +225,13 @@ struct Opened {
     encoding: encoding::Guess,
 }
 
-impl Trail {
-    /// Maps a line number of the joined text to a file and a line number in that file.
-    fn locate(&self, line: u64) -> Option<(String, u64)> {
-        let part = self.0.iter().rfind(|part| part.lines_before < line)?;
-        Some((part.file.clone(), line - part.lines_before + part.dropped))
-    }
-}
-
 struct Joined {
     pieces: std::vec::IntoIter<Piece>,
     current: Option<(Piece, Text)>,
     chunk: Cursor<Vec<u8>>,
     /// The number of lines up to the end of `chunk`.
     lines: u64,
-    trail: Arc<Mutex<Trail>>,
+    trail: Arc<Mutex<Vec<Opened>>>,
     progress: Arc<AtomicU64>,
     options: ReadOptions,
     context: Context,
@@ -248,7 +242,7 @@ impl Joined {
         let (source, encoding) =
             open(&piece.path, &self.options, &self.context, &mut Report::default())?;
         let (file, dropped) = (source.name().to_owned(), piece.dropped);
-        lock(&self.trail).0.push(Opened { file, lines_before: self.lines, dropped, encoding });
+        lock(&self.trail).push(Opened { file, lines_before: self.lines, dropped, encoding });
         let mut text = Text::new(source, CHUNK_BYTES);
         while text.line_number <= dropped && text.peek_line()?.is_some() {
             text.skip_line();

@@ -1,9 +1,9 @@
 //! Recognizes unsupported file types, so that the error can name the type and a remedy.
 
 use super::compression::suffix_within;
-use super::{InputFormat, ReadOptions, Source, numpy, xml};
+use super::npy_header;
+use super::xml;
 use crate::error::{Error, Result};
-use crate::mention::verbatim;
 
 /// A description of an unsupported file type, and the remedy.
 type FileType = (&'static str, &'static str);
@@ -22,40 +22,6 @@ const HTML: FileType = (
 );
 const JSON: FileType = ("JSON", "write the edges as CSV, or save the graph as GraphML");
 
-/// Parquet or Arrow, if the first bytes show it. A format that the options name must agree.
-pub(super) fn columnar_format(
-    source: &mut Source,
-    options: &ReadOptions,
-) -> Result<Option<InputFormat>> {
-    use InputFormat::{Arrow, EdgeList, Parquet};
-    let found = match source.peek(8)? {
-        // 0x15 is Thrift's header for the first field of a page header or of the footer.
-        [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Parquet),
-        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] => Some(Arrow),
-        [0xff, 0xff, 0xff, 0xff, _, _, _, 0] => Some(Arrow),
-        _ => None,
-    };
-    match (found, options.input_format) {
-        (None, Some(told @ (Parquet | Arrow))) => {
-            let name = told.name();
-            let problem = format!(
-                "it does not start as {name} does; check that it is the right file, or leave out \
-                 `input_format={name}`"
-            );
-            Err(Error::bad_input(source.name(), problem))
-        }
-        (Some(found), Some(told)) if told != found && told != EdgeList => {
-            Err(Error::Usage(format!(
-                "the format of {} is {}; leave out `input_format={}`",
-                verbatim(source.name()),
-                found.name(),
-                told.name()
-            )))
-        }
-        _ => Ok(found),
-    }
-}
-
 /// Refuses a binary file by its magic bytes. No signature could be the start of a vertex's name.
 pub(super) fn refuse_signature(head: &[u8], file: &str) -> Result<()> {
     let starts = |signature: &[u8]| head.starts_with(signature);
@@ -71,7 +37,7 @@ pub(super) fn refuse_signature(head: &[u8], file: &str) -> Result<()> {
         _ if starts(b"\xd0\xcf\x11\xe0") => ("an Excel workbook (xls) or Office file", SAVE_SHEET),
         _ if starts(b"%PDF-1.") || starts(b"%PDF-2.") => ("a PDF document", FIND_DATA),
         // A NumPy array of edges is recognized earlier, so this is an input that must be text.
-        _ if starts(numpy::MAGIC) => {
+        _ if starts(npy_header::MAGIC) => {
             ("a NumPy array in place of text", "write it with numpy.savetxt(OUT, array, fmt='%d')")
         }
         [0x80, 2..=5, ..] => ("a Python pickle", "load it in Python and write the edges as CSV"),

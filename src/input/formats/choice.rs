@@ -26,7 +26,6 @@ const TWO_LINES_BYTES: usize = 2 * MAX_LINE_BYTES + HEAD_BYTES[0];
 
 /// The maximum number of title lines that are skipped when looking for the start of another format.
 const MAX_TITLE_LINES: usize = 4;
-const METIS_SUFFIXES: [&str; 4] = ["graph", "metis", "mgraph", "chaco"];
 
 /// Returns the format, or `None` for delimited text, and reports a choice that is a guess.
 pub(super) fn choose(
@@ -88,7 +87,7 @@ fn check_table(mut head: Head, suffix: &str, file: &str, report: &mut Report) ->
         let shapes = [
             (extended_sif::recognizes(head), ExtendedSif),
             (tve::recognizes(head), Tve),
-            (suffix == "lgl" && lgl::recognizes(head, true), Lgl),
+            (Lgl.has_suffix(suffix) && lgl::recognizes(head, true), Lgl),
             (edge_index::recognizes(head), EdgeIndex),
         ];
         if let Some((_, format)) = shapes.into_iter().find(|&(fits, _)| fits) {
@@ -127,9 +126,10 @@ fn settle(
         return None;
     }
     let (looks, other) = match format {
-        InputFormat::Metis if !METIS_SUFFIXES.contains(&suffix) => ("METIS", "edgelist"),
-        InputFormat::Lgl if suffix != "lgl" => ("LGL", "edgelist"),
-        InputFormat::Tgf if suffix != "tgf" => ("TGF", "edgelist"),
+        _ if format.has_suffix(suffix) => return Some(format),
+        InputFormat::Metis => ("METIS", "edgelist"),
+        InputFormat::Lgl => ("LGL", "edgelist"),
+        InputFormat::Tgf => ("TGF", "edgelist"),
         InputFormat::Motivo => ("Motivo's text", "edgelist"),
         InputFormat::EdgeIndex => ("a row of sources above a row of targets", "edgelist"),
         InputFormat::DegreeList => ("a vertex, its degree and its neighbors", "adjlist"),
@@ -146,8 +146,11 @@ fn settle(
     Some(format)
 }
 
-/// The format whose signature the text starts with, if any.
-pub(super) fn marked(source: &mut Source) -> Result<Option<InputFormat>> {
+/// The format that the options name, or else the one whose signature the text starts with.
+pub(super) fn marked(source: &mut Source, options: &ReadOptions) -> Result<Option<InputFormat>> {
+    if options.input_format.is_some() {
+        return Ok(options.input_format);
+    }
     let bytes = source.peek(HEAD_BYTES[0])?;
     Ok(by_signature(bytes, Head::new(bytes, HEAD_BYTES[0])))
 }
@@ -178,42 +181,29 @@ fn by_signature(bytes: &[u8], head: Head) -> Option<InputFormat> {
 fn by_shape(head: Head, suffix: &str, is_table: bool) -> Option<InputFormat> {
     use InputFormat::*;
     let first = Comments::DEFAULT.lines(head.bytes).next()?;
-    let fits = |format: &InputFormat| match format {
-        NTriples => ntriples::recognizes(head, matches!(suffix, "nt" | "nq")),
-        ExtendedSif => extended_sif::recognizes(head),
-        Tve => tve::recognizes(head),
-        // The relations of SIF may be numbers, which look like degrees or labels.
-        _ if suffix == "sif" => false,
-        Tgf => tgf::recognizes(head, suffix == "tgf"),
-        Lgl => lgl::recognizes(head, suffix == "lgl"),
-        Motivo => motivo::recognizes(head),
-        EdgeIndex => edge_index::recognizes(head),
-        MatrixMarket => suffix == "mtx" && matrix_market::starts_with_sizes(head),
-        Metis => metis::recognizes(head, METIS_SUFFIXES.contains(&suffix), is_table),
-        DegreeList => annotated_lists::recognizes(head, Annotation::Degree),
-        LabelledList => annotated_lists::recognizes(head, Annotation::Label),
-        _ => false,
-    };
-    let by_precedence = [
-        NTriples,
-        ExtendedSif,
-        Tve,
-        Tgf,
-        Lgl,
-        Motivo,
-        EdgeIndex,
-        MatrixMarket,
-        Metis,
-        DegreeList,
-        LabelledList,
+    // The relations of SIF may be numbers, which look like degrees or labels.
+    let is_sif = Sif.has_suffix(suffix);
+    // The tests are in the order of precedence. Each is told whether the file has its suffix.
+    let shapes: [(InputFormat, &dyn Fn(bool) -> bool); _] = [
+        (NTriples, &|has_suffix| ntriples::recognizes(head, has_suffix)),
+        (ExtendedSif, &|_| extended_sif::recognizes(head)),
+        (Tve, &|_| tve::recognizes(head)),
+        (Tgf, &|has_suffix| tgf::recognizes(head, has_suffix)),
+        (Lgl, &|has_suffix| lgl::recognizes(head, has_suffix)),
+        (Motivo, &|_| motivo::recognizes(head)),
+        (EdgeIndex, &|_| edge_index::recognizes(head)),
+        (MatrixMarket, &|has_suffix| has_suffix && matrix_market::starts_with_sizes(head)),
+        (Metis, &|has_suffix| metis::recognizes(head, has_suffix, is_table)),
+        (DegreeList, &|_| annotated_lists::recognizes(head, Annotation::Degree)),
+        (LabelledList, &|_| annotated_lists::recognizes(head, Annotation::Label)),
+        // If only the suffix fits, the file is damaged, and its reader gives the best error.
+        (Graph6, &|has_suffix| has_suffix && first.clone().count() == 1),
+        (Dimacs, &|has_suffix| has_suffix && dimacs::resembles(head)),
+        (Leda, &|has_suffix| has_suffix && leda::resembles(head)),
+        (Gml, &|has_suffix| has_suffix && head.bytes.contains(&b'[')),
+        (GraphMl, &|has_suffix| has_suffix && first.rest().starts_with(b"<")),
     ];
-    // If only the suffix fits, the file is damaged, and that format's reader gives the best error.
-    by_precedence.into_iter().find(fits).or_else(|| match suffix {
-        "g6" | "s6" | "d6" | "graph6" | "sparse6" if first.clone().count() == 1 => Some(Graph6),
-        "col" | "clq" | "gr" | "dimacs" if dimacs::resembles(head) => Some(Dimacs),
-        "gw" | "lgr" | "leda" if leda::resembles(head) => Some(Leda),
-        "gml" if head.bytes.contains(&b'[') => Some(Gml),
-        "graphml" if first.rest().starts_with(b"<") => Some(GraphMl),
-        _ => None,
-    })
+    let is_allowed = |format| !is_sif || matches!(format, NTriples | ExtendedSif | Tve);
+    let mut allowed = shapes.into_iter().filter(|&(format, _)| is_allowed(format));
+    allowed.find_map(|(format, fits)| fits(format.has_suffix(suffix)).then_some(format))
 }

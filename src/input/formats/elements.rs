@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::attributes::Attributes;
 use crate::input::directions::Direction;
 use crate::input::id::MAX_ID_BYTES;
-use crate::input::text::quoted;
+use crate::input::quoted;
 use crate::input::{Batch, Id, Reading, Report, counted};
 use crate::store::Bytes;
 
@@ -31,17 +31,8 @@ pub(super) struct Elements<'a> {
 }
 
 impl<'a> Elements<'a> {
-    /// Adds the format's name to `report`, and refuses the options for tables: these formats have
-    /// no columns, and both endpoints share one set of ids.
-    pub(super) fn begin(
-        format: &str,
-        file: &str,
-        reading: &'a Reading<'a>,
-        report: &mut Report,
-    ) -> Result<Elements<'a>> {
-        report.say(format);
-        reading.options.refuse_table_options(file, format, false)?;
-        Ok(Elements {
+    pub(super) fn new(reading: &'a Reading<'a>) -> Elements<'a> {
+        Elements {
             reading,
             batch: Batch::default(),
             batch_bytes: 0,
@@ -53,7 +44,7 @@ impl<'a> Elements<'a> {
             relabelled: false,
             left_open: false,
             is_first: reading.sink.totals().pairs == 0,
-        })
+        }
     }
 
     pub(super) fn keeps_directions(&self) -> bool {

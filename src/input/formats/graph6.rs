@@ -5,7 +5,8 @@
 use super::numbered::Reader;
 use crate::error::Result;
 use crate::input::Batch;
-use crate::input::text::{lines_of, quoted};
+use crate::input::quoted;
+use crate::input::text::lines_of;
 
 const HEADERS: [&[u8]; 3] = [b">>graph6<<", b">>sparse6<<", b">>digraph6<<"];
 const BUFFER_BYTES: usize = 64 << 10;

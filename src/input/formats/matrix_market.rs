@@ -131,9 +131,9 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         read_sizes(&mut reader, commented)?
     };
     let Some(sizes @ [rows, columns, _]) = sizes else {
-        let Reader { text, reading, report, .. } = reader;
-        report.say("no sizes given");
-        return edge_list::read_edges(text, banner.symmetric, reading, report);
+        reader.report.say("no sizes given");
+        reader.is_undirected = banner.symmetric;
+        return edge_list::read_edges(reader);
     };
     reader.begin("Matrix Market", true)?;
     let bipartite = reader.reading.options.bipartite;

@@ -31,13 +31,17 @@ mod words;
 
 use super::format::Property;
 use super::text::Text;
-use super::{DateOrder, IdKind, InputFormat, ReadOptions, Reading, Report, Source, attributes};
+use super::{
+    Content, DateOrder, IdKind, InputFormat, ReadOptions, Reading, Report, Source, attributes,
+};
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
 use annotated_lists::Annotation;
 #[cfg(feature = "columnar")]
 pub(super) use edge_list::cells::is_null;
 pub(super) use edge_list::labels::read as read_labels;
+#[cfg(feature = "columnar")]
+pub(super) use edge_list::preview::Picked;
 #[cfg(any(feature = "cli", feature = "columnar"))]
 pub(super) use edge_list::preview::Preview;
 pub(super) use edge_list::{is_comment, names_the_ends};
@@ -45,10 +49,20 @@ use numbered::Reader;
 
 /// Reads one input. Its format comes from the options, or else from its content, or else from its
 /// suffix.
-pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
+pub(super) fn read(
+    source: Source,
+    content: Content,
+    reading: &Reading,
+    report: &mut Report,
+) -> Result<()> {
+    let mut reader = Reader::new(Text::new(source, reading.chunk_bytes), reading, report);
+    if let Content::Events(order) = content {
+        return read_events(reader, order);
+    }
+    let source = reader.text.source_mut();
     let format = match reading.options.input_format {
         Some(format) => Some(format),
-        None => choice::choose(&mut source, reading.options, report)?,
+        None => choice::choose(source, reading.options, reader.report)?,
     };
     if !format.is_some_and(|format| format.has(Property::HasAttributes)) {
         let name = format.map_or("delimited text", InputFormat::name);
@@ -64,7 +78,7 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
             format.name()
         )));
     }
-    read_as(format, source, reading, report).map_err(|mut error| {
+    read_as(format, reader).map_err(|mut error| {
         if let Error::BadLine { problem, .. } = &mut error
             && format.is_some_and(|format| !format.has(Property::Delimited))
             && reading.options.skip_bad_lines
@@ -76,71 +90,50 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
     })
 }
 
-fn read_as(
-    format: Option<InputFormat>,
-    source: Source,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let read_lines: fn(Reader) -> Result<()> = match format {
-        Some(InputFormat::MatrixMarket) => matrix_market::read,
-        Some(InputFormat::Metis) => metis::read,
-        Some(InputFormat::Dimacs) => dimacs::read,
-        Some(InputFormat::Pajek) => pajek::read,
-        Some(InputFormat::Leda) => leda::read,
-        Some(InputFormat::Graph6) => graph6::read,
-        Some(InputFormat::Motivo) => metis::motivo::read,
-        Some(InputFormat::Ligra) => ligra::read,
-        Some(InputFormat::Lgl) => lgl::read,
-        Some(InputFormat::UcinetDl) => ucinet::read,
-        Some(InputFormat::NTriples) => ntriples::read,
-        Some(InputFormat::EdgeIndex) => edge_index::read,
-        Some(InputFormat::Tve) => tables::tve::read,
-        Some(InputFormat::Lemon) => tables::lemon::read,
-        Some(InputFormat::Gdf) => tables::gdf::read,
-        Some(InputFormat::Tgf) => tables::tgf::read,
-        Some(InputFormat::ExtendedSif) => tables::extended_sif::read,
-        Some(InputFormat::DegreeList) => |reader| annotated_lists::read(reader, Annotation::Degree),
-        Some(InputFormat::LabelledList) => {
-            |reader| annotated_lists::read(reader, Annotation::Label)
-        }
-        Some(InputFormat::Gml) => return gml::read(source, reading, report),
-        Some(InputFormat::GraphMl) => return graphml::read(source, reading, report),
-        _ => return edge_list::read(Text::new(source, reading.chunk_bytes), reading, report),
-    };
-    read_lines(Reader::new(Text::new(source, reading.chunk_bytes), reading, report))
-}
-
 /// The format given by the options or the file's signature, if files in that format cannot be
 /// concatenated.
 pub(super) fn format_of_whole_files(
     source: &mut Source,
     options: &ReadOptions,
 ) -> Result<Option<InputFormat>> {
-    let format = match options.input_format {
-        Some(format) => Some(format),
-        None => choice::marked(source)?,
-    };
-    Ok(format.filter(|format| !format.has(Property::Concatenable)))
+    Ok(choice::marked(source, options)?.filter(|format| !format.has(Property::Concatenable)))
 }
 
 /// Reads events, which only an edge list can hold.
-pub(super) fn read_events(
-    mut source: Source,
-    order: Option<DateOrder>,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let format = match reading.options.input_format {
-        Some(format) => Some(format),
-        None => choice::marked(&mut source)?,
-    };
+fn read_events(mut reader: Reader, order: Option<DateOrder>) -> Result<()> {
+    let format = choice::marked(reader.text.source_mut(), reader.reading.options)?;
     if let Some(format) = format.filter(|&format| format != InputFormat::EdgeList) {
-        let problem = format!(
+        return Err(reader.bad_input(format!(
             "its format, {}, has no times; give lines of a source, a target and a time",
             format.name()
-        );
-        return Err(Error::bad_input(source.name(), problem));
+        )));
     }
-    edge_list::events::read(Text::new(source, reading.chunk_bytes), order, reading, report)
+    edge_list::events::read(reader, order)
+}
+
+fn read_as(format: Option<InputFormat>, reader: Reader) -> Result<()> {
+    match format {
+        Some(InputFormat::MatrixMarket) => matrix_market::read(reader),
+        Some(InputFormat::Metis) => metis::read(reader),
+        Some(InputFormat::Dimacs) => dimacs::read(reader),
+        Some(InputFormat::Pajek) => pajek::read(reader),
+        Some(InputFormat::Leda) => leda::read(reader),
+        Some(InputFormat::Graph6) => graph6::read(reader),
+        Some(InputFormat::Motivo) => metis::motivo::read(reader),
+        Some(InputFormat::Ligra) => ligra::read(reader),
+        Some(InputFormat::Lgl) => lgl::read(reader),
+        Some(InputFormat::UcinetDl) => ucinet::read(reader),
+        Some(InputFormat::NTriples) => ntriples::read(reader),
+        Some(InputFormat::EdgeIndex) => edge_index::read(reader),
+        Some(InputFormat::Tve) => tables::tve::read(reader),
+        Some(InputFormat::Lemon) => tables::lemon::read(reader),
+        Some(InputFormat::Gdf) => tables::gdf::read(reader),
+        Some(InputFormat::Tgf) => tables::tgf::read(reader),
+        Some(InputFormat::ExtendedSif) => tables::extended_sif::read(reader),
+        Some(InputFormat::Gml) => gml::read(reader),
+        Some(InputFormat::GraphMl) => graphml::read(reader),
+        Some(InputFormat::DegreeList) => annotated_lists::read(reader, Annotation::Degree),
+        Some(InputFormat::LabelledList) => annotated_lists::read(reader, Annotation::Label),
+        _ => edge_list::read(reader),
+    }
 }

@@ -12,7 +12,8 @@ use crate::error::Result;
 use crate::input::Id;
 use crate::input::attributes::Attributes;
 use crate::input::directions::Direction;
-use crate::input::text::{Head, quoted};
+use crate::input::quoted;
+use crate::input::text::Head;
 
 const LINES: Section = Section::until(is_heading);
 /// The maximum number of lines in a title or description above `*Vertices`.

@@ -1,19 +1,15 @@
 //! NumPy's `.npy`: an array of m × 2 or 2 × m ids. `archive` takes one out of an `.npz`.
 
 mod dtype;
-mod header;
-
-pub(super) use header::{Header, MAGIC, MAX_HEADER_BYTES};
 
 use std::io::{Read, Seek, Write};
 
 use self::dtype::Dtype;
 use super::{Batch, InputFormat, Reading, Report, Source};
 use crate::error::{Error, IoContext, Result};
+use crate::input::npy_header::{EDGE_INDEX, Header, MAX_HEADER_BYTES};
 use crate::mention::verbatim;
 
-/// The name of the array of 2 × m ids in PyTorch Geometric and OGB, as a file.
-pub(super) const EDGE_INDEX: &str = "edge_index.npy";
 /// If all sources are stored before all targets, the sources are kept in memory up to the budget
 /// divided by this number, and else in a temporary file.
 const BUDGET_SHARE: u64 = 32;

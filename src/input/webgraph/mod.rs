@@ -5,37 +5,32 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `files` | finds each of the two files from the other |
 //! | `properties` | parses the sizes and the choice of codes |
 //! | `bits` | decodes numbers |
 //! | `lists` | decodes lists of successors |
 
 mod bits;
-mod files;
 mod lists;
 mod properties;
 
-pub(crate) use files::companion;
-pub(super) use files::{graph_file, has_properties};
+use super::webgraph_files::properties_path;
+use std::path::PathBuf;
 
 use self::bits::Bits;
 use self::lists::Lists;
 use self::properties::Properties;
 use super::{Batch, Reading, Report, Source};
 use crate::error::{Error, Result};
-use crate::mention::verbatim;
 
 pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
-    let properties = Properties::read(&files::properties_file(&source)?)?;
+    let properties = Properties::read(&properties_file(&source)?)?;
     let nodes = properties.nodes;
     // Each node takes at least one bit.
     let metadata = source.plain_file().and_then(|file| file.metadata().ok());
     if metadata.is_some_and(|metadata| metadata.len() < nodes.div_ceil(8)) {
         return Err(bits::truncated(source.name()));
     }
-    reading.sink.check_capacity(nodes).map_err(|error| {
-        Error::Resources(format!("{} declares {nodes} vertices: {error}", verbatim(source.name())))
-    })?;
+    reading.check_capacity(source.name(), nodes)?;
     report.say("WebGraph");
 
     let asymmetry = reading.sink.totals().asymmetry;
@@ -63,4 +58,19 @@ pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Re
         reading.context.check()?;
         reading.sink.add(batch)
     })
+}
+
+/// The properties of an input that is to be read as WebGraph.
+fn properties_file(source: &Source) -> Result<PathBuf> {
+    let problem = match source.path.as_deref().map(properties_path) {
+        Some(path) if path.is_file() => return Ok(path),
+        Some(path) => format!(
+            "a WebGraph cannot be decoded without its properties, and {path:?} is missing; \
+             download that file too"
+        ),
+        None => "a WebGraph cannot be read from standard input or an archive; save NAME.graph and \
+                 NAME.properties in one folder, and name the first"
+            .to_owned(),
+    };
+    Err(Error::bad_input(source.name(), problem))
 }

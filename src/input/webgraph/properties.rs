@@ -1,19 +1,15 @@
 //! The `.properties` file, which gives a graph's sizes and says how its lists are encoded.
 
-use std::collections::HashMap;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use super::bits::Code;
 use crate::error::{Error, IoContext, Result};
+use crate::input::webgraph_files::{Entries, REMEDY};
 
-/// How much of the file is read. Real ones have one or two kilobytes.
-const MAX_BYTES: u64 = 1 << 20;
 /// Successors are kept as 32-bit numbers, as the vertices of a graph are.
 const MAX_VERTICES: u64 = u32::MAX as u64;
 const DEFAULT_ZETA_K: u64 = 3;
-const REMEDY: &str = "download the file again";
 const RECOMPRESS: &str =
     "store the graph as a BVGraph with the default flags, or as a list of arcs";
 
@@ -36,41 +32,6 @@ pub(super) struct Codes {
     pub blocks: Code,
     pub intervals: Code,
     pub residuals: Code,
-}
-
-/// The keys and values of a Java properties file.
-struct Entries(HashMap<String, String>);
-
-/// Whether `path` is a regular file with the properties of a WebGraph of any class.
-pub(super) fn recognizes(path: &Path) -> bool {
-    path.is_file()
-        && Entries::read(path)
-            .is_ok_and(|entries| entries.get("graphclass").or(entries.get("windowsize")).is_some())
-}
-
-impl Entries {
-    fn read(path: &Path) -> io::Result<Entries> {
-        let mut bytes = Vec::new();
-        File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
-        let text = String::from_utf8_lossy(&bytes);
-        let lines = text.trim_start_matches('\u{feff}').split(['\n', '\r']);
-        // A comment gives a key that starts with `#` or `!`, which is never looked up.
-        let pairs = lines.filter_map(|line| line.split_once(['=', ':']));
-        Ok(Entries(pairs.map(|(key, value)| (key.trim().into(), value.trim().into())).collect()))
-    }
-
-    fn get(&self, key: &str) -> Option<&str> {
-        self.0.get(key).map(String::as_str)
-    }
-
-    fn number(&self, key: &str, default: Option<u64>) -> Result<u64, String> {
-        match self.get(key) {
-            Some(value) => value
-                .parse()
-                .map_err(|_| format!("expected a number for {key:?}, found {value:?}; {REMEDY}")),
-            None => default.ok_or_else(|| format!("the property {key:?} is missing; {REMEDY}")),
-        }
-    }
 }
 
 impl Properties {

@@ -13,39 +13,6 @@ use crate::input::columnar::table::Column;
 const VIEW_BYTES: usize = 16;
 const MAX_INLINE_BYTES: usize = 12;
 
-pub(super) struct Array {
-    validity: Option<Validity>,
-    /// The buffer with an entry for each row.
-    entries: Stream,
-    values: Values,
-    scratch: Vec<u8>,
-}
-
-enum Values {
-    Words { width: usize, is_signed: bool },
-    Fixed { width: usize, is_reversed: bool },
-    Offsets { width: usize, data: Stream, end: i64 },
-    Views(Vec<Vec<u8>>),
-}
-
-/// A bit for each row, which is 0 for a null.
-struct Validity {
-    bytes: Stream,
-    current: [u8; 1],
-    row: u64,
-}
-
-impl Validity {
-    fn next(&mut self) -> io::Result<bool> {
-        let bit = self.row % 8;
-        if bit == 0 {
-            self.bytes.read_exact(&mut self.current)?;
-        }
-        self.row += 1;
-        Ok(self.current[0] >> bit & 1 == 1)
-    }
-}
-
 /// Reads `length` bytes, and keeps at most the first `max_kept` of them.
 fn take(stream: &mut Stream, length: u64, max_kept: usize, kept: &mut Vec<u8>) -> io::Result<()> {
     kept.resize(length.min(max_kept as u64) as usize, 0);
@@ -90,106 +57,98 @@ fn viewed<'a>(view: &'a [u8; VIEW_BYTES], buffers: &'a [Vec<u8>]) -> Option<&'a 
     }
 }
 
-impl Array {
-    pub(super) fn new(layout: Layout, mut buffers: Buffers) -> io::Result<Array> {
-        let (bytes, _) = buffers.stream()?;
-        let validity = buffers.has_nulls.then_some(Validity { bytes, current: [0], row: 0 });
-        let (mut entries, _) = buffers.stream()?;
-        let values = match layout {
-            Layout::Words { width: width @ (1 | 2 | 4 | 8), is_signed } => {
-                Values::Words { width, is_signed }
-            }
-            Layout::Wide { width: width @ (4 | 8 | 16 | 32) } => {
-                Values::Fixed { width, is_reversed: true }
-            }
-            Layout::Fixed { width } => Values::Fixed { width, is_reversed: false },
-            Layout::Offsets { width } => {
-                let (mut data, _) = buffers.stream()?;
-                let end = if buffers.rows > 0 { offsets(&mut entries, width, 1)?[0] } else { 0 };
-                take(&mut data, size(end)?, 0, &mut Vec::new())?;
-                Values::Offsets { width, data, end }
-            }
-            Layout::Views => Values::Views(buffers.viewed()?),
-            _ => return Err(damage("numbers of a wrong width")),
-        };
-        Ok(Array { validity, entries, values, scratch: Vec::new() })
+/// The decoder of an array. Its first buffer has a bit for each row, which is 0 for a null.
+pub(super) fn array(layout: Layout, mut buffers: Buffers) -> io::Result<Column> {
+    let (mut validity, _) = buffers.stream()?;
+    let mut read_values = values(layout, &mut buffers)?;
+    if !buffers.has_nulls {
+        return Ok(read_values);
     }
+    let (mut byte, mut bit) = ([0], 0);
+    Ok(Box::new(move |rows, cells| {
+        for row in cells.len()..cells.len() + rows {
+            if bit == 0 {
+                validity.read_exact(&mut byte)?;
+            }
+            if byte[0] >> bit & 1 == 0 {
+                cells.nulls.push(row);
+            }
+            bit = (bit + 1) % 8;
+        }
+        read_values(rows, cells)
+    }))
 }
 
-impl Column for Array {
-    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()> {
-        let Array { validity, entries, values, scratch } = self;
-        if let Some(validity) = validity {
-            for row in cells.len()..cells.len() + rows {
-                if !validity.next()? {
-                    cells.nulls.push(row);
-                }
-            }
+/// The decoder of an array's values. The next buffer has an entry for each row.
+fn values(layout: Layout, buffers: &mut Buffers) -> io::Result<Column> {
+    let (mut entries, _) = buffers.stream()?;
+    let mut scratch = Vec::new();
+    Ok(match layout {
+        Layout::Words { width: width @ (1 | 2 | 4 | 8), is_signed } => {
+            Box::new(move |rows, cells| {
+                take(&mut entries, (rows * width) as u64, usize::MAX, &mut scratch)?;
+                widen(&scratch, width, is_signed, &mut cells.words);
+                Ok(())
+            })
         }
-        match values {
-            Values::Words { width, is_signed } => {
-                take(entries, (rows * *width) as u64, usize::MAX, scratch)?;
-                widen(scratch, *width, *is_signed, &mut cells.words);
-            }
-            Values::Fixed { width, is_reversed } => {
+        Layout::Wide { width: width @ (4 | 8 | 16 | 32) } | Layout::Fixed { width } => {
+            Box::new(move |rows, cells| {
                 for _ in 0..rows {
-                    take(entries, *width as u64, cells.longest, scratch)?;
-                    if *is_reversed {
+                    take(&mut entries, width as u64, cells.longest, &mut scratch)?;
+                    if let Layout::Wide { .. } = layout {
                         scratch.reverse();
                     }
-                    cells.push_bytes(scratch);
+                    cells.push_bytes(&scratch);
                 }
-            }
-            Values::Offsets { width, data, end } => {
-                for next in offsets(entries, *width, rows)? {
-                    take(data, size(next.saturating_sub(*end))?, cells.longest, scratch)?;
-                    cells.push_bytes(scratch);
-                    *end = next;
+                Ok(())
+            })
+        }
+        Layout::Offsets { width } => {
+            let (mut data, _) = buffers.stream()?;
+            let mut end = if buffers.rows > 0 { offsets(&mut entries, width, 1)?[0] } else { 0 };
+            take(&mut data, size(end)?, 0, &mut scratch)?;
+            Box::new(move |rows, cells| {
+                for next in offsets(&mut entries, width, rows)? {
+                    take(&mut data, size(next.saturating_sub(end))?, cells.longest, &mut scratch)?;
+                    cells.push_bytes(&scratch);
+                    end = next;
                 }
-            }
-            Values::Views(buffers) => {
-                take(entries, (rows * VIEW_BYTES) as u64, usize::MAX, scratch)?;
+                Ok(())
+            })
+        }
+        Layout::Views => {
+            let buffers = buffers.viewed()?;
+            Box::new(move |rows, cells| {
+                take(&mut entries, (rows * VIEW_BYTES) as u64, usize::MAX, &mut scratch)?;
                 for view in scratch.as_chunks().0 {
                     // The view of a null may point anywhere.
                     let is_null = || cells.nulls.binary_search(&cells.len()).is_ok();
-                    let value = viewed(view, buffers).or_else(|| is_null().then_some(&[]));
+                    let value = viewed(view, &buffers).or_else(|| is_null().then_some(&[]));
                     cells.push_bytes(value.ok_or_else(|| damage("a string outside its buffer"))?);
                 }
-            }
+                Ok(())
+            })
         }
-        Ok(())
-    }
+        _ => return Err(damage("numbers of a wrong width")),
+    })
 }
 
-/// An array of indices into a dictionary.
-pub(super) struct Encoded {
-    indices: Array,
-    dictionary: Arc<Cells>,
-    has_words: bool,
-    scratch: Cells,
-}
-
-impl Encoded {
-    pub(super) fn new(indices: Array, dictionary: Arc<Cells>, values: Layout) -> Encoded {
-        let has_words = matches!(values, Layout::Words { .. });
-        Encoded { indices, dictionary, has_words, scratch: Cells::default() }
-    }
-}
-
-impl Column for Encoded {
-    fn read(&mut self, rows: usize, cells: &mut Cells) -> io::Result<()> {
-        self.scratch.clear();
-        self.indices.read(rows, &mut self.scratch)?;
+/// The decoder of an array of indices into a `dictionary`, whose values have the layout `values`.
+pub(super) fn encoded(mut read_indices: Column, dictionary: Arc<Cells>, values: Layout) -> Column {
+    let (has_words, mut indices) = (matches!(values, Layout::Words { .. }), Cells::default());
+    Box::new(move |rows, cells| {
+        indices.clear();
+        read_indices(rows, &mut indices)?;
         for row in 0..rows {
-            let cell = match self.scratch.get(row) {
+            let cell = match indices.get(row) {
                 Cell::Null => Cell::Null,
-                Cell::Word(index) if (index as u64) < self.dictionary.len() as u64 => {
-                    self.dictionary.get(index as usize)
+                Cell::Word(index) if (index as u64) < dictionary.len() as u64 => {
+                    dictionary.get(index as usize)
                 }
                 _ => return Err(damage("an index past its dictionary")),
             };
-            cells.push(cell, self.has_words);
+            cells.push(cell, has_words);
         }
         Ok(())
-    }
+    })
 }

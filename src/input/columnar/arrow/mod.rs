@@ -13,12 +13,11 @@ use std::sync::{Arc, Mutex};
 use polars_arrow_format::ipc::planus::ReadAsRoot;
 use polars_arrow_format::ipc::{FooterRef, MessageHeaderRef, MessageRef};
 
-use self::arrays::{Array, Encoded};
+use self::arrays::{array, encoded};
 use self::messages::{Message, Position, required};
 use self::schema::Schema;
 use super::cells::Cells;
 use super::file::{TableFile, damage, size};
-use super::pandas;
 use super::table::{Column, Field, Table};
 use crate::input::Report;
 use crate::store::lock;
@@ -69,12 +68,16 @@ pub(super) fn fields_of_schema(bytes: &[u8], file: &TableFile) -> io::Result<Vec
 }
 
 impl Arrow {
-    pub(super) fn open(file: &TableFile, report: &mut Report) -> io::Result<Arrow> {
-        if file.bytes(0, MAGIC.len() as u64)? == MAGIC {
-            Arrow::of_file(file)
-        } else {
-            Arrow::of_stream(file, report)
-        }
+    pub(super) fn open(file: &TableFile, report: &mut Report) -> io::Result<Table> {
+        let is_file = file.bytes(0, MAGIC.len() as u64)? == MAGIC;
+        let mut arrow =
+            if is_file { Arrow::of_file(file)? } else { Arrow::of_stream(file, report)? };
+        Ok(Table {
+            fields: std::mem::take(&mut arrow.schema.fields),
+            group_rows: std::mem::take(&mut arrow.group_rows),
+            pandas: arrow.schema.pandas.take(),
+            open: Box::new(move |group, column| arrow.column(group, column)),
+        })
     }
 
     fn new(file: &TableFile, schema: Schema) -> Arrow {
@@ -162,42 +165,27 @@ impl Arrow {
             let message = Message::at(&self.file, start)?;
             let buffers = message.buffers(&self.file, Position::default())?;
             let mut left = buffers.rows;
-            let mut array = Array::new(self.schema.columns[column].layout, buffers)?;
+            let mut read = array(self.schema.columns[column].layout, buffers)?;
             while left > 0 {
                 let count = left.min(VALUES_AT_ONCE);
-                array.read(count as usize, &mut values)?;
+                read(count as usize, &mut values)?;
                 self.file.allow(values.held_bytes() as u64)?;
                 left -= count;
             }
         }
         Ok(loaded.insert(Loaded { place, values: Arc::new(values) }).values.clone())
     }
-}
 
-impl Table for Arrow {
-    fn fields(&self) -> &[Field] {
-        &self.schema.fields
-    }
-
-    fn group_rows(&self) -> &[u64] {
-        &self.group_rows
-    }
-
-    fn metadata(&self, key: &str) -> Option<&str> {
-        (key == pandas::KEY).then_some(self.schema.pandas.as_deref()?)
-    }
-
-    fn column(&self, group: usize, column: usize) -> io::Result<Box<dyn Column>> {
+    fn column(&self, group: usize, column: usize) -> io::Result<Column> {
         let (batch, stored) = (&self.batches[group], &self.schema.columns[column]);
         let message = Message::at(&self.file, batch.start)?;
         let buffers = message.buffers(&self.file, stored.position)?;
         Ok(match stored.dictionary {
-            None => Box::new(Array::new(stored.layout, buffers)?),
-            Some(encoding) => Box::new(Encoded::new(
-                Array::new(encoding.indices, buffers)?,
-                self.dictionary(batch, column, encoding.id)?,
-                stored.layout,
-            )),
+            None => array(stored.layout, buffers)?,
+            Some(encoding) => {
+                let indices = array(encoding.indices, buffers)?;
+                encoded(indices, self.dictionary(batch, column, encoding.id)?, stored.layout)
+            }
         })
     }
 }

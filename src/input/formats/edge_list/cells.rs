@@ -71,3 +71,11 @@ pub(super) fn is_missing(text: &str) -> bool {
 pub(super) fn is_total(text: &[u8]) -> bool {
     ["total", "sum", "grand total"].iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }
+
+/// Whether a cell is a spelling of zero.
+#[inline]
+pub(super) fn is_zero(cell: &[u8]) -> bool {
+    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+    let rest = digits.iter().find(|byte| !matches!(byte, b'0' | b'.' | b','));
+    digits.first() == Some(&b'0') && matches!(rest, None | Some(b'e' | b'E'))
+}

@@ -193,7 +193,7 @@ impl Dialect {
             b"|" if *self == Dialect::Markdown => {
                 memchr::memchr_iter(b'|', bytes).find(|&at| !bytes[..at].ends_with(b"\\"))
             }
-            b"\t" if *self == Dialect::Mitab => super::mitab::end_of_column(bytes),
+            b"\t" if *self == Dialect::Mitab => end_of_mitab_column(bytes),
             &[mark] => bytes.iter().position(|&byte| byte == mark),
             _ => memmem::find(bytes, mark),
         };
@@ -290,4 +290,27 @@ impl<'a> Iterator for Fields<'_, 'a> {
         }
         Some(field)
     }
+}
+
+/// The position of the first tab outside quotes in PSI-MITAB. Quotes count only if they surround a
+/// whole part of `database:value(description)`, since free text has stray ones.
+fn end_of_mitab_column(bytes: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += memchr::memchr2(b'\t', b'"', &bytes[at..])?;
+        if bytes[at] == b'\t' {
+            return Some(at);
+        }
+        let starts_part = bytes[..at].last().is_none_or(|before| b":(|".contains(before));
+        at += 1;
+        if starts_part {
+            at += quoted_length(&bytes[at..]).unwrap_or(0);
+        }
+    }
+}
+
+/// The length of a quoted part with its closing quote, given the bytes after the opening one.
+fn quoted_length(bytes: &[u8]) -> Option<usize> {
+    let end = memchr::memchr_iter(b'"', bytes).find(|&at| !bytes[..at].ends_with(b"\\"))?;
+    bytes.get(end + 1).is_none_or(|after| b":()|\t".contains(after)).then_some(end + 1)
 }

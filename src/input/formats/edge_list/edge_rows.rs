@@ -3,16 +3,17 @@
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::cells::is_zero;
 use super::cells::{id_text, is_integer, is_missing, is_null, is_number, is_total};
 use super::dialect::{Dialect, Field, Quoting};
 use super::directions::RowRule;
 use super::head::{Row, common_width};
-use super::ignored::is_zero;
 use super::layout::Layout;
 use super::mitab;
 use super::plain::{Plain, Seen};
-use super::records::{Reader, RowError, raise};
-use crate::input::{Batch, Id, ReadOptions, Report};
+use super::records::{RecordParser, RowError};
+use crate::input::parallel::raise;
+use crate::input::{Batch, Id, IdKind, ReadOptions, Report};
 
 const MAY_BE_LISTS: &str = "has more ids than the lines above it, so this may be an adjacency \
     list; pass `input_format=adjlist`, or `input_format=edgelist` to ignore the extra columns";
@@ -22,12 +23,8 @@ pub(super) struct Edges<'a> {
     layout: &'a Layout,
     ends: [usize; 2],
     pub plain: Option<Plain>,
-    /// The column of weights, if any. The user is told if it holds a zero.
-    weights: Option<usize>,
     /// The most common number of columns.
     width: usize,
-    /// Whether the head could also be the start of an adjacency list.
-    unsettled: bool,
     /// Whether a row wider than the header is an error, because an unquoted delimiter in a name may
     /// have shifted its columns.
     header_binds: bool,
@@ -38,19 +35,25 @@ pub(super) struct Edges<'a> {
     /// Whether the head's ids have no spaces.
     spaceless: bool,
     /// Whether words such as `NA` are ids.
-    pub any_text: bool,
-    pub two_sided: bool,
-    /// Whether all edges are undirected. This field and `rule` are set only when directions are
-    /// kept.
-    pub is_undirected: bool,
-    /// How to tell the direction of each row, if the rows state it.
-    rule: Option<RowRule>,
+    any_text: bool,
+    checks: Checks<'a>,
+    pub found: Found,
+}
+
+/// What the rows of an edge list are checked for, besides their ids.
+#[derive(Default)]
+pub(super) struct Checks<'a> {
+    /// Whether the head could also be the start of an adjacency list.
+    pub unsettled: bool,
+    /// The column of weights, if any. The user is told if it holds a zero.
+    pub weights: Option<usize>,
+    /// How to tell the direction of each row, if the rows state it and directions are kept.
+    pub rule: Option<RowRule>,
     /// The numbers of vertices on the two sides, from a KONECT comment.
     pub sides: Option<[u64; 2]>,
     /// The endpoints in the first row, if they occur nowhere else in the head. That row may then be
     /// a header.
     pub doubted: Option<[&'a str; 2]>,
-    pub found: Found,
 }
 
 /// Flags for what was found in the rows, shared between threads.
@@ -70,7 +73,8 @@ impl<'a> Edges<'a> {
         layout: &'a Layout,
         body: &[Row],
         ends: [usize; 2],
-        unsettled: bool,
+        checks: Checks<'a>,
+        options: &ReadOptions,
     ) -> Edges<'a> {
         let width = common_width(body).max(2);
         let numeric = ends.map(|end| {
@@ -83,38 +87,20 @@ impl<'a> Edges<'a> {
         let header_binds = layout.dialect.is_csv()
             && numeric != [true; 2]
             && layout.header().is_some_and(|header| header.width == width);
+        let plain = Plain::new(&layout.dialect, checks.unsettled.then_some(width), checks.weights);
         Edges {
             layout,
             ends,
-            plain: Plain::new(&layout.dialect, unsettled.then_some(width))
-                .filter(|_| ends == [0, 1]),
-            weights: None,
+            plain: plain.filter(|_| ends == [0, 1] && checks.rule.is_none()),
             width,
-            unsettled,
             header_binds,
             numeric,
             numbered: body.first().is_some_and(|row| is_number(row.cell(0))),
             spaceless,
-            any_text: false,
-            two_sided: false,
-            is_undirected: false,
-            rule: None,
-            sides: None,
-            doubted: None,
+            any_text: options.ids == Some(IdKind::Text),
+            checks,
             found: Found::default(),
         }
-    }
-
-    pub(super) fn watch_weights(&mut self, column: Option<usize>) {
-        self.weights = column;
-        self.plain = self.plain.map(|plain| plain.with_weights(column));
-    }
-
-    /// Turns on directions. A per-row `rule` overrides `is_undirected`, which applies to the whole
-    /// file.
-    pub(super) fn keep_directions(&mut self, is_undirected: bool, rule: Option<RowRule>) {
-        (self.is_undirected, self.rule) = (is_undirected && rule.is_none(), rule);
-        self.plain = self.plain.filter(|_| rule.is_none());
     }
 
     /// Adds notes and guesses about what the rows held to `report`.
@@ -128,7 +114,7 @@ impl<'a> Edges<'a> {
         } else if self.found.extra_columns.load(Relaxed) {
             report.say("ignored the columns after the second");
         }
-        if let Some(column) = self.weights.filter(|_| self.found.zero_weight.load(Relaxed)) {
+        if let Some(column) = self.checks.weights.filter(|_| self.found.zero_weight.load(Relaxed)) {
             report.say(format!("rows with zero in column {} are edges too", column + 1));
         }
         if self.found.negative_result.load(Relaxed) {
@@ -171,7 +157,7 @@ impl<'a> Edges<'a> {
                 width = column + 1;
                 if let Some(end) = self.ends.iter().position(|&end| end == column) {
                     picked[end] = Some(field);
-                } else if self.weights == Some(column) && is_zero(field.bytes) {
+                } else if self.checks.weights == Some(column) && is_zero(field.bytes) {
                     raise(&self.found.zero_weight);
                 }
             }
@@ -206,7 +192,7 @@ impl<'a> Edges<'a> {
     fn missing_end(&self) -> RowError {
         let ([a, b], marks) = (self.ends.map(|end| end + 1), self.layout.dialect.name());
         RowError::Bad(match self.ends {
-            [0, 1] if self.unsettled => format!(
+            [0, 1] if self.checks.unsettled => format!(
                 "two vertex ids separated by {marks} (`input_format=adjlist` allows one alone)"
             ),
             [0, 1] => format!("two vertex ids separated by {marks}"),
@@ -245,7 +231,7 @@ impl<'a> Edges<'a> {
                 raise(&self.found.text_among_numbers);
             }
         }
-        if let Some(doubted) = self.doubted
+        if let Some(doubted) = self.checks.doubted
             && ids != doubted
             && ids.iter().any(|id| doubted.contains(id))
         {
@@ -264,7 +250,7 @@ impl<'a> Edges<'a> {
     }
 }
 
-impl Reader for Edges<'_> {
+impl RecordParser for Edges<'_> {
     fn take(&self, record: &[u8], batch: &mut Batch) -> Result<(), RowError> {
         let ([mut a, mut b], width) = self.ends_of(record)?;
         if self.layout.is_mitab {
@@ -287,7 +273,7 @@ impl Reader for Edges<'_> {
             return Err("an edge, not a row of totals".into());
         }
         if width > self.width {
-            if self.unsettled && self.lists_ids(record) {
+            if self.checks.unsettled && self.lists_ids(record) {
                 return Err(RowError::Contradicts(MAY_BE_LISTS));
             }
             if self.header_binds {
@@ -301,7 +287,7 @@ impl Reader for Edges<'_> {
         let are_numbers = matches!((first, second), (Id::Number(_), Id::Number(_)));
         if are_numbers || self.check_text([&a, &b], width)? {
             batch.edge(first, second);
-            if self.rule.is_some_and(|rule| rule.is_undirected(self.layout, record)) {
+            if self.checks.rule.is_some_and(|rule| rule.is_undirected(self.layout, record)) {
                 batch.mark_undirected(first, second);
             }
         }
@@ -328,9 +314,8 @@ impl Reader for Edges<'_> {
         rest
     }
 
-    fn finish(&self, batch: &mut Batch) {
-        (batch.two_sided, batch.is_undirected) = (self.two_sided, self.is_undirected);
-        if let Some([left, right]) = self.sides {
+    fn finish(&self, batch: &Batch) {
+        if let Some([left, right]) = self.checks.sides {
             let inside = |&[a, b]: &[u64; 2]| (1..=left).contains(&a) && (1..=right).contains(&b);
             if !batch.numbers.iter().all(inside) || batch.other_ends().next().is_some() {
                 raise(&self.found.id_past_sides);

@@ -6,29 +6,21 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::cells::is_number;
 use super::directions::{self, RowRule};
-use super::edge_rows::Edges;
+use super::edge_rows::{Checks, Edges};
 use super::head::{Row, shared};
 use super::layout::Layout;
-use super::records::walk;
+use crate::input::formats::numbered::Reader;
 
 use super::{certainty, ends, ignored, sizes};
 use crate::error::Result;
+use crate::input::claim::{Candidate, Claim};
 use crate::input::directions::Direction;
-use crate::input::size_line::{Candidate, Claim, Mark};
-use crate::input::text::Text;
-use crate::input::{IdKind, Reading, Report};
+use crate::input::{Reading, Report};
 
 /// Reads the data rows. If `unsettled` is true, the file may still be an adjacency list, and a line
 /// that suggests so is an error.
-pub(super) fn read(
-    mut text: Text,
-    layout: &Layout,
-    unsettled: bool,
-    is_undirected: bool,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let options = reading.options;
+pub(super) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Result<()> {
+    let Reading { options, sink, .. } = *reader.reading;
     let konect = sizes::konect(layout)?;
     let two_sided = options.bipartite || konect.as_ref().is_some_and(|konect| konect.two_sided);
     let guessing =
@@ -51,19 +43,21 @@ pub(super) fn read(
     };
     let declared = konect.as_ref().and_then(|konect| konect.sizes);
     let declared = declared.filter(|_| konect.as_ref().is_some_and(|k| k.two_sided == two_sided));
-    let mut edges = Edges::new(layout, body, ends, unsettled);
-    (edges.two_sided, edges.sides) = (two_sided, declared.map(|(_, sides)| sides));
-    edges.watch_weights(ignored::weights(layout, ends, konect.as_ref()));
-    if options.directed {
-        let declared = directions::declared(layout, konect.as_ref());
-        edges.keep_directions(
-            is_undirected || declared == Direction::Undirected,
-            RowRule::find(layout),
-        );
-    }
-    edges.any_text = options.ids == Some(IdKind::Text);
     let lone = if guessing && held == 0 { lone_rows(body, ends) } else { None };
-    edges.doubted = lone.map(|_| ends.map(|end| body[0].cell(end)));
+    let checks = Checks {
+        unsettled,
+        weights: ignored::weights(layout, ends, konect.as_ref()),
+        rule: if options.directed { RowRule::find(layout) } else { None },
+        sides: declared.map(|(_, sides)| sides),
+        doubted: lone.map(|_| ends.map(|end| body[0].cell(end))),
+    };
+    // A rule for each row overrides what the file says about all of its edges.
+    let is_undirected = options.directed
+        && checks.rule.is_none()
+        && (reader.is_undirected
+            || directions::declared(layout, konect.as_ref()) == Direction::Undirected);
+    (reader.two_sided, reader.is_undirected) = (two_sided, is_undirected);
+    let edges = Edges::new(layout, body, ends, checks, options);
     refuse_commented_ids(layout, body, ends)?;
     if chosen.is_none() {
         check_arrows(layout, body, report)?;
@@ -81,9 +75,9 @@ pub(super) fn read(
         report.say("bipartite");
     }
     layout.skip_rows(&mut text, layout.top() + held)?;
-    let start = Mark::now(reading.sink, report);
+    let start = report.mark(sink);
     walk(text, layout, &edges, reading, report)?;
-    let end = Mark::now(reading.sink, report);
+    let end = report.mark(sink);
     edges.say(options, report);
     if let Some(others) = lone.filter(|_| !edges.found.doubted_id.load(Relaxed)) {
         let first = layout.show(&body[0]);
@@ -104,14 +98,8 @@ pub(super) fn read(
     let snap = sizes::snap_edges(layout).filter(|_| !layout.rows.is_empty());
     let snap = snap.map(|edges| Claim::Snap { edges, binding: !options.skip_bad_lines });
     for claim in declared.or(snap).into_iter().chain(claim) {
-        report.undecided.push(Candidate {
-            file: layout.file.clone(),
-            claim,
-            two_sided,
-            is_undirected: edges.is_undirected,
-            start,
-            end,
-        });
+        let file = layout.file.clone();
+        report.undecided.push(Candidate { file, claim, two_sided, is_undirected, start, end });
     }
     Ok(())
 }

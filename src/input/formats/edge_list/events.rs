@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::edge_rows::Edges;
+use super::edge_rows::{Checks, Edges};
 use super::head::Row;
 use super::layout::Layout;
-use super::records::{Reader, RowError, raise, walk};
+use super::records::{RecordParser, RowError};
 use super::time_column::EventColumns;
 use super::{certainty, sizes};
 use crate::error::Result;
+use crate::input::Batch;
 use crate::input::dates::{DateOrder, date};
-use crate::input::text::Text;
+use crate::input::formats::numbered::Reader;
+use crate::input::parallel::raise;
 use crate::input::time::{DAY, Time, decimal};
-use crate::input::{Batch, IdKind, Reading, Report};
 
 struct Events<'a> {
     edges: Edges<'a>,
@@ -28,41 +29,36 @@ struct Events<'a> {
 }
 
 /// Reads the events, and reports whether their times are dates.
-pub(in crate::input) fn read(
-    mut text: Text,
-    order: Option<DateOrder>,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let layout = &Layout::find(&mut text, reading.options)?;
-    let columns = EventColumns::find(layout, order, reading.options)?;
-    certainty::check_events(layout, &columns, reading.options, report);
+pub(in crate::input) fn read(mut reader: Reader, order: Option<DateOrder>) -> Result<()> {
+    let options = reader.reading.options;
+    let layout = &Layout::find(&mut reader.text, options)?;
+    let columns = EventColumns::find(layout, order, options)?;
+    certainty::check_events(layout, &columns, options, reader.report);
     let EventColumns { ends: [source, target], time: column, dates, counts_days } = columns;
-    let mut edges = Edges::new(layout, layout.body(), [source, target], false);
-    edges.any_text = reading.options.ids == Some(IdKind::Text);
-    edges.two_sided =
-        reading.options.bipartite || sizes::konect(layout)?.is_some_and(|konect| konect.two_sided);
-    layout.say(report);
+    let edges = Edges::new(layout, layout.body(), [source, target], Checks::default(), options);
+    reader.two_sided =
+        options.bipartite || sizes::konect(layout)?.is_some_and(|konect| konect.two_sided);
+    layout.say(reader.report);
     let kind = match dates {
         Some((_, 2..)) => "dates from column",
         Some(_) => "dates in column",
         None => "times in column",
     };
-    report.say(format!(
+    reader.report.say(format!(
         "events from column {} to {}, with {kind} {}",
         source + 1,
         target + 1,
         column + 1
     ));
-    layout.skip_rows(&mut text, layout.top())?;
+    layout.skip_rows(&mut reader.text, layout.top())?;
     let events = Events { edges, layout, column, dates, counts_days, zones: Default::default() };
-    walk(text, layout, &events, reading, report)?;
+    walk(&mut reader, layout, &events)?;
     if events.zones.iter().all(|kind| kind.load(Relaxed)) {
-        report.say("only some dates have a zone, and the others were taken as UTC");
+        reader.report.say("only some dates have a zone, and the others were taken as UTC");
     }
-    report.has_dates = dates.is_some();
+    reader.report.has_dates = dates.is_some();
     if counts_days {
-        report.count_days();
+        reader.report.count_days();
     }
     Ok(())
 }
@@ -91,7 +87,7 @@ impl Events<'_> {
     }
 }
 
-impl Reader for Events<'_> {
+impl RecordParser for Events<'_> {
     fn take(&self, record: &[u8], batch: &mut Batch) -> Result<(), RowError> {
         if let Some(time) = self.time(record) {
             return self.edges.take(record, batch).map(|()| batch.stamp(time));
@@ -118,9 +114,5 @@ impl Reader for Events<'_> {
             Some(plain) => plain.parse_events(lines, batch),
             None => lines,
         }
-    }
-
-    fn finish(&self, batch: &mut Batch) {
-        self.edges.finish(batch);
     }
 }

@@ -38,11 +38,3 @@ pub(super) fn weights(layout: &Layout, ends: [usize; 2], konect: Option<&Konect>
     };
     named.or_else(unnamed)
 }
-
-/// Whether a cell is a spelling of zero.
-#[inline]
-pub(super) fn is_zero(cell: &[u8]) -> bool {
-    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
-    let rest = digits.iter().find(|byte| !matches!(byte, b'0' | b'.' | b','));
-    digits.first() == Some(&b'0') && matches!(rest, None | Some(b'e' | b'E'))
-}

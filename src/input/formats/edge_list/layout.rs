@@ -8,7 +8,8 @@ use super::header::{self, MAX_TOP_ROWS};
 use super::sample::{MAX_COLUMNS, Sample};
 use super::{delimiter, mitab, names};
 use crate::error::{Error, Result};
-use crate::input::text::{Text, quoted};
+use crate::input::quoted;
+use crate::input::text::Text;
 use crate::input::{ReadOptions, Report};
 use crate::mention::verbatim;
 

@@ -86,47 +86,53 @@ pub(super) fn are_punctuated_lists(layout: &Layout) -> bool {
     !heads.is_empty() && (colons || long)
 }
 
-/// Switches a SIF file to tabs as the delimiter if it has any, even when most of its lines are
-/// single names that contain spaces.
-pub(super) fn prefer_tabs_in_sif(layout: &mut Layout, suffix: &str, options: &ReadOptions) {
-    if layout.dialect != Dialect::Blanks || options.delimiter.is_some() {
+/// Corrects the guessed delimiter of a SIF file.
+pub(super) fn choose_sif_delimiter(layout: &mut Layout, suffix: &str, options: &ReadOptions) {
+    if options.delimiter.is_some() {
         return;
     }
-    let tabs = Dialect::of('\t');
-    let rows = layout.head.rows(&tabs, usize::MAX);
+    let is_told = options
+        .input_format
+        .map_or(InputFormat::Sif.has_suffix(suffix), |told| told == InputFormat::Sif);
+    let switch = |layout: &mut Layout, dialect: Dialect| {
+        layout.rows = layout.head.rows(&dialect, usize::MAX);
+        (layout.titles, layout.has_header) = (0, options.header == Some(true));
+        layout.dialect = dialect;
+    };
+    if is_told && has_marks_only_in_names(layout) {
+        switch(layout, Dialect::Blanks);
+    }
+    if layout.dialect == Dialect::Blanks && is_sif_with_tabs(layout, is_told) {
+        switch(layout, Dialect::of('\t'));
+    }
+}
+
+/// Whether spaces separate the columns of a SIF file, and the guessed delimiter, such as a comma,
+/// only occurs inside names.
+fn has_marks_only_in_names(layout: &Layout) -> bool {
+    let mark = layout.dialect.mark();
+    if matches!(mark, " " | "\t") || layout.rows.iter().all(|row| row.width != 2) {
+        return false;
+    }
+    let rows = layout.head.rows(&Dialect::Blanks, usize::MAX);
+    let fits = |row: &Row| row.width == 1 || row.width > 2 && !row.cell(1).contains(mark);
+    rows.iter().all(fits) && mostly(&rows, |row| row.width > 2)
+}
+
+/// Whether the text is SIF with tabs, even though most of its lines are single names that contain
+/// spaces.
+fn is_sif_with_tabs(layout: &Layout, is_told: bool) -> bool {
+    let rows = layout.head.rows(&Dialect::of('\t'), usize::MAX);
     let relations = distinct(&rows, 1);
-    let is_told = options.input_format.map_or(suffix == "sif", |told| told == InputFormat::Sif);
     let is_lone = |row: &Row| {
         let second = row.cell(0).split(' ').nth(1);
         row.width == 1
             && !second.is_some_and(|word| relations.contains(word) || RELATIONS.contains(&word))
     };
-    let fits = !relations.is_empty()
+    !relations.is_empty()
         && (is_told || relations.iter().all(|relation| RELATIONS.contains(relation)))
         && rows.iter().all(|row| row.width > 2 || is_lone(row))
-        && rows.iter().any(is_lone);
-    drop(relations);
-    if fits {
-        (layout.dialect, layout.rows) = (tabs, rows);
-        (layout.titles, layout.has_header) = (0, options.header == Some(true));
-    }
-}
-
-/// Switches a SIF file to spaces as the delimiter if the guessed one, such as a comma, only occurs
-/// inside names.
-pub(super) fn prefer_spaces_in_sif(layout: &mut Layout, suffix: &str, options: &ReadOptions) {
-    let is_told = options.input_format.map_or(suffix == "sif", |told| told == InputFormat::Sif);
-    let mark = layout.dialect.mark();
-    if !is_told || options.delimiter.is_some() || matches!(mark, " " | "\t") {
-        return;
-    }
-    let rows = layout.head.rows(&Dialect::Blanks, usize::MAX);
-    let fits = |row: &Row| row.width == 1 || row.width > 2 && !row.cell(1).contains(mark);
-    let is_cut_well = layout.rows.iter().all(|row| row.width != 2);
-    if !is_cut_well && rows.iter().all(fits) && mostly(&rows, |row| row.width > 2) {
-        (layout.dialect, layout.rows) = (Dialect::Blanks, rows);
-        (layout.titles, layout.has_header) = (0, options.header == Some(true));
-    }
+        && rows.iter().any(is_lone)
 }
 
 /// NetworkX puts a command line and the time above an adjacency list.

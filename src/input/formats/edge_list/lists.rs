@@ -9,11 +9,11 @@ use super::dialect::{Dialect, Field, Quoting};
 use super::head::mostly;
 use super::layout::Layout;
 use super::line_kind::{self, Basis, Style};
-use super::records::{Reader, RowError, walk};
+use super::records::{RecordParser, RowError};
 use crate::error::Result;
+use crate::input::formats::numbered::Reader;
 use crate::input::formats::relations;
-use crate::input::text::Text;
-use crate::input::{Batch, Id, Reading, Report};
+use crate::input::{Batch, Id};
 
 const MAY_BE_EDGES: &str = "holds more than integer ids, so this may be no adjacency list; pass \
     `input_format=edgelist` to take the first two columns, or `input_format=adjlist`";
@@ -23,7 +23,6 @@ struct Lists<'a> {
     style: Style,
     /// Whether the guess rests on all ids being integers.
     integers: bool,
-    two_sided: bool,
     /// Whether the SIF relation decides which edges are undirected.
     heeds_relations: bool,
     lines: AtomicU64,
@@ -56,7 +55,7 @@ impl Lists<'_> {
     }
 }
 
-impl Reader for Lists<'_> {
+impl RecordParser for Lists<'_> {
     fn take(&self, record: &[u8], batch: &mut Batch) -> Result<(), RowError> {
         let ids = self.ids(record)?;
         if self.integers && !ids.iter().all(|id| is_integer(id)) {
@@ -78,10 +77,6 @@ impl Reader for Lists<'_> {
         self.lines.fetch_add(1, Relaxed);
         Ok(())
     }
-
-    fn finish(&self, batch: &mut Batch) {
-        batch.two_sided = self.two_sided;
-    }
 }
 
 /// Whether the format is unmistakable, because of NetworkX's comments, SIF's standard relations, or
@@ -101,48 +96,45 @@ fn has_signature(layout: &Layout, style: Style) -> bool {
     }
 }
 
-pub(super) fn read(
-    mut text: Text,
-    layout: &Layout,
-    style: Style,
-    basis: Basis,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
+pub(super) fn read(mut reader: Reader, layout: &Layout, style: Style, basis: Basis) -> Result<()> {
+    let reading = reader.reading;
     let (body, guessed) = (layout.body(), basis != Basis::Told);
-    let name = if style == Style::Sif { "SIF" } else { "adjacency list" };
-    report.say(name);
+    let (name, looks, format) = match style {
+        Style::Sif => ("SIF", "SIF", "sif"),
+        _ => ("adjacency list", "an adjacency list", "adjlist"),
+    };
+    reader.report.say(name);
     if guessed && !has_signature(layout, style) {
-        let format = if style == Style::Sif { "sif" } else { "adjlist" };
-        report.guess(
-            format!("the lines look like {}", if style == Style::Sif { name } else { "an adjacency list" }),
-            format!("pass `input_format={format}` to confirm that, or `input_format=edgelist` to take the first two columns"),
+        let remedy = format!(
+            "pass `input_format={format}` to confirm that, or `input_format=edgelist` to take the \
+             first two columns"
         );
+        reader.report.guess(format!("the lines look like {looks}"), remedy);
     }
     if style != Style::Punctuated {
-        layout.say(report);
+        layout.say(reader.report);
     }
-    report.declares_vertices |= !guessed;
+    reader.report.declares_vertices |= !guessed;
     let two_sided = reading.options.bipartite;
+    reader.two_sided = two_sided;
     if two_sided {
-        report.say("bipartite");
+        reader.report.say("bipartite");
     }
     let numbers = style == Style::Punctuated || mostly(body, |row| row.filled().all(is_integer));
     let integers = guessed && style != Style::Sif && numbers;
     if style == Style::Sif && body.iter().any(|row| matches!(row.cell(1), "pd" | "->")) {
-        report.say_directed();
+        reader.report.say_directed();
     }
     let heeds_relations = style == Style::Sif && reading.options.directed;
-    let lists =
-        Lists { layout, style, integers, two_sided, heeds_relations, lines: AtomicU64::new(0) };
+    let lists = Lists { layout, style, integers, heeds_relations, lines: AtomicU64::new(0) };
     let may_be_sizes =
         style == Style::Plain && reading.options.header.is_none() && !layout.has_header;
     let held = body.first().filter(|row| may_be_sizes && row.width <= 2);
     let held = held.and_then(|row| Some((row, row.numbers()?)));
-    layout.skip_rows(&mut text, layout.top() + usize::from(held.is_some()))?;
+    layout.skip_rows(&mut reader.text, layout.top() + usize::from(held.is_some()))?;
 
     let before = reading.sink.totals();
-    walk(text, layout, &lists, reading, report)?;
+    walk(&mut reader, layout, &lists)?;
     let (after, mut lines) = (reading.sink.totals(), lists.lines.into_inner());
     let mut pairs = after.pairs - before.pairs;
     if let Some((row, numbers)) = held {
@@ -151,7 +143,8 @@ pub(super) fn read(
             && reading.sink.vertices()? == lines
             && numbers.get(1).is_none_or(counts_pairs)
         {
-            report
+            reader
+                .report
                 .say(format!("took {} as a size line (`header=false` keeps it)", layout.show(row)));
         } else {
             let mut batch = Batch::default();

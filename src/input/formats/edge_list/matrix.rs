@@ -7,10 +7,10 @@ use super::cells::{id_text, is_missing, is_number};
 use super::dialect::{Field, is_comment};
 use super::grid::{Grid, entry};
 use super::layout::Layout;
-use super::names::plain;
 use crate::error::Result;
-use crate::input::text::{Fault, Text, quoted};
-use crate::input::{Batch, Id, Reading, Report};
+use crate::input::formats::numbered::Reader;
+use crate::input::quoted;
+use crate::input::{Batch, Id};
 
 /// The number of matrix entries that are read for each batch.
 const BATCH_ENTRIES: usize = 1 << 16;
@@ -29,30 +29,25 @@ struct Matrix<'a> {
     is_union: bool,
 }
 
-pub(super) fn read(
-    mut text: Text,
-    layout: &Layout,
-    grid: Grid,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    report.declares_vertices = true;
+pub(super) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()> {
+    let reading = reader.reading;
+    reader.report.declares_vertices = true;
     let two_sided = reading.options.bipartite;
-    report.say(match (grid.top_labels, grid.side_labels) {
+    reader.report.say(match (grid.top_labels, grid.side_labels) {
         (false, false) => "adjacency matrix, with vertices numbered from 1",
         (false, true) if !two_sided => "adjacency matrix with row labels",
         _ => "adjacency matrix with labels",
     });
     if grid.side_labels && !grid.top_labels && !two_sided {
-        report.local_ids = Some(layout.file.clone());
+        reader.report.local_ids = Some(layout.file.clone());
     }
     if grid.titles > 0 {
-        report.say(format!("skipped the title {}", layout.show(&layout.rows[0])));
+        reader.report.say(format!("skipped the title {}", layout.show(&layout.rows[0])));
     }
     if two_sided {
-        report.say("bipartite, with rows and columns as the sides");
+        reader.report.say("bipartite, with rows and columns as the sides");
     }
-    layout.skip_rows(&mut text, grid.titles)?;
+    layout.skip_rows(&mut reader.text, grid.titles)?;
     let mut matrix = Matrix {
         layout,
         grid,
@@ -64,29 +59,25 @@ pub(super) fn read(
     };
     let (mut batch, mut entries) = (Batch::default(), 0);
     batch.two_sided = two_sided;
-    loop {
-        let number = text.line_number;
-        let Some(line) = text.peek_line()? else { break };
+    while let Some(line) = reader.text.peek_line()? {
         if !is_comment(line) && layout.dialect.fields(line).any(|field| !field.bytes.is_empty()) {
             let taken = match grid.top_labels && matrix.labels.is_empty() {
                 true => matrix.take_labels(line),
                 false => matrix.take_row(line, &mut batch),
             };
-            taken.map_err(|expected| {
+            if let Err(expected) = taken {
                 let problem = format!(
                     "expected {expected} in an adjacency matrix, found {}; mend the line, or pass \
                      `input_format=edgelist` if this is none",
                     quoted(line)
                 );
-                Fault::Line(problem).at(&layout.file, number)
-            })?;
+                return Err(reader.bad_line(problem));
+            }
             entries += grid.columns;
         }
         text.skip_line();
         if entries >= BATCH_ENTRIES {
-            reading.sink.add(&batch)?;
-            reading.phase.advance(text.source().take_progress())?;
-            batch.clear();
+            reader.flush(&mut batch)?;
             entries = 0;
         }
     }

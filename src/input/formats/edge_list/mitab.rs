@@ -39,29 +39,6 @@ pub(super) fn adopt(head: &Head, dialect: &mut Dialect, rows: &mut Vec<Row>) -> 
     Some(!rows[0].cell(0).contains(':') && rows[0].cell(0) != EMPTY)
 }
 
-/// The position of the first tab outside quotes. Quotes count only if they surround a whole part of
-/// `database:value(description)`, since free text has stray ones.
-pub(super) fn end_of_column(bytes: &[u8]) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        at += memchr::memchr2(b'\t', b'"', &bytes[at..])?;
-        if bytes[at] == b'\t' {
-            return Some(at);
-        }
-        let starts_part = bytes[..at].last().is_none_or(|before| b":(|".contains(before));
-        at += 1;
-        if starts_part {
-            at += quoted_length(&bytes[at..]).unwrap_or(0);
-        }
-    }
-}
-
-/// The length of a quoted part with its closing quote, given the bytes after the opening one.
-fn quoted_length(bytes: &[u8]) -> Option<usize> {
-    let end = memchr::memchr_iter(b'"', bytes).find(|&at| !bytes[..at].ends_with(b"\\"))?;
-    bytes.get(end + 1).is_none_or(|after| b":()|\t".contains(after)).then_some(end + 1)
-}
-
 /// Whether `statement` is a causal statement, which gives an interaction a direction. It must be a
 /// term of the PSI-MI vocabulary, because databases that extend an older version of MITAB use this
 /// column for other things.

@@ -45,10 +45,10 @@ mod time_column;
 use self::layout::Layout;
 use self::line_kind::LineKind;
 use self::line_kind::{Basis, Style};
+use crate::input::formats::numbered::Reader;
 
 use crate::error::{Error, Result};
-use crate::input::text::Text;
-use crate::input::{InputFormat, ReadOptions, Reading, Report};
+use crate::input::{InputFormat, ReadOptions};
 
 pub(in crate::input) use self::dialect::is_comment;
 
@@ -57,20 +57,18 @@ pub(in crate::input) fn names_the_ends(columns: &[String]) -> bool {
     names::ends(columns).is_some()
 }
 
-pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Result<()> {
-    let mut layout = Layout::find(&mut text, reading.options)?;
-    line_kind::prefer_spaces_in_sif(&mut layout, &text.source().suffix, reading.options);
-    line_kind::prefer_tabs_in_sif(&mut layout, &text.source().suffix, reading.options);
-    let kind = plan(&mut layout, &text.source().suffix, reading.options);
-    match kind.map_err(|error| ends::better_refusal(&layout, reading.options).unwrap_or(error)) {
-        Ok(LineKind::Edges { unsettled }) => {
-            edges::read(text, &layout, unsettled, false, reading, report)
-        }
+pub(super) fn read(mut reader: Reader) -> Result<()> {
+    let (options, text) = (reader.reading.options, &mut reader.text);
+    let mut layout = Layout::find(text, options)?;
+    line_kind::choose_sif_delimiter(&mut layout, &text.source().suffix, options);
+    let kind = plan(&mut layout, &text.source().suffix, options);
+    match kind.map_err(|error| ends::better_refusal(&layout, options).unwrap_or(error)) {
+        Ok(LineKind::Edges { unsettled }) => edges::read(reader, &layout, unsettled),
         Ok(LineKind::Lists(style, basis)) => {
-            certainty::check_top(&layout, reading.options, report);
-            lists::read(text, &layout, style, basis, reading, report)
+            certainty::check_top(&layout, options, reader.report);
+            lists::read(reader, &layout, style, basis)
         }
-        Ok(LineKind::Matrix(grid)) => matrix::read(text, &layout, grid, reading, report),
+        Ok(LineKind::Matrix(grid)) => matrix::read(reader, &layout, grid),
         Err(error) => {
             // If damaged data cut the head short, report the damage and not the layout error.
             // Reading to the end reveals it.
@@ -83,14 +81,9 @@ pub(super) fn read(mut text: Text, reading: &Reading, report: &mut Report) -> Re
 }
 
 /// Reads text that the reader of another format has found to be an edge list.
-pub(super) fn read_edges(
-    mut text: Text,
-    is_undirected: bool,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
-    let layout = Layout::find(&mut text, reading.options)?;
-    edges::read(text, &layout, false, is_undirected, reading, report)
+pub(super) fn read_edges(mut reader: Reader) -> Result<()> {
+    let layout = Layout::find(&mut reader.text, reader.reading.options)?;
+    edges::read(reader, &layout, false)
 }
 
 fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<LineKind> {
@@ -113,11 +106,9 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Line
     {
         return Ok(LineKind::Matrix(grid));
     }
-    let format = told.or(match suffix {
-        "sif" if layout.rows.iter().any(|row| row.width > 2) => Some(Sif),
-        "adjlist" => Some(AdjacencyList),
-        _ => None,
-    });
+    let is_sif = Sif.has_suffix(suffix) && layout.rows.iter().any(|row| row.width > 2);
+    let is_list = AdjacencyList.has_suffix(suffix);
+    let format = told.or(is_sif.then_some(Sif)).or(is_list.then_some(AdjacencyList));
     let basis = if format.is_some() { Basis::Told } else { Basis::Guessed };
     if format != Some(Sif) && options.delimiter.is_none() && line_kind::are_punctuated_lists(layout)
     {

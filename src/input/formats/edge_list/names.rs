@@ -1,6 +1,6 @@
 //! The names that people give to the columns of an edge list.
 
-use crate::input::text::among;
+use crate::input::among;
 
 /// Pairs of word lists for an edge's source and target, the most reliable first.
 const ROLES: [(&str, &str); 6] = [

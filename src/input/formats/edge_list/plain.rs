@@ -1,7 +1,7 @@
 //! The fast path: lines that start with a number, a one-byte delimiter and a number.
 
+use super::cells::is_zero;
 use super::dialect::{Dialect, is_blank};
-use super::ignored::is_zero;
 use crate::input::Batch;
 use crate::input::digits::{self, LOOKAHEAD};
 use crate::input::time::{ONE, Time};
@@ -23,21 +23,18 @@ pub(super) struct Seen {
 }
 
 impl Plain {
-    pub(super) fn new(dialect: &Dialect, width: Option<usize>) -> Option<Plain> {
+    pub(super) fn new(
+        dialect: &Dialect,
+        width: Option<usize>,
+        weights: Option<usize>,
+    ) -> Option<Plain> {
         let marks = match *dialect.mark().as_bytes() {
             [b' '] => *b" \t",
             [mark] if !mark.is_ascii_digit() => [mark; 2],
             _ => return None,
         };
-        Some(Plain {
-            marks,
-            extra_columns: width.map(|width| width.saturating_sub(2)),
-            weights: None,
-        })
-    }
-
-    pub(super) fn with_weights(self, column: Option<usize>) -> Plain {
-        Plain { weights: column.and_then(|column| column.checked_sub(2)), ..self }
+        let extra_columns = width.map(|width| width.saturating_sub(2));
+        Some(Plain { marks, extra_columns, weights: weights.and_then(|at| at.checked_sub(2)) })
     }
 
     #[inline(always)]

@@ -23,14 +23,14 @@ pub(super) struct Doubt {
     /// The column that would be replaced.
     suspect: usize,
     /// Why that column is suspect.
-    symptom: Symptom,
+    symptom: &'static str,
 }
 
 impl Doubt {
     /// Explains why the default columns were not taken.
     pub(super) fn cause(&self) -> String {
         let [a, b] = self.better.map(|column| column + 1);
-        let (suspect, symptom) = (self.suspect + 1, self.symptom.text());
+        let (suspect, symptom) = (self.suspect + 1, self.symptom);
         format!("column {suspect} {symptom}, and columns {a} and {b} look more like the ends")
     }
 
@@ -41,51 +41,9 @@ impl Doubt {
     }
 }
 
-/// A reason to suspect that a column does not hold endpoints.
-#[derive(Clone, Copy, PartialEq)]
-enum Symptom {
-    Named,
-    Property,
-    Keyword,
-    Clock,
-    Measure,
-    Rises,
-    Label,
-    RowNumber,
-    FewValues,
-    Apart,
-    Loops,
-}
-
-impl Symptom {
-    fn text(self) -> &'static str {
-        match self {
-            Symptom::Named => "is named as a time, a layer, a relation or a citation",
-            Symptom::Property => "is named as a property",
-            Symptom::Keyword => "is always the same word",
-            Symptom::Clock => "looks like times",
-            Symptom::Measure => "holds fractions",
-            Symptom::Rises => "only rises",
-            Symptom::Label => "follows from its neighbor, as a label does",
-            Symptom::RowNumber => "never repeats",
-            Symptom::FewValues => "has very few values",
-            Symptom::Apart => "has little in common with its neighbor",
-            Symptom::Loops => "equals its neighbor as if by chance",
-        }
-    }
-
-    /// The evidence score that a rival needs, or `None` if any two columns of ids are enough.
-    fn needs(self) -> Option<f64> {
-        match self {
-            Symptom::Named | Symptom::Keyword | Symptom::Clock => None,
-            Symptom::Property | Symptom::Measure | Symptom::Rises | Symptom::Label => Some(1.0),
-            Symptom::RowNumber => Some(2.0),
-            Symptom::FewValues => Some(3.0),
-            Symptom::Apart => Some(SHARED_IDS_EVIDENCE),
-            Symptom::Loops => Some(14.0),
-        }
-    }
-}
+/// A reason to suspect that a column does not hold endpoints: a clause that describes it, and the
+/// evidence score that a rival needs. The score is `None` if any two columns of ids are enough.
+type Symptom = (&'static str, Option<f64>);
 
 impl Sample<'_> {
     /// Returns the `default` columns if they are plausible as endpoints, or another pair if both
@@ -142,8 +100,9 @@ impl Sample<'_> {
         let rival = self.pair(better);
         let evidence = self.evidence(current, &rival);
         let mut doubts = (0..2).filter(|&end| !better.contains(&default[end])).map(|end| {
-            let symptom = self.symptom([default[end], default[1 - end]], current, &rival)?;
-            let enough = symptom.needs().is_none_or(|needed| evidence.is_some_and(|e| e >= needed));
+            let (symptom, needs) =
+                self.symptom([default[end], default[1 - end]], current, &rival)?;
+            let enough = needs.is_none_or(|needed| evidence.is_some_and(|e| e >= needed));
             enough.then_some(Doubt { better, suspect: default[end], symptom })
         });
         // Each column that is replaced must be suspect.
@@ -176,7 +135,7 @@ impl Sample<'_> {
         let outshared = shares_ids(rival) && 2.0 * current.overlap < rival.overlap;
         let unlike = current.is_apart() || outshared || column.kind != neighbor.kind;
         Some(if names::is_layer(column.name) {
-            Symptom::Named
+            ("is named as a time, a layer, a relation or a citation", None)
         } else if is_pair {
             return None;
         } else if integers
@@ -186,21 +145,21 @@ impl Sample<'_> {
             && (column.is_always("e")
                 || rival.shared > 1 && loop_avoidance(rival) > 0.0 && repeats())
         {
-            Symptom::Keyword
+            ("is always the same word", None)
         } else if column.is_clock() && !neighbor.is_clock() && timed && has_many_ids(rival) {
-            Symptom::Clock
+            ("looks like times", None)
         } else if names::describes(column.name) {
-            Symptom::Property
+            ("is named as a property", Some(1.0))
         } else if column.kind == ColumnType::Fractions && neighbor.kind != ColumnType::Fractions {
-            Symptom::Measure
+            ("holds fractions", Some(1.0))
         } else if column.rises() && (past_ids && (has_gaps || rival.is_ordered()) || outshared) {
-            Symptom::Rises
+            ("only rises", Some(1.0))
         } else if few && column.distinct() > 1 && self.is_label(suspect, other) {
-            Symptom::Label
+            ("follows from its neighbor, as a label does", Some(1.0))
         } else if column.never_repeats() && (past_ids || column.counts_rows() && !self.whole) {
-            Symptom::RowNumber
+            ("never repeats", Some(2.0))
         } else if few && (repeats() || integers && column.kind == ColumnType::Text) {
-            Symptom::FewValues
+            ("has very few values", Some(3.0))
         } else if rival.b.rises() && !shares_ids(rival)
             || !rival.has(neighbor) && rival.is_ordered() && integers
         {
@@ -208,9 +167,9 @@ impl Sample<'_> {
             // the ids in every row, and the end time of a contact differs from its start time.
             return None;
         } else if unlike || few || past_ids {
-            Symptom::Apart
+            ("has little in common with its neighbor", Some(SHARED_IDS_EVIDENCE))
         } else if current.loops > 0 && !has_many_loops(current) {
-            Symptom::Loops
+            ("equals its neighbor as if by chance", Some(14.0))
         } else {
             return None;
         })

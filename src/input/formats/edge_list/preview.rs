@@ -11,6 +11,17 @@ use crate::input::{Content, DateOrder, InputFormat, ReadOptions, Report, Source}
 /// The names and the first rows of a table.
 pub(in crate::input) struct Preview(Layout);
 
+/// The columns that are read from a table.
+#[cfg_attr(not(feature = "columnar"), expect(dead_code))]
+pub(crate) struct Picked {
+    /// The two endpoint columns, followed by any time columns.
+    pub columns: Vec<usize>,
+    /// The order of day and month, if the times are dates.
+    pub order: Option<DateOrder>,
+    /// Whether the dates are numbers such as `20240131`, whose unit is the day.
+    pub counts_days: bool,
+}
+
 impl Preview {
     /// Builds a preview from the first cells of each column. A column's cells may be left empty.
     pub(in crate::input) fn new(
@@ -56,12 +67,23 @@ impl Preview {
         })
     }
 
-    pub(in crate::input) fn ends(
+    /// Picks the columns that hold `content`, and reports any guesses.
+    pub(crate) fn pick(
         &self,
+        content: Content,
         options: &ReadOptions,
         report: &mut Report,
-    ) -> Result<[usize; 2]> {
-        let layout = &self.0;
+    ) -> Result<Picked> {
+        let (layout, with_header) =
+            (&self.0, &ReadOptions { header: Some(true), ..options.clone() });
+        if let Content::Events(order) = content {
+            let events = EventColumns::find(layout, order, options)?;
+            certainty::check_events(layout, &events, with_header, report);
+            let (order, width) = events.dates.unzip();
+            let times = events.time..events.time + width.unwrap_or(1);
+            let columns = events.ends.into_iter().chain(times).collect();
+            return Ok(Picked { columns, order, counts_days: events.counts_days });
+        }
         let ends = match self.0.given(options)? {
             Some(ends) => ends,
             None if ends::by_names(layout).is_none()
@@ -75,28 +97,7 @@ impl Preview {
             }
             None => ends::in_order(layout, ends::guess(layout)?, options),
         };
-        certainty::check_edges(
-            layout,
-            ends,
-            &ReadOptions { header: Some(true), ..options.clone() },
-            report,
-        );
-        Ok(ends)
-    }
-
-    pub(in crate::input) fn events(
-        &self,
-        order: Option<DateOrder>,
-        options: &ReadOptions,
-        report: &mut Report,
-    ) -> Result<EventColumns> {
-        let columns = EventColumns::find(&self.0, order, options)?;
-        certainty::check_events(
-            &self.0,
-            &columns,
-            &ReadOptions { header: Some(true), ..options.clone() },
-            report,
-        );
-        Ok(columns)
+        certainty::check_edges(layout, ends, with_header, report);
+        Ok(Picked { columns: ends.into(), order: None, counts_days: false })
     }
 }

@@ -1,14 +1,16 @@
 //! Walks the records of a text on all threads, for any reader of delimited text.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 
 use super::dialect::{Dialect, is_comment};
 use super::layout::Layout;
 use crate::error::Result;
-use crate::input::parallel::parse_records;
-use crate::input::text::{Text, quoted};
-use crate::input::{Batch, Reading, Report};
+use crate::input::Batch;
+use crate::input::formats::numbered::Reader;
+use crate::input::parallel::{next_records, parse_chunks, raise};
+use crate::input::quoted;
+use crate::input::text::Text;
 
 /// Why a record is rejected.
 pub(super) enum RowError {
@@ -26,7 +28,7 @@ impl From<&str> for RowError {
 }
 
 /// Converts records into the edges or events of a batch.
-pub(super) trait Reader: Sync {
+pub(super) trait RecordParser: Sync {
     /// Adds a record that is neither empty nor a comment to `batch`. On an error, nothing is added.
     fn take(&self, record: &[u8], batch: &mut Batch) -> Result<(), RowError>;
 
@@ -36,7 +38,7 @@ pub(super) trait Reader: Sync {
     }
 
     /// Called on each batch before it goes to the sink.
-    fn finish(&self, _batch: &mut Batch) {}
+    fn finish(&self, _batch: &Batch) {}
 }
 
 fn is_empty(dialect: &Dialect, record: &[u8]) -> bool {
@@ -44,24 +46,23 @@ fn is_empty(dialect: &Dialect, record: &[u8]) -> bool {
     !filled && dialect.fields(record).all(|field| field.bytes.is_empty())
 }
 
-/// Parses the rest of `text` with `reader`, in parallel.
-pub(super) fn walk(
-    text: Text,
-    layout: &Layout,
-    reader: &impl Reader,
-    reading: &Reading,
-    report: &mut Report,
-) -> Result<()> {
+/// Parses the rest of the text with `parser`, in parallel.
+pub(super) fn walk(reader: &mut Reader, layout: &Layout, parser: &impl RecordParser) -> Result<()> {
     let dialect = &layout.dialect;
     let (spanning, marked) = (AtomicBool::new(false), AtomicBool::new(false));
     let unfinished = |chunk: &[u8]| dialect.unfinished_record(chunk);
-    parse_records(text, reading, report, unfinished, |mut rest, batch, lines| {
+    let next = &mut |text: &mut Text, chunk: &mut Vec<u8>| {
+        next_records(text, chunk, &unfinished).map(|()| 0)
+    };
+    let Reader { reading, two_sided, is_undirected, .. } = *reader;
+    parse_chunks(&mut reader.text, reading, reader.report, next, &|mut rest, _, batch, lines| {
+        (batch.two_sided, batch.is_undirected) = (two_sided, is_undirected);
         loop {
             let before = batch.numbers.len() + batch.times.len();
-            rest = reader.take_plain(rest, batch);
+            rest = parser.take_plain(rest, batch);
             lines.done += (batch.numbers.len() + batch.times.len() - before) as u64;
             if rest.is_empty() {
-                reader.finish(batch);
+                parser.finish(batch);
                 return ControlFlow::Continue(());
             }
             let record;
@@ -71,7 +72,7 @@ pub(super) fn walk(
                     raise(&marked);
                 }
             } else if !is_empty(dialect, record.bytes) {
-                match reader.take(record.bytes, batch) {
+                match parser.take(record.bytes, batch) {
                     Ok(()) => {}
                     Err(RowError::Bad(expected)) => lines.reject(record.bytes, &expected)?,
                     Err(RowError::Contradicts(advice)) => {
@@ -86,17 +87,10 @@ pub(super) fn walk(
         }
     })?;
     if spanning.into_inner() {
-        report.say("some quoted text spans several lines");
+        reader.report.say("some quoted text spans several lines");
     }
     if marked.into_inner() {
-        report.say("took lines that start with # or % as comments (quote such ids)");
+        reader.report.say("took lines that start with # or % as comments (quote such ids)");
     }
     Ok(())
-}
-
-/// Sets a flag that threads share. It writes only if the flag is clear, to avoid contention.
-pub(super) fn raise(flag: &AtomicBool) {
-    if !flag.load(Relaxed) {
-        flag.store(true, Relaxed);
-    }
 }

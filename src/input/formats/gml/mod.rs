@@ -9,11 +9,12 @@ mod tokens;
 
 use self::tokens::{Token, Tokens};
 use super::elements::{Elements, second_graph, second_value};
+use super::numbered::Reader;
 use super::stream::{MAX_DEPTH, Stream};
 use crate::error::{Error, Result};
+use crate::input::Source;
 use crate::input::directions::Direction;
-use crate::input::text::quoted;
-use crate::input::{Reading, Report, Source};
+use crate::input::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
@@ -75,9 +76,11 @@ fn skip_blanks(mut bytes: &[u8]) -> &[u8] {
     bytes.trim_ascii_start()
 }
 
-pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
-    let elements = Elements::begin("GML", source.name(), reading, report)?;
-    let tokens = Tokens { stream: Stream::new(source, reading), text: Vec::new() };
+pub(super) fn read(mut reader: Reader) -> Result<()> {
+    reader.begin("GML", false)?;
+    let Reader { text, reading, report, .. } = reader;
+    let elements = Elements::new(reading);
+    let tokens = Tokens { stream: Stream::new(text.into_source(), reading), text: Vec::new() };
     let mut parser =
         Parser { tokens, elements, values: Default::default(), node_key: None, attribute: None };
     parser.file()?;

@@ -2,7 +2,6 @@
 
 use quick_xml::events::BytesStart;
 
-use super::attributes;
 use super::keys::{DRAWN, Keys, Meaning};
 use crate::error::Result;
 use crate::input::Report;
@@ -10,7 +9,7 @@ use crate::input::directions::Direction;
 use crate::input::formats::elements::{Elements, second_graph, second_value, too_long};
 use crate::input::formats::stream::{MAX_DEPTH, Stream};
 use crate::input::id::MAX_ID_BYTES;
-use crate::input::text::quoted;
+use crate::input::quoted;
 
 /// The role of an element that is currently open.
 #[derive(Clone, Copy, PartialEq)]

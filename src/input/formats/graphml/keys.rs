@@ -3,7 +3,6 @@
 
 use quick_xml::events::BytesStart;
 
-use super::attributes;
 use crate::error::Result;
 use crate::input::attributes::Attributes;
 use crate::input::formats::stream::Stream;

@@ -10,7 +10,7 @@
 use hashbrown::HashSet;
 
 use super::super::words::{Comments, Words, is_nonzero};
-use super::Header;
+use super::header::Header;
 use crate::input::text::{Head, lines_of, split_line};
 
 /// The number of edges listed at both ends that is too high to be a coincidence.

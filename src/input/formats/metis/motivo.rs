@@ -4,7 +4,8 @@
 use hashbrown::HashSet;
 
 use super::guess::{Survey, split_header};
-use super::{Header, add_neighbor, check};
+use super::header::Header;
+use super::{add_neighbor, check};
 use crate::error::Result;
 use crate::input::formats::numbered::{Reader, Section};
 use crate::input::formats::words::{Comments, Words};

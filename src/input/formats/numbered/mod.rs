@@ -1,5 +1,5 @@
-//! The shared reader for formats that have sections of lines, declare their sizes, or number their
-//! vertices.
+//! The state of the reader of any text format, and what the formats share that have sections of
+//! lines, declare their sizes, or number their vertices.
 
 #[cfg(test)]
 mod tests;
@@ -11,10 +11,11 @@ use super::words::Comments;
 use crate::error::{Error, Result};
 use crate::input::attributes::Attributes;
 use crate::input::id::MAX_ID_BYTES;
-use crate::input::parallel::parse_section;
-use crate::input::text::{Text, quoted, split_line};
+use crate::input::options::refuse_option;
+use crate::input::parallel::parse_chunks;
+use crate::input::quoted;
+use crate::input::text::{Text, split_line};
 use crate::input::{Batch, Id, Reading, Report};
-use crate::mention::verbatim;
 
 const MAX_VERTICES: u64 = u32::MAX as u64;
 
@@ -125,13 +126,15 @@ impl<'a> Reader<'a> {
         let Reader { comments, two_sided, is_undirected, .. } = *self;
         let (mut places, skipped_before) = (0, self.report.skipped);
         let totals = [const { AtomicU64::new(0) }; N];
-        let scan = |chunk: &[u8]| {
+        let next = &mut |text: &mut Text, chunk: &mut Vec<u8>| {
+            text.next_chunk(chunk)?;
             let (length, more) = section.scan(chunk, comments);
+            text.shorten_chunk(chunk, length);
             places += more;
-            (length, places - more)
+            Ok(places - more)
         };
         let (text, report) = (&mut self.text, &mut *self.report);
-        parse_section(text, self.reading, report, scan, |mut rest, mut place, batch, lines| {
+        parse_chunks(text, self.reading, report, next, &|mut rest, mut place, batch, lines| {
             let mut sums = [0; N];
             (batch.two_sided, batch.is_undirected) = (two_sided, is_undirected);
             while !rest.is_empty() {
@@ -202,12 +205,7 @@ impl<'a> Reader<'a> {
 
     /// Refuses a declared number of vertices that is sure not to fit the budget.
     pub(super) fn check_capacity(&self, count: u64) -> Result<()> {
-        self.reading.sink.check_capacity(count).map_err(|error| {
-            Error::Resources(format!(
-                "{} declares {count} vertices: {error}",
-                verbatim(self.name())
-            ))
-        })
+        self.reading.check_capacity(self.name(), count)
     }
 
     pub(super) fn note_directions(&mut self, is_directed: bool) {
@@ -273,7 +271,10 @@ impl<'a> Reader<'a> {
     /// Adds the format's name to the report, and refuses the options that do not apply to it.
     pub(super) fn begin(&mut self, format: &str, can_be_two_sided: bool) -> Result<()> {
         self.report.say(format);
-        self.reading.options.refuse_table_options(self.name(), format, can_be_two_sided)
+        let options = self.reading.options;
+        let sides = (options.bipartite && !can_be_two_sided).then_some("`bipartite=true`");
+        let advice = ", or pass `input_format=edgelist` if the file is an edge list";
+        refuse_option(options.table_option().or(sides), self.name(), format, advice)
     }
 
     pub(super) fn name(&self) -> &str {

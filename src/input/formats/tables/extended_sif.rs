@@ -34,7 +34,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     let expected = "the header PARTICIPANT_A, INTERACTION_TYPE, PARTICIPANT_B";
     let syntax = tables.reader.expect(expected, syntax)?;
     let interactions = Section::until(|line| starts_with(&PARTICIPANTS, line));
-    tables.read_edges(interactions, "a participant, a relation and a participant", |line| {
+    tables.read_edges(interactions, "a participant, a relation and a participant", &|line| {
         let mut cells = syntax.cells(line);
         let [source, relation, target] = [cells.next()?, cells.next()?, cells.next()?];
         let is_undirected = relations::is_undirected(&relation);
@@ -43,7 +43,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     })?;
     let header = tables.reader.take_if(|_| true)?.unwrap_or_default();
     let wanted = tables.reader.attribute(syntax.cells(&header))?;
-    tables.read_nodes(Section::REST, "a participant", |line| {
+    tables.read_nodes(Section::REST, "a participant", &|line| {
         let value = wanted.and_then(|column| syntax.cells(line).nth(column));
         Some(Node { value, ..Node::new(syntax.cells(line).next()?) })
     })?;

@@ -126,7 +126,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
         tables.read_nodes(
             Section::until(is_heading),
             "a node's name, and closed quotes",
-            |line| {
+            &|line| {
                 let node = Node::new(cell(line, name).filter(|_| breaks.inspect(line, columns))?);
                 let value = wanted.and_then(|column| cell(line, column));
                 let value = value
@@ -143,7 +143,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
         let directed = column(columns, "directed");
         let default = directed.and_then(|column| Direction::of_flag(&default_of(columns, column)?));
         let default = default.unwrap_or(Direction::Undirected);
-        tables.read_edges(Section::until(is_heading), "two nodes, and closed quotes", |line| {
+        tables.read_edges(Section::until(is_heading), "two nodes, and closed quotes", &|line| {
             let directed = directed.and_then(|directed| cell(line, directed));
             breaks.inspect(line, columns).then_some(Edge {
                 ends: [cell(line, source)?, cell(line, target)?],

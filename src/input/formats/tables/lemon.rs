@@ -137,7 +137,7 @@ fn read_nodes(tables: &mut Tables, section: &[u8]) -> Result<()> {
     }
     let column = reader.expect("column names, one of them \"label\"", label_column)?;
     let wanted = reader.attribute(tokens(&names))?;
-    tables.read_nodes(Section::until(is_heading), "a node with its label", |line| {
+    tables.read_nodes(Section::until(is_heading), "a node with its label", &|line| {
         let node = Node::new(tokens(line).nth(column)?);
         let value = wanted.and_then(|column| tokens(line).nth(column));
         Some(Node { value, is_right: section == b"blue_nodes", ..node })
@@ -147,7 +147,7 @@ fn read_nodes(tables: &mut Tables, section: &[u8]) -> Result<()> {
 fn read_edges(tables: &mut Tables, section: &[u8]) -> Result<()> {
     skip_edge_columns(&mut tables.reader)?;
     let direction = if section == b"arcs" { Direction::Directed } else { Direction::Undirected };
-    tables.read_edges(Section::until(is_heading), "the labels of two nodes", |line| {
+    tables.read_edges(Section::until(is_heading), "the labels of two nodes", &|line| {
         Some(Edge { direction, ..Edge::between(&mut tokens(line))? })
     })
 }

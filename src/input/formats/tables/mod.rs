@@ -67,7 +67,7 @@ impl<'a> Tables<'a> {
         &mut self,
         section: Section,
         expected: &str,
-        parse: impl Fn(&[u8]) -> Option<Node> + Sync,
+        parse: &(dyn Fn(&[u8]) -> Option<Node> + Sync),
     ) -> Result<()> {
         let counts = self.reader.section(section, |line, _, batch, [nodes, relabelled]| {
             let node = parse(line).ok_or(expected)?;
@@ -96,7 +96,7 @@ impl<'a> Tables<'a> {
         &mut self,
         section: Section,
         expected: &str,
-        parse: impl Fn(&[u8]) -> Option<Edge> + Sync,
+        parse: &(dyn Fn(&[u8]) -> Option<Edge> + Sync),
     ) -> Result<()> {
         let keeps_directions = self.reader.reading.options.directed;
         let counts = self.reader.section(section, |line, _, batch, [edges, arcs]| {

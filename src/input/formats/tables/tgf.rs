@@ -59,7 +59,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     let is_wanted = tables.reader.attribute(["label"])?.is_some();
     let has_hashtags = AtomicBool::new(false);
     loop {
-        tables.read_nodes(Section::until(starts_with_mark), "a node's id", |line| {
+        tables.read_nodes(Section::until(starts_with_mark), "a node's id", &|line| {
             let mut words = Words(line);
             let node = Node::new(words.next()?);
             if node.id.starts_with(b"#") {
@@ -76,7 +76,7 @@ pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
     if !has_hashtags.into_inner() {
         tables.reader.comments = Comments(b"#");
     }
-    tables.read_edges(Section::REST, "the ids of two nodes", |line| {
+    tables.read_edges(Section::REST, "the ids of two nodes", &|line| {
         Edge::between(&mut Words(line))
     })?;
     tables.finish()

@@ -88,14 +88,14 @@ pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
     let mut has_long_edges = false;
     while tables.reader.peek()?.is_some_and(|line| !is_title(&line)) {
         let vertices = Section::until(|line| is_edge(line) || is_title(line));
-        tables.read_nodes(vertices, "\"v\" and a vertex", |line| {
+        tables.read_nodes(vertices, "\"v\" and a vertex", &|line| {
             let mut words = after(b'v', line)?;
             let node = Node::new(words.next()?);
             Some(Node { value: is_wanted.then(|| words.next()).flatten().map(Into::into), ..node })
         })?;
         has_long_edges |= tables.reader.peek()?.is_some_and(|line| may_start_with_id(&line));
         let edges = Section::until(|line| is_vertex(line) || is_title(line));
-        tables.read_edges(edges, "\"e\" and two vertices", |line| {
+        tables.read_edges(edges, "\"e\" and two vertices", &|line| {
             Edge::between(&mut after(b'e', line)?)
         })?;
     }

@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 use crate::input::guess::SHOWN;
 use crate::input::id::label_text;
 use crate::input::parallel::{expected_line, next_records};
-use crate::input::text::{Fault, Text, quoted};
+use crate::input::quoted;
+use crate::input::text::{Fault, Text};
 use crate::input::{Id, IdKind, LabelIds, LabelSink, ReadOptions, Report, respelled};
 
 struct Labelled<'a> {
@@ -45,7 +46,7 @@ pub(in crate::input) fn read(
     let first_line = line.saturating_add(table.top_lines);
     loop {
         context.check()?;
-        next_records(&mut text, &mut chunk, |chunk| table.dialect.unfinished_record(chunk))
+        next_records(&mut text, &mut chunk, &|chunk| table.dialect.unfinished_record(chunk))
             .map_err(|fault| fault.at(&file, line))?;
         let mut rest = &chunk[..];
         while !rest.is_empty() {

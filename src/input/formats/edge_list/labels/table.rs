@@ -9,7 +9,7 @@ use crate::input::formats::edge_list::dialect::Dialect;
 use crate::input::formats::edge_list::head::{Head, Row, common_width, counts_rows, mostly};
 use crate::input::formats::edge_list::header::{self, MAX_TOP_ROWS};
 use crate::input::formats::edge_list::names;
-use crate::input::text::quoted;
+use crate::input::quoted;
 use crate::input::{LabelIds, ReadOptions, Report};
 
 const SAMPLE_ROWS: usize = 500;

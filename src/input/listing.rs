@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Partition;
+use super::partition::Partition;
 use crate::error::{Error, IoContext, Result};
+use crate::input::among;
 use crate::input::compression::suffix_within;
-use crate::input::guess::Guess;
-use crate::input::text::among;
+use crate::input::report::Guess;
 
 /// The files that a writer leaves beside a finished table.
 const MARKERS: &str = "_SUCCESS _metadata _common_metadata";
@@ -196,4 +196,13 @@ fn padded(name: &str) -> Vec<u8> {
         padded.extend_from_slice(run);
     }
     padded
+}
+
+/// The files that reading `path` opens: the parts of a folder, or else `path` itself.
+pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
+    match Folder::at(path) {
+        Ok(Some(folder)) => folder.parts.into_iter().map(|part| part.path).collect(),
+        // An error is reported later, when the input is read.
+        Ok(None) | Err(_) => vec![path.to_owned()],
+    }
 }

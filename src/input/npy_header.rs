@@ -4,6 +4,9 @@ pub(in crate::input) const MAGIC: &[u8] = b"\x93NUMPY";
 /// How much of a file is looked at. The header of an array of numbers has about 128 bytes.
 pub(in crate::input) const MAX_HEADER_BYTES: usize = 64 << 10;
 
+/// The name of the array of 2 × m ids in PyTorch Geometric and OGB, as a file.
+pub(super) const EDGE_INDEX: &str = "edge_index.npy";
+
 const DAMAGED: &str = "the header of the NumPy array is truncated or damaged; save or copy the \
                        file again";
 
