@@ -81,6 +81,8 @@ pub(crate) use time::Time;
 pub(crate) use webgraph_files::companion;
 
 pub(crate) use read::{read, read_events, read_labels};
+pub(crate) use reading::Content;
 pub(crate) use reading::Reading;
 pub(crate) use report::Report;
 pub(crate) use wording::counted;
+pub(crate) use wording::{among, quoted};

@@ -36,7 +36,7 @@ impl<'a> Reading<'a> {
 
 /// What the rows of an input stand for.
 #[derive(Clone, Copy)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Edges,
     /// Events, with the date order if the user gave one.
     Events(Option<DateOrder>),

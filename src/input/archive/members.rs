@@ -24,7 +24,7 @@ const NOTES: &str =
 const TABLES: &str = "nodes vertices gprops";
 
 /// The member of an archive that holds the graph.
-pub(super) struct Member {
+pub(crate) struct Member {
     pub name: String,
     pub reader: Reader,
 }

@@ -14,6 +14,7 @@ use crate::input::compression::suffix_within;
 use crate::input::listing::Folder;
 use crate::input::partition::Partition;
 use crate::input::quoted;
+use crate::input::stored::from_fn;
 use crate::input::text::{Text, lines_of};
 use crate::input::{Content, ReadOptions, Reading, Report, Source, encoding, formats};
 
@@ -31,7 +32,7 @@ pub(super) fn read(
     let (name, trail) =
         (folder.path.display().to_string(), Arc::new(Mutex::new(Vec::<Opened>::new())));
     let progress = Arc::new(AtomicU64::new(0));
-    let joined = Joined {
+    let mut joined = Joined {
         pieces: pieces.into_iter(),
         current: None,
         chunk: Cursor::default(),
@@ -41,7 +42,15 @@ pub(super) fn read(
         options: reading.options.clone(),
         context: reading.context.clone(),
     };
-    let mut source = Source::of_reader(&name, Box::new(joined), progress);
+    let reader = from_fn(move |buffer| {
+        loop {
+            let length = joined.chunk.read(buffer)?;
+            if length > 0 || buffer.is_empty() || !joined.advance().map_err(io::Error::other)? {
+                return Ok(length);
+            }
+        }
+    });
+    let mut source = Source::of_reader(&name, reader, progress);
     source.suffix = suffix_within(&folder.parts[0].path.to_string_lossy());
     let outcome = formats::read(source, content, reading, report);
     let trail = lock(&trail);
@@ -293,16 +302,5 @@ impl Piece {
             longer.push(b'\n');
         }
         longer
-    }
-}
-
-impl Read for Joined {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let length = self.chunk.read(buffer)?;
-            if length > 0 || buffer.is_empty() || !self.advance().map_err(io::Error::other)? {
-                return Ok(length);
-            }
-        }
     }
 }

@@ -9,18 +9,15 @@ use super::cells::{Cell, Syntax, id};
 use super::numbered::{Reader, Section};
 use super::words::{Comments, Words};
 use crate::error::Result;
+use crate::input::InputFormat;
 use crate::input::text::Head;
+
+use InputFormat::{DegreeList, LabelledList};
 
 /// The number of edges listed at both ends that is too high to be a coincidence.
 const CONCLUSIVE_PAIRS: usize = 3;
 /// The maximum number of cells that are examined to detect the format.
 const SAMPLE_CELLS: usize = 1 << 16;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Annotation {
-    Degree,
-    Label,
-}
 
 struct List<'a> {
     vertex: Cell<'a>,
@@ -63,16 +60,16 @@ fn without_colon(cell: Cell) -> Cell {
 
 /// The vertex count, and perhaps the edge count, if `line` holds those and cannot be an adjacency
 /// list.
-fn sizes(line: &[u8], annotation: Annotation) -> Option<Vec<u64>> {
-    Words(line).sizes().filter(|sizes| {
-        matches!((&sizes[..], annotation), ([_], _) | ([_, 1..=u64::MAX], Annotation::Degree))
-    })
+fn sizes(line: &[u8], format: InputFormat) -> Option<Vec<u64>> {
+    Words(line)
+        .sizes()
+        .filter(|sizes| matches!((&sizes[..], format), ([_], _) | ([_, 1..=u64::MAX], DegreeList)))
 }
 
 /// The first lists in `head`, or `None` if a line is not a list or a vertex has two lines.
-fn sample(head: Head<'_>, annotation: Annotation) -> Option<Vec<List<'_>>> {
+fn sample(head: Head<'_>, format: InputFormat) -> Option<Vec<List<'_>>> {
     let mut lines = Comments::DEFAULT.lines(head.bytes).map(|line| line.0).peekable();
-    lines.next_if(|line| sizes(line, annotation).is_some());
+    lines.next_if(|line| sizes(line, format).is_some());
     let (mut lists, mut vertices, mut cells) = (Vec::new(), HashSet::new(), 0);
     for line in lines {
         let list = List::parse(line).filter(|list| vertices.insert(list.vertex.clone()))?;
@@ -85,8 +82,8 @@ fn sample(head: Head<'_>, annotation: Annotation) -> Option<Vec<List<'_>>> {
     Some(lists)
 }
 
-pub(super) fn recognizes(head: Head, annotation: Annotation) -> bool {
-    let Some(lists) = sample(head, annotation) else { return false };
+pub(super) fn recognizes(head: Head, format: InputFormat) -> bool {
+    let Some(lists) = sample(head, format) else { return false };
     let neighbors: HashMap<&[u8], HashSet<&[u8]>> =
         lists.iter().map(|list| (&*list.vertex, list.others().collect())).collect();
     // Whether `other` lists `vertex` in return, or `None` if the list of `other` is not in the
@@ -103,7 +100,7 @@ pub(super) fn recognizes(head: Head, annotation: Annotation) -> bool {
     let is_conclusive = is_symmetric && count(Some(true)) >= 2 * CONCLUSIVE_PAIRS;
     let lengths: HashSet<_> = lists.iter().map(|list| list.neighbors.len()).collect();
     let is_ragged = lengths.len() > 2;
-    if annotation == Annotation::Degree {
+    if format == DegreeList {
         let fitting = lists.iter().filter(|list| list.has_degree()).count();
         // In a small adjacency list, the first neighbors may equal the degrees by chance.
         let is_unlikely = is_ragged && (lists.len() > 5 || is_symmetric);
@@ -130,13 +127,13 @@ pub(super) fn recognizes(head: Head, annotation: Annotation) -> bool {
         || have_classes && lists.iter().filter(|list| repeats(list)).count() > 1
 }
 
-pub(super) fn read(mut reader: Reader, annotation: Annotation) -> Result<()> {
-    let is_wanted = annotation == Annotation::Label && reader.attribute(["label"])?.is_some();
-    let (name, expected) = match annotation {
-        Annotation::Degree => {
+pub(super) fn read(mut reader: Reader, format: InputFormat) -> Result<()> {
+    let is_wanted = format == LabelledList && reader.attribute(["label"])?.is_some();
+    let (name, expected) = match format {
+        DegreeList => {
             ("adjacency list with degrees", "a vertex, its degree and that many neighbors")
         }
-        Annotation::Label => {
+        _ => {
             let name = match is_wanted {
                 true => "adjacency list with labels",
                 false => "adjacency list with labels, which were ignored",
@@ -147,11 +144,10 @@ pub(super) fn read(mut reader: Reader, annotation: Annotation) -> Result<()> {
     reader.begin(name, true)?;
     reader.two_sided = reader.reading.options.bipartite;
     reader.report.declares_vertices = true;
-    let first = reader.take_if(|line| sizes(line, annotation).is_some())?;
+    let first = reader.take_if(|line| sizes(line, format).is_some())?;
     let before = reader.reading.sink.totals();
     let counts = reader.section(Section::REST, |line, _, batch, [lists]| {
-        let list =
-            List::parse(line).filter(|list| annotation == Annotation::Label || list.has_degree());
+        let list = List::parse(line).filter(|list| format == LabelledList || list.has_degree());
         let list = list.ok_or(expected)?;
         let vertex = id(&list.vertex).ok_or(expected)?;
         let neighbors: Option<Vec<_>> = list.neighbors.iter().map(|cell| id(cell)).collect();
@@ -165,15 +161,14 @@ pub(super) fn read(mut reader: Reader, annotation: Annotation) -> Result<()> {
         Ok(())
     })?;
     let after = reader.reading.sink.totals();
-    if let Some(sizes) = first.and_then(|line| sizes(&line, annotation)) {
+    if let Some(sizes) = first.and_then(|line| sizes(&line, format)) {
         reader.check_count("vertices", sizes[0], counts.sums[0], counts.skipped)?;
         let pairs = after.pairs - before.pairs;
         if let Some(&edges) = sizes.get(1).filter(|&&edges| edges != pairs && counts.skipped == 0) {
             reader.check_count("neighbors", edges.saturating_mul(2), pairs, 0)?;
         }
     }
-    let is_guessed =
-        annotation == Annotation::Label && reader.reading.options.input_format.is_none();
+    let is_guessed = format == LabelledList && reader.reading.options.input_format.is_none();
     if is_guessed && counts.skipped == 0 && after.asymmetry != before.asymmetry {
         return Err(reader.bad_input(
             "the first lines look like lists with a label after the vertex, but not every edge is \

@@ -5,7 +5,7 @@
 //! certain if the text has its signature, such as a banner, or if both the suffix and the shape of
 //! the lines fit it. A format that only the shape suggests is reported as a guess.
 
-use super::annotated_lists::{self, Annotation};
+use super::annotated_lists;
 use super::metis::{self, motivo};
 use super::tables::{extended_sif, gdf, lemon, tgf, tve};
 use super::words::Comments;
@@ -194,8 +194,8 @@ fn by_shape(head: Head, suffix: &str, is_table: bool) -> Option<InputFormat> {
         (EdgeIndex, &|_| edge_index::recognizes(head)),
         (MatrixMarket, &|has_suffix| has_suffix && matrix_market::starts_with_sizes(head)),
         (Metis, &|has_suffix| metis::recognizes(head, has_suffix, is_table)),
-        (DegreeList, &|_| annotated_lists::recognizes(head, Annotation::Degree)),
-        (LabelledList, &|_| annotated_lists::recognizes(head, Annotation::Label)),
+        (DegreeList, &|_| annotated_lists::recognizes(head, DegreeList)),
+        (LabelledList, &|_| annotated_lists::recognizes(head, LabelledList)),
         // If only the suffix fits, the file is damaged, and its reader gives the best error.
         (Graph6, &|has_suffix| has_suffix && first.clone().count() == 1),
         (Dimacs, &|has_suffix| has_suffix && dimacs::resembles(head)),

@@ -36,7 +36,6 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
-use annotated_lists::Annotation;
 #[cfg(feature = "columnar")]
 pub(super) use edge_list::cells::is_null;
 pub(super) use edge_list::labels::read as read_labels;
@@ -132,8 +131,9 @@ fn read_as(format: Option<InputFormat>, reader: Reader) -> Result<()> {
         Some(InputFormat::ExtendedSif) => tables::extended_sif::read(reader),
         Some(InputFormat::Gml) => gml::read(reader),
         Some(InputFormat::GraphMl) => graphml::read(reader),
-        Some(InputFormat::DegreeList) => annotated_lists::read(reader, Annotation::Degree),
-        Some(InputFormat::LabelledList) => annotated_lists::read(reader, Annotation::Label),
+        Some(format @ (InputFormat::DegreeList | InputFormat::LabelledList)) => {
+            annotated_lists::read(reader, format)
+        }
         _ => edge_list::read(reader),
     }
 }

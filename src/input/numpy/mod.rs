@@ -10,16 +10,11 @@ use crate::error::{Error, IoContext, Result};
 use crate::input::npy_header::{EDGE_INDEX, Header, MAX_HEADER_BYTES};
 use crate::mention::verbatim;
 
+use InputFormat::{EdgeIndex, EdgeList, Npy};
+
 /// If all sources are stored before all targets, the sources are kept in memory up to the budget
 /// divided by this number, and else in a temporary file.
 const BUDGET_SHARE: u64 = 32;
-
-/// Whether each row or each column of the array is an edge.
-#[derive(Clone, Copy, PartialEq)]
-enum Layout {
-    Rows,
-    Columns,
-}
 
 pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -> Result<()> {
     let file = source.name().to_owned();
@@ -29,15 +24,15 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
         .map_err(|problem| Error::bad_input(&file, problem))?;
     let (layout, edges) = choose_layout(&header.shape, &file, reading, report)?;
     report.say(match layout {
-        Layout::Rows => "NumPy array with an edge in each row",
-        Layout::Columns => "NumPy array with an edge in each column",
+        EdgeList => "NumPy array with an edge in each row",
+        _ => "NumPy array with an edge in each column",
     });
 
     let mut batch = Batch::default();
     batch.two_sided = reading.options.bipartite;
     let mut array = Array { source, dtype, reading, report, batch, edges_read: 0, largest_id: 0 };
     array.read_exactly(header.bytes)?;
-    match (layout == Layout::Rows) != header.is_fortran_order {
+    match (layout == EdgeList) != header.is_fortran_order {
         true => array.read_pairs(edges)?,
         false => array.read_halves(edges)?,
     }
@@ -46,7 +41,7 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
         let problem = "more data follows the NumPy array; save the edges alone in one file";
         return Err(Error::bad_input(file, problem));
     }
-    let is_layout_given = reading.options.input_format.is_some_and(|told| told != InputFormat::Npy);
+    let is_layout_given = reading.options.input_format.is_some_and(|told| told != Npy);
     if edges > 2 && array.largest_id <= 1 && !is_layout_given {
         report.guess(
             "the array holds only 0 and 1, so it may be a matrix and not a list of edges",
@@ -57,28 +52,26 @@ pub(super) fn read(mut source: Source, reading: &Reading, report: &mut Report) -
     Ok(())
 }
 
-/// The layout of an array of this shape, and its number of edges.
+/// The layout of an array of this shape, and its number of edges. The layout is `EdgeList` if each
+/// row is an edge, and `EdgeIndex` if each column is.
 fn choose_layout(
     shape: &[u64],
     file: &str,
     reading: &Reading,
     report: &mut Report,
-) -> Result<(Layout, u64)> {
-    use InputFormat::{EdgeIndex, EdgeList, Npy};
+) -> Result<(InputFormat, u64)> {
     let told = reading.options.input_format.unwrap_or(Npy);
     match (shape, told) {
-        ([2, 2], Npy) if file.trim_end_matches(')').ends_with(EDGE_INDEX) => {
-            Ok((Layout::Columns, 2))
-        }
+        ([2, 2], Npy) if file.trim_end_matches(')').ends_with(EDGE_INDEX) => Ok((EdgeIndex, 2)),
         ([2, 2], Npy) => {
             report.guess(
                 "an array of 2 × 2 may have an edge in each row or in each column",
                 "pass `input_format=edgelist` for rows, or `input_format=edgeindex` for columns",
             );
-            Ok((Layout::Rows, 2))
+            Ok((EdgeList, 2))
         }
-        (&[edges, 2], Npy | EdgeList) => Ok((Layout::Rows, edges)),
-        (&[2, edges], Npy | EdgeIndex) => Ok((Layout::Columns, edges)),
+        (&[edges, 2], Npy | EdgeList) => Ok((EdgeList, edges)),
+        (&[2, edges], Npy | EdgeIndex) => Ok((EdgeIndex, edges)),
         ([_, 2] | [2, _], _) => Err(Error::Usage(format!(
             "{} is a NumPy array of {} × {}; leave out `input_format={}`",
             verbatim(file),

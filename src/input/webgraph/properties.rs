@@ -1,6 +1,5 @@
 //! The `.properties` file, which gives a graph's sizes and says how its lists are encoded.
 
-use std::io::{self, Read};
 use std::path::Path;
 
 use super::bits::Code;

@@ -76,7 +76,7 @@ impl Message {
             let start = self.body_start + size(buffer.offset())?;
             let length = size(buffer.length())?;
             let is_inside = start.checked_add(length).is_some_and(|end| end <= self.end);
-            is_inside.then_some(Span { start, length }).ok_or_else(|| damage("a misplaced buffer"))
+            is_inside.then_some((start, length)).ok_or_else(|| damage("a misplaced buffer"))
         });
         let compression = batch.compression().map_err(damage)?;
         Ok(Buffers {
@@ -90,15 +90,11 @@ impl Message {
     }
 }
 
-struct Span {
-    start: u64,
-    length: u64,
-}
-
 /// The buffers of one array, to be taken in their order.
 pub(super) struct Buffers {
     file: TableFile,
-    spans: std::vec::IntoIter<Span>,
+    /// The start and the length of each buffer in the file.
+    spans: std::vec::IntoIter<(u64, u64)>,
     codec: Option<CompressionType>,
     pub rows: u64,
     pub has_nulls: bool,
@@ -109,7 +105,7 @@ pub(super) struct Buffers {
 impl Buffers {
     /// The next buffer, and its unpacked size.
     pub(super) fn stream(&mut self) -> io::Result<(Stream, u64)> {
-        let Span { start, length } = self.spans.next().ok_or_else(|| damage("too few buffers"))?;
+        let (start, length) = self.spans.next().ok_or_else(|| damage("too few buffers"))?;
         let range = self.file.range(start, length)?;
         let mut stored = BufReader::with_capacity(length.min(READ_BYTES) as usize, range);
         let Some(codec) = self.codec.filter(|_| length > 0) else {

@@ -9,6 +9,7 @@ use super::directions::{self, RowRule};
 use super::edge_rows::{Checks, Edges};
 use super::head::{Row, shared};
 use super::layout::Layout;
+use super::records::walk;
 use crate::input::formats::numbered::Reader;
 
 use super::{certainty, ends, ignored, sizes};
@@ -60,25 +61,25 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
     let edges = Edges::new(layout, body, ends, checks, options);
     refuse_commented_ids(layout, body, ends)?;
     if chosen.is_none() {
-        check_arrows(layout, body, report)?;
+        check_arrows(layout, body, reader.report)?;
     }
-    certainty::check_edges(layout, ends, options, report);
+    certainty::check_edges(layout, ends, options, reader.report);
 
-    report.say(match konect {
+    reader.report.say(match konect {
         Some(_) => "KONECT edge list",
         None if layout.is_mitab => "PSI-MITAB",
         None => "edge list",
     });
-    layout.say(report);
-    ignored::say(layout, konect.as_ref(), report);
+    layout.say(reader.report);
+    ignored::say(layout, konect.as_ref(), reader.report);
     if two_sided {
-        report.say("bipartite");
+        reader.report.say("bipartite");
     }
-    layout.skip_rows(&mut text, layout.top() + held)?;
-    let start = report.mark(sink);
-    walk(text, layout, &edges, reading, report)?;
-    let end = report.mark(sink);
-    edges.say(options, report);
+    layout.skip_rows(&mut reader.text, layout.top() + held)?;
+    let start = reader.report.mark(sink);
+    walk(&mut reader, layout, &edges)?;
+    let end = reader.report.mark(sink);
+    edges.say(options, reader.report);
     if let Some(others) = lone.filter(|_| !edges.found.doubted_id.load(Relaxed)) {
         let first = layout.show(&body[0]);
         if others == 0 && body.len() > 4 {
@@ -87,7 +88,7 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
                  `header=true` or `header=false`"
             )));
         }
-        report.guess(
+        reader.report.guess(
             format!("{first} was taken as an edge, although no other line holds its ids"),
             "pass `header=false` to confirm that, or `header=true` to drop it",
         );
@@ -99,7 +100,14 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
     let snap = snap.map(|edges| Claim::Snap { edges, binding: !options.skip_bad_lines });
     for claim in declared.or(snap).into_iter().chain(claim) {
         let file = layout.file.clone();
-        report.undecided.push(Candidate { file, claim, two_sided, is_undirected, start, end });
+        reader.report.undecided.push(Candidate {
+            file,
+            claim,
+            two_sided,
+            is_undirected,
+            start,
+            end,
+        });
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::edge_rows::{Checks, Edges};
 use super::head::Row;
 use super::layout::Layout;
+use super::records::walk;
 use super::records::{RecordParser, RowError};
 use super::time_column::EventColumns;
 use super::{certainty, sizes};

@@ -9,6 +9,7 @@ use super::dialect::{Dialect, Field, Quoting};
 use super::head::mostly;
 use super::layout::Layout;
 use super::line_kind::{self, Basis, Style};
+use super::records::walk;
 use super::records::{RecordParser, RowError};
 use crate::error::Result;
 use crate::input::formats::numbered::Reader;

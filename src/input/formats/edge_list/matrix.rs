@@ -7,6 +7,7 @@ use super::cells::{id_text, is_missing, is_number};
 use super::dialect::{Field, is_comment};
 use super::grid::{Grid, entry};
 use super::layout::Layout;
+use super::names::plain;
 use crate::error::Result;
 use crate::input::formats::numbered::Reader;
 use crate::input::quoted;
@@ -75,7 +76,7 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()
             }
             entries += grid.columns;
         }
-        text.skip_line();
+        reader.text.skip_line();
         if entries >= BATCH_ENTRIES {
             reader.flush(&mut batch)?;
             entries = 0;
@@ -85,7 +86,7 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()
         (0..grid.columns).for_each(|column| batch.right_vertex(matrix.column_id(column)));
     } else if matrix.is_union {
         (0..grid.columns).for_each(|column| batch.vertex(matrix.column_id(column)));
-        report.say("the vertices are all names of rows and columns");
+        reader.report.say("the vertices are all names of rows and columns");
     } else if matrix.rows != grid.columns {
         return Err(layout.refusal(format!(
             "the adjacency matrix has {} rows and {} columns; check that the file is whole, or \
@@ -103,7 +104,9 @@ pub(super) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()
         } else {
             "`bipartite=true` if rows and columns are two sides"
         };
-        report.guess(what, format!("pass `input_format=matrix` to confirm that, or {change}"));
+        reader
+            .report
+            .guess(what, format!("pass `input_format=matrix` to confirm that, or {change}"));
     }
     reading.sink.add(&batch)
 }

@@ -142,7 +142,7 @@ impl Sample<'_> {
             && suspect < other
             && column.kind == ColumnType::Text
             && column.distinct() == 1
-            && (column.is_always("e")
+            && (column.holds_only(&["e"])
                 || rival.shared > 1 && loop_avoidance(rival) > 0.0 && repeats())
         {
             ("is always the same word", None)

@@ -93,11 +93,6 @@ impl<'a> Column<'a> {
         10 * self.counts.values().sum::<usize>() >= 9 * self.rows()
     }
 
-    /// Whether every cell equals `text`.
-    pub(super) fn is_always(&self, text: &str) -> bool {
-        self.counts.get(text) == Some(&self.rows())
-    }
-
     /// Whether every cell is one of these `values`.
     pub(super) fn holds_only(&self, values: &[&str]) -> bool {
         self.cells.iter().all(|cell| values.contains(cell))

@@ -4,7 +4,7 @@ use super::cells::is_number;
 use super::head::{Row, common_width};
 use super::layout::Layout;
 use crate::error::Result;
-use crate::input::size_line::Claim;
+use crate::input::claim::Claim;
 
 /// KONECT's first comment, such as `% bip unweighted`, and the sizes in its second.
 pub(super) struct Konect {

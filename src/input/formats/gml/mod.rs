@@ -12,36 +12,15 @@ use super::elements::{Elements, second_graph, second_value};
 use super::numbered::Reader;
 use super::stream::{MAX_DEPTH, Stream};
 use crate::error::{Error, Result};
-use crate::input::Source;
 use crate::input::directions::Direction;
 use crate::input::quoted;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Key {
-    Graph,
-    Node,
-    Edge,
-    Id,
-    Label,
-    /// igraph's word for a label.
-    Name,
-    Source,
-    Target,
-    Directed,
-    Other,
-}
+/// One of [`KEYS`], or "" for any other key.
+type Key = &'static str;
 
-const KEYS: [(&str, Key); 9] = [
-    ("edge", Key::Edge),
-    ("source", Key::Source),
-    ("target", Key::Target),
-    ("node", Key::Node),
-    ("id", Key::Id),
-    ("label", Key::Label),
-    ("name", Key::Name),
-    ("graph", Key::Graph),
-    ("directed", Key::Directed),
-];
+/// The keys that have a meaning. `name` is igraph's word for a label.
+const KEYS: [Key; 9] =
+    ["edge", "source", "target", "node", "id", "label", "name", "graph", "directed"];
 
 /// Whether `graph [` and a key come first, or after a few keys such as `Creator` and `Version`.
 pub(super) fn recognizes(head: &[u8]) -> bool {
@@ -104,12 +83,12 @@ impl Parser<'_> {
         while let Some((key, is_list)) = self.next_pair(0)? {
             match key {
                 _ if !is_list => {}
-                Key::Graph if has_graph => return Err(second_graph(&self.tokens.stream)),
-                Key::Graph => {
+                "graph" if has_graph => return Err(second_graph(&self.tokens.stream)),
+                "graph" => {
                     self.graph()?;
                     has_graph = true;
                 }
-                Key::Node | Key::Edge => {
+                "node" | "edge" => {
                     let problem =
                         "a node or edge stands outside of `graph [ ]`; check the brackets";
                     return Err(self.tokens.stream.fault(problem));
@@ -126,11 +105,11 @@ impl Parser<'_> {
         let mut default = Direction::Undirected;
         while let Some((key, is_list)) = self.next_pair(1)? {
             match key {
-                Key::Directed if !is_list => default = self.direction(default)?,
+                "directed" if !is_list => default = self.direction(default)?,
                 _ if !is_list => {}
-                Key::Node => self.node()?,
-                Key::Edge => self.edge(default)?,
-                Key::Graph => return Err(second_graph(&self.tokens.stream)),
+                "node" => self.node()?,
+                "edge" => self.edge(default)?,
+                "graph" => return Err(second_graph(&self.tokens.stream)),
                 _ => self.skip_list(2)?,
             }
         }
@@ -151,7 +130,7 @@ impl Parser<'_> {
 
     fn edge(&mut self, default: Direction) -> Result<()> {
         let rule = "an edge needs one `source` and one `target`";
-        let [sources, targets, _] = self.element([Key::Source, Key::Target, Key::Directed])?;
+        let [sources, targets, _] = self.element(["source", "target", "directed"])?;
         [sources, targets].into_iter().try_for_each(|count| self.check_once(count, rule))?;
         let [source, target, flag] = &self.values;
         let direction = Direction::of_flag(flag.as_bytes()).unwrap_or(default);
@@ -160,7 +139,7 @@ impl Parser<'_> {
 
     fn node(&mut self) -> Result<()> {
         self.node_key = Some(Vec::new());
-        let [ids, ..] = self.element([Key::Id, Key::Label, Key::Name])?;
+        let [ids, ..] = self.element(["id", "label", "name"])?;
         self.node_key = None;
         let value = self.attribute.take().unwrap_or_default();
         let [id, labels @ ..] = &self.values;
@@ -215,8 +194,8 @@ impl Parser<'_> {
     fn refuse_nested(&self, key: Key) -> Result<()> {
         let stream = &self.tokens.stream;
         match key {
-            Key::Graph => Err(second_graph(stream)),
-            Key::Node | Key::Edge => {
+            "graph" => Err(second_graph(stream)),
+            "node" | "edge" => {
                 Err(stream.fault("a node or edge begins within another; look for a missing `]`"))
             }
             _ => Ok(()),
@@ -249,9 +228,8 @@ impl Parser<'_> {
                 if !matches!(self.tokens.text[..], [b'0'..=b'9' | b'-' | b'+' | b'.', ..]) => {}
             _ => return Err(self.expected("a key")),
         }
-        let known =
-            KEYS.iter().find(|(name, _)| name.as_bytes().eq_ignore_ascii_case(&self.tokens.text));
-        let key = known.map_or(Key::Other, |&(_, key)| key);
+        let known = KEYS.iter().find(|key| key.as_bytes().eq_ignore_ascii_case(&self.tokens.text));
+        let key = known.copied().unwrap_or("");
         if let Some(spelled) = &mut self.node_key {
             spelled.clone_from(&self.tokens.text);
         }

@@ -3,6 +3,7 @@
 use quick_xml::events::BytesStart;
 
 use super::keys::{DRAWN, Keys, Meaning};
+use super::tags::attributes;
 use crate::error::Result;
 use crate::input::Report;
 use crate::input::directions::Direction;

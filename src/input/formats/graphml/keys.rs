@@ -3,6 +3,7 @@
 
 use quick_xml::events::BytesStart;
 
+use super::tags::attributes;
 use crate::error::Result;
 use crate::input::attributes::Attributes;
 use crate::input::formats::stream::Stream;
