@@ -1,11 +1,10 @@
 //! Picks the columns of a table that the caller holds, such as a DataFrame, by the rules for text.
 
 use super::formats::Preview;
-use super::guess::{SHOWN, Warnings};
-use super::{Content, DateOrder, ReadOptions, Report};
+use super::reading::guess::{SHOWN, Warnings};
+use super::{Content, DateOrder, ReadOptions, Report, quoted};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::quoted;
 
 /// What messages call the table.
 const NAME: &str = "the DataFrame";

@@ -3,12 +3,15 @@
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::adapter::{Adapter, Seen};
-use super::archive::collection;
-use super::guess::Warnings;
-use super::text::Text;
-use super::{Content, DateOrder, LabelSink, ReadOptions, Reading, Report, Source};
-use super::{attributes, binary, columnar, encoding, folder, formats, size_line};
+use super::binary::columnar;
+use super::files::archive::collection;
+use super::reading::adapter::{Adapter, Seen};
+use super::reading::guess::Warnings;
+use super::reading::{attributes, size_line};
+use super::text::{Text, encoding};
+use super::{
+    Content, DateOrder, LabelSink, ReadOptions, Reading, Report, Source, binary, folder, formats,
+};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::mention::verbatim;

@@ -10,13 +10,12 @@ use std::sync::{Arc, Mutex};
 
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
-use crate::input::compression::suffix_within;
-use crate::input::listing::Folder;
-use crate::input::partition::Partition;
-use crate::input::quoted;
-use crate::input::stored::from_fn;
-use crate::input::text::{Text, lines_of};
-use crate::input::{Content, ReadOptions, Reading, Report, Source, encoding, formats};
+use crate::input::files::compression::suffix_within;
+use crate::input::files::listing::Folder;
+use crate::input::files::partition::Partition;
+use crate::input::files::stored::from_fn;
+use crate::input::text::{Text, encoding, lines_of};
+use crate::input::{Content, ReadOptions, Reading, Report, Source, formats, quoted};
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// How much of a part's first row is compared with those of the others.

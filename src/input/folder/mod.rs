@@ -2,8 +2,10 @@
 
 mod joined;
 
-use super::listing::Folder;
-use super::{Content, Reading, Report, Source, attributes, columnar, counted};
+use super::binary::columnar;
+use super::files::listing::Folder;
+use super::reading::attributes;
+use super::{Content, Reading, Report, Source, counted};
 use crate::error::{Error, Result};
 
 pub(super) fn read(

@@ -5,9 +5,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::cells::{Cell, Syntax, id};
-use super::numbered::{Reader, Section};
-use super::words::{Comments, Words};
+use super::common::{Cell, Comments, Reader, Section, Syntax, Words, id};
 use crate::error::Result;
 use crate::input::InputFormat;
 use crate::input::text::Head;

@@ -5,13 +5,12 @@
 //! certain if the text has its signature, such as a banner, or if both the suffix and the shape of
 //! the lines fit it. A format that only the shape suggests is reported as a guess.
 
-use super::annotated_lists;
-use super::metis::{self, motivo};
+use super::common::Comments;
+use super::metis::motivo;
 use super::tables::{extended_sif, gdf, lemon, tgf, tve};
-use super::words::Comments;
 use super::{
-    dimacs, edge_index, gml, graph6, graphml, leda, lgl, ligra, matrix_market, ntriples, pajek,
-    ucinet, unsupported,
+    annotated_lists, dimacs, edge_index, gml, graph6, graphml, leda, lgl, ligra, matrix_market,
+    metis, ntriples, pajek, ucinet, unsupported,
 };
 use crate::error::{Error, Result};
 use crate::input::format::Property;

@@ -2,8 +2,7 @@
 //!
 //! The PACE challenges use the same problem line above edges without a letter.
 
-use super::numbered::{Reader, Section};
-use super::words::{Comments, Words, is_any};
+use super::common::{Comments, Reader, Section, Words, is_any};
 use crate::error::Result;
 use crate::input::Id;
 use crate::input::text::Head;

@@ -3,13 +3,11 @@
 
 use hashbrown::HashSet;
 
-use super::cells::{Cells, Syntax, id};
-use super::numbered::Reader;
-use super::words::{Comments, is_any, is_nonzero};
+use super::common::{Cells, Comments, Reader, Syntax, id, is_any, is_nonzero};
 use crate::error::Result;
 use crate::input::Batch;
-use crate::input::number::canonical_spelling;
 use crate::input::text::Head;
+use crate::input::values::canonical_spelling;
 
 /// Two rows with fewer columns than this are taken as two edges with extra columns.
 const MIN_COLUMNS: usize = 5;

@@ -2,11 +2,10 @@
 //!
 //! The line is decoded as a stream, so it may have any length. Vertices are numbered from 0.
 
-use super::numbered::Reader;
+use super::common::Reader;
 use crate::error::Result;
-use crate::input::Batch;
-use crate::input::quoted;
 use crate::input::text::lines_of;
+use crate::input::{Batch, quoted};
 
 const HEADERS: [&[u8]; 3] = [b">>graph6<<", b">>sparse6<<", b">>digraph6<<"];
 const BUFFER_BYTES: usize = 64 << 10;

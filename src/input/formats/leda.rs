@@ -2,8 +2,7 @@
 //! number of vertices with a line `|{label}|` for each, and the number of edges with a line
 //! `source target reversal |{label}|` for each.
 
-use super::numbered::{Reader, Section, label};
-use super::words::{Comments, Words, is_any};
+use super::common::{Comments, Reader, Section, Words, is_any, label};
 use crate::error::Result;
 use crate::input::Id;
 use crate::input::text::{Head, lines_of};

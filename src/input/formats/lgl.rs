@@ -3,13 +3,10 @@
 
 use hashbrown::HashSet;
 
-use super::cells::id;
-use super::numbered::{Reader, unexpected};
-use super::words::{Comments, Words, is_nonzero};
+use super::common::{Comments, Reader, Words, id, is_nonzero, unexpected};
 use crate::error::Result;
 use crate::input::Batch;
-use crate::input::parallel::expected_line;
-use crate::input::text::Head;
+use crate::input::text::{Head, expected_line};
 
 enum Line<'a> {
     Vertex(&'a [u8]),

@@ -2,8 +2,7 @@
 //! neighbor, the m neighbors, and perhaps their weights. Any whitespace separates these, and
 //! vertices are numbered from 0.
 
-use super::numbered::{Reader, Section, unexpected};
-use super::words::{Comments, Words, is_any, is_nonzero};
+use super::common::{Comments, Reader, Section, Words, is_any, is_nonzero, unexpected};
 use crate::error::Result;
 use crate::input::text::Head;
 

@@ -3,12 +3,11 @@
 
 use std::path::Path;
 
-use super::words::{Comments, Words};
+use super::common::{Comments, Words};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::quoted;
-use crate::input::text::{Fault, Text};
-use crate::input::{ReadOptions, Report, Source, encoding};
+use crate::input::text::{Fault, Text, encoding};
+use crate::input::{ReadOptions, Report, Source, quoted};
 use crate::mention::verbatim;
 use crate::store::Bytes;
 

@@ -4,9 +4,8 @@
 //! sides. Network Repository's files may have one `%` in the banner, the sizes in a comment, no
 //! sizes, or no banner, and may lack the values that the banner promises.
 
+use super::common::{Comments, Reader, Section, Words, is_any, is_nonzero};
 use super::edge_list;
-use super::numbered::{Reader, Section};
-use super::words::{Comments, Words, is_any, is_nonzero};
 use crate::error::Result;
 use crate::input::text::{Head, lines_of};
 use crate::input::{Batch, counted};

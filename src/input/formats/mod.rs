@@ -1,12 +1,11 @@
 //! The text formats, a file for each, and the choice among them.
 
 mod annotated_lists;
-mod cells;
 mod choice;
+mod common;
 mod dimacs;
 mod edge_index;
 mod edge_list;
-mod elements;
 mod gml;
 mod graph6;
 mod graphml;
@@ -14,37 +13,32 @@ mod leda;
 mod lgl;
 mod ligra;
 #[cfg(feature = "cli")]
-pub(super) mod lines;
+pub(crate) mod lines;
 mod matrix_market;
 mod metis;
 mod ntriples;
-mod numbered;
 mod pajek;
-mod relations;
-mod stream;
 mod tables;
 #[cfg(test)]
 mod testing;
 mod ucinet;
 mod unsupported;
-mod words;
 
+use self::common::Reader;
+pub(super) use self::edge_list::labels::read as read_labels;
+#[cfg(feature = "columnar")]
+pub(super) use self::edge_list::preview::Picked;
+#[cfg(any(feature = "cli", feature = "columnar"))]
+pub(super) use self::edge_list::preview::Preview;
+#[cfg(feature = "columnar")]
+pub(super) use self::edge_list::syntax::is_null;
+pub(super) use self::edge_list::{is_comment, names_the_ends};
 use super::format::Property;
+use super::reading::attributes;
 use super::text::Text;
-use super::{
-    Content, DateOrder, IdKind, InputFormat, ReadOptions, Reading, Report, Source, attributes,
-};
+use super::{Content, DateOrder, IdKind, InputFormat, ReadOptions, Reading, Report, Source};
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
-#[cfg(feature = "columnar")]
-pub(super) use edge_list::cells::is_null;
-pub(super) use edge_list::labels::read as read_labels;
-#[cfg(feature = "columnar")]
-pub(super) use edge_list::preview::Picked;
-#[cfg(any(feature = "cli", feature = "columnar"))]
-pub(super) use edge_list::preview::Preview;
-pub(super) use edge_list::{is_comment, names_the_ends};
-use numbered::Reader;
 
 /// Reads one input. Its format comes from the options, or else from its content, or else from its
 /// suffix.
@@ -107,7 +101,7 @@ fn read_events(mut reader: Reader, order: Option<DateOrder>) -> Result<()> {
             format.name()
         )));
     }
-    edge_list::events::read(reader, order)
+    edge_list::read_events(reader, order)
 }
 
 fn read_as(format: Option<InputFormat>, reader: Reader) -> Result<()> {

@@ -3,9 +3,7 @@
 //! An edge joins the subject and the object. A literal is an attribute of its subject, not a
 //! vertex.
 
-use super::cells::{Cell, id};
-use super::numbered::{Reader, Section};
-use super::words::{Comments, Words};
+use super::common::{Cell, Comments, Reader, Section, Words, id};
 use crate::error::Result;
 use crate::input::counted;
 use crate::input::text::Head;

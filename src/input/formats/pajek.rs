@@ -6,14 +6,11 @@
 
 use std::ops::Range;
 
-use super::numbered::{Reader, Section, label};
-use super::words::{Comments, Words, is_any, is_nonzero};
+use super::common::{Comments, Reader, Section, Words, is_any, is_nonzero, label};
 use crate::error::Result;
-use crate::input::Id;
-use crate::input::attributes::Attributes;
-use crate::input::directions::Direction;
-use crate::input::quoted;
+use crate::input::reading::{Attributes, Direction};
 use crate::input::text::Head;
+use crate::input::{Id, quoted};
 
 const LINES: Section = Section::until(is_heading);
 /// The maximum number of lines in a title or description above `*Vertices`.

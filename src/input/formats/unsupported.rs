@@ -7,10 +7,10 @@
 //! | VF | The number of vertices, a line `id label` for each, then each one's degree and edges. |
 //! | GFU | `#name`, the number of vertices, their labels, the number of edges, then the edges. |
 
+use super::common::{Comments, Words, is_any};
 use super::ntriples;
-use super::words::{Comments, Words, is_any};
 use crate::error::Result;
-use crate::input::foreign;
+use crate::input::files::foreign;
 use crate::input::text::Head;
 
 const WRITE_EDGES: &str = "write the two ends of each edge on a line of their own";

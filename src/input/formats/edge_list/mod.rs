@@ -1,59 +1,37 @@
 //! Delimited text: edge lists, adjacency lists, adjacency matrices and SIF.
 //!
-//! | step | files |
+//! | step | module |
 //! |---|---|
-//! | cut records and fields | `dialect`, `cells` |
-//! | find the layout from the head | `head`, `delimiter`, `header`, `names`, `layout`, `mitab` |
-//! | pick the columns | `ends`, `time_column`, `sample`, `plausibility` |
-//! | tell what the rows mean | `grid`, `line_kind`, `sizes`, `directions`, `ignored` |
-//! | tell a certain reading from a guess | `certainty` |
-//! | walk the rows on all threads | `records`, `plain` |
-//! | turn them into edges | `edges`, `edge_rows`, `lists`, `matrix`, `events` |
+//! | cut records and fields | `syntax` |
+//! | find the layout from the first rows | `layout` |
+//! | pick the columns, tell what the rows mean, and tell whether that is certain | `meaning` |
+//! | turn the rows into edges or events | `readers` |
+//! | pick the columns of a binary table | `preview` |
 //! | read a file of labels | `labels` |
 
-pub(super) mod cells;
-mod certainty;
-mod delimiter;
-mod dialect;
-mod directions;
-mod edge_rows;
-mod edges;
-mod ends;
-pub(in crate::input) mod events;
-mod grid;
-mod head;
-mod header;
-mod ignored;
-pub(super) mod labels;
+pub(crate) mod labels;
 mod layout;
-mod line_kind;
-mod lists;
-mod matrix;
-mod mitab;
-mod names;
-mod plain;
-mod plausibility;
+mod meaning;
 #[cfg(any(feature = "cli", feature = "columnar"))]
-pub(super) mod preview;
-mod records;
-mod sample;
-mod sizes;
+pub(crate) mod preview;
+mod readers;
+pub(crate) mod syntax;
 #[cfg(test)]
 mod tests;
-mod time_column;
 
-use self::layout::Layout;
-use self::line_kind::LineKind;
-use self::line_kind::{Basis, Style};
-use crate::input::formats::numbered::Reader;
-
+use self::layout::{Layout, names};
+use self::meaning::line_kind::{Basis, LineKind, Style};
+use self::meaning::{certainty, ends, grid, line_kind, sizes};
+use self::readers::{edges, lists, matrix};
+use super::common::Reader;
 use crate::error::{Error, Result};
 use crate::input::{InputFormat, ReadOptions};
 
-pub(in crate::input) use self::dialect::is_comment;
+pub(super) use self::readers::events::read as read_events;
+pub(crate) use self::syntax::is_comment;
 
 /// Whether these column names identify the endpoint columns.
-pub(in crate::input) fn names_the_ends(columns: &[String]) -> bool {
+pub(crate) fn names_the_ends(columns: &[String]) -> bool {
     names::ends(columns).is_some()
 }
 

@@ -2,14 +2,14 @@
 //! heuristics for text.
 
 use super::layout::Layout;
-use super::time_column::EventColumns;
-use super::{certainty, ends, grid};
+use super::meaning::time_column::EventColumns;
+use super::meaning::{certainty, ends, grid};
 use crate::error::Result;
 use crate::input::text::Text;
 use crate::input::{Content, DateOrder, InputFormat, ReadOptions, Report, Source};
 
 /// The names and the first rows of a table.
-pub(in crate::input) struct Preview(Layout);
+pub(crate) struct Preview(Layout);
 
 /// The columns that are read from a table.
 #[cfg_attr(not(feature = "columnar"), expect(dead_code))]
@@ -24,7 +24,7 @@ pub(crate) struct Picked {
 
 impl Preview {
     /// Builds a preview from the first cells of each column. A column's cells may be left empty.
-    pub(in crate::input) fn new(
+    pub(crate) fn new(
         file: &str,
         names: &[String],
         columns: &[Vec<String>],
@@ -53,7 +53,7 @@ impl Preview {
 
     /// The columns that must be read, if the options or the column names alone determine them.
     #[cfg_attr(not(feature = "columnar"), expect(dead_code))]
-    pub(in crate::input) fn needed(
+    pub(crate) fn needed(
         &self,
         content: Content,
         options: &ReadOptions,

@@ -8,12 +8,10 @@ mod tests;
 mod tokens;
 
 use self::tokens::{Token, Tokens};
-use super::elements::{Elements, second_graph, second_value};
-use super::numbered::Reader;
-use super::stream::{MAX_DEPTH, Stream};
+use super::common::{Elements, MAX_DEPTH, Reader, Stream, second_graph, second_value};
 use crate::error::{Error, Result};
-use crate::input::directions::Direction;
 use crate::input::quoted;
+use crate::input::reading::Direction;
 
 /// One of [`KEYS`], or "" for any other key.
 type Key = &'static str;

@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use crate::error::Result;
-use crate::input::formats::stream::Stream;
+use crate::input::formats::common::Stream;
 
 /// HTML's names for the characters from U+00A0 to U+00FF, which GML takes over.
 const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy \

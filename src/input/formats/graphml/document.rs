@@ -5,12 +5,12 @@ use quick_xml::events::BytesStart;
 use super::keys::{DRAWN, Keys, Meaning};
 use super::tags::attributes;
 use crate::error::Result;
-use crate::input::Report;
-use crate::input::directions::Direction;
-use crate::input::formats::elements::{Elements, second_graph, second_value, too_long};
-use crate::input::formats::stream::{MAX_DEPTH, Stream};
-use crate::input::id::MAX_ID_BYTES;
-use crate::input::quoted;
+use crate::input::formats::common::{
+    Elements, MAX_DEPTH, Stream, second_graph, second_value, too_long,
+};
+use crate::input::reading::Direction;
+use crate::input::values::MAX_ID_BYTES;
+use crate::input::{Report, quoted};
 
 /// The role of an element that is currently open.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,8 +5,8 @@ use quick_xml::events::BytesStart;
 
 use super::tags::attributes;
 use crate::error::Result;
-use crate::input::attributes::Attributes;
-use crate::input::formats::stream::Stream;
+use crate::input::formats::common::Stream;
+use crate::input::reading::Attributes;
 
 /// The attributes that hold a node's name, in order of preference. The second is igraph's.
 const LABEL_NAMES: [&str; 2] = ["label", "name"];

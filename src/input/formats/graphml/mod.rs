@@ -13,11 +13,9 @@ use quick_xml::events::Event;
 
 use self::document::Document;
 use self::tags::explain;
-use super::elements::Elements;
-use super::numbered::Reader;
-use super::stream::Stream;
+use super::common::{Elements, Reader, Stream};
 use crate::error::Result;
-use crate::input::xml;
+use crate::input::files::xml;
 
 pub(super) fn recognizes(head: &[u8]) -> bool {
     xml::root(head).is_some_and(|root| root == "graphml")

@@ -7,10 +7,9 @@ use quick_xml::XmlVersion;
 use quick_xml::events::BytesStart;
 
 use crate::error::{Error, Result};
-use crate::input::formats::elements::too_long;
-use crate::input::formats::stream::Stream;
-use crate::input::id::MAX_ID_BYTES;
+use crate::input::formats::common::{Stream, too_long};
 use crate::input::quoted;
+use crate::input::values::MAX_ID_BYTES;
 
 /// The values of the attributes called `names`, with character references decoded.
 pub(super) fn attributes<'t, const N: usize>(

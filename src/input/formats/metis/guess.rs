@@ -9,8 +9,8 @@
 
 use hashbrown::HashSet;
 
-use super::super::words::{Comments, Words, is_nonzero};
 use super::header::Header;
+use crate::input::formats::common::{Comments, Words, is_nonzero};
 use crate::input::text::{Head, lines_of, split_line};
 
 /// The number of edges listed at both ends that is too high to be a coincidence.
@@ -27,11 +27,7 @@ pub(super) fn split_header(head: Head<'_>) -> (&[u8], Head<'_>) {
 
 /// Whether the text is METIS. `has_suffix` is true if the file has one of the METIS suffixes. If
 /// the text is also a valid edge list, `prefers_edges` decides.
-pub(in crate::input::formats) fn recognizes(
-    head: Head,
-    has_suffix: bool,
-    prefers_edges: bool,
-) -> bool {
+pub(crate) fn recognizes(head: Head, has_suffix: bool, prefers_edges: bool) -> bool {
     let (first, body) = split_header(head);
     let bytes = body.bytes;
     let widths = || LineWidths::of(bytes);

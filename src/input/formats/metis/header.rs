@@ -1,6 +1,6 @@
 //! The first line of METIS, which says how the other lines are laid out.
 
-use crate::input::formats::words::{Words, is_nonzero};
+use crate::input::formats::common::{Words, is_nonzero};
 
 #[derive(Clone, Copy)]
 pub(super) struct Header {

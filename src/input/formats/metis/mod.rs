@@ -8,12 +8,11 @@ mod guess;
 mod header;
 pub(super) mod motivo;
 
-pub(super) use guess::recognizes;
+pub(super) use self::guess::recognizes;
 use xxhash_rust::xxh3::xxh3_64;
 
 use self::header::Header;
-use super::numbered::{Counts, Reader, Section};
-use super::words::Words;
+use super::common::{Counts, Reader, Section, Words};
 use crate::error::Result;
 use crate::input::Batch;
 

@@ -7,8 +7,7 @@ use super::guess::{Survey, split_header};
 use super::header::Header;
 use super::{add_neighbor, check};
 use crate::error::Result;
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::words::{Comments, Words};
+use crate::input::formats::common::{Comments, Reader, Section, Words};
 use crate::input::text::Head;
 
 fn header(line: &[u8]) -> Option<Header> {
@@ -24,7 +23,7 @@ fn degree(mut words: Words) -> Option<u64> {
 /// Whether the text is in Motivo's format. It is enough that lines of three or more different
 /// lengths each start with their length. With fewer lengths, they could be edges from the vertices
 /// 1 and 2, so the lists must also be symmetric.
-pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+pub(crate) fn recognizes(head: Head) -> bool {
     let (first, body) = split_header(head);
     let Some(header) = header(first) else { return false };
     let lines = Comments::DEFAULT.lines(body.bytes);
@@ -42,7 +41,7 @@ pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
         || degrees.len() == count && (survey.is_valid || survey.is_conclusive())
 }
 
-pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
+pub(crate) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("Motivo's text", false)?;
     reader.is_undirected = true;
     let header = reader.expect("the numbers of vertices and edges", header)?;

@@ -3,11 +3,8 @@
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
-use crate::input::directions::Direction;
-use crate::input::formats::cells::Syntax;
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::relations;
-use crate::input::formats::words::{Comments, is_any};
+use crate::input::formats::common::{Comments, Reader, Section, Syntax, is_any, relations};
+use crate::input::reading::Direction;
 use crate::input::text::Head;
 
 const INTERACTIONS: [&str; 3] = ["participant_a", "interaction_type", "participant_b"];
@@ -25,11 +22,11 @@ fn syntax(header: &[u8]) -> Option<Syntax> {
     starts_with(&INTERACTIONS, header).then_some(Syntax { separators, quotes: b"\"" })
 }
 
-pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+pub(crate) fn recognizes(head: Head) -> bool {
     Comments::DEFAULT.lines(head.bytes).next().is_some_and(|line| syntax(line.0).is_some())
 }
 
-pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+pub(crate) fn read(reader: Reader) -> Result<()> {
     let mut tables = Tables::begin(reader, "extended SIF")?;
     let expected = "the header PARTICIPANT_A, INTERACTION_TYPE, PARTICIPANT_B";
     let syntax = tables.reader.expect(expected, syntax)?;

@@ -4,10 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
-use crate::input::directions::Direction;
-use crate::input::formats::cells::{Cell, Syntax};
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::words::{Comments, Words, is_any};
+use crate::input::formats::common::{Cell, Comments, Reader, Section, Syntax, Words, is_any};
+use crate::input::reading::Direction;
 use crate::input::text::Head;
 
 const NODES: &str = "nodedef>";
@@ -105,11 +103,11 @@ impl LineBreaks {
     }
 }
 
-pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+pub(crate) fn recognizes(head: Head) -> bool {
     Comments::DEFAULT.lines(head.bytes).next().is_some_and(|line| is_heading(line.0))
 }
 
-pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+pub(crate) fn read(reader: Reader) -> Result<()> {
     let mut tables = Tables::begin(reader, "GDF")?;
     let first = tables.reader.expect("\"nodedef>\" and the columns of the nodes", |line| {
         is_heading(line).then(|| line.to_vec())

@@ -6,10 +6,8 @@
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
-use crate::input::directions::Direction;
-use crate::input::formats::cells::Cell;
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::words::{Comments, Words, is_any};
+use crate::input::formats::common::{Cell, Comments, Reader, Section, Words, is_any};
+use crate::input::reading::Direction;
 use crate::input::text::Head;
 
 const COMMENTS: Comments = Comments(b"#");
@@ -84,7 +82,7 @@ fn label_column(line: &[u8]) -> Option<usize> {
 
 /// Whether the text is LEMON. The ids of an edge list may start with `@` too, so the line after
 /// `@nodes` is also checked.
-pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+pub(crate) fn recognizes(head: Head) -> bool {
     let lines = COMMENTS.lines(head.bytes).map(|line| line.0);
     let starts_with_heading = lines.clone().next().is_some_and(is_heading);
     let starts_nodes = |(heading, next): (&[u8], &[u8])| {
@@ -96,7 +94,7 @@ pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
     lines.clone().zip(lines.skip(1)).any(starts_nodes)
 }
 
-pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
+pub(crate) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("LEMON", true)?;
     reader.comments = COMMENTS;
     let mut tables = Tables::new(reader);

@@ -9,11 +9,9 @@ pub(super) mod lemon;
 pub(super) mod tgf;
 pub(super) mod tve;
 
-use super::cells::{Cell, id, id_text};
-use super::elements::compare_nodes;
-use super::numbered::{Reader, Section};
+use super::common::{Cell, Reader, Section, compare_nodes, id, id_text};
 use crate::error::Result;
-use crate::input::directions::Direction;
+use crate::input::reading::Direction;
 
 struct Node<'a> {
     id: Cell<'a>,

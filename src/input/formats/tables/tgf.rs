@@ -6,8 +6,7 @@ use hashbrown::HashSet;
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::words::{Comments, Words, is_nonzero};
+use crate::input::formats::common::{Comments, Reader, Section, Words, is_nonzero};
 use crate::input::text::Head;
 
 fn is_divider(line: &[u8]) -> bool {
@@ -22,7 +21,7 @@ fn starts_with_mark(line: &[u8]) -> bool {
 /// Whether the text is TGF. An edge list may also contain a lone `#`. In TGF, each line above it
 /// declares one new vertex, and the lines below it join those vertices. `has_suffix` is true if the
 /// file has TGF's suffix.
-pub(in crate::input::formats) fn recognizes(head: Head, has_suffix: bool) -> bool {
+pub(crate) fn recognizes(head: Head, has_suffix: bool) -> bool {
     let lines =
         Comments::NONE.lines(head.bytes).skip_while(|line| Comments::DEFAULT.is_comment(line.0));
     let nodes = lines.clone().take_while(|line| !is_divider(line.0));
@@ -43,7 +42,7 @@ pub(in crate::input::formats) fn recognizes(head: Head, has_suffix: bool) -> boo
 }
 
 /// Whether the head may be the start of a long table of nodes: different ids, with names.
-pub(in crate::input::formats) fn may_continue(head: Head) -> bool {
+pub(crate) fn may_continue(head: Head) -> bool {
     let mut ids = HashSet::new();
     Comments::DEFAULT.lines(head.bytes).all(|mut line| {
         let id = line.next().unwrap_or_default();
@@ -52,7 +51,7 @@ pub(in crate::input::formats) fn may_continue(head: Head) -> bool {
     })
 }
 
-pub(in crate::input::formats) fn read(reader: Reader) -> Result<()> {
+pub(crate) fn read(reader: Reader) -> Result<()> {
     let mut tables = Tables::begin(reader, "TGF")?;
     tables.reader.peek()?;
     tables.reader.comments = Comments::NONE;

@@ -9,8 +9,7 @@ use hashbrown::HashSet;
 
 use super::{Edge, Node, Tables};
 use crate::error::Result;
-use crate::input::formats::numbered::{Reader, Section};
-use crate::input::formats::words::{Comments, Words};
+use crate::input::formats::common::{Comments, Reader, Section, Words};
 use crate::input::text::Head;
 
 /// The words after a line's letter.
@@ -33,7 +32,7 @@ fn is_edge(line: &[u8]) -> bool {
 
 /// Whether the text is in this format. An edge list may have vertices called `t`, `v` and `e`, so
 /// the order of the lines and their ids are checked too.
-pub(in crate::input::formats) fn recognizes(head: Head) -> bool {
+pub(crate) fn recognizes(head: Head) -> bool {
     let mut lines = Comments::DEFAULT.lines(head.bytes).map(|line| line.0).peekable();
     let has_title = lines.next_if(|line| is_title(line)).is_some();
     let mut ids = HashSet::new();
@@ -78,7 +77,7 @@ fn declared_sizes(numbers: &[u64], nodes: u64, edges: u64) -> Option<[u64; 2]> {
     }
 }
 
-pub(in crate::input::formats) fn read(mut reader: Reader) -> Result<()> {
+pub(crate) fn read(mut reader: Reader) -> Result<()> {
     let is_wanted = reader.attribute(["label"])?.is_some();
     let format =
         if is_wanted { "t, v and e lines" } else { "t, v and e lines, without their labels" };

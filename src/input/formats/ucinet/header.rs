@@ -3,7 +3,7 @@
 use super::mode::Mode;
 use super::tokens::Tokens;
 use crate::error::Result;
-use crate::input::formats::words::{Words, is_any};
+use crate::input::formats::common::{Words, is_any};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Shape {

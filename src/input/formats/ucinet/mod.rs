@@ -10,8 +10,7 @@ mod tokens;
 
 use self::header::{Header, Shape, keyword};
 use self::tokens::{SYNTAX, Tokens};
-use super::numbered::Reader;
-use super::words::{Comments, Words, is_nonzero};
+use super::common::{Comments, Reader, Words, is_nonzero};
 use crate::error::Result;
 use crate::input::text::Head;
 use crate::input::{Batch, counted};

@@ -5,8 +5,7 @@ use hashbrown::HashMap;
 use super::tokens::Tokens;
 use crate::error::{Error, Result};
 use crate::input::Id;
-use crate::input::formats::cells::id_text;
-use crate::input::formats::words::Words;
+use crate::input::formats::common::{Words, id_text};
 
 /// The memory that a label needs in addition to its text, which is stored twice.
 const LABEL_BYTES: u64 = 96;

@@ -1,8 +1,7 @@
 //! The words of a DL file, one at a time.
 
 use crate::error::{Error, Result};
-use crate::input::formats::cells::Syntax;
-use crate::input::formats::numbered::{Reader, unexpected};
+use crate::input::formats::common::{Reader, Syntax, unexpected};
 
 pub(super) const SYNTAX: Syntax = Syntax { separators: b" \t,=\x1a", quotes: b"\"'" };
 

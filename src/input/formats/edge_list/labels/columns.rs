@@ -1,10 +1,10 @@
 //! Picks the columns of a file of labels that hold the vertex and its label.
 
 use crate::error::{Error, Result};
-use crate::input::formats::edge_list::cells::{is_missing, is_number};
-use crate::input::formats::edge_list::head::{Row, common_width, counts_rows, mostly};
-use crate::input::formats::edge_list::names;
-use crate::input::{ReadOptions, Report, attributes};
+use crate::input::formats::edge_list::layout::{Row, common_width, counts_rows, mostly, names};
+use crate::input::formats::edge_list::syntax::{is_missing, is_number};
+use crate::input::reading::attributes;
+use crate::input::{ReadOptions, Report};
 use crate::mention::verbatim;
 
 /// If a row has at least this many numbers between its id and a final word, the numbers are taken

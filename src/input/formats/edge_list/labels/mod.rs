@@ -10,18 +10,15 @@ mod tests;
 use std::borrow::Cow;
 
 use self::table::Table;
-use super::cells::id_text;
-use super::delimiter::MARKS;
-use super::dialect::{Field, Quoting, is_comment};
-use super::head::{Head, Row};
+use super::layout::delimiter::MARKS;
+use super::layout::{Head, Row};
+use super::syntax::{Field, Quoting, id_text, is_comment};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::guess::SHOWN;
-use crate::input::id::label_text;
-use crate::input::parallel::{expected_line, next_records};
-use crate::input::quoted;
-use crate::input::text::{Fault, Text};
-use crate::input::{Id, IdKind, LabelIds, LabelSink, ReadOptions, Report, respelled};
+use crate::input::reading::guess::SHOWN;
+use crate::input::text::{Fault, Text, expected_line, next_records};
+use crate::input::values::label_text;
+use crate::input::{Id, IdKind, LabelIds, LabelSink, ReadOptions, Report, quoted, respelled};
 
 struct Labelled<'a> {
     vertex: Cow<'a, str>,
@@ -31,7 +28,7 @@ struct Labelled<'a> {
 }
 
 /// Reads the labels into `sink`. Returns the first few rows, formatted for use in a warning.
-pub(in crate::input) fn read(
+pub(crate) fn read(
     mut text: Text,
     options: &ReadOptions,
     sink: &dyn LabelSink,

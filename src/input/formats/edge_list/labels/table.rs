@@ -3,14 +3,13 @@
 
 use super::columns::Columns;
 use crate::error::Result;
-use crate::input::formats::edge_list::cells::{is_integer, is_missing, is_number};
-use crate::input::formats::edge_list::delimiter::MARKS;
-use crate::input::formats::edge_list::dialect::Dialect;
-use crate::input::formats::edge_list::head::{Head, Row, common_width, counts_rows, mostly};
-use crate::input::formats::edge_list::header::{self, MAX_TOP_ROWS};
-use crate::input::formats::edge_list::names;
-use crate::input::quoted;
-use crate::input::{LabelIds, ReadOptions, Report};
+use crate::input::formats::edge_list::layout::delimiter::MARKS;
+use crate::input::formats::edge_list::layout::header::MAX_TOP_ROWS;
+use crate::input::formats::edge_list::layout::{
+    Head, Row, common_width, counts_rows, header, mostly, names,
+};
+use crate::input::formats::edge_list::syntax::{Dialect, is_integer, is_missing, is_number};
+use crate::input::{LabelIds, ReadOptions, Report, quoted};
 
 const SAMPLE_ROWS: usize = 500;
 

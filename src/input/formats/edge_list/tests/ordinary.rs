@@ -3,11 +3,10 @@
 
 use std::collections::BTreeSet;
 
+use super::options;
 use crate::input::ReadOptions;
 use crate::input::testing::{Edges, edge, read_bytes};
 use crate::stats::Key;
-
-use super::options;
 
 struct Dice(Key);
 
