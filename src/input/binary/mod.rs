@@ -7,8 +7,8 @@ pub(crate) mod columnar;
 mod numpy;
 mod webgraph;
 
-use super::files::has_properties;
 use super::files::npy_header::MAGIC;
+use super::files::webgraph_files::has_properties;
 use super::options::refuse_option;
 use super::reading::attributes;
 use super::{Content, InputFormat, ReadOptions, Reading, Report, Source};

@@ -10,5 +10,3 @@ pub(crate) mod source;
 pub(crate) mod stored;
 pub(crate) mod webgraph_files;
 pub(crate) mod xml;
-
-pub(crate) use self::webgraph_files::{Entries, REMEDY, has_properties, properties_path};

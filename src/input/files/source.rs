@@ -150,8 +150,8 @@ impl Source {
             (None, Some(told @ (Parquet | Arrow))) => {
                 let name = told.name();
                 let problem = format!(
-                    "it does not start as {name} does; check that it is the right file, or leave out \
-                 `input_format={name}`"
+                    "it does not start as {name} does; check that it is the right file, or leave \
+                     out `input_format={name}`"
                 );
                 Err(Error::bad_input(self.name(), problem))
             }

@@ -14,6 +14,7 @@ use crate::input::files::compression::suffix_within;
 use crate::input::files::listing::Folder;
 use crate::input::files::partition::Partition;
 use crate::input::files::stored::from_fn;
+use crate::input::format::Property;
 use crate::input::text::{Text, encoding, lines_of};
 use crate::input::{Content, ReadOptions, Reading, Report, Source, formats, quoted};
 
@@ -139,7 +140,9 @@ fn plan(folder: &Folder, reading: &Reading, report: &mut Report) -> Result<Vec<P
     let mut tops = Vec::new();
     for part in &folder.parts {
         let (mut source, _) = open(&part.path, options, context, report)?;
-        if let Some(format) = formats::format_of_whole_files(&mut source, options)? {
+        if let Some(format) = formats::marked(&mut source, options)?
+            && !format.has(Property::Concatenable)
+        {
             let (name, format) = (folder.show(&part.path), format.name());
             return Err(folder.refusal(&format!("{name} is a whole graph in the format {format}")));
         }

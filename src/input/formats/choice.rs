@@ -5,7 +5,7 @@
 //! certain if the text has its signature, such as a banner, or if both the suffix and the shape of
 //! the lines fit it. A format that only the shape suggests is reported as a guess.
 
-use super::common::Comments;
+use super::common::{Comments, Reader};
 use super::metis::motivo;
 use super::tables::{extended_sif, gdf, lemon, tgf, tve};
 use super::{
@@ -27,11 +27,8 @@ const TWO_LINES_BYTES: usize = 2 * MAX_LINE_BYTES + HEAD_BYTES[0];
 const MAX_TITLE_LINES: usize = 4;
 
 /// Returns the format, or `None` for delimited text, and reports a choice that is a guess.
-pub(super) fn choose(
-    source: &mut Source,
-    options: &ReadOptions,
-    report: &mut Report,
-) -> Result<Option<InputFormat>> {
+pub(super) fn choose(reader: &mut Reader) -> Result<Option<InputFormat>> {
+    let (options, source) = (reader.reading.options, reader.text.source_mut());
     let (file, suffix) = (source.name().to_owned(), source.suffix.clone());
     let mut format = None;
     for count in HEAD_BYTES {
@@ -49,7 +46,7 @@ pub(super) fn choose(
         }
         format = by_shape(head, &suffix, options.table_option().is_some());
         if format.is_none() && options.columns.is_none() {
-            check_table(head, &suffix, &file, report)?;
+            check_table(head, &suffix, &file, reader.report)?;
         }
         if !head.complete
             && edge_index::may_continue(bytes)
@@ -59,7 +56,7 @@ pub(super) fn choose(
         }
         break;
     }
-    Ok(format.and_then(|format| settle(format, &suffix, options, report)))
+    Ok(format.and_then(|format| settle(format, &suffix, reader)))
 }
 
 /// Looks for signs that a text which will be read as a table is in another format.
@@ -105,12 +102,8 @@ fn check_table(mut head: Head, suffix: &str, file: &str, report: &mut Report) ->
 
 /// Checks a format that was detected by the shape of its lines against the suffix and the options.
 /// Returns `None` if the text must be read as delimited text instead.
-fn settle(
-    format: InputFormat,
-    suffix: &str,
-    options: &ReadOptions,
-    report: &mut Report,
-) -> Option<InputFormat> {
+fn settle(format: InputFormat, suffix: &str, reader: &mut Reader) -> Option<InputFormat> {
+    let (options, report) = (reader.reading.options, &mut *reader.report);
     let name = format.name();
     if let Some(option) = options.table_option().filter(|_| format.has(Property::TableLike)) {
         if options.columns.is_none() {
@@ -146,7 +139,7 @@ fn settle(
 }
 
 /// The format that the options name, or else the one whose signature the text starts with.
-pub(super) fn marked(source: &mut Source, options: &ReadOptions) -> Result<Option<InputFormat>> {
+pub(crate) fn marked(source: &mut Source, options: &ReadOptions) -> Result<Option<InputFormat>> {
     if options.input_format.is_some() {
         return Ok(options.input_format);
     }

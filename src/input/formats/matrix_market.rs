@@ -25,6 +25,8 @@ struct Banner {
     symmetric: bool,
     /// The diagonal is not stored either.
     skew: bool,
+    /// Each entry also stands for its mirror image. This depends on the options too.
+    mirrored: bool,
 }
 
 impl Banner {
@@ -42,6 +44,14 @@ impl Banner {
             }
         }
         Some(banner)
+    }
+
+    #[inline]
+    fn add(self, batch: &mut Batch, row: u64, column: u64) {
+        batch.numbers.push([row, column]);
+        if self.mirrored && row != column {
+            batch.numbers.push([column, row]);
+        }
     }
 
     /// Whether the value in `words` is nonzero. A missing value counts as nonzero.
@@ -119,7 +129,7 @@ fn agree<'a>(sizes: Sizes, lines: impl Iterator<Item = Words<'a>> + Clone, all: 
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.report.say("Matrix Market");
-    let (banner, commented) = read_comments(&mut reader)?;
+    let (mut banner, commented) = read_comments(&mut reader)?;
     let sizes = if banner.array {
         let parse = |line: &[u8]| match Words(line).sizes()?[..] {
             [rows, columns] => Some([rows, columns, 0]),
@@ -150,19 +160,13 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     }
     // In a bipartite graph, (i, j) and (j, i) are different edges, so the omitted triangle must be
     // added.
-    let mirrored = bipartite && banner.symmetric && rows == columns;
-    reader.is_undirected = banner.symmetric && !mirrored;
-    let add = |batch: &mut Batch, row: u64, column: u64| {
-        batch.numbers.push([row, column]);
-        if mirrored && row != column {
-            batch.numbers.push([column, row]);
-        }
-    };
+    banner.mirrored = bipartite && banner.symmetric && rows == columns;
+    reader.is_undirected = banner.symmetric && !banner.mirrored;
     let asymmetry = reader.reading.sink.totals().asymmetry;
     if banner.array {
-        read_array(&mut reader, banner, [rows, columns], add)?;
+        read_array(&mut reader, banner, [rows, columns])?;
     } else {
-        read_coordinates(&mut reader, banner, sizes, add)?;
+        read_coordinates(&mut reader, banner, sizes)?;
     }
     let is_one_way = reader.reading.sink.totals().asymmetry != asymmetry;
     reader.note_directions(is_one_way && !banner.symmetric && !reader.two_sided);
@@ -209,14 +213,13 @@ fn read_coordinates(
     reader: &mut Reader,
     banner: Banner,
     [rows, columns, declared]: Sizes,
-    add: impl Fn(&mut Batch, u64, u64) + Sync,
 ) -> Result<()> {
     let place = format!("a row from 1 to {rows} and a column from 1 to {columns}");
     let counts = reader.section(Section::REST, |line, _, batch, [entries, zeros, nans]| {
         let mut words = Words(line);
         let (row, column) = words.vertex(rows).zip(words.vertex(columns)).ok_or(&*place)?;
         match banner.is_edge(words, nans).ok_or("a number as the entry's value")? {
-            true => add(batch, row, column),
+            true => banner.add(batch, row, column),
             false => *zeros += 1,
         }
         *entries += 1;
@@ -232,12 +235,7 @@ fn read_coordinates(
 }
 
 /// Reads a dense matrix, whose cells are stored column by column.
-fn read_array(
-    reader: &mut Reader,
-    banner: Banner,
-    [rows, columns]: [u64; 2],
-    add: impl Fn(&mut Batch, u64, u64) + Sync,
-) -> Result<()> {
+fn read_array(reader: &mut Reader, banner: Banner, [rows, columns]: [u64; 2]) -> Result<()> {
     let side = rows.saturating_sub(banner.skew.into());
     let cells = if banner.symmetric { side * (side + 1) / 2 } else { rows * columns };
     let position = |cell: u64| {
@@ -258,7 +256,7 @@ fn read_array(
             if differs_from_zero(word, nans).ok_or("numbers")? && cell < cells && last != Some(cell)
             {
                 let (row, column) = position(cell);
-                add(batch, row, column);
+                banner.add(batch, row, column);
                 last = Some(cell);
             }
         }

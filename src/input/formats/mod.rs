@@ -24,6 +24,7 @@ mod testing;
 mod ucinet;
 mod unsupported;
 
+pub(super) use self::choice::marked;
 use self::common::Reader;
 pub(super) use self::edge_list::labels::read as read_labels;
 #[cfg(feature = "columnar")]
@@ -36,7 +37,7 @@ pub(super) use self::edge_list::{is_comment, names_the_ends};
 use super::format::Property;
 use super::reading::attributes;
 use super::text::Text;
-use super::{Content, DateOrder, IdKind, InputFormat, ReadOptions, Reading, Report, Source};
+use super::{Content, DateOrder, IdKind, InputFormat, Reading, Report, Source};
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
 
@@ -52,14 +53,13 @@ pub(super) fn read(
     if let Content::Events(order) = content {
         return read_events(reader, order);
     }
-    let source = reader.text.source_mut();
     let format = match reading.options.input_format {
         Some(format) => Some(format),
-        None => choice::choose(source, reading.options, reader.report)?,
+        None => choice::choose(&mut reader)?,
     };
     if !format.is_some_and(|format| format.has(Property::HasAttributes)) {
         let name = format.map_or("delimited text", InputFormat::name);
-        attributes::refuse(source.name(), name, reading)?;
+        attributes::refuse(reader.name(), name, reading)?;
     }
     // The `ids` option also applies to a file of labels, so it is allowed if there is one.
     let asks_for_text =
@@ -67,7 +67,7 @@ pub(super) fn read(
     if let Some(format) = format.filter(|format| asks_for_text && format.has(Property::Numbered)) {
         return Err(Error::Usage(format!(
             "`ids=text` does not apply to {}, since {} numbers its vertices; leave it out",
-            verbatim(source.name()),
+            verbatim(reader.name()),
             format.name()
         )));
     }
@@ -81,15 +81,6 @@ pub(super) fn read(
         }
         error
     })
-}
-
-/// The format given by the options or the file's signature, if files in that format cannot be
-/// concatenated.
-pub(super) fn format_of_whole_files(
-    source: &mut Source,
-    options: &ReadOptions,
-) -> Result<Option<InputFormat>> {
-    Ok(choice::marked(source, options)?.filter(|format| !format.has(Property::Concatenable)))
 }
 
 /// Reads events, which only an edge list can hold.

@@ -103,7 +103,7 @@ impl Batch {
     pub(crate) fn declare(
         [left, right]: [Range<u64>; 2],
         two_sided: bool,
-        take: impl Fn(&mut Batch) -> Result<()>,
+        take: &dyn Fn(&mut Batch) -> Result<()>,
     ) -> Result<()> {
         let mut batch = Batch { two_sided, ..Batch::default() };
         let sides = [(left, Batch::vertex as fn(&mut Batch, Id)), (right, Batch::right_vertex)];

@@ -92,7 +92,7 @@ impl Candidate {
                 if numbered && (ids < vertices || !alone) {
                     sink.check_capacity(vertices)?;
                     let sides = [1..sides[0] + 1, 1..vertices - sides[0] + 1];
-                    Batch::declare(sides, self.two_sided, |batch| sink.add(batch))?;
+                    Batch::declare(sides, self.two_sided, &|batch| sink.add(batch))?;
                 }
             }
         }

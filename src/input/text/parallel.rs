@@ -84,8 +84,8 @@ impl Ledger<'_> {
     }
 }
 
-/// Replaces `chunk` by the next whole records, which may span lines. `unfinished` returns the offset
-/// of a record that may continue past the end of the chunk, if there is one.
+/// Replaces `chunk` by the next whole records, which may span lines. `unfinished` returns the
+/// offset of a record that may continue past the end of the chunk, if there is one.
 pub(crate) fn next_records(
     text: &mut Text,
     chunk: &mut Vec<u8>,
@@ -117,7 +117,7 @@ type ReadChunk<'a> = dyn FnMut(&mut Text, &mut Vec<u8>) -> Result<u64, Fault> + 
 /// Adds the lines of a chunk to a batch. It receives the number that [`ReadChunk`] returned.
 type ParseChunk<'a> = dyn Fn(&[u8], u64, &mut Batch, &mut Lines) -> ControlFlow<()> + Sync + 'a;
 
-/// Parses the chunks that `next` reads, up to the first empty one, and gives the batches to the sink.
+/// Parses the chunks that `next` reads, up to the first empty one, into the sink.
 pub(crate) fn parse_chunks(
     text: &mut Text,
     reading: &Reading,

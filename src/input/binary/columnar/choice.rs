@@ -56,14 +56,14 @@ impl Choice {
 }
 
 /// The text of a column's first cells.
-fn first_cells(table: &Frame, column: usize) -> std::io::Result<Vec<String>> {
-    let kind = table.fields[column].kind;
+fn first_cells(frame: &Frame, column: usize) -> std::io::Result<Vec<String>> {
+    let kind = frame.fields[column].kind;
     let mut cells = Cells::cut_to(SAMPLED_CELL_BYTES);
     let mut count = 0;
-    for (group, &rows) in table.group_rows().iter().enumerate() {
+    for (group, &rows) in frame.table.group_rows.iter().enumerate() {
         let rows = rows.min(SAMPLED_ROWS - count);
         if rows > 0 && !matches!(kind, ColumnType::Other(_)) {
-            table.column(group, column)?(rows as usize, &mut cells)?;
+            frame.column(group, column)?(rows as usize, &mut cells)?;
         }
         count += rows;
     }

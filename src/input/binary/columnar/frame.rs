@@ -16,7 +16,7 @@ use crate::input::ReadOptions;
 use crate::input::files::partition::Partition;
 
 pub(super) struct Frame {
-    table: Table,
+    pub table: Table,
     pub file: TableFile,
     pub fields: Vec<Field>,
     origins: Vec<Origin>,
@@ -69,11 +69,6 @@ impl Frame {
             frame.doubt = Some("passed over an index of several levels without names".to_owned());
         }
         Ok(frame)
-    }
-
-    /// The number of rows in each group.
-    pub(super) fn group_rows(&self) -> &[u64] {
-        &self.table.group_rows
     }
 
     /// Starts to read a group's part of a column, whose kind is not [`ColumnType::Other`].

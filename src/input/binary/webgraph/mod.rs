@@ -16,7 +16,7 @@ mod properties;
 use self::bits::Bits;
 use self::lists::Lists;
 use self::properties::Properties;
-use crate::input::files::properties_path;
+use crate::input::files::webgraph_files::properties_path;
 use crate::input::{Batch, Reading, Report, Source};
 use std::path::PathBuf;
 
@@ -54,7 +54,7 @@ pub(super) fn read(source: Source, reading: &Reading, report: &mut Report) -> Re
         report.say_directed();
     }
     report.declares_vertices = true;
-    Batch::declare([0..nodes, 0..0], false, |batch| {
+    Batch::declare([0..nodes, 0..0], false, &|batch| {
         reading.context.check()?;
         reading.sink.add(batch)
     })

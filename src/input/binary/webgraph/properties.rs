@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::bits::Code;
 use crate::error::{Error, IoContext, Result};
-use crate::input::files::{Entries, REMEDY};
+use crate::input::files::webgraph_files::{Entries, REMEDY};
 
 /// Successors are kept as 32-bit numbers, as the vertices of a graph are.
 const MAX_VERTICES: u64 = u32::MAX as u64;

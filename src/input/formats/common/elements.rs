@@ -73,19 +73,13 @@ impl<'a> Elements<'a> {
         self.grow(id.len() + label.map_or(0, str::len) + value.len())
     }
 
-    /// Declares a vertex that has no id. Its label serves as the id, unless it is an integer, which
-    /// could be the id of another vertex.
-    pub(crate) fn node_without_id(
-        &mut self,
-        labels: &[String],
-        value: &str,
-        stream: &Stream,
-    ) -> Result<()> {
+    /// Makes an id for a node that has none. Its label serves as the id, unless it is an integer,
+    /// which could be the id of another vertex.
+    pub(crate) fn make_id(&mut self, labels: &[String], stream: &Stream) -> String {
         self.without_id += 1;
         let is_name = |label: &&str| matches!(checked(label, stream), Ok(id) if !id.is_integer());
         let name = labels.iter().map(|label| label.trim()).find(is_name);
-        let id = name.map_or_else(|| format!("unnamed {}", self.without_id), str::to_owned);
-        self.node(&id, labels, value, stream)
+        name.map_or_else(|| format!("unnamed {}", self.without_id), str::to_owned)
     }
 
     pub(crate) fn edge(

@@ -140,11 +140,12 @@ impl Parser<'_> {
         let [ids, ..] = self.element(["id", "label", "name"])?;
         self.node_key = None;
         let value = self.attribute.take().unwrap_or_default();
-        let [id, labels @ ..] = &self.values;
         if ids == 0 {
-            return self.elements.node_without_id(labels, &value, &self.tokens.stream);
+            self.values[0] = self.elements.make_id(&self.values[1..], &self.tokens.stream);
+        } else {
+            self.check_once(ids, "a node needs one `id`")?;
         }
-        self.check_once(ids, "a node needs one `id`")?;
+        let [id, labels @ ..] = &self.values;
         self.elements.node(id, labels, &value, &self.tokens.stream)
     }
 

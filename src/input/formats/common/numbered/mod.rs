@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
     pub(crate) fn declare(&mut self, left: Range<u64>, right: Range<u64>) -> Result<()> {
         self.check_capacity((left.end - left.start) + (right.end - right.start))?;
         self.report.declares_vertices = true;
-        Batch::declare([left, right], self.two_sided, |batch| self.flush(batch))
+        Batch::declare([left, right], self.two_sided, &|batch| self.flush(batch))
     }
 
     /// Refuses a declared number of vertices that is sure not to fit the budget.

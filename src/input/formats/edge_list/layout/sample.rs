@@ -8,7 +8,7 @@ use crate::input::values::{DateOrder, date};
 /// Only this many leading columns are examined.
 pub(crate) const MAX_COLUMNS: usize = 64;
 
-/// The first rows of a table of any format, as text.
+/// The first rows of a table of any format, as text. All columns have the same length.
 pub(crate) struct Sample<'a> {
     pub(crate) columns: Vec<Column<'a>>,
     /// Whether the sample contains the whole table.
@@ -16,16 +16,6 @@ pub(crate) struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Builds a sample from each column's name, which may be empty, and its cells. All columns must
-    /// have the same length.
-    pub(crate) fn new(
-        columns: impl IntoIterator<Item = (&'a str, Vec<&'a str>)>,
-        whole: bool,
-    ) -> Sample<'a> {
-        let columns = columns.into_iter().take(MAX_COLUMNS);
-        Sample { columns: columns.map(|(name, cells)| Column::new(name, cells)).collect(), whole }
-    }
-
     pub(crate) fn pair(&self, [a, b]: [usize; 2]) -> Pair<'_> {
         Pair::new(&self.columns[a], &self.columns[b])
     }
@@ -54,7 +44,7 @@ pub(crate) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    fn new(name: &'a str, cells: Vec<&'a str>) -> Column<'a> {
+    pub(super) fn new(name: &'a str, cells: Vec<&'a str>) -> Column<'a> {
         let mut counts = HashMap::new();
         cells.iter().for_each(|&cell| *counts.entry(cell).or_insert(0) += 1);
         counts.retain(|cell, _| !is_missing(cell));

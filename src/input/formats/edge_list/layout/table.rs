@@ -3,7 +3,7 @@
 
 use super::head::{Head, Row, common_width, counts_rows, distinct, mostly, shared};
 use super::header::MAX_TOP_ROWS;
-use super::sample::{MAX_COLUMNS, Sample};
+use super::sample::{Column, MAX_COLUMNS, Sample};
 use super::{delimiter, header, mitab, names};
 use crate::error::{Error, Result};
 use crate::input::formats::edge_list::syntax::{Dialect, is_fraction, is_number};
@@ -148,9 +148,14 @@ impl Layout {
         let named = self.has_header || self.dialect.mark() != " ";
         let shift = self.unnamed_columns();
         let name = |at: usize| self.names.get(at.checked_sub(shift).filter(|_| named)?);
-        let column =
-            |at| (name(at).map_or("", String::as_str), rows().map(|row| row.cell(at)).collect());
-        Sample::new((0..width.min(MAX_COLUMNS)).map(column), self.head.whole)
+        let column = |at| {
+            let cells = rows().map(|row| row.cell(at)).collect();
+            Column::new(name(at).map_or("", String::as_str), cells)
+        };
+        Sample {
+            columns: (0..width.min(MAX_COLUMNS)).map(column).collect(),
+            whole: self.head.whole,
+        }
     }
 
     /// Adds notes on the delimiter, the title and the header to `report`.

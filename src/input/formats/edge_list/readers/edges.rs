@@ -98,14 +98,8 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
     let snap = snap.map(|edges| Claim::Snap { edges, binding: !options.skip_bad_lines });
     for claim in declared.or(snap).into_iter().chain(claim) {
         let file = layout.file.clone();
-        reader.report.undecided.push(Candidate {
-            file,
-            claim,
-            two_sided,
-            is_undirected,
-            start,
-            end,
-        });
+        let candidate = Candidate { file, claim, two_sided, is_undirected, start, end };
+        reader.report.undecided.push(candidate);
     }
     Ok(())
 }

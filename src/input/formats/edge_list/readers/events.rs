@@ -18,11 +18,7 @@ use crate::input::values::{DateOrder, date};
 struct Events<'a> {
     edges: Edges<'a>,
     layout: &'a Layout,
-    column: usize,
-    /// If the times are dates: the order of their parts, and the number of columns that they span.
-    dates: Option<(DateOrder, usize)>,
-    /// Whether the dates are numbers such as `20240131`, whose unit is the day.
-    counts_days: bool,
+    columns: EventColumns,
     /// Whether a date without a time zone was seen, and whether one with a time zone was.
     zones: [AtomicBool; 2],
 }
@@ -50,7 +46,7 @@ pub(crate) fn read(mut reader: Reader, order: Option<DateOrder>) -> Result<()> {
         column + 1
     ));
     layout.skip_rows(&mut reader.text, layout.top())?;
-    let events = Events { edges, layout, column, dates, counts_days, zones: Default::default() };
+    let events = Events { edges, layout, columns, zones: Default::default() };
     walk(&mut reader, layout, &events)?;
     if events.zones.iter().all(|kind| kind.load(Relaxed)) {
         reader.report.say("only some dates have a zone, and the others were taken as UTC");
@@ -65,9 +61,9 @@ pub(crate) fn read(mut reader: Reader, order: Option<DateOrder>) -> Result<()> {
 impl Events<'_> {
     fn time(&self, record: &[u8]) -> Option<Time> {
         let mut cells =
-            self.layout.dialect.fields(record).skip(self.column).map(|field| field.text());
+            self.layout.dialect.fields(record).skip(self.columns.time).map(|field| field.text());
         let first = cells.next()??;
-        let Some((order, count)) = self.dates else {
+        let Some((order, count)) = self.columns.dates else {
             // A comma before exactly three digits may be a thousands separator.
             let has_decimal_comma =
                 first.split_once(',').is_some_and(|(_, decimals)| decimals.len() != 3);
@@ -82,7 +78,7 @@ impl Events<'_> {
             .try_fold(first, |text, more| Some(Cow::Owned(format!("{text} {}", more?))))?;
         let (time, is_zoned) = date(&text, order)?;
         raise(&self.zones[usize::from(is_zoned)]);
-        Some(if self.counts_days { time / DAY } else { time })
+        Some(if self.columns.counts_days { time / DAY } else { time })
     }
 }
 
@@ -98,18 +94,18 @@ impl RecordParser for Events<'_> {
         {
             return Ok(());
         }
-        let what = match self.dates {
+        let what = match self.columns.dates {
             Some((DateOrder::Mdy, _)) => "a date such as 2024-01-31 14:30 or 01/31/2024",
             Some((DateOrder::Ymd, _)) => "a date such as 2024-01-31 14:30 or 24-01-31",
             Some(_) => "a date such as 2024-01-31 14:30 or 31/01/2024",
             None => "a time, as a number with at most 18 decimals,",
         };
-        Err(RowError::Bad(format!("{what} in column {}", self.column + 1)))
+        Err(RowError::Bad(format!("{what} in column {}", self.columns.time + 1)))
     }
 
     /// The fast path for lines of three plain numbers, the last of which is the time.
     fn take_plain<'a>(&self, lines: &'a [u8], batch: &mut Batch) -> &'a [u8] {
-        match self.edges.plain.filter(|_| self.column == 2 && self.dates.is_none()) {
+        match self.edges.plain.filter(|_| self.columns.time == 2 && self.columns.dates.is_none()) {
             Some(plain) => plain.parse_events(lines, batch),
             None => lines,
         }
