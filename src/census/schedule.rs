@@ -144,6 +144,11 @@ impl Epoch {
         self.trials.end - self.trials.start
     }
 
+    /// The number of samples of each trial, rounded down.
+    pub(crate) fn samples_per_trial(&self) -> u64 {
+        (self.samples.end - self.samples.start) / self.parts()
+    }
+
     /// The index within the epoch of the trial to which `sample` belongs.
     fn part_at(&self, sample: u64) -> u64 {
         let Range { start, end } = self.samples;

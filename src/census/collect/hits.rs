@@ -1,14 +1,15 @@
 //! Turns the samples of a round into one observation for each graphlet.
 
-use super::overlap::{Keeper, Overlap};
-use super::{Observation, Sample};
+use super::keeper::Keeper;
+use super::overlap::{ENOUGH_COLORINGS, Overlap};
+use super::{Collector, Observation, Sample};
 use crate::context::Context;
 use crate::error::Result;
 use crate::urn::Palette;
 
-/// The consumer of samples that counts the hits of each graphlet.
-#[derive(Default)]
+/// The collector that counts the hits of each graphlet.
 pub(crate) struct Counter {
+    palette: Palette,
     /// The observations, in the order of their first hits.
     observations: Vec<Observation>,
     /// For each graphlet, its index in `observations` plus one, or zero if it has no hit.
@@ -17,11 +18,19 @@ pub(crate) struct Counter {
 }
 
 impl Counter {
-    /// Counts a sample. If `overlaps` is true, some copies are kept to measure how much they
+    pub(crate) fn new(palette: Palette) -> Counter {
+        Counter { palette, observations: Vec::new(), places: Vec::new(), keeper: Keeper::default() }
+    }
+}
+
+impl Collector for Counter {
+    type Output = Vec<Observation>;
+
+    /// Counts a sample. In the first colorings, some copies are also kept to measure how much they
     /// overlap.
     #[inline]
-    pub(crate) fn add(&mut self, sample: Sample, overlaps: bool) {
-        let Sample { graphlet, weight, vertices, .. } = sample;
+    fn add(&mut self, sample: Sample) {
+        let Sample { trial, graphlet, weight, vertices, .. } = sample;
         if self.places.len() <= graphlet as usize {
             self.places.resize(graphlet as usize + 1, 0);
         }
@@ -36,24 +45,19 @@ impl Counter {
             });
             *place = self.observations.len() as u32;
         }
-        let own = &mut self.observations[*place as usize - 1];
-        own.hits += 1;
-        if weight != own.weight {
-            own.weight += (weight - own.weight) / f64::from(own.hits);
+        let observation = &mut self.observations[*place as usize - 1];
+        observation.hits += 1;
+        if weight != observation.weight {
+            observation.weight += (weight - observation.weight) / f64::from(observation.hits);
         }
-        if overlaps {
-            self.keeper.offer(graphlet, own.hits, vertices);
+        if trial < ENOUGH_COLORINGS {
+            self.keeper.offer(graphlet, observation.hits, vertices);
         }
     }
 
-    /// Ends the round, and returns its observations.
-    pub(crate) fn finish(
-        &mut self,
-        palette: Palette,
-        context: &Context,
-    ) -> Result<Vec<Observation>> {
+    fn finish(&mut self, context: &Context) -> Result<Vec<Observation>> {
         let mut observations = std::mem::take(&mut self.observations);
         observations.iter().for_each(|seen| self.places[seen.graphlet as usize] = 0);
-        self.keeper.measure(palette, &mut observations, context).map(|()| observations)
+        self.keeper.measure(self.palette, &mut observations, context).map(|()| observations)
     }
 }

@@ -14,7 +14,7 @@ pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
 pub(super) use self::workload::OPEN_SAMPLES;
 use self::workload::Workload;
-use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
+use super::collect::{Classifier, GROUPS, Tallies, Tally, keeper};
 use super::{CountOptions, Method, exact};
 use crate::context::Context;
 use crate::error::Result;
@@ -181,7 +181,7 @@ impl<'a> RunPlan<'a> {
 
         // The urns share the memory that lifting leaves. Small urns are fastest with one thread
         // each.
-        let kept = overlap::bytes(k, round, work.classes.map_or(graphlets, |load| load.classes));
+        let kept = keeper::bytes(k, round, work.classes.map_or(graphlets, |load| load.classes));
         let isa = InstructionSet::choose()?;
         let urn = |concurrent: usize, lifting_bytes: u64| {
             let part =
@@ -291,11 +291,6 @@ impl<'a> RunPlan<'a> {
         held.saturating_sub(self.tally_bytes) as f64 * factor
             > spare.max(context.memory() / 4) as f64
             || fault::fills_memory()
-    }
-
-    /// Whether a run without a limit on the samples has drawn more than were planned.
-    pub(crate) fn is_past(&self, tallies: &Tallies) -> bool {
-        tallies.samples() > OPEN_SAMPLES
     }
 
     /// Reports the plan, as a note if the job is long and otherwise as a detail.

@@ -4,6 +4,7 @@
 pub mod cluster;
 mod color;
 mod lifting;
+mod lifting_driver;
 mod limits;
 mod local;
 mod occurrences;

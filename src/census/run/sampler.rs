@@ -1,7 +1,8 @@
 //! The interface of a sampler, and the one loop that runs any sampler until a limit is reached.
 //!
 //! A run consists of *epochs*. The limits are checked between two epochs, and each check decides how many
-//! samples the next epoch has. The census on one machine and both drivers for a cluster use this loop.
+//! samples the next epoch has. The census on one machine, both drivers for a cluster and the search for
+//! occurrences use this loop.
 
 use super::limits::{Check, Goal, Limits, Standing};
 use crate::census::GraphletCount;
@@ -9,19 +10,13 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::stop::StoppedBy;
 
-/// Draws samples and estimates counts from them.
+/// Draws samples, one epoch at a time.
 ///
 /// A sampler can end the run from any of its methods by returning a [`StoppedBy`] as the error, for
 /// example when its memory is full.
 pub(crate) trait Sampler {
     /// How far the sampler has come.
     fn standing(&self) -> Standing;
-
-    /// The estimates from the samples so far. It is called only if the error is limited.
-    fn estimates(&self) -> Result<Vec<GraphletCount>>;
-
-    /// Whether the graph may have a copy of some graphlet. It is called only if none was found.
-    fn may_have_copies(&self) -> Result<bool>;
 
     /// Plans an epoch that ends at `goal`.
     fn plan_epoch(&mut self, goal: Goal) -> Result<()>;
@@ -30,15 +25,30 @@ pub(crate) trait Sampler {
     fn draw(&mut self) -> Result<()>;
 }
 
-/// Lets `sampler` draw until one of the `limits` is reached, and returns that limit. A run that is stopped
-/// before its first sample returns the stop as an error, since it has no result.
-pub(crate) fn draw_until_limit(
-    sampler: &mut dyn Sampler,
-    limits: &Limits,
-    context: &Context,
+/// A sampler that estimates counts, so that the [`Limits`] of a census apply to it.
+pub(crate) trait Estimator: Sampler {
+    /// The estimates from the samples so far. It is called only if the error is limited.
+    fn estimates(&self) -> Result<Vec<GraphletCount>>;
+
+    /// Whether the graph may have a copy of some graphlet. It is called only if none was found.
+    fn may_have_copies(&self) -> Result<bool>;
+}
+
+/// Lets `sampler` draw until it or `next_goal` stops the run, and returns the reason. `next_goal` returns
+/// `None` to continue the current epoch. A run that is stopped before its first sample returns the stop
+/// as an error, since it has no result.
+pub(crate) fn draw_until_stopped<S: Sampler + ?Sized>(
+    sampler: &mut S,
+    next_goal: impl Fn(&S) -> Result<Option<Goal>>,
 ) -> Result<StoppedBy> {
+    let step = |sampler: &mut S| {
+        if let Some(goal) = next_goal(sampler)? {
+            sampler.plan_epoch(goal)?;
+        }
+        sampler.draw()
+    };
     loop {
-        match step(sampler, limits, context) {
+        match step(sampler) {
             Ok(()) => {}
             Err(error) if sampler.standing().samples == 0 => return Err(error),
             Err(error) => return error.into_stop(),
@@ -46,21 +56,30 @@ pub(crate) fn draw_until_limit(
     }
 }
 
-fn step(sampler: &mut dyn Sampler, limits: &Limits, context: &Context) -> Result<()> {
-    let standing = sampler.standing();
-    if standing.is_exact && limits.ends_when_exact() {
-        return Err(StoppedBy::Error.into());
-    }
-    if !standing.is_within_epoch {
-        let check = check_error(sampler, limits, context)?;
-        let goal = limits.next(standing, check)?;
-        sampler.plan_epoch(goal)?;
-    }
-    sampler.draw()
+/// Runs [`draw_until_stopped`] with the `limits` of a census.
+pub(crate) fn draw_until_limit(
+    sampler: &mut dyn Estimator,
+    limits: &Limits,
+    context: &Context,
+) -> Result<StoppedBy> {
+    draw_until_stopped(sampler, |sampler| {
+        let standing = sampler.standing();
+        if standing.is_exact && limits.ends_when_exact() {
+            return Err(StoppedBy::Error.into());
+        }
+        if standing.is_within_epoch {
+            return Ok(None);
+        }
+        Ok(Some(limits.next(standing, check_error(sampler, limits, context)?)?))
+    })
 }
 
 /// How wide the intervals are, or `None` if the error is not limited or there are no samples yet.
-fn check_error(sampler: &dyn Sampler, limits: &Limits, context: &Context) -> Result<Option<Check>> {
+fn check_error(
+    sampler: &dyn Estimator,
+    limits: &Limits,
+    context: &Context,
+) -> Result<Option<Check>> {
     let samples = sampler.standing().samples;
     if limits.options.error.is_none() || samples == 0 {
         return Ok(None);
@@ -92,6 +111,16 @@ mod tests {
         goal: Option<Goal>,
     }
 
+    impl Estimator for RandomTriples<'_> {
+        fn estimates(&self) -> Result<Vec<GraphletCount>> {
+            estimate::graphlets(&self.tallies, &self.catalog, self.options, u64::MAX)
+        }
+
+        fn may_have_copies(&self) -> Result<bool> {
+            Ok(self.graph.has_connected(3))
+        }
+    }
+
     impl Sampler for RandomTriples<'_> {
         fn standing(&self) -> Standing {
             let samples = self.tallies.samples();
@@ -101,14 +130,6 @@ mod tests {
                 last_check: self.goal.and_then(Goal::precision),
                 ..Standing::default()
             }
-        }
-
-        fn estimates(&self) -> Result<Vec<GraphletCount>> {
-            estimate::graphlets(&self.tallies, &self.catalog, self.options, u64::MAX)
-        }
-
-        fn may_have_copies(&self) -> Result<bool> {
-            Ok(self.graph.has_connected(3))
         }
 
         fn plan_epoch(&mut self, goal: Goal) -> Result<()> {

@@ -3,14 +3,14 @@
 use std::time::{Duration, Instant};
 
 use crate::census::run::limits::Limits;
-use crate::census::run::sampler::{Sampler, draw_until_limit};
+use crate::census::run::sampler::{Estimator, draw_until_limit};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::stop::StoppedBy;
 
 /// Runs a sampler whose work a cluster does. An interruption cancels the cluster's job and gives no result.
 pub(super) fn draw_waves(
-    sampler: &mut dyn Sampler,
+    sampler: &mut dyn Estimator,
     limits: &Limits,
     context: &Context,
 ) -> Result<StoppedBy> {

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::pace::{Pace, draw_waves};
-use crate::census::collect::overlap::ENOUGH_COLORINGS;
-use crate::census::collect::{Catalog, Counter, Sample};
+use crate::census::collect::{Catalog, Collector, Counter};
 use crate::census::plan::{self, OPEN_SAMPLES, policy};
 use crate::census::run::color::allocation::Allocation;
 use crate::census::run::color::spanning::SpanningTrees;
@@ -15,7 +14,7 @@ use crate::census::run::color::stages::enter_stage;
 use crate::census::run::color::weighing::{Rates, Sampling, Weigher};
 use crate::census::run::limits::{Goal, Limits, Standing};
 use crate::census::run::nothing_found;
-use crate::census::run::sampler::Sampler;
+use crate::census::run::sampler::{Estimator, Sampler};
 use crate::census::schedule::{self, Round, Schedule};
 use crate::census::session::Checkpoint;
 use crate::census::{Census, CountOptions, GraphletCount, Method, StoppedBy, estimate};
@@ -177,11 +176,7 @@ struct Run<'a> {
     context: &'a Context,
 }
 
-impl Sampler for Run<'_> {
-    fn standing(&self) -> Standing {
-        Standing::of(&self.state)
-    }
-
+impl Estimator for Run<'_> {
     fn estimates(&self) -> Result<Vec<GraphletCount>> {
         let Sampling { catalog, options, .. } = self.sampling;
         estimate::graphlets(&self.state.tallies, catalog, options, self.context.memory())
@@ -192,6 +187,12 @@ impl Sampler for Run<'_> {
     fn may_have_copies(&self) -> Result<bool> {
         let colorings = self.state.tallies.colors.trials as f64;
         Ok(colorings * self.sampling.options.palette().colorful() < 21.0)
+    }
+}
+
+impl Sampler for Run<'_> {
+    fn standing(&self) -> Standing {
+        Standing::of(&self.state)
     }
 
     fn plan_epoch(&mut self, goal: Goal) -> Result<()> {
@@ -251,16 +252,12 @@ impl Run<'_> {
         let _phase = context.phase("drawing", None);
         let Checkpoint { tallies, schedule, .. } = &mut self.state;
         let is_adaptive = schedule.is_adaptive(options.method);
-        let allocation = if is_adaptive {
-            Allocation::Adaptive(&schedule.allocation)
-        } else {
-            Allocation::Uniform
-        };
+        let allocation = Allocation::of(schedule, options.method);
         let rates = |&(round, at): &(Round, usize)| {
             Rates::new(round, allocation, &self.built[at].totals, options)
         };
         let mut rates = Vec::from_iter(rounds.iter().map(rates));
-        let mut counter = Counter::default();
+        let mut counter = Counter::new(options.palette());
         // Several rounds fit one pass. A single one may need several.
         let longest = rounds.iter().map(|(round, _)| round.samples).max().unwrap_or(1);
         let length = longest.div_ceil(longest.div_ceil(self.layout.samples));
@@ -275,16 +272,13 @@ impl Run<'_> {
             let mut portion = 0;
             for (&(round, _), rates) in rounds.iter().zip(&mut rates) {
                 if let Some((drawn, rates)) = drawn.as_mut().zip(rates.as_mut()) {
-                    let overlaps = round.trial < ENOUGH_COLORINGS;
                     drawn.batches(portion, |batch| {
-                        let count = |sample: Sample| counter.add(sample, overlaps);
-                        self.weigher.weigh(rates, &batch, round.first, context, count)
+                        self.weigher.weigh(rates, &batch, round.first, context, &mut counter)
                     })?;
                     portion += 1;
                 }
                 if first + length >= round.samples {
-                    let observations = counter.finish(options.palette(), context)?;
-                    tallies.colors.add(round.trial, round.samples, observations);
+                    tallies.colors.add(round.trial, round.samples, counter.finish(context)?);
                     tallies.adaptive += u64::from(is_adaptive) * round.samples;
                 }
             }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::pace::{Pace, draw_waves};
 use crate::census::run::limits::{Goal, Limits, Standing};
-use crate::census::run::sampler::Sampler;
+use crate::census::run::sampler::{Estimator, Sampler};
 use crate::census::tuning;
 use crate::census::{Census, CountOptions, GraphletCount, MergeOptions, merge};
 use crate::context::Context;
@@ -65,6 +65,16 @@ struct Waves<'a> {
     merged: Census,
 }
 
+impl Estimator for Waves<'_> {
+    fn estimates(&self) -> Result<Vec<GraphletCount>> {
+        Ok(self.merged.graphlets.clone())
+    }
+
+    fn may_have_copies(&self) -> Result<bool> {
+        (self.has_copies)()
+    }
+}
+
 impl Sampler for Waves<'_> {
     fn standing(&self) -> Standing {
         let Census { samples, colorings, .. } = self.merged;
@@ -74,14 +84,6 @@ impl Sampler for Waves<'_> {
             last_check: self.goal.and_then(Goal::precision),
             ..Standing::default()
         }
-    }
-
-    fn estimates(&self) -> Result<Vec<GraphletCount>> {
-        Ok(self.merged.graphlets.clone())
-    }
-
-    fn may_have_copies(&self) -> Result<bool> {
-        (self.has_copies)()
     }
 
     fn plan_epoch(&mut self, goal: Goal) -> Result<()> {

@@ -7,9 +7,10 @@
 //! shapes, which gives unseen graphlets a chance.
 
 use super::spanning::SpanningTrees;
-use crate::census::CountOptions;
 use crate::census::collect::{Catalog, GraphletId, Tally};
+use crate::census::schedule::Schedule;
 use crate::census::tuning;
+use crate::census::{CountOptions, Method};
 use crate::urn::{add_trees, copy_rate};
 
 #[derive(Clone, Copy)]
@@ -22,7 +23,16 @@ pub(crate) enum Allocation<'a> {
     Toward { graphlet: GraphletId, trees: &'a [f32] },
 }
 
-impl Allocation<'_> {
+impl<'a> Allocation<'a> {
+    /// The allocation of the current stage of `schedule`.
+    pub(crate) fn of(schedule: &'a Schedule, method: Method) -> Allocation<'a> {
+        if schedule.is_adaptive(method) {
+            Allocation::Adaptive(&schedule.allocation)
+        } else {
+            Allocation::Uniform
+        }
+    }
+
     /// Each shape's share of a round, given its number of colorful copies in `totals`. All shares
     /// are zero if nothing can be drawn.
     pub(crate) fn shares(self, totals: &[f64]) -> Vec<f64> {

@@ -4,7 +4,7 @@ use super::allocation::Allocation;
 use super::spanning::SpanningTrees;
 use super::weighing::{Rates, Sampling, Weigher};
 use crate::census::CountOptions;
-use crate::census::collect::{Catalog, Sample};
+use crate::census::collect::{Catalog, Collector};
 use crate::census::plan::UrnSpec;
 use crate::census::schedule::{self, Round};
 use crate::context::Context;
@@ -59,17 +59,7 @@ struct Held {
 }
 
 impl<'a> ColorSampler<'a> {
-    /// Makes either one sampler that uses all threads, or one sampler for each thread.
-    pub(crate) fn concurrent(
-        source: Source<'a>,
-        number: usize,
-        context: &Context,
-    ) -> impl Iterator<Item = ColorSampler<'a>> + use<'a> {
-        let own = if number > 1 { context.silenced().with_threads(1) } else { context.clone() };
-        (0..number).map(move |_| ColorSampler::new(source, own.clone()))
-    }
-
-    fn new(source: Source<'a>, context: Context) -> ColorSampler<'a> {
+    pub(super) fn new(source: Source<'a>, context: Context) -> ColorSampler<'a> {
         ColorSampler {
             source,
             weigher: Weigher::new(source.sampling(), &context),
@@ -123,12 +113,12 @@ impl<'a> ColorSampler<'a> {
         Ok(Held { coloring, filtered, originals, tables })
     }
 
-    /// Draws `round`, and passes its samples to `consume` in order.
+    /// Draws `round`, and passes its samples to `collector` in order.
     pub(crate) fn draw(
         &mut self,
         round: Round,
         allocation: Allocation,
-        mut consume: impl FnMut(Sample),
+        collector: &mut impl Collector,
     ) -> Result<()> {
         let held = self.take_tables(round.trial)?;
         let ColorSampler { source, context, plan, .. } = self;
@@ -152,7 +142,7 @@ impl<'a> ColorSampler<'a> {
         for first in (0..round.samples).step_by(length as usize) {
             let end = round.samples.min(first + length);
             let batch = drawer.draw(urn, &rates.quotas, first..end, context)?;
-            self.weigher.weigh(&mut rates, &batch, round.first + first, context, &mut consume)?;
+            self.weigher.weigh(&mut rates, &batch, round.first + first, context, collector)?;
             phase.advance(end - first)?;
         }
         Ok(())

@@ -6,7 +6,7 @@
 use super::allocation::Allocation;
 use super::spanning::SpanningTrees;
 use crate::census::CountOptions;
-use crate::census::collect::{Catalog, Classifier, GraphletId, GraphletIds, Sample};
+use crate::census::collect::{Catalog, Classifier, Collector, GraphletId, GraphletIds, Sample};
 use crate::census::schedule::Round;
 use crate::context::Context;
 use crate::error::Result;
@@ -39,6 +39,7 @@ impl<'a> Sampling<'a> {
 /// The probabilities with which one round draws.
 pub(in crate::census) struct Rates<'a> {
     pub quotas: Quotas,
+    trial: u64,
     allocation: Allocation<'a>,
     /// For each shape, the probability that a sample is one particular tree of the graph, over both
     /// the coloring and the drawing.
@@ -62,6 +63,7 @@ impl<'a> Rates<'a> {
         let rate = |(&share, total)| if share > 0.0 { colorful * share / total } else { 0.0 };
         shares.iter().any(|&share| share > 0.0).then(|| Rates {
             quotas: Quotas::new(round.key(options.seed), round.samples, &shares),
+            trial: round.trial,
             allocation,
             by_shape: shares.iter().zip(totals).map(rate).collect(),
             known: Vec::new(),
@@ -82,14 +84,14 @@ impl<'a> Weigher<'a> {
         Weigher { sampling, classifiers, tree_counters: sampling.tree_counters(context) }
     }
 
-    /// Passes the samples of `batch` to `consume`, and numbers them from `first` on.
+    /// Passes the samples of `batch` to `collector`, and numbers them from `first` on.
     pub(in crate::census) fn weigh(
         &mut self,
         rates: &mut Rates,
         batch: &Batch,
         first: u64,
         context: &Context,
-        mut consume: impl FnMut(Sample),
+        collector: &mut impl Collector,
     ) -> Result<()> {
         let Sampling { catalog, treelets, .. } = self.sampling;
         let kinds = &mut vec![GraphletIds::default(); batch.patterns.len()];
@@ -104,7 +106,8 @@ impl<'a> Weigher<'a> {
         let sets = sets.zip(first..).zip(&batch.rejected);
         for (((vertices, kind), number), _) in sets.filter(|(_, rejected)| !**rejected) {
             let GraphletIds { graphlet, shape } = *kind;
-            consume(Sample { number, vertices, graphlet, weight: rates.known[shape as usize] });
+            let weight = rates.known[shape as usize];
+            collector.add(Sample { trial: rates.trial, number, vertices, graphlet, weight });
         }
         Ok(())
     }

@@ -3,18 +3,15 @@
 //! The two samplers take turns, so that a run that is stopped early has samples of both. They have
 //! separate tallies, so the order of the turns does not change the result.
 
-use super::Run;
-use super::state::RunState;
+use super::state::{Run, RunState};
 use crate::census::collect::Counter;
-use crate::census::collect::overlap::ENOUGH_COLORINGS;
 use crate::census::plan::Sharing;
+use crate::census::run::color::Source;
 use crate::census::run::color::allocation::Allocation;
 use crate::census::run::color::stages::enter_stage;
-use crate::census::run::color::{ColorSampler, Source, workers};
-use crate::census::run::lifting::replicates;
 use crate::census::schedule::Epoch;
 use crate::error::{Error, Result};
-use crate::lifting::{Batch, MOST_ROUTES};
+use crate::lifting::MOST_ROUTES;
 use crate::stop::StoppedBy;
 
 impl Run<'_> {
@@ -54,19 +51,16 @@ impl Run<'_> {
     /// Runs the replicates of `epoch` up to the particle `until`, unless a limit is reached.
     fn lift(&mut self, epoch: &Epoch, until: u64) -> Result<()> {
         self.pilots(self.state.checkpoint.schedule.pilot)?;
-        let Run { state, lifters: Some(lifters), observer, timed, pilots: Some(guide), .. } = self
-        else {
+        let Run { state, lifting, observer, timed, pilots: Some(guide), .. } = self else {
             unreachable!("they have just run")
         };
         let Source { options, .. } = state.source;
         let next = state.checkpoint.tallies.lifting.samples;
-        let particles = (epoch.samples.end - epoch.samples.start) / epoch.parts();
-        replicates::run(
-            lifters,
-            Batch { split: &guide.split, particles, context: timed },
+        lifting.draw(
             epoch,
             next..until,
-            options.seed,
+            &guide.split,
+            timed,
             |round, replicate, counted| {
                 let observed = observer.observe(&replicate, counted, round.samples, timed)?;
                 Ok((observed.observations, observed.is_complete, replicate.routes))
@@ -95,39 +89,26 @@ impl Run<'_> {
 
     /// Draws the rounds of `epoch` that start before the sample `until`.
     fn color(&mut self, epoch: &Epoch, until: u64) -> Result<()> {
-        let Run { state, samplers, timed, .. } = self;
+        let Run { state, colors, lifting, timed, .. } = self;
         let RunState { plan, source, .. } = *state;
         let Source { urn, options, store, .. } = source;
         if plan.sharing != Sharing::SideBySide {
-            self.lifters = None;
-        }
-        if samplers.is_empty() {
-            samplers.extend(
-                ColorSampler::concurrent(source, plan.concurrent, timed)
-                    .map(|sampler| (sampler, Counter::default())),
-            );
+            lifting.pause();
         }
         let is_adaptive = state.checkpoint.schedule.is_adaptive(options.method);
         while state.checkpoint.tallies.colors.samples < until {
             enter_stage(&mut state.checkpoint, source.sampling(), timed)?;
-            let (schedule, next) =
-                (&state.checkpoint.schedule, state.checkpoint.tallies.colors.samples);
-            let parts = schedule.allocation.clone();
-            let allocation =
-                if is_adaptive { Allocation::Adaptive(&parts) } else { Allocation::Uniform };
+            let schedule = state.checkpoint.schedule.clone();
+            let next = state.checkpoint.tallies.colors.samples;
             let trials =
                 epoch.rounds(schedule.stage.clone(), next, schedule.longest_round(urn.whole.arcs));
             let trials = trials.take(epoch.trials_between(next, until));
-            workers::run(
-                samplers,
+            colors.draw(
                 trials.map(|rounds| rounds.take_while(|round| round.first < until)),
                 next,
+                Allocation::of(&schedule, options.method),
                 timed,
-                |(sampler, counter), round| {
-                    let overlaps = round.trial < ENOUGH_COLORINGS;
-                    sampler.draw(round, allocation, |sample| counter.add(sample, overlaps))?;
-                    counter.finish(options.palette(), &sampler.context)
-                },
+                || Counter::new(options.palette()),
                 |round, observations| {
                     let tallies = &mut state.checkpoint.tallies;
                     tallies.colors.add(round.trial, round.samples, observations);

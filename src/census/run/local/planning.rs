@@ -1,8 +1,7 @@
 //! Plans the next epoch of a run on one machine.
 
-use super::Run;
 use super::progress::Progress;
-use super::state::RunState;
+use super::state::{Run, RunState};
 use crate::census::Method;
 use crate::census::collect::Tallies;
 use crate::census::plan::policy::{self, Share};

@@ -1,15 +1,94 @@
-//! What a run on one machine updates after each round.
+//! The state of a run on one machine.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::progress::{Clock, Progress};
-use crate::census::plan::{RunPlan, policy};
-use crate::census::run::color::Source;
+use crate::census::plan::{RunPlan, Sharing, policy};
+use crate::census::run::color::{ColorDriver, Source};
+use crate::census::run::lifting::{Observer, Pilots};
+use crate::census::run::lifting_driver::LiftingDriver;
 use crate::census::run::limits::Limits;
 use crate::census::session::{Checkpoint, Session};
+use crate::census::tuning;
+use crate::context::Context;
 use crate::error::Result;
+use crate::lifting::{ScanLimits, Tiers};
 use crate::stop::StoppedBy;
+
+pub(in crate::census::run) struct Run<'a> {
+    pub(super) state: RunState<'a>,
+    pub(super) context: &'a Context,
+    /// A context like `context`, whose work stops when the time is up.
+    pub(super) timed: Context,
+    pub(super) observer: Observer<'a>,
+    pub(super) colors: ColorDriver<'a>,
+    pub(super) lifting: LiftingDriver<'a>,
+    /// It is `None` until the pilots have run.
+    pub(super) pilots: Option<Pilots>,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(
+        plan: &'a RunPlan<'a>,
+        source: Source<'a>,
+        session: Option<&'a Session>,
+        checkpoint: Checkpoint,
+        clock: Clock,
+        context: &'a Context,
+    ) -> Run<'a> {
+        // The time limit applies only once there is a finished round to report.
+        let has_result = Arc::new(AtomicBool::new(checkpoint.tallies.samples() > 0));
+        let timed = context.with_limit(StoppedBy::Time, {
+            let has_result = has_result.clone();
+            let time = source.options.time;
+            move || time.is_some_and(|time| has_result.load(Relaxed) && clock.elapsed() >= time)
+        });
+        source.catalog.set_room(plan.most_classes(&checkpoint.tallies));
+        let observer = Observer::new(source.catalog, source.inducer, plan.lifters.is_swept());
+        let has_many_strata = source.options.method.lifts()
+            && source.options.error.is_some()
+            && Tiers::new(source.graph, ScanLimits::USUAL).has_twins();
+        let fewest = if has_many_strata { tuning::MIN_SAMPLES_WITH_TWINS } else { 0 };
+        let limits =
+            Limits { options: source.options, per_coloring: plan.work.prices.per_coloring, fewest };
+        let state = RunState {
+            plan,
+            source,
+            session,
+            checkpoint,
+            clock,
+            limits,
+            has_result,
+            progress: None,
+        };
+        let colors = ColorDriver::new(source, plan.concurrent);
+        let lifting = LiftingDriver::new(plan.graph, source.options, plan.lifters);
+        Run { state, context, timed, observer, colors, lifting, pilots: None }
+    }
+
+    /// Frees everything but the checkpoint.
+    pub(crate) fn into_checkpoint(self) -> Checkpoint {
+        self.state.checkpoint
+    }
+
+    /// Creates the lifters if needed, and runs pilots with this many `particles` unless that was
+    /// done.
+    pub(super) fn pilots(&mut self, particles: u64) -> Result<&Pilots> {
+        let RunState { plan, source: Source { options, .. }, .. } = self.state;
+        match plan.sharing {
+            Sharing::SideBySide => {}
+            Sharing::Turns => self.colors.samplers.iter_mut().for_each(|sampler| sampler.pause()),
+            Sharing::Everything => self.colors.samplers.clear(),
+        }
+        let lifters = self.lifting.lifters()?;
+        let pilots = match self.pilots.take().filter(|pilots| pilots.particles == particles) {
+            Some(pilots) => pilots,
+            None => Pilots::run(lifters, particles, &self.observer, options, &self.timed)?,
+        };
+        Ok(self.pilots.insert(pilots))
+    }
+}
 
 /// The run's checkpoint, with the session and the progress bar that are updated from it.
 pub(super) struct RunState<'a> {

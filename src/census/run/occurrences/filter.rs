@@ -73,14 +73,14 @@ pub(super) fn part(
         return Graph::from_pairs(1, &[], context).map(Some);
     }
     let bytes = size_of::<[u64; 2]>();
-    let room = context.memory() / 4;
-    let canvas = Canvas::temporary((count * bytes) as u64, room, context.temp_dir())?;
+    let capacity = context.memory() / 4;
+    let canvas = Canvas::temporary((count * bytes) as u64, capacity, context.temp_dir())?;
     for first in (0..count).step_by(PIECE) {
         context.check()?;
         let piece: Vec<[u64; 2]> = edges.by_ref().take(PIECE).collect();
         canvas.write_at(bytemuck::cast_slice(&piece), (first * bytes) as u64)?;
     }
-    let rest = (context.memory() - room).saturating_sub(size_of_val(roles) as u64);
+    let rest = (context.memory() - capacity).saturating_sub(size_of_val(roles) as u64);
     let context = &context.silenced().with_memory(rest);
     Graph::from_pairs(0, bytemuck::cast_slice(&canvas.finish()?[..count * bytes]), context)
         .map(Some)
@@ -111,8 +111,8 @@ fn roles(
             if v % (1 << 12) == 0 {
                 phase.advance(0)?;
             }
-            let own = roles[v];
-            if own == 0 {
+            let current = roles[v];
+            if current == 0 {
                 continue;
             }
             // This is indexed by the arcs that lead to the neighbor. An undirected edge counts as a
@@ -128,9 +128,9 @@ fn roles(
             };
             let lacks =
                 |&role: &usize| !members(pattern.shape.rows()[role]).all(|other| has(role, other));
-            roles[v] = members(own).filter(lacks).fold(own, |set, role| set & !(1 << role));
-            before += u64::from(own.count_ones());
-            lost += u64::from((own ^ roles[v]).count_ones());
+            roles[v] = members(current).filter(lacks).fold(current, |set, role| set & !(1 << role));
+            before += u64::from(current.count_ones());
+            lost += u64::from((current ^ roles[v]).count_ones());
         }
         if 16 * lost <= before {
             break;

@@ -7,12 +7,15 @@
 mod colored;
 mod filter;
 mod lifted;
+mod options;
 mod search;
 mod search_state;
 
 use self::filter::OccurrenceFilter;
+pub use self::options::SampleOptions;
+use self::options::absent;
 use self::search::search;
-use crate::census::CountOptions;
+use self::search_state::Query;
 use crate::census::collect::Reservoir;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -20,48 +23,6 @@ use crate::graph::{Graph, Ids};
 use crate::graphlet::{Attributed, Classes, Constrained, Pattern};
 use crate::input::Id;
 use crate::store::Bytes;
-
-/// The options of [`sample`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct SampleOptions {
-    /// The number of vertices of an occurrence, from 3 to 16.
-    pub k: usize,
-    /// The number of occurrences to draw.
-    pub n: u64,
-    /// The graphlet to draw, or `None` for any graphlet. It may have arcs and
-    /// [labels](Pattern::with_label).
-    pub graphlet: Option<Pattern>,
-    /// The largest number of samples that each sampler examines. The default is a few seconds'
-    /// worth, and at least 50 for each occurrence.
-    pub samples: Option<u64>,
-    /// The same graph, options and seed give the same occurrences.
-    pub seed: u64,
-}
-
-impl SampleOptions {
-    /// The defaults, for `n` occurrences of `k` vertices.
-    pub fn new(k: usize, n: u64) -> SampleOptions {
-        SampleOptions { k, n, graphlet: None, samples: None, seed: 0 }
-    }
-
-    /// Rejects options that are invalid for every graph.
-    pub(crate) fn validate(&self) -> Result<()> {
-        CountOptions { samples: self.samples, ..CountOptions::new(self.k) }.validate()?;
-        let problem = match &self.graphlet {
-            _ if self.n == 0 => "`n` is 0, but must be at least 1".to_owned(),
-            Some(Pattern { text, graph, .. }) if graph.order() != self.k => {
-                format!(
-                    "the graphlet {text:?} has {0} vertices, but `k` is {1}; give `k={0}`",
-                    graph.order(),
-                    self.k
-                )
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Usage(problem))
-    }
-}
 
 /// Random connected induced subgraphs of a graph.
 pub struct Occurrences<'a> {
@@ -151,16 +112,17 @@ pub fn sample<'a>(
         let aside = options.graphlet.as_ref().map_or(0, |_| options.n * Reservoir::SHRUNK_BYTES);
         let rest = context.clone().with_memory(context.memory() - held - aside);
         let part =
-            sought.as_ref().map(|own| filter::part(graph, own, &rest)).transpose()?.flatten();
+            sought.as_ref().map(|wanted| filter::part(graph, wanted, &rest)).transpose()?.flatten();
         let filter =
-            sought.map(|own| OccurrenceFilter::new(graph, part.as_ref(), own)).transpose()?;
+            sought.map(|wanted| OccurrenceFilter::new(graph, part.as_ref(), wanted)).transpose()?;
+        let query = Query { graph, filter: filter.as_ref(), options, context: &rest };
         let mut reservoir = match part.as_ref().zip(options.graphlet.as_ref()) {
             Some((part, pattern)) if !part.csr()?.has_connected(k) => return Err(absent(pattern)),
             Some((part, _)) => {
                 let left = rest.memory().saturating_sub(graph.allocated_bytes());
-                search(part, filter.as_ref(), options, &rest.with_memory(left))?
+                search(Query { graph: part, context: &rest.clone().with_memory(left), ..query })?
             }
-            None => search(graph, filter.as_ref(), options, &rest)?,
+            None => search(query)?,
         };
         let (mut forms, mut vertices) = (Vec::new(), Vec::new());
         for candidate in reservoir.earliest().0 {
@@ -204,14 +166,5 @@ fn constraints(
     if let Some(names) = names {
         Pattern::note_absent_labels(std::slice::from_ref(pattern), names, context);
     }
-    Ok(Some(constrained).filter(|own| !own.is_plain()))
-}
-
-fn described(pattern: &Pattern) -> String {
-    let labels = if pattern.labels().next().is_some() { " with those labels" } else { "" };
-    format!("induced {:?}{labels}", pattern.text)
-}
-
-fn absent(pattern: &Pattern) -> Error {
-    Error::NotFound(format!("the graph has no {}", described(pattern)))
+    Ok(Some(constrained).filter(|wanted| !wanted.is_plain()))
 }
