@@ -11,7 +11,7 @@ pub(super) fn list_lengths(k: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The request slots per sample: enough for the lists, and for their later reuse as the scratch
-/// space of `Copies::patterns_in_order`.
+/// space of `Inducer::patterns_in_order`.
 pub(super) fn requests_per_sample(k: usize) -> usize {
     list_lengths(k).sum::<usize>().max(k)
 }

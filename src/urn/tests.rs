@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::context::Context;
-use crate::graph::Graph;
 use crate::graph::tests::random_graph;
+use crate::graph::{Csr, Graph};
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
 use crate::stats::{Key, seeded};

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::graph::Csr;
 use crate::store::{Buffer, Checksum, DataFile};
 use crate::urn::cell::Cell;
+use crate::urn::table::Counts;
 use crate::urn::table::layout::{PanelLayout, RowLayout, Table};
 use crate::urn::table::panel::{Panel, Sink, Spares};
 use crate::urn::table::roots::{self, Roots};
@@ -21,7 +22,7 @@ use crate::urn::table::rows::RowSource;
 use crate::urn::table::store::{Content, KeptPanel, PanelStore};
 use crate::urn::treelets::convolution::Values;
 use crate::urn::tuning::BLOCK;
-use crate::urn::{Counts, MemoryPlan, Tables};
+use crate::urn::{MemoryPlan, Tables};
 
 /// The persistent storage for the panels of one coloring.
 #[derive(Default)]

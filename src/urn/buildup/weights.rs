@@ -5,11 +5,12 @@ use std::ops::Range;
 use crate::context::{Context, Phase};
 use crate::error::Result;
 use crate::store::read_ahead;
+use crate::urn::MemoryPlan;
+use crate::urn::table::Counts;
 use crate::urn::table::panel::Sink;
 use crate::urn::table::roots::BlockWeights;
 use crate::urn::treelets::convolution::{Values, lane_groups};
 use crate::urn::tuning::BLOCK;
-use crate::urn::{Counts, MemoryPlan};
 
 /// Writes the weight record of each block. `vertices` is the number of vertices, and `values` holds
 /// one scratch space per thread.

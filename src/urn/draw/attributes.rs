@@ -1,17 +1,20 @@
-//! Finds the edges of each sample together with their directions and the vertex labels.
+//! Finds the edges of each sample together with any directions and vertex labels.
 //!
 //! As in `induce`, each edge is looked up near the front of the neighbor list of its later vertex.
 //! Its direction is stored at the same position.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::atomic;
-use super::induce::{TASK, links, padded, sorted_slots};
+use super::induce::{links, look_up_plain_samples, padded};
+use super::request::atomic;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Attributes, Csr, Direction};
-use crate::graphlet::{Encoding, Known, Label, members};
+use crate::graphlet::{Encoding, Known, Label, SmallGraph, members};
 use crate::simd::{InstructionSet, Simd, kernel, prefetch};
+use crate::store::radix;
+
+const TASK: usize = 1 << 11;
 
 /// Computes the *pattern* of each sample: the bit encoding of a graph that is isomorphic to the
 /// induced subgraph, including directions and labels.
@@ -33,7 +36,11 @@ impl Inducer<'_> {
     ) -> Result<()> {
         let tasks = vertices.chunks(TASK * self.encoding.k).zip(out.chunks_mut(TASK));
         context.for_each(tasks, |(vertices, out)| {
-            look_up_samples(self.isa, &self, vertices, out);
+            if self.encoding.is_plain() {
+                look_up_plain_samples(self.isa, self.graph, self.encoding.k, vertices, out);
+            } else {
+                look_up_samples(self.isa, &self, vertices, out);
+            }
             Ok(())
         })
     }
@@ -47,7 +54,10 @@ impl Inducer<'_> {
         out: &mut [u128],
         context: &Context,
     ) -> Result<()> {
-        let (slots, spare) = sorted_slots(self.graph, vertices, scratch, context)?;
+        let (slots, spare) = scratch.split_at_mut(vertices.len());
+        slots.iter_mut().zip(0..).zip(vertices).for_each(|((slot, at), &v)| *slot = [v, at]);
+        let bound = self.graph.vertices() as u64;
+        let (slots, spare) = radix::sort(slots, spare, bound, |slot| u64::from(slot[0]), context)?;
         self.find(vertices, slots, spare, context)?;
         join(self.isa, self.encoding, spare, out, context)
     }
@@ -87,7 +97,7 @@ impl Inducer<'_> {
         }
     }
 
-    /// Finds the label of `vertex` and its arcs within `sample`. `own` is the index of its neighbor
+    /// Finds the label of `vertex` and its arcs within `sample`. `local` is the index of its neighbor
     /// list, which differs from `vertex` in a partitioned graph.
     #[inline(always)]
     fn look_up<const N: usize>(
@@ -95,18 +105,18 @@ impl Inducer<'_> {
         simd: impl Simd,
         sample: &[u32; N],
         vertex: u32,
-        own: u32,
+        local: u32,
     ) -> Member {
         let label = match self.attributes.labels {
-            Some(labels) => labels.numbers[own as usize],
+            Some(labels) => labels.numbers[local as usize],
             None => 0,
         };
-        let list = self.graph.neighbors(own);
+        let list = self.graph.neighbors(local);
         let links = links(simd, list, sample, vertex);
         let Some(directions) = self.attributes.directions else {
             return Member { outs: links, ins: links, label };
         };
-        let start = self.graph.offsets[own as usize] as usize;
+        let start = self.graph.offsets[local as usize] as usize;
         let earlier = sample.iter().rev().fold(0, |set, &u| set << 1 | u16::from(u < vertex));
         let mut member = Member { outs: 0, ins: 0, label };
         for other in members(links & earlier) {
@@ -207,17 +217,17 @@ kernel! {
         found: &[[AtomicU32; 2]],
     ) {
         let k = inducer.encoding.k;
-        for (at, &[own, slot]) in slots.iter().enumerate() {
-            if let Some(&[own, slot]) = slots.get(at + 12) {
+        for (at, &[local, slot]) in slots.iter().enumerate() {
+            if let Some(&[local, slot]) = slots.get(at + 12) {
                 prefetch(vertices, slot as usize);
                 prefetch(found, slot as usize);
-                inducer.prefetch_list(own);
+                inducer.prefetch_list(local);
             }
             let sample = &vertices[(slot - slot % k as u32) as usize..][..k];
             let vertex = vertices[slot as usize];
             let Member { outs, ins, label } = match k {
-                ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex, own),
-                _ => inducer.look_up(simd, &padded::<16>(sample), vertex, own),
+                ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex, local),
+                _ => inducer.look_up(simd, &padded::<16>(sample), vertex, local),
             };
             let [arcs, kept] = &found[slot as usize];
             arcs.store(u32::from(outs) | u32::from(ins) << 16, Relaxed);
@@ -235,6 +245,7 @@ kernel! {
                 Member { outs: arcs as u16, ins: (arcs >> 16) as u16, label }.enter(&mut known, at);
             }
             *out = match encoding.k {
+                k if encoding.is_plain() => SmallGraph::from_links(k, &known.outs).presorted(),
                 ..=8 => known.presorted::<8>(encoding),
                 _ => known.presorted::<16>(encoding),
             };

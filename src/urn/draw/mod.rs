@@ -15,19 +15,18 @@ pub(super) mod roots;
 mod split;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::AtomicBool;
 
 pub(crate) use self::attributes::Inducer;
 use self::descent::Descent;
-use self::induce::Copies;
 pub(crate) use self::quotas::Quotas;
-use self::request::{Request, Samples};
+use self::request::{Request, Samples, atomic};
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::Buffer;
 use crate::urn::batch_size::{REQUEST_BYTES, list_lengths, requests_per_sample};
 use crate::urn::cell::Cell;
-use crate::urn::{MemoryPlan, Urn, Whole};
+use crate::urn::{MemoryPlan, Urn};
 
 /// A batch of drawn samples. It is empty if all samples were rejected.
 pub(crate) struct Batch<'a> {
@@ -108,25 +107,14 @@ impl Drawer {
         }
         let _phase = context.phase("finding edges", None);
         let scratch = bytemuck::cast_slice_mut(&mut self.requests);
-        if let Some(Whole { inducer, originals, fits }) = urn.whole {
-            if let Some(originals) = originals {
-                vertices.iter_mut().for_each(|vertex| *vertex = originals[*vertex as usize]);
-            }
-            match fits {
-                true => inducer.patterns(vertices, patterns, context)?,
-                false => inducer.patterns_in_order(vertices, scratch, patterns, context)?,
-            }
-        } else if plan.graph_fits {
-            Copies { graph: urn.view.graph, k, vertices }.patterns(plan.isa, patterns, context)?;
+        if let Some(originals) = urn.originals {
+            vertices.iter_mut().for_each(|vertex| *vertex = originals[*vertex as usize]);
+        }
+        if urn.graph_fits {
+            urn.inducer.patterns(vertices, patterns, context)?;
         } else {
-            let copies = Copies { graph: urn.view.graph, k, vertices };
-            copies.patterns_in_order(plan.isa, scratch, patterns, context)?;
+            urn.inducer.patterns_in_order(vertices, scratch, patterns, context)?;
         }
         Ok(Batch { vertices, patterns, rejected })
     }
-}
-
-pub(super) fn atomic(cells: &mut [u32]) -> &[AtomicU32] {
-    // SAFETY: both types have one size and alignment, and the cells stay borrowed exclusively.
-    unsafe { &*(std::ptr::from_mut(cells) as *const [AtomicU32]) }
 }

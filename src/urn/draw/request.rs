@@ -159,3 +159,9 @@ pub(crate) fn tasks<'a>(
         rest.split_off_mut(..rest[..max_len].partition_point(|request| request.vertex <= last))
     })
 }
+
+/// Lets several threads write to different `cells`.
+pub(crate) fn atomic(cells: &mut [u32]) -> &[AtomicU32] {
+    // SAFETY: both types have one size and alignment, and the cells stay borrowed exclusively.
+    unsafe { &*(std::ptr::from_mut(cells) as *const [AtomicU32]) }
+}

@@ -1,6 +1,6 @@
 //! The first choices of a sample: a block of vertices, and the root within it.
 
-use super::Quotas;
+use super::quotas::Quotas;
 use super::request::{Choice, Request, Samples, by_vertex};
 use crate::context::Context;
 use crate::error::Result;

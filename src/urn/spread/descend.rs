@@ -13,8 +13,8 @@ use crate::urn::View;
 use crate::urn::cell::Cell;
 use crate::urn::draw::descent::Descent;
 use crate::urn::draw::pick::{self, Rows};
-use crate::urn::draw::request::{Request, Samples, by_vertex};
-use crate::urn::draw::{atomic, roots};
+use crate::urn::draw::request::{Request, Samples, atomic, by_vertex};
+use crate::urn::draw::roots;
 use crate::urn::table::Counts;
 
 /// A placeholder for a vertex that has not been drawn. It also marks a rejected sample.

@@ -15,7 +15,7 @@ use crate::store::Buffer;
 use crate::urn::cell::Cell;
 use crate::urn::treelets::Treelets;
 use crate::urn::treelets::convolution::{LANES, Values};
-use crate::urn::tuning::{BLOCK, NEARLY_ONE};
+use crate::urn::tuning::{BLOCK, NEARLY_ONE, UNIT};
 
 /// The cells of one block's record.
 pub(crate) fn record_width(shapes: usize) -> usize {
@@ -113,7 +113,9 @@ impl Roots {
 /// Turns `slots`, which hold the [`Weights::slot`] of every block, into an alias table. Returns the
 /// number of colorful copies of the shape.
 pub(crate) fn build_alias(treelets: &Treelets, shape: usize, slots: &mut [Slot]) -> f64 {
-    alias::build(slots) * treelets.shapes[shape].share * crate::urn::unscale(treelets.k - 1)
+    // A stored count has one factor of `UNIT` for each vertex below the root.
+    let unscale = (1..treelets.k).fold(1.0, |factor, _| factor / UNIT);
+    alias::build(slots) * treelets.shapes[shape].share * unscale
 }
 
 /// The weight records of a sequence of blocks.

@@ -11,7 +11,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::urn::{
-    Drawer, Filtered, Inducer, MemoryPlan, PanelStore, Spares, Storage, Survey, Tables, Whole,
+    Drawer, Filtered, Inducer, MemoryPlan, PanelStore, Spares, Storage, Survey, Tables,
 };
 
 /// What all rounds of a run share.
@@ -123,11 +123,13 @@ impl<'a> ColorSampler<'a> {
         let held = self.take_tables(round.trial)?;
         let ColorSampler { source, context, plan, .. } = self;
         let Held { filtered, originals, tables, .. } = self.held.insert(held);
-        let fits = source.urn.whole.graph_bytes() <= source.urn.budget.memory;
-        let originals = originals.as_deref();
-        let whole = source.inducer.map(|inducer| Whole { inducer, originals, fits });
         let graph = filtered.as_ref().map_or(source.graph, Filtered::csr);
-        let urn = &tables.urn(plan, graph).within(whole);
+        let urn = &mut tables.urn(plan, graph);
+        if let Some(inducer) = source.inducer {
+            // The directions and labels are those of the unfiltered graph.
+            (urn.inducer, urn.originals) = (inducer, originals.as_deref());
+            urn.graph_fits = source.urn.whole.graph_bytes() <= source.urn.budget.memory;
+        }
         let Some(mut rates) = Rates::new(round, allocation, urn.totals(), source.options) else {
             return Ok(());
         };
