@@ -155,7 +155,7 @@ impl Builder<'_, '_> {
         content: Content,
         records: usize,
         width: usize,
-        fill: impl FnOnce(Sink, &Phase) -> Result<()>,
+        mut fill: impl FnMut(Sink, &Phase) -> Result<()>,
     ) -> Result<Panel> {
         let cells = records * width;
         let bytes = (cells * size_of::<Cell>()) as u64;
@@ -164,11 +164,8 @@ impl Builder<'_, '_> {
             (self.panel_budget, buffer) = (panel_budget, Some(self.spares.take(cells)?));
         }
         let needs_file = buffer.is_none();
-        let mut work = Some((fill, buffer.as_deref_mut()));
         let mut fill = |file: Option<&DataFile>, checksum: Option<&Checksum>| {
-            work.take().map_or(Ok(()), |(fill, memory)| {
-                fill(Sink { width, memory, file, checksum }, &self.phase)
-            })
+            fill(Sink { width, memory: buffer.as_deref_mut(), file, checksum }, &self.phase)
         };
         let file = match self.storage.store {
             Some(store) => Some(store.put(&content, &mut |file| {

@@ -71,8 +71,8 @@ impl Survey {
         })?;
         let common = |u: &usize| colors[*u] == COMMON;
         each_rare(&mut |v, neighbors| {
-            let own = reach[root(parents, v)];
-            neighbors.iter().map(|&u| u as usize).filter(common).for_each(|u| reach[u] |= own);
+            let reached = reach[root(parents, v)];
+            neighbors.iter().map(|&u| u as usize).filter(common).for_each(|u| reach[u] |= reached);
         })?;
         // Mark each kept component by setting the common color's bit at its root.
         each_rare(&mut |v, neighbors| {
@@ -80,24 +80,22 @@ impl Survey {
                 reach[root(parents, v)] |= 1;
             }
         })?;
-        let mut stays = |v: usize| match colors[v] {
+        let mut stays = |v: usize, color: u8| match color {
             COMMON => reach[v] == all,
             _ => reach[root(parents, v)] & 1 == 1,
         };
         let mut extent = Extent { vertices: 0, arcs: 0, max_degree: 0 };
         each_rare(&mut |v, neighbors| {
-            if stays(v) {
+            if stays(v, colors[v]) {
                 let kept = neighbors
                     .iter()
                     .map(|&u| u as usize)
-                    .filter(|&u| colors[u] != colors[v] && stays(u));
+                    .filter(|&u| colors[u] != colors[v] && stays(u, colors[u]));
                 extent.arcs += kept.map(|u| 1 + u64::from(common(&u))).sum::<u64>();
             }
         })?;
         for (v, color) in colors.iter_mut().enumerate() {
-            let is_kept =
-                if *color == COMMON { reach[v] == all } else { reach[root(parents, v)] & 1 == 1 };
-            if is_kept {
+            if stays(v, *color) {
                 extent.vertices += 1;
                 extent.max_degree = extent.max_degree.max(graph.degree(v as u32) as u64);
             } else {
@@ -134,8 +132,8 @@ impl Survey {
         let (numbers, all) = (&numbers[..], &colors[..]);
         let staying = |vertices: Range<usize>| vertices.filter(|&v| all[v] != DROPPED);
         let list = |v: usize| {
-            let own = all[v];
-            let stays = move |&&u: &&u32| (all[u as usize] != DROPPED) & (all[u as usize] != own);
+            let color = all[v];
+            let stays = move |&&u: &&u32| (all[u as usize] != DROPPED) & (all[u as usize] != color);
             graph.neighbors(v as u32).iter().filter(stays)
         };
         let mut tasks: Vec<(Range<usize>, u64)> =

@@ -5,6 +5,8 @@
 
 use std::sync::OnceLock;
 
+use crate::graphlet::members;
+
 /// A set of colors in which bit `c` stands for color `c`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Absolute(pub u16);
@@ -24,12 +26,7 @@ impl Absolute {
 
     #[inline(always)]
     pub(crate) fn colors(self) -> impl Iterator<Item = usize> {
-        let mut left = self.0;
-        std::iter::from_fn(move || {
-            let color = (left != 0).then(|| left.trailing_zeros() as usize);
-            left &= left.wrapping_sub(1);
-            color
-        })
+        members(self.0)
     }
 }
 

@@ -9,6 +9,7 @@ use crate::store::radix;
 use crate::urn::Urn;
 use crate::urn::cell::Cell;
 use crate::urn::coloring::sets::{Absolute, Relative};
+use crate::urn::table::panel::Panel;
 use crate::urn::table::roots::Weights;
 use crate::urn::treelets::Treelets;
 use crate::urn::tuning::BLOCK;
@@ -36,7 +37,8 @@ pub(super) fn draw<'r>(
         }
         Ok(())
     })?;
-    let blocks = if roots.weights.on_disk() { view.graph.vertices().div_ceil(BLOCK) } else { 1 };
+    let is_on_disk = matches!(roots.weights, Panel::File(_));
+    let blocks = if is_on_disk { view.graph.vertices().div_ceil(BLOCK) } else { 1 };
     let (requests, spare) = radix::sort(requests, spare, blocks as u64, by_vertex, context)?;
     find(requests, &roots.weights, view.plan.treelets, samples, context)?;
     Ok((requests, spare))
@@ -68,9 +70,9 @@ pub(crate) fn find(
             let request = &mut requests[at];
             let shape = usize::from(request.tree);
             let key = samples.dice(request.sample).roll(Choice::Root, Absolute(0));
-            let root = weights.root(shape, request.vertex as usize, key);
-            request.vertex = root.vertex;
-            request.number = Request::of_bound(root.weight);
+            let (root, weight) = weights.root(shape, request.vertex as usize, key);
+            request.vertex = root;
+            request.number = Request::of_bound(weight);
             request.tree = treelets.shapes[shape].forest;
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::descend::NO_VERTEX;
 use super::spec::{CHUNK, MessageKind};
-use super::task::Work;
+use super::work::Work;
 use crate::error::Result;
 use crate::graph::{Attributes, Directions, Labels};
 use crate::store::shuffle::garbled;
@@ -28,12 +28,10 @@ impl Work<'_> {
                 let (mut all, mut rejected) = (vec![NO_VERTEX; length * k], vec![false; length]);
                 for [sample, vertex] in placed {
                     let sample = sample as usize;
-                    match vertex {
-                        NO_VERTEX => rejected[sample] = true,
-                        _ => {
-                            all[sample * k + usize::from(self.color(draw.coloring, vertex))] =
-                                vertex
-                        }
+                    if vertex == NO_VERTEX {
+                        rejected[sample] = true;
+                    } else {
+                        all[sample * k + usize::from(self.color(draw.coloring, vertex))] = vertex;
                     }
                 }
                 let kept = all.chunks_exact(k).zip(rejected).filter(|(_, rejected)| !rejected);
@@ -92,11 +90,7 @@ impl Work<'_> {
                 let [arcs, label] = found[slot as usize];
                 [queries[query * (k + 1)] * k as u32 + member, arcs, label]
             }));
-            self.outbox.put(
-                to,
-                MessageKind::Links.of(label.unit as usize, label.index as usize),
-                &links,
-            )?;
+            self.outbox.put(to, MessageKind::Links.like(label), &links)?;
         }
         Ok(())
     }
@@ -105,10 +99,9 @@ impl Work<'_> {
     pub(super) fn join(&mut self) -> Result<()> {
         let Work { layout, plan, context, part, .. } = *self;
         for delivery in self.inbox.take(MessageKind::Samples.all())? {
-            let (unit, chunk) = (delivery.label.unit as usize, delivery.label.index as usize);
-            let message = delivery.open()?;
+            let (label, message) = (delivery.label, delivery.open()?);
             let vertices = message.items::<u32>();
-            let links: Vec<[u32; 3]> = self.inbox.joined(MessageKind::Links.of(unit, chunk))?;
+            let links: Vec<[u32; 3]> = self.inbox.joined(MessageKind::Links.like(label))?;
             if links.len() != vertices.len() {
                 return Err(garbled());
             }
@@ -116,8 +109,8 @@ impl Work<'_> {
             links.into_iter().for_each(|[slot, arcs, label]| found[slot as usize] = [arcs, label]);
             let mut patterns = vec![0; vertices.len() / layout.encoding.k];
             attributes::join(plan.isa, layout.encoding, &found, &mut patterns, context)?;
-            self.outbox.put(part, MessageKind::Samples.of(unit, chunk), vertices)?;
-            self.outbox.put(part, MessageKind::Patterns.of(unit, chunk), &patterns)?;
+            self.outbox.put(part, label, vertices)?;
+            self.outbox.put(part, MessageKind::Patterns.like(label), &patterns)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@
 //! distributed too, by shape.
 
 use super::spec::MessageKind;
-use super::task::Work;
+use super::work::Work;
 use crate::error::{Error, Result};
 use crate::graph::parts::{BLOCK, Halo};
 use crate::stats::alias::Slot;

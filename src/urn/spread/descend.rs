@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::row_requests::RowRequests;
 use super::spec::{CHUNK, Draw, MessageKind};
-use super::task::Work;
+use super::work::Work;
 use crate::error::Result;
 use crate::graph::parts::Home;
 use crate::store::{Buffer, radix};
@@ -73,14 +73,7 @@ impl Placements {
     }
 }
 
-impl<'a> Work<'a> {
-    /// Groups the draws by coloring. Each draw is paired with its index in `self.draws`.
-    pub(super) fn by_coloring(&self) -> Vec<(usize, Vec<(usize, &'a Draw)>)> {
-        let numbered = Vec::from_iter(self.draws.iter().enumerate());
-        let groups = numbered.chunk_by(|a, b| a.1.coloring == b.1.coloring);
-        groups.map(|group| (group[0].1.coloring, group.to_vec())).collect()
-    }
-
+impl Work<'_> {
     /// Sends each request to the part that `home` names for its vertex, and replaces the vertex by
     /// its local index in that part.
     fn route(

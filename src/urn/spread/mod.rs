@@ -13,7 +13,8 @@
 //! |---|---|
 //! | `spec` | the task specification, and the kinds of message |
 //! | `layout` | the sizes of panels, windows and waves |
-//! | `task` | a task's messages, and its part of the graph |
+//! | `task` | a task, which runs one step on one part |
+//! | `work` | a running task's messages, and its part of the graph |
 //! | `build`, `descend`, `row_requests`, `assemble` | the steps |
 
 mod assemble;
@@ -25,6 +26,7 @@ mod spec;
 mod task;
 #[cfg(test)]
 pub(crate) mod testing;
+mod work;
 
 use std::ops::Range;
 
@@ -78,7 +80,6 @@ pub(crate) struct Portion<'a> {
 
 /// The datasets of the most recently built colorings.
 struct Built {
-    colorings: Vec<Key>,
     /// The tables of sums, by treelet size from 1 up.
     sums: Vec<Dataset>,
     weights: Dataset,
@@ -92,6 +93,8 @@ pub(crate) struct Spread<'a> {
     cluster: &'a dyn Cluster,
     layout: Layout,
     graph: Dataset,
+    /// The random keys of the most recently built colorings.
+    colorings: Vec<Key>,
     built: Option<Built>,
 }
 
@@ -103,11 +106,11 @@ impl<'a> Spread<'a> {
         layout: Layout,
         file: Option<&SharedFile>,
     ) -> Result<Spread<'a>> {
-        let spec = |step| TaskSpec { layout, colorings: vec![], draws: vec![], step }.encode();
+        let mut spread =
+            Spread { cluster, layout, graph: Dataset::SOURCE, colorings: vec![], built: None };
         let identity = file.map(SharedFile::identity);
         if let Some((file, identity)) = file.zip(identity) {
-            let blocks = cluster.collect(spec(Step::Check { identity }), &[Dataset::SOURCE])?;
-            let mut inbox = receive(blocks)?;
+            let mut inbox = spread.collect(Step::Check { identity }, &[], Dataset::SOURCE)?;
             if let Some(failure) = inbox.take(MessageKind::Failure.all())?.pop() {
                 let problem = String::from_utf8_lossy(failure.open()?.items()).into_owned();
                 return Err(Error::Usage(problem));
@@ -116,8 +119,23 @@ impl<'a> Spread<'a> {
             file.check(&(0..layout.dealing.parts).map(digests).collect::<Result<Vec<_>>>()?)?;
         }
         let load = identity.map_or(Step::ReadArcs, |identity| Step::ReadFile { identity });
-        let graph = cluster.step(spec(load), &[Dataset::SOURCE], Persistence::Cached)?;
-        Ok(Spread { cluster, layout, graph, built: None })
+        spread.graph =
+            cluster.step(spread.spec(load, &[]), &[Dataset::SOURCE], Persistence::Cached)?;
+        Ok(spread)
+    }
+
+    fn spec(&self, step: Step, draws: &[Draw]) -> Vec<u8> {
+        let (layout, colorings) = (self.layout, self.colorings.clone());
+        TaskSpec { layout, colorings, draws: draws.to_vec(), step }.encode()
+    }
+
+    /// Runs a step whose messages go to the driver.
+    fn collect(&self, step: Step, draws: &[Draw], input: Dataset) -> Result<Inbox> {
+        let mut inbox = Inbox::default();
+        for block in self.cluster.collect(self.spec(step, draws), &[input])? {
+            inbox.receive(&block)?;
+        }
+        Ok(inbox)
     }
 
     /// Builds the tables of `colorings`, replacing the previous tables. Returns the number of
@@ -127,12 +145,11 @@ impl<'a> Spread<'a> {
         if let Some(previous) = self.built.take() {
             cluster.release(&previous.all)?;
         }
-        let spec = |step| TaskSpec { layout, colorings: colorings.clone(), draws: vec![], step };
+        self.colorings = colorings;
         let mut all = Vec::new();
         let mut step = |step, inputs: &[Dataset], persistence| {
-            cluster
-                .step(spec(step).encode(), inputs, persistence)
-                .inspect(|&dataset| all.push(dataset))
+            let output = cluster.step(self.spec(step, &[]), inputs, persistence);
+            output.inspect(|&dataset| all.push(dataset))
         };
         let mut sums = vec![step(Step::Sum { size: 1 }, &[graph], Persistence::Cached)?];
         for size in 2..=layout.encoding.k / 2 {
@@ -142,21 +159,21 @@ impl<'a> Spread<'a> {
         let weights = step(Step::Weigh, &sums, Persistence::Cached)?;
         let slots = step(Step::SendSlots, &[weights], Persistence::Shuffled)?;
         let aliases = step(Step::BuildAliases, &[slots], Persistence::Cached)?;
-        let mut inbox = receive(cluster.collect(spec(Step::TellTotals).encode(), &[aliases])?)?;
+        let mut inbox = self.collect(Step::TellTotals, &[], aliases)?;
         let mut total = |coloring, shape| {
             inbox.joined(MessageKind::Total.of(coloring, shape))?.pop().ok_or_else(garbled)
         };
-        let totals = (0..colorings.len())
+        let totals = (0..self.colorings.len())
             .map(|coloring| (0..shapes).map(|shape| total(coloring, shape)).collect())
             .collect();
-        self.built = Some(Built { colorings, sums, weights, aliases, all });
+        self.built = Some(Built { sums, weights, aliases, all });
         totals
     }
 
     /// Draws all `portions` in the same steps. Portions of the same coloring must be adjacent.
     pub(crate) fn draw(&self, portions: &[Portion]) -> Result<Drawn> {
-        let Spread { cluster, layout, graph, ref built } = *self;
-        let Some(Built { colorings, sums, weights, aliases, .. }) = built else {
+        let Spread { cluster, layout, graph, ref built, .. } = *self;
+        let Some(Built { sums, weights, aliases, .. }) = built else {
             unreachable!("drawing follows the build-up")
         };
         let draws = Vec::from_iter(portions.iter().map(|portion| Draw {
@@ -165,18 +182,16 @@ impl<'a> Spread<'a> {
             first: portion.numbers.start,
             samples: (portion.numbers.end - portion.numbers.start) as u32,
         }));
-        let spec = |step| {
-            TaskSpec { layout, colorings: colorings.clone(), draws: draws.clone(), step }.encode()
-        };
         let ends = portions.iter().map(|portion| portion.quotas.ends.clone()).collect();
-        let mut shuffled =
-            vec![cluster.step(spec(Step::Begin { ends }), &[*aliases], Persistence::Shuffled)?];
-        let mut pass = |step, kept: &[&[Dataset]]| {
-            let inputs = [&kept.concat()[..], &shuffled[shuffled.len() - 1..]].concat();
-            cluster
-                .step(spec(step), &inputs, Persistence::Shuffled)
-                .map(|dataset| shuffled.push(dataset))
+        // Each pass reads some cached datasets, and the output of the pass before it.
+        let mut shuffled = Vec::new();
+        let mut pass = |step, cached: &[&[Dataset]]| {
+            let mut inputs = cached.concat();
+            inputs.extend(shuffled.last());
+            let output = cluster.step(self.spec(step, &draws), &inputs, Persistence::Shuffled);
+            output.inspect(|&dataset| shuffled.push(dataset))
         };
+        pass(Step::Begin { ends }, &[&[*aliases]])?;
         let largest = layout.encoding.k / 2;
         for size in (1..=largest).rev() {
             let weights = if size == largest { &[*weights][..] } else { &[] };
@@ -187,19 +202,11 @@ impl<'a> Spread<'a> {
             }
         }
         pass(Step::Gather, &[])?;
-        pass(Step::Link, &[&[graph]])?;
-        let inbox = receive(cluster.collect(spec(Step::Join), &shuffled[shuffled.len() - 1..])?)?;
+        let links = pass(Step::Link, &[&[graph]])?;
+        let inbox = self.collect(Step::Join, &draws, links)?;
         cluster.release(&shuffled)?;
         Ok(Drawn { inbox, draws })
     }
-}
-
-fn receive(blocks: Vec<Vec<u8>>) -> Result<Inbox> {
-    let mut inbox = Inbox::default();
-    for block in blocks {
-        inbox.receive(&block)?;
-    }
-    Ok(inbox)
 }
 
 /// The samples that [`Spread::draw`] has collected on the driver.

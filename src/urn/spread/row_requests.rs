@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Layout;
 use super::spec::MessageKind;
-use super::task::Work;
+use super::work::Work;
 use crate::error::Result;
 use crate::graph::parts::{Halo, Home};
 use crate::store::Buffer;
@@ -140,8 +140,7 @@ impl Work<'_> {
                     let row = &rows[record[0] as usize * stride..][..stride];
                     each_cell(&record[1..], |cell| cells.push(row[cell]));
                 }
-                let label = MessageKind::Cells.of(label.unit as usize, label.index as usize);
-                self.outbox.put(to, label, &cells)?;
+                self.outbox.put(to, MessageKind::Cells.like(label), &cells)?;
             }
         }
         Ok(())

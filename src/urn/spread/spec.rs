@@ -152,6 +152,11 @@ impl MessageKind {
         Label { kind: self as u32, unit: unit as u32, index: index as u32 }
     }
 
+    /// The label of this kind that has the same unit and index as `other`.
+    pub(super) fn like(self, other: Label) -> Label {
+        Label { kind: self as u32, ..other }
+    }
+
     pub(super) fn only(self) -> Label {
         self.of(0, 0)
     }

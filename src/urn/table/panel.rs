@@ -30,12 +30,6 @@ impl Deref for Panel {
     }
 }
 
-impl Panel {
-    pub(crate) fn on_disk(&self) -> bool {
-        matches!(self, Panel::File(_))
-    }
-}
-
 /// Where the records of a panel go as they are finished: to memory, to a file, or to both.
 pub(crate) struct Sink<'a> {
     pub width: usize,

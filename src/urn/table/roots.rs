@@ -69,12 +69,6 @@ impl BlockWeights {
     }
 }
 
-/// A vertex that was drawn by its weight.
-pub(crate) struct Root {
-    pub vertex: u32,
-    pub weight: f64,
-}
-
 pub(crate) struct Roots {
     pub weights: Panel,
     /// The alias tables of all shapes, concatenated.
@@ -153,14 +147,15 @@ impl Weights<'_> {
     }
 
     /// Draws a vertex of `block` with a probability proportional to its weight for `shape`.
+    /// Returns the vertex and that weight.
     #[inline(always)]
-    pub(crate) fn root(&self, shape: usize, block: usize, key: Key) -> Root {
+    pub(crate) fn root(&self, shape: usize, block: usize, key: Key) -> (u32, f64) {
         let record = self.record(block);
         let sums = &record[shape * BLOCK..][..BLOCK];
         let draw = key.below(usize::from(sums[BLOCK - 1].0)) as u16;
         let at = usize::from(sums.iter().map(|sum| u16::from(sum.0 <= draw)).sum::<u16>());
         let before = at.checked_sub(1).map_or(0, |before| sums[before].0);
         let unit = unit(record[self.shapes * BLOCK + shape].0);
-        Root { vertex: (block * BLOCK + at) as u32, weight: f64::from(sums[at].0 - before) * unit }
+        ((block * BLOCK + at) as u32, f64::from(sums[at].0 - before) * unit)
     }
 }
