@@ -31,7 +31,7 @@ impl Effort {
         context: &Context,
     ) -> Result<Effort> {
         let graph_bytes = graph.allocated_bytes();
-        if let Some(forecast) = exact::choose_within(graph, options, other_seconds)? {
+        if let Some(forecast) = exact::choose(graph, options, other_seconds)? {
             let (options, seconds) = (options.clone(), forecast.seconds);
             return Ok(Effort { options, forecast: Some(forecast), seconds, graph_bytes });
         }

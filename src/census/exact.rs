@@ -15,12 +15,8 @@ const MOST_SECONDS: f64 = 5.0;
 const MOST_BYTES: u64 = 512 << 20;
 
 /// The forecast of an exact count, or `None` if the census is to be sampled.
-pub(super) fn choose(graph: &Graph, options: &CountOptions) -> Result<Option<Forecast>> {
-    choose_within(graph, options, 0.0)
-}
-
-/// Like [`choose`], but `auto` counts exactly in up to `seconds` if that is above the usual limit.
-pub(super) fn choose_within(
+/// `auto` counts exactly in up to `seconds` if that is above the default limit.
+pub(super) fn choose(
     graph: &Graph,
     options: &CountOptions,
     seconds: f64,

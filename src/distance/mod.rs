@@ -2,42 +2,19 @@
 //! *signature*, a vector of numbers. Distances are computed between signatures.
 
 mod correlations;
+mod measure;
+mod signature;
 mod sources;
 
-use std::cmp::Ordering;
-
+pub use self::measure::Measure;
+use self::signature::Signature;
 pub use self::sources::GraphSource;
-use crate::census::{self, CountOptions};
+use crate::census::CountOptions;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::input::ReadOptions;
 use crate::readable::{estimate, quantity};
-use crate::stats::StoppedBy;
-
-/// How the distance between two graphs is measured.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Measure {
-    /// The graphlet correlation distance over eleven orbits on up to four vertices.
-    #[default]
-    Gcd11,
-    /// The graphlet correlation distance over all 73 orbits on up to five vertices.
-    Gcd73,
-    /// The ℓ1 distance between the frequencies of the graphlets on `k` vertices, from 0 to 2.
-    Frequency,
-}
-
-impl Measure {
-    /// The name of the measure in the output.
-    pub fn name(self) -> &'static str {
-        match self {
-            Measure::Gcd11 => "gcd11",
-            Measure::Gcd73 => "gcd73",
-            Measure::Frequency => "frequency",
-        }
-    }
-}
 
 /// The options of [`compare`].
 #[derive(Clone, Debug, Default)]
@@ -88,69 +65,6 @@ pub struct Distances {
     /// The number of vertices in a graphlet, for [`Measure::Frequency`].
     pub k: Option<usize>,
     signatures: Vec<Signature>,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Signature {
-    /// The orbit correlations, or for [`Measure::Frequency`] the frequencies of the graphlets.
-    values: Vec<f64>,
-    /// The canonical form of the graphlet of each frequency, in ascending order. Empty for
-    /// correlations.
-    forms: Vec<u128>,
-    /// An estimate of the ℓ1 distance between the frequencies and the true ones.
-    error: f64,
-}
-
-impl Signature {
-    fn of_census(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Signature> {
-        let census = census::count(graph, options, context)?;
-        match census.stopped_by {
-            Some(StoppedBy::Interrupt) => return Err(Error::Interrupted),
-            Some(StoppedBy::Memory) => {
-                let problem = "its graphlets fill the budget; raise `memory`, or lower `k`";
-                return Err(Error::Resources(problem.into()));
-            }
-            _ => {}
-        }
-        let mut rows = census.graphlets;
-        rows.sort_unstable_by_key(|row| row.form);
-        Ok(Signature {
-            values: rows.iter().map(|row| row.frequency).collect(),
-            forms: rows.iter().map(|row| row.form).collect(),
-            error: rows.iter().map(|row| row.frequency * row.error().min(1.0)).sum(),
-        })
-    }
-
-    fn bytes(&self) -> u64 {
-        (size_of_val(&self.values[..]) + size_of_val(&self.forms[..])) as u64
-    }
-
-    fn manhattan(&self, other: &Signature) -> f64 {
-        let (mut i, mut j, mut sum) = (0, 0, 0.0);
-        while i < self.forms.len() && j < other.forms.len() {
-            let order = self.forms[i].cmp(&other.forms[j]);
-            let (in_self, in_other) = (order != Ordering::Greater, order != Ordering::Less);
-            sum +=
-                (f64::from(in_self) * self.values[i] - f64::from(in_other) * other.values[j]).abs();
-            (i, j) = (i + usize::from(in_self), j + usize::from(in_other));
-        }
-        self.values[i..].iter().chain(&other.values[j..]).fold(sum, |sum, rest| sum + rest)
-    }
-
-    fn euclidean(&self, other: &Signature) -> f64 {
-        const LANES: usize = 8;
-        let ((left, left_rest), (right, right_rest)) =
-            (self.values.as_chunks::<LANES>(), other.values.as_chunks::<LANES>());
-        let mut sums = [0.0; LANES];
-        let mut add = |left: &[f64], right: &[f64]| {
-            for ((sum, a), b) in sums.iter_mut().zip(left).zip(right) {
-                *sum += (a - b) * (a - b);
-            }
-        };
-        left.iter().zip(right).for_each(|(left, right)| add(left, right));
-        add(left_rest, right_rest);
-        sums.iter().sum::<f64>().sqrt()
-    }
 }
 
 impl Distances {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::Signature;
+use super::signature::Signature;
 use crate::context::{Context, Observer, lock};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Wanted};

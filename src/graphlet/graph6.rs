@@ -3,30 +3,35 @@
 
 use super::{MAX_ORDER, SmallGraph};
 
-pub(super) const OFFSET: u8 = b'?';
+const OFFSET: u8 = b'?';
 
 impl SmallGraph {
     pub(crate) fn graph6(&self) -> String {
         let bits = self.bits();
         let groups = (0..pair_count(self.order()).div_ceil(6)).map(|at| (bits >> (6 * at)) as u8);
-        let values = std::iter::once(self.order).chain(groups.map(reverse_six));
-        values.map(|value| char::from(value + OFFSET)).collect()
+        encode(self.order(), groups).collect()
     }
 
-    /// `None` unless `text` is exactly the graph6 of a graph with at most 16 vertices.
+    /// Returns `None` unless `text` is exactly the graph6 of a graph with at most 16 vertices.
     pub(crate) fn from_graph6(text: &str) -> Option<SmallGraph> {
-        let value = |byte: u8| byte.checked_sub(OFFSET).filter(|&value| value < 64);
-        let (&head, groups) = text.as_bytes().split_first()?;
-        let order = usize::from(value(head)?);
-        if order > MAX_ORDER || groups.len() != pair_count(order).div_ceil(6) {
-            return None;
-        }
-        let mut bits = 0;
-        for &group in groups.iter().rev() {
-            bits = bits << 6 | u128::from(reverse_six(value(group)?));
-        }
+        let (order, groups) = decode(text, pair_count)?;
+        let bits = groups.iter().rev().fold(0, |bits, &group| bits << 6 | u128::from(group));
         (bits >> pair_count(order) == 0).then(|| Self::from_bits(order, bits))
     }
+}
+
+/// The characters for `order` and for `groups` of six bits, in which the first bit is the lowest.
+pub(super) fn encode(order: usize, groups: impl Iterator<Item = u8>) -> impl Iterator<Item = char> {
+    let values = std::iter::once(order as u8).chain(groups.map(reverse_six));
+    values.map(|value| char::from(value + OFFSET))
+}
+
+/// The inverse of [`encode`]. `bit_count` gives the number of bits that a graph of some order has.
+pub(super) fn decode(text: &str, bit_count: fn(usize) -> usize) -> Option<(usize, Vec<u8>)> {
+    let mut values = text.bytes().map(|byte| byte.checked_sub(OFFSET).filter(|&value| value < 64));
+    let order = usize::from(values.next()??);
+    let groups: Vec<u8> = values.map(|value| value.map(reverse_six)).collect::<Option<_>>()?;
+    (order <= MAX_ORDER && groups.len() == bit_count(order).div_ceil(6)).then_some((order, groups))
 }
 
 fn pair_count(order: usize) -> usize {
@@ -34,7 +39,7 @@ fn pair_count(order: usize) -> usize {
 }
 
 /// The low six bits of `group`, in reverse order.
-pub(super) fn reverse_six(group: u8) -> u8 {
+fn reverse_six(group: u8) -> u8 {
     group.reverse_bits() >> 2
 }
 

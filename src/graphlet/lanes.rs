@@ -4,7 +4,8 @@
 //! vertices instead of the lanes, which is several times slower. Arithmetic wraps, and a comparison
 //! gives all ones where it holds.
 
-use super::MAX_ORDER;
+/// The maximum number of vertices of a small graph, which is the number of lanes.
+pub(crate) const MAX_ORDER: usize = 16;
 
 pub(super) type Lanes = wide::u16x16;
 

@@ -20,12 +20,10 @@ pub(crate) use class::{Attributed, Classes, Encoding, Label};
 pub(crate) use constrained::{Constrained, Matcher, Wanted, Ways};
 pub(crate) use deletions::Deletions;
 use lanes::Lanes;
+pub(crate) use lanes::MAX_ORDER;
 pub(crate) use numbering::Numbered;
 pub use pattern::Pattern;
 pub(crate) use presort::Known;
-
-/// The most vertices that a [`SmallGraph`] can have.
-pub(crate) const MAX_ORDER: usize = 16;
 
 /// How many connected graphs have `order` vertices (OEIS A001349), as far as 64 bits hold that.
 pub(crate) fn connected_graphs(order: usize) -> Option<u64> {
@@ -170,10 +168,7 @@ impl SmallGraph {
     pub(crate) fn components(&self, mut set: u16) -> Vec<u16> {
         let mut parts = Vec::new();
         while set != 0 {
-            let (mut part, mut before) = (set & set.wrapping_neg(), 0);
-            while part != before {
-                (before, part) = (part, part | self.neighbors(part) & set);
-            }
+            let part = self.component(set.trailing_zeros() as usize, set);
             parts.push(part);
             set &= !part;
         }
@@ -194,14 +189,14 @@ impl SmallGraph {
 
     /// Whether the graph is connected. The graph without vertices is not.
     pub(crate) fn is_connected(&self) -> bool {
-        self.component(0) == first(self.order())
+        self.component(0, u16::MAX) == first(self.order())
     }
 
-    /// The vertices that paths from `v` reach, as a bit set.
-    pub(crate) fn component(&self, v: usize) -> u16 {
+    /// The vertices that paths from `v` reach without leaving `set`, as a bit set.
+    pub(crate) fn component(&self, v: usize, set: u16) -> u16 {
         let mut reached = 1 << v;
         loop {
-            let grown = reached | lanes::set((Lanes::from(self.rows) & reached).simd_ne(0));
+            let grown = reached | lanes::set((Lanes::from(self.rows) & reached).simd_ne(0)) & set;
             if grown == reached {
                 return reached;
             }

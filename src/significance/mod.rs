@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+use self::options::LEAST_RANDOM;
 pub use self::options::MotifOptions;
 #[cfg(feature = "cli")]
 pub(crate) use self::result::LEVEL;
@@ -24,9 +25,6 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, NullModel, RandomGraph, Sides};
 use crate::stats::{Key, StoppedBy};
 use crate::store::Bytes;
-
-/// A standard deviation needs at least this many random graphs.
-const LEAST_RANDOM: u64 = 2;
 
 /// The number of progress steps for one random graph.
 const STEPS: u64 = 1 << 10;

@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
-use super::LEAST_RANDOM;
 use crate::census::{CountOptions, Method};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::NullModel;
 use crate::readable::{duration, grouped};
+
+/// A standard deviation needs at least this many random graphs.
+pub(super) const LEAST_RANDOM: u64 = 2;
 
 /// The options of [`motifs`](crate::motifs).
 #[derive(Clone, Debug)]

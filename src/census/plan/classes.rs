@@ -4,11 +4,17 @@
 //! beforehand. So the plan reserves a part of the budget for them, and the run stops when they have
 //! filled the free memory.
 
-use super::{GROUP_SUM_BYTES, LIFTED_BYTES};
 use crate::census::Method;
 use crate::census::collect::{GROUPS, Tallies};
 use crate::graphlet::{Classes, connected_digraphs, connected_graphs};
 use crate::lifting::Listing;
+
+/// The memory of one graphlet's sum in one group of trials.
+pub(super) const GROUP_SUM_BYTES: u64 = 24;
+
+/// The memory of a graphlet that lifting has found, including what is needed to combine its
+/// estimates.
+pub(super) const LIFTED_BYTES: u64 = 380;
 
 /// The memory of a class that color coding has found: its form, entry, observation and output row.
 const COLORED_BYTES: u64 = 300;

@@ -4,14 +4,17 @@ mod classes;
 mod cost;
 mod fallback;
 mod memory;
+mod needs;
 pub(super) mod policy;
 pub(super) mod refusal;
 mod workload;
 
 use std::path::Path;
 
+use self::classes::{GROUP_SUM_BYTES, LIFTED_BYTES};
 pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
+pub use self::needs::Plan;
 pub(super) use self::workload::OPEN_SAMPLES;
 use self::workload::Workload;
 use super::collect::{Classifier, GROUPS, Tallies, Tally, keeper};
@@ -26,31 +29,11 @@ use crate::simd::InstructionSet;
 use crate::store::{Bytes, fault};
 use crate::urn::{Budget, Extent, SpanningTreeCounter, Treelets};
 
-/// What [`count`](crate::count) would need.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Plan {
-    /// The peak memory. If it is above the budget, it is the least memory with which the run works.
-    pub memory_bytes: u64,
-    /// The size of the temporary files.
-    pub disk_bytes: u64,
-    /// The size of one coloring's tables, in memory or on disk.
-    pub table_bytes: u64,
-    /// A rough prediction of the wall time.
-    pub seconds: f64,
-    /// The number of colorings. A combined run may use more or fewer.
-    pub colorings: u64,
-    /// The method, which is never [`Method::Auto`].
-    pub method: Method,
-    /// The number of samples, unless another limit is reached first.
-    pub samples: u64,
-}
-
 /// Predicts what [`count`](crate::count) needs. If the samples are not limited, it plans for four
 /// million.
 pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Plan> {
     options.validate()?;
-    graph.install(context, || match exact::choose(graph, options)? {
+    graph.install(context, || match exact::choose(graph, options, 0.0)? {
         Some(forecast) => Ok(exact_plan(&forecast, context)),
         None => {
             let treelets = Treelets::new(options.k);
@@ -74,13 +57,6 @@ fn exact_plan(forecast: &Forecast, context: &Context) -> Plan {
 
 /// Tables up to this size are built by one thread each, several colorings at a time.
 const SMALL_TABLES: u64 = 128 << 20;
-
-/// The memory of one graphlet's sum in one group of trials.
-const GROUP_SUM_BYTES: u64 = 24;
-
-/// The memory of a graphlet that lifting has found, including what is needed to combine its
-/// estimates.
-const LIFTED_BYTES: u64 = 380;
 
 /// The memory of a graphlet that color coding has found.
 pub(crate) fn graphlet_bytes(treelets: &Treelets, is_adaptive: bool) -> u64 {

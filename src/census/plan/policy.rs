@@ -47,9 +47,7 @@ pub(crate) fn default_samples(treelets: &Treelets, extent: Extent) -> u64 {
     /// On a graph large enough for this to matter, a sample costs about this many times its usual
     /// work.
     const FAR: f64 = 5.0;
-    let k = treelets.k;
-    let building = samples_per_coloring(treelets, extent, None) as f64 * sample_work(k);
-    let mean = Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL);
+    let (building, mean) = default_prices(treelets, extent);
     ((building / (FAR * mean)) as u64 / tuning::DEFAULT_SAMPLES).max(1) * tuning::DEFAULT_SAMPLES
 }
 
@@ -69,9 +67,14 @@ pub(in crate::census) fn sized_options(
 
 /// The approximate work of a run with this many `samples`.
 pub(crate) fn work(treelets: &Treelets, extent: Extent, samples: u64) -> f64 {
-    let k = treelets.k;
-    let building = samples_per_coloring(treelets, extent, None) as f64 * sample_work(k);
-    building + samples as f64 * Prices::new(extent, 1, &CountOptions::new(k)).mean(Share::USUAL)
+    let (building, mean) = default_prices(treelets, extent);
+    building + samples as f64 * mean
+}
+
+/// The work of building the tables once and the mean work of a sample, with the default options.
+fn default_prices(treelets: &Treelets, extent: Extent) -> (f64, f64) {
+    let building = samples_per_coloring(treelets, extent, None) as f64 * sample_work(treelets.k);
+    (building, Prices::new(extent, 1, &CountOptions::new(treelets.k)).mean(Share::USUAL))
 }
 
 /// The sampler that `auto` chooses for this many `samples`.

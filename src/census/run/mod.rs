@@ -36,7 +36,7 @@ use crate::urn::{Extent, Inducer, PanelStore, Treelets};
 pub fn count(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Census> {
     options.validate()?;
     graph.install(context, || {
-        if let Some(forecast) = exact::choose(graph, options)? {
+        if let Some(forecast) = exact::choose(graph, options, 0.0)? {
             return exact::count(graph, &forecast, options, context);
         }
         let treelets = &Treelets::new(options.k);

@@ -2,8 +2,7 @@
 //! mfinder's ids (Milo and others).
 
 use super::Attributed;
-use crate::graphlet::MAX_ORDER;
-use crate::graphlet::graph6::{OFFSET, reverse_six};
+use crate::graphlet::{MAX_ORDER, graph6};
 
 /// The connected triads, with their mfinder ids.
 const TRIADS: [(&str, u32); 13] = [
@@ -37,22 +36,13 @@ impl Attributed {
         for at in (0..order * order).filter(|at| self.has_arc(at / order, at % order)) {
             groups[at / 6] |= 1 << (at % 6);
         }
-        let values = std::iter::once(order as u8).chain(groups.into_iter().map(reverse_six));
-        std::iter::once('&').chain(values.map(|value| char::from(value + OFFSET))).collect()
+        std::iter::once('&').chain(graph6::encode(order, groups.into_iter())).collect()
     }
 
     /// `None` unless `text` is exactly the digraph6 of a graph with at most 16 vertices and no loop.
     pub(crate) fn from_digraph6(text: &str) -> Option<Attributed> {
-        let values = text.strip_prefix('&')?.bytes().map(|byte| byte.checked_sub(OFFSET));
-        let values: Vec<u8> =
-            values.map(|value| value.filter(|&value| value < 64)).collect::<Option<_>>()?;
-        let (order, groups) =
-            values.split_first().map(|(&order, rest)| (usize::from(order), rest))?;
-        if order > MAX_ORDER || groups.len() != (order * order).div_ceil(6) {
-            return None;
-        }
-        let ones =
-            (0..6 * groups.len()).filter(|at| reverse_six(groups[at / 6]) >> (at % 6) & 1 == 1);
+        let (order, groups) = graph6::decode(text.strip_prefix('&')?, |order| order * order)?;
+        let ones = (0..6 * groups.len()).filter(|at| groups[at / 6] >> (at % 6) & 1 == 1);
         Attributed::from_matrix(order, ones)
     }
 

@@ -102,7 +102,7 @@ impl Pattern {
     }
 
     fn check(&self) -> Result<()> {
-        let (order, reached) = (self.graph.order(), self.graph.component(0));
+        let (order, reached) = (self.graph.order(), self.graph.component(0, u16::MAX));
         let problem = match (0..order).find(|v| reached >> v & 1 == 0) {
             _ if order < 2 => "has no edge; give at least one".to_owned(),
             Some(lost) => format!(

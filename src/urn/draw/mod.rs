@@ -76,7 +76,7 @@ impl Drawer {
         numbers: Range<u64>,
         context: &Context,
     ) -> Result<Batch<'_>> {
-        let (plan, k) = (urn.view.plan, urn.view.plan.treelets.k);
+        let k = urn.view.plan.treelets.k;
         let count = (numbers.end - numbers.start) as usize;
         let (vertices, patterns) = (&mut self.vertices[..count * k], &mut self.patterns[..count]);
         let rejected: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
