@@ -29,6 +29,16 @@ pub(crate) struct Entry {
     pub exact: Option<NonZeroU64>,
 }
 
+impl Entry {
+    fn add(&mut self, other: Entry) {
+        self.hits += other.hits;
+        self.sum += other.sum;
+        self.variance += other.variance;
+        self.overlap.add(other.overlap);
+        self.exact = self.exact.or(other.exact);
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Group {
     pub samples: u64,
@@ -103,11 +113,7 @@ impl Tally {
     pub(crate) fn merge(&mut self, other: Tally) {
         self.entries.resize(self.entries.len().max(other.entries.len()), Entry::default());
         for (entry, more) in self.entries.iter_mut().zip(other.entries) {
-            entry.hits += more.hits;
-            entry.sum += more.sum;
-            entry.variance += more.variance;
-            entry.overlap.add(more.overlap);
-            entry.exact = entry.exact.or(more.exact);
+            entry.add(more);
         }
         let first = self.trials as usize;
         self.samples += other.samples;
@@ -134,14 +140,15 @@ impl Tally {
             if self.entries.len() <= id as usize {
                 self.entries.resize(id as usize + 1, Entry::default());
             }
-            let entry = &mut self.entries[id as usize];
             let sum = f64::from(hits) * weight;
-            entry.hits += u64::from(hits);
-            entry.sum += sum;
-            entry.variance +=
-                sum * weight * (1.0 - f64::from(hits) / (samples + 1) as f64).max(0.0);
-            entry.overlap.add(overlap);
-            entry.exact = entry.exact.or(exact);
+            let variance = sum * weight * (1.0 - f64::from(hits) / (samples + 1) as f64).max(0.0);
+            self.entries[id as usize].add(Entry {
+                hits: hits.into(),
+                sum,
+                variance,
+                overlap,
+                exact,
+            });
             *group.sums.entry(id).or_default() += sum;
         }
     }
