@@ -11,8 +11,8 @@ use crate::graphlet::Deletions;
 
 /// The most processor time and memory for which `auto` counts exactly. Neither depends on the
 /// threads or the budget, so the output does not either.
-const MOST_SECONDS: f64 = 5.0;
-const MOST_BYTES: u64 = 512 << 20;
+const MAX_SECONDS: f64 = 5.0;
+const MAX_BYTES: u64 = 512 << 20;
 
 /// The forecast of an exact count, or `None` if the census is to be sampled.
 /// `auto` counts exactly in up to `seconds` if that is above the default limit.
@@ -28,22 +28,23 @@ pub(super) fn choose(
         Deletions::check(encoding)?;
     }
     let is_enumerated = k > KERNEL_ORDER || !encoding.is_plain();
-    let usual = options.time.map_or(MOST_SECONDS, |time| time.as_secs_f64().min(MOST_SECONDS));
-    let seconds = seconds.max(usual);
+    let default_seconds =
+        options.time.map_or(MAX_SECONDS, |time| time.as_secs_f64().min(MAX_SECONDS));
+    let seconds = seconds.max(default_seconds);
     // An enumeration visits at least the stars of k − 2 vertices at the largest hub.
     let stars: f64 = (0..k - 3)
         .map(|i| (graph.max_degree() as f64 - i as f64).max(0.0) / (i + 1) as f64)
         .product();
     let hopeless = match k {
         3 => graph.edges() as f64 * exact::EDGE_SECONDS > seconds,
-        _ => 20 * graph.edges() > MOST_BYTES || is_enumerated && stars > seconds * 1e8,
+        _ => 20 * graph.edges() > MAX_BYTES || is_enumerated && stars > seconds * 1e8,
     };
     let is_open = method == Method::Auto && options.sampling_option().is_none() && !hopeless;
     if method != Method::Exact && !is_open {
         return Ok(None);
     }
     let mut forecast = Forecast::of_classes(graph.csr()?, attributes, k, induced)?;
-    let is_modest = forecast.seconds <= seconds && forecast.likely_bytes() <= MOST_BYTES;
+    let is_modest = forecast.seconds <= seconds && forecast.likely_bytes() <= MAX_BYTES;
     forecast.shared_bytes += graph.allocated_bytes();
     Ok((method == Method::Exact || is_modest).then_some(forecast))
 }

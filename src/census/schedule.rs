@@ -206,11 +206,11 @@ impl Epoch {
     ) -> impl Iterator<Item = impl Iterator<Item = Round> + Send + use<>> + Send + use<> {
         let epoch = self.clone();
         (self.part_at(next)..self.part_at(stage.end - 1) + 1).map(move |index| {
-            let own = part(&epoch.samples, epoch.parts(), index);
-            let own = own.start.max(stage.start)..own.end.min(stage.end);
+            let range = part(&epoch.samples, epoch.parts(), index);
+            let range = range.start.max(stage.start)..range.end.min(stage.end);
             let trial = (epoch.trials.start + index) % epoch.cycle;
-            let count = (own.end - own.start).div_ceil(longest);
-            let rounds = (0..count).map(move |at| part(&own, count, at));
+            let count = (range.end - range.start).div_ceil(longest);
+            let rounds = (0..count).map(move |at| part(&range, count, at));
             let rounds = rounds.skip_while(move |samples| samples.start < next);
             rounds.map(move |at| Round { trial, first: at.start, samples: at.end - at.start })
         })

@@ -27,7 +27,7 @@ const WEIGHTS: [u16; MAX_ORDER] = [
     0x229, 0x9f3, 0x1d0,
 ];
 
-/// How many automorphisms a search remembers. More would only prune more.
+/// The number of automorphisms that a search remembers. It affects only the speed of the search.
 const KEPT_AUTOMORPHISMS: usize = 24;
 
 impl SmallGraph {

@@ -72,7 +72,8 @@ pub(super) fn neighbor_sums(
 /// For each lane, how many of the first `order` keys are smaller than its own.
 #[inline(always)]
 pub(super) fn ranks(keys: Lanes, order: usize) -> Lanes {
-    // Signed, since x86 before AVX-512 has no unsigned comparison.
+    // The keys are compared as signed numbers, since x86
+    // before AVX-512 has no unsigned comparison.
     let keys = keys ^ splat(0x8000);
     let smaller = |u| keys.cast_signed().simd_gt(spread(&keys, u).cast_signed()).cast_unsigned();
     splat(0) - sum_over(order, smaller)

@@ -34,9 +34,9 @@ impl SmallGraph {
     fn mix_neighbors<const N: usize>(&self, hashes: Lanes) -> Lanes {
         // The hash must be nonlinear, or neighbors of degrees 1 and 3 would look like two of degree
         // 2.
-        let own = hashes * splat(0x9e37);
-        let weights = (own ^ own >> 7u32).to_array();
-        own + lanes::neighbor_sums(&self.rows, N, |u| weights[u])
+        let mixed = hashes * splat(0x9e37);
+        let weights = (mixed ^ mixed >> 7u32).to_array();
+        mixed + lanes::neighbor_sums(&self.rows, N, |u| weights[u])
     }
 }
 
@@ -63,9 +63,9 @@ impl Known {
             + Lanes::from(self.labels) * splat(0x2b47);
         let (outs, ins) = (outs.to_array(), ins.to_array());
         for _ in 0..2 {
-            let own = hashes * splat(0x9e37);
-            let weights = (own ^ own >> 7u32).to_array();
-            hashes = own
+            let mixed = hashes * splat(0x9e37);
+            let weights = (mixed ^ mixed >> 7u32).to_array();
+            hashes = mixed
                 + lanes::neighbor_sums(&outs, N, |u| weights[u])
                 + lanes::neighbor_sums(&ins, N, |u| weights[u]) * splat(5);
         }
@@ -92,7 +92,7 @@ impl Known {
 #[inline(always)]
 fn triangle<const N: usize>(renamed: Lanes, places: &[u16; MAX_ORDER]) -> u128 {
     let renamed = renamed.to_array();
-    // One word is quicker, where that is enough.
+    // Up to 11 vertices, the bits fit into one word, which is faster.
     let starts = ((Lanes::from(*places) * (Lanes::from(*places) - splat(1))) >> 1u32).to_array();
     let column = |v: usize| renamed[v] & first(usize::from(places[v]) % 16);
     if N <= 11 {

@@ -19,7 +19,8 @@ const NIBBLES: [[f64; 4]; 16] = {
 };
 
 impl SmallGraph {
-    /// The number of spanning trees, or past 2⁵³ the nearest `f64`. Zero if not connected.
+    /// The number of spanning trees, or past 2⁵³ the nearest `f64`. It is zero if the graph is not
+    /// connected.
     pub(crate) fn spanning_trees(&self) -> f64 {
         let estimate = match self.order() {
             0 => 0.0,
@@ -45,7 +46,7 @@ impl SmallGraph {
             }
         }
         let mut trees = 1.0;
-        // Written out, so that each step's loops have constant lengths.
+        // The steps are written out, so that each step's loops have constant lengths.
         macro_rules! remove {
             ($($last:literal)*) => {$(
                 if $last < N && $last < self.order() {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use self::options::LEAST_RANDOM;
+use self::options::MIN_RANDOM;
 pub use self::options::MotifOptions;
 #[cfg(feature = "cli")]
 pub(crate) use self::result::LEVEL;
@@ -51,7 +51,7 @@ pub fn motifs(graph: &Graph, options: &MotifOptions, context: &Context) -> Resul
         let left = options.time.map(|time| time.saturating_sub(options.head_start));
         let so_far = done.clone();
         let timed = context.with_limit(StoppedBy::Time, move || {
-            left.is_some_and(|left| so_far.load(Relaxed) >= LEAST_RANDOM && began.elapsed() >= left)
+            left.is_some_and(|left| so_far.load(Relaxed) >= MIN_RANDOM && began.elapsed() >= left)
         });
         let (mut spreads, mut accepted) = (Spreads::new(&real), 0);
         let outcome = job.draw_all(random, sides.as_ref(), shares, &timed, |drawn| {
@@ -59,12 +59,12 @@ pub fn motifs(graph: &Graph, options: &MotifOptions, context: &Context) -> Resul
             accepted += drawn.accepted;
             done.store(spreads.graphs, Relaxed);
             let is_full = spreads.bytes() > shares.for_spreads
-                && (LEAST_RANDOM..random).contains(&spreads.graphs);
+                && (MIN_RANDOM..random).contains(&spreads.graphs);
             if is_full { Err(StoppedBy::Memory.into()) } else { Ok(()) }
         });
         let stopped_by = match outcome {
             Ok(()) => None,
-            Err(error) if spreads.graphs >= LEAST_RANDOM => Some(error.into_stop()?),
+            Err(error) if spreads.graphs >= MIN_RANDOM => Some(error.into_stop()?),
             Err(error) => return Err(error),
         };
         let found = Motifs::new(&real, spreads, accepted, stopped_by, sidedness, options);
@@ -83,7 +83,7 @@ fn sidedness(
         Some(sides) => {
             let labels = graph.attributes()?.labels;
             Sidedness::Kept {
-                decide_labels: labels.is_some_and(|own| sides.determine(own.numbers)),
+                decide_labels: labels.is_some_and(|labels| sides.determine(labels.numbers)),
             }
         }
         None if null == NullModel::Degrees && graph.is_bipartite(context)? => Sidedness::Undeclared,
@@ -125,15 +125,15 @@ impl Job<'_> {
         let Job { graph, options, .. } = *self;
         let (real, each) = (graph.allocated_bytes(), options.null.bytes(graph));
         let for_spreads = context.memory().saturating_sub(real + each) / 8;
-        let room = context.memory().saturating_sub(real + for_spreads);
+        let available = context.memory().saturating_sub(real + for_spreads);
         let with = |workers: usize| {
-            let spare = (room / workers as u64).checked_sub(each)?;
+            let spare = (available / workers as u64).checked_sub(each)?;
             Some(Shares { workers, for_count: real + spare, for_spreads })
         };
-        let most = context.threads().min(random.try_into().unwrap_or(usize::MAX));
-        for shares in (2..=most).rev().filter_map(with) {
-            let own = context.share(shares.workers, shares.for_count);
-            if self.effort.fits(graph, &own)? {
+        let max_workers = context.threads().min(random.try_into().unwrap_or(usize::MAX));
+        for shares in (2..=max_workers).rev().filter_map(with) {
+            let worker = context.share(shares.workers, shares.for_count);
+            if self.effort.fits(graph, &worker)? {
                 return Ok(shares);
             }
         }

@@ -9,7 +9,7 @@ use crate::graph::NullModel;
 use crate::readable::{duration, grouped};
 
 /// A standard deviation needs at least this many random graphs.
-pub(super) const LEAST_RANDOM: u64 = 2;
+pub(super) const MIN_RANDOM: u64 = 2;
 
 /// The options of [`motifs`](crate::motifs).
 #[derive(Clone, Debug)]
@@ -63,13 +63,13 @@ impl MotifOptions {
 
     /// Rejects options that are invalid for every graph.
     pub(crate) fn validate(&self) -> Result<()> {
-        const MOST: u64 = 1_000_000_000;
+        const MAX: u64 = 1_000_000_000;
         self.counting().validate()?;
         let problem = match self.random {
-            Some(random) if !(LEAST_RANDOM..=MOST).contains(&random) => {
-                format!("`random` is {random}, but must be from {LEAST_RANDOM} to 10^9; try 1000")
+            Some(random) if !(MIN_RANDOM..=MAX).contains(&random) => {
+                format!("`random` is {random}, but must be from {MIN_RANDOM} to 10^9; try 1000")
             }
-            _ if !(1..=MOST).contains(&self.swaps) => {
+            _ if !(1..=MAX).contains(&self.swaps) => {
                 format!("`swaps` is {}, but must be from 1 to 10^9; try 30", self.swaps)
             }
             _ => return Ok(()),
@@ -79,18 +79,18 @@ impl MotifOptions {
 
     /// The number of random graphs, if each takes `seconds` of processor time.
     pub(super) fn random_graphs(&self, seconds: f64, context: &Context) -> u64 {
-        const USUAL: u64 = 1000;
+        const DEFAULT: u64 = 1000;
         /// With fewer random graphs, the standard deviation is too noisy.
         const FEW: u64 = 10;
-        const MOST_SECONDS: f64 = 600.0;
-        let fitting = ((MOST_SECONDS / seconds) as u64).clamp(FEW, USUAL);
-        let random = self.random.unwrap_or(if self.time.is_some() { USUAL } else { fitting });
-        if self.random.is_none() && random < USUAL {
+        const MAX_SECONDS: f64 = 600.0;
+        let fitting = ((MAX_SECONDS / seconds) as u64).clamp(FEW, DEFAULT);
+        let random = self.random.unwrap_or(if self.time.is_some() { DEFAULT } else { fitting });
+        if self.random.is_none() && random < DEFAULT {
             context.note(&format!(
                 "using {random} random graphs, as {} would take about {} of processor time; \
                  `random` sets their number",
-                grouped(USUAL),
-                duration(USUAL as f64 * seconds),
+                grouped(DEFAULT),
+                duration(DEFAULT as f64 * seconds),
             ));
         }
         random

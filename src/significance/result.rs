@@ -73,12 +73,12 @@ pub struct Motif {
 
 impl Motif {
     fn new(spread: Spread, random: u64) -> Motif {
-        let Spread { real, mean, squares, least, most, more, fewer, noise, .. } = spread;
+        let Spread { real, mean, squares, min, max, more, fewer, noise, .. } = spread;
         let variance = squares / (random - 1) as f64;
         let [p_more, p_fewer] =
             [more, fewer].map(|graphs| (1 + graphs) as f64 / (1 + random) as f64);
         // Subtracting from zero avoids a negative zero.
-        let excess = [mean, least, most].map(|distance| 0.0 - distance);
+        let excess = [mean, min, max].map(|distance| 0.0 - distance);
         Motif {
             mean: (real.count + mean).max(0.0),
             sd: variance.sqrt(),
@@ -120,7 +120,7 @@ impl Motifs {
         let MotifOptions { null, swaps, .. } = *options;
         let random = spreads.graphs;
         let mut rows =
-            Vec::from_iter(spreads.finish().into_iter().map(|own| Motif::new(own, random)));
+            Vec::from_iter(spreads.finish().into_iter().map(|spread| Motif::new(spread, random)));
         rows.sort_by(|a, b| a.q.total_cmp(&b.q));
         let (tests, mut least) = (rows.len() as f64, 1.0f64);
         for (before, row) in rows.iter_mut().enumerate().rev() {

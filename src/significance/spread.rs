@@ -17,8 +17,8 @@ pub(super) struct Spread {
     pub mean: f64,
     /// The sum of the squared deviations from the mean.
     pub squares: f64,
-    pub least: f64,
-    pub most: f64,
+    pub min: f64,
+    pub max: f64,
     /// The number of graphs with at least as many copies as the real one, and with at most as many.
     pub more: u64,
     pub fewer: u64,
@@ -28,18 +28,8 @@ pub(super) struct Spread {
 
 impl Spread {
     fn new(real: GraphletCount) -> Spread {
-        let (least, most) = (f64::INFINITY, f64::NEG_INFINITY);
-        Spread {
-            real,
-            graphs: 0,
-            mean: 0.0,
-            squares: 0.0,
-            least,
-            most,
-            more: 0,
-            fewer: 0,
-            noise: 0.0,
-        }
+        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
+        Spread { real, graphs: 0, mean: 0.0, squares: 0.0, min, max, more: 0, fewer: 0, noise: 0.0 }
     }
 
     /// Adds this many `graphs` at the same `distance`, by the update of Chan, Golub and LeVeque.
@@ -52,7 +42,7 @@ impl Spread {
         let share = graphs as f64 / self.graphs as f64;
         self.mean += step * share;
         self.squares += step * step * before * share;
-        (self.least, self.most) = (self.least.min(distance), self.most.max(distance));
+        (self.min, self.max) = (self.min.min(distance), self.max.max(distance));
         self.more += graphs * u64::from(distance >= 0.0);
         self.fewer += graphs * u64::from(distance <= 0.0);
     }

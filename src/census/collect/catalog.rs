@@ -21,7 +21,7 @@ pub(crate) struct Catalog {
     /// neither.
     shapes: Option<Box<Catalog>>,
     /// The number of graphlets that the run has memory for.
-    room: AtomicU64,
+    capacity: AtomicU64,
 }
 
 /// The numbers of a graphlet and of its shape.
@@ -58,7 +58,7 @@ impl Catalog {
             shapes: (!classes.encoding.is_plain()).then(|| Box::new(Catalog::new(k))),
             classes: Arc::new(classes),
             entries: Mutex::default(),
-            room: AtomicU64::new(u64::MAX),
+            capacity: AtomicU64::new(u64::MAX),
         }
     }
 
@@ -96,12 +96,12 @@ impl Catalog {
     }
 
     /// Sets the number of `graphlets` above which classification stops the run for lack of memory.
-    pub(crate) fn set_room(&self, graphlets: u64) {
-        self.room.store(graphlets, Relaxed);
+    pub(crate) fn set_capacity(&self, graphlets: u64) {
+        self.capacity.store(graphlets, Relaxed);
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.len() > self.room.load(Relaxed).min(u64::from(Classifier::NEW / 2))
+        self.len() > self.capacity.load(Relaxed).min(u64::from(Classifier::NEW / 2))
     }
 
     /// Returns the numbers of these canonical forms, and registers those that are new.
@@ -148,9 +148,9 @@ impl Classifier {
     /// The cache is cleared when it has more than this many patterns, which are the adjacency bits
     /// of samples. A larger cache would gain little, because samples that have this many different
     /// patterns seldom repeat one.
-    pub(crate) const MOST: usize = 40_000;
+    pub(crate) const CAPACITY: usize = 40_000;
     /// The size of the cache with directions or labels, whose canonical forms cost more.
-    pub(crate) const MOST_WITH_ATTRIBUTES: usize = 110_000;
+    pub(crate) const CAPACITY_WITH_ATTRIBUTES: usize = 110_000;
 
     /// Marks an index into the list of new patterns, which have no numbers yet.
     const NEW: GraphletId = 1 << 31;
@@ -163,8 +163,9 @@ impl Classifier {
         catalog: &Catalog,
         kinds: &mut [GraphletIds],
     ) -> Result<()> {
-        let most = if catalog.shapes.is_some() { Self::MOST_WITH_ATTRIBUTES } else { Self::MOST };
-        if self.known.len() > most {
+        let capacity =
+            if catalog.shapes.is_some() { Self::CAPACITY_WITH_ATTRIBUTES } else { Self::CAPACITY };
+        if self.known.len() > capacity {
             self.known.clear();
         }
         let mut new = Vec::new();

@@ -10,12 +10,12 @@ use crate::urn::Palette;
 /// A round keeps this many copies of each graphlet. It keeps more as long as there are fewer than
 /// about four pairs for each hit. The error of the overlap is then small beside the sampling noise.
 const FIRST_COPIES: u64 = 64;
-const MOST_COPIES: u64 = 1 << 20;
+const MAX_COPIES: u64 = 1 << 20;
 
 /// The memory for the copies that a round of `samples` keeps.
 pub(crate) fn bytes(k: usize, samples: u64, graphlets: u64) -> u64 {
     let wanted = FIRST_COPIES * graphlets + 3 * graphlets.saturating_mul(samples).isqrt();
-    wanted.min(samples).min(MOST_COPIES) * (4 * k as u64 + 8)
+    wanted.min(samples).min(MAX_COPIES) * (4 * k as u64 + 8)
 }
 
 /// The copies that a round has kept.
@@ -39,7 +39,7 @@ impl Keeper {
         }
         let kept = u64::from(self.kept[id as usize]);
         if (kept < FIRST_COPIES || kept * kept < 9 * u64::from(hits))
-            && self.owners.len() < MOST_COPIES as usize
+            && self.owners.len() < MAX_COPIES as usize
         {
             self.kept[id as usize] += 1;
             self.owners.push(id);
@@ -78,15 +78,16 @@ impl Keeper {
                 if kept[id] < 2 {
                     continue;
                 }
-                let own = &places[starts[id] as usize..][..kept[id] as usize];
+                let copies = &places[starts[id] as usize..][..kept[id] as usize];
                 columns.clear();
                 for color in 0..k {
-                    columns.extend(own.iter().map(|&at| vertices[at as usize * k + color]));
+                    columns.extend(copies.iter().map(|&at| vertices[at as usize * k + color]));
                     columns.resize(columns.len().next_multiple_of(WIDTH), 0);
                 }
-                observation.overlap.pairs = (own.len() * own.len().saturating_sub(1) / 2) as f64;
+                observation.overlap.pairs =
+                    (copies.len() * copies.len().saturating_sub(1) / 2) as f64;
                 for kind in 0..=usize::from(palette.bias.is_some()) {
-                    let pairs = pairs_by_shared(isa, columns, own.len(), kind == 1);
+                    let pairs = pairs_by_shared(isa, columns, copies.len(), kind == 1);
                     let terms = pairs
                         .iter()
                         .zip(&losses)
@@ -118,16 +119,16 @@ let mut pairs = [[0u32; WIDTH]; 17];
                 let mut shared: [u32; WIDTH] =
                     std::array::from_fn(|lane| 32 * u32::from(lane as u32 >= earlier));
                 if only_common {
-                    let (own, others) = (columns[later / WIDTH][later % WIDTH], columns[block]);
-                    (0..WIDTH).for_each(|lane| shared[lane] += 32 * u32::from(others[lane] != own));
+                    let (vertex, others) = (columns[later / WIDTH][later % WIDTH], columns[block]);
+                    (0..WIDTH).for_each(|lane| shared[lane] += 32 * u32::from(others[lane] != vertex));
                 }
                 for color in 0..k {
                     // This keeps the compiler from vectorizing across the colors, with gathers.
                     std::hint::black_box(());
                     let column = &columns[color * blocks..];
-                    let (own, others) = (column[later / WIDTH][later % WIDTH], column[block]);
+                    let (vertex, others) = (column[later / WIDTH][later % WIDTH], column[block]);
                     for lane in 0..WIDTH {
-                        shared[lane] += u32::from(others[lane] == own);
+                        shared[lane] += u32::from(others[lane] == vertex);
                     }
                 }
                 for (class, pairs) in (0..).zip(&mut pairs[..=k]) {

@@ -87,7 +87,8 @@ impl Reservoir {
     pub(crate) fn different_sets(&mut self) -> usize {
         self.prune();
         let mix = |&vertex: &u32| Key::new(0).at(vertex.into()).bits();
-        let hash = |own: &Candidate| own.vertices.iter().map(mix).fold(0, u64::wrapping_add);
+        let hash =
+            |candidate: &Candidate| candidate.vertices.iter().map(mix).fold(0, u64::wrapping_add);
         let mut hashes: Vec<u64> = self.candidates.iter().map(hash).collect();
         hashes.sort_unstable();
         hashes.dedup();

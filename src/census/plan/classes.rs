@@ -59,11 +59,11 @@ impl ClassLoad {
         (self.classes * self.each + self.sums * GROUP_SUM_BYTES).min(budget / 3)
     }
 
-    /// The number of classes that fit into `room` bytes beside the sums of `tallies`.
-    pub(super) fn most(self, room: u64, tallies: &Tallies) -> u64 {
+    /// The number of classes that fit into `available` bytes beside the sums of `tallies`.
+    pub(super) fn max_classes(self, available: u64, tallies: &Tallies) -> u64 {
         let groups = tallies.colors.groups.iter().chain(&tallies.lifting.groups);
         let sums: usize = groups.map(|group| group.sums.allocation_size()).sum();
-        room.saturating_sub(sums as u64) / self.each
+        available.saturating_sub(sums as u64) / self.each
     }
 }
 

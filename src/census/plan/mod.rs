@@ -96,7 +96,7 @@ pub(crate) struct RunPlan<'a> {
     tally_bytes: u64,
     graphlet_bytes: u64,
     /// The memory that classes can fill.
-    class_room: u64,
+    class_capacity: u64,
 }
 
 impl<'a> RunPlan<'a> {
@@ -121,8 +121,11 @@ impl<'a> RunPlan<'a> {
         }
         // The graph may have far fewer graphlets than lifting could find. If it has more than fit,
         // the run stops.
-        let room = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
-        fit(Workload { lifting: work.lifting.finding_at_most(room), ..work }, Sharing::Everything)
+        let fitting = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
+        fit(
+            Workload { lifting: work.lifting.with_max_graphlets(fitting), ..work },
+            Sharing::Everything,
+        )
     }
 
     fn fit(
@@ -142,12 +145,12 @@ impl<'a> RunPlan<'a> {
         let sums = (graphlets * colorings.min(GROUPS as u64)).min(samples) + lifting.sums;
         let tally_bytes =
             graphlets * graphlet_bytes + lifting.graphlets * LIFTED_BYTES + sums * GROUP_SUM_BYTES;
-        let for_thread = 40 * graphlets.min(Classifier::MOST as u64)
+        let for_thread = 40 * graphlets.min(Classifier::CAPACITY as u64)
             + adaptive * SpanningTreeCounter::bytes(treelets);
         let class_bytes = work.classes.map_or(0, |load| load.bytes(context.memory()));
         let for_classes = work.classes.map_or(0, |load| {
             let samplers = 1 + u64::from(work.method == Method::Combined);
-            let patterns = (2 * load.classes).min(Classifier::MOST_WITH_ATTRIBUTES as u64);
+            let patterns = (2 * load.classes).min(Classifier::CAPACITY_WITH_ATTRIBUTES as u64);
             let originals = work.filtered.map_or(0, |left| 4 * left.vertices);
             class_bytes + originals + threads as u64 * samplers * 40 * patterns
         });
@@ -176,13 +179,13 @@ impl<'a> RunPlan<'a> {
             let observing = classes::observing_bytes(k, particles, wants_sweeps(graph));
             let beside = work.classes.map_or(0, |_| observing);
             let demand = Demand { k, particles, replicates, beside };
-            let room = match sharing {
+            let available = match sharing {
                 _ if work.method == Method::Lifting => rest,
                 Sharing::SideBySide => rest / 3,
                 Sharing::Turns => rest.saturating_sub(urn(1, rest).plan(None).idle_bytes + kept),
                 Sharing::Everything => rest,
             };
-            lifters = Allotment::new(graph, demand, room, threads);
+            lifters = Allotment::new(graph, demand, available, threads);
         }
         let lifting_bytes = lifters.bytes;
         let urn = |concurrent| urn(concurrent, lifting_bytes);
@@ -224,7 +227,8 @@ impl<'a> RunPlan<'a> {
         // With directions or labels, the classes have the entries and sums, and the shapes need
         // none.
         let unused = tally_bytes - graphlets * graphlet_bytes;
-        let class_room = class_bytes + unused + context.memory().saturating_sub(needs.memory_bytes);
+        let class_capacity =
+            class_bytes + unused + context.memory().saturating_sub(needs.memory_bytes);
         Ok(RunPlan {
             work,
             urn,
@@ -236,24 +240,24 @@ impl<'a> RunPlan<'a> {
             keeper: None,
             tally_bytes,
             graphlet_bytes,
-            class_room,
+            class_capacity,
         })
     }
 
     /// Whether a session should keep the tables. It should if they are slow to build, or if there
     /// is only one coloring.
     fn is_worth_keeping(&self, options: &CountOptions) -> bool {
-        const DEAR: f64 = 0.1e9;
+        const SLOW_BUILD: f64 = 0.1e9;
         let only_one = self.needs.colorings == 1 && options.error.is_none();
         self.needs.table_bytes > 0
             && self.concurrent == 1
-            && (only_one || self.urn.cost(self.work.filtered) >= DEAR)
+            && (only_one || self.urn.cost(self.work.filtered) >= SLOW_BUILD)
     }
 
     /// The number of classes that fit into memory beside `tallies`. Graphlets without directions
     /// and labels are checked by [`is_outgrown`](Self::is_outgrown) instead.
-    pub(crate) fn most_classes(&self, tallies: &Tallies) -> u64 {
-        self.work.classes.map_or(u64::MAX, |load| load.most(self.class_room, tallies))
+    pub(crate) fn max_classes(&self, tallies: &Tallies) -> u64 {
+        self.work.classes.map_or(u64::MAX, |load| load.max_classes(self.class_capacity, tallies))
     }
 
     /// Whether `tallies` would exceed their memory if they grew by `factor`.

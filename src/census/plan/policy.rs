@@ -106,12 +106,12 @@ pub(crate) fn color_sampler(treelets: &Treelets, samples: u64) -> Method {
 /// The number of particles of each pilot in a run of about this many `samples`. It takes few
 /// distinct values, so that a growing run seldom needs new pilots.
 pub(crate) fn pilot(k: usize, samples: u64) -> u64 {
-    let wanted = (samples / 200).max(samples.min(1 << 16) / 32).clamp(16, most_particles(k) / 4);
+    let wanted = (samples / 200).max(samples.min(1 << 16) / 32).clamp(16, max_particles(k) / 4);
     1 << wanted.ilog2()
 }
 
 /// The largest number of particles in a replicate, which sets the memory that lifting needs.
-fn most_particles(k: usize) -> u64 {
+fn max_particles(k: usize) -> u64 {
     if k < 10 { 1 << 18 } else { 1 << 16 }
 }
 
@@ -119,7 +119,7 @@ fn most_particles(k: usize) -> u64 {
 /// are sharper, but the interval needs the spread of several.
 pub(crate) fn replicate(k: usize, in_all: u64) -> u64 {
     const REPLICATES: u64 = 16;
-    in_all.div_ceil(REPLICATES).clamp(1, most_particles(k))
+    in_all.div_ceil(REPLICATES).clamp(1, max_particles(k))
 }
 
 /// Color coding's part in a combined run.

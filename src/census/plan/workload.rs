@@ -16,7 +16,7 @@ use crate::urn::{Extent, MemoryPlan, Survey, Treelets};
 /// The number of samples that are planned for if only the error or the time is limited.
 pub(crate) const OPEN_SAMPLES: u64 = 4_000_000;
 
-/// For a combined run, this assumes the usual share of each sampler. The pilots may choose another
+/// For a combined run, this assumes the default share of each sampler. The pilots may choose another
 /// share.
 #[derive(Clone, Copy)]
 pub(crate) struct Workload {
@@ -61,21 +61,21 @@ impl LiftingLoad {
         /// The rough number of distinct child graphlets of a particle, if there are many graphlets.
         const CHILDREN: u64 = 8;
         let k = options.k;
-        let most = options.most_samples().unwrap_or(u64::MAX);
-        let replicate = policy::replicate(k, most);
+        let max_samples = options.most_samples().unwrap_or(u64::MAX);
+        let replicate = policy::replicate(k, max_samples);
         let graphlets = expected_graphlets(k, CHILDREN * particles);
         let pilots = tuning::PILOT_WAVES.iter().sum::<usize>() as u64;
-        let groups = most.div_ceil(replicate).min(GROUPS as u64) + pilots;
+        let groups = max_samples.div_ceil(replicate).min(GROUPS as u64) + pilots;
         LiftingLoad {
             particles: particles + pilots * policy::pilot(k, samples),
-            replicates: most.div_ceil(replicate),
-            replicate: replicate.max(policy::pilot(k, most)),
+            replicates: max_samples.div_ceil(replicate),
+            replicate: replicate.max(policy::pilot(k, max_samples)),
             graphlets,
             sums: (graphlets * groups).min(CHILDREN * particles),
         }
     }
 
-    pub(super) fn finding_at_most(self, graphlets: u64) -> LiftingLoad {
+    pub(super) fn with_max_graphlets(self, graphlets: u64) -> LiftingLoad {
         if graphlets >= self.graphlets {
             return self;
         }

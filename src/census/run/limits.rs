@@ -114,10 +114,10 @@ impl Limits<'_> {
     ) -> Result<Goal, StoppedBy> {
         let options = self.options;
         let done = standing.samples;
-        let most = options.most_samples().unwrap_or(MOST_SAMPLES);
+        let max_samples = options.most_samples().unwrap_or(MOST_SAMPLES);
         let mut colorings = 0;
         let wanted = match (options.error, latest) {
-            (None, _) if options.most_samples().is_some() => most,
+            (None, _) if options.most_samples().is_some() => max_samples,
             (Some(error), Some(latest)) => {
                 // Color coding needs enough samples to have found each graphlet to which the limit
                 // applies.
@@ -139,10 +139,10 @@ impl Limits<'_> {
             }
             _ => 2 * done,
         };
-        if done >= most {
+        if done >= max_samples {
             return Err(StoppedBy::Samples);
         }
-        Ok(Goal { samples: wanted.min(most), colorings, check: latest })
+        Ok(Goal { samples: wanted.min(max_samples), colorings, check: latest })
     }
 
     /// Color coding's epoch that ends at `end` samples, with at least `needed` colorings in all.

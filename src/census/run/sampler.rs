@@ -167,10 +167,10 @@ mod tests {
         // A wheel with eight spokes has 8 triangles and 28 induced paths.
         let edges: Vec<_> = (0..8).flat_map(|v| [(8, v), (v, (v + 1) % 8)]).collect();
         let graph = Graph::from_edges(9, &edges);
-        let usual = CountOptions { method: Method::Uniform, ..CountOptions::new(3) };
+        let defaults = CountOptions { method: Method::Uniform, ..CountOptions::new(3) };
         for (options, expected) in [
-            (CountOptions { error: Some(0.03), ..usual.clone() }, StoppedBy::Error),
-            (CountOptions { samples: Some(50_000), ..usual.clone() }, StoppedBy::Samples),
+            (CountOptions { error: Some(0.03), ..defaults.clone() }, StoppedBy::Error),
+            (CountOptions { samples: Some(50_000), ..defaults.clone() }, StoppedBy::Samples),
         ] {
             let options = &options;
             let (graph, catalog) = (graph.csr().unwrap(), Catalog::new(3));

@@ -25,7 +25,7 @@ pub(crate) struct Attributed {
     /// Bit `j` of row `i` is the arc from `i` to `j`. Each edge has one or two, or else the graph is
     /// undirected and all rows are zero.
     pub arcs: [u16; MAX_ORDER],
-    /// Zero in a graph without labels, and past the order.
+    /// The labels are zero in a graph without labels, and at the indices past the order.
     pub labels: [Label; MAX_ORDER],
 }
 

@@ -39,7 +39,7 @@ impl Attributed {
         std::iter::once('&').chain(graph6::encode(order, groups.into_iter())).collect()
     }
 
-    /// `None` unless `text` is exactly the digraph6 of a graph with at most 16 vertices and no loop.
+    /// Returns `None` unless `text` is exactly the digraph6 of a graph with at most 16 vertices and no loop.
     pub(crate) fn from_digraph6(text: &str) -> Option<Attributed> {
         let (order, groups) = graph6::decode(text.strip_prefix('&')?, |order| order * order)?;
         let ones = (0..6 * groups.len()).filter(|at| groups[at / 6] >> (at % 6) & 1 == 1);

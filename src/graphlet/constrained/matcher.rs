@@ -56,7 +56,7 @@ impl Matcher {
 
     fn first_match(&self, copy: &Constrained) -> Option<Vertices> {
         let (mut found, mut steps) = (None, u64::MAX);
-        let covers = |own: Ways, other: Ways| own.and_alike(other) == Some(other);
+        let covers = |ways: Ways, other: Ways| ways.and_alike(other) == Some(other);
         self.search(copy, covers, &mut steps, &mut |vertices| {
             found = Some(*vertices);
             ControlFlow::Break(())
@@ -74,7 +74,7 @@ impl Matcher {
     ) -> Option<Vec<Constrained>> {
         const MAX_LAYOUTS: usize = 4_000;
         let mut layouts = BTreeSet::new();
-        let overlaps = |own: Ways, other: Ways| own.and_alike(other).is_some();
+        let overlaps = |ways: Ways, other: Ways| ways.and_alike(other).is_some();
         self.search(other, overlaps, steps, &mut |vertices| {
             layouts.insert(self.pattern.induced(&vertices[..other.order()]));
             if layouts.len() < MAX_LAYOUTS {
@@ -83,9 +83,9 @@ impl Matcher {
                 ControlFlow::Break(())
             }
         });
-        let both = |own: &Constrained| {
-            let label = |v| own.label(v).and(other.label(v)).expect("the search met the labels");
-            let ways = |a, b| own.ways(a, b).and_alike(other.ways(a, b)).expect("and the ways");
+        let both = |layout: &Constrained| {
+            let label = |v| layout.label(v).and(other.label(v)).expect("the search met the labels");
+            let ways = |a, b| layout.ways(a, b).and_alike(other.ways(a, b)).expect("and the ways");
             Constrained::new(other.shape, label, ways)
         };
         (*steps > 0 && layouts.len() < MAX_LAYOUTS).then(|| layouts.iter().map(both).collect())

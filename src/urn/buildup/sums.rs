@@ -102,9 +102,9 @@ impl Summands<'_> {
                 prefetch(self.neighbor_colors, self.target_or_last(arc + 64));
                 counts[usize::from(self.neighbor_colors[neighbor as usize] & 15)] += 1;
             }
-            let own = usize::from(self.colors[vertex]);
+            let vertex_color = usize::from(self.colors[vertex]);
             for (sum, &distance) in record.iter_mut().zip(&self.layout.terms) {
-                let color = own + distance as usize;
+                let color = vertex_color + distance as usize;
                 let color = color.min(color.wrapping_sub(self.k));
                 *sum = Cell::above(counts[color & 31] as f32 * UNIT as f32);
             }
@@ -127,7 +127,7 @@ impl Summands<'_> {
     fn add_rows<const LANES: usize, const VECTORS: usize>(
         &self,
         arcs: Range<usize>,
-        own: usize,
+        vertex_color: usize,
         sums: &mut [f32],
     ) {
         let vectors = if VECTORS == 0 { self.layout.rows.stride / LANES } else { VECTORS };
@@ -146,7 +146,7 @@ impl Summands<'_> {
                 fetch(coming + stride - 1);
             }
             let row = &rows[neighbor as usize * vectors..][..vectors];
-            let distance = Cell::color(&row[0]).wrapping_sub(own);
+            let distance = Cell::color(&row[0]).wrapping_sub(vertex_color);
             let distance = distance.min(distance.wrapping_add(self.k));
             let sums = &mut sums[distance * vectors..][..vectors];
             if VECTORS == 0 {
@@ -164,18 +164,24 @@ impl Summands<'_> {
 
     /// The sums over one run of neighbors.
     #[inline(always)]
-    fn add_run(&self, arcs: Range<usize>, own: usize, lines: &mut [Line], record: &mut [f32]) {
+    fn add_run(
+        &self,
+        arcs: Range<usize>,
+        vertex_color: usize,
+        lines: &mut [Line],
+        record: &mut [f32],
+    ) {
         let sums: &mut [f32] = bytemuck::cast_slice_mut(lines);
         sums.fill(0.0);
         match self.layout.rows.stride {
-            4 => self.add_rows::<4, 1>(arcs, own, sums),
-            8 => self.add_rows::<8, 1>(arcs, own, sums),
-            16 => self.add_rows::<16, 1>(arcs, own, sums),
-            24 => self.add_rows::<8, 3>(arcs, own, sums),
-            32 => self.add_rows::<16, 2>(arcs, own, sums),
-            48 => self.add_rows::<16, 3>(arcs, own, sums),
-            144 => self.add_rows::<16, 9>(arcs, own, sums),
-            _ => self.add_rows::<16, 0>(arcs, own, sums),
+            4 => self.add_rows::<4, 1>(arcs, vertex_color, sums),
+            8 => self.add_rows::<8, 1>(arcs, vertex_color, sums),
+            16 => self.add_rows::<16, 1>(arcs, vertex_color, sums),
+            24 => self.add_rows::<8, 3>(arcs, vertex_color, sums),
+            32 => self.add_rows::<16, 2>(arcs, vertex_color, sums),
+            48 => self.add_rows::<16, 3>(arcs, vertex_color, sums),
+            144 => self.add_rows::<16, 9>(arcs, vertex_color, sums),
+            _ => self.add_rows::<16, 0>(arcs, vertex_color, sums),
         }
         // Constant arguments let the compiler specialize for the most common panels.
         let terms = &self.layout.terms;
@@ -202,12 +208,12 @@ kernel! {
         let Accumulators { by_distance, record, long } = scratch;
         for (vertex, cells) in vertices.zip(out.chunks_exact_mut(long.len())) {
             let mut arcs = summands.arcs(vertex);
-            let own = usize::from(summands.colors[vertex]);
+            let vertex_color = usize::from(summands.colors[vertex]);
             let several = arcs.len() > RUN;
             (0..cells.len()).step_by(LINE).for_each(|at| prefetch(cells, 4 * cells.len() + at));
             loop {
                 let end = arcs.end.min(arcs.start + RUN);
-                summands.add_run(arcs.start..end, own, by_distance, record);
+                summands.add_run(arcs.start..end, vertex_color, by_distance, record);
                 arcs.start = end;
                 if !several {
                     break;

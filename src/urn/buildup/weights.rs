@@ -33,13 +33,13 @@ pub(in crate::urn) fn fill(
     read_ahead(tasks, plan.lead(), load, |tasks| {
         sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
             for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {
-                let own = members(block..block + 1);
-                for (group, lanes) in lane_groups(own.clone()).enumerate() {
+                let range = members(block..block + 1);
+                for (group, lanes) in lane_groups(range.clone()).enumerate() {
                     counts.load(plan, treelets.k / 2, &lanes, values);
                     weights.add(treelets, values, group);
                 }
-                weights.finish(own.len(), record);
-                phase.advance(own.len() as u64)?;
+                weights.finish(range.len(), record);
+                phase.advance(range.len() as u64)?;
             }
             Ok(())
         })

@@ -11,17 +11,17 @@ use crate::graphlet::members;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Absolute(pub u16);
 
-/// A set of colors relative to a vertex of color `own`: bit `d - 1` stands for color `(own + d) %
-/// k`.
+/// A set of colors relative to a vertex of color `origin`: bit `d - 1` stands for color
+/// `(origin + d) % k`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Relative(pub u16);
 
 impl Absolute {
-    /// Converts the set to be relative to the color `own`, which is itself left out.
+    /// Converts the set to be relative to the color `origin`, which is itself left out.
     #[inline(always)]
-    pub(crate) fn seen_from(self, own: usize, k: usize) -> Relative {
+    pub(crate) fn seen_from(self, origin: usize, k: usize) -> Relative {
         let twice = u64::from(self.0) << k | u64::from(self.0);
-        Relative((twice >> (own + 1)) as u16 & Relative::all(k).0)
+        Relative((twice >> (origin + 1)) as u16 & Relative::all(k).0)
     }
 
     #[inline(always)]
@@ -36,10 +36,10 @@ impl Relative {
         Relative((1 << (k - 1)) - 1)
     }
 
-    /// Converts a set that is relative to the color `own` back to absolute colors.
+    /// Converts a set that is relative to the color `origin` back to absolute colors.
     #[inline(always)]
-    pub(crate) fn absolute(self, own: usize, k: usize) -> Absolute {
-        let turned = u32::from(self.0) << (own + 1);
+    pub(crate) fn absolute(self, origin: usize, k: usize) -> Absolute {
+        let turned = u32::from(self.0) << (origin + 1);
         Absolute(((turned | turned >> k) & ((1 << k) - 1)) as u16)
     }
 }

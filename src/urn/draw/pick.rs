@@ -73,12 +73,12 @@ pub(in crate::urn) fn pick_all(
         if tasks.is_empty() {
             break;
         }
-        let own = first..vertices.min(first + each);
+        let range = first..vertices.min(first + each);
         let rows = match &mut rows {
             Rows::Kept(rows) => &**rows,
-            Rows::InWindows { window, fill } => fill(own.clone(), window).map(|()| &**window)?,
+            Rows::InWindows { window, fill } => fill(range.clone(), window).map(|()| &**window)?,
         };
-        let picker = Picker { view, samples, table, window: own, rows };
+        let picker = Picker { view, samples, table, window: range, rows };
         context.for_each(tasks.iter_mut(), |task| {
             picker.pick(task);
             Ok(())
@@ -179,15 +179,15 @@ impl Picker<'_> {
                 group.sort_unstable_by_key(|r| u64::from(r.column()) << 32 | u64::from(r.number));
             }
             let neighbors = self.neighbors(group[0].vertex);
-            let own = group.chunk_by_mut(|a, b| a.column() == b.column()).map(|requests| {
+            let of_vertex = group.chunk_by_mut(|a, b| a.column() == b.column()).map(|requests| {
                 let carried = totals.split_off_mut(..requests.len()).unwrap_or_default();
                 self.column(requests, carried)
             });
             if neighbors.len() < LONG_LIST {
-                own.for_each(|mut column| self.finish(&mut column, neighbors));
+                of_vertex.for_each(|mut column| self.finish(&mut column, neighbors));
                 continue;
             }
-            columns.extend(own);
+            columns.extend(of_vertex);
             let mut passed = 2 * BLOCK;
             columns.iter_mut().for_each(|column| self.scan(column, &neighbors[..passed]));
             loop {
@@ -206,8 +206,8 @@ impl Picker<'_> {
     fn column<'a>(&self, waiting: &'a mut [Request], carried: &'a mut [f64]) -> Column<'a> {
         let treelets = self.view.plan.treelets;
         let first = waiting[0];
-        let own = usize::from(self.view.colors[first.vertex as usize] & 15);
-        let wanted = first.colors().absolute(own, treelets.k);
+        let vertex_color = usize::from(self.view.colors[first.vertex as usize] & 15);
+        let wanted = first.colors().absolute(vertex_color, treelets.k);
         let (mut cells, mut masks) = ([0; 16], [0; 16]);
         for color in wanted.colors() {
             cells[color] = self.table.row_cell(treelets, first.tree.into(), wanted, color) as u32;
@@ -297,15 +297,15 @@ impl Picker<'_> {
     ) -> usize {
         let (rows, stride) = (self.rows, self.table.rows.stride);
         for (color, Reads { cells, lines }) in reads.iter_mut().enumerate() {
-            let own = columns.iter().zip(0..).filter(|(column, _)| column.masks[color] != 0);
+            let readers = columns.iter().zip(0..).filter(|(column, _)| column.masks[color] != 0);
             cells.clear();
-            cells.extend(own.map(|(column, at)| [column.cells[color], at]));
+            cells.extend(readers.map(|(column, at)| [column.cells[color], at]));
             lines.clear();
             lines.extend(cells.iter().map(|[cell, _]| cell & !15));
             lines.sort_unstable();
             lines.dedup();
         }
-        let ahead = (96 / reads.iter().fold(1, |most, own| own.lines.len().max(most))).clamp(2, 32);
+        let ahead = (96 / reads.iter().fold(1, |max, read| read.lines.len().max(max))).clamp(2, 32);
         let next_draw =
             |column: &Column| column.waiting.first().map_or(f32::INFINITY, Request::draw);
         let mut totals: Vec<f64> = columns.iter().map(|column| column.total).collect();

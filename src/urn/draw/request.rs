@@ -74,8 +74,8 @@ impl<'a> Appender<'a> {
     }
 
     pub(crate) fn append(&self, requests: &mut Vec<Request>) {
-        let own = lock(&self.0).split_off_mut(..requests.len());
-        own.expect("the list has room for all branches of its size").copy_from_slice(requests);
+        let slots = lock(&self.0).split_off_mut(..requests.len());
+        slots.expect("the list has room for all branches of its size").copy_from_slice(requests);
         requests.clear();
     }
 

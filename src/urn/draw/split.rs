@@ -33,7 +33,7 @@ struct Place {
     request: Request,
     dice: Dice,
     lane: usize,
-    own: usize,
+    color: usize,
 }
 
 impl<'a> Splitter<'a> {
@@ -90,7 +90,7 @@ impl<'a> Splitter<'a> {
                 view.counts.load(view.plan, max_branch, &vertices, &mut self.values);
             }
             for (lane, group) in groups.into_iter().enumerate() {
-                let own = usize::from(view.colors[vertices[lane] as usize]);
+                let color = usize::from(view.colors[vertices[lane] as usize]);
                 let mut last = None;
                 self.neighbors.sorted = false;
                 for &request in group {
@@ -98,7 +98,7 @@ impl<'a> Splitter<'a> {
                     if request.tree == Request::VOID {
                         continue;
                     }
-                    let place = Place { request, dice: samples.dice(request.sample), lane, own };
+                    let place = Place { request, dice: samples.dice(request.sample), lane, color };
                     let fresh = last.replace(request.column()) != Some(request.column());
                     self.serve(place, fresh, samples);
                 }
@@ -114,7 +114,7 @@ impl<'a> Splitter<'a> {
         let treelets = view.plan.treelets;
         let Place { request, .. } = place;
         let k = samples.k;
-        samples.place(request.sample, place.own, request.vertex);
+        samples.place(request.sample, place.color, request.vertex);
         let mut leaves = 0;
         // The forest's count before rounding, which is computed below. For a single branch it
         // equals the bound, because that count is a stored cell.
@@ -130,7 +130,7 @@ impl<'a> Splitter<'a> {
                     let sum =
                         self.values.cells()[forest.at + treelets.sets.rank(colors)].0[place.lane];
                     let draw =
-                        place.dice.roll(Choice::Pick, colors.absolute(place.own, k)).unit() * sum;
+                        place.dice.roll(Choice::Pick, colors.absolute(place.color, k)).unit() * sum;
                     let number = (draw as f32).to_bits();
                     let branch = Request { number, colors: colors.0, tree, ..request };
                     self.branches[forest.size].push(branch);
@@ -154,7 +154,7 @@ impl<'a> Splitter<'a> {
             self.neighbors.sort(view.graph.neighbors(request.vertex), view.neighbor_colors);
         }
         let mut stars = 1.0;
-        for color in Relative(leaves).absolute(place.own, k).colors() {
+        for color in Relative(leaves).absolute(place.color, k).colors() {
             let choices = self.neighbors.of(color);
             let stored = Cell::above(choices.len() as f32).value();
             stars *= f64::from(stored) * UNIT;
@@ -167,7 +167,7 @@ impl<'a> Splitter<'a> {
         if leaves == request.colors {
             count = stars;
         }
-        let key = place.dice.roll(Choice::Keep, Absolute(1 << place.own));
+        let key = place.dice.roll(Choice::Keep, Absolute(1 << place.color));
         if key.unit() * request.bound() >= count {
             samples.reject(request.sample);
         }
@@ -203,7 +203,7 @@ impl<'a> Splitter<'a> {
                 total
             }));
         }
-        let key = place.dice.roll(Choice::Split, colors.absolute(place.own, treelets.k));
+        let key = place.dice.roll(Choice::Split, colors.absolute(place.color, treelets.k));
         let draw = key.unit() * running[ways - 1];
         // For short lists, count instead of using binary search, whose steps depend on each other.
         let passed = match ways {

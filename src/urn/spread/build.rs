@@ -52,7 +52,7 @@ impl Work<'_> {
         let mut rows = Buffer::zeroed(0)?;
         for coloring in 0..self.colorings.len() {
             let (counts, colors) =
-                (self.take_counts(coloring, size - 1)?, self.own_colors(coloring));
+                (self.take_counts(coloring, size - 1)?, self.local_colors(coloring));
             for (index, panel) in plan.tables[size - 1].panels.iter().enumerate() {
                 self.make_rows(&panel.rows, &counts, &colors, &mut rows)?;
                 let (stride, rows) = (panel.rows.stride, &rows[..]);
@@ -61,13 +61,13 @@ impl Work<'_> {
                     let places = words.iter().zip(0..).flat_map(|(&word, block)| {
                         Halo::bits(word).map(move |bit| (block * BLOCK + bit) as usize)
                     });
-                    let own = places.map(|place| &rows[place * stride..][..stride]);
+                    let wanted = places.map(|place| &rows[place * stride..][..stride]);
                     let bytes = count * stride * size_of::<Cell>();
                     self.outbox.put_joined(
                         to,
                         MessageKind::Rows.of(coloring, index),
                         bytes,
-                        own,
+                        wanted,
                     )?;
                 }
             }
@@ -110,7 +110,7 @@ impl Work<'_> {
     }
 
     pub(super) fn sum(&mut self, size: usize) -> Result<()> {
-        let Work { plan, context, part: own, .. } = *self;
+        let Work { plan, context, part: part_number, .. } = *self;
         let part = self.take_part()?;
         let (graph, k) = (part.csr(), plan.treelets.k);
         let phase = &context.phase("building", None);
@@ -119,7 +119,7 @@ impl Work<'_> {
         // its vertex.
         let leaves = if size == 1 { part.halo.vertices() } else { Vec::new() };
         for coloring in 0..self.colorings.len() {
-            let colors = &self.own_colors(coloring);
+            let colors = &self.local_colors(coloring);
             let neighbor_colors = &self.colors_of(coloring, &leaves);
             for (index, layout) in plan.tables[size - 1].panels.iter().enumerate() {
                 let (stride, width) = (layout.rows.stride, layout.sum_values.len());
@@ -133,7 +133,7 @@ impl Work<'_> {
                 let summands = Summands { graph, colors, neighbor_colors, k, layout, rows };
                 summands.fill(plan, in_memory(width, sums), phase, context)?;
                 let label = MessageKind::Sums.of(coloring, self.first_panel(size) + index);
-                self.outbox.put(own, label, sums)?;
+                self.outbox.put(part_number, label, sums)?;
             }
         }
         // `SendRows` needs the readers and always has the sums of size 1 as an input, so the

@@ -37,8 +37,9 @@ struct LocalSamples {
 
 impl LocalSamples {
     fn new(requests: &mut [Request]) -> LocalSamples {
-        let own = requests.iter_mut().zip(0..);
-        let numbers = Vec::from_iter(own.map(|(one, at)| std::mem::replace(&mut one.sample, at)));
+        let numbered = requests.iter_mut().zip(0..);
+        let numbers =
+            Vec::from_iter(numbered.map(|(one, at)| std::mem::replace(&mut one.sample, at)));
         LocalSamples { rejected: numbers.iter().map(|_| AtomicBool::new(false)).collect(), numbers }
     }
 
@@ -109,9 +110,10 @@ impl Work<'_> {
                 for &(unit, draw) in &draws {
                     let within = |end: u64| end.saturating_sub(draw.first).min(draw.samples.into());
                     let start = shape.checked_sub(1).map_or(0, |before| ends[unit][before]);
-                    let own = within(start) as u32..within(ends[unit][shape]) as u32;
+                    let numbers = within(start) as u32..within(ends[unit][shape]) as u32;
                     let (samples, slots) = (draw.samples(k), slots.items());
-                    let requests = own.map(|sample| roots::in_block(samples, sample, shape, slots));
+                    let requests =
+                        numbers.map(|sample| roots::in_block(samples, sample, shape, slots));
                     self.route(unit, requests, |block| dealing.home_of_block(block))?;
                 }
             }
@@ -122,14 +124,14 @@ impl Work<'_> {
     /// Splits the colors of the received forests among their branches, and requests the row cells
     /// that are needed to pick the branches of `max_branch` vertices.
     pub(super) fn split(&mut self, max_branch: usize) -> Result<()> {
-        let Work { plan, part: own, .. } = *self;
+        let Work { plan, part: part_number, .. } = *self;
         let part = self.take_part()?;
         let halo = &part.halo.vertices();
         for (coloring, draws) in self.by_coloring() {
             let counts = &self.take_counts(coloring, max_branch)?;
             let weights = self.inbox.one(MessageKind::Weights.of(coloring, 0))?;
             let (colors, neighbor_colors) =
-                (&self.own_colors(coloring), &self.colors_of(coloring, halo));
+                (&self.local_colors(coloring), &self.colors_of(coloring, halo));
             let view = View { plan, graph: part.csr(), colors, neighbor_colors, counts };
             for (unit, draw) in draws {
                 let mut branches =
@@ -138,7 +140,11 @@ impl Work<'_> {
                     self.inbox.joined::<Request>(MessageKind::Branches.of(unit, max_branch))?,
                 );
                 if !branches.is_empty() {
-                    self.outbox.put(own, MessageKind::Branches.of(unit, max_branch), &branches)?;
+                    self.outbox.put(
+                        part_number,
+                        MessageKind::Branches.of(unit, max_branch),
+                        &branches,
+                    )?;
                     self.ask(
                         unit,
                         RowRequests::new(view, halo, max_branch, &branches, self.layout),
@@ -213,7 +219,7 @@ impl Work<'_> {
         let window = &mut Buffer::zeroed(layout.window(stride).min(halo.len()) * stride)?;
         for (coloring, draws) in self.by_coloring() {
             let (colors, neighbor_colors) =
-                (&self.own_colors(coloring), &self.colors_of(coloring, halo));
+                (&self.local_colors(coloring), &self.colors_of(coloring, halo));
             let view = View { plan, graph: part.csr(), colors, neighbor_colors, counts };
             for (unit, draw) in draws {
                 let mut requests: Vec<Request> =

@@ -83,9 +83,9 @@ impl<'a> RowRequests<'a> {
                 }
             }
             for &neighbor in &graph.neighbors(vertex)[start..end] {
-                let own = &by_color[usize::from(neighbor_colors[neighbor as usize]) * words..];
+                let needed = &by_color[usize::from(neighbor_colors[neighbor as usize]) * words..];
                 let mask = &mut self.masks[(neighbor as usize - places.start) * words..][..words];
-                mask.iter_mut().zip(own).for_each(|(mask, own)| *mask |= own);
+                mask.iter_mut().zip(needed).for_each(|(mask, needed)| *mask |= needed);
             }
         }
         let all = self.masks.chunks_exact(words).zip(&self.halo[places]).enumerate();
@@ -130,7 +130,7 @@ impl Work<'_> {
             }
             if !asked.is_empty() {
                 let counts = self.take_counts(coloring, size - 1)?;
-                self.make_rows(&table.rows, &counts, &self.own_colors(coloring), &mut rows)?;
+                self.make_rows(&table.rows, &counts, &self.local_colors(coloring), &mut rows)?;
             }
             let rows = &rows[..];
             for delivery in asked {

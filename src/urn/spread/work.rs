@@ -115,7 +115,7 @@ impl<'a> Work<'a> {
         palette.color_of(self.colorings[coloring], vertex.into())
     }
 
-    pub(super) fn own_colors(&self, coloring: usize) -> Vec<u8> {
+    pub(super) fn local_colors(&self, coloring: usize) -> Vec<u8> {
         self.layout.dealing.owned(self.part).map(|vertex| self.color(coloring, vertex)).collect()
     }
 

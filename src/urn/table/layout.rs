@@ -70,7 +70,7 @@ impl RowLayout {
     fn new(
         treelets: &Treelets,
         size: usize,
-        own: Range<usize>,
+        indices: Range<usize>,
         necklaces: &[Necklace],
         places: &mut [u32],
     ) -> RowLayout {
@@ -78,10 +78,10 @@ impl RowLayout {
         for (&set, place) in supplied.iter().zip(0..) {
             places[treelets.sets.rank(set)] = place;
         }
-        let forests = treelets.levels[size].below.get(own.clone()).unwrap_or_default();
+        let forests = treelets.levels[size].below.get(indices.clone()).unwrap_or_default();
         let values = forest_values(treelets, &supplied, forests);
         let stride = if size == 1 { 1 } else { row_stride(values.len()) };
-        RowLayout { size, treelets: own, values, stride }
+        RowLayout { size, treelets: indices, values, stride }
     }
 }
 
@@ -121,9 +121,9 @@ impl Table {
         let mut places = vec![0; sets.of_size(size - 1).len()];
         let mut panels = Vec::new();
         for columns in cuts {
-            let own = &all[columns.necklaces.clone()];
-            let rows = RowLayout::new(treelets, size, columns.treelets.clone(), own, &mut places);
-            let received: Vec<Relative> = own.iter().flat_map(|n| n.received.clone()).collect();
+            let group = &all[columns.necklaces.clone()];
+            let rows = RowLayout::new(treelets, size, columns.treelets.clone(), group, &mut places);
+            let received: Vec<Relative> = group.iter().flat_map(|n| n.received.clone()).collect();
             let mut terms = Vec::new();
             for &set in &received {
                 let colors = set.absolute(0, k);
@@ -139,16 +139,16 @@ impl Table {
         Table { panels, rows, places }
     }
 
-    /// The index of the column (`treelet`, `colors`) in the full row of a vertex of color `own`.
+    /// The index of the column (`treelet`, `colors`) in the full row of a vertex of color `color`.
     #[inline(always)]
     pub(crate) fn row_cell(
         &self,
         treelets: &Treelets,
         treelet: usize,
         colors: Absolute,
-        own: usize,
+        color: usize,
     ) -> usize {
-        let place = self.places[treelets.sets.rank(colors.seen_from(own, treelets.k))] as usize;
+        let place = self.places[treelets.sets.rank(colors.seen_from(color, treelets.k))] as usize;
         place * self.rows.treelets.len() + treelet
     }
 }

@@ -28,7 +28,7 @@ use crate::urn::spread::{Cluster, Layout, Portion, Spread};
 use crate::urn::{Extent, Treelets};
 
 /// The number of parts is limited because each task keeps a buffer for every other task.
-const MOST_PARTS: u64 = 1 << 16;
+const MAX_PARTS: u64 = 1 << 16;
 
 /// Where the tasks find the graph.
 #[derive(Clone, Debug)]
@@ -76,8 +76,8 @@ pub fn check(options: &CountOptions, parts: u64) -> Result<()> {
              smaller tables"
                 .to_owned()
         }
-        _ if !(1..=MOST_PARTS).contains(&parts) => {
-            format!("`partitions` is {parts}, but must be from 1 to {MOST_PARTS}")
+        _ if !(1..=MAX_PARTS).contains(&parts) => {
+            format!("`partitions` is {parts}, but must be from 1 to {MAX_PARTS}")
         }
         _ => return options.validate(),
     };
@@ -96,7 +96,7 @@ pub fn count_in_parts(
     count_laid_out(cluster, partitioning, options, began, context, |layout| layout)
 }
 
-/// Counts like [`count_in_parts`], after `change` has modified the usual layout.
+/// Counts like [`count_in_parts`], after `change` has modified the default layout.
 pub(super) fn count_laid_out(
     cluster: &dyn Cluster,
     partitioning: &Partitioning,

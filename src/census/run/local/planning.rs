@@ -22,8 +22,8 @@ impl Run<'_> {
             + lifting.samples.end.max(tallies.lifting.samples);
         let (later, status) = match (options.error, check) {
             (Some(error), Some(check)) => {
-                let most = options.most_samples().unwrap_or(u64::MAX);
-                let samples = check.widest.samples_for(error).min(most).saturating_sub(end);
+                let max_samples = options.most_samples().unwrap_or(u64::MAX);
+                let samples = check.widest.samples_for(error).min(max_samples).saturating_sub(end);
                 let per_sample = work / (end - tallies.samples()) as f64;
                 (samples as f64 * per_sample, check.describe(error))
             }

@@ -44,7 +44,7 @@ impl<'a> Run<'a> {
             let time = source.options.time;
             move || time.is_some_and(|time| has_result.load(Relaxed) && clock.elapsed() >= time)
         });
-        source.catalog.set_room(plan.most_classes(&checkpoint.tallies));
+        source.catalog.set_capacity(plan.max_classes(&checkpoint.tallies));
         let observer = Observer::new(source.catalog, source.inducer, plan.lifters.is_swept());
         let has_many_strata = source.options.method.lifts()
             && source.options.error.is_some()
@@ -126,7 +126,7 @@ impl RunState<'_> {
         let session = self.session.filter(|session| is_urgent || session.is_due());
         let catalog = self.source.catalog;
         session.map_or(Ok(()), |session| session.save(&self.checkpoint, catalog, None))?;
-        catalog.set_room(self.plan.most_classes(&self.checkpoint.tallies));
+        catalog.set_capacity(self.plan.max_classes(&self.checkpoint.tallies));
         if work > 0.0 && catalog.is_full() { Err(StoppedBy::Memory.into()) } else { Ok(()) }
     }
 }
