@@ -38,42 +38,33 @@ impl<'a> Descent<'a> {
 
     /// Draws all remaining vertices, after the forests at the roots have been split. `spare` and
     /// `window` are scratch space.
-    ///
-    /// Each step picks the roots of the largest remaining branches, and splits the forests below them.
     pub(super) fn finish(mut self, spare: &mut [Request], window: &mut [Cell]) -> Result<()> {
-        let Descent { view, samples, context, .. } = self;
-        let View { plan, graph, colors, counts, .. } = view;
-        while self.lists.len() > 2
-            && let Some((list, length)) = self.lists.pop()
-        {
-            let size = self.lists.len();
-            let table = &plan.tables[size - 1];
-            let (requests, spare) = radix::sort(
-                &mut list[..length],
-                spare,
-                graph.vertices() as u64,
-                by_vertex,
-                context,
-            )?;
-            let mut fill = |vertices: Range<usize>, rows: &mut [Cell]| {
-                let _phase = context.phase("making rows", None);
-                let scratch = self.splitters.iter_mut().map(|splitter| &mut splitter.values);
-                RowSource { plan, counts, colors }.fill(
-                    &table.rows,
-                    vertices,
-                    rows,
-                    scratch,
-                    context,
-                )
-            };
-            let rows = match counts.rows.get(size - 2) {
-                Some(kept) => Rows::Kept(kept),
-                None => Rows::InWindows { window, fill: &mut fill },
-            };
-            pick::pick_all(view, samples, table, requests, spare, rows, context)?;
-            self.split(requests, spare, size - 1)?;
+        while self.lists.len() > 2 {
+            self.branches(spare, window)?;
         }
         Ok(())
+    }
+
+    /// Picks the roots of the largest remaining branches, and splits the forests below them.
+    fn branches(&mut self, spare: &mut [Request], window: &mut [Cell]) -> Result<()> {
+        let Descent { view, samples, context, .. } = *self;
+        let View { plan, graph, colors, counts, .. } = view;
+        let Some((list, length)) = self.lists.pop() else { return Ok(()) };
+        let size = self.lists.len();
+        let table = &plan.tables[size - 1];
+        let (requests, spare) =
+            radix::sort(&mut list[..length], spare, graph.vertices() as u64, by_vertex, context)?;
+        let mut fill = |vertices: Range<usize>, rows: &mut [Cell]| {
+            let _phase = context.phase("making rows", None);
+            let scratch = self.splitters.iter_mut().map(|splitter| &mut splitter.values);
+            RowSource { plan, counts, colors }.fill(&table.rows, vertices, rows, scratch, context)
+        };
+        let rows = match counts.rows.get(size - 2) {
+            Some(kept) => Rows::Kept(kept),
+            None => Rows::InWindows { window, fill: &mut fill },
+        };
+        pick::pick_all(view, samples, table, requests, spare, rows, context)?;
+        self.split(requests, spare, size - 1)
     }
 
     /// Splits forest requests into branch requests. No branch has more than `max_branch` vertices.

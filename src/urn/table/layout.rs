@@ -139,7 +139,7 @@ impl Table {
         Table { panels, rows, places }
     }
 
-    /// The index of the column (`treelet`, `colors`) in the full row of a vertex of color `color`.
+    /// The index of the column (`treelet`, `colors`) in the full row of a vertex that has `color`.
     #[inline(always)]
     pub(crate) fn row_cell(
         &self,
