@@ -4,7 +4,8 @@
 //! vertices instead of the lanes, which is several times slower. Arithmetic wraps, and a comparison
 //! gives all ones where it holds.
 
-use super::MAX_ORDER;
+/// The maximum number of vertices of a small graph, which is the number of lanes.
+pub(crate) const MAX_ORDER: usize = 16;
 
 pub(super) type Lanes = wide::u16x16;
 
@@ -71,7 +72,8 @@ pub(super) fn neighbor_sums(
 /// For each lane, how many of the first `order` keys are smaller than its own.
 #[inline(always)]
 pub(super) fn ranks(keys: Lanes, order: usize) -> Lanes {
-    // Signed, since x86 before AVX-512 has no unsigned comparison.
+    // The keys are compared as signed numbers, since x86
+    // before AVX-512 has no unsigned comparison.
     let keys = keys ^ splat(0x8000);
     let smaller = |u| keys.cast_signed().simd_gt(spread(&keys, u).cast_signed()).cast_unsigned();
     splat(0) - sum_over(order, smaller)

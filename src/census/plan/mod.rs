@@ -4,17 +4,20 @@ mod classes;
 mod cost;
 mod fallback;
 mod memory;
+mod needs;
 pub(super) mod policy;
 pub(super) mod refusal;
 mod workload;
 
 use std::path::Path;
 
+use self::classes::{GROUP_SUM_BYTES, LIFTED_BYTES};
 pub(super) use self::fallback::SessionFolder;
 pub(super) use self::memory::UrnSpec;
+pub use self::needs::Plan;
 pub(super) use self::workload::OPEN_SAMPLES;
 use self::workload::Workload;
-use super::collect::{Classifier, GROUPS, Tallies, Tally, overlap};
+use super::collect::{Classifier, GROUPS, Tallies, Tally, keeper};
 use super::{CountOptions, Method, exact};
 use crate::context::Context;
 use crate::error::Result;
@@ -26,31 +29,11 @@ use crate::simd::InstructionSet;
 use crate::store::{Bytes, fault};
 use crate::urn::{Budget, Extent, SpanningTreeCounter, Treelets};
 
-/// What [`count`](crate::count) would need.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Plan {
-    /// The peak memory. If it is above the budget, it is the least memory with which the run works.
-    pub memory_bytes: u64,
-    /// The size of the temporary files.
-    pub disk_bytes: u64,
-    /// The size of one coloring's tables, in memory or on disk.
-    pub table_bytes: u64,
-    /// A rough prediction of the wall time.
-    pub seconds: f64,
-    /// The number of colorings. A combined run may use more or fewer.
-    pub colorings: u64,
-    /// The method, which is never [`Method::Auto`].
-    pub method: Method,
-    /// The number of samples, unless another limit is reached first.
-    pub samples: u64,
-}
-
 /// Predicts what [`count`](crate::count) needs. If the samples are not limited, it plans for four
 /// million.
 pub fn plan(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Plan> {
     options.validate()?;
-    graph.install(context, || match exact::choose(graph, options)? {
+    graph.install(context, || match exact::choose(graph, options, 0.0)? {
         Some(forecast) => Ok(exact_plan(&forecast, context)),
         None => {
             let treelets = Treelets::new(options.k);
@@ -74,13 +57,6 @@ fn exact_plan(forecast: &Forecast, context: &Context) -> Plan {
 
 /// Tables up to this size are built by one thread each, several colorings at a time.
 const SMALL_TABLES: u64 = 128 << 20;
-
-/// The memory of one graphlet's sum in one group of trials.
-const GROUP_SUM_BYTES: u64 = 24;
-
-/// The memory of a graphlet that lifting has found, including what is needed to combine its
-/// estimates.
-const LIFTED_BYTES: u64 = 380;
 
 /// The memory of a graphlet that color coding has found.
 pub(crate) fn graphlet_bytes(treelets: &Treelets, is_adaptive: bool) -> u64 {
@@ -120,7 +96,7 @@ pub(crate) struct RunPlan<'a> {
     tally_bytes: u64,
     graphlet_bytes: u64,
     /// The memory that classes can fill.
-    class_room: u64,
+    class_capacity: u64,
 }
 
 impl<'a> RunPlan<'a> {
@@ -145,8 +121,11 @@ impl<'a> RunPlan<'a> {
         }
         // The graph may have far fewer graphlets than lifting could find. If it has more than fit,
         // the run stops.
-        let room = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
-        fit(Workload { lifting: work.lifting.finding_at_most(room), ..work }, Sharing::Everything)
+        let fitting = context.memory() / 4 / (LIFTED_BYTES + 2 * GROUP_SUM_BYTES);
+        fit(
+            Workload { lifting: work.lifting.with_max_graphlets(fitting), ..work },
+            Sharing::Everything,
+        )
     }
 
     fn fit(
@@ -166,12 +145,12 @@ impl<'a> RunPlan<'a> {
         let sums = (graphlets * colorings.min(GROUPS as u64)).min(samples) + lifting.sums;
         let tally_bytes =
             graphlets * graphlet_bytes + lifting.graphlets * LIFTED_BYTES + sums * GROUP_SUM_BYTES;
-        let for_thread = 40 * graphlets.min(Classifier::MOST as u64)
+        let for_thread = 40 * graphlets.min(Classifier::CAPACITY as u64)
             + adaptive * SpanningTreeCounter::bytes(treelets);
         let class_bytes = work.classes.map_or(0, |load| load.bytes(context.memory()));
         let for_classes = work.classes.map_or(0, |load| {
             let samplers = 1 + u64::from(work.method == Method::Combined);
-            let patterns = (2 * load.classes).min(Classifier::MOST_WITH_ATTRIBUTES as u64);
+            let patterns = (2 * load.classes).min(Classifier::CAPACITY_WITH_ATTRIBUTES as u64);
             let originals = work.filtered.map_or(0, |left| 4 * left.vertices);
             class_bytes + originals + threads as u64 * samplers * 40 * patterns
         });
@@ -181,7 +160,7 @@ impl<'a> RunPlan<'a> {
 
         // The urns share the memory that lifting leaves. Small urns are fastest with one thread
         // each.
-        let kept = overlap::bytes(k, round, work.classes.map_or(graphlets, |load| load.classes));
+        let kept = keeper::bytes(k, round, work.classes.map_or(graphlets, |load| load.classes));
         let isa = InstructionSet::choose()?;
         let urn = |concurrent: usize, lifting_bytes: u64| {
             let part =
@@ -200,13 +179,13 @@ impl<'a> RunPlan<'a> {
             let observing = classes::observing_bytes(k, particles, wants_sweeps(graph));
             let beside = work.classes.map_or(0, |_| observing);
             let demand = Demand { k, particles, replicates, beside };
-            let room = match sharing {
+            let available = match sharing {
                 _ if work.method == Method::Lifting => rest,
                 Sharing::SideBySide => rest / 3,
                 Sharing::Turns => rest.saturating_sub(urn(1, rest).plan(None).idle_bytes + kept),
                 Sharing::Everything => rest,
             };
-            lifters = Allotment::new(graph, demand, room, threads);
+            lifters = Allotment::new(graph, demand, available, threads);
         }
         let lifting_bytes = lifters.bytes;
         let urn = |concurrent| urn(concurrent, lifting_bytes);
@@ -248,7 +227,8 @@ impl<'a> RunPlan<'a> {
         // With directions or labels, the classes have the entries and sums, and the shapes need
         // none.
         let unused = tally_bytes - graphlets * graphlet_bytes;
-        let class_room = class_bytes + unused + context.memory().saturating_sub(needs.memory_bytes);
+        let class_capacity =
+            class_bytes + unused + context.memory().saturating_sub(needs.memory_bytes);
         Ok(RunPlan {
             work,
             urn,
@@ -260,24 +240,24 @@ impl<'a> RunPlan<'a> {
             keeper: None,
             tally_bytes,
             graphlet_bytes,
-            class_room,
+            class_capacity,
         })
     }
 
     /// Whether a session should keep the tables. It should if they are slow to build, or if there
     /// is only one coloring.
     fn is_worth_keeping(&self, options: &CountOptions) -> bool {
-        const DEAR: f64 = 0.1e9;
+        const SLOW_BUILD: f64 = 0.1e9;
         let only_one = self.needs.colorings == 1 && options.error.is_none();
         self.needs.table_bytes > 0
             && self.concurrent == 1
-            && (only_one || self.urn.cost(self.work.filtered) >= DEAR)
+            && (only_one || self.urn.cost(self.work.filtered) >= SLOW_BUILD)
     }
 
     /// The number of classes that fit into memory beside `tallies`. Graphlets without directions
     /// and labels are checked by [`is_outgrown`](Self::is_outgrown) instead.
-    pub(crate) fn most_classes(&self, tallies: &Tallies) -> u64 {
-        self.work.classes.map_or(u64::MAX, |load| load.most(self.class_room, tallies))
+    pub(crate) fn max_classes(&self, tallies: &Tallies) -> u64 {
+        self.work.classes.map_or(u64::MAX, |load| load.max_classes(self.class_capacity, tallies))
     }
 
     /// Whether `tallies` would exceed their memory if they grew by `factor`.
@@ -291,11 +271,6 @@ impl<'a> RunPlan<'a> {
         held.saturating_sub(self.tally_bytes) as f64 * factor
             > spare.max(context.memory() / 4) as f64
             || fault::fills_memory()
-    }
-
-    /// Whether a run without a limit on the samples has drawn more than were planned.
-    pub(crate) fn is_past(&self, tallies: &Tallies) -> bool {
-        tallies.samples() > OPEN_SAMPLES
     }
 
     /// Reports the plan, as a note if the job is long and otherwise as a detail.

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::graph::Csr;
 use crate::store::{Buffer, Checksum, DataFile};
 use crate::urn::cell::Cell;
+use crate::urn::table::Counts;
 use crate::urn::table::layout::{PanelLayout, RowLayout, Table};
 use crate::urn::table::panel::{Panel, Sink, Spares};
 use crate::urn::table::roots::{self, Roots};
@@ -21,7 +22,7 @@ use crate::urn::table::rows::RowSource;
 use crate::urn::table::store::{Content, KeptPanel, PanelStore};
 use crate::urn::treelets::convolution::Values;
 use crate::urn::tuning::BLOCK;
-use crate::urn::{Counts, MemoryPlan, Tables};
+use crate::urn::{MemoryPlan, Tables};
 
 /// The persistent storage for the panels of one coloring.
 #[derive(Default)]
@@ -154,7 +155,7 @@ impl Builder<'_, '_> {
         content: Content,
         records: usize,
         width: usize,
-        fill: impl FnOnce(Sink, &Phase) -> Result<()>,
+        mut fill: impl FnMut(Sink, &Phase) -> Result<()>,
     ) -> Result<Panel> {
         let cells = records * width;
         let bytes = (cells * size_of::<Cell>()) as u64;
@@ -163,11 +164,8 @@ impl Builder<'_, '_> {
             (self.panel_budget, buffer) = (panel_budget, Some(self.spares.take(cells)?));
         }
         let needs_file = buffer.is_none();
-        let mut work = Some((fill, buffer.as_deref_mut()));
         let mut fill = |file: Option<&DataFile>, checksum: Option<&Checksum>| {
-            work.take().map_or(Ok(()), |(fill, memory)| {
-                fill(Sink { width, memory, file, checksum }, &self.phase)
-            })
+            fill(Sink { width, memory: buffer.as_deref_mut(), file, checksum }, &self.phase)
         };
         let file = match self.storage.store {
             Some(store) => Some(store.put(&content, &mut |file| {

@@ -5,11 +5,12 @@ use std::ops::Range;
 use crate::context::{Context, Phase};
 use crate::error::Result;
 use crate::store::read_ahead;
+use crate::urn::MemoryPlan;
+use crate::urn::table::Counts;
 use crate::urn::table::panel::Sink;
 use crate::urn::table::roots::BlockWeights;
 use crate::urn::treelets::convolution::{Values, lane_groups};
 use crate::urn::tuning::BLOCK;
-use crate::urn::{Counts, MemoryPlan};
 
 /// Writes the weight record of each block. `vertices` is the number of vertices, and `values` holds
 /// one scratch space per thread.
@@ -32,13 +33,13 @@ pub(in crate::urn) fn fill(
     read_ahead(tasks, plan.lead(), load, |tasks| {
         sink.fill(context, &mut scratch, tasks, |(values, weights), blocks, out| {
             for (block, record) in blocks.zip(out.chunks_exact_mut(width)) {
-                let own = members(block..block + 1);
-                for (group, lanes) in lane_groups(own.clone()).enumerate() {
+                let range = members(block..block + 1);
+                for (group, lanes) in lane_groups(range.clone()).enumerate() {
                     counts.load(plan, treelets.k / 2, &lanes, values);
                     weights.add(treelets, values, group);
                 }
-                weights.finish(own.len(), record);
-                phase.advance(own.len() as u64)?;
+                weights.finish(range.len(), record);
+                phase.advance(range.len() as u64)?;
             }
             Ok(())
         })

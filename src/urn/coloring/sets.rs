@@ -5,31 +5,28 @@
 
 use std::sync::OnceLock;
 
+use crate::graphlet::members;
+
 /// A set of colors in which bit `c` stands for color `c`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Absolute(pub u16);
 
-/// A set of colors relative to a vertex of color `own`: bit `d - 1` stands for color `(own + d) %
-/// k`.
+/// A set of colors relative to a vertex of color `origin`: bit `d - 1` stands for color
+/// `(origin + d) % k`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Relative(pub u16);
 
 impl Absolute {
-    /// Converts the set to be relative to the color `own`, which is itself left out.
+    /// Converts the set to be relative to the color `origin`, which is itself left out.
     #[inline(always)]
-    pub(crate) fn seen_from(self, own: usize, k: usize) -> Relative {
+    pub(crate) fn seen_from(self, origin: usize, k: usize) -> Relative {
         let twice = u64::from(self.0) << k | u64::from(self.0);
-        Relative((twice >> (own + 1)) as u16 & Relative::all(k).0)
+        Relative((twice >> (origin + 1)) as u16 & Relative::all(k).0)
     }
 
     #[inline(always)]
     pub(crate) fn colors(self) -> impl Iterator<Item = usize> {
-        let mut left = self.0;
-        std::iter::from_fn(move || {
-            let color = (left != 0).then(|| left.trailing_zeros() as usize);
-            left &= left.wrapping_sub(1);
-            color
-        })
+        members(self.0)
     }
 }
 
@@ -39,10 +36,10 @@ impl Relative {
         Relative((1 << (k - 1)) - 1)
     }
 
-    /// Converts a set that is relative to the color `own` back to absolute colors.
+    /// Converts a set that is relative to the color `origin` back to absolute colors.
     #[inline(always)]
-    pub(crate) fn absolute(self, own: usize, k: usize) -> Absolute {
-        let turned = u32::from(self.0) << (own + 1);
+    pub(crate) fn absolute(self, origin: usize, k: usize) -> Absolute {
+        let turned = u32::from(self.0) << (origin + 1);
         Absolute(((turned | turned >> k) & ((1 << k) - 1)) as u16)
     }
 }

@@ -74,8 +74,8 @@ impl<'a> Appender<'a> {
     }
 
     pub(crate) fn append(&self, requests: &mut Vec<Request>) {
-        let own = lock(&self.0).split_off_mut(..requests.len());
-        own.expect("the list has room for all branches of its size").copy_from_slice(requests);
+        let slots = lock(&self.0).split_off_mut(..requests.len());
+        slots.expect("the list has room for all branches of its size").copy_from_slice(requests);
         requests.clear();
     }
 
@@ -158,4 +158,10 @@ pub(crate) fn tasks<'a>(
         let max_len = rest.len().min(8 * TASK + graph.degree(last));
         rest.split_off_mut(..rest[..max_len].partition_point(|request| request.vertex <= last))
     })
+}
+
+/// Lets several threads write to different `cells`.
+pub(crate) fn atomic(cells: &mut [u32]) -> &[AtomicU32] {
+    // SAFETY: both types have one size and alignment, and the cells stay borrowed exclusively.
+    unsafe { &*(std::ptr::from_mut(cells) as *const [AtomicU32]) }
 }

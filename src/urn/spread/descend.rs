@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::row_requests::RowRequests;
 use super::spec::{CHUNK, Draw, MessageKind};
-use super::task::Work;
+use super::work::Work;
 use crate::error::Result;
 use crate::graph::parts::Home;
 use crate::store::{Buffer, radix};
@@ -13,8 +13,8 @@ use crate::urn::View;
 use crate::urn::cell::Cell;
 use crate::urn::draw::descent::Descent;
 use crate::urn::draw::pick::{self, Rows};
-use crate::urn::draw::request::{Request, Samples, by_vertex};
-use crate::urn::draw::{atomic, roots};
+use crate::urn::draw::request::{Request, Samples, atomic, by_vertex};
+use crate::urn::draw::roots;
 use crate::urn::table::Counts;
 
 /// A placeholder for a vertex that has not been drawn. It also marks a rejected sample.
@@ -37,8 +37,9 @@ struct LocalSamples {
 
 impl LocalSamples {
     fn new(requests: &mut [Request]) -> LocalSamples {
-        let own = requests.iter_mut().zip(0..);
-        let numbers = Vec::from_iter(own.map(|(one, at)| std::mem::replace(&mut one.sample, at)));
+        let numbered = requests.iter_mut().zip(0..);
+        let numbers =
+            Vec::from_iter(numbered.map(|(one, at)| std::mem::replace(&mut one.sample, at)));
         LocalSamples { rejected: numbers.iter().map(|_| AtomicBool::new(false)).collect(), numbers }
     }
 
@@ -73,14 +74,7 @@ impl Placements {
     }
 }
 
-impl<'a> Work<'a> {
-    /// Groups the draws by coloring. Each draw is paired with its index in `self.draws`.
-    pub(super) fn by_coloring(&self) -> Vec<(usize, Vec<(usize, &'a Draw)>)> {
-        let numbered = Vec::from_iter(self.draws.iter().enumerate());
-        let groups = numbered.chunk_by(|a, b| a.1.coloring == b.1.coloring);
-        groups.map(|group| (group[0].1.coloring, group.to_vec())).collect()
-    }
-
+impl Work<'_> {
     /// Sends each request to the part that `home` names for its vertex, and replaces the vertex by
     /// its local index in that part.
     fn route(
@@ -116,9 +110,10 @@ impl<'a> Work<'a> {
                 for &(unit, draw) in &draws {
                     let within = |end: u64| end.saturating_sub(draw.first).min(draw.samples.into());
                     let start = shape.checked_sub(1).map_or(0, |before| ends[unit][before]);
-                    let own = within(start) as u32..within(ends[unit][shape]) as u32;
+                    let numbers = within(start) as u32..within(ends[unit][shape]) as u32;
                     let (samples, slots) = (draw.samples(k), slots.items());
-                    let requests = own.map(|sample| roots::in_block(samples, sample, shape, slots));
+                    let requests =
+                        numbers.map(|sample| roots::in_block(samples, sample, shape, slots));
                     self.route(unit, requests, |block| dealing.home_of_block(block))?;
                 }
             }
@@ -129,14 +124,14 @@ impl<'a> Work<'a> {
     /// Splits the colors of the received forests among their branches, and requests the row cells
     /// that are needed to pick the branches of `max_branch` vertices.
     pub(super) fn split(&mut self, max_branch: usize) -> Result<()> {
-        let Work { plan, part: own, .. } = *self;
+        let Work { plan, part: part_number, .. } = *self;
         let part = self.take_part()?;
         let halo = &part.halo.vertices();
         for (coloring, draws) in self.by_coloring() {
             let counts = &self.take_counts(coloring, max_branch)?;
             let weights = self.inbox.one(MessageKind::Weights.of(coloring, 0))?;
             let (colors, neighbor_colors) =
-                (&self.own_colors(coloring), &self.colors_of(coloring, halo));
+                (&self.local_colors(coloring), &self.colors_of(coloring, halo));
             let view = View { plan, graph: part.csr(), colors, neighbor_colors, counts };
             for (unit, draw) in draws {
                 let mut branches =
@@ -145,7 +140,11 @@ impl<'a> Work<'a> {
                     self.inbox.joined::<Request>(MessageKind::Branches.of(unit, max_branch))?,
                 );
                 if !branches.is_empty() {
-                    self.outbox.put(own, MessageKind::Branches.of(unit, max_branch), &branches)?;
+                    self.outbox.put(
+                        part_number,
+                        MessageKind::Branches.of(unit, max_branch),
+                        &branches,
+                    )?;
                     self.ask(
                         unit,
                         RowRequests::new(view, halo, max_branch, &branches, self.layout),
@@ -220,7 +219,7 @@ impl<'a> Work<'a> {
         let window = &mut Buffer::zeroed(layout.window(stride).min(halo.len()) * stride)?;
         for (coloring, draws) in self.by_coloring() {
             let (colors, neighbor_colors) =
-                (&self.own_colors(coloring), &self.colors_of(coloring, halo));
+                (&self.local_colors(coloring), &self.colors_of(coloring, halo));
             let view = View { plan, graph: part.csr(), colors, neighbor_colors, counts };
             for (unit, draw) in draws {
                 let mut requests: Vec<Request> =

@@ -15,7 +15,7 @@ use crate::store::Buffer;
 use crate::urn::cell::Cell;
 use crate::urn::treelets::Treelets;
 use crate::urn::treelets::convolution::{LANES, Values};
-use crate::urn::tuning::{BLOCK, NEARLY_ONE};
+use crate::urn::tuning::{BLOCK, NEARLY_ONE, UNIT};
 
 /// The cells of one block's record.
 pub(crate) fn record_width(shapes: usize) -> usize {
@@ -69,12 +69,6 @@ impl BlockWeights {
     }
 }
 
-/// A vertex that was drawn by its weight.
-pub(crate) struct Root {
-    pub vertex: u32,
-    pub weight: f64,
-}
-
 pub(crate) struct Roots {
     pub weights: Panel,
     /// The alias tables of all shapes, concatenated.
@@ -113,7 +107,9 @@ impl Roots {
 /// Turns `slots`, which hold the [`Weights::slot`] of every block, into an alias table. Returns the
 /// number of colorful copies of the shape.
 pub(crate) fn build_alias(treelets: &Treelets, shape: usize, slots: &mut [Slot]) -> f64 {
-    alias::build(slots) * treelets.shapes[shape].share * crate::urn::unscale(treelets.k - 1)
+    // A stored count has one factor of `UNIT` for each vertex below the root.
+    let unscale = (1..treelets.k).fold(1.0, |factor, _| factor / UNIT);
+    alias::build(slots) * treelets.shapes[shape].share * unscale
 }
 
 /// The weight records of a sequence of blocks.
@@ -151,14 +147,15 @@ impl Weights<'_> {
     }
 
     /// Draws a vertex of `block` with a probability proportional to its weight for `shape`.
+    /// Returns the vertex and that weight.
     #[inline(always)]
-    pub(crate) fn root(&self, shape: usize, block: usize, key: Key) -> Root {
+    pub(crate) fn root(&self, shape: usize, block: usize, key: Key) -> (u32, f64) {
         let record = self.record(block);
         let sums = &record[shape * BLOCK..][..BLOCK];
         let draw = key.below(usize::from(sums[BLOCK - 1].0)) as u16;
         let at = usize::from(sums.iter().map(|sum| u16::from(sum.0 <= draw)).sum::<u16>());
         let before = at.checked_sub(1).map_or(0, |before| sums[before].0);
         let unit = unit(record[self.shapes * BLOCK + shape].0);
-        Root { vertex: (block * BLOCK + at) as u32, weight: f64::from(sums[at].0 - before) * unit }
+        ((block * BLOCK + at) as u32, f64::from(sums[at].0 - before) * unit)
     }
 }
