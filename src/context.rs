@@ -8,37 +8,17 @@ use crate::error::{Error, Result};
 use crate::stop::StoppedBy;
 
 mod machine;
+mod observer;
 mod temp_folder;
 mod workers;
 
 pub(crate) use machine::cache_memory;
 #[cfg(feature = "cli")]
 pub(crate) use machine::limit_allocator_arenas;
+pub use observer::Observer;
+use observer::Silent;
 pub(crate) use temp_folder::TempFolder;
 pub(crate) use workers::{InOrder, lock};
-
-/// Receives progress and notes. Any thread may call its methods.
-pub trait Observer: Send + Sync {
-    /// A phase of `total` steps (if known) begins. Phases nest, and end in reverse order.
-    fn begin(&self, _phase: &str, _total: Option<u64>) {}
-    /// The innermost phase has done `steps` more steps.
-    fn advance(&self, _steps: u64) {}
-    /// According to a new prediction, the innermost phase has done `steps` in all. `status` says
-    /// how close it is to its target. This method is for treelet's own progress bars, and may
-    /// change.
-    #[doc(hidden)]
-    fn revise(&self, _steps: u64, _status: &str) {}
-    /// The innermost phase is over.
-    fn end(&self) {}
-    /// Reports something that the user should know, such as a guess about the input.
-    fn note(&self, _text: &str) {}
-    /// Reports a size or a choice that matters only for tuning.
-    fn detail(&self, _text: &str) {}
-}
-
-struct Silent;
-
-impl Observer for Silent {}
 
 /// A job's threads, memory budget and temporary folder, its observer, and its flag for
 /// cancellation.
@@ -111,6 +91,11 @@ impl Context {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// A copy of this context whose memory budget is lower by `bytes`.
+    pub(crate) fn reserving(&self, bytes: u64) -> Context {
+        self.clone().with_memory(self.memory.saturating_sub(bytes))
+    }
+
     pub(crate) fn threads(&self) -> usize {
         self.threads
     }
@@ -164,15 +149,22 @@ impl Context {
 
     /// Runs `work` so that rayon uses this context's threads. Public entry points call it.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        if rayon::current_thread_index().is_some() && rayon::current_num_threads() == self.threads {
-            return work();
+        let mut result = None;
+        self.run_on_threads(Box::new(|| result = Some(work())))?;
+        result.expect("the work has run")
+    }
+
+    /// The part of [`Context::install`] that is not generic, so that it is compiled only once.
+    fn run_on_threads(&self, work: Box<dyn FnOnce() + Send + '_>) -> Result<()> {
+        let threads = self.threads;
+        if rayon::current_thread_index().is_some() && rayon::current_num_threads() == threads {
+            work();
+            return Ok(());
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        let pool = pool.map_err(|cause| {
-            let threads = self.threads;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.map(|pool| pool.install(work)).map_err(|cause| {
             Error::Resources(format!("cannot start {threads} threads ({cause}); lower `threads`"))
-        })?;
-        pool.install(work)
+        })
     }
 }
 

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Observer, Silent, machine};
+use super::machine;
+use super::observer::{Observer, Silent};
 use crate::error::{IoContext, Result};
 use crate::mention::verbatim;
 

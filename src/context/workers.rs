@@ -44,6 +44,15 @@ impl<T, F: FnMut(T) -> Result<()>> InOrder<T, F> {
     }
 }
 
+/// Calls `worker` `count` times in parallel. This function is not generic, so that rayon's code is
+/// compiled only once for all callers.
+fn run_workers(count: usize, worker: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
+    match count {
+        1 => worker(),
+        _ => (0..count).into_par_iter().with_max_len(1).try_for_each(|_| worker()),
+    }
+}
+
 impl Context {
     /// Runs `work` on every task, with one thread for each of the `states`, until the first error.
     ///
@@ -87,17 +96,15 @@ impl Context {
         let most = tasks.size_hint().1.unwrap_or(usize::MAX).clamp(1, states.len());
         let queue = Mutex::new(Some(tasks));
         let next = || lock(&queue).as_mut()?.next();
-        let run = |state: &mut S| {
+        let states = Mutex::new(states.iter_mut());
+        run_workers(most, &|| {
+            let state = lock(&states).next().expect("there is a state for each worker");
             let result = start(&mut || {
                 let mut tasks = std::iter::from_fn(next);
                 tasks.try_for_each(|task| self.check().and_then(|()| work(state, task)))
             });
             result.inspect_err(|_| *lock(&queue) = None)
-        };
-        match &mut states[..most] {
-            [only] => run(only),
-            states => states.par_iter_mut().with_max_len(1).try_for_each(run),
-        }
+        })
     }
 
     /// [`Context::work_through`] for tasks that need no scratch space.

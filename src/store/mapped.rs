@@ -63,14 +63,11 @@ impl Mapped {
         unsafe { self.map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) }
             .during("evict", path)?;
         #[cfg(target_os = "linux")]
-        rustix::fs::fadvise(
-            File::open(path).during("read", path)?,
-            0,
-            None,
-            rustix::fs::Advice::DontNeed,
-        )
-        .map_err(std::io::Error::from)
-        .during("evict", path)?;
+        {
+            let file = File::open(path).during("read", path)?;
+            let advised = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed);
+            advised.map_err(std::io::Error::from).during("evict", path)?;
+        }
         Ok(())
     }
 }

@@ -15,6 +15,11 @@ pub(crate) struct DataFile {
     pub(super) path: PathBuf,
 }
 
+/// Runs an `operation` that changes the file at `path`, unless a fault is injected first.
+fn change<T>(path: &Path, operation: impl FnOnce() -> std::io::Result<T>) -> Result<T> {
+    fault::point().and_then(|()| operation()).during("write", path)
+}
+
 impl DataFile {
     /// An unnamed file in `dir`. The system removes it when the process ends, even if it is killed.
     pub(crate) fn scratch(dir: &TempFolder) -> Result<DataFile> {
@@ -24,9 +29,8 @@ impl DataFile {
     /// Creates an empty file at `path`, or truncates the existing one.
     pub(crate) fn create(path: PathBuf) -> Result<DataFile> {
         let mut options = File::options();
-        let file = fault::point()
-            .and_then(|()| options.read(true).write(true).create(true).truncate(true).open(&path));
-        Ok(DataFile { file: file.during("write", &path)?, path })
+        options.read(true).write(true).create(true).truncate(true);
+        Ok(DataFile { file: change(&path, || options.open(&path))?, path })
     }
 
     /// Opens a file for reading, and returns it with its length.
@@ -42,15 +46,13 @@ impl DataFile {
     }
 
     pub(crate) fn sync(&self) -> Result<()> {
-        fault::point().and_then(|()| self.file.sync_all()).during("write", &self.path)
+        change(&self.path, || self.file.sync_all())
     }
 
     /// Syncs a file from [`DataFile::create`], and moves it over `target`.
     pub(crate) fn replace(self, target: &Path) -> Result<()> {
         self.sync()?;
-        fault::point()
-            .and_then(|()| std::fs::rename(&self.path, target))
-            .during("write", target)?;
+        change(target, || std::fs::rename(&self.path, target))?;
         sync_folder(target.parent().unwrap_or(target));
         Ok(())
     }
@@ -70,9 +72,7 @@ impl DataFile {
     }
 
     pub(crate) fn write_at(&self, bytes: &[u8], offset: u64) -> Result<()> {
-        fault::point()
-            .and_then(|()| self.file.write_all_at(bytes, offset))
-            .during("write", &self.path)
+        change(&self.path, || self.file.write_all_at(bytes, offset))
     }
 
     pub(crate) fn read_at(&self, bytes: &mut [u8], offset: u64) -> Result<()> {

@@ -32,16 +32,7 @@ impl Target {
             if holds_descriptors
                 && let Some(number) = name.to_str().and_then(|name| name.parse().ok())
             {
-                let is_own = folder.starts_with("/dev")
-                    || Path::new("/proc/self")
-                        .canonicalize()
-                        .is_ok_and(|process| folder.starts_with(process));
-                let file = if is_own {
-                    duplicate(number)
-                } else {
-                    File::options().append(true).open(whole)
-                };
-                return file.map(Target::Descriptor);
+                return open_descriptor(&folder, number, &whole).map(Target::Descriptor);
             }
             match fs::read_link(&whole) {
                 Ok(next) => path = folder.join(next),
@@ -54,6 +45,13 @@ impl Target {
 
 pub(super) fn folder_of(target: &Path) -> &Path {
     target.parent().filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Opens the descriptor `number` of the process that `folder` belongs to. `path` is its full name.
+fn open_descriptor(folder: &Path, number: RawFd, path: &Path) -> io::Result<File> {
+    let process = Path::new("/proc/self").canonicalize();
+    let is_own = folder.starts_with("/dev") || process.is_ok_and(|own| folder.starts_with(own));
+    if is_own { duplicate(number) } else { File::options().append(true).open(path) }
 }
 
 /// Duplicates one of this process's descriptors, sharing its position. Fails if it is not writable.
