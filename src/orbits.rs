@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::exact::{self, Forecast, KERNEL_ORDER, OrbitRows, Request, Unit};
-use crate::graph::{Csr, Graph, Ids};
+use crate::graph::{Csr, Graph, Ids, ranks};
 use crate::graphlet::{Deletions, Encoding, SmallGraph};
 use crate::input::Id;
 use crate::pattern::{ExactPlan, Query};
@@ -99,10 +99,8 @@ impl<'a> Orbits<'a> {
 
     pub(crate) fn vertices(&self, row: usize) -> impl Iterator<Item = u32> {
         let places = if self.options.edges { self.edges[row] } else { [row as u32; 3] };
-        places
-            .into_iter()
-            .take(1 + usize::from(self.options.edges))
-            .map(|place| self.sorted[place as usize])
+        let ends = places.into_iter().take(1 + usize::from(self.options.edges));
+        ends.map(|place| self.sorted[place as usize])
     }
 
     /// The row of the edge whose ends have the indices `a` and `b` among the vertices sorted by id.
@@ -126,14 +124,12 @@ pub fn orbits<'a>(
         let mut forecast = Forecast::new(csr, Request { k: k.min(KERNEL_ORDER), unit, induced })?;
         let edge_rows = if edges { graph.edges() } else { 0 };
         forecast.shared_bytes += graph.allocated_bytes() + 8 * graph.vertices() + 12 * edge_rows;
-        let spare =
-            context.clone().with_memory(context.memory().saturating_sub(graph.allocated_bytes()));
+        let spare = context.reserving(graph.allocated_bytes());
         let larger = larger_orbits(csr, options, &spare)?;
         forecast.shared_bytes += 16 * larger.len() as u64 * graph.vertices();
         let counted = exact::orbits(csr, &forecast, context)?;
         let sorted = ids.sorted();
-        let mut places = vec![0; if edges { sorted.len() } else { 0 }];
-        sorted.iter().zip(0..).filter(|_| edges).for_each(|(&v, place)| places[v as usize] = place);
+        let places = if edges { ranks(&sorted) } else { Vec::new() };
         let keyed = |edge: usize| {
             let [a, b] = counted.ends(edge).map(|v| places[v as usize]);
             [a.min(b), a.max(b), edge as u32]
@@ -162,10 +158,8 @@ fn larger_orbits(
 ) -> Result<Vec<(String, Vec<u128>)>> {
     let (mut names, mut shapes) = (Vec::new(), Vec::new());
     for order in KERNEL_ORDER + 1..=options.k {
-        let all = Deletions::new(
-            Encoding::plain(order),
-            [(1 << (order * (order - 1) / 2)) - 1].into_iter(),
-        );
+        let clique = (1 << (order * (order - 1) / 2)) - 1;
+        let all = Deletions::new(Encoding::plain(order), [clique].into_iter());
         let mut graphlets: Vec<_> =
             all.forms().iter().map(|&form| SmallGraph::from_bits(order, form)).collect();
         graphlets.sort_by_cached_key(|graphlet| (graphlet.edge_count(), graphlet.graph6()));

@@ -8,9 +8,9 @@
 use std::sync::OnceLock;
 
 use super::oriented::Oriented;
+use super::request::{Request, Unit};
 use super::table::Table;
 use super::word::{Narrow, Word};
-use super::{Request, Unit};
 use crate::context::Context;
 use crate::graphlet::{Numbered, SmallGraph, members};
 use crate::simd::InstructionSet;
@@ -125,19 +125,12 @@ impl Basis {
         let folded = (0..count).map(|own| {
             let mut multiples: Vec<u64> = Vec::new();
             for host in 0..count {
-                let earlier: u64 = multiples
-                    .iter()
-                    .zip(&copies[host])
-                    .map(|(multiple, copies)| multiple * copies)
-                    .sum();
+                let known = multiples.iter().zip(&copies[host]);
+                let earlier: u64 = known.map(|(multiple, copies)| multiple * copies).sum();
                 multiples.push(terms[host][own] - earlier);
             }
-            let others = multiples
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|&(other, multiple)| other != own && multiple > 0);
-            let others: Vec<_> = others.collect();
+            let mut others: Vec<_> = multiples.iter().copied().enumerate().collect();
+            others.retain(|&(other, multiple)| other != own && multiple > 0);
             assert!(
                 others.iter().all(|&(other, _)| orders[other] < orders[own]),
                 "{unit:?} {own}: {others:?}"

@@ -4,7 +4,8 @@
 use super::columns::AttributedCsr;
 use super::matrix::Matrix;
 use super::oriented::Oriented;
-use super::{KERNEL_ORDER, Request, Unit, enumeration, five, sums, table, triangles, word};
+use super::request::{KERNEL_ORDER, Request, Unit};
+use super::{enumeration, five, sums, table, triangles, word};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::{Attributes, Csr};
@@ -82,33 +83,29 @@ impl Forecast {
         })
     }
 
+    /// A forecast with narrow words, and with neither a walk through the triangles nor tables.
+    fn of_costs(request: Request, seconds: f64, shared_bytes: u64, worker_bytes: u64) -> Forecast {
+        let (is_wide, triangles, sums) = (false, None, None);
+        Forecast { request, seconds, shared_bytes, worker_bytes, is_wide, triangles, sums }
+    }
+
     fn of_triangles(graph: AttributedCsr, request: Request) -> Forecast {
         let cost = triangles::Cost::new(graph);
         let additions = cost.additions;
+        let (seconds, shared_bytes, worker_bytes) =
+            (cost.seconds, cost.min_bytes, cost.worker_bytes);
         let walk = Forecast {
-            request,
-            seconds: cost.seconds,
-            shared_bytes: cost.min_bytes,
-            worker_bytes: cost.worker_bytes,
-            is_wide: false,
             triangles: Some(cost),
-            sums: None,
+            ..Forecast::of_costs(request, seconds, shared_bytes, worker_bytes)
         };
         if graph.layout.encoding.is_plain() { walk } else { walk.with_sums(graph, additions) }
     }
 
     fn of_enumeration(graph: AttributedCsr, request: Request) -> Forecast {
         let work = enumeration::predict(graph);
-        let walk = Forecast {
-            request,
-            seconds: work.nanoseconds / 1e9,
-            shared_bytes: 0,
-            worker_bytes: enumeration::worker_bytes(graph),
-            is_wide: true,
-            triangles: None,
-            sums: None,
-        };
-        walk.with_sums(graph, work.additions)
+        let worker_bytes = enumeration::worker_bytes(graph);
+        let walk = Forecast::of_costs(request, work.nanoseconds / 1e9, 0, worker_bytes);
+        Forecast { is_wide: true, ..walk }.with_sums(graph, work.additions)
     }
 
     fn with_sums(self, graph: AttributedCsr, additions: f64) -> Forecast {
@@ -157,15 +154,8 @@ impl Forecast {
             nanoseconds +=
                 (30.0 * lengths.wedges + 4.0 * lengths.paths) * [0.8, 1.0, 2.0][unit as usize];
         }
-        Ok(Forecast {
-            request,
-            seconds: nanoseconds / 1e9,
-            shared_bytes,
-            worker_bytes,
-            is_wide,
-            triangles: None,
-            sums: None,
-        })
+        let seconds = nanoseconds / 1e9;
+        Ok(Forecast { is_wide, ..Forecast::of_costs(request, seconds, shared_bytes, worker_bytes) })
     }
 
     /// The minimum memory with `workers` workers.

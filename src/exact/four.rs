@@ -68,27 +68,22 @@ pub(super) struct Scratch {
 impl Sums {
     pub(super) fn new(passes: Passes, depth: Depth, isa: InstructionSet) -> Result<Sums> {
         let (graph, mut sums) = (passes.graph, Sums::default());
-        sums.cliques = passes.gather(
-            "counting triangles",
-            2 * graph.edges(),
-            |scratch, cells, vertices| {
-                cliques(isa, graph, vertices, depth > Depth::Triangles, scratch, cells);
-            },
-        )?;
+        let (edges, with_cliques) = (graph.edges(), depth > Depth::Triangles);
+        sums.cliques =
+            passes.gather("counting triangles", 2 * edges, &|scratch, cells, vertices| {
+                cliques(isa, graph, vertices, with_cliques, scratch, cells);
+            })?;
         if depth >= Depth::Squares {
             sums.squares =
-                passes.gather("counting squares", graph.edges(), |scratch, cells, vertices| {
+                passes.gather("counting squares", edges, &|scratch, cells, vertices| {
                     squares(graph, vertices, scratch, cells);
                 })?;
         }
         if depth >= Depth::Diamonds {
-            sums.diamonds = passes.gather(
-                "counting diamonds",
-                2 * graph.edges(),
-                |scratch, cells, vertices| {
+            sums.diamonds =
+                passes.gather("counting diamonds", 2 * edges, &|scratch, cells, vertices| {
                     diamonds(graph, vertices, &sums.cliques, scratch, cells);
-                },
-            )?;
+                })?;
         }
         Ok(sums)
     }
@@ -135,13 +130,8 @@ impl Sums {
         let edge = edge as usize;
         let [triangles, cliques] = self.cliques.as_chunks().0[edge];
         let [wings, apexes] = self.diamonds.as_chunks().0.get(edge).copied().unwrap_or_default();
-        EdgeSums {
-            triangles,
-            cliques,
-            squares: self.squares.get(edge).copied().unwrap_or(0),
-            wings,
-            apexes,
-        }
+        let squares = self.squares.get(edge).copied().unwrap_or(0);
+        EdgeSums { triangles, cliques, squares, wings, apexes }
     }
 }
 

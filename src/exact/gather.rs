@@ -12,6 +12,8 @@ use crate::error::Result;
 /// A task takes no further vertex once it has this many arcs.
 const TASK_ARCS: u64 = 1 << 11;
 
+type Work<'a, S, T> = dyn Fn(&mut S, &mut [T], Range<u32>) + Sync + 'a;
+
 #[derive(Clone, Copy)]
 pub(super) struct Passes<'a> {
     pub graph: &'a Oriented,
@@ -27,7 +29,7 @@ impl Passes<'_> {
         self,
         name: &str,
         cells: usize,
-        work: impl Fn(&mut S, &mut [T], Range<u32>) + Sync,
+        work: &Work<S, T>,
     ) -> Result<Vec<T>> {
         let Passes { graph, workers, context } = self;
         let phase = context.phase(name, Some(2 * graph.edges() as u64));
@@ -49,10 +51,8 @@ impl Passes<'_> {
         let mut copies = states.into_iter().map(|(_, sums)| sums).filter(|sums| !sums.is_empty());
         let mut sums = copies.next().unwrap_or_else(|| vec![T::default(); cells]);
         for copy in copies {
-            sums.par_iter_mut()
-                .zip(copy)
-                .with_min_len(1 << 16)
-                .for_each(|(sum, more)| *sum += more);
+            let both = sums.par_iter_mut().zip(copy).with_min_len(1 << 16);
+            both.for_each(|(sum, more)| *sum += more);
         }
         Ok(sums)
     }

@@ -9,6 +9,7 @@
 //!
 //! | files | job |
 //! |---|---|
+//! | `request` | what a job counts |
 //! | `triangles` | the totals on three vertices, on a graph of any size |
 //! | `oriented`, `gather`, `word` | the graph with numbered edges, passes over it, and wide numbers |
 //! | `four` | triangles and the three cores on four vertices, for each edge |
@@ -34,6 +35,7 @@ mod gather;
 mod matrix;
 mod non_induced;
 mod oriented;
+mod request;
 mod sums;
 mod table;
 mod terms;
@@ -51,6 +53,7 @@ pub(crate) use self::degeneracy::degeneracy;
 pub(crate) use self::degeneracy::peel;
 pub(crate) use self::forecast::Forecast;
 use self::oriented::Oriented;
+pub(crate) use self::request::{KERNEL_ORDER, Request, Total, Unit};
 use self::table::Table;
 pub(crate) use self::triangles::EDGE_SECONDS;
 pub(crate) use self::word::{Huge, Narrow, Wide, Word};
@@ -59,28 +62,6 @@ use crate::error::Result;
 use crate::graph::{Attributes, Csr};
 use crate::graphlet::Numbered;
 use crate::simd::InstructionSet;
-
-/// The largest k that the kernels can count.
-pub(crate) const KERNEL_ORDER: usize = 5;
-
-/// A class's form, and its count.
-pub(crate) type Total = (u128, u128);
-
-/// Whether there is one set of counts for the whole graph, for each vertex, or for each edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unit {
-    Graph,
-    Vertex,
-    Edge,
-}
-
-/// An exact job.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Request {
-    pub k: usize,
-    pub unit: Unit,
-    pub induced: bool,
-}
 
 /// The orbit counts of each vertex or edge. Each row is computed on demand.
 pub(crate) trait OrbitRows: Send + Sync {

@@ -3,8 +3,8 @@
 
 use std::sync::Mutex;
 
-use super::Total;
 use super::columns::Layout;
+use super::request::Total;
 use super::sums::Capacity;
 use crate::context::{Context, lock};
 use crate::error::Result;

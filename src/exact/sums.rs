@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hashbrown::HashMap;
 
-use super::Total;
 use super::columns::Layout;
+use super::request::Total;
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::graphlet::{connected_digraphs, connected_graphs};

@@ -48,6 +48,23 @@ pub(super) fn vertex_four<W: Word>(
     o
 }
 
+/// The graphlets on five vertices that have a pendant edge. Each row has the orbit at which the edge
+/// attaches to the graphlet without it, and then three orbits of the whole graphlet: those of the
+/// pendant vertex, of its neighbor, and of the pendant edge.
+const PENDANT: [[usize; 4]; 11] = [
+    [4, 15, 16, 12],
+    [6, 18, 20, 14],
+    [5, 19, 21, 15],
+    [7, 22, 23, 17],
+    [10, 24, 26, 18],
+    [9, 27, 28, 21],
+    [11, 31, 33, 25],
+    [8, 35, 38, 29],
+    [13, 39, 42, 32],
+    [12, 45, 47, 38],
+    [14, 56, 58, 49],
+];
+
 /// Fills in a vertex's terms on five vertices.
 pub(super) fn vertex_five<W: Word>(
     graph: &Oriented,
@@ -56,39 +73,9 @@ pub(super) fn vertex_five<W: Word>(
     v: u32,
     o: &mut [W],
 ) {
-    /// Pairs of an orbit of a pendant vertex and the orbit of its neighbor in the rest of the
-    /// graphlet. The first term is the sum of the second over all neighbors.
-    const PENDANT: [(usize, usize); 11] = [
-        (15, 4),
-        (18, 6),
-        (19, 5),
-        (22, 7),
-        (24, 10),
-        (27, 9),
-        (31, 11),
-        (35, 8),
-        (39, 13),
-        (45, 12),
-        (56, 14),
-    ];
-    /// Pairs of an orbit of a vertex that has a pendant neighbor and its orbit without that
-    /// neighbor. The first term is d times the second.
-    const HOLDING: [(usize, usize); 11] = [
-        (16, 4),
-        (20, 6),
-        (21, 5),
-        (23, 7),
-        (26, 10),
-        (28, 9),
-        (33, 11),
-        (38, 8),
-        (42, 13),
-        (47, 12),
-        (58, 14),
-    ];
     graph.each_neighbor(v, |u| {
         let (other, edge) = (&four[u.vertex as usize], sums.of(u.edge));
-        PENDANT.iter().for_each(|&(orbit, rest)| o[orbit] += other[rest]);
+        PENDANT.iter().for_each(|&[rest, orbit, _, _]| o[orbit] += other[rest]);
         let [d, p, x] = [other[0], other[1], other[3]];
         let [t, squares, apexes] = [edge.triangles, edge.squares, edge.apexes].map(W::of);
         o[25] += apexes * d;
@@ -102,7 +89,7 @@ pub(super) fn vertex_five<W: Word>(
         o[57] += W::of(edge.cliques) * d;
     });
     let own = &four[v as usize];
-    HOLDING.iter().for_each(|&(orbit, rest)| o[orbit] = own[rest] * own[0]);
+    PENDANT.iter().for_each(|&[rest, _, orbit, _]| o[orbit] = own[rest] * own[0]);
     [o[17], o[30], o[44]] = [own[1] * own[1], own[1] * own[3], own[3] * own[3]];
 }
 
@@ -130,22 +117,7 @@ pub(super) fn edge_four<W: Word>(sums: &Sums, edge: u32, ends: [Near; 2]) -> [W;
 
 /// Fills in an edge's terms on five vertices. `e` must already hold its terms on up to four.
 pub(super) fn edge_five<W: Word>([u, v]: [&VertexFour<W>; 2], e: &mut [W]) {
-    /// Pairs of an orbit of a pendant edge and the vertex orbit at which it attaches to the rest of
-    /// the graphlet. The first term is the sum of the second over both ends.
-    const PENDANT: [(usize, usize); 11] = [
-        (12, 4),
-        (14, 6),
-        (15, 5),
-        (17, 7),
-        (18, 10),
-        (21, 9),
-        (25, 11),
-        (29, 8),
-        (32, 13),
-        (38, 12),
-        (49, 14),
-    ];
-    PENDANT.iter().for_each(|&(orbit, rest)| e[orbit] = u[rest] + v[rest]);
+    PENDANT.iter().for_each(|&[rest, _, _, orbit]| e[orbit] = u[rest] + v[rest]);
     // The term `a` at one end and `b` at the other.
     let across = |a: usize, b: usize| u[a] * v[b] + v[a] * u[b];
     [e[13], e[16], e[22]] = [across(0, 1), across(0, 2), across(0, 3)];

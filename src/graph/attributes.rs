@@ -93,9 +93,7 @@ impl Attributes<'_> {
         }
         if let Some(directions) = self.directions {
             for (i, j) in induced.shape.edges() {
-                let before = graph.before(vertices[i], vertices[j]);
-                let direction =
-                    directions.at(graph.offsets[vertices[i] as usize] as usize + before);
+                let direction = directions.at(graph.arc_to(vertices[i], vertices[j]));
                 induced.arcs[i] |= u16::from(direction.has(Direction::OUT)) << j;
                 induced.arcs[j] |= u16::from(direction.has(Direction::IN)) << i;
             }

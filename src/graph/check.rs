@@ -27,11 +27,11 @@ impl Graph {
             self.stored_labels()?;
         }
         if self.header.has(Section::TwoSided) {
-            self.check_section(self.placed(Section::TwoSided), "sides", |_| true)?;
+            self.check_section(self.placed(Section::TwoSided), "sides", &|_| true)?;
         }
         let mut unknown = self.header.entries.iter().filter(|entry| !entry.is_known());
         unknown.try_for_each(|entry| {
-            self.check_section(Placed { entry, file: &self.image }, "further sections", |_| true)
+            self.check_section(Placed { entry, file: &self.image }, "further sections", &|_| true)
         })
     }
 
@@ -40,12 +40,12 @@ impl Graph {
         let targets: &[u32] = self.section(Section::Targets);
         let largest = offsets.get(1).copied().unwrap_or(0);
         let ends_fit = spans(offsets, targets.len()) && largest == self.max_degree();
-        self.check_section(self.placed(Section::Offsets), "offsets", |bytes| {
+        self.check_section(self.placed(Section::Offsets), "offsets", &|bytes| {
             let offsets = with_next(offsets, bytes, 2);
             let degrees_fall = || offsets.windows(3).all(|at| at[1] - at[0] >= at[2] - at[1]);
             ends_fit && offsets.is_sorted() && degrees_fall()
         })?;
-        self.check_section(self.placed(Section::Targets), "neighbor lists", |bytes| {
+        self.check_section(self.placed(Section::Targets), "neighbor lists", &|bytes| {
             let targets = with_next(targets, bytes, 0);
             targets.iter().fold(true, |fit, &target| fit & (target < self.header.sizes.vertices))
         })
@@ -68,7 +68,7 @@ impl Graph {
             for v in first as u32..end as u32 {
                 let list = graph.neighbors(v);
                 list.is_sorted_by(|a, b| a < b).then_some(()).ok_or_else(fault)?;
-                for (&u, place) in list.iter().zip(graph.offsets[v as usize] as usize..) {
+                for (&u, place) in list.iter().zip(graph.arcs(v)) {
                     let stored = directions.map_or(Direction::MUTUAL, |all| all.at(place));
                     let direction = if v < u { stored } else { stored.reversed() };
                     let edge = u64::from(u.min(v)) << 32 | u64::from(u.max(v));
@@ -84,7 +84,7 @@ impl Graph {
     pub(super) fn check_directions(&self) -> Result<()> {
         let bytes: &[u8] = self.section(Section::Directions);
         let (places, joined, mutual) = (2 * self.edges(), AtomicU64::new(0), AtomicU64::new(0));
-        self.check_section(self.placed(Section::Directions), "directions", |block| {
+        self.check_section(self.placed(Section::Directions), "directions", &|block| {
             let count = |which: fn(u8) -> u8| -> u64 {
                 let block = with_next(bytes, block.clone(), 0).iter();
                 block.map(|&byte| u64::from((which(byte) & 0x55).count_ones())).sum()
@@ -104,13 +104,13 @@ impl Graph {
     /// Checks the label sections, and returns the label names.
     pub(super) fn check_labels(&self) -> Result<Vec<String>> {
         let impossible = || damaged(&self.path, "its labels are impossible");
-        self.check_section(self.placed(Section::LabelNames), "labels", |_| true)?;
+        self.check_section(self.placed(Section::LabelNames), "labels", &|_| true)?;
         let names = split_names(self.section(Section::LabelNames), 1 << Label::BITS);
         let names =
             names.filter(|names| names.is_sorted_by(|a, b| a < b)).ok_or_else(impossible)?;
         let labels: &[Label] = self.section(Section::Labels);
         let used = Vec::from_iter(names.iter().map(|_| AtomicBool::new(false)));
-        self.check_section(self.placed(Section::Labels), "labels", |bytes| {
+        self.check_section(self.placed(Section::Labels), "labels", &|bytes| {
             for &label in with_next(labels, bytes, 0) {
                 match used.get(usize::from(label)) {
                     None => return false,
@@ -127,14 +127,14 @@ impl Graph {
     pub(super) fn check_ids(&self) -> Result<()> {
         let starts: &[u64] = self.section(Section::Ids);
         let text: &[u8] = self.section(Section::IdText);
-        self.check_section(self.placed(Section::Ids), "ids", |bytes| {
+        self.check_section(self.placed(Section::Ids), "ids", &|bytes| {
             // No id starts inside a character.
             let is_border = |&at: &u64| text.get(at as usize).is_none_or(|byte| byte >> 6 != 2);
             let block = with_next(starts, bytes, 1);
             !self.header.sizes.has_text_ids
                 || spans(starts, text.len()) && block.is_sorted() && block.iter().all(is_border)
         })?;
-        self.check_section(self.placed(Section::IdText), "ids", |_| true)
+        self.check_section(self.placed(Section::IdText), "ids", &|_| true)
     }
 
     /// Verifies a section's checksum. The same pass calls `is_sound` on each block, given as a
@@ -143,12 +143,12 @@ impl Graph {
         &self,
         Placed { entry, file }: Placed,
         name: &str,
-        is_sound: impl Fn(Range<usize>) -> bool + Sync,
+        is_sound: &(dyn Fn(Range<usize>) -> bool + Sync),
     ) -> Result<()> {
         let Range { start, end } = entry.padded();
         let phase = self.context.phase(&format!("checking {name}"), Some(end - start));
         let sound = AtomicBool::new(true);
-        let checksum = entry.find_checksum(|_, block| {
+        let checksum = entry.find_checksum(&|_, block| {
             let found = digest(&file[block.start as usize..block.end as usize]);
             let bytes = (block.start - start) as usize..(block.end - start) as usize;
             sound.fetch_and(is_sound(bytes), Relaxed);

@@ -21,7 +21,7 @@ impl Graph {
         let bytes = self.header_in_use().file_bytes();
         let canvas = Canvas::temporary(bytes, COPY_BYTES as u64, self.context.temp_dir())?;
         let mut written = 0;
-        self.copy(&self.context, |piece| {
+        self.copy(&self.context, &mut |piece| {
             canvas.write_at(piece, written).map(|()| written += piece.len() as u64)
         })?;
         let whole = canvas.finish()?;
@@ -32,7 +32,7 @@ impl Graph {
     pub(super) fn copy(
         &self,
         context: &Context,
-        mut write: impl FnMut(&[u8]) -> Result<()>,
+        write: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let header = self.header_in_use();
         let phase = context.phase("copying the graph", Some(header.file_bytes()));

@@ -29,6 +29,19 @@ impl<'a> Csr<'a> {
         &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
     }
 
+    /// The indices in `targets` of the list of `v`.
+    #[inline(always)]
+    pub(crate) fn arcs(&self, v: u32) -> Range<usize> {
+        self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize
+    }
+
+    /// The index in `targets` of the arc from `v` to `u`. If they are not adjacent, this is the
+    /// index at which that arc would be inserted.
+    #[inline(always)]
+    pub(crate) fn arc_to(&self, v: u32, u: u32) -> usize {
+        self.offsets[v as usize] as usize + self.before(v, u)
+    }
+
     /// The vertex whose list holds the arc with this index.
     #[inline]
     pub(crate) fn source_of(&self, arc: u64) -> usize {
@@ -93,5 +106,29 @@ impl<'a> Csr<'a> {
     #[inline]
     pub(crate) fn degree(&self, v: u32) -> usize {
         (self.offsets[v as usize + 1] - self.offsets[v as usize]) as usize
+    }
+}
+
+/// Numbers the edges of a graph: by their higher-numbered end, and then by their other end.
+pub(crate) struct EdgeNumbers<'a> {
+    graph: Csr<'a>,
+    /// For each vertex, the number of its first edge to a lower-numbered vertex. A final entry holds
+    /// the total number of edges.
+    pub firsts: Vec<usize>,
+}
+
+impl<'a> EdgeNumbers<'a> {
+    pub(crate) fn new(graph: Csr<'a>) -> EdgeNumbers<'a> {
+        let mut firsts = vec![0; graph.vertices() + 1];
+        for v in 0..graph.vertices() {
+            firsts[v + 1] = firsts[v] + graph.before(v as u32, v as u32);
+        }
+        EdgeNumbers { graph, firsts }
+    }
+
+    /// The number of the edge between `a` and `b`, which must be adjacent.
+    #[inline]
+    pub(crate) fn of(&self, a: u32, b: u32) -> usize {
+        self.firsts[a.max(b) as usize] + self.graph.before(a.max(b), a.min(b))
     }
 }

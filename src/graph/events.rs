@@ -38,14 +38,8 @@ pub(crate) fn of_events(
         Request { name: &file, ids: options.ids, watcher: Some(watcher), ..Request::default() };
     let (graph, report, numbering) = build(request, limits, context, |sink, _| {
         let phase = &context.phase("reading", limits.input_bytes);
-        let reading = Reading {
-            options,
-            sink,
-            labels: None,
-            context,
-            phase,
-            chunk_bytes: limits.chunk_bytes,
-        };
+        let chunk_bytes = limits.chunk_bytes;
+        let reading = Reading { options, sink, labels: None, context, phase, chunk_bytes };
         input::read_events(source, order, &reading)
     })?;
     if graph.edges() == 0 {

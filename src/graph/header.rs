@@ -157,10 +157,11 @@ impl Header {
 
         let sizes = Sizes { has_text_ids: id_kind == 1, vertices, max_degree, edges };
         let stored = if version == 1 {
-            Header::of_version_1(
-                sizes,
-                bytemuck::pod_read_unaligned(&body[..size_of::<Version1>()]),
-            )
+            let old: Version1 = bytemuck::pod_read_unaligned(&body[..size_of::<Version1>()]);
+            let entry =
+                |(section, checksum)| Entry { checksum, ..sizes.entry(section, old.id_text_bytes) };
+            let entries = Section::PLAIN.into_iter().zip(old.checksums).map(entry).collect();
+            Header { sizes, mutual_pairs: 0, entries }
         } else {
             let table = body[size_of::<Version2>()..].chunks_exact(size_of::<Entry>());
             let entries = table.take(fixed.sections as usize).map(bytemuck::pod_read_unaligned);
@@ -177,13 +178,6 @@ impl Header {
         let mut both = header.entries.iter().zip(&stored.entries);
         let is_tight = version == 1 || both.all(|(due, found)| due.offset == found.offset);
         if is_tight { Ok(header) } else { Err(impossible()) }
-    }
-
-    fn of_version_1(sizes: Sizes, old: Version1) -> Header {
-        let entry =
-            |(section, checksum)| Entry { checksum, ..sizes.entry(section, old.id_text_bytes) };
-        let entries = Section::PLAIN.into_iter().zip(old.checksums).map(entry).collect();
-        Header { sizes, mutual_pairs: 0, entries }
     }
 
     fn is_possible(&self) -> bool {

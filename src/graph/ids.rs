@@ -52,3 +52,10 @@ impl<'a> Ids<'a> {
         }
     }
 }
+
+/// The position of each vertex in `order`, which lists every vertex once.
+pub(crate) fn ranks(order: &[u32]) -> Vec<u32> {
+    let mut ranks = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&v, rank)| ranks[v as usize] = rank);
+    ranks
+}

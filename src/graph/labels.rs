@@ -3,24 +3,14 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::convert::{Assigner, Labelling, Limits, Origin, Rows, fill_checksums};
+use super::convert::{Assigner, IdOf, Labelling, Limits, Origin, Rows, fill_checksums};
 use super::header::Header;
-use super::{Graph, Wanted};
+use super::{Graph, Overlay, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::{self, Id, ReadOptions};
 use crate::readable::quantity;
-use crate::store::{Canvas, Image, Spill};
-
-/// Sections that add to or replace those of the graph's file: new labels, or the sections of a
-/// random graph.
-pub(super) struct Overlay {
-    /// A header that lists only the overlay's sections.
-    pub header: Header,
-    pub image: Image,
-    /// A complete graph file that includes the overlay, built on first use.
-    pub whole: OnceLock<Image>,
-}
+use crate::store::Canvas;
 
 impl Graph {
     /// The distinct labels in ascending order, or `None` if the graph has no labels.
@@ -74,7 +64,7 @@ impl Graph {
         context: &Context,
     ) -> Result<Graph> {
         let (ids, vertices) = (self.ids()?, self.header.sizes.vertices);
-        let labelling = match_file(path, vertices, |v| ids.get(v), options, limits, context)?;
+        let labelling = match_file(path, vertices, &|v| ids.get(v), options, limits, context)?;
         self.overlaid(labelling, limits, context)
     }
 
@@ -93,7 +83,7 @@ impl Graph {
 
 /// The label that the file at `path` gives each of `ids`.
 #[cfg(feature = "cli")]
-pub(crate) fn labels_from_file(
+pub fn labels_from_file(
     path: &Path,
     ids: &[String],
     options: &ReadOptions,
@@ -101,19 +91,19 @@ pub(crate) fn labels_from_file(
 ) -> Result<Vec<String>> {
     let (limits, id) = (Limits::new(context, None), |v: u32| Id::new(&ids[v as usize]));
     let Labelling { numbers, names } =
-        context.install(|| match_file(path, ids.len() as u32, id, options, &limits, context))?;
+        context.install(|| match_file(path, ids.len() as u32, &id, options, &limits, context))?;
     Ok(numbers.iter().map(|&label| names[usize::from(label)].clone()).collect())
 }
 
 fn match_file<'i>(
     path: &Path,
     vertices: u32,
-    id: impl Fn(u32) -> Id<'i> + Sync,
+    id: IdOf<'_, 'i>,
     options: &ReadOptions,
     limits: &Limits,
     context: &Context,
 ) -> Result<Labelling> {
-    let spill = Spill::new(context.temp_dir(), limits.spill_bytes, limits.block_bytes);
+    let spill = limits.spill(context);
     let rows = Rows::new(&spill, context);
     input::read_labels(path, options, &rows, context)?;
     rows.match_to(vertices, id, Origin::File(path), options.ids, limits, context)

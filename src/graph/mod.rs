@@ -31,13 +31,13 @@ use bytemuck::Pod;
 
 pub(crate) use attributes::{Attributes, Direction, Directions, Labels};
 pub(crate) use convert::Numbering;
-pub(crate) use csr::Csr;
+pub(crate) use csr::{Csr, EdgeNumbers};
 pub(crate) use events::of_events;
 use header::Header;
-pub(crate) use ids::Ids;
-use labels::Overlay;
+pub(crate) use ids::{Ids, ranks};
+
 #[cfg(feature = "cli")]
-pub(crate) use labels::labels_from_file;
+pub use labels::labels_from_file;
 pub use open::convert;
 pub use random::NullModel;
 pub(crate) use random::RandomGraph;
@@ -76,6 +76,16 @@ pub struct Graph {
     directions_checked: AtomicBool,
     /// Set once the labels are checked.
     label_names: OnceLock<Arc<[String]>>,
+}
+
+/// Sections that add to or replace those of the graph's file: new labels, or the sections of a
+/// random graph.
+struct Overlay {
+    /// A header that lists only the overlay's sections.
+    header: Header,
+    image: Image,
+    /// A complete graph file that includes the overlay, built on first use.
+    whole: OnceLock<Image>,
 }
 
 impl Graph {

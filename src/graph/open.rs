@@ -110,7 +110,7 @@ pub fn convert(
         let (graph, converted) = load(inputs, file, options, &limits, context)?;
         if !converted || pending.is_stream() {
             graph.check_all()?;
-            graph.copy(context, |piece| pending.write_all(piece).during("write", output))?;
+            graph.copy(context, &mut |piece| pending.write_all(piece).during("write", output))?;
         }
         let _phase = context.phase("saving the graph", None);
         pending.publish().map(|()| graph)
@@ -197,9 +197,9 @@ fn load_stored(
         Some(file) => Image::File(Mapped::new(file, &name)?),
         None => receive(source, &name, limits, context)?,
     };
-    let wanted = Wanted { directed: options.directed, labelled: options.labelled };
+
     let file = path.canonicalize().ok().filter(|_| in_place);
-    let graph = Graph { file, ..Graph::new(image, &name, wanted, false, context)? };
+    let graph = Graph { file, ..Graph::new(image, &name, Wanted::of(options), false, context)? };
     super::text_options::check(&graph, &verbatim(&name), options, context)?;
     let ignored = wanted::ignored(&graph.header, options);
     if !ignored.is_empty() {

@@ -5,10 +5,10 @@ use std::sync::OnceLock;
 use bytemuck::Pod;
 
 use super::header::Header;
-use super::labels::Overlay;
+
 use super::section::Section;
 use super::switching::{Switcher, Template};
-use super::{Graph, Sides};
+use super::{Graph, Overlay, Sides};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graphlet::Label;
@@ -47,11 +47,8 @@ impl NullModel {
         let sections = real.sections_in_use().filter(|section| {
             drawn.contains(section) || real.overlay.iter().any(|laid| laid.header.has(*section))
         });
-        Header::new(
-            real.header.sizes,
-            0,
-            sections.map(|section| *real.placed(section).entry).collect(),
-        )
+        let entries = sections.map(|section| *real.placed(section).entry).collect();
+        Header::new(real.header.sizes, 0, entries)
     }
 
     /// The memory of a [`RandomGraph`], with a byte for the side of each vertex.
@@ -123,7 +120,7 @@ impl<'a> RandomGraph<'a> {
         advance: impl FnMut(u64) -> Result<()>,
         context: &Context,
     ) -> Result<u64> {
-        let (csr, attributes) = (self.real.csr()?, self.real.attributes()?);
+        let (graph, attributes) = (self.real.csr()?, self.real.attributes()?);
         let Some(Overlay { header, image: Image::Memory(bytes), .. }) = &mut self.graph.overlay
         else {
             unreachable!("a random graph has its own sections in memory")
@@ -137,17 +134,13 @@ impl<'a> RandomGraph<'a> {
             }
             return Ok(0);
         };
-        switcher.reset(Template {
-            graph: csr,
-            directions: attributes.directions,
-            sides: self.sides,
-        });
+        switcher.reset(Template { graph, directions: attributes.directions, sides: self.sides });
         let accepted = switcher.switch(key, swaps.saturating_mul(self.real.edges()), advance)?;
         let middle = header.entry(Section::Targets).padded().end;
         let (front, back) = bytes.split_at_mut(middle as usize);
         let targets = content(header, Section::Targets, front, 0);
         let directions = content(header, Section::Directions, back, middle);
-        switcher.write(csr.offsets, targets, directions, context).map(|()| accepted)
+        switcher.write(graph.offsets, targets, directions, context).map(|()| accepted)
     }
 }
 

@@ -14,6 +14,8 @@ const BLOCK_BYTES: u64 = 1 << 20;
 
 pub(crate) type Digest = [u8; 16];
 
+type DigestBlock<'a> = dyn Fn(&mut Vec<u8>, Range<u64>) -> Result<Digest> + Sync + 'a;
+
 pub(super) fn digest(bytes: &[u8]) -> Digest {
     xxh3_128(bytes).to_le_bytes()
 }
@@ -81,10 +83,7 @@ impl Entry {
 
     /// Computes the section's checksum from the [`digest`] of each block. Threads take the blocks
     /// in order, and `digest_block` gets a reusable scratch buffer.
-    pub(super) fn find_checksum(
-        &self,
-        digest_block: impl Fn(&mut Vec<u8>, Range<u64>) -> Result<Digest> + Sync,
-    ) -> Result<Digest> {
+    pub(super) fn find_checksum(&self, digest_block: &DigestBlock) -> Result<Digest> {
         let Range { start, end } = self.padded();
         let mut digests = vec![[0; 16]; (end - start).div_ceil(BLOCK_BYTES) as usize];
         let blocks = self.blocks().zip(&mut digests);

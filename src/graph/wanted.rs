@@ -16,6 +16,11 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
+    /// The stored attributes that `options` ask for.
+    pub(crate) fn of(options: &ReadOptions) -> Wanted {
+        Wanted { directed: options.directed, labelled: options.labelled }
+    }
+
     /// The sections that hold these attributes, in file order.
     pub(super) fn sections(self) -> impl Iterator<Item = Section> {
         let labels = Section::OF_LABELS.into_iter().filter(move |_| self.labelled);

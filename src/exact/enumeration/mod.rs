@@ -12,8 +12,8 @@ mod work;
 
 pub(super) use self::predict::predict;
 use self::walk::Walk;
-use super::Total;
 use super::columns::AttributedCsr;
+use super::request::Total;
 use super::sums::{Capacity, Sums, Totals};
 use crate::context::Context;
 use crate::error::Result;

@@ -218,12 +218,8 @@ impl<'a> Walk<'a> {
             } else {
                 let reached = members().flat_map(|u| graph.csr.neighbors(u));
                 for label in reached.map(|&w| graph.label(w)) {
-                    add_joined::<DIRECTED>(
-                        sums,
-                        links,
-                        pattern | u128::from(label),
-                        &mut edges[label as usize],
-                    )?;
+                    let edges = &mut edges[label as usize];
+                    add_joined::<DIRECTED>(sums, links, pattern | u128::from(label), edges)?;
                 }
             }
             let size = u64::from(group.size);

@@ -5,7 +5,7 @@
 //! all three come before both tips, the first of the three is the anchor. Unlike the method of the
 //! thesis (section 5.7.1), neither case loops over all pairs of a hub's neighbors.
 
-use super::Credit;
+use super::credit::Credit;
 use super::neighborhood::Neighborhood;
 use super::wedges::{Fan, Middle};
 use crate::exact::oriented::{Link, Oriented};

@@ -6,8 +6,8 @@
 //! |---|---|---|---|---|---|---|
 //! | with the anchor | G24 | G22 | G27 | G26 | G28 | G29 |
 
+use super::credit::{Credit, Known};
 use super::neighborhood::Neighborhood;
-use super::{Credit, Known};
 use crate::exact::four::{Depth, Scratch, Sums};
 use crate::exact::oriented::Link;
 use crate::exact::terms::{self, Near};
@@ -28,12 +28,8 @@ impl Cones {
         credit: &mut Credit<W, EDGES>,
     ) {
         let (Cones { sums, near, scratch }, graph) = (self, &around.graph);
-        sums.refill(
-            graph,
-            if credit.totals { Depth::Squares } else { Depth::Diamonds },
-            known.isa,
-            scratch,
-        );
+        let depth = if credit.totals { Depth::Squares } else { Depth::Diamonds };
+        sums.refill(graph, depth, known.isa, scratch);
         near.clear();
         near.extend((0..graph.vertices() as u32).map(|place| terms::near(graph, sums, place)));
         for (&spoke, place) in
@@ -67,19 +63,11 @@ impl Cones {
             }
             for other in graph.ups(place) {
                 let rim = around.edges[other.edge as usize];
-                weighted_triangle(
-                    known,
-                    around.anchor,
-                    [spoke, around.spoke(other.vertex)],
-                    rim,
-                    credit,
-                );
+                let spokes = [spoke, around.spoke(other.vertex)];
+                weighted_triangle(known, around.anchor, spokes, rim, credit);
                 if EDGES {
-                    let e = terms::edge_four::<W>(
-                        sums,
-                        other.edge,
-                        [place, other.vertex].map(|at| near[at as usize]),
-                    );
+                    let ends = [place, other.vertex].map(|at| near[at as usize]);
+                    let e = terms::edge_four::<W>(sums, other.edge, ends);
                     // The term for a clique of four that contains this edge and has a pendant edge
                     // at the anchor.
                     let pendant = e[1] * W::of(known.near[around.anchor as usize][0]);
@@ -138,13 +126,7 @@ fn weighted_triangle<W: Word, const EDGES: bool>(
         );
     } else {
         let rim = known.sums.of(rim);
-        credit.add(
-            anchor,
-            [
-                (40, W::of(rim.triangles) * (da + db)),
-                (46, W::of(rim.apexes)),
-                (52, W::of(rim.squares)),
-            ],
-        );
+        let [triangles, apexes, squares] = [rim.triangles, rim.apexes, rim.squares].map(W::of);
+        credit.add(anchor, [(40, triangles * (da + db)), (46, apexes), (52, squares)]);
     }
 }

@@ -2,9 +2,9 @@
 //! (G16) or a roof (G21). Two wedges from the anchor close a square, and with an edge between
 //! their ends a pentagon. The thesis counts pentagons by orientation too (theorem 5.7.5).
 
+use super::credit::{Credit, Known};
 use super::neighborhood::Neighborhood;
 use super::wedges::{Cell, Fan, Wedges};
-use super::{Credit, Known};
 use crate::exact::oriented::Oriented;
 use crate::exact::word::{Word, pairs};
 
@@ -107,14 +107,8 @@ pub(super) fn weighted_squares<W: Word, const EDGES: bool>(
     let degree = |vertex: u32| W::of(known.near[vertex as usize][0]);
     let weights = |place: u32, edge: u32| {
         let spoke = around.spoke(place);
-        (
-            spoke,
-            [
-                degree(spoke.vertex),
-                W::of(known.sums.triangles(spoke.edge)),
-                W::of(known.sums.triangles(edge)),
-            ],
-        )
+        let [upper, lower] = [spoke.edge, edge].map(|edge| W::of(known.sums.triangles(edge)));
+        (spoke, [degree(spoke.vertex), upper, lower])
     };
     let [degrees, uppers, lowers] = fan.middles.iter().fold([W::default(); 3], |sums, middle| {
         let (_, own) = weights(middle.place, middle.edge);
@@ -126,22 +120,11 @@ pub(super) fn weighted_squares<W: Word, const EDGES: bool>(
         let (spoke, [own, upper, lower]) = weights(middle.place, middle.edge);
         let [across, other_uppers, other_lowers] = [degrees - own, uppers - upper, lowers - lower];
         if EDGES {
-            credit.add(
-                spoke.edge,
-                [
-                    (30, across + others * bottom),
-                    (43, other_lowers),
-                    (44, other_uppers + others * lower),
-                ],
-            );
-            credit.add(
-                middle.edge,
-                [
-                    (30, across + others * top),
-                    (43, other_uppers),
-                    (44, other_lowers + others * upper),
-                ],
-            );
+            let terms = |far: W, opposite: W, beside: W, own: W| {
+                [(30, across + others * far), (43, opposite), (44, beside + others * own)]
+            };
+            credit.add(spoke.edge, terms(bottom, other_lowers, other_uppers, lower));
+            credit.add(middle.edge, terms(top, other_uppers, other_lowers, upper));
         } else {
             credit.add(spoke.vertex, [(36, across), (51, other_uppers + other_lowers)]);
         }

@@ -10,11 +10,11 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::lines::{Line, TASK_VERTICES, ups};
-use super::{Visitor, visit_all};
+use super::walk::{Visitor, visit_all};
 use crate::context::Context;
 use crate::error::Result;
-use crate::exact::Total;
 use crate::exact::columns::AttributedCsr;
+use crate::exact::request::Total;
 use crate::exact::sums::{Capacity, Sums, Totals};
 use crate::graph::{Csr, Direction, Directions};
 use crate::graphlet::{Encoding, members};

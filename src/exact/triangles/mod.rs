@@ -18,29 +18,16 @@ mod walk;
 
 use self::classes::Triples;
 pub(super) use self::classes::classes;
-use self::lines::{Line, Lines, TASK_VERTICES};
-use self::walk::Walker;
-use super::Total;
+use self::lines::{Line, Lines};
+use self::walk::{Visitor, Walker, visit_all};
 use super::columns::AttributedCsr;
+use super::request::Total;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
 use crate::stats::Key;
-
-/// Receives each triangle once, in no fixed order. Each thread has its own visitor.
-trait Visitor: Send {
-    /// The arc at position `arc` leads from `middle` to the latest vertex. Each set bit `j` of
-    /// `found` is a triangle, and `found` may be zero. The triangle's earliest vertex is entry `j`
-    /// of `line`, which is neighbor number `place + j` of the latest vertex.
-    fn visit(&mut self, middle: u32, arc: usize, place: usize, line: &Line, found: u16);
-
-    /// Called after each task.
-    fn end_task(&mut self) -> Result<()> {
-        Ok(())
-    }
-}
 
 /// One thread's count, on its own cache line. It cannot overflow, because a graph with fewer than
 /// 2⁴³ edges has fewer than 2⁶⁴ triangles.
@@ -122,32 +109,6 @@ fn lines_read(graph: Csr) -> f64 {
         if is_up { 1 + (arc - graph.offsets[v]) / Line::NEIGHBORS as u64 } else { 0 }
     };
     (0..graph.targets.len()).step_by(stride).map(lines).sum::<u64>() as f64 * stride as f64
-}
-
-/// Passes all triangles to the `visitors`, using `capacity` bytes for the copied lists.
-fn visit_all(
-    graph: Csr,
-    capacity: u64,
-    visitors: &mut [impl Visitor],
-    isa: InstructionSet,
-    context: &Context,
-) -> Result<()> {
-    // The vertices from here on have one neighbor or none.
-    let end = graph.vertices_above(1);
-    let phase = context.phase("counting triangles", Some(graph.targets.len() as u64 / 2));
-    let mut lines = Lines::new((capacity / Line::BYTES).max(Lines::min_count(graph)))?;
-    let walkers = visitors.iter_mut().map(|visitor| Ok((Walker::new(graph)?, visitor)));
-    let mut walkers = walkers.collect::<Result<Vec<_>>>()?;
-    while lines.vertices.end < end {
-        lines.advance(graph, end, context)?;
-        let middles = Csr { offsets: &graph.offsets[..=lines.vertices.end as usize], ..graph };
-        let tasks = middles.tasks(TASK_VERTICES);
-        context.work_through(&mut walkers, tasks, |(walker, visitor), middles| {
-            phase.advance(walk::walk(isa, walker, &lines, middles, *visitor))?;
-            visitor.end_task()
-        })?;
-    }
-    Ok(())
 }
 
 /// The count of each graphlet on three vertices that occurs, without attributes.

@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use super::Visitor;
-use super::lines::{Line, Lines, prefetch_ahead, ups};
+use super::lines::{Line, Lines, TASK_VERTICES, prefetch_ahead, ups};
+use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
-use crate::simd::{Simd, kernel, prefetch};
+use crate::simd::{InstructionSet, Simd, kernel, prefetch};
 use crate::store::Buffer;
 
 /// The number of arcs that are buffered, so that their lines can be prefetched across middle
@@ -16,6 +16,45 @@ const BATCH: usize = 1 << 11;
 
 /// The prefetch distance for second lines, in arcs. First lines are prefetched twice as far ahead.
 const AHEAD: usize = 16;
+
+/// Receives each triangle once, in no fixed order. Each thread has its own visitor.
+pub(super) trait Visitor: Send {
+    /// The arc at position `arc` leads from `middle` to the latest vertex. Each set bit `j` of
+    /// `found` is a triangle, and `found` may be zero. The triangle's earliest vertex is entry `j`
+    /// of `line`, which is neighbor number `place + j` of the latest vertex.
+    fn visit(&mut self, middle: u32, arc: usize, place: usize, line: &Line, found: u16);
+
+    /// Called after each task.
+    fn end_task(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Passes all triangles to the `visitors`, using `capacity` bytes for the copied lists.
+pub(super) fn visit_all(
+    graph: Csr,
+    capacity: u64,
+    visitors: &mut [impl Visitor],
+    isa: InstructionSet,
+    context: &Context,
+) -> Result<()> {
+    // The vertices from here on have one neighbor or none.
+    let end = graph.vertices_above(1);
+    let phase = context.phase("counting triangles", Some(graph.targets.len() as u64 / 2));
+    let mut lines = Lines::new((capacity / Line::BYTES).max(Lines::min_count(graph)))?;
+    let walkers = visitors.iter_mut().map(|visitor| Ok((Walker::new(graph)?, visitor)));
+    let mut walkers = walkers.collect::<Result<Vec<_>>>()?;
+    while lines.vertices.end < end {
+        lines.advance(graph, end, context)?;
+        let middles = Csr { offsets: &graph.offsets[..=lines.vertices.end as usize], ..graph };
+        let tasks = middles.tasks(TASK_VERTICES);
+        context.work_through(&mut walkers, tasks, |(walker, visitor), middles| {
+            phase.advance(walk(isa, walker, &lines, middles, *visitor))?;
+            visitor.end_task()
+        })?;
+    }
+    Ok(())
+}
 
 /// Consecutive arcs from one middle vertex to later ones.
 struct Run<'a> {
@@ -56,7 +95,7 @@ impl<'a> Walker<'a> {
         vertices / 8 + vertices.min(BATCH as u64) * size_of::<Run>() as u64 + 17 * BATCH as u64
     }
 
-    pub(super) fn new(graph: Csr<'a>) -> Result<Walker<'a>> {
+    fn new(graph: Csr<'a>) -> Result<Walker<'a>> {
         Ok(Walker {
             graph,
             marks: Buffer::zeroed(graph.vertices().div_ceil(32))?,
@@ -108,7 +147,7 @@ impl<'a> Walker<'a> {
 kernel! {
     /// Visits the triangles, and returns the number of arcs from `middles` to later vertices in
     /// `lines`.
-    pub(super) fn walk(
+    fn walk(
         simd,
         walker: &mut Walker,
         lines: &Lines,
@@ -118,10 +157,7 @@ kernel! {
         let (graph, mut walked) = (walker.graph, 0);
         for middle in middles.start as u32..middles.end as u32 {
             prefetch_ahead(graph, middle as usize);
-            let (list, ups) = (graph.neighbors(middle), ups(graph, middle));
-            let arc_to = |bound: u32| {
-                graph.offsets[middle as usize] as usize + list.partition_point(|&v| v < bound)
-            };
+            let (ups, arc_to) = (ups(graph, middle), |bound| graph.arc_to(middle, bound));
             let mut rest = arc_to(lines.vertices.start.max(middle))..arc_to(lines.vertices.end);
             walked += rest.len() as u64;
             while !rest.is_empty() && !ups.is_empty() {

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::Limits;
+use super::limits::Limits;
 use super::names::Slots;
 use super::pairs::{Pair, PairSet, ends, prefetch_ends, scramble, share_of, unordered};
 use crate::context::Context;
@@ -23,12 +23,6 @@ impl Edges<'_> {
     pub(super) fn count(&self) -> u64 {
         self.single.total() + self.mutual.total()
     }
-}
-
-struct Workspace<'a> {
-    met: PairSet,
-    fresh: Vec<Pair>,
-    degrees: &'a Mutex<Buffer<u32>>,
 }
 
 /// Returns the distinct edges and the degree of each slot. Up to `spare_bytes` are used for
@@ -54,51 +48,49 @@ pub(super) fn drop_repeats<'a>(
     // Mutual pairs get fewer buckets, because each bucket keeps its last block in memory.
     let mutual = Buckets::new(spill, if directed { pairs.count().div_ceil(8) } else { 0 });
 
-    let workspaces = (0..context.threads()).map(|thread| {
-        PairSet::new().map(|met| Workspace {
-            met,
-            fresh: vec![],
-            degrees: &counters[thread % copies],
-        })
-    });
-    let mut workspaces = workspaces.collect::<Result<Vec<_>>>()?;
-    context.work_through(&mut workspaces, 0..pairs.count(), |workspace, partition| {
-        let Workspace { met, fresh, degrees } = workspace;
-        let records = pairs.records(partition);
-        // A partition that does not fit the workspace is read in several passes, split by hash.
-        let passes = records.div_ceil(limits.records);
-        let keep = |edges: &mut [Pair], buckets: &Buckets<Pair>| {
-            slots.translate(edges);
-            count_ends(edges, &mut lock(degrees));
-            buckets.append(partition % buckets.count(), edges)
-        };
-        for pass in 0..passes {
-            met.reset(records / passes)?;
-            pairs.scan(partition, |block| {
-                fresh.clear();
-                fresh.extend(
-                    block.iter().map(|&pair| if directed { pair } else { unordered(pair) }),
-                );
-                if passes > 1 {
-                    fresh
-                        .retain(|&pair| share_of(scramble(unordered(pair)) as u32, passes) == pass);
-                }
-                met.add_new(fresh)?;
-                if !directed {
-                    keep(fresh, &single)?;
-                }
-                context.check()
-            })?;
-            // Only now is it known which arcs have a reverse.
-            if directed {
-                met.split_by_reverse(|one_way, both_ways| {
-                    keep(one_way, &single).and_then(|()| keep(both_ways, &mutual))
+    let workspace = |thread: usize| Ok((PairSet::new()?, Vec::new(), &counters[thread % copies]));
+    let mut workspaces = (0..context.threads()).map(workspace).collect::<Result<Vec<_>>>()?;
+    context.work_through(
+        &mut workspaces,
+        0..pairs.count(),
+        |(met, fresh, degrees), partition| {
+            let records = pairs.records(partition);
+            // A partition that does not fit the workspace is read in several passes, split by hash.
+            let passes = records.div_ceil(limits.records);
+            let keep = |edges: &mut [Pair], buckets: &Buckets<Pair>| {
+                slots.translate(edges);
+                count_ends(edges, &mut lock(degrees));
+                buckets.append(partition % buckets.count(), edges)
+            };
+            for pass in 0..passes {
+                met.reset(records / passes)?;
+                pairs.scan(partition, |block| {
+                    fresh.clear();
+                    fresh.extend(
+                        block.iter().map(|&pair| if directed { pair } else { unordered(pair) }),
+                    );
+                    if passes > 1 {
+                        fresh.retain(|&pair| {
+                            share_of(scramble(unordered(pair)) as u32, passes) == pass
+                        });
+                    }
+                    met.add_new(fresh)?;
+                    if !directed {
+                        keep(fresh, &single)?;
+                    }
+                    context.check()
                 })?;
+                // Only now is it known which arcs have a reverse.
+                if directed {
+                    met.split_by_reverse(|one_way, both_ways| {
+                        keep(one_way, &single).and_then(|()| keep(both_ways, &mutual))
+                    })?;
+                }
             }
-        }
-        pairs.clear(partition);
-        phase.advance(records as u64)
-    })?;
+            pairs.clear(partition);
+            phase.advance(records as u64)
+        },
+    )?;
     drop(workspaces);
 
     let mut degrees = std::mem::replace(&mut *lock(&counters[0]), Buffer::zeroed(0)?);

@@ -43,7 +43,7 @@ impl<'a> Keys<'a> {
     pub(super) fn new(limits: &'a Limits) -> Self {
         Keys {
             limits,
-            small: Seen::new(),
+            small: Seen::default(),
             seed: random_seed(),
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
             hashed: AtomicU64::new(0),

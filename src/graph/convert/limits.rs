@@ -12,7 +12,7 @@
 
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::store::Bytes;
+use crate::store::{Bytes, Spill};
 
 /// About how many buckets of arcs are filled at once. More would not stay in the cache.
 pub(super) const FAN_OUT: u64 = 1024;
@@ -76,6 +76,11 @@ impl Limits {
             records: (workspace / BYTES_PER_RECORD) as usize,
             image_bytes: memory / 8,
         }
+    }
+
+    /// An empty spill within these limits.
+    pub(in crate::graph) fn spill(&self, context: &Context) -> Spill {
+        Spill::new(context.temp_dir(), self.spill_bytes, self.block_bytes)
     }
 
     /// Fails if `bytes` exceeds the vertices' share of the memory budget.

@@ -35,7 +35,7 @@ use std::path::Path;
 
 use collect::Collector;
 pub(super) use collect::Watcher;
-pub(super) use labels::{Assigner, Labelling, Origin, Rows};
+pub(super) use labels::{Assigner, IdOf, Labelling, Origin, Rows};
 pub(super) use limits::Limits;
 pub(crate) use names::Numbering;
 use names::{Names, Slots};
@@ -45,7 +45,7 @@ use super::{Graph, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::{IdKind, LabelSink, Report, Sink, counted};
-use crate::store::{Bytes, Canvas, DataFile, Spill};
+use crate::store::{Bytes, Canvas, DataFile};
 
 /// What to build.
 #[derive(Clone, Copy, Default)]
@@ -65,12 +65,25 @@ pub(super) struct Request<'a> {
 
 /// Builds the graph that `feed` gives to the sinks.
 pub(super) fn build(
-    Request { name, ids, directed, labels, output, watcher }: Request,
+    request: Request,
     limits: &Limits,
     context: &Context,
     feed: impl FnOnce(&dyn Sink, &dyn LabelSink) -> Result<Report>,
 ) -> Result<(Graph, Report, Numbering)> {
-    let spill = Spill::new(context.temp_dir(), limits.spill_bytes, limits.block_bytes);
+    build_boxed(request, limits, context, Box::new(feed))
+}
+
+type Feed<'a> = Box<dyn FnOnce(&dyn Sink, &dyn LabelSink) -> Result<Report> + 'a>;
+
+/// The body of [`build`]. It is not generic, so that it is compiled only once.
+fn build_boxed(
+    request: Request,
+    limits: &Limits,
+    context: &Context,
+    feed: Feed,
+) -> Result<(Graph, Report, Numbering)> {
+    let Request { name, ids, directed, labels, output, watcher } = request;
+    let spill = limits.spill(context);
     let mut collector = Collector::new(&spill, limits, context);
     collector.watcher = watcher;
     let rows = Rows::new(&spill, context);
@@ -88,15 +101,9 @@ pub(super) fn build(
     })?;
     letter_case::report_lookalikes(&names, &mut report, context)?;
 
-    let (edges, degrees) = distinct::drop_repeats(
-        pairs,
-        directed,
-        &spill,
-        &names.slots,
-        spare_bytes,
-        limits,
-        context,
-    )?;
+    let slots = &names.slots;
+    let (edges, degrees) =
+        distinct::drop_repeats(pairs, directed, &spill, slots, spare_bytes, limits, context)?;
     let kept = edges.count() + edges.mutual.total();
     if directed {
         let mutual = counted(edges.mutual.total(), "mutual pair");
@@ -116,7 +123,7 @@ pub(super) fn build(
             Origin::File(_) => names.id(vertices[v as usize].slot),
             Origin::Attribute { .. } => names.id_in_edges(vertices[v as usize].slot),
         };
-        rows.match_to(vertices.len() as u32, id, origin, ids, limits, context)
+        rows.match_to(vertices.len() as u32, &id, origin, ids, limits, context)
     });
     let labelling = labelling.transpose()?;
     let header = write::header(&vertices, &edges, labelling.as_ref(), &names, report.two_sided);

@@ -95,11 +95,8 @@ fn hint(id: Id, kind: IdType, shared: usize) -> u64 {
             signed(text.parse().unwrap_or(if text.starts_with('-') { i64::MIN } else { i64::MAX }))
         }
         _ => {
-            let mut start = [0; 8];
-            start
-                .iter_mut()
-                .zip(&id.spell(&mut [0; 20])[shared..])
-                .for_each(|(to, &byte)| *to = byte);
+            let (mut start, digits) = ([0; 8], &mut [0; 20]);
+            start.iter_mut().zip(&id.spell(digits)[shared..]).for_each(|(to, &byte)| *to = byte);
             u64::from_be_bytes(start)
         }
     }

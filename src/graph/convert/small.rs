@@ -17,6 +17,7 @@ use crate::store::Buffer;
 const SAMPLE: usize = 256;
 
 /// A bit set that threads add to concurrently.
+#[derive(Default)]
 pub(super) struct Seen {
     bits: RwLock<Vec<AtomicU64>>,
     /// The largest member, plus one.
@@ -25,10 +26,6 @@ pub(super) struct Seen {
 }
 
 impl Seen {
-    pub(super) fn new() -> Seen {
-        Seen { bits: RwLock::default(), span: AtomicU64::new(0), count: AtomicU64::new(0) }
-    }
-
     pub(super) fn span(&self) -> u64 {
         self.span.load(Relaxed)
     }
@@ -145,7 +142,7 @@ mod tests {
     fn ranks_are_the_places_in_the_sorted_list() {
         for (span, draws) in [(1, 0), (1, 1), (700, 20_000), (3000, 3000), (1 << 20, 1500)] {
             let draw = |at| Key::new(draws).at(at).below(span) as u32;
-            let (mut seen, mut numbers) = (Seen::new(), Vec::from_iter((0..draws).map(draw)));
+            let (mut seen, mut numbers) = (Seen::default(), Vec::from_iter((0..draws).map(draw)));
             numbers.chunks(100).for_each(|chunk| seen.add(chunk));
             numbers.sort_unstable();
             numbers.dedup();

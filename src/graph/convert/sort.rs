@@ -59,11 +59,8 @@ impl<W: ArcDirection> Arcs<'_, W> {
         let sizes = self.spans.iter().map(|span| (span.arcs.end - span.arcs.start) as usize);
         let max_arcs = sizes.filter(|&size| size <= limits.records).max().unwrap_or(0);
         let workspaces = (0..context.threads().min(self.spans.len()).max(1)).map(|_| {
-            Ok(Workspace {
-                words: Buffer::zeroed(max_arcs)?,
-                spare: Buffer::zeroed(max_arcs)?,
-                next: vec![],
-            })
+            let (words, spare) = (Buffer::zeroed(max_arcs)?, Buffer::zeroed(max_arcs)?);
+            Ok(Workspace { words, spare, next: vec![] })
         });
         let mut workspaces = workspaces.collect::<Result<Vec<_>>>()?;
         let (buckets, guarded) = (self.spans.iter().enumerate(), Mutex::new(canvas));
@@ -71,10 +68,8 @@ impl<W: ArcDirection> Arcs<'_, W> {
         context.work_through(&mut workspaces, buckets, |workspace, (bucket, span)| {
             let mut place = span.arcs.start;
             let mut write = |Sorted { targets, directions }: Sorted| {
-                canvas.write_at(
-                    bytemuck::cast_slice(targets),
-                    offset(Section::Targets) + 4 * place,
-                )?;
+                let start = offset(Section::Targets) + 4 * place;
+                canvas.write_at(bytemuck::cast_slice(targets), start)?;
                 if !directions.is_empty() {
                     write_directions(&guarded, offset(Section::Directions), place, directions)?;
                 }

@@ -84,7 +84,7 @@ pub(in crate::graph) fn fill_checksums(
     phase: &Phase,
 ) -> Result<()> {
     for entry in &mut header.entries {
-        entry.checksum = entry.find_checksum(|bytes, block| {
+        entry.checksum = entry.find_checksum(&|bytes, block| {
             bytes.resize((block.end - block.start) as usize, 0);
             canvas.read_at(bytes, block.start)?;
             phase.advance(bytes.len() as u64).map(|()| digest(bytes))

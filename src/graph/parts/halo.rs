@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::BLOCK;
+/// The number of vertices in a block. A word of a [`Halo`] has a bit for each.
+pub const BLOCK: u32 = u64::BITS;
 
 /// A set of vertices, with a bit for each vertex of the graph. A member's *place* is its rank.
 pub(crate) struct Halo {

@@ -15,12 +15,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::arcs::ArcList;
 pub(crate) use self::file::SharedFile;
+pub use self::halo::BLOCK;
 pub(crate) use self::halo::Halo;
 use super::Direction;
 use crate::graphlet::Label;
-
-/// The number of vertices in a block. A word of a [`Halo`] has a bit for each.
-pub(crate) const BLOCK: u32 = u64::BITS;
 
 /// Which part owns which vertices.
 #[derive(Clone, Copy, Serialize, Deserialize)]

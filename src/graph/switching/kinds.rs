@@ -49,8 +49,7 @@ impl Template<'_> {
         let Template { graph, directions, sides } = self;
         let side = |v: u32| sides.map(|sides| sides.of(v));
         for v in 0..graph.vertices() as u32 {
-            let places = graph.offsets[v as usize] as usize..;
-            for (place, &u) in places.zip(graph.neighbors(v)).take_while(|&(_, &u)| u < v) {
+            for (place, &u) in graph.arcs(v).zip(graph.neighbors(v)).take_while(|&(_, &u)| u < v) {
                 let direction = directions.map_or(Direction::MUTUAL, |all| all.at(place));
                 let is_mutual = direction == Direction::MUTUAL;
                 let is_first =

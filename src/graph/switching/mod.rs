@@ -126,8 +126,7 @@ impl Switcher {
             context.check()?;
             for &[tail, head] in batch {
                 for (v, u, lost) in [(tail, head, Direction::IN), (head, tail, Direction::OUT)] {
-                    let before = graph.before(v, u);
-                    let place = offsets[v as usize] as usize + before;
+                    let place = graph.arc_to(v, u);
                     directions[place / 4] &= !(lost.0 << (place % 4 * 2));
                 }
             }

@@ -78,7 +78,7 @@ pub(super) fn reseal(header: &Header, bytes: &mut [u8]) {
     let mut header = header.clone();
     for entry in &mut header.entries {
         let block = |at: std::ops::Range<u64>| &bytes[at.start as usize..at.end as usize];
-        entry.checksum = entry.find_checksum(|_, range| Ok(digest(block(range)))).unwrap();
+        entry.checksum = entry.find_checksum(&|_, range| Ok(digest(block(range)))).unwrap();
     }
     let start = header.to_bytes();
     bytes[..start.len()].copy_from_slice(&start);

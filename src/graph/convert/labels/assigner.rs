@@ -1,16 +1,9 @@
-//! Gives each vertex its label.
-//!
-//! The label `rows` wait in a spill until the vertices are numbered. Then each row is matched to
-//! its vertex through an `index` of the ids. Only labels that some vertex gets are kept in memory.
-
-mod index;
-mod rows;
+//! Collects the label of each vertex, and writes the labels to a graph file.
 
 use hashbrown::HashMap;
-pub(in crate::graph) use rows::{Origin, Rows};
 
-use super::Limits;
 use crate::error::{Error, Result};
+use crate::graph::convert::limits::Limits;
 use crate::graph::header::{Header, Sizes};
 use crate::graph::section::{Entry, Section, join_names};
 use crate::graphlet::Label;
@@ -85,7 +78,7 @@ impl Assigner {
     }
 
     /// How many vertices have no label yet.
-    fn missing(&self) -> u64 {
+    pub(super) fn missing(&self) -> u64 {
         (self.numbers.len() - self.count) as u64
     }
 

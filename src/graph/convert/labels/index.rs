@@ -9,6 +9,9 @@ use crate::graph::convert::pairs::{random_seed, scramble, share_of};
 use crate::input::{Id, respelled};
 use crate::simd::prefetch;
 
+/// A function that returns the id of a vertex.
+pub(in crate::graph) type IdOf<'f, 'i> = &'f (dyn Fn(u32) -> Id<'i> + Sync);
+
 /// Calls `take` with the canonical spelling of `id`, which is the same for `7` and `007`.
 pub(super) fn with_canonical<T>(id: Id, take: impl FnOnce(Id) -> T) -> T {
     let canonical = if let Id::Text(text) = id { respelled(text) } else { None };
@@ -52,7 +55,7 @@ pub(super) struct Index {
 }
 
 impl Index {
-    pub(super) fn new<'i>(vertices: u32, id: impl Fn(u32) -> Id<'i> + Sync, share: Share) -> Index {
+    pub(super) fn new(vertices: u32, id: IdOf, share: Share) -> Index {
         let members = || {
             let all = (0..vertices).into_par_iter().with_min_len(1 << 14);
             all.filter_map(|vertex| Some((vertex, share.hash(id(vertex))?)))

@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::index::{Index, Share, with_canonical};
-use super::{Assigner, Labelling};
+use super::assigner::{Assigner, Labelling};
+use super::index::{IdOf, Index, Share, with_canonical};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::graph::convert::Limits;
+use crate::graph::convert::limits::Limits;
 use crate::graph::convert::pairs::AHEAD;
 use crate::input::{Id, IdKind, LabelIds, LabelSink, counted};
 use crate::mention::verbatim;
@@ -65,10 +65,10 @@ impl<'a> RowStore<'a> {
     }
 
     /// Passes all rows to `matcher`, empties the store, and returns the number of rows.
-    fn match_all<'i>(
+    fn match_all(
         &self,
         vertices: u32,
-        matcher: &Matcher<impl Fn(u32) -> Id<'i> + Sync>,
+        matcher: &Matcher,
         limits: &Limits,
         context: &Context,
     ) -> Result<u64> {
@@ -81,7 +81,7 @@ impl<'a> RowStore<'a> {
             context.phase("matching labels", Some(shares.len() as u64 * self.buckets.total()));
         let count = AtomicUsize::new(0);
         for share in shares {
-            let index = Index::new(vertices, &matcher.id, share);
+            let index = Index::new(vertices, matcher.id, share);
             context.for_each(0..BUCKETS, |bucket| {
                 self.buckets.scan_joined(bucket, |bytes| {
                     let mut rest = bytes;
@@ -167,10 +167,10 @@ impl<'a> Rows<'a> {
     }
 
     /// Matches the rows to the vertices, whose ids `id` returns, and notes how well they matched.
-    pub(in crate::graph) fn match_to<'i>(
+    pub(in crate::graph) fn match_to(
         self,
         vertices: u32,
-        id: impl Fn(u32) -> Id<'i> + Sync,
+        id: IdOf,
         origin: Origin,
         kind: Option<IdKind>,
         limits: &Limits,
@@ -185,7 +185,7 @@ impl<'a> Rows<'a> {
         let mut strays = Strays::default();
         let ids = *lock(&self.ids);
         let ranks =
-            if ids == LabelIds::Rows { ranks_by_id(vertices, &id, limits)? } else { Vec::new() };
+            if ids == LabelIds::Rows { ranks_by_id(vertices, id, limits)? } else { Vec::new() };
         let key =
             |v: u32| ranks.get(v as usize).map_or_else(|| id(v), |&rank| Id::Number(rank.into()));
         let mut rows = 0;
@@ -206,7 +206,7 @@ impl<'a> Rows<'a> {
             return Err(Error::bad_input(source, problem));
         }
         if missing == u64::from(vertices) && vertices > 0 {
-            let problem = no_match(origin, &strays, listed((0..vertices).map(&id)));
+            let problem = no_match(origin, &strays, listed((0..vertices).map(id)));
             return Err(Error::bad_input(source, problem));
         }
         let labelling = assigner.finish()?;
@@ -223,19 +223,13 @@ impl<'a> Rows<'a> {
 }
 
 /// The rank of each vertex by id. Ids compare as numbers if all are integers, and else as text.
-fn ranks_by_id<'i>(
-    vertices: u32,
-    id: &impl Fn(u32) -> Id<'i>,
-    limits: &Limits,
-) -> Result<Vec<u32>> {
+fn ranks_by_id(vertices: u32, id: IdOf, limits: &Limits) -> Result<Vec<u32>> {
     limits.check_capacity(13 * u64::from(vertices))?;
     let are_integers = (0..vertices).all(|v| id(v).is_integer());
     let by_id = if are_integers { Id::cmp_as_integer } else { Id::cmp_as_text };
     let mut sorted: Vec<u32> = (0..vertices).collect();
     sorted.sort_unstable_by(|&a, &b| by_id(id(a), id(b)));
-    let mut ranks = vec![0; sorted.len()];
-    sorted.into_iter().zip(0..).for_each(|(vertex, rank)| ranks[vertex as usize] = rank);
-    Ok(ranks)
+    Ok(crate::graph::ids::ranks(&sorted))
 }
 
 /// An error message if matching by row order failed, or if the rows were matched by id but seem to
@@ -273,14 +267,14 @@ fn lookalikes(names: &[String]) -> Option<[&String; 2]> {
     })
 }
 
-struct Matcher<'a, F> {
-    id: F,
+struct Matcher<'a, 'i> {
+    id: IdOf<'a, 'i>,
     kind: Option<IdKind>,
     source: &'a str,
     found: Mutex<(&'a mut Assigner, &'a mut Strays)>,
 }
 
-impl<'i, F: Fn(u32) -> Id<'i>> Matcher<'_, F> {
+impl Matcher<'_, '_> {
     /// Finds the vertex of each row, and assigns its label. Each row comes with the hash of its id.
     fn match_rows(&self, rows: &[(Row, u64)], index: &Index) -> Result<()> {
         let mut vertices = Vec::with_capacity(rows.len());
