@@ -2,8 +2,8 @@
 
 use super::exact::ExactPlan;
 use super::host::Host;
+use super::options::{PatternMethod, PatternOptions};
 use super::query::Query;
-use super::{PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graphlet::Pattern;

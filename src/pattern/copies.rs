@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 use super::host::Host;
 use super::lifting::Lifter;
 use super::listing::{Cursor, Listing};
+use super::options::resolve;
 use super::query::Query;
 use crate::context::Context;
 use crate::error::Result;
@@ -58,12 +59,9 @@ impl Lister {
     ) -> Result<Lister> {
         const MANY: f64 = 1e8;
         let CopyOptions { induced, limit } = *options;
-        let (host, attributes) = (Host::of(graph)?, graph.attributes()?);
-        let names = attributes.labels.map(|labels| &labels.names[..]);
-        if let Some(names) = names {
-            Pattern::note_absent_labels(std::slice::from_ref(pattern), names, context);
-        }
-        let constrained = pattern.constrained(attributes.directions.is_some(), names, induced)?;
+        let host = Host::of(graph)?;
+        let constrained =
+            resolve(std::slice::from_ref(pattern), graph, induced, context)?.remove(0);
         let (query, columns) = Query { graph: constrained, anchors: 0 }.rooted();
         let left = if query.graph.is_void() { 0 } else { limit.unwrap_or(u64::MAX) };
         if left as f64 > MANY {

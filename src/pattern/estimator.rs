@@ -3,12 +3,13 @@
 
 use super::color::Colorer;
 use super::host::Host;
-use super::lifting::{Lifter, PARTICLES, PILOT_PARTICLES, Routes};
+use super::lifting::{Lifter, PARTICLES, PILOT_PARTICLES, Population, Routes};
+use super::options::{PatternMethod, PatternOptions};
 use super::query::Query;
 use super::trials::{
-    DEFAULT_ERROR, MIN_TRIALS, Noise, PilotEstimate, Sample, Sampler, Trial, TrialSpec, Trials,
+    DEFAULT_ERROR, Estimate, MIN_TRIALS, Noise, PilotEstimate, Sampler, Trial, TrialSpec, Trials,
+    Worker,
 };
-use super::{PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::readable::duration;
@@ -43,16 +44,13 @@ fn run_pilots(
     context: &Context,
 ) -> Result<PilotEstimate> {
     let mut pilots = vec![(Trial::default(), Vec::new()); PILOTS as usize];
-    context.work_through(
-        &mut lifter.populations(0)?,
-        pilots.iter_mut().zip(0..),
-        |population, (pilot, number)| {
-            let key = Key::new(options.seed).at(u64::MAX).at(number);
-            let trial = lifter.replicate(population, PILOT_PARTICLES, key.at(0))?;
-            *pilot = (trial, lifter.draw(population, DRAWN, key.at(1)));
-            Ok(())
-        },
-    )?;
+    let tasks = pilots.iter_mut().zip(0..);
+    context.work_through(&mut lifter.populations(0)?, tasks, |population, (pilot, number)| {
+        let key = Key::new(options.seed).at(u64::MAX).at(number);
+        let trial = lifter.replicate(population, PILOT_PARTICLES, key.at(0))?;
+        *pilot = (trial, lifter.draw(population, DRAWN, key.at(1)));
+        Ok(())
+    })?;
     // Only copies from different pilots are independent.
     let mut pairs = vec![0.0; order + 1];
     for (at, (one, copies)) in pilots.iter().enumerate() {
@@ -69,21 +67,16 @@ fn run_pilots(
         covariances.sum::<f64>() / pairs.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let mut trials = Trials::default();
     pilots.into_iter().for_each(|(trial, _)| trials.add(trial));
-    let found = trials
-        .estimate(Noise::Lifting { particles: PILOT_PARTICLES }, options.confidence.max(0.99));
-    let unit_work = if found.count > 0.0 {
+    let noise = Noise::Lifting { particles: PILOT_PARTICLES };
+    let Estimate { count, low, high, .. } = trials.estimate(noise, options.confidence.max(0.99));
+    let unit_work = if low == high {
+        0.0
+    } else if count > 0.0 {
         trials.relative_variance() * trials.work as f64 / PILOTS as f64
     } else {
         f64::INFINITY
     };
-    let unit_work = if found.low == found.high { 0.0 } else { unit_work };
-    Ok(PilotEstimate {
-        count: found.count,
-        low: found.low,
-        high: found.high,
-        coloring_variance,
-        unit_work,
-    })
+    Ok(PilotEstimate { count, low, high, coloring_variance, unit_work })
 }
 
 impl<'a> Estimator<'a> {
@@ -159,38 +152,37 @@ impl<'a> Estimator<'a> {
         if let Some((colorer, seconds)) = self.colorer.as_ref().zip(self.seconds) {
             return Ok((PatternMethod::Color, seconds, colorer.describe()));
         }
-        let work = self
-            .routes
-            .trial(&mut Default::default(), TrialSpec { key: Key::new(0), number: 0, lead: 0 })?
-            .work;
+        let spec = TrialSpec { key: Key::new(0), number: 0, lead: 0 };
+        let work = self.routes.trial(&mut Population::default(), spec)?.work;
         let step = format!("grows about {PARTICLES} partial matches, one vertex at a time");
         Ok((PatternMethod::Lifting, work as f64 / 1e9, vec![step]))
     }
 
-    /// Builds the sampler for the chosen method and calls `work` with it.
-    pub(super) fn sample<T>(&self, work: impl FnOnce(&mut dyn Sample) -> Result<T>) -> Result<T> {
-        let context = self.context;
+    /// Builds the sampler for the chosen method.
+    pub(super) fn sampler(&self) -> Result<Sampler<'_>> {
+        let mut workers = Vec::<Worker>::new();
         if let Some(colorer) = &self.colorer {
-            let trial = &|counter: &mut _, spec: TrialSpec| colorer.trial(counter, spec.key);
-            return work(&mut Sampler { workers: colorer.counters()?, trial, context });
+            for mut counter in colorer.counters()? {
+                workers.push(Box::new(move |spec| colorer.trial(&mut counter, spec.key)));
+            }
+        } else {
+            let extra_bytes = self.anchored.as_ref().map_or(0, |_| 48 * self.vertices);
+            for mut population in self.routes.first().populations(extra_bytes)? {
+                workers.push(Box::new(move |spec| self.lift(&mut population, spec)));
+            }
         }
-        let trial = &|population: &mut _, spec: TrialSpec| {
-            let total = self.routes.trial(population, spec)?;
-            let Some(anchored) = &self.anchored else { return Ok(total) };
-            let Trial { local, work, is_exact, .. } =
-                anchored.replicate(population, PARTICLES, spec.key.at(17))?;
-            Ok(Trial {
-                local,
-                work: work + total.work,
-                is_exact: is_exact && total.is_exact,
-                ..total
-            })
-        };
-        let extra_bytes = self.anchored.as_ref().map_or(0, |_| 48 * self.vertices);
-        work(&mut Sampler {
-            workers: self.routes.first().populations(extra_bytes)?,
-            trial,
-            context,
-        })
+        Ok(Sampler { workers, context: self.context })
+    }
+
+    /// Runs one trial of lifting: for the total and, if the query has an anchor, for each vertex.
+    fn lift(&self, population: &mut Population, spec: TrialSpec) -> Result<Trial> {
+        let mut trial = self.routes.trial(population, spec)?;
+        if let Some(anchored) = &self.anchored {
+            let by_vertex = anchored.replicate(population, PARTICLES, spec.key.at(17))?;
+            trial.work += by_vertex.work;
+            trial.is_exact &= by_vertex.is_exact;
+            trial.local = by_vertex.local;
+        }
+        Ok(trial)
     }
 }

@@ -3,6 +3,7 @@
 //! | part | job |
 //! |---|---|
 //! | `query`, `options`, `result` | the inputs and the results of a count |
+//! | `budget` | the error for work that does not fit in memory |
 //! | `host` | the graph with its directions and labels |
 //! | `cases` | copies from counts of matches, if a subgraph can match in several ways |
 //! | `choice` | which method counts which pattern |
@@ -12,6 +13,7 @@
 //! | `listing`, `copies` | enumeration of copies, for the methods above and for the user |
 //! | `explain`, `parts` | the plan in words, and one count split across several machines |
 
+mod budget;
 mod cases;
 mod choice;
 mod color;
@@ -68,8 +70,7 @@ pub fn pattern<'a>(
 ) -> Result<PatternCounts<'a>> {
     let queries = options.queries(patterns, graph, context)?;
     let began = Instant::now();
-    let context =
-        &context.clone().with_memory(context.memory().saturating_sub(graph.allocated_bytes()));
+    let context = &context.reserving(graph.allocated_bytes());
     graph.install(context, || {
         let host = Host::of(graph)?;
         let Choice { is_exact, plan, totals: mut whole } =
@@ -105,9 +106,7 @@ pub fn pattern<'a>(
                 let method = options.estimator(pattern, query);
                 let estimator = Estimator::new(host, query, method, options, context)?;
                 estimator.announce();
-                estimator.sample(|sampler| {
-                    trials::run(sampler, estimator.noise, &pattern_options, context)
-                })
+                trials::run(&mut estimator.sampler()?, estimator.noise, &pattern_options, context)
             };
             let found = match estimate() {
                 Err(Error::Interrupted) if !totals.is_empty() => {
@@ -126,14 +125,8 @@ pub fn pattern<'a>(
         } else {
             Local::Vertices(local)
         };
-        Ok(PatternCounts {
-            patterns: totals,
-            stopped_by,
-            graph,
-            options: options.clone(),
-            local,
-            context: context.clone(),
-        })
+        let (options, context) = (options.clone(), context.clone());
+        Ok(PatternCounts { patterns: totals, stopped_by, graph, options, local, context })
     })
 }
 

@@ -6,7 +6,7 @@ use super::query::Query;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::graphlet::Pattern;
+use crate::graphlet::{Constrained, Pattern};
 use crate::stats::validate_shares;
 
 /// The maximum number of vertices in a pattern for color coding. At this size, a table has up to
@@ -117,17 +117,9 @@ impl PatternOptions {
         context: &Context,
     ) -> Result<Vec<Query>> {
         self.validate(patterns)?;
-        let attributes = graph.attributes()?;
-        let names = attributes.labels.map(|labels| &labels.names[..]);
-        if let Some(names) = names {
-            Pattern::note_absent_labels(patterns, names, context);
-        }
-        let query = |pattern: &Pattern| {
-            let constrained =
-                pattern.constrained(attributes.directions.is_some(), names, self.induced)?;
-            Ok(Query::new(&constrained, &self.anchors(pattern)?))
-        };
-        patterns.iter().map(query).collect()
+        let resolved = resolve(patterns, graph, self.induced, context)?;
+        let query = |(pattern, graph)| Ok(Query::new(graph, &self.anchors(pattern)?));
+        patterns.iter().zip(&resolved).map(query).collect()
     }
 
     /// Rejects options and patterns that are invalid whatever the graph is.
@@ -135,11 +127,8 @@ impl PatternOptions {
         validate_shares(self.error, self.confidence)?;
         let repeated =
             self.per.iter().enumerate().find(|(at, name)| self.per[..*at].contains(name));
-        let obstacle = patterns
-            .iter()
-            .find_map(|pattern| self.color_obstacle(pattern))
-            .filter(|_| self.wants_color());
-        let problem = match (repeated, obstacle) {
+        let obstacle = patterns.iter().find_map(|pattern| self.color_obstacle(pattern));
+        let problem = match (repeated, obstacle.filter(|_| self.wants_color())) {
             _ if patterns.is_empty() => {
                 "there is no pattern; give one such as cycle5 or a-b,b-c,c-a".to_owned()
             }
@@ -169,4 +158,21 @@ impl PatternOptions {
         };
         Err(Error::Usage(problem))
     }
+}
+
+/// Resolves each pattern's constraints against the labels and directions of `graph`, and notes the
+/// labels that no vertex has.
+pub(super) fn resolve(
+    patterns: &[Pattern],
+    graph: &Graph,
+    induced: bool,
+    context: &Context,
+) -> Result<Vec<Constrained>> {
+    let attributes = graph.attributes()?;
+    let names = attributes.labels.map(|labels| &labels.names[..]);
+    if let Some(names) = names {
+        Pattern::note_absent_labels(patterns, names, context);
+    }
+    let directed = attributes.directions.is_some();
+    patterns.iter().map(|pattern| pattern.constrained(directed, names, induced)).collect()
 }

@@ -54,7 +54,7 @@ pub fn count(
     options: &PatternOptions,
     share: Share,
     context: &Context,
-    mut visit: impl FnMut(Vec<Id>, Vec<Copies>) + Send,
+    visit: &mut (dyn FnMut(Vec<Id>, Vec<Copies>) + Send),
 ) -> Result<Vec<Part>> {
     let queries = options.queries(patterns, graph, context)?;
     graph.install(context, || {
@@ -64,10 +64,8 @@ pub fn count(
             Choice::new(host, patterns, &queries, options, context)?;
         if options.per.len() > 1 {
             plan.rows(&ids.sorted(), share, context, &mut |images, counts| {
-                visit(
-                    images.iter().map(|&v| ids.as_stored(v)).collect(),
-                    counts.iter().copied().map(Copies::Exact).collect(),
-                );
+                let images = images.iter().map(|&v| ids.as_stored(v)).collect();
+                visit(images, counts.iter().copied().map(Copies::Exact).collect());
                 Ok(())
             })?;
             return Ok(queries.iter().map(|_| Part::Exact { total: 0, divisor: 1 }).collect());
@@ -88,16 +86,15 @@ pub fn count(
             } else {
                 let (mut trials, mut totals) = (Trials::default(), Vec::new());
                 let phase = context.phase("estimating", Some(end - first));
-                estimator(host, pattern, query, options, context)?.sample(|sampler| {
-                    for start in (first..end).step_by(sampler.width() as usize) {
-                        let batch = start..end.min(start + sampler.width());
-                        for trial in sampler.trials(Key::new(options.seed), batch, 0, &phase)? {
-                            totals.push((trial.total, trial.check));
-                            trials.add(trial);
-                        }
+                let estimator = estimator(host, pattern, query, options, context)?;
+                let mut sampler = estimator.sampler()?;
+                for start in (first..end).step_by(sampler.width() as usize) {
+                    let batch = start..end.min(start + sampler.width());
+                    for trial in sampler.trials(Key::new(options.seed), batch, 0, &phase)? {
+                        totals.push((trial.total, trial.check));
+                        trials.add(trial);
                     }
-                    Ok(())
-                })?;
+                }
                 let mut local: Vec<f64> = trials.local.iter().map(|sum| sum / all as f64).collect();
                 local.resize(query.anchors * host.vertices(), 0.0);
                 parts.push(Part::Trials(totals));
@@ -106,10 +103,8 @@ pub fn count(
         }
         for v in 0..options.per.len() * host.vertices() {
             if columns.iter().any(|column| column[v].to_f64() > 0.0) {
-                visit(
-                    vec![ids.as_stored(v as u32)],
-                    columns.iter().map(|column| column[v]).collect(),
-                );
+                let row = columns.iter().map(|column| column[v]).collect();
+                visit(vec![ids.as_stored(v as u32)], row);
             }
         }
         Ok(parts)
@@ -154,18 +149,15 @@ pub fn combine<'a>(
             )),
         }
     };
-    let patterns = patterns
-        .iter()
-        .zip(options.queries(patterns, graph, context)?)
-        .enumerate()
-        .map(total)
-        .collect::<Result<_>>()?;
+    let queries = options.queries(patterns, graph, context)?;
+    let patterns = patterns.iter().zip(queries).enumerate().map(total).collect::<Result<_>>()?;
+    let (options, local) = (options.clone(), Local::Vertices(Vec::new()));
     Ok(PatternCounts {
         patterns,
         stopped_by: None,
         graph,
-        options: options.clone(),
-        local: Local::Vertices(Vec::new()),
+        options,
+        local,
         context: context.clone(),
     })
 }

@@ -60,7 +60,7 @@ impl Query {
     /// size.
     pub(super) fn symmetries(&self) -> u128 {
         let order: Vec<usize> = (0..self.order()).collect();
-        let orbits = orbit_chain(&self.graph, |v| v.min(self.anchors), &order);
+        let orbits = orbit_chain(&self.graph, &|v| v.min(self.anchors), &order);
         orbits.iter().map(|orbit| u128::from(orbit.count_ones())).product()
     }
 

@@ -1,8 +1,8 @@
 //! The results of counting patterns.
 
-use super::PatternMethod;
 use super::exact::ExactPlan;
 use super::exact::share::Share;
+use super::options::{PatternMethod, PatternOptions};
 use super::trials::Estimate;
 use crate::context::Context;
 use crate::error::Result;
@@ -63,31 +63,19 @@ pub struct PatternCount {
 
 impl PatternCount {
     pub(super) fn exact(pattern: &Pattern, count: u128) -> PatternCount {
-        let pattern = pattern.clone();
-        let count = Copies::Exact(count);
-        PatternCount {
-            pattern,
-            method: PatternMethod::Exact,
-            count,
-            low: count,
-            high: count,
-            colorings: 0,
-            replicates: 0,
-        }
+        PatternCount::new(pattern, PatternMethod::Exact, [Copies::Exact(count); 3], 0)
     }
 
     pub(super) fn estimated(pattern: &Pattern, found: &Estimate) -> PatternCount {
-        let [count, low, high] = [found.count, found.low, found.high].map(Copies::Estimated);
-        let trials = |method| if found.method == method { found.trials } else { 0 };
-        PatternCount {
-            pattern: pattern.clone(),
-            method: found.method,
-            count,
-            low,
-            high,
-            colorings: trials(PatternMethod::Color),
-            replicates: trials(PatternMethod::Lifting),
-        }
+        let counts = [found.count, found.low, found.high].map(Copies::Estimated);
+        PatternCount::new(pattern, found.method, counts, found.trials)
+    }
+
+    fn new(pattern: &Pattern, method: PatternMethod, counts: [Copies; 3], trials: u64) -> Self {
+        let [count, low, high] = counts;
+        let colorings = if method == PatternMethod::Color { trials } else { 0 };
+        let replicates = if method == PatternMethod::Lifting { trials } else { 0 };
+        PatternCount { pattern: pattern.clone(), method, count, low, high, colorings, replicates }
     }
 }
 
@@ -99,6 +87,8 @@ pub(super) enum Local<'a> {
     Tuples(Box<ExactPlan<'a>>),
 }
 
+type VisitRow<'v, 'a> = &'v mut dyn FnMut(Ids<'a>, &[u32], &[Copies]) -> Result<()>;
+
 /// The result of [`pattern`](crate::pattern).
 #[non_exhaustive]
 pub struct PatternCounts<'a> {
@@ -108,7 +98,7 @@ pub struct PatternCounts<'a> {
     /// had finished, and patterns without an estimate are left out.
     pub stopped_by: Option<StoppedBy>,
     pub(crate) graph: &'a Graph,
-    pub(crate) options: super::PatternOptions,
+    pub(crate) options: PatternOptions,
     pub(super) local: Local<'a>,
     pub(super) context: Context,
 }
@@ -125,7 +115,7 @@ impl<'a> PatternCounts<'a> {
             return Ok(());
         }
         self.context.install(|| {
-            self.visit_rows(|ids, images, counts| {
+            self.visit_rows(&mut |ids, images, counts| {
                 visit(&images.iter().map(|&v| ids.get(v)).collect::<Vec<_>>(), counts)
             })
         })
@@ -140,10 +130,7 @@ impl<'a> PatternCounts<'a> {
 
     /// Like [`Self::for_each_row`], but with internal vertex numbers. Call this only on the
     /// context's threads.
-    pub(crate) fn visit_rows(
-        &self,
-        mut visit: impl FnMut(Ids<'a>, &[u32], &[Copies]) -> Result<()>,
-    ) -> Result<()> {
+    pub(crate) fn visit_rows(&self, visit: VisitRow<'_, 'a>) -> Result<()> {
         let ids = self.graph.ids()?;
         let mut row = Vec::new();
         match &self.local {

@@ -6,7 +6,7 @@ use crate::graphlet::Constrained;
 /// earlier vertices of `order`. The product of the orbits' sizes is the number of automorphisms.
 pub(crate) fn orbit_chain(
     graph: &Constrained,
-    color: impl Fn(usize) -> usize,
+    color: &dyn Fn(usize) -> usize,
     order: &[usize],
 ) -> Vec<u16> {
     let orbit = |(at, &v): (usize, &usize)| {

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::{PatternMethod, PatternOptions};
+use super::options::{PatternMethod, PatternOptions};
 use crate::context::{Context, Phase};
 use crate::error::{Error, Result};
 use crate::stats::calibration::{self, CAUTIOUS_STRETCH};
@@ -221,44 +221,33 @@ impl Trials {
     }
 }
 
-/// Runs the trials of one method in parallel. Each worker holds one thread's memory.
-pub(super) struct Sampler<'a, W> {
-    pub workers: Vec<W>,
-    pub trial: &'a (dyn Fn(&mut W, TrialSpec) -> Result<Trial> + Sync),
+/// Runs one trial. It owns one thread's working memory.
+pub(super) type Worker<'a> = Box<dyn FnMut(TrialSpec) -> Result<Trial> + Send + 'a>;
+
+/// Runs the trials of one method in parallel.
+pub(super) struct Sampler<'a> {
+    pub workers: Vec<Worker<'a>>,
     pub context: &'a Context,
 }
 
-/// A [`Sampler`] with its worker type erased.
-pub(super) trait Sample {
+impl Sampler<'_> {
     /// The number of trials that can run in parallel.
-    fn width(&self) -> u64;
-
-    /// Runs the trials with the given `numbers`. For lifting, route `lead` gives the estimate.
-    fn trials(
-        &mut self,
-        key: Key,
-        numbers: Range<u64>,
-        lead: usize,
-        phase: &Phase,
-    ) -> Result<Vec<Trial>>;
-}
-
-impl<W: Send> Sample for Sampler<'_, W> {
-    fn width(&self) -> u64 {
+    pub(super) fn width(&self) -> u64 {
         self.workers.len() as u64
     }
 
-    fn trials(
+    /// Runs the trials with the given `numbers`. For lifting, route `lead` gives the estimate.
+    pub(super) fn trials(
         &mut self,
         key: Key,
         numbers: Range<u64>,
         lead: usize,
         phase: &Phase,
     ) -> Result<Vec<Trial>> {
-        let Sampler { workers, trial: work, context } = self;
+        let Sampler { workers, context } = self;
         let mut trials = vec![Trial::default(); numbers.clone().count()];
         context.work_through(workers, numbers.zip(&mut trials), |worker, (number, trial)| {
-            *trial = work(worker, TrialSpec { key: key.at(number), number, lead })?;
+            *trial = worker(TrialSpec { key: key.at(number), number, lead })?;
             phase.advance(1)
         })?;
         Ok(trials)
@@ -268,7 +257,7 @@ impl<W: Send> Sample for Sampler<'_, W> {
 /// Runs trials until a limit in `options` is reached. If the job is cancelled after some trials
 /// have finished, returns the estimate from those.
 pub(super) fn run(
-    sampler: &mut dyn Sample,
+    sampler: &mut Sampler,
     noise: Noise,
     options: &PatternOptions,
     context: &Context,

@@ -4,30 +4,18 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::events::Sorted;
+use super::job::Job;
 use super::key::Key;
 use super::stars::{Event, Leaf, Motifs, Window};
-use super::triangle::Limits;
+
 use super::types::{ALL_TYPES, BY_CENTER};
-use crate::context::{Context, lock};
+use crate::context::lock;
 use crate::error::{Error, Result};
 use crate::exact::{Narrow, Wide, Word};
-use crate::graph::Csr;
+
 use crate::store::{Bytes, Canvas};
 
 const TYPES: usize = ALL_TYPES.len();
-
-pub(super) struct CenterWalk<'a, K> {
-    pub graph: Csr<'a>,
-    /// For each vertex, the index of its first edge to a lower-numbered vertex.
-    pub firsts: &'a [u64],
-    pub sorted: &'a Sorted,
-    /// A mask of the bits of a key that are below its time.
-    pub below_time: K,
-    pub limits: &'a [Limits],
-    pub per_vertex: bool,
-    pub context: &'a Context,
-}
 
 #[derive(Default)]
 struct Worker<K> {
@@ -46,12 +34,12 @@ fn add<W: Word>(sums: &mut [u128], motifs: &[[[[W; 2]; 2]; 2]]) {
     counts.iter().zip(&*BY_CENTER).for_each(|(count, &at)| sums[at] += count.wide());
 }
 
-impl<K: Key> CenterWalk<'_, K> {
+impl Job<'_> {
     /// Adds the pair and star motifs to `sums`. That has one row of all types per window: first for
     /// the totals and then, if `per_vertex` is set, for each vertex.
-    pub(super) fn count(&self, sums: &mut [u128]) -> Result<()> {
+    pub(super) fn count_stars<K: Key>(&self, sums: &mut [u128]) -> Result<()> {
         const TASK: usize = 16;
-        let CenterWalk { graph, context, .. } = *self;
+        let Job { graph, context, .. } = *self;
         let for_neighbor = 280 + if self.per_vertex { size_of::<Leaf<Wide>>() } else { 0 };
         let each =
             (for_neighbor * graph.offsets.get(1).map_or(0, |&degree| degree as usize)) as u64;
@@ -64,19 +52,15 @@ impl<K: Key> CenterWalk<'_, K> {
         }
         let capacity = (context.memory() / 8 / workers) as usize / size_of::<Event<K>>();
         let (totals, local) = sums.split_at_mut(TYPES * self.limits.len());
-        let worker = |_| Worker { totals: vec![0; totals.len()], ..Worker::default() };
+        let worker = |_| Worker::<K> { totals: vec![0; totals.len()], ..Worker::default() };
         let (mut workers, local) = (Vec::from_iter((0..workers).map(worker)), Mutex::new(local));
         let phase = context.phase("counting stars", Some(2 * self.sorted.keys::<K>().len() as u64));
-        context.work_through(
-            &mut workers,
-            (0..graph.vertices()).step_by(TASK),
-            |worker, first| {
-                let centers = (first..graph.vertices()).take(TASK);
-                let events = centers
-                    .map(|v| self.at_center(v as u32, capacity.max(1 << 10), worker, &local));
-                phase.advance(events.sum::<Result<usize>>()? as u64)
-            },
-        )?;
+        let (tasks, capacity) = ((0..graph.vertices()).step_by(TASK), capacity.max(1 << 10));
+        context.work_through(&mut workers, tasks, |worker, first| {
+            let centers = (first..graph.vertices()).take(TASK);
+            let events = centers.map(|v| self.at_center(v as u32, capacity, worker, &local));
+            phase.advance(events.sum::<Result<usize>>()? as u64)
+        })?;
         for (at, total) in totals.iter_mut().enumerate() {
             let sum: u128 = workers.iter().map(|worker| worker.totals[at]).sum();
             *total += if ALL_TYPES[at % TYPES].contains('c') { sum } else { sum / 2 };
@@ -86,7 +70,7 @@ impl<K: Key> CenterWalk<'_, K> {
 
     /// Counts the motifs centered at `v`, and returns its number of events. Up to `capacity` events
     /// are sorted in memory. More go to a temporary file.
-    fn at_center(
+    fn at_center<K: Key>(
         &self,
         v: u32,
         capacity: usize,
@@ -97,8 +81,8 @@ impl<K: Key> CenterWalk<'_, K> {
         let Worker { lists, events, narrow, wide, totals } = worker;
         lists.clear();
         lists.extend(graph.neighbors(v).iter().enumerate().map(|(place, &u)| {
-            let before = if u < v { place } else { graph.before(u, v) };
-            let edge = self.firsts[u.max(v) as usize] as usize + before;
+            let edge =
+                if u < v { self.edges.firsts[v as usize] + place } else { self.edges.of(u, v) };
             starts[edge] as usize..starts[edge + 1] as usize
         }));
         let count: usize = lists.iter().map(Range::len).sum();
@@ -107,11 +91,8 @@ impl<K: Key> CenterWalk<'_, K> {
             self.gather(v, lists, events);
             &events[..]
         } else {
-            let canvas = Canvas::temporary(
-                (count * size_of::<Event<K>>()) as u64,
-                0,
-                self.context.temp_dir(),
-            )?;
+            let bytes = (count * size_of::<Event<K>>()) as u64;
+            let canvas = Canvas::temporary(bytes, 0, self.context.temp_dir())?;
             self.spill(v, lists, capacity, events, &canvas)?;
             image = canvas.finish()?;
             bytemuck::cast_slice(&image)
@@ -127,7 +108,7 @@ impl<K: Key> CenterWalk<'_, K> {
 
     /// Collects the events in `lists` into `events`, sorted by time. There is one list per neighbor
     /// of the center `v`.
-    fn gather(&self, v: u32, lists: &[Range<usize>], events: &mut Vec<Event<K>>) {
+    fn gather<K: Key>(&self, v: u32, lists: &[Range<usize>], events: &mut Vec<Event<K>>) {
         events.clear();
         for (place, (list, &u)) in lists.iter().zip(self.graph.neighbors(v)).enumerate() {
             // A key's lowest bit is set if the event goes from the lower-numbered vertex to the
@@ -142,7 +123,7 @@ impl<K: Key> CenterWalk<'_, K> {
 
     /// Like [`Self::gather`], but writes the sorted events to `canvas`, in batches of at most
     /// `capacity` events.
-    fn spill(
+    fn spill<K: Key>(
         &self,
         v: u32,
         lists: &mut [Range<usize>],
@@ -167,11 +148,9 @@ impl<K: Key> CenterWalk<'_, K> {
             // alone has too many, its events may be split anywhere.
             let mut last = first;
             for step in (0..8 * size_of::<K>() - 1).rev().map(|bit| 1 << bit) {
-                last += if until(last + step).map(|list| list.len()).sum::<usize>() <= capacity {
-                    step
-                } else {
-                    0
-                };
+                if until(last + step).map(|list| list.len()).sum::<usize>() <= capacity {
+                    last += step;
+                }
             }
             let mut left = capacity;
             let cut = |list: Range<usize>| {
@@ -188,7 +167,7 @@ impl<K: Key> CenterWalk<'_, K> {
         Ok(())
     }
 
-    fn add_motifs<W: Word>(
+    fn add_motifs<K: Key, W: Word>(
         &self,
         v: u32,
         events: &[Event<K>],
@@ -199,7 +178,7 @@ impl<K: Key> CenterWalk<'_, K> {
         let neighbors = self.graph.neighbors(v);
         for (at, limits) in self.limits.iter().enumerate() {
             self.context.check()?;
-            let limit = [self.below_time, K::narrowed(limits[0])];
+            let limit = [(1 << self.time_shift) - 1, limits[0]].map(K::narrowed);
             let motifs: Motifs<W> = window.count(events, neighbors.len(), self.per_vertex, limit);
             add(&mut totals[at * TYPES..], &motifs);
             if self.per_vertex {

@@ -11,7 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use super::key::{Key, LABEL_BITS};
 use crate::context::{Context, lock};
 use crate::error::Result;
-use crate::graph::{Csr, Numbering};
+use crate::graph::{EdgeNumbers, Numbering};
 use crate::input::Batch;
 use crate::input::time::{ONE, Time};
 use crate::stats;
@@ -120,11 +120,8 @@ impl<'a> Collector<'a> {
             }
             (first, last) = (first.min(time), last.max(time));
             let place = batch.place << 32 | records.len() as u64;
-            records.push(Record {
-                pair: u64::from(a) << 32 | u64::from(b),
-                time: halves(time as u128),
-                place,
-            });
+            let pair = u64::from(a) << 32 | u64::from(b);
+            records.push(Record { pair, time: halves(time as u128), place });
         }
         self.lists.append(batch.place as usize % self.lists.count(), &records)?;
         let sampled: Vec<Record> =
@@ -143,13 +140,11 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    /// Sorts the events and encodes them as keys. `firsts` has the index of each vertex's first
-    /// edge to a lower-numbered vertex. `order_bits` is the number of bits in a key for the event's
-    /// position in the file, or 0 if that is not stored.
+    /// Sorts the events and encodes them as keys. `order_bits` is the number of bits in a key for the
+    /// event's position in the file, or 0 if that is not stored.
     pub(super) fn sort<K: Key>(
         self,
-        graph: Csr,
-        firsts: &[u64],
+        edges: &EdgeNumbers,
         numbering: &Numbering,
         order_bits: u32,
         context: &Context,
@@ -193,57 +188,48 @@ impl<'a> Collector<'a> {
         })?;
         dealers.into_iter().try_for_each(|dealer| dealer.finish(&buckets))?;
 
-        let edges = firsts[graph.vertices()];
+        let edge_count = edges.firsts[edges.firsts.len() - 1] as u64;
         let canvas =
             |bytes: u64| Canvas::temporary(bytes, context.memory() / 16, context.temp_dir());
-        let (keys, starts) = (canvas(events * size_of::<K>() as u64)?, canvas(8 * (edges + 1))?);
-        starts.write_at(&events.to_le_bytes(), 8 * edges)?;
+        let (keys, starts) =
+            (canvas(events * size_of::<K>() as u64)?, canvas(8 * (edge_count + 1))?);
+        starts.write_at(&events.to_le_bytes(), 8 * edge_count)?;
         let places = (0..buckets.count()).scan(0, |start, bucket| {
             Some((bucket, std::mem::replace(start, *start + buckets.records(bucket) as u64)))
         });
         let places = Vec::from_iter(places).into_iter();
-        context.work_through(
-            &mut context.per_thread(Vec::new),
-            places,
-            |records, (bucket, start)| {
-                records.clear();
-                buckets.scan(bucket, |more| {
-                    records.extend_from_slice(more);
-                    Ok(())
-                })?;
-                buckets.clear(bucket);
-                records.sort_unstable_by_key(|record: &Record| record.pair);
-                records.chunk_by_mut(|a, b| a.pair == b.pair).for_each(|same| {
-                    same.sort_unstable_by_key(|record| (record.time(), record.place))
-                });
-                let key = |record: &Record| {
-                    let number = if order_bits > 0 { record.place >> 1 } else { 0 };
-                    K::narrowed(
-                        (record.time() << order_bits | u128::from(number)) << LABEL_BITS
-                            | u128::from(record.place & 1),
-                    )
-                };
-                let own: Vec<K> = records.iter().map(key).collect();
-                keys.write_at(bytemuck::cast_slice(&own), start * size_of::<K>() as u64)?;
-                let before = |at: usize| {
-                    at.checked_sub(1)
-                        .map(|at| records[at].pair)
-                        .or(bucket.checked_sub(1).map(|at| pairs[at]))
-                };
-                let begins: Vec<u64> = (0..records.len())
-                    .filter(|&at| before(at) != Some(records[at].pair))
-                    .map(|at| start + at as u64)
-                    .collect();
-                if let Some(pair) =
-                    begins.first().map(|begin| records[(begin - start) as usize].pair)
-                {
-                    let edge = firsts[(pair >> 32) as usize]
-                        + graph.before((pair >> 32) as u32, pair as u32) as u64;
-                    starts.write_at(bytemuck::cast_slice(&begins), 8 * edge)?;
-                }
-                phase.advance(records.len() as u64)
-            },
-        )?;
+        let mut buffers = context.per_thread(Vec::new);
+        context.work_through(&mut buffers, places, |records, (bucket, start)| {
+            records.clear();
+            buckets.scan(bucket, |more| {
+                records.extend_from_slice(more);
+                Ok(())
+            })?;
+            buckets.clear(bucket);
+            records.sort_unstable_by_key(|record: &Record| record.pair);
+            records
+                .chunk_by_mut(|a, b| a.pair == b.pair)
+                .for_each(|same| same.sort_unstable_by_key(|record| (record.time(), record.place)));
+            let key = |record: &Record| {
+                let number = if order_bits > 0 { record.place >> 1 } else { 0 };
+                let moment = record.time() << order_bits | u128::from(number);
+                K::narrowed(moment << LABEL_BITS | u128::from(record.place & 1))
+            };
+            let own: Vec<K> = records.iter().map(key).collect();
+            keys.write_at(bytemuck::cast_slice(&own), start * size_of::<K>() as u64)?;
+            let before = |at: usize| match at {
+                0 => bucket.checked_sub(1).map(|earlier| pairs[earlier]),
+                _ => Some(records[at - 1].pair),
+            };
+            let begins = (0..records.len()).filter(|&at| before(at) != Some(records[at].pair));
+            let begins: Vec<u64> = begins.map(|at| start + at as u64).collect();
+            if let Some(begin) = begins.first() {
+                let pair = records[(begin - start) as usize].pair;
+                let edge = edges.of((pair >> 32) as u32, pair as u32) as u64;
+                starts.write_at(bytemuck::cast_slice(&begins), 8 * edge)?;
+            }
+            phase.advance(records.len() as u64)
+        })?;
         Ok(Sorted { keys: keys.finish()?, starts: starts.finish()? })
     }
 }

@@ -5,6 +5,7 @@
 mod centers;
 mod events;
 mod filter;
+mod job;
 mod key;
 mod options;
 mod stars;
@@ -16,18 +17,18 @@ mod walk;
 
 use std::path::Path;
 
-use self::centers::CenterWalk;
-use self::events::{Collector, Sorted};
+use self::events::Collector;
+use self::job::Job;
 use self::key::{Key, LABEL_BITS};
 pub use self::options::{TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
 pub(crate) use self::types::{ALL_TYPES, TYPES};
-use self::walk::TriangleWalk;
+
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
-use crate::graph::{self, Graph};
+use crate::graph::{self, EdgeNumbers, Graph};
 use crate::input::time::spelled;
 use crate::input::{Batch, Id, ReadOptions};
-use crate::store::{Bytes, Spill};
+use crate::store::Spill;
 
 /// The motifs within one window.
 #[derive(Clone, Debug)]
@@ -102,7 +103,17 @@ pub fn temporal(
     options: &TemporalOptions,
     context: &Context,
 ) -> Result<TemporalCounts> {
-    let (path, limits) = (path.as_ref(), options.limits()?);
+    count_file(path.as_ref(), reading, options, context)
+}
+
+/// The body of [`temporal`]. It is not generic, so that it is compiled only once.
+fn count_file(
+    path: &Path,
+    reading: &ReadOptions,
+    options: &TemporalOptions,
+    context: &Context,
+) -> Result<TemporalCounts> {
+    let limits = options.limits()?;
     context.install(|| {
         let block_bytes = 1 << (context.memory() >> 15).clamp(4 << 10, 64 << 10).ilog2();
         let spill = Spill::new(context.temp_dir(), context.memory() / 4, block_bytes);
@@ -140,71 +151,49 @@ pub fn temporal(
         let in_keys = |limits: &[i128; 3]| {
             limits.map(|limit| ((limit.min(limits[0]) / tick) as u128).min(span) << shift)
         };
-        let (csr, in_keys) = (graph.csr()?, limits.iter().map(in_keys).collect());
-        let ups = (0..csr.vertices() as u32).map(|v| csr.before(v, v) as u64);
-        let firsts: Vec<u64> = ups
-            .chain([0])
-            .scan(0, |first, ups| Some(std::mem::replace(first, *first + ups)))
-            .collect();
-        let walk =
-            TriangleWalk { graph: csr, firsts: &firsts, per_vertex: options.per_vertex, context };
+        let (csr, in_keys) = (graph.csr()?, Vec::from_iter(limits.iter().map(in_keys)));
+        let edges = &EdgeNumbers::new(csr);
         let types = match options.motifs {
             TemporalMotifs::All => &ALL_TYPES[..],
             _ if options.undirected => &["triangles"],
             _ => &TYPES,
         };
-        let mut sums = if shift + bits <= u64::BITS {
-            let sorted = collector.sort::<u64>(csr, &firsts, &numbering, order_bits, context)?;
-            count::<u64>(walk, &sorted, shift, in_keys, types)?
-        } else {
-            let sorted = collector.sort::<u128>(csr, &firsts, &numbering, order_bits, context)?;
-            count::<u128>(walk, &sorted, shift, in_keys, types)?
-        };
+        let is_narrow = shift + bits <= u64::BITS;
+        let sort = if is_narrow { Collector::sort::<u64> } else { Collector::sort::<u128> };
+        let sorted = &sort(collector, edges, &numbering, order_bits, context)?;
+        let (time_shift, per_vertex) = (shift, options.per_vertex);
+        let job =
+            Job { graph: csr, edges, sorted, time_shift, limits: &in_keys, per_vertex, context };
+        let mut sums =
+            if is_narrow { count::<u64>(job, types) } else { count::<u128>(job, types) }?;
         let totals: Vec<u128> = sums.drain(..limits.len() * types.len()).collect();
         let window = |(limits, counts): (&[i128; 3], &[u128])| {
             let [window, first_gap, second_gap] = limits.map(spelled);
             WindowCounts { window, first_gap, second_gap, counts: counts.to_vec() }
         };
-        Ok(TemporalCounts {
-            events,
-            types,
-            windows: limits.iter().zip(totals.chunks(types.len())).map(window).collect(),
-            graph,
-            local: sums,
-        })
+        let windows = limits.iter().zip(totals.chunks(types.len())).map(window).collect();
+        Ok(TemporalCounts { events, types, windows, graph, local: sums })
     })
 }
 
 /// Returns one row of counts by type for each window: first for the totals and then, if
-/// `per_vertex` is set, for each vertex. `time_shift` is the number of bits of a key below its
-/// time.
-fn count<K: Key>(
-    walk: TriangleWalk,
-    sorted: &Sorted,
-    time_shift: u32,
-    limits: Vec<triangle::Limits>,
-    types: &[&str],
-) -> Result<Vec<u128>> {
-    let TriangleWalk { graph, firsts, per_vertex, context } = walk;
+/// `per_vertex` is set, for each vertex.
+fn count<K: Key>(job: Job, types: &[&str]) -> Result<Vec<u128>> {
+    let Job { graph, limits, per_vertex, context, .. } = job;
     let rows = limits.len() * (1 + usize::from(per_vertex) * graph.vertices());
     let bytes = (size_of::<u128>() * rows * types.len()) as u64;
     if bytes > context.memory() / 3 {
-        return Err(Error::Resources(format!(
-            "the counts of the vertices outgrow the budget; give `memory={}`",
-            Bytes(4 * bytes)
-        )));
+        return Err(walk::counts_outgrow_budget(bytes));
     }
     // If directions are ignored, all eight types map to the single type at index 0.
     let places = TYPES.map(|name| types.iter().position(|&known| known == name).unwrap_or(0));
-    let triangles = walk.count::<K>(sorted, time_shift, limits.clone())?;
+    let triangles = job.count_triangles::<K>()?;
     let mut sums = vec![0; rows * types.len()];
     for (sums, counts) in sums.chunks_exact_mut(types.len()).zip(triangles) {
         places.into_iter().zip(counts).for_each(|(place, count)| sums[place] += count);
     }
     if types == ALL_TYPES {
-        let (below_time, limits) = (K::narrowed((1 << time_shift) - 1), &limits[..]);
-        CenterWalk { graph, firsts, sorted, below_time, limits, per_vertex, context }
-            .count(&mut sums)?;
+        job.count_stars::<K>(&mut sums)?;
     }
     Ok(sums)
 }

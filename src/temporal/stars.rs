@@ -138,17 +138,12 @@ impl<W: Word> Window<W> {
         for (place, way) in parts(moment) {
             let neighbor = &self.neighbors[place];
             let [first, second] = self.mixed(neighbor);
-            let found = [
-                second,
-                first,
-                grid(|a, b| self.pairs[a][b] - neighbor.pairs[a][b]),
-                neighbor.pairs,
-            ];
+            let third = grid(|a, b| self.pairs[a][b] - neighbor.pairs[a][b]);
+            let found = [second, first, third, neighbor.pairs];
             let count = |motifs: &mut Motifs<W>| {
-                motifs
-                    .iter_mut()
-                    .zip(&found)
-                    .for_each(|(sums, more)| add(&mut sums[way], |a, b| more[a][b]))
+                for (sums, more) in motifs.iter_mut().zip(&found) {
+                    add(&mut sums[way], |a, b| more[a][b]);
+                }
             };
             count(motifs);
             self.leaves.get_mut(place).into_iter().for_each(|leaf| count(&mut leaf.motifs));

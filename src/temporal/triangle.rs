@@ -143,11 +143,8 @@ impl<K: Key> Counter<K> {
                 self.group(timeline, range.clone(), limits);
             }
             if is_busy || at == 0 {
-                merge(
-                    (&self.spare, K::from(0)),
-                    (if is_busy { &self.grouped } else { large.0 }, large.1),
-                    &mut self.merged,
-                );
+                let third = if is_busy { &self.grouped } else { large.0 };
+                merge((&self.spare, K::from(0)), (third, large.1), &mut self.merged);
                 self.run_through(is_busy.then_some(pairs[2]));
             }
             *counts = match all >> 21 {

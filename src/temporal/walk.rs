@@ -3,51 +3,35 @@
 //! That vertex has few lower-numbered neighbors, so its two pairs occur in only a few of its
 //! triangles. If the third pair is busy, its events are searched instead of scanned (as in DOTTT).
 
-use super::events::Sorted;
+use super::job::Job;
 use super::key::Key;
-use super::triangle::{self, BYTES_PER_EVENT, Counter, Timeline};
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::graph::Csr;
-use crate::store::Bytes;
+use super::triangle::{BYTES_PER_EVENT, Counter, Timeline};
 
-#[derive(Clone, Copy)]
-pub(super) struct TriangleWalk<'a> {
-    pub graph: Csr<'a>,
-    /// For each vertex, the index of its first edge to a lower-numbered vertex.
-    pub firsts: &'a [u64],
-    pub per_vertex: bool,
-    pub context: &'a Context,
-}
+use crate::error::{Error, Result};
+
+use crate::store::Bytes;
 
 struct Worker<K> {
     counter: Counter<K>,
     /// For each vertex, its index among the current vertex's lower-numbered neighbors plus one, or
     /// zero.
     marks: Vec<u32>,
-    /// This worker's counts, laid out like the result of [`TriangleWalk::count`].
+    /// This worker's counts, laid out like the result of [`Job::count_triangles`].
     sums: Vec<[u128; 8]>,
 }
 
-impl TriangleWalk<'_> {
+impl Job<'_> {
     /// Returns one row of counts per window: first for the totals and then, if `per_vertex` is set,
     /// for each vertex.
-    pub(super) fn count<K: Key>(
-        &self,
-        sorted: &Sorted,
-        time_shift: u32,
-        limits: Vec<triangle::Limits>,
-    ) -> Result<Vec<[u128; 8]>> {
+    pub(super) fn count_triangles<K: Key>(&self) -> Result<Vec<[u128; 8]>> {
         const TASK: usize = 32;
-        let (TriangleWalk { graph, context, .. }, windows) = (*self, limits.len());
+        let Job { graph, sorted, time_shift, limits, context, .. } = *self;
+        let (firsts, windows) = (&self.edges.firsts, limits.len());
         let rows = windows * (1 + if self.per_vertex { graph.vertices() } else { 0 });
         let (each, share) = ((128 * rows + 4 * graph.vertices()) as u64, context.memory() / 4);
         let count = context.workers_within(share, each);
         if count == 0 {
-            return Err(Error::Resources(format!(
-                "the counts of the vertices outgrow the budget; give `memory={}`",
-                Bytes(4 * each)
-            )));
+            return Err(counts_outgrow_budget(each));
         }
         let worker = |_| Worker {
             counter: Counter::default(),
@@ -55,14 +39,13 @@ impl TriangleWalk<'_> {
             sums: vec![[0; 8]; rows],
         };
         let mut workers = Vec::from_iter((0..count).map(worker));
-        let timeline = Timeline::new(sorted.keys::<K>(), time_shift, limits);
-        let phase = context.phase("counting", Some(self.firsts[graph.vertices()]));
+        let timeline = Timeline::new(sorted.keys::<K>(), time_shift, limits.to_vec());
+        let phase = context.phase("counting", Some(firsts[graph.vertices()] as u64));
         let tasks = (0..graph.vertices()).step_by(TASK);
         context.work_through(&mut workers, tasks, |worker, first| {
-            (first..graph.vertices()).take(TASK).try_for_each(|v| {
-                self.at_vertex(v as u32, (&timeline, sorted.starts()), count, worker)
-            })?;
-            phase.advance(self.firsts[graph.vertices().min(first + TASK)] - self.firsts[first])
+            let end = graph.vertices().min(first + TASK);
+            (first..end).try_for_each(|v| self.at_vertex(v as u32, &timeline, count, worker))?;
+            phase.advance((firsts[end] - firsts[first]) as u64)
         })?;
         let mut all = workers.into_iter().map(|worker| worker.sums);
         let mut sums = all.next().unwrap_or_default();
@@ -74,11 +57,12 @@ impl TriangleWalk<'_> {
     fn at_vertex<K: Key>(
         &self,
         v: u32,
-        (timeline, starts): (&Timeline<K>, &[u64]),
+        timeline: &Timeline<K>,
         workers: u64,
         worker: &mut Worker<K>,
     ) -> Result<()> {
-        let edges = |v: u32| self.firsts[v as usize]..self.firsts[v as usize + 1];
+        let (firsts, starts) = (&self.edges.firsts[..], self.sorted.starts());
+        let edges = |v: u32| firsts[v as usize]..firsts[v as usize + 1];
         let ups = |v: u32| self.graph.neighbors(v).iter().copied().zip(edges(v));
         if edges(v).count() < 2 {
             return Ok(());
@@ -87,8 +71,8 @@ impl TriangleWalk<'_> {
         for (u, vu) in ups(v) {
             for (w, uw) in ups(u) {
                 let Some(place) = worker.marks[w as usize].checked_sub(1) else { continue };
-                let ranges = [vu, edges(v).start + u64::from(place), uw]
-                    .map(|edge| starts[edge as usize] as usize..starts[edge as usize + 1] as usize);
+                let ranges = [vu, edges(v).start + place as usize, uw]
+                    .map(|edge| starts[edge] as usize..starts[edge + 1] as usize);
                 self.check_memory(ranges.each_ref().map(|range| range.len()), workers)?;
                 worker.counter.count(timeline, ranges, &mut counts);
                 add(&mut worker.sums, &counts);
@@ -121,11 +105,17 @@ impl TriangleWalk<'_> {
     }
 }
 
+/// The error for counts that need `bytes` bytes, where they may take about a quarter of the budget.
+pub(super) fn counts_outgrow_budget(bytes: u64) -> Error {
+    let budget = Bytes(4 * bytes);
+    Error::Resources(format!(
+        "the counts of the vertices outgrow the budget; give `memory={budget}`"
+    ))
+}
+
 /// Adds `more` to `sums`. A count is below the cube of the number of events, so it cannot overflow
 /// for any input that fits on a disk.
 fn add(sums: &mut [[u128; 8]], more: &[[u128; 8]]) {
-    sums.as_flattened_mut()
-        .iter_mut()
-        .zip(more.as_flattened())
-        .for_each(|(sum, more)| *sum += more);
+    let sums = sums.as_flattened_mut().iter_mut();
+    sums.zip(more.as_flattened()).for_each(|(sum, more)| *sum += more);
 }

@@ -8,13 +8,13 @@ use super::counter::Counter;
 use super::decomposition::Decomposition;
 use super::sets::Sets;
 use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::pattern::Query;
+use crate::error::Result;
+use crate::pattern::budget;
 use crate::pattern::cases::Cases;
 use crate::pattern::host::Host;
+use crate::pattern::query::Query;
 use crate::pattern::trials::Trial;
 use crate::stats::Key;
-use crate::store::Bytes;
 use crate::urn::Palette;
 
 fn palette(query: &Query) -> Palette {
@@ -84,14 +84,8 @@ impl<'a> Colorer<'a> {
         let largest = terms.iter().map(|term| Counter::bytes(&term.tree, sets, graph)).max();
         let tree = &terms[0].tree;
         let each = largest.unwrap_or(0) + 48 * graph.vertices() as u64;
-        match context.workers_within(context.memory(), each) {
-            0 => Err(Error::Resources(format!(
-                "color coding needs more than the budget of {} here; give `memory={}`",
-                Bytes(context.memory()),
-                Bytes(each / 7 * 9)
-            ))),
-            workers => (0..workers).map(|_| Counter::new(tree, sets, graph, context)).collect(),
-        }
+        let workers = budget::workers("color coding needs", each, context)?;
+        (0..workers).map(|_| Counter::new(tree, sets, graph, context)).collect()
     }
 
     /// The weight of one colorful copy in the estimate: the inverse of the probability that a copy

@@ -168,7 +168,7 @@ impl<'a> Counter<'a> {
         let mut present = 0u16;
         zeros(&mut sums, self.sets.k * width);
         let graph = self.graph;
-        let mut arc = graph.offsets[root as usize + 1] as usize;
+        let mut arc = graph.arcs(root).end;
         for neighbor in bounds.onward(root) {
             arc -= 1;
             if !(graph.admits(arc, edge.ways)
@@ -196,11 +196,9 @@ impl<'a> Counter<'a> {
         let ends = self.pair(chains, root, bounds);
         let width = self.sets.width(ends.size);
         for (head, counts) in ends.iter() {
-            let arc =
-                |from: u32, to: u32| graph.offsets[from as usize] as usize + graph.before(from, to);
-            table[2 * arc(root, head) * width..][..width].copy_from_slice(counts.cells);
+            table[2 * graph.arc_to(root, head) * width..][..width].copy_from_slice(counts.cells);
             let distance = self.sets.distance(bounds.root_color, bounds.colors[head as usize]);
-            let reverse = &mut table[(2 * arc(head, root) + 1) * width..];
+            let reverse = &mut table[(2 * graph.arc_to(head, root) + 1) * width..];
             self.sets.pass_on(counts, distance, false, reverse);
         }
         self.pool.push(ends);
@@ -284,9 +282,6 @@ impl<'a> Counter<'a> {
 /// A search for `piece` that breaks only the symmetries that fix vertex 0 and preserve the
 /// children.
 fn listing_of(piece: &Constrained, children: &[Child]) -> Listing {
-    Listing::of_matches(
-        piece,
-        |v| if v == 0 { 0 } else { children[v].map_or(1, |child| child + 2) },
-        false,
-    )
+    let color = |v: usize| if v == 0 { 0 } else { children[v].map_or(1, |child| child + 2) };
+    Listing::of_matches(piece, &color, false)
 }

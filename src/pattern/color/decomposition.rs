@@ -6,7 +6,7 @@
 //! decomposed, and its copies are enumerated.
 
 use crate::graphlet::{Constrained, Wanted, Ways, first, members};
-use crate::pattern::Query;
+use crate::pattern::query::Query;
 
 /// The block that is attached at a vertex, if any. The paper calls this an *annotation*.
 pub(super) type Child = Option<usize>;

@@ -55,11 +55,8 @@ impl ExactPlan<'_> {
             }
         };
         let taken = (16 * self.column_length() * columns.len()) as u64;
-        let cliques = self
-            .cliques
-            .as_ref()
-            .map(|cliques| cliques.count(share, taken, context))
-            .transpose()?;
+        let cliques =
+            self.cliques.as_ref().map(|own| own.count(share, taken, context)).transpose()?;
         for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
             match (strategy, &cliques) {
                 (Strategy::Listed(listing), _) => self.list(listing, share, column, context)?,
@@ -85,10 +82,8 @@ impl ExactPlan<'_> {
         let used: Vec<Id> = nodes.iter().flatten().copied().collect();
         let largest =
             used.iter().map(|&id| self.bytes_of(&self.program.closure([id]))).max().unwrap_or(0);
-        let (passes, spare) = self.passes(
-            largest + (size_of::<W::Sum>() * rows * self.strategies.len()) as u64,
-            context,
-        )?;
+        let sum_bytes = (size_of::<W::Sum>() * rows * self.strategies.len()) as u64;
+        let (passes, spare) = self.passes(largest + sum_bytes, context)?;
         let passes = Passes { split: &split, share, ..passes };
         let mut columns = vec![vec![W::Sum::default(); rows]; self.strategies.len()];
         let mut next = 0;

@@ -8,14 +8,13 @@ impl ExactPlan<'_> {
     /// Describes how the query at index `place` is counted, as lines of text.
     pub(crate) fn describe(&self, place: usize) -> Vec<String> {
         const SHOWN: usize = 12;
-        let Strategy::Terms(terms, divisor) = &self.strategies[place] else {
-            return vec![match self.strategies[place] {
-                Strategy::Pivoted(_) => {
-                    "counts all cliques of the call in one pass, by pivoting".to_owned()
-                }
-                _ => "lists each copy once, since its homomorphism basis is too large to be faster"
-                    .to_owned(),
-            }];
+        const PIVOTED: &str = "counts all cliques of the call in one pass, by pivoting";
+        const LISTED: &str =
+            "lists each copy once, since its homomorphism basis is too large to be faster";
+        let (terms, divisor) = match &self.strategies[place] {
+            Strategy::Terms(terms, divisor) => (terms, divisor),
+            Strategy::Pivoted(_) => return vec![PIVOTED.to_owned()],
+            Strategy::Listed(_) => return vec![LISTED.to_owned()],
         };
         let nodes =
             self.program.closure(terms.iter().filter_map(|term| self.nodes[term.0 as usize]));
@@ -25,12 +24,10 @@ impl ExactPlan<'_> {
             "sums the homomorphisms of {count}, with vectors and tables of {memory}, and divides \
              by {divisor}"
         )];
-        let mut terms: Vec<_> = terms
-            .iter()
-            .filter_map(|&(term, factor)| {
-                Some((self.nodes[term as usize]?, &self.terms[term as usize], factor))
-            })
-            .collect();
+        let planned = |&(term, factor): &(u32, i64)| {
+            Some((self.nodes[term as usize]?, &self.terms[term as usize], factor))
+        };
+        let mut terms: Vec<_> = terms.iter().filter_map(planned).collect();
         terms.sort_by(|a, b| self.program.work(b.0).total_cmp(&self.program.work(a.0)));
         for (id, term, factor) in terms.iter().take(SHOWN) {
             let loops = quantity(self.program.depth(*id).into(), "nested loop", "nested loops");

@@ -21,14 +21,14 @@ use self::cliques::Cliques;
 use self::join::Passes;
 use self::plan::Planner;
 use self::plan::program::{Id, Program};
-pub(super) use self::term::Width;
+pub(super) use self::term::{Width, too_large};
+use super::budget::over_budget;
 use super::host::Host;
 use super::listing::Listing;
 use super::query::Query;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::readable::duration;
-use crate::store::Bytes;
 
 /// The maximum number of vectors that a worker keeps for later terms, if the memory allows.
 const SHARED_VECTORS: usize = 200;
@@ -145,15 +145,16 @@ impl<'a> ExactPlan<'a> {
         let constrained = summed().filter(|(query, _)| !query.graph.is_plain());
         let factors = constrained.map(|(query, strategy)| strategy.divisor() / query.symmetries());
         let width = Width::of(stars, factors.fold(1, u128::max) as f64);
-        let pivoted = queries
-            .iter()
-            .zip(&strategies)
-            .filter(|(_, strategy)| matches!(strategy, Strategy::Pivoted(_)));
-        let cliques = Cliques::of(graph.csr, pivoted.map(|(query, _)| query));
+        let size = |strategy: &Strategy| match *strategy {
+            Strategy::Pivoted(size) => Some(size),
+            _ => None,
+        };
+        let anchors = queries.first().map_or(0, |query| query.anchors);
+        let cliques = Cliques::of(graph.csr, strategies.iter().filter_map(size).collect(), anchors);
         let pivoting = cliques.as_ref().map_or(0.0, Cliques::predict);
         Ok(ExactPlan {
             graph,
-            anchors: queries.first().map_or(0, |query| query.anchors),
+            anchors,
             strategies,
             #[cfg(feature = "cli")]
             terms: basis.queries,
@@ -167,24 +168,16 @@ impl<'a> ExactPlan<'a> {
 
     fn bytes_of(&self, ids: &[Id]) -> u64 {
         let cells: usize = ids.iter().map(|&id| Passes::cells(&self.program, self.graph, id)).sum();
-        (cells * self.word_bytes()) as u64
-    }
-
-    fn word_bytes(&self) -> usize {
-        self.width.bytes()
+        (cells * self.width.bytes()) as u64
     }
 
     /// Creates passes with as many workers as fit in the budget after `needed` bytes are reserved.
     /// Also returns the number of bytes left over.
     fn passes<'p>(&'p self, needed: u64, context: &'p Context) -> Result<(Passes<'p>, u64)> {
         let worker =
-            |shared| Passes::worker_bytes(self.graph.vertices(), self.word_bytes(), shared).max(1);
+            |shared| Passes::worker_bytes(self.graph.vertices(), self.width.bytes(), shared).max(1);
         let Some(spare) = context.memory().checked_sub(needed + worker(0)) else {
-            let min_memory = Bytes((needed + worker(0)) / 7 * 9);
-            let budget = Bytes(context.memory());
-            return Err(Error::Resources(format!(
-                "these exact counts need more than the budget of {budget}; give `memory={min_memory}`"
-            )));
+            return Err(over_budget("these exact counts need", "", needed + worker(0), context));
         };
         let workers = (1 + spare / 2 / worker(0)).min(context.threads() as u64);
         let spare = spare - (workers - 1) * worker(0);
@@ -224,8 +217,4 @@ impl Strategy {
     fn terms(&self) -> &[(u32, i64)] {
         if let Strategy::Terms(terms, _) = self { terms } else { &[] }
     }
-}
-
-pub(super) fn too_large() -> Error {
-    Error::Resources("the count needs more than 128 bits; `method=lifting` estimates it".to_owned())
 }

@@ -2,8 +2,7 @@
 //!
 //! The type is wide enough for the final sum, so wrapping in intermediate results is harmless.
 
-use super::too_large;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exact::{Huge, Narrow, Wide, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,4 +75,8 @@ impl Term for Huge {
     fn quotient(sum: Huge, divisor: u128) -> Result<u128> {
         (sum / Huge::from(divisor)).try_into().map_err(|_| too_large())
     }
+}
+
+pub(in crate::pattern) fn too_large() -> Error {
+    Error::Resources("the count needs more than 128 bits; `method=lifting` estimates it".to_owned())
 }

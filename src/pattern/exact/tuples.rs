@@ -11,6 +11,7 @@ use super::{ExactPlan, Strategy};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::exact::{Huge, Narrow, Wide, Word};
+use crate::graph::ranks;
 
 /// A callback that receives the images of the anchors and each query's count for them.
 type Visit<'v> = &'v mut dyn FnMut(&[u32], &[u128]) -> Result<()>;
@@ -93,8 +94,7 @@ impl ExactPlan<'_> {
         let loops = passes.root_loops(
             &all.iter().copied().filter(|id| uses.contains_key(id)).collect::<Vec<_>>(),
         );
-        let mut places = vec![0; sorted.len()];
-        sorted.iter().zip(0u32..).for_each(|(&v, place)| places[v as usize] = place);
+        let places = ranks(sorted);
         let mut evaluators = passes.evaluators(&globals);
         let batch = 4 * passes.workers;
         let row_bytes = 96 + (16 + 2 * size_of::<W::Sum>()) * width + 4 * self.anchors;

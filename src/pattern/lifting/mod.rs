@@ -12,16 +12,16 @@ use std::ops::Range;
 
 pub(super) use self::routes::Routes;
 use self::strata::{Child, role, stratum, thin};
+use super::budget;
 use super::host::Host;
 use super::listing::{Images, Listing};
 use super::query::Query;
 use super::trials::Trial;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graphlet::{Wanted, Ways};
 use crate::lifting::{ScanLimits, Tiers};
 use crate::stats::Key;
-use crate::store::Bytes;
 
 /// The number of particles in a full replicate. Pilots and cross-checks use [`PILOT_PARTICLES`].
 pub(super) const PARTICLES: usize = 1 << 11;
@@ -170,18 +170,10 @@ impl<'a> Lifter<'a> {
         let in_stretches = FRONT * (2 + (longest / FRONT).ilog2() as usize) / 2;
         let looked_at =
             (in_stretches + FRONT * self.twin_cuts().count()).min(self.levels[0].ways.len());
-        let each = (PARTICLES
-            * (2 * size_of::<Particle>() + looked_at.max(16) * size_of::<Child>()))
-            as u64
-            + extra_bytes;
-        match self.context.workers_within(self.context.memory(), each) {
-            0 => Err(Error::Resources(format!(
-                "lifting needs more than the budget of {} here; give `memory={}`",
-                Bytes(self.context.memory()),
-                Bytes(each / 7 * 9)
-            ))),
-            workers => Ok((0..workers).map(|_| Population::default()).collect()),
-        }
+        let particle_bytes = 2 * size_of::<Particle>() + looked_at.max(16) * size_of::<Child>();
+        let each = (PARTICLES * particle_bytes) as u64 + extra_bytes;
+        let workers = budget::workers("lifting needs", each, self.context)?;
+        Ok((0..workers).map(|_| Population::default()).collect())
     }
 
     /// A rough estimate of the number of copies, which takes a few milliseconds.
@@ -321,15 +313,8 @@ impl<'a> Lifter<'a> {
                     looks += 1;
                     if self.listing.fits(graph, depth, images, choices.beside, arc, &|a, b| a == b)
                     {
-                        let weight = particle.weight * stands_for;
-                        children.extend(self.child(
-                            level,
-                            graph.targets[arc],
-                            parent,
-                            particle,
-                            weight,
-                            ways,
-                        ));
+                        let (vertex, weight) = (graph.targets[arc], particle.weight * stands_for);
+                        children.extend(self.child(level, vertex, parent, particle, weight, ways));
                     }
                 }
             }

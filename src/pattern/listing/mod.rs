@@ -61,7 +61,7 @@ impl Listing {
         let ambiguous = || Box::new(Ambiguous { query: query.clone(), matcher: query.matcher() });
         Listing {
             ambiguous: query.is_ambiguous().then(ambiguous),
-            ..Listing::of_matches(&query.graph, |v| v.min(query.anchors), induced)
+            ..Listing::of_matches(&query.graph, &|v| v.min(query.anchors), induced)
         }
     }
 
@@ -69,7 +69,7 @@ impl Listing {
     /// preserve each vertex's `color` are broken.
     pub(super) fn of_matches(
         graph: &Constrained,
-        color: impl Fn(usize) -> usize,
+        color: &dyn Fn(usize) -> usize,
         induced: bool,
     ) -> Listing {
         let mut order = vec![0];
@@ -99,11 +99,8 @@ impl Listing {
             }
         };
         let symmetries = orbits.iter().map(|orbit| f64::from(orbit.count_ones())).product();
-        Listing {
-            places: order.iter().enumerate().map(place).collect(),
-            symmetries,
-            ambiguous: None,
-        }
+        let places = order.iter().enumerate().map(place).collect();
+        Listing { places, symmetries, ambiguous: None }
     }
 
     /// Turns off symmetry breaking, so that the search visits all
@@ -133,13 +130,11 @@ impl Listing {
         let Place { joined, after, .. } = self.places[depth];
         // Vertices are numbered by decreasing degree, so the highest image has the shortest list.
         let beside = members(joined).max_by_key(|&v| images[v]).unwrap_or(0);
-        let (list, start) =
-            (graph.neighbors(images[beside]), graph.offsets[images[beside] as usize] as usize);
-        let end = members(after).map(|v| images[v]).min();
-        Choices {
-            beside,
-            arcs: start..start + end.map_or(list.len(), |end| list.partition_point(|&v| v < end)),
+        let mut arcs = graph.arcs(images[beside]);
+        if let Some(end) = members(after).map(|v| images[v]).min() {
+            arcs.end = graph.arc_to(images[beside], end);
         }
+        Choices { beside, arcs }
     }
 
     /// Whether the target of `arc`, one of the [`Choices`], can be placed at `depth`. `clash` tells

@@ -58,11 +58,10 @@ impl Counter<'_> {
                 ends.iter().for_each(|(next, link)| lengthen(next, link));
                 self.pool.push(ends);
             } else {
-                let heads = self.graph.neighbors(vertex);
-                let arcs = heads.iter().zip(self.graph.offsets[vertex as usize]..);
-                arcs.skip(heads.partition_point(|&next| next < bounds.first)).for_each(
-                    |(&next, arc)| lengthen(next, self.at(block, 2 * arc + u64::from(backward))),
-                );
+                for arc in self.graph.arc_to(vertex, bounds.first)..self.graph.arcs(vertex).end {
+                    let row = 2 * arc as u64 + u64::from(backward);
+                    lengthen(self.graph.targets[arc], self.at(block, row));
+                }
             }
             self.work += links * 4 * sets.width(to.size) as u64;
         }

@@ -7,19 +7,18 @@ mod tree;
 
 use std::sync::Mutex;
 
-use self::tree::{Task, Tree, pair};
+use self::tree::{Later, Task, Tree, pair};
 use super::share::Share;
-use super::too_large;
+use super::term::too_large;
 use crate::context::{Context, lock};
-use crate::error::{Error, Result};
-use crate::exact::peel;
-use crate::graph::Csr;
+use crate::error::Result;
+use crate::graph::{Csr, EdgeNumbers};
 use crate::graphlet::Wanted;
+use crate::pattern::budget::over_budget;
 use crate::pattern::listing::pilot_roots;
 use crate::pattern::query::Query;
 use crate::simd::InstructionSet;
 use crate::stats::Key;
-use crate::store::Bytes;
 
 impl Query {
     /// Whether the query is a clique that pivoting can count: it has no constraints and at most two
@@ -33,42 +32,6 @@ impl Query {
     }
 }
 
-/// An orientation of the graph: for each vertex, its neighbors that come later in some order.
-enum Later<'a> {
-    /// The later neighbors are those of higher degree, which are at the front of each list.
-    ByDegree(Csr<'a>),
-    Peeled {
-        offsets: Vec<u64>,
-        targets: Vec<u32>,
-    },
-}
-
-impl Later<'_> {
-    fn peeled(graph: Csr) -> Later {
-        let (mut ranks, mut next) = (vec![0u32; graph.vertices()], 0..);
-        peel(graph, |v| ranks[v as usize] = next.next().unwrap_or_default());
-        let (mut offsets, mut targets) = (vec![0], Vec::with_capacity(graph.targets.len() / 2));
-        for (v, rank) in (0..).zip(&ranks) {
-            targets.extend(graph.neighbors(v).iter().filter(|&&u| ranks[u as usize] > *rank));
-            offsets.push(targets.len() as u64);
-        }
-        Later::Peeled { offsets, targets }
-    }
-
-    #[inline]
-    fn of(&self, v: u32) -> &[u32] {
-        match self {
-            Later::ByDegree(graph) => &graph.neighbors(v)[..earlier(*graph, v, v)],
-            Later::Peeled { offsets, targets } => Csr { offsets, targets }.neighbors(v),
-        }
-    }
-}
-
-/// The number of neighbors of `v` that are numbered below `end`.
-fn earlier(graph: Csr, v: u32, end: u32) -> usize {
-    graph.before(v, end)
-}
-
 /// The clique queries of one call, which are counted together.
 pub(super) struct Cliques<'a> {
     graph: Csr<'a>,
@@ -78,24 +41,18 @@ pub(super) struct Cliques<'a> {
 /// Clique counts, with a single row for the totals or one row per vertex or edge.
 pub(super) struct Counts<'a> {
     cliques: &'a Cliques<'a>,
-    /// Only for counts per edge: for each vertex, the row of its first edge to a lower-numbered
-    /// vertex.
-    firsts: Vec<usize>,
+    /// The row of each edge. `None` unless the counts are per edge.
+    edges: Option<EdgeNumbers<'a>>,
     /// The counts, indexed by row and then by clique size.
     cells: Vec<u128>,
 }
 
 impl<'a> Cliques<'a> {
-    /// Groups the `queries`, which must all be cliques. Returns `None` if there are none.
-    pub(super) fn of<'q>(
-        graph: Csr<'a>,
-        queries: impl Iterator<Item = &'q Query>,
-    ) -> Option<Cliques<'a>> {
-        let queries: Vec<_> = queries.collect();
-        let mut sizes: Vec<usize> = queries.iter().map(|query| query.order()).collect();
+    /// Groups the queries for cliques of these `sizes`. Returns `None` if there are none.
+    pub(super) fn of(graph: Csr<'a>, mut sizes: Vec<usize>, anchors: usize) -> Option<Cliques<'a>> {
         sizes.sort_unstable();
         sizes.dedup();
-        Some(Cliques { graph, task: Task { sizes, anchors: queries.first()?.anchors } })
+        (!sizes.is_empty()).then_some(Cliques { graph, task: Task { sizes, anchors } })
     }
 
     /// The predicted seconds of processor time. The seed is fixed.
@@ -140,16 +97,10 @@ impl<'a> Cliques<'a> {
         let each = Tree::bytes(task, vertices, max_later + 1);
         let workers = context.workers_within(context.memory().saturating_sub(taken), each);
         if workers == 0 {
-            return Err(Error::Resources(format!(
-                "these cliques need more than the budget of {}; give `memory={}`",
-                Bytes(context.memory()),
-                Bytes((taken + each) / 7 * 9)
-            )));
+            return Err(over_budget("these cliques need", "", taken + each, context));
         }
-        let ups = (0..vertices as u32).filter(|_| task.anchors == 2).map(|v| earlier(graph, v, v));
-        let firsts =
-            ups.scan(0, |first, ups| Some(std::mem::replace(first, *first + ups))).collect();
-        let mut counts = Counts { cliques: self, firsts, cells: Vec::new() };
+        let edges = (task.anchors == 2).then(|| EdgeNumbers::new(graph));
+        let mut counts = Counts { cliques: self, edges, cells: Vec::new() };
         let cells = Mutex::new(vec![0u128; self.rows() * sizes]);
         let isa = InstructionSet::choose()?;
         let phase = context.phase("counting cliques", Some(vertices as u64));
@@ -205,7 +156,7 @@ impl Counts<'_> {
 
     /// The row of an edge.
     pub(super) fn edge(&self, a: u32, b: u32) -> usize {
-        self.firsts[a.max(b) as usize] + earlier(self.cliques.graph, a.max(b), a.min(b))
+        self.edges.as_ref().expect("the counts are per edge").of(a, b)
     }
 
     /// The number of cliques of `size` vertices in `row`. The size must be one that was counted.

@@ -4,11 +4,43 @@
 //! exactly one leaf: it consists of all held vertices on that leaf's path and a subset of its
 //! pivots.
 
-use super::Later;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exact::peel;
+use crate::graph::Csr;
 use crate::simd::{InstructionSet, kernel};
 use crate::stats::Key;
+
+/// An orientation of the graph: for each vertex, its neighbors that come later in some order.
+pub(super) enum Later<'a> {
+    /// The later neighbors are those of higher degree, which are at the front of each list.
+    ByDegree(Csr<'a>),
+    Peeled {
+        offsets: Vec<u64>,
+        targets: Vec<u32>,
+    },
+}
+
+impl Later<'_> {
+    pub(super) fn peeled(graph: Csr) -> Later {
+        let (mut ranks, mut next) = (vec![0u32; graph.vertices()], 0..);
+        peel(graph, |v| ranks[v as usize] = next.next().unwrap_or_default());
+        let (mut offsets, mut targets) = (vec![0], Vec::with_capacity(graph.targets.len() / 2));
+        for (v, rank) in (0..).zip(&ranks) {
+            targets.extend(graph.neighbors(v).iter().filter(|&&u| ranks[u as usize] > *rank));
+            offsets.push(targets.len() as u64);
+        }
+        Later::Peeled { offsets, targets }
+    }
+
+    #[inline]
+    pub(super) fn of(&self, v: u32) -> &[u32] {
+        match self {
+            Later::ByDegree(graph) => &graph.neighbors(v)[..graph.before(v, v)],
+            Later::Peeled { offsets, targets } => Csr { offsets, targets }.neighbors(v),
+        }
+    }
+}
 
 /// Which cliques to count, and how to group the counts.
 pub(super) struct Task {

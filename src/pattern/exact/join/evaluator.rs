@@ -7,7 +7,6 @@
 
 use std::ops::Range;
 
-use super::Passes;
 use super::values::{Globals, Sink, Sparse, Total, Weights};
 use crate::context::Context;
 use crate::error::Result;
@@ -58,8 +57,12 @@ pub(crate) struct Evaluator<'a, W> {
 }
 
 impl<'a, W: Word> Evaluator<'a, W> {
-    pub(super) fn new(passes: &Passes<'a>, globals: &'a Globals<W>) -> Self {
-        let Passes { program, graph, context, .. } = *passes;
+    pub(super) fn new(
+        program: &'a Program,
+        graph: Host<'a>,
+        globals: &'a Globals<W>,
+        context: &'a Context,
+    ) -> Self {
         let count = program.nodes.len();
         Evaluator {
             program,
@@ -259,12 +262,6 @@ impl<'a, W: Word> Evaluator<'a, W> {
         Ok(())
     }
 
-    #[inline(always)]
-    fn arcs_of(&self, vertex: u32) -> Range<usize> {
-        self.graph.offsets[vertex as usize] as usize
-            ..self.graph.offsets[vertex as usize + 1] as usize
-    }
-
     /// Adds to `sink` the head of each of the `arcs`, with the product of `scale`, the arc's weight
     /// and the head's value in `mask`.
     #[inline(always)]
@@ -297,11 +294,10 @@ impl<'a, W: Word> Evaluator<'a, W> {
             Scan::Ones | Scan::Labelled(_) => 0,
             Scan::Neighbors { variable, arcs, earlier, mask } => {
                 let vertex = self.bound[usize::from(variable)];
-                let mut range = self.arcs_of(vertex);
+                let mut range = self.graph.arcs(vertex);
                 let weights = self.globals.weights(arcs);
                 if earlier {
-                    range.end = range.start
-                        + self.graph.targets[range.clone()].partition_point(|&v| v < vertex);
+                    range.end = self.graph.arc_to(vertex, vertex);
                 }
                 self.neighbors(range, weights, mask, sink)
             }
@@ -393,7 +389,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
             let weights = self.globals.weights(arcs);
             let values = mask.map(|mask| &mask.values[..]);
             for &v in source.support() {
-                let (list, scale) = (self.arcs_of(v), source.values[v as usize]);
+                let (list, scale) = (self.graph.arcs(v), source.values[v as usize]);
                 match mask.filter(|_| list.len() > pushing) {
                     Some(mask) => _ = self.seek(list, scale, weights, mask, sink),
                     None => self.along(list, scale, weights, values, sink),
@@ -403,7 +399,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
         };
         let weights = self.globals.weights(arcs.map(Arcs::reversed));
         for &v in mask.support() {
-            let (list, mut total) = (self.arcs_of(v), Total(W::default()));
+            let (list, mut total) = (self.graph.arcs(v), Total(W::default()));
             if list.len() > pulling {
                 self.seek(list, W::of(1u32), weights, source, &mut total);
             } else {

@@ -17,7 +17,7 @@ use super::share::Share;
 use crate::context::{Context, lock};
 use crate::error::Result;
 use crate::exact::{Narrow, Word};
-use crate::graph::Csr;
+
 use crate::graphlet::Wanted;
 use crate::pattern::host::Host;
 use crate::pattern::listing::pilot_roots;
@@ -46,7 +46,9 @@ impl<'a> Passes<'a> {
     }
 
     pub(super) fn evaluators<W: Word>(&self, globals: &'a Globals<W>) -> Vec<Evaluator<'a, W>> {
-        (0..self.workers).map(|_| Evaluator::new(self, globals)).collect()
+        (0..self.workers)
+            .map(|_| Evaluator::new(self.program, self.graph, globals, self.context))
+            .collect()
     }
 
     /// The memory of one worker that keeps `shared_vectors` vectors between loops, where each value
@@ -135,7 +137,7 @@ impl<'a> Passes<'a> {
     }
 
     fn dense<W: Word>(&self, scan: Scan, globals: &Globals<W>) -> Vec<W> {
-        let Csr { offsets, targets } = *self.graph;
+        let targets = self.graph.targets;
         let value = |v: usize| match scan {
             Scan::Labelled(label) => W::of(self.graph.labels[v] == label),
             Scan::Product(a, b) => globals.vector(a)[v] * globals.vector(b)[v],
@@ -144,7 +146,7 @@ impl<'a> Passes<'a> {
                 let weights = globals.weights(arcs.map(|arcs| arcs.reversed()));
                 let term =
                     |arc: usize| weights.at(&self.graph, arc) * source[targets[arc] as usize];
-                (offsets[v] as usize..offsets[v + 1] as usize).map(term).sum()
+                self.graph.arcs(v as u32).map(term).sum()
             }
             _ => W::of(1u32),
         };
@@ -222,7 +224,7 @@ impl<'a> Passes<'a> {
         globals.cells.push(self.dense(Scan::Ones, &globals));
         let stand_in = |node: &Node| node.label.map_or(nodes.len(), |id| id as usize);
         globals.stand_ins = Some(nodes.iter().map(stand_in).collect());
-        let mut evaluator = Evaluator::new(self, &globals);
+        let mut evaluator = Evaluator::new(self.program, self.graph, &globals, self.context);
         let mut work = (ids.len() * self.graph.targets.len()) as f64;
         // Sample roots separately for each label, because one sample of all vertices could miss a
         // rare label.
