@@ -3,6 +3,7 @@ from os import PathLike
 from typing import Any
 
 __version__: str
+PART_BLOCK: int
 
 _Keywords = Mapping[str, Any]
 _Record = dict[str, Any]

@@ -11,10 +11,9 @@ use std::time::Duration;
 use std::{mem, panic, ptr, thread};
 
 use libc::{SIGABRT, SIGBUS, SIGSEGV, c_int};
-use signal_hook::low_level;
 
+use super::messages::FAILURE;
 use super::progress::Monitor;
-use super::{FAILURE, messages};
 use crate::context::lock;
 use crate::store::Stamp;
 
@@ -28,20 +27,16 @@ const FATAL: [c_int; 3] = [SIGBUS, SIGSEGV, SIGABRT];
 /// The actions that the [`FATAL`] signals had before.
 static EARLIER_ACTIONS: OnceLock<[libc::sigaction; 3]> = OnceLock::new();
 
-/// The job that is running. Holding the lock keeps an error from being printed twice.
-static JOB: Mutex<Option<Job>> = Mutex::new(None);
-
-struct Job {
-    monitor: Option<Monitor>,
-}
+/// The monitor of the running job. Holding the lock keeps an error from being printed twice.
+static JOB: Mutex<Option<Monitor>> = Mutex::new(None);
 
 /// The files are watched while this value lives.
 pub(super) struct FileWatch(());
 
 impl FileWatch {
-    pub(super) fn start(monitor: Option<Monitor>) -> FileWatch {
+    pub(super) fn start(monitor: Monitor) -> FileWatch {
         static STARTED: Once = Once::new();
-        *lock(&JOB) = Some(Job { monitor });
+        *lock(&JOB) = Some(monitor);
         STARTED.call_once(|| {
             // Without this thread, a change is still found before anything is saved.
             let _ = thread::Builder::new().name("files".into()).spawn(|| {
@@ -71,14 +66,10 @@ impl Drop for FileWatch {
 /// sessions and outputs are published atomically.
 fn exit_if_changed() {
     let job = lock(&JOB);
-    if let Some(Job { monitor }) = &*job
+    if let Some(monitor) = &*job
         && let Err(error) = Stamp::check_all()
     {
-        if let Some(monitor) = monitor {
-            monitor.hide();
-        }
-        messages::error(&error);
-        low_level::exit(FAILURE.into());
+        monitor.exit_with(&error);
     }
 }
 

@@ -2,18 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
-use super::reading::ReadFlags;
-use crate::frontend::values::{self, Choice};
+use super::reading::{AttributeFlags, ReadFlags};
+use crate::ReadOptions;
+use crate::frontend::values::{self, one_of};
 use crate::output::Format;
-
-/// A parser for a [`Choice`]. It also lists the allowed words in help and completions.
-pub(super) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(T::ALL.iter().map(|&(word, _)| word))
-        .try_map(|word| values::choice(&word))
-}
 
 #[derive(Args)]
 pub(super) struct SeedFlag {
@@ -37,6 +31,22 @@ impl InducedFlags {
     /// Whether counts are induced, if either flag is given.
     pub(super) fn given(&self) -> Option<bool> {
         (self.induced || self.non_induced).then_some(self.induced)
+    }
+}
+
+// The flags of every command that can read a graph with its directions and labels.
+#[derive(Args)]
+pub(super) struct GraphFlags {
+    #[command(flatten)]
+    pub(super) attributes: AttributeFlags,
+
+    #[command(flatten)]
+    pub(super) common: CommonFlags,
+}
+
+impl GraphFlags {
+    pub(super) fn reading(&self) -> ReadOptions {
+        self.attributes.options(&self.common.reading)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::file_watch::FileWatch;
-use super::flags::{JobFlags, OutputFlags};
+use super::flags::{GraphFlags, JobFlags, OutputFlags};
 use super::progress::Monitor;
 use super::signals::Interrupts;
 use crate::output::{Destination, Report};
@@ -23,8 +23,12 @@ impl Invocation {
         let context = frontend::context(flags.threads, flags.memory, flags.temp_dir.as_deref())?;
         let monitor = Monitor::start(flags.quiet, flags.verbose);
         let context = context.with_observer(monitor.progress.clone());
-        let interrupts = Interrupts::watch(context.clone(), Some(monitor.clone()))?;
-        let _files = FileWatch::start(Some(monitor.clone()));
+        let interrupts = Interrupts::watch(&context, monitor.clone()).map_err(|cause| {
+            let problem =
+                format!("cannot watch for Ctrl-C ({cause}); check the limits in ulimit -a");
+            Error::Resources(problem)
+        })?;
+        let _files = FileWatch::start(monitor.clone());
         Ok(Invocation { context, monitor, interrupts, _files })
     }
 
@@ -47,14 +51,10 @@ impl Invocation {
 
     /// Opens the output and the graph. The output is opened first, so that a bad output path is
     /// reported before a long read.
-    pub(super) fn open(
-        &self,
-        path: &Path,
-        reading: &ReadOptions,
-        to: &OutputFlags,
-    ) -> Result<(Destination, Graph)> {
-        let destination = self.open_output(to, &files_of(path, reading))?;
-        Ok((destination, self.open_graph(path, reading)?))
+    pub(super) fn open(&self, path: &Path, flags: &GraphFlags) -> Result<(Destination, Graph)> {
+        let reading = flags.reading();
+        let destination = self.open_output(&flags.common.output, &files_of(path, &reading))?;
+        Ok((destination, self.open_graph(path, &reading)?))
     }
 
     pub(super) fn write(&self, destination: Destination, report: &dyn Report) -> Result<()> {

@@ -1,17 +1,31 @@
-//! Lines on standard error.
+//! Lines on standard error, and the exit statuses.
 
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 
 use crate::error::Error;
 use crate::mention::{Mention, Setting};
+
+pub(super) const SUCCESS: u8 = 0;
+pub(super) const FAILURE: u8 = 1;
+pub(super) const USAGE_ERROR: u8 = 2;
+pub(super) const INTERRUPTED: u8 = 130;
 
 /// Writes a line in one piece. A standard error that is closed or full does not stop the job.
 pub(super) fn line(text: &str) {
     let _ = io::stderr().write_all(printable(text).as_bytes());
 }
 
-pub(super) fn error(error: &Error) {
+/// Prints the error and returns its exit status.
+pub(super) fn report(error: &Error) -> u8 {
+    let status = match error {
+        // The reader of the pipe closed it on purpose, as `| head` does.
+        Error::Io { source, .. } if source.kind() == ErrorKind::BrokenPipe => return SUCCESS,
+        Error::Usage(_) => USAGE_ERROR,
+        Error::Interrupted => INTERRUPTED,
+        _ => FAILURE,
+    };
     line(&format!("error: {}", error.respelled(as_typed)));
+    status
 }
 
 /// Spells a mention as the user would type it: an option as its flag, and a job as its command.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::display::Display;
 use super::messages;
 use crate::context::lock;
+use crate::error::Error;
 use crate::frontend::{Progress, Remark, respell};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -55,6 +56,12 @@ impl Monitor {
     /// Clears the bars and shows no more progress.
     pub(super) fn hide(&self) {
         *lock(&self.display) = None;
+    }
+
+    /// Prints `error` and ends the process at once, without waiting for the job.
+    pub(super) fn exit_with(&self, error: &Error) -> ! {
+        self.hide();
+        signal_hook::low_level::exit(messages::report(error).into())
     }
 
     /// Ends the job's messages, with the timings if they were asked for.

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::one_of;
-use crate::frontend::values;
+use crate::frontend::values::{self, one_of};
 use crate::input::{IdKind, InputFormat, ReadOptions};
 
 #[derive(Args)]

@@ -11,10 +11,10 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::{Handle, Signals};
 use signal_hook::{SigId, flag, low_level};
 
+use super::messages::INTERRUPTED;
 use super::progress::Monitor;
-use super::{INTERRUPTED, messages};
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Error;
 
 const STOP_SIGNALS: [i32; 2] = [SIGINT, SIGTERM];
 
@@ -40,15 +40,7 @@ pub(super) struct Interrupts {
 }
 
 impl Interrupts {
-    pub(super) fn watch(context: Context, monitor: Option<Monitor>) -> Result<Interrupts> {
-        Interrupts::try_watch(context, monitor).map_err(|cause| {
-            Error::Resources(format!(
-                "cannot watch for Ctrl-C ({cause}); check the limits in ulimit -a"
-            ))
-        })
-    }
-
-    fn try_watch(context: Context, monitor: Option<Monitor>) -> io::Result<Interrupts> {
+    pub(super) fn watch(context: &Context, monitor: Monitor) -> io::Result<Interrupts> {
         let (warned, abandonable) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
         let mut signals = Signals::new(STOP_SIGNALS)?;
         let mut interrupts = Interrupts {
@@ -64,12 +56,9 @@ impl Interrupts {
             // SAFETY: `cancel` is one atomic store, which is allowed in a signal handler.
             let cancel = unsafe { low_level::register(signal, move || context.cancel()) }?;
             interrupts.actions.push(cancel);
-            let status = INTERRUPTED.into();
-            interrupts.actions.push(flag::register_conditional_shutdown(
-                signal,
-                status,
-                warned.clone(),
-            )?);
+            let exit =
+                flag::register_conditional_shutdown(signal, INTERRUPTED.into(), warned.clone())?;
+            interrupts.actions.push(exit);
         }
         thread::Builder::new().name("signals".into()).spawn(move || {
             if signals.forever().next().is_none() {
@@ -79,11 +68,7 @@ impl Interrupts {
             warned.store(true, SeqCst);
             thread::sleep(GRACE);
             if abandonable.load(SeqCst) {
-                if let Some(monitor) = &monitor {
-                    monitor.hide();
-                }
-                messages::error(&Error::Interrupted);
-                low_level::exit(INTERRUPTED.into());
+                monitor.exit_with(&Error::Interrupted);
             }
         })?;
         Ok(interrupts)

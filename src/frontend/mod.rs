@@ -14,6 +14,8 @@ pub use crate::census::cluster;
 use crate::context::TempFolder;
 use crate::error::IoContext;
 use crate::graph::Wanted;
+pub use crate::graph::labels_from_file;
+pub use crate::graph::parts::BLOCK as PART_BLOCK;
 pub use crate::input::Frame;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
@@ -232,15 +234,13 @@ pub fn patterns(
 
 /// Parses the pattern for `list`. Fails unless there is exactly one.
 pub fn one_pattern(typed: Typed, context: &Context) -> Result<Pattern> {
-    let [pattern] =
-        <[Pattern; 1]>::try_from(patterns(&[typed], &PatternOptions::default(), context)?)
-            .map_err(|all| {
-                Error::Usage(format!(
-                    "a list is of one pattern, not {}; list them one by one",
-                    all.len()
-                ))
-            })?;
-    Ok(pattern)
+    let mut all = patterns(&[typed], &PatternOptions::default(), context)?;
+    match all.len() {
+        1 => Ok(all.remove(0)),
+        count => Err(Error::Usage(format!(
+            "a list is of one pattern, not {count}; list them one by one"
+        ))),
+    }
 }
 
 /// An HTML fragment for a notebook, with the result's first rows and their pictures.
@@ -255,19 +255,8 @@ pub fn bytes_of(graph: &Graph) -> Result<&[u8]> {
 
 /// Rebuilds a graph from the output of [`bytes_of`], with the attributes that `options` ask for.
 pub fn graph_of(bytes: &[u8], options: &ReadOptions, context: &Context) -> Result<Graph> {
-    let wanted = Wanted { directed: options.directed, labelled: options.labelled };
-    let graph = Graph::from_bytes(bytes, wanted, context)?;
+    let graph = Graph::from_bytes(bytes, Wanted::of(options), context)?;
     context.install(|| graph.verified().map(drop)).map(|()| graph)
-}
-
-/// The label that the file at `path` gives each of `ids`.
-pub fn labels_from_file(
-    path: &Path,
-    ids: &[String],
-    options: &ReadOptions,
-    context: &Context,
-) -> Result<Vec<String>> {
-    crate::graph::labels_from_file(path, ids, options, context)
 }
 
 /// Whether the graph has a copy of any graphlet on `k` vertices.
@@ -290,8 +279,7 @@ pub fn ids<'a>(graph: &'a Graph, context: &Context) -> Result<Vec<Id<'a>>> {
 /// The edges, in no particular order. Each is a pair of indices into [`ids`], the smaller first.
 pub fn edges(graph: &Graph, context: &Context) -> Result<Vec<[u64; 2]>> {
     let (csr, sorted) = context.install(|| Ok((graph.csr()?, graph.ids()?.sorted())))?;
-    let mut places = vec![0; sorted.len()];
-    sorted.iter().zip(0..).for_each(|(&v, place)| places[v as usize] = place);
+    let places = crate::graph::ranks(&sorted);
     let arcs = sorted.iter().flat_map(|&v| csr.neighbors(v).iter().map(move |&u| [v, u]));
-    Ok(arcs.map(|arc| arc.map(|v| places[v as usize])).filter(|[a, b]| a < b).collect())
+    Ok(arcs.map(|arc| arc.map(|v| u64::from(places[v as usize]))).filter(|[a, b]| a < b).collect())
 }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use crate::output::Format;
 use crate::{
     DateOrder, IdKind, Measure, Method, NullModel, Pattern, PatternMethod, TemporalMotifs, Ties,
@@ -151,6 +153,11 @@ pub fn choice<T: Choice>(text: &str) -> Result<T, String> {
     let (words, values): (Vec<_>, Vec<T>) = T::ALL.iter().copied().unzip();
     let found = words.iter().position(|&word| word == text).map(|at| values[at]);
     found.ok_or_else(|| format!("expected one of {}", words.join(", ")))
+}
+
+/// A parser for a [`Choice`]. It also lists the allowed words in help and completions.
+pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::ALL.iter().map(|&(word, _)| word)).try_map(|word| choice(&word))
 }
 
 macro_rules! choices {

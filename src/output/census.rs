@@ -4,16 +4,13 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::classes::{self, ClassColumns};
-use super::rows::{Cell, Rows, Syntax};
-use super::table::Align::{Left, Right};
-use super::table::{TABLE_ROWS, write_aligned, write_heading, write_left_out};
-use super::{Extent, Report, html};
+use super::classes::{graphlet_table, mark_attributes, write_graphlets};
+use super::rows::{Cell, Syntax};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
+use super::{Extent, Report, html, shown};
 use crate::census::{Census, GraphletCount, Method, StoppedBy};
 use crate::graphlet::{connected_digraphs, connected_graphs};
-use crate::readable::{a_graph, confidence, estimate, grouped, percent, quantity};
-
-const COLUMNS: [&str; 8] = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"];
+use crate::readable::{confidence, grouped, percent, quantity};
 
 impl Report for Census {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -21,15 +18,14 @@ impl Report for Census {
         if self.graphlets.is_empty() {
             return writeln!(out, "No graphlet was found.");
         }
-        let (shown, rest) = self.graphlets.split_at(self.graphlets.len().min(TABLE_ROWS));
-        let name = if shown.iter().any(|graphlet| graphlet.name().is_some()) { "name" } else { "" };
+        let (first, rest) = self.graphlets.split_at(self.graphlets.len().min(TABLE_ROWS));
+        let columns: &[&str] = match self.is_exact() {
+            true => &["edges", "count", "", "frequency", ""],
+            false => &["edges", "count", "error", "frequency", "hits"],
+        };
         let has_errors = !self.is_exact();
-        let [error, hits] = if has_errors { ["error", "hits"] } else { [""; 2] };
-        let labels = if self.labels.is_some() { "labels" } else { "" };
-        let header = ["graph6", name, labels, "edges", "count", error, "frequency", hits];
-        let mut rows = vec![header.map(str::to_owned)];
-        rows.extend(shown.iter().map(|graphlet| table_row(graphlet, has_errors)));
-        write_aligned(out, &[Left, Left, Left, Right, Right, Right, Right, Right], &rows)?;
+        let rows = first.iter().map(|graphlet| (graphlet, table_row(graphlet, has_errors)));
+        write_counts(out, 3, &graphlet_table(self, columns, rows.collect()))?;
         if !rest.is_empty() {
             let graphlets = quantity(rest.len() as u64, "more graphlet", "more graphlets");
             let share = percent(rest.iter().map(|graphlet| graphlet.frequency).sum());
@@ -44,69 +40,46 @@ impl Report for Census {
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let mut summary = vec![
-            ("graph", json!({"vertices": self.vertices, "edges": self.edges})),
-            ("k", json!(self.k)),
-            ("induced", json!(self.induced)),
-            ("method", json!(self.method.name())),
-            ("seed", json!(self.seed)),
-            ("colorings", json!(self.colorings)),
-            ("samples", json!(self.samples)),
-            ("confidence", json!(self.confidence)),
-            ("stopped_by", json!(self.stopped_by.map(|limit| limit.name()))),
-        ];
-        summary.extend(self.bias.map(|bias| ("bias", json!(bias))));
+        let mut summary = json!({
+            "graph": {"vertices": self.vertices, "edges": self.edges},
+            "k": self.k,
+            "induced": self.induced,
+            "method": self.method.name(),
+            "seed": self.seed,
+            "colorings": self.colorings,
+            "samples": self.samples,
+            "confidence": self.confidence,
+            "stopped_by": self.stopped_by.map(StoppedBy::name),
+        });
+        if let Some(bias) = self.bias {
+            summary["bias"] = json!(bias);
+        }
         if self.particles > 0 {
-            summary.push(("particles", json!(self.particles)));
-            summary.push(("replicates", json!(self.replicates)));
+            summary["particles"] = json!(self.particles);
+            summary["replicates"] = json!(self.replicates);
         }
-        let labelled = self.labels.is_some();
-        summary.extend(self.directed.then(|| ("directed", json!(true))));
-        summary.extend(labelled.then(|| ("labelled", json!(true))));
-        let more = ClassColumns { k: self.k, directed: self.directed, labelled, syntax };
-        let names = more.names();
-        let columns: Vec<&str> = COLUMNS.into_iter().chain(names.iter().map(|n| &n[..])).collect();
-        let mut rows = Rows::begin(out, syntax, &summary, "graphlets", &columns)?;
-        for graphlet in &self.graphlets {
-            let count = |estimate| graphlet.exact.map_or(Cell::Float(estimate), Cell::Integer);
-            let graph = graphlet.graph();
-            let (graph6, name) = (graph.graph6(), graph.name().unwrap_or_default());
-            let labels = graphlet.labels();
-            let mut cells = vec![
-                Cell::Graph6(&graph6),
-                Cell::Text(&name),
-                Cell::Integer(graphlet.edges().into()),
-                count(graphlet.count),
-                count(graphlet.low),
-                count(graphlet.high),
-                Cell::Float(graphlet.frequency),
-                Cell::Integer(graphlet.hits.into()),
-            ];
-            more.extend(&mut cells, graph.mfinder_id(), labels.as_deref());
-            rows.push(&cells)?;
-        }
-        rows.finish()
+        mark_attributes(&mut summary, self.directed, self.labels.is_some());
+        let mut rows = self.graphlets.iter().map(|graphlet| {
+            let end = |estimate| graphlet.exact.map_or(Cell::Float(estimate), Cell::Integer);
+            let [low, high] = [graphlet.low, graphlet.high].map(end);
+            let hits = Cell::Integer(graphlet.hits.into());
+            (graphlet, vec![low, high, Cell::Float(graphlet.frequency), hits])
+        });
+        write_graphlets(
+            out,
+            syntax,
+            self,
+            &summary,
+            &["low", "high", "frequency", "hits"],
+            &mut rows,
+        )
     }
-}
-
-/// The first line of the heading, which says what was counted.
-pub(super) fn title(census: &Census) -> String {
-    let kind = if census.induced { "Induced" } else { "Non-induced" };
-    let directed = if census.directed { " directed" } else { "" };
-    let labelled = if census.labels.is_some() { " labelled" } else { "" };
-    let graph = a_graph(census.vertices, census.edges);
-    format!("{kind}{directed}{labelled} graphlets on {} vertices, in {graph}", census.k)
-}
-
-/// A graphlet's count, formatted for display.
-pub(super) fn shown_count(graphlet: &GraphletCount) -> String {
-    graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped)
 }
 
 /// The lines that say what was counted and how. For estimates, the last line gives the confidence
 /// level between the phrases `before` and `after`.
 fn heading(census: &Census, before: &str, after: &str) -> Vec<String> {
-    let mut lines = vec![title(census)];
+    let mut lines = vec![shown::title(census)];
     lines.extend(method(census));
     let is_exact = census.is_exact();
     let end = census.stopped_by.map(|limit| match limit {
@@ -164,15 +137,10 @@ fn coverage(census: &Census) -> String {
         None => connected_graphs(census.k),
         Some(_) => None,
     };
+    let count = rows.len() as u64;
     let found = match possible {
-        Some(all) => {
-            format!(
-                "Found {} of the {} possible graphlets",
-                grouped(rows.len() as u64),
-                grouped(all)
-            )
-        }
-        None => format!("Found {}", quantity(rows.len() as u64, "graphlet", "graphlets")),
+        Some(all) => format!("Found {} of the {} possible graphlets", grouped(count), grouped(all)),
+        None => format!("Found {}", quantity(count, "graphlet", "graphlets")),
     };
     let precise = rows.iter().filter(|row| row.error() <= 0.1).count() as u64;
     let exact = rows.iter().filter(|row| row.exact.is_some()).count() as u64;
@@ -186,8 +154,7 @@ fn coverage(census: &Census) -> String {
 }
 
 /// Without `has_errors`, the columns of the errors and the hits stay empty.
-fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 8] {
-    let count = shown_count(graphlet);
+fn table_row(graphlet: &GraphletCount, has_errors: bool) -> Vec<String> {
     let error = match 100.0 * graphlet.error() {
         _ if graphlet.exact.is_some() => "exact".to_owned(),
         // Rounded up, so that no estimate looks exact.
@@ -196,8 +163,6 @@ fn table_row(graphlet: &GraphletCount, has_errors: bool) -> [String; 8] {
     };
     let [error, hits] =
         if has_errors { [error, grouped(graphlet.hits)] } else { Default::default() };
-    let name = graphlet.name().unwrap_or_default();
     let edges = graphlet.edges().to_string();
-    let labels = graphlet.labels().map(|labels| classes::shown(&labels)).unwrap_or_default();
-    [graphlet.graph6(), name, labels, edges, count, error, percent(graphlet.frequency), hits]
+    vec![edges, shown::count(graphlet), error, percent(graphlet.frequency), hits]
 }

@@ -1,6 +1,12 @@
-//! The columns that directions and labels add to the rows of graphlets.
+//! The rows and columns that the results with graphlets have in common.
 
-use super::rows::{Cell, Syntax};
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use super::rows::{Cell, Rows, Syntax};
+use super::shown;
+use crate::census::{Census, GraphletCount};
 use crate::graphlet::LARGEST_MFINDER;
 
 /// The extra columns for directed or labelled graphlets. They come after all other columns.
@@ -39,13 +45,60 @@ impl ClassColumns {
     }
 }
 
-/// Formats a graphlet's labels for display, on one line and in the order of its vertices. Labels
-/// that would be ambiguous are quoted.
-pub(super) fn shown(labels: &[&str]) -> String {
-    let one = |label: &&str| {
-        let needs_quotes =
-            label.is_empty() || label.contains([',', '"']) || label.contains(char::is_control);
-        if needs_quotes { format!("{label:?}") } else { (*label).to_owned() }
-    };
-    labels.iter().map(one).collect::<Vec<_>>().join(", ")
+/// Writes one row for each of `graphlets`, which belong to `census`. A row has the graphlet's graph6
+/// string, name, edges and count, then the given cells, which `columns` names, and then its
+/// [`ClassColumns`].
+pub(super) fn write_graphlets(
+    out: &mut dyn Write,
+    syntax: Syntax,
+    census: &Census,
+    summary: &Value,
+    columns: &[&str],
+    graphlets: &mut dyn Iterator<Item = (&GraphletCount, Vec<Cell>)>,
+) -> io::Result<()> {
+    let labelled = census.labels.is_some();
+    let more = ClassColumns { k: census.k, directed: census.directed, labelled, syntax };
+    let names = more.names();
+    let mut columns = [&["graph6", "name", "edges", "count"], columns].concat();
+    columns.extend(names.iter().map(String::as_str));
+    let mut rows = Rows::begin(out, syntax, summary, "graphlets", &columns)?;
+    for (graphlet, figures) in graphlets {
+        let (graph, labels) = (graphlet.graph(), graphlet.labels());
+        let (graph6, name) = (graph.graph6(), graph.name().unwrap_or_default());
+        let mut cells = vec![Cell::Graph6(&graph6), Cell::Text(&name)];
+        cells.push(Cell::Integer(graphlet.edges().into()));
+        cells.push(graphlet.exact.map_or(Cell::Float(graphlet.count), Cell::Integer));
+        cells.extend(figures);
+        more.extend(&mut cells, graph.mfinder_id(), labels.as_deref());
+        rows.push(&cells)?;
+    }
+    rows.finish()
+}
+
+/// A plain-text table with a row for each of `graphlets`: its graph6 string, name and labels, and
+/// then the given cells, which `columns` names.
+pub(super) fn graphlet_table(
+    census: &Census,
+    columns: &[&str],
+    graphlets: Vec<(&GraphletCount, Vec<String>)>,
+) -> Vec<Vec<String>> {
+    let name = if graphlets.iter().any(|row| row.0.name().is_some()) { "name" } else { "" };
+    let labels = if census.labels.is_some() { "labels" } else { "" };
+    let header = ["graph6", name, labels].into_iter().chain(columns.iter().copied());
+    let mut rows = vec![header.map(str::to_owned).collect()];
+    for (graphlet, figures) in graphlets {
+        let labels = graphlet.labels().map(|labels| shown::labels(&labels)).unwrap_or_default();
+        let name = graphlet.name().unwrap_or_default();
+        rows.push([vec![graphlet.graph6(), name, labels], figures].concat());
+    }
+    rows
+}
+
+/// Adds the keys `directed` and `labelled` to a JSON summary, each only if it is true.
+pub(super) fn mark_attributes(summary: &mut Value, directed: bool, labelled: bool) {
+    for (key, is_set) in [("directed", directed), ("labelled", labelled)] {
+        if is_set {
+            summary[key] = Value::Bool(true);
+        }
+    }
 }

@@ -5,10 +5,9 @@ use std::sync::Mutex;
 
 use serde_json::json;
 
-use super::Report;
-use super::patterns::shown;
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
+use super::{Report, shown};
 use crate::context::{Context, lock};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
@@ -26,15 +25,9 @@ pub(crate) struct CopyList<'a> {
 impl Report for CopyList<'_> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         let CopyList { graph, pattern, context, .. } = *self;
-        let kind = if self.induced { "Induced" } else { "Non-induced" };
-        write_heading(
-            out,
-            &[format!(
-                "{kind} copies of {}, in {}",
-                shown(pattern),
-                a_graph(graph.vertices(), graph.edges())
-            )],
-        )?;
+        let kind = shown::induced(self.induced);
+        let host = a_graph(graph.vertices(), graph.edges());
+        write_heading(out, &[format!("{kind} copies of {}, in {host}", shown::pattern(pattern))])?;
         let (mut rows, width) = (vec![pattern.vertices().to_vec()], pattern.vertices().len());
         while rows.len() <= 1 + TABLE_ROWS {
             let ids = lock(&self.lister).next_ids(graph, context).map_err(io::Error::other)?;
@@ -45,11 +38,8 @@ impl Report for CopyList<'_> {
                     writeln!(out, "There is no copy.")
                 };
             }
-            rows.extend(
-                ids.chunks(width)
-                    .take(1 + TABLE_ROWS)
-                    .map(|row| row.iter().map(|id| id.to_string()).collect()),
-            );
+            let copies = ids.chunks(width).take(1 + TABLE_ROWS);
+            rows.extend(copies.map(|row| row.iter().map(|id| id.to_string()).collect()));
         }
         write_counts(out, width, &rows[..=TABLE_ROWS])?;
         write_left_out(out, "all further copies")
@@ -57,11 +47,8 @@ impl Report for CopyList<'_> {
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let CopyList { graph, pattern, context, .. } = *self;
-        let summary = [
-            ("graph", json!({"vertices": graph.vertices(), "edges": graph.edges()})),
-            ("pattern", json!(pattern.text())),
-            ("induced", json!(self.induced)),
-        ];
+        let size = json!({"vertices": graph.vertices(), "edges": graph.edges()});
+        let summary = json!({"graph": size, "pattern": pattern.text(), "induced": self.induced});
         let columns: Vec<&str> = pattern.vertices().iter().map(String::as_str).collect();
         let (ids, lister) = (graph.ids().map_err(io::Error::other)?, &mut *lock(&self.lister));
         let mut rows = Rows::begin(out, syntax, &summary, "copies", &columns)?;
@@ -70,7 +57,7 @@ impl Report for CopyList<'_> {
             if vertices.is_empty() {
                 return rows.finish();
             }
-            rows.extend(vertices.len() / columns.len(), |row, _, cells| {
+            rows.extend(vertices.len() / columns.len(), &|row, _, cells| {
                 let copy = &vertices[row * columns.len()..][..columns.len()];
                 cells.extend(copy.iter().map(|&v| Cell::from(ids.as_stored(v))));
             })?;

@@ -65,7 +65,7 @@ impl Destination {
         let Some(OutputFile { path, mut pending, compression }) = self.file else {
             return Destination::print(write);
         };
-        compress(compression, &mut pending, write).during("write", &path)?;
+        compress(compression, &mut pending, &write).during("write", &path)?;
         context.check()?;
         pending.publish()
     }
@@ -97,7 +97,7 @@ fn write_report(report: &dyn Report, format: Format, out: &mut dyn Write) -> io:
 fn compress(
     compression: Compression,
     out: &mut dyn Write,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    write: &dyn Fn(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     match compression {
         Compression::None => write(out),

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_rest};
 use super::{Extent, Report, html};
 use crate::distance::{Distances, Measure};
-use crate::readable::{estimate, grouped, quantity};
+use crate::readable::{estimate, grouped};
 
 const COLUMNS: [&str; 3] = ["first", "second", "distance"];
 
@@ -38,24 +38,20 @@ impl Comparison {
     }
 
     fn heading(&self) -> Vec<String> {
+        let (k, noise) = (self.distances.k.unwrap_or(0), self.distances.noise());
         let measure = match self.distances.measure {
             Measure::Gcd11 => "Graphlet correlation distances (GCD-11)".to_owned(),
             Measure::Gcd73 => "Graphlet correlation distances (GCD-73)".to_owned(),
             Measure::Frequency => {
-                format!(
-                    "Distances of the frequencies of graphlets on {} vertices",
-                    self.distances.k.unwrap_or(0)
-                )
+                format!("Distances of the frequencies of graphlets on {k} vertices")
             }
         };
-        let noise = Some(self.distances.noise()).filter(|&noise| noise > 0.0);
-        let noise = noise.map(|noise| {
-            format!("A distance below about {} may be sampling noise", estimate(noise))
-        });
-        [format!("{measure} between {} graphs", grouped(self.names.len() as u64))]
-            .into_iter()
-            .chain(noise)
-            .collect()
+        let mut lines =
+            vec![format!("{measure} between {} graphs", grouped(self.names.len() as u64))];
+        if noise > 0.0 {
+            lines.push(format!("A distance below about {} may be sampling noise", estimate(noise)));
+        }
+        lines
     }
 }
 
@@ -69,11 +65,8 @@ impl Report for Comparison {
         };
         let from = |first: usize| {
             let later = first + 1..self.names.len();
-            nearest(
-                later
-                    .map(|second| (self.distances.between(first, second), [first, second]))
-                    .collect(),
-            )
+            let pair = |second| (self.distances.between(first, second), [first, second]);
+            nearest(later.map(pair).collect())
         };
         let shown = nearest((0..self.names.len()).into_par_iter().flat_map_iter(from).collect());
         let row = |&(distance, pair): &(f64, [usize; 2])| {
@@ -82,28 +75,21 @@ impl Report for Comparison {
         };
         let header = COLUMNS.map(String::from).to_vec();
         write_counts(out, 2, &Vec::from_iter([header].into_iter().chain(shown.iter().map(row))))?;
-        match (self.pairs() - shown.len()) as u64 {
-            0 => Ok(()),
-            rest => write_left_out(
-                out,
-                &quantity(rest, "pair that is farther apart", "pairs that are farther apart"),
-            ),
-        }
+        let rest = self.pairs() - shown.len();
+        write_rest(out, rest, "pair that is farther apart", "pairs that are farther apart")
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
-        Ok(html::frame(&self.heading(), &html::distances::body(self, extent), extent))
+        let body = html::distances::body(&self.names, &self.distances, extent);
+        Ok(html::frame(&self.heading(), &body, extent))
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let summary = [
-            ("measure", json!(self.distances.measure.name())),
-            ("k", json!(self.distances.k)),
-            ("noise", json!(self.distances.noise())),
-            ("graphs", json!(self.names)),
-        ];
+        let (measure, k, noise) =
+            (self.distances.measure.name(), self.distances.k, self.distances.noise());
+        let summary = json!({"measure": measure, "k": k, "noise": noise, "graphs": self.names});
         let mut rows = Rows::begin(out, syntax, &summary, "distances", &COLUMNS)?;
-        rows.extend(self.pairs(), |row, _, cells| {
+        rows.extend(self.pairs(), &|row, _, cells| {
             let [first, second] = self.pair(row);
             cells.extend([first, second].map(|at| Cell::Text(&self.names[at])));
             cells.push(Cell::Float(self.distances.between(first, second)));

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::Report;
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{Align, write_aligned};
+use super::table::write_counts;
 use crate::census::{Manifest, Plan};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -103,11 +103,8 @@ impl Info {
             Field::plain("method", "method", json!(plan.method.name())),
             Field::count("samples", "samples", plan.samples),
         ];
-        self.section = Some(Section {
-            key: "plan",
-            heading: format!("To count graphlets on {k} vertices"),
-            fields,
-        });
+        let heading = format!("To count graphlets on {k} vertices");
+        self.section = Some(Section { key: "plan", heading, fields });
     }
 
     pub(crate) fn of_session(manifest: &Manifest, dir: &Path) -> Info {
@@ -141,9 +138,8 @@ impl Info {
 impl Report for Info {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         let write = |out: &mut dyn Write, fields: &[Field]| {
-            let rows: Vec<_> =
-                fields.iter().map(|field| [field.label.to_owned(), field.shown.clone()]).collect();
-            write_aligned(out, &[Align::Left, Align::Right], &rows)
+            let row = |field: &Field| vec![field.label.to_owned(), field.shown.clone()];
+            write_counts(out, 1, &Vec::from_iter(fields.iter().map(row)))
         };
         write(out, &self.sizes)?;
         let Some(Section { heading, fields, .. }) = &self.section else { return Ok(()) };
@@ -154,18 +150,16 @@ impl Report for Info {
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         if syntax == Syntax::Json {
             let mut info = object(&self.sizes);
-            info.extend(
-                self.section
-                    .iter()
-                    .map(|section| (section.key.to_owned(), object(&section.fields).into())),
-            );
+            if let Some(section) = &self.section {
+                info.insert(section.key.to_owned(), object(&section.fields).into());
+            }
             return writeln!(out, "{}", Value::from(info));
         }
         let fields =
             self.sizes.iter().chain(self.section.iter().flat_map(|section| &section.fields));
         let (columns, cells): (Vec<_>, Vec<_>) =
             fields.map(|field| (field.key, cell(field))).unzip();
-        let mut rows = Rows::begin(out, syntax, &[], "", &columns)?;
+        let mut rows = Rows::plain(out, syntax, &columns)?;
         rows.push(&cells)?;
         rows.finish()
     }

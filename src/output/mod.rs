@@ -13,6 +13,7 @@ mod occurrences;
 mod orbits;
 mod patterns;
 mod rows;
+mod shown;
 mod table;
 mod temporal;
 #[cfg(test)]

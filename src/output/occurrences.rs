@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::classes::{self, ClassColumns};
+use super::classes::{ClassColumns, mark_attributes};
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
-use super::{Extent, Report, html};
+use super::table::{TABLE_ROWS, write_counts, write_heading, write_rest};
+use super::{Extent, Report, html, shown};
 use crate::census::Occurrences;
 use crate::readable::quantity;
 
@@ -27,22 +27,17 @@ fn heading(drawn: &Occurrences) -> [String; 1] {
 
 impl Report for Occurrences<'_> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
-        let count = self.iter().len();
         write_heading(out, &heading(self))?;
         let mut rows = vec![columns(self.k)];
         rows[0].extend(self.classes.label_names.as_ref().map(|_| "labels".to_owned()));
         rows.extend(self.iter().take(TABLE_ROWS).map(|occurrence| {
             let ids = occurrence.ids().map(|id| id.to_string());
-            let labels = occurrence.labels().map(|labels| classes::shown(&labels));
+            let labels = occurrence.labels().map(|labels| shown::labels(&labels));
             std::iter::once(occurrence.graph6()).chain(ids).chain(labels).collect()
         }));
         write_counts(out, rows[0].len(), &rows)?;
-        match count.saturating_sub(TABLE_ROWS) {
-            0 => Ok(()),
-            rest => {
-                write_left_out(out, &quantity(rest as u64, "more occurrence", "more occurrences"))
-            }
-        }
+        let rest = self.iter().len().saturating_sub(TABLE_ROWS);
+        write_rest(out, rest, "more occurrence", "more occurrences")
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -51,15 +46,11 @@ impl Report for Occurrences<'_> {
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let mut summary = vec![
-            ("graph", json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()})),
-            ("k", json!(self.k)),
-            ("seed", json!(self.seed)),
-        ];
+        let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
+        let mut summary = json!({"graph": size, "k": self.k, "seed": self.seed});
         let directed = self.classes.encoding.directed;
         let labelled = self.classes.label_names.is_some();
-        summary.extend(directed.then(|| ("directed", json!(true))));
-        summary.extend(labelled.then(|| ("labelled", json!(true))));
+        mark_attributes(&mut summary, directed, labelled);
         let more = ClassColumns { k: self.k, directed, labelled, syntax };
         let columns = [columns(self.k), more.names()].concat();
         let columns: Vec<&str> = columns.iter().map(String::as_str).collect();

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
-use super::{Extent, Report, html};
+use super::{Extent, Report, html, shown};
 use crate::orbits::Orbits;
 use crate::readable::{a_graph, grouped, quantity};
 
@@ -18,16 +18,14 @@ fn id_columns(orbits: &Orbits) -> &'static [&'static str] {
 }
 
 fn add_counts(orbits: &Orbits, row: usize, counts: &mut Vec<u128>, cells: &mut Vec<Cell>) {
-    if counts.is_empty() {
-        counts.resize(orbits.width(), 0);
-    }
+    counts.resize(orbits.width(), 0);
     orbits.counts(row, counts);
     cells.extend(counts.iter().copied().map(Cell::Integer));
 }
 
 fn heading(orbits: &Orbits) -> [String; 2] {
     let (options, graph) = (orbits.options, a_graph(orbits.graph.vertices(), orbits.graph.edges()));
-    let kind = if options.induced { "Induced" } else { "Non-induced" };
+    let kind = shown::induced(options.induced);
     let unit = if options.edges { "edge" } else { "vertex" };
     [
         format!("{kind} orbits of each {unit}, in graphlets of up to {} vertices", options.k),
@@ -50,15 +48,13 @@ impl Report for Orbits<'_> {
             rows.push(self.ids(row).map(|id| id.to_string()).chain(counts).collect());
         }
         write_counts(out, ids.len(), &rows)?;
-        let more = [
-            (self.rows().saturating_sub(TABLE_ROWS), one, many),
-            (self.width().saturating_sub(TABLE_COLUMNS), "orbit", "orbits"),
-        ];
-        let more: Vec<_> = more
-            .iter()
-            .filter(|more| more.0 > 0)
-            .map(|&(count, one, many)| quantity(count as u64, one, many))
-            .collect();
+        let mut more = Vec::new();
+        if self.rows() > TABLE_ROWS {
+            more.push(quantity((self.rows() - TABLE_ROWS) as u64, one, many));
+        }
+        if self.width() > TABLE_COLUMNS {
+            more.push(quantity((self.width() - TABLE_COLUMNS) as u64, "orbit", "orbits"));
+        }
         if more.is_empty() { Ok(()) } else { write_left_out(out, &more.join(" and ")) }
     }
 
@@ -67,16 +63,13 @@ impl Report for Orbits<'_> {
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let summary = [
-            ("graph", json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()})),
-            ("k", json!(self.options.k)),
-            ("induced", json!(self.options.induced)),
-        ];
+        let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
+        let summary = json!({"graph": size, "k": self.options.k, "induced": self.options.induced});
         let names = self.columns();
         let columns: Vec<&str> =
             id_columns(self).iter().copied().chain(names.iter().map(String::as_str)).collect();
         let mut rows = Rows::begin(out, syntax, &summary, "orbits", &columns)?;
-        rows.extend(self.rows(), |row, counts, cells| {
+        rows.extend(self.rows(), &|row, counts, cells| {
             cells.extend(self.vertices(row).map(|v| Cell::from(self.ids.as_stored(v))));
             add_counts(self, row, counts, cells);
         })?;
@@ -94,8 +87,8 @@ pub(crate) struct OrcaRows<'a> {
 impl Report for OrcaRows<'_> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         let OrcaRows { orbits, edges } = self;
-        let mut rows = Rows::begin(out, Syntax::Bare, &[], "", &vec![""; orbits.width()])?;
-        rows.extend(orbits.rows(), |at, counts, cells| {
+        let mut rows = Rows::plain(out, Syntax::Bare, &vec![""; orbits.width()])?;
+        rows.extend(orbits.rows(), &|at, counts, cells| {
             let row = if orbits.options.edges {
                 orbits.row_of_edge(edges[at].map(|v| v as u32))
             } else {

@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 use super::classes::ClassColumns;
 use super::rows::{Cell, Rows, Syntax};
 use super::table::Align::{Left, Right};
-use super::table::{FirstRows, write_aligned, write_heading};
-use super::{Extent, Report, classes, html};
+use super::table::{write_aligned, write_first_rows, write_heading};
+use super::{Extent, Report, html, shown};
 use crate::graphlet::Pattern;
 use crate::pattern::explain::Explanation;
-use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
-use crate::readable::{a_graph, confidence, duration, quantity};
+use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions};
+use crate::readable::{a_graph, confidence, duration};
 
 const COLUMNS: [&str; 8] =
     ["pattern", "graph6", "induced", "method", "count", "low", "high", "colorings"];
@@ -28,31 +28,9 @@ fn typed(text: &str) -> Cell<'_> {
     if Pattern::is_edge_list(text) { Cell::Text(text) } else { Cell::Graph6(text) }
 }
 
-/// A pattern with its label constraints, formatted for display.
-pub(super) fn shown(pattern: &Pattern) -> String {
-    match labels(pattern, |label| classes::shown(&[label])) {
-        labels if labels.is_empty() => pattern.text().to_owned(),
-        labels => format!("{} where {}", pattern.text(), labels.join(", ")),
-    }
-}
-
-/// How a pattern was counted: "exact", or the number of colorings or replicates.
-pub(super) fn effort(total: &PatternCount) -> String {
-    match total.method {
-        PatternMethod::Color => quantity(total.colorings, "coloring", "colorings"),
-        PatternMethod::Lifting => quantity(total.replicates, "replicate", "replicates"),
-        _ => "exact".to_owned(),
-    }
-}
-
-/// A pattern's label constraints, each as `A=LABEL`.
-fn labels(pattern: &Pattern, spell: impl Fn(&str) -> String) -> Vec<String> {
-    pattern.labels().map(|(vertex, label)| format!("{vertex}={}", spell(label))).collect()
-}
-
 impl PatternCounts<'_> {
     fn heading(&self) -> Vec<String> {
-        let kind = if self.options.induced { "Induced" } else { "Non-induced" };
+        let kind = shown::induced(self.options.induced);
         let title =
             format!("{kind} copies, in {}", a_graph(self.graph.vertices(), self.graph.edges()));
         let (chance, seed) = (confidence(self.options.confidence), self.options.seed);
@@ -90,7 +68,8 @@ impl PatternCounts<'_> {
             cells.push(Cell::Integer((*colorings).into()));
             let json =
                 [Value::from_iter(pattern.labels()), json!(by_vertex)].map(|v| v.to_string());
-            let spelled = labels(pattern, str::to_owned).join(",");
+            let spelled = pattern.labels().map(|(vertex, label)| format!("{vertex}={label}"));
+            let spelled = Vec::from_iter(spelled).join(",");
             if syntax == Syntax::Json {
                 cells.extend(json.iter().map(|value| Cell::Raw(value)));
             } else {
@@ -107,7 +86,7 @@ impl PatternCounts<'_> {
     /// may come from counting.
     fn write_local(&self, rows: Rows) -> io::Result<()> {
         rows.finish_with(|push| {
-            self.visit_rows(|ids, images, counts| {
+            self.visit_rows(&mut |ids, images, counts| {
                 let ids = images.iter().map(|&v| ids.as_stored(v).into());
                 push(&ids.chain(counts.iter().copied().map(cell)).collect::<Vec<_>>())
             })
@@ -119,24 +98,29 @@ impl Report for PatternCounts<'_> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         write_heading(out, &self.heading())?;
         let interval = if self.has_estimates() { "interval" } else { "" };
-        let mut rows = vec![["pattern", "count", interval, "method"].map(String::from)];
+        let mut rows = vec![["pattern", "count", interval, "method"].map(String::from).to_vec()];
         for total @ PatternCount { pattern, method, count, low, high, .. } in &self.patterns {
             let range = (*method != PatternMethod::Exact)
                 .then(|| format!("{} to {}", low.shown(), high.shown()));
-            rows.push([shown(pattern), count.shown(), range.unwrap_or_default(), effort(total)]);
+            rows.push(vec![
+                shown::pattern(pattern),
+                count.shown(),
+                range.unwrap_or_default(),
+                shown::effort(total),
+            ]);
         }
         write_aligned(out, &[Left, Right, Right, Left], &rows)?;
         if self.options.per.is_empty() {
             return Ok(());
         }
-        let mut first = FirstRows::new(&self.columns(), self.options.per.len());
-        let visited = self.visit_rows(|ids, images, counts| {
-            let ids = images.iter().map(|&v| ids.as_stored(v).to_string());
-            first.offer(ids.chain(counts.iter().map(|count| count.shown())));
-            Ok(())
-        });
-        visited.map_err(io::Error::other)?;
-        first.write(out)
+        write_first_rows(out, &self.columns(), self.options.per.len(), &|offer| {
+            self.visit_rows(&mut |ids, images, counts| {
+                offer(&|| {
+                    let ids = images.iter().map(|&v| ids.as_stored(v).to_string());
+                    ids.chain(counts.iter().map(|count| count.shown())).collect()
+                })
+            })
+        })
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -146,14 +130,11 @@ impl Report for PatternCounts<'_> {
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         if syntax != Syntax::Json && !self.options.per.is_empty() {
-            return self.write_local(Rows::begin(out, syntax, &[], "", &self.columns())?);
+            return self.write_local(Rows::plain(out, syntax, &self.columns())?);
         }
-        let summary = [
-            ("graph", json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()})),
-            ("per", json!(self.options.per)),
-            ("seed", json!(self.options.seed)),
-            ("confidence", json!(self.options.confidence)),
-        ];
+        let PatternOptions { per, seed, confidence, .. } = &self.options;
+        let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
+        let summary = json!({"graph": size, "per": per, "seed": seed, "confidence": confidence});
         let further = self.label_columns(syntax);
         let columns: Vec<&str> =
             COLUMNS.into_iter().chain(further.iter().map(|name| &**name)).collect();
@@ -174,13 +155,8 @@ impl Report for Vec<Explanation> {
                 PatternMethod::Lifting => "each replicate",
                 _ => "all exact counts of this call",
             };
-            writeln!(
-                out,
-                "{}: {}\n  predicted processor time for {what}: {}",
-                shown(pattern),
-                method.name(),
-                duration(*seconds)
-            )?;
+            writeln!(out, "{}: {}", shown::pattern(pattern), method.name())?;
+            writeln!(out, "  predicted processor time for {what}: {}", duration(*seconds))?;
             steps.iter().try_for_each(|step| writeln!(out, "  {step}"))?;
         }
         Ok(())

@@ -56,6 +56,8 @@ impl<'a> From<Id<'a>> for Cell<'a> {
 
 type Push<'p> = &'p mut dyn FnMut(&[Cell]) -> Result<()>;
 
+type Fill<'f, 'c> = dyn Fn(usize, &mut Vec<u128>, &mut Vec<Cell<'c>>) + Sync + 'f;
+
 /// A stream of rows. Call [`Rows::finish`] after the last.
 pub(super) struct Rows<'a> {
     out: &'a mut dyn Write,
@@ -96,25 +98,21 @@ impl Encoder {
 }
 
 impl<'a> Rows<'a> {
-    /// Writes the header. JSON is one object: the `summary`, then the rows under `key`.
+    /// Writes the header. JSON is one object: the fields of `summary`, then the rows under `key`.
     /// TSV and CSV hold the columns alone.
     pub(super) fn begin(
         out: &'a mut dyn Write,
         syntax: Syntax,
-        summary: &[(&str, Value)],
+        summary: &Value,
         key: &str,
         columns: &[&str],
     ) -> io::Result<Rows<'a>> {
-        let mut rows = Rows {
-            out,
-            encoder: Encoder::new(syntax, columns),
-            block: Vec::new(),
-            any_rows: false,
-        };
+        let encoder = Encoder::new(syntax, columns);
+        let mut rows = Rows { out, encoder, block: Vec::new(), any_rows: false };
         if syntax == Syntax::Json {
             rows.block.push(b'{');
-            for (name, value) in summary {
-                write!(rows.block, "{}:{value},", Value::from(*name))?;
+            for (name, value) in summary.as_object().into_iter().flatten() {
+                write!(rows.block, "{}:{value},", Value::from(name.as_str()))?;
             }
             write!(rows.block, "\n{}:[", Value::from(key))?;
         } else if syntax != Syntax::Bare {
@@ -130,6 +128,15 @@ impl<'a> Rows<'a> {
         Ok(rows)
     }
 
+    /// Writes the header of rows that have no summary, in any syntax other than JSON.
+    pub(super) fn plain(
+        out: &'a mut dyn Write,
+        syntax: Syntax,
+        columns: &[&str],
+    ) -> io::Result<Rows<'a>> {
+        Rows::begin(out, syntax, &Value::Null, "", columns)
+    }
+
     /// Adds a row, with a cell for each column.
     pub(super) fn push(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
         self.encoder.put(&mut self.block, cells, std::mem::replace(&mut self.any_rows, true))?;
@@ -142,13 +149,9 @@ impl<'a> Rows<'a> {
 
     /// Adds `count` rows, which are computed in parallel. `fill` gets a row's index and a scratch
     /// buffer for numbers, and appends the row's cells.
-    pub(super) fn extend<'c>(
-        &mut self,
-        count: usize,
-        fill: impl Fn(usize, &mut Vec<u128>, &mut Vec<Cell<'c>>) + Sync,
-    ) -> io::Result<()> {
-        let (each, encoder, any_before) =
-            ((BLOCK / 8).div_ceil(self.encoder.leads.len()), &self.encoder, self.any_rows);
+    pub(super) fn extend(&mut self, count: usize, fill: &Fill<'_, '_>) -> io::Result<()> {
+        let (encoder, any_before) = (&self.encoder, self.any_rows);
+        let each = (BLOCK / 8).div_ceil(encoder.leads.len());
         let mut blocks = vec![Vec::new(); 8 * rayon::current_num_threads()];
         self.out.write_all(&std::mem::take(&mut self.block))?;
         for first in (0..count).step_by(each * blocks.len()) {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::error::Result;
 use crate::readable::quantity;
 
 /// The maximum number of rows in a table. They fill about one screen, and are enough for all
@@ -18,36 +19,40 @@ pub(super) fn write_left_out(out: &mut dyn Write, what: &str) -> io::Result<()> 
     writeln!(out, "\nLeft out: {what}.\n--format tsv or -o FILE gives every row.")
 }
 
-/// Keeps the first rows of a stream and counts the rest. Each row has `ids` columns of ids,
-/// followed by numbers.
-pub(super) struct FirstRows {
-    ids: usize,
-    /// The header comes first.
-    rows: Vec<Vec<String>>,
-    left_out: u64,
+/// Says that a table left out `count` items, unless there are none. `one` and `many` name them.
+pub(super) fn write_rest(
+    out: &mut dyn Write,
+    count: usize,
+    one: &str,
+    many: &str,
+) -> io::Result<()> {
+    if count == 0 { Ok(()) } else { write_left_out(out, &quantity(count as u64, one, many)) }
 }
 
-impl FirstRows {
-    pub(super) fn new(header: &[&str], ids: usize) -> FirstRows {
-        let header = header.iter().map(|&name| name.to_owned()).collect();
-        FirstRows { ids, rows: vec![header], left_out: 0 }
-    }
+/// Receives a row as a function that formats its cells, so that unused rows cost little.
+type Offer<'a> = &'a mut dyn FnMut(&dyn Fn() -> Vec<String>) -> Result<()>;
 
-    pub(super) fn offer(&mut self, cells: impl Iterator<Item = String>) {
-        match self.rows.len() {
-            ..=TABLE_ROWS => self.rows.push(cells.collect()),
-            _ => self.left_out += 1,
+/// Writes the first rows that `source` offers, and counts the rest. Each row has `ids` columns of
+/// ids, followed by numbers.
+pub(super) fn write_first_rows(
+    out: &mut dyn Write,
+    header: &[&str],
+    ids: usize,
+    source: &dyn Fn(Offer) -> Result<()>,
+) -> io::Result<()> {
+    let (mut rows, mut rest) = (vec![header.iter().map(|&name| name.to_owned()).collect()], 0);
+    let offered = source(&mut |cells| {
+        if rows.len() <= TABLE_ROWS {
+            rows.push(cells())
+        } else {
+            rest += 1
         }
-    }
-
-    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out)?;
-        write_counts(out, self.ids, &self.rows)?;
-        match self.left_out {
-            0 => Ok(()),
-            rest => write_left_out(out, &quantity(rest, "more row", "more rows")),
-        }
-    }
+        Ok(())
+    });
+    offered.map_err(io::Error::other)?;
+    writeln!(out)?;
+    write_counts(out, ids, &rows)?;
+    write_rest(out, rest, "more row", "more rows")
 }
 
 /// Writes a table whose first `words` columns are text, aligned left. The others are numbers,
@@ -72,20 +77,13 @@ pub(super) enum Align {
 pub(super) fn write_aligned(
     out: &mut dyn Write,
     aligns: &[Align],
-    rows: &[impl AsRef<[String]>],
+    rows: &[Vec<String>],
 ) -> io::Result<()> {
-    let width_of =
-        |column: usize| rows.iter().map(|row| row.as_ref()[column].chars().count()).max();
-    let widths: Vec<usize> =
-        (0..aligns.len()).map(|column| width_of(column).unwrap_or(0)).collect();
+    let width_of = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths = Vec::from_iter((0..aligns.len()).map(|column| width_of(column).unwrap_or(0)));
     for row in rows {
-        let cells = row
-            .as_ref()
-            .iter()
-            .zip(aligns)
-            .zip(widths.iter().copied())
-            .filter(|&(_, width)| width > 0);
-        let cells = cells.map(|((cell, align), width)| match align {
+        let cells = row.iter().zip(aligns).zip(&widths).filter(|&(_, &width)| width > 0);
+        let cells = cells.map(|((cell, align), &width)| match align {
             Align::Left => format!("{cell:<width$}"),
             Align::Right => format!("{cell:>width$}"),
         });
@@ -100,7 +98,8 @@ mod tests {
 
     #[test]
     fn columns_line_up() {
-        let rows = [["a", "", "±1"], ["long", "", "100"]].map(|row| row.map(str::to_owned));
+        let rows =
+            [["a", "", "±1"], ["long", "", "100"]].map(|row| row.map(str::to_owned).to_vec());
         let mut out = Vec::new();
         write_aligned(&mut out, &[Align::Left, Align::Left, Align::Right], &rows).unwrap();
         assert_eq!(String::from_utf8(out).unwrap(), "a      ±1\nlong  100\n");

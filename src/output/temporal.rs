@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
-use super::table::{FirstRows, write_counts, write_heading};
+use super::table::{write_counts, write_first_rows, write_heading};
 use super::{Extent, Report, html};
 
 use crate::readable::{grouped, quantity};
@@ -21,10 +21,8 @@ impl TemporalCounts {
     fn heading(&self) -> [String; 1] {
         let events = quantity(self.events, "event", "events");
         let what = if self.types == ALL_TYPES { "motifs" } else { "triangles" };
-        [format!(
-            "Temporal {what} among {events} on {}",
-            quantity(self.graph.vertices(), "vertex", "vertices")
-        )]
+        let vertices = quantity(self.graph.vertices(), "vertex", "vertices");
+        [format!("Temporal {what} among {events} on {vertices}")]
     }
 
     fn write_local(&self, rows: Rows) -> io::Result<()> {
@@ -44,24 +42,22 @@ impl Report for TemporalCounts {
         let mut rows: Vec<Vec<String>> =
             LIMITS.iter().chain(self.types).map(|name| vec![name.replace('_', " ")]).collect();
         for window in &self.windows {
-            let cells = limits(window)
-                .map(String::from)
-                .into_iter()
-                .chain(window.counts.iter().map(|&count| grouped(count)));
+            let counts = window.counts.iter().map(|&count| grouped(count));
+            let cells = limits(window).map(String::from).into_iter().chain(counts);
             rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
         write_counts(out, 1, &rows)?;
         if !self.has_rows() {
             return Ok(());
         }
-        let mut first = FirstRows::new(&self.row_columns(), 1);
-        let visited = self.for_each_row(|id, window, counts| {
-            let counts = counts.iter().map(|&count| grouped(count));
-            first.offer([id.to_string(), window.window.clone()].into_iter().chain(counts));
-            Ok(())
-        });
-        visited.map_err(io::Error::other)?;
-        first.write(out)
+        write_first_rows(out, &self.row_columns(), 1, &|offer| {
+            self.for_each_row(|id, window, counts| {
+                offer(&|| {
+                    let counts = counts.iter().map(|&count| grouped(count));
+                    [id.to_string(), window.window.clone()].into_iter().chain(counts).collect()
+                })
+            })
+        })
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -72,18 +68,14 @@ impl Report for TemporalCounts {
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let is_json = syntax == Syntax::Json;
         if self.has_rows() && !is_json {
-            return self.write_local(Rows::begin(out, syntax, &[], "", &self.row_columns())?);
+            return self.write_local(Rows::plain(out, syntax, &self.row_columns())?);
         }
         let columns = [&LIMITS[..], if is_json { &["counts"] } else { self.types }].concat();
         let mut rows =
-            Rows::begin(out, syntax, &[("events", json!(self.events))], "windows", &columns)?;
+            Rows::begin(out, syntax, &json!({"events": self.events}), "windows", &columns)?;
         for window in &self.windows {
-            let keyed: Vec<_> = self
-                .types
-                .iter()
-                .zip(&window.counts)
-                .map(|(name, count)| format!("\"{name}\":{count}"))
-                .collect();
+            let keyed = self.types.iter().zip(&window.counts);
+            let keyed = Vec::from_iter(keyed.map(|(name, count)| format!("\"{name}\":{count}")));
             let object = format!("{{{}}}", keyed.join(","));
             let mut cells = limits(window).map(Cell::Raw).to_vec();
             match is_json {

@@ -42,6 +42,7 @@ mod _native {
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
         // The extension has its own copy of Rust's runtime, so no other code shares this hook.
         treelet::silence_caught_panics();
+        module.add("PART_BLOCK", treelet::frontend::PART_BLOCK)?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

@@ -40,7 +40,7 @@ pub(crate) fn pattern_share(
     let options = pattern_options(&keywords)?;
     let source = Source::of(&keywords)?;
     let mut rows = Vec::new();
-    let keep = |ids: Vec<Id>, counts: Vec<Copies>| {
+    let keep = &mut |ids: Vec<Id>, counts: Vec<Copies>| {
         let ids = ids.into_iter().map(Value::from).collect();
         rows.push((ids, counts.into_iter().map(Value::from).collect()));
     };

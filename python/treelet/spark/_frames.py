@@ -17,10 +17,9 @@ from pyspark.sql import functions as sql
 
 from .._columns import chosen_columns
 from .._keywords import ANY_SOURCE
+from .._native import PART_BLOCK
 from ._shuffle import Block
 
-# Vertices are assigned to parts in blocks of this size. It must match the extension's block size.
-_BLOCK = 64
 # The approximate number of arcs in one block of text.
 _ARCS = 1 << 14
 _MAX_LABELS = 1 << 16
@@ -166,7 +165,7 @@ def dealt(frame: DataFrame, parts: int, options: Mapping[str, Any]) -> Iterator[
         if options.get("labels") is not None:
             coded, labels = _labelled(numbers, options["labels"], are_integers)
             rows = rows.union(coded.select("number", "code", sql.lit(0)))
-        part = (sql.floor(sql.col("number") / _BLOCK) % parts).alias("part")
+        part = (sql.floor(sql.col("number") / PART_BLOCK) % parts).alias("part")
         bundle = sql.pmod(sql.hash("number", "other"), sql.lit(ends // parts // _ARCS + 1))
         text = sql.array_join(sql.collect_list(sql.concat_ws(" ", "number", "other", "way")), " ")
         blocks = rows.groupBy(part, bundle).agg(text.alias("text")).select("part", "text").rdd

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, SeedFlag, one_of};
-use super::invocation::Invocation;
+use crate::cli::flags::{CommonFlags, SeedFlag};
+use crate::cli::invocation::Invocation;
 use crate::frontend::{self, Comparison, values};
 use crate::{CompareOptions, GraphSource, Measure, Result, compare};
 
@@ -27,7 +27,7 @@ pub(super) struct Compare {
     /// The distance measure. gcd11 and gcd73 are the graphlet correlation distances over 11 and 73
     /// orbits. frequency is the sum of the absolute differences between the graphlets' frequencies,
     /// and works on graphs of any size [default: gcd11]
-    #[arg(long, value_parser = one_of::<Measure>())]
+    #[arg(long, value_parser = values::one_of::<Measure>())]
     measure: Option<Measure>,
 
     /// The number of vertices in a graphlet, for --measure frequency

@@ -1,9 +1,8 @@
 //! `treelet completions`.
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use super::Cli;
 use crate::error::Result;
 use crate::output::Destination;
 
@@ -19,10 +18,10 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, mut program: clap::Command) -> Result<()> {
         // The generator panics when a write fails, so it writes to memory.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "treelet", &mut script);
+        clap_complete::generate(self.shell, &mut program, "treelet", &mut script);
         Destination::print(|out| out.write_all(&script))
     }
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::JobFlags;
-use super::invocation::Invocation;
-use super::reading::{AttributeFlags, ReadFlags};
+use crate::cli::flags::JobFlags;
+use crate::cli::invocation::Invocation;
+use crate::cli::reading::{AttributeFlags, ReadFlags};
 use crate::error::Result;
 use crate::graph;
 use crate::mention::verbatim;

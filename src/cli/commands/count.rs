@@ -5,9 +5,8 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
-use super::invocation::Invocation;
-use super::reading::AttributeFlags;
+use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::invocation::Invocation;
 use crate::frontend::{self, values};
 use crate::{CountOptions, Method, Result};
 
@@ -51,10 +50,7 @@ pub(super) struct Count {
     session: Option<PathBuf>,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 /// The flags that determine the cost of a count. `info` takes them too.
@@ -67,7 +63,7 @@ pub(super) struct SamplingFlags {
     /// sampling. Otherwise auto uses combined; or color coding alone with --bias or for K above 10;
     /// or lifting alone if the color coding tables fit neither in memory nor on disk [default:
     /// auto]
-    #[arg(long, value_parser = one_of::<Method>())]
+    #[arg(long, value_parser = values::one_of::<Method>())]
     method: Option<Method>,
 
     /// The total number of samples, such as 50k, 2M or 1e6; each particle of lifting counts as one.
@@ -139,10 +135,9 @@ impl Count {
             session: self.session,
             ..defaults
         };
-        let job = Invocation::start(&self.common.job)?;
+        let job = Invocation::start(&self.flags.common.job)?;
         frontend::check_count(&options)?;
-        let reading = self.attributes.options(&self.common.reading);
-        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
+        let (destination, graph) = job.open(&self.graph, &self.flags)?;
         job.write_census(destination, &frontend::count(&graph, options, began, &job.context)?)
     }
 }

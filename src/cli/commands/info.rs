@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::count::SamplingFlags;
-use super::flags::CommonFlags;
-use super::invocation::{Invocation, files_of};
-use super::reading::AttributeFlags;
 use crate::census::{self, CountOptions};
+use crate::cli::flags::GraphFlags;
+use crate::cli::invocation::{Invocation, files_of};
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
 use crate::{frontend, input, orbits, output};
@@ -39,19 +38,17 @@ pub(super) struct Info {
     sampling: SamplingFlags,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl Info {
     pub(super) fn run(self) -> Result<()> {
         let options = self.k.map(|k| self.sampling.options(k));
         options.iter().try_for_each(CountOptions::validate)?;
-        let job = Invocation::start(&self.common.job)?;
-        let reading = self.attributes.options(&self.common.reading);
-        let destination = job.open_output(&self.common.output, &files_of(&self.graph, &reading))?;
+        let job = Invocation::start(&self.flags.common.job)?;
+        let reading = self.flags.reading();
+        let destination =
+            job.open_output(&self.flags.common.output, &files_of(&self.graph, &reading))?;
         if census::is_session(&self.graph) && options.is_none() {
             let session =
                 output::Info::of_session(&census::describe_session(&self.graph)?, &self.graph);

@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, InducedFlags};
-use super::invocation::{Invocation, files_of};
-use super::reading::AttributeFlags;
+use crate::cli::flags::{GraphFlags, InducedFlags};
+use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, Lister, Typed, pattern_file, values};
 use crate::output::CopyList;
 use crate::{CopyOptions, Result};
@@ -41,24 +40,21 @@ pub(super) struct List {
     induced: InducedFlags,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl List {
     pub(super) fn run(self) -> Result<()> {
         let induced = self.induced.given().unwrap_or(false);
         let options = CopyOptions { induced, limit: self.limit };
-        let job = Invocation::start(&self.common.job)?;
-        let (context, reading) = (&job.context, self.attributes.options(&self.common.reading));
+        let job = Invocation::start(&self.flags.common.job)?;
+        let (context, reading) = (&job.context, self.flags.reading());
         let mut inputs = files_of(&self.graph, &reading);
         inputs.extend(pattern_file(&self.pattern).map(PathBuf::from));
         let typed = Typed { text: self.pattern, labels: self.wanted };
         let pattern = &job.abandonable(|| frontend::one_pattern(typed, context))?;
-        pattern.check_against(reading.directed, self.attributes.has_labels())?;
-        let destination = job.open_output(&self.common.output, &inputs)?;
+        pattern.check_against(reading.directed, self.flags.attributes.has_labels())?;
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
         let graph = &job.open_graph(&self.graph, &reading)?;
         let lister = job.abandonable(|| Lister::new(graph, pattern, &options, context))?.into();
         job.write(destination, &CopyList { graph, pattern, induced, lister, context })

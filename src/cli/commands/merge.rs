@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::flags::{InducedFlags, JobFlags, OutputFlags};
-use super::invocation::Invocation;
 use crate::census::{self, MergeOptions};
+use crate::cli::flags::{InducedFlags, JobFlags, OutputFlags};
+use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::frontend::{self, values};
 

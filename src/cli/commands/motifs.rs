@@ -5,9 +5,8 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
-use super::invocation::Invocation;
-use super::reading::AttributeFlags;
+use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::invocation::Invocation;
 use crate::frontend::{self, values};
 use crate::{Method, MotifOptions, NullModel, Result};
 
@@ -41,7 +40,7 @@ pub(super) struct Motifs {
     /// The null model. degrees rewires the edges and keeps each vertex's degree (in a directed
     /// graph, its numbers of incoming arcs, outgoing arcs and mutual pairs). labels keeps the edges
     /// and shuffles the labels [default: degrees]
-    #[arg(long, value_parser = one_of::<NullModel>())]
+    #[arg(long, value_parser = values::one_of::<NullModel>())]
     null: Option<NullModel>,
 
     /// The number of edge swaps to attempt per edge when making a random graph [default: 30]
@@ -49,7 +48,7 @@ pub(super) struct Motifs {
     swaps: Option<u64>,
 
     /// How to count each graph, as for `count` [default: auto]
-    #[arg(long, value_parser = one_of::<Method>())]
+    #[arg(long, value_parser = values::one_of::<Method>())]
     method: Option<Method>,
 
     /// Estimate each graph's counts from this many samples, such as 200k [default: as for `count`]
@@ -67,10 +66,7 @@ pub(super) struct Motifs {
     seed: SeedFlag,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl Motifs {
@@ -89,9 +85,8 @@ impl Motifs {
             ..defaults
         };
         options.validate()?;
-        let job = Invocation::start(&self.common.job)?;
-        let reading = self.attributes.options(&self.common.reading);
-        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
+        let job = Invocation::start(&self.flags.common.job)?;
+        let (destination, graph) = job.open(&self.graph, &self.flags)?;
         let found = frontend::motifs(&graph, options, began, &job.context)?;
         job.write_so_far(destination, &found, found.stopped_by)
     }

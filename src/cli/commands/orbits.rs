@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, InducedFlags};
-use super::invocation::Invocation;
+use crate::cli::flags::{CommonFlags, InducedFlags};
+use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::orbits::{self, OrbitOptions};
 
@@ -48,8 +48,9 @@ impl Orbits {
         };
         options.validate()?;
         let job = Invocation::start(&self.common.job)?;
-        let (destination, graph) =
-            job.open(&self.graph, &self.common.reading.options(), &self.common.output)?;
+        let destination =
+            job.open_output(&self.common.output, std::slice::from_ref(&self.graph))?;
+        let graph = job.open_graph(&self.graph, &self.common.reading.options())?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
     }
 }

@@ -6,8 +6,8 @@ use std::slice;
 
 use clap::Args;
 
-use super::flags::JobFlags;
-use super::invocation::Invocation;
+use crate::cli::flags::JobFlags;
+use crate::cli::invocation::Invocation;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::input::read_orca;
@@ -54,18 +54,12 @@ impl Orca {
             Destination::open(Some(&self.output), Some(Format::Table), slice::from_ref(&self.input))
         })?;
         let (vertices, edges) = job.abandonable(|| read_orca(&self.input, &job.context))?;
-        let context = &job
-            .context
-            .clone()
-            .with_memory(job.context.memory().saturating_sub(size_of_val(&edges[..]) as u64));
+        let context = &job.context.reserving(size_of_val(&edges[..]) as u64);
         let graph = Graph::from_pairs(vertices, &edges, context)?;
         if graph.edges() < edges.len() as u64 {
             let mut seen = HashSet::new();
-            let [a, b] = edges
-                .iter()
-                .copied()
-                .find(|&[a, b]| !seen.insert([a.min(b), a.max(b)]))
-                .unwrap_or_default();
+            let is_repeat = |&[a, b]: &[u64; 2]| !seen.insert([a.min(b), a.max(b)]);
+            let [a, b] = edges.iter().copied().find(is_repeat).unwrap_or_default();
             let problem = format!(
                 "the edge {a} {b} is there twice; keep one, or use `orbits()`, which drops \
                  repeats"

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, InducedFlags, SeedFlag, one_of};
-use super::invocation::{Invocation, files_of};
-use super::reading::AttributeFlags;
+use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::invocation::{Invocation, files_of};
 use crate::error::Result;
 use crate::frontend::{self, Typed, pattern_file, values};
 use crate::pattern::explain::explain;
@@ -49,7 +48,7 @@ pub(super) struct Pattern {
     /// How to count. lifting can estimate any count, and color (color coding) only non-induced
     /// ones. auto counts exactly if that takes under a minute (a few seconds with --error), and
     /// otherwise uses the faster estimator [default: auto]
-    #[arg(long, value_parser = one_of::<PatternMethod>())]
+    #[arg(long, value_parser = values::one_of::<PatternMethod>())]
     method: Option<PatternMethod>,
 
     /// Estimate from at most this many colorings
@@ -79,10 +78,7 @@ pub(super) struct Pattern {
     seed: SeedFlag,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl Pattern {
@@ -98,20 +94,20 @@ impl Pattern {
             time,
             confidence,
         };
-        let job = Invocation::start(&self.common.job)?;
+        let job = Invocation::start(&self.flags.common.job)?;
         let context = &job.context;
         let typed = |text: &String| Typed { text: text.clone(), labels: self.wanted.clone() };
         let typed: Vec<Typed> = self.patterns.iter().map(typed).collect();
         let patterns = job.abandonable(|| frontend::patterns(&typed, &options, context))?;
         let files = self.patterns.iter().filter_map(|text| pattern_file(text)).map(Path::to_owned);
-        let reading = self.attributes.options(&self.common.reading);
+        let reading = self.flags.reading();
         // Check the patterns first, because reading a large graph takes long.
-        let labelled = self.attributes.has_labels();
+        let labelled = self.flags.attributes.has_labels();
         for pattern in &patterns {
             pattern.check_against(reading.directed, labelled)?;
         }
         let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();
-        let destination = job.open_output(&self.common.output, &inputs)?;
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
         let graph = job.open_graph(&self.graph, &reading)?;
         if self.explain {
             let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;

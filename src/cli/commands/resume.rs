@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::count::LimitFlags;
-use super::flags::CommonFlags;
-use super::invocation::Invocation;
-use super::reading::AttributeFlags;
 use crate::census::{self, ResumeOptions};
+use crate::cli::flags::GraphFlags;
+use crate::cli::invocation::Invocation;
 use crate::error::{Error, Result};
 use crate::frontend::{self, values};
 
@@ -40,17 +39,14 @@ pub(super) struct Resume {
     graph: Option<PathBuf>,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl Resume {
     pub(super) fn run(self) -> Result<()> {
-        let job = Invocation::start(&self.common.job)?;
-        let reading = self.attributes.options(&self.common.reading);
-        if self.graph.is_none() && self.attributes.are_given() {
+        let job = Invocation::start(&self.flags.common.job)?;
+        let reading = self.flags.reading();
+        if self.graph.is_none() && self.flags.attributes.are_given() {
             return Err(Error::Usage(
                 "a session keeps its directions and labels; the options for them only say how to \
                  read `graph`, so leave them out"
@@ -62,7 +58,7 @@ impl Resume {
         }
         let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
         inputs.extend(self.graph.iter().chain(&reading.labels).cloned());
-        let destination = job.open_output(&self.common.output, &inputs)?;
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
         let graph = self.graph.map(|path| job.open_graph(&path, &reading)).transpose()?;
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
         let changes = ResumeOptions {

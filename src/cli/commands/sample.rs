@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, SeedFlag};
-use super::invocation::Invocation;
-use super::reading::AttributeFlags;
 use crate::census::{self, SampleOptions};
+use crate::cli::flags::{GraphFlags, SeedFlag};
+use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::frontend;
 use crate::frontend::values::{self, Where};
@@ -54,10 +53,7 @@ pub(super) struct Sample {
     seed: SeedFlag,
 
     #[command(flatten)]
-    attributes: AttributeFlags,
-
-    #[command(flatten)]
-    common: CommonFlags,
+    flags: GraphFlags,
 }
 
 impl Sample {
@@ -70,9 +66,8 @@ impl Sample {
             ..SampleOptions::new(self.k, self.n)
         };
         options.validate()?;
-        let job = Invocation::start(&self.common.job)?;
-        let reading = self.attributes.options(&self.common.reading);
-        let (destination, graph) = job.open(&self.graph, &reading, &self.common.output)?;
+        let job = Invocation::start(&self.flags.common.job)?;
+        let (destination, graph) = job.open(&self.graph, &self.flags)?;
         job.write(destination, &census::sample(&graph, &options, &job.context)?)
     }
 }

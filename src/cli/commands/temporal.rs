@@ -5,9 +5,10 @@ use std::slice;
 
 use clap::Args;
 
-use super::flags::{CommonFlags, one_of};
-use super::invocation::Invocation;
+use crate::cli::flags::CommonFlags;
+use crate::cli::invocation::Invocation;
 use crate::error::Result;
+use crate::frontend::values;
 use crate::input::DateOrder;
 use crate::temporal::{self, TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
 
@@ -41,12 +42,12 @@ pub(super) struct Temporal {
     second_gap: Option<TimeSpan>,
 
     /// Which triples to count: the 8 types of triangles, or all 36 on two or three vertices
-    #[arg(long, default_value = "triangles", value_parser = one_of::<TemporalMotifs>())]
+    #[arg(long, default_value = "triangles", value_parser = values::one_of::<TemporalMotifs>())]
     motifs: TemporalMotifs,
 
     /// How to treat equal times: strict requires the times in a motif to increase, and order takes
     /// events with equal times in the order of the file
-    #[arg(long, default_value = "strict", value_parser = one_of::<Ties>())]
+    #[arg(long, default_value = "strict", value_parser = values::one_of::<Ties>())]
     ties: Ties,
 
     /// Ignore the directions, and report a single count of triangles
@@ -58,12 +59,12 @@ pub(super) struct Temporal {
     per_vertex: bool,
 
     /// The unit of numeric times in the file, used to convert limits such as 90s or 1h
-    #[arg(long, default_value = "s", value_parser = one_of::<TimeUnit>())]
+    #[arg(long, default_value = "s", value_parser = values::one_of::<TimeUnit>())]
     time_unit: TimeUnit,
 
     /// The order of day, month and year in dates such as 01/02/24 [default: detected from the first
     /// lines]
-    #[arg(long, value_parser = one_of::<DateOrder>())]
+    #[arg(long, value_parser = values::one_of::<DateOrder>())]
     date_order: Option<DateOrder>,
 
     #[command(flatten)]

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::JobFlags;
-use super::invocation::Invocation;
 use crate::census;
+use crate::cli::flags::JobFlags;
+use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::output::Destination;
 

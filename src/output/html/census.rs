@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::{Extent, Text, browsable, item, legend, note, picture};
+use super::{Extent, Text, graphlet_table, item, label_caption, legend, note, picture};
 use crate::census::{Census, GraphletCount};
-use crate::output::classes;
-use crate::output::table::TABLE_ROWS;
+use crate::output::shown;
+
 use crate::readable::{estimate, grouped, percent};
 
 /// The maximum number of rows on a page. It is enough for all graphlets on eight vertices, and many
@@ -51,9 +51,9 @@ impl Scale {
 
     fn labels(&self) -> String {
         let label = |at: i32| {
+            let left = f64::from(100 * at) / f64::from(self.steps);
             format!(
-                "<span style=left:{:.1}%>10<sup>{}</sup></span>",
-                f64::from(100 * at) / f64::from(self.steps),
+                "<span style=left:{left:.1}%>10<sup>{}</sup></span>",
                 self.first + at * self.step
             )
         };
@@ -72,19 +72,12 @@ pub(super) struct Drawn {
 impl Drawn {
     pub(super) fn new(graphlet: &GraphletCount) -> Drawn {
         let (graph6, name) = (graphlet.graph6(), graphlet.name().unwrap_or_default());
-        let labels = graphlet.labels().map(|labels| classes::shown(&labels));
+        let labels = graphlet.labels().map(|labels| shown::labels(&labels));
         let picture = picture::class(&graphlet.graph(), labels.is_some(), &[]);
         let words = format!("{graph6} {name} {}", labels.as_deref().unwrap_or_default());
-        let labels = labels.map(|labels| format!("<small class=labels>{}</small>", Text(labels)));
-        Drawn {
-            picture,
-            caption: format!(
-                "<code>{}</code><small>{name}</small>{}",
-                Text(&graph6),
-                labels.unwrap_or_default()
-            ),
-            item: item(words.trim_end(), graphlet.edges() as usize),
-        }
+        let labels = label_caption(graphlet.labels());
+        let caption = format!("<code>{}</code><small>{name}</small>{labels}", Text(&graph6));
+        Drawn { picture, caption, item: item(words.trim_end(), graphlet.edges() as usize) }
     }
 }
 
@@ -118,7 +111,7 @@ fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
 
 pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     let all = census.graphlets.len();
-    let max = if extent == Extent::Page { MAX_ROWS } else { TABLE_ROWS };
+    let max = extent.rows(MAX_ROWS);
     if all == 0 {
         return note("No graphlet was found.");
     }
@@ -127,30 +120,22 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     let scale = Scale::new(shown);
     let rows: Vec<String> =
         shown.par_iter().map(|graphlet| row(graphlet, &scale, is_exact)).collect();
-    let table = |rows: &str| {
-        format!(
-            "<div class=scroll><table class=census style=--step:{:.3}%><thead><tr><th><th \
-             class=text>graph6<th class=extra>edges<th>count<th class=extra>frequency{}<th \
-             class=scale aria-label=\"log scale\">{}\n<tbody{}>\n{rows}</table></div>\n",
-            100.0 / f64::from(scale.steps),
-            if is_exact { "" } else { "<th class=extra>hits" },
-            scale.labels(),
-            if extent == Extent::Page { " id=list" } else { "" },
-        )
-    };
-    let left_out = format!(
-        "These are the {} most frequent of {} graphlets.",
-        grouped(max as u64),
-        grouped(all as u64)
+    let header = format!(
+        "<th class=extra>edges<th>count<th class=extra>frequency{}<th class=scale \
+         aria-label=\"log scale\">{}",
+        if is_exact { "" } else { "<th class=extra>hits" },
+        scale.labels(),
     );
+    let step = format!("{:.3}", 100.0 / f64::from(scale.steps));
+    let table =
+        graphlet_table(&rows, &step, &header, &ORDERS[..if is_exact { 4 } else { 6 }], extent);
+    let [kept, found] = [max, all].map(|count| grouped(count as u64));
+    let left_out = format!("These are the {kept} most frequent of {found} graphlets.");
     let left_out = if all > max { note(&left_out) } else { String::new() };
-    let used = shown.iter().flat_map(|graphlet| graphlet.graph().labels.into_iter().take(census.k));
-    let legend = census.labels.as_ref().map(|names| legend::legend(names, used));
-    legend.unwrap_or_default()
-        + &match extent {
-            Extent::Page => {
-                left_out + &browsable(&rows, table, &ORDERS[..if is_exact { 4 } else { 6 }])
-            }
-            Extent::Card => table(&rows.concat()) + &left_out,
-        }
+    let legend =
+        legend::of_graphlets(census.labels.as_deref(), shown.iter().map(GraphletCount::graph));
+    match extent {
+        Extent::Page => legend + &left_out + &table,
+        Extent::Card => legend + &table + &left_out,
+    }
 }

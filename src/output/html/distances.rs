@@ -5,8 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Extent, Text, note, table, text_cell};
-use crate::output::Comparison;
-use crate::output::table::TABLE_ROWS;
+use crate::distance::Distances;
 use crate::readable::{estimate, grouped};
 
 /// The maximum number of graphs to cluster. Clustering stores all pairwise distances, which take 50
@@ -54,7 +53,7 @@ fn short(name: &str) -> String {
     }
 }
 
-fn heat_map(Comparison { names, distances }: &Comparison, order: &[usize]) -> String {
+fn heat_map(names: &[String], distances: &Distances, order: &[usize]) -> String {
     const CELL: usize = 14;
     let side = order.len().min(MAX_CELLS);
     let members =
@@ -107,8 +106,7 @@ fn heat_map(Comparison { names, distances }: &Comparison, order: &[usize]) -> St
     )
 }
 
-pub(in crate::output) fn body(comparison: &Comparison, extent: Extent) -> String {
-    let Comparison { names, distances } = comparison;
+pub(in crate::output) fn body(names: &[String], distances: &Distances, extent: Extent) -> String {
     let count = names.len().min(MAX_GRAPHS);
     let graphs: Vec<usize> = (0..count).map(|at| at * names.len() / count).collect();
     let order = clustered(&graphs, |a, b| distances.between(a, b));
@@ -127,9 +125,10 @@ pub(in crate::output) fn body(comparison: &Comparison, extent: Extent) -> String
         let (distance, other) = others.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         format!("{}{}<td>{distance:.4}", text_cell(&names[graph]), text_cell(&names[other]))
     };
-    let listed = if extent == Extent::Page { count } else { TABLE_ROWS };
-    let rows: Vec<String> = order.par_iter().take(listed).map(row).collect();
-    note(&key) + &heat_map(comparison, &order) + &table(&["graph", "nearest", "distance"], 2, rows)
+
+    let rows: Vec<String> = order.par_iter().take(extent.rows(count)).map(row).collect();
+    let map = heat_map(names, distances, &order);
+    note(&key) + &map + &table(&["graph", "nearest", "distance"], 2, rows)
 }
 
 #[cfg(test)]

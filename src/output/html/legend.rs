@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Text;
-use crate::graphlet::Label;
-use crate::output::classes;
+use crate::graphlet::{Attributed, Label};
+use crate::output::shown;
 use crate::readable::grouped;
 
 /// The first labels have Okabe and Ito's colors, which most people can tell apart.
@@ -23,7 +23,7 @@ pub(super) fn legend(names: &[String], used: impl IntoIterator<Item = Label>) ->
     const MAX_ENTRIES: usize = 100;
     let used = BTreeSet::from_iter(used);
     let entry = |&label: &Label| {
-        let name = classes::shown(&[&names[usize::from(label)]]);
+        let name = shown::labels(&[&names[usize::from(label)]]);
         format!("<li><i style=\"background:{}\"></i>{}", color(label), Text(name))
     };
     let mut entries: String = used.iter().take(MAX_ENTRIES).map(entry).collect();
@@ -31,4 +31,13 @@ pub(super) fn legend(names: &[String], used: impl IntoIterator<Item = Label>) ->
         entries += &format!("<li>and {} more", grouped((used.len() - MAX_ENTRIES) as u64));
     }
     format!("<ul class=legend aria-label=labels>{entries}</ul>\n")
+}
+
+/// The legend for the labels of `graphlets`. It is empty if the graph has no label `names`.
+pub(super) fn of_graphlets(
+    names: Option<&[String]>,
+    graphlets: impl Iterator<Item = Attributed>,
+) -> String {
+    let used = graphlets.flat_map(|one| one.labels.into_iter().take(one.shape.order()));
+    names.map(|names| legend(names, used)).unwrap_or_default()
 }

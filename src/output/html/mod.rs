@@ -14,6 +14,9 @@ pub(super) mod temporal;
 
 use std::fmt::{self, Display, Write};
 
+use super::shown;
+use super::table::TABLE_ROWS;
+
 const STYLE: &str = concat!(include_str!("picture.css"), include_str!("page.css"));
 
 /// The number of items that are visible at first. `page.js` shows the others on request.
@@ -26,6 +29,13 @@ pub enum Extent {
     Page,
     /// The first rows, without a script, for a notebook.
     Card,
+}
+
+impl Extent {
+    /// The number of rows to show, if a complete page shows up to `on_page`.
+    fn rows(self, on_page: usize) -> usize {
+        if self == Extent::Page { on_page } else { TABLE_ROWS }
+    }
 }
 
 /// Escapes its content for use in an HTML element or attribute.
@@ -76,6 +86,31 @@ fn table(header: &[impl Display], words: usize, rows: impl IntoIterator<Item = S
 /// A cell for a user's id or pattern.
 fn text_cell(text: impl Display) -> String {
     format!("<td class=text>{}", Text(text))
+}
+
+/// A graphlet's labels as a caption. It is empty if the graph has no labels.
+fn label_caption(labels: Option<Vec<&str>>) -> String {
+    let Some(labels) = labels else { return String::new() };
+    format!("<small class=labels>{}</small>", Text(shown::labels(&labels)))
+}
+
+/// A table of graphlets. `step` is the distance between the grid lines in its last column, and
+/// `header` has the titles that follow `graph6`. On a page it is [`browsable`] in these `orders`.
+fn graphlet_table(
+    rows: &[String],
+    step: &str,
+    header: &str,
+    orders: &[[&str; 2]],
+    extent: Extent,
+) -> String {
+    let id = if extent == Extent::Page { " id=list" } else { "" };
+    let table = |rows: &str| {
+        format!(
+            "<div class=scroll><table class=census style=--step:{step}%><thead><tr><th><th \
+             class=text>graph6{header}\n<tbody{id}>\n{rows}</table></div>\n"
+        )
+    };
+    if extent == Extent::Page { browsable(rows, table, orders) } else { table(&rows.concat()) }
 }
 
 /// The attributes that `page.js` uses to filter an item.

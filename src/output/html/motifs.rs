@@ -4,10 +4,8 @@
 use rayon::prelude::*;
 
 use super::census::Drawn;
-use super::{Extent, browsable, legend, note};
-use crate::output::census::shown_count;
-use crate::output::motifs::{shown_mean, shown_z};
-use crate::output::table::TABLE_ROWS;
+use super::{Extent, graphlet_table, legend, note};
+use crate::output::shown;
 use crate::readable::{estimate, grouped, quantity};
 use crate::significance::{LEVEL, Motif, Motifs};
 
@@ -48,15 +46,15 @@ fn spread(motif: &Motif) -> String {
         x(mean - motif.sd) - 0.5,
         x(mean + motif.sd) + 0.5,
         x(0.0),
-        label(0.0, 11, shown_count(&motif.graphlet)),
-        label(mean, 46, format!("random: {} ± {}", shown_mean(motif), estimate(motif.sd))),
+        label(0.0, 11, shown::count(&motif.graphlet)),
+        label(mean, 46, format!("random: {} ± {}", shown::mean(motif), estimate(motif.sd))),
     )
 }
 
 fn card(motif: &Motif) -> String {
     let Drawn { picture, caption, .. } = Drawn::new(&motif.graphlet);
     let side = if motif.excess[0] > 0.0 { "Commoner" } else { "Rarer" };
-    let z = if motif.z.is_some() { format!("z = {}, ", shown_z(motif)) } else { String::new() };
+    let z = if motif.z.is_some() { format!("z = {}, ", shown::z(motif)) } else { String::new() };
     format!(
         "<section>{picture}<div><b>{side} than by chance</b><p>{z}q = {}</p>{caption}</div>{}</section>\n",
         estimate(motif.q),
@@ -66,7 +64,7 @@ fn card(motif: &Motif) -> String {
 
 fn significant(motifs: &Motifs, max: usize) -> String {
     let all = motifs.graphlets.iter().filter(|row| row.q < LEVEL).count();
-    let cards: String = motifs.extremes(all.min(max)).into_iter().map(card).collect();
+    let cards: String = shown::extremes(motifs, all.min(max)).into_iter().map(card).collect();
     let text = match all {
         0 => format!("None has q < {LEVEL}."),
         _ if all > max => format!("These are the first {max} of {}.", grouped(all as u64)),
@@ -91,10 +89,10 @@ fn row(motif: &Motif, rank: usize, longest: f64) -> String {
          class=extra>{}<td class=extra>{}<small>± {}</small><td>{}<small>q = {}</small><td \
          class=\"scale bar{}\" style=--l:{:.1}%;--h:{:.1}%>\n",
         motif.q,
-        shown_count(&motif.graphlet),
-        shown_mean(motif),
+        shown::count(&motif.graphlet),
+        shown::mean(motif),
         estimate(motif.sd),
-        shown_z(motif),
+        shown::z(motif),
         estimate(motif.q),
         if motif.q < LEVEL { " significant" } else { "" },
         end.min(50.0),
@@ -110,38 +108,23 @@ fn profile(shown: &[&Motif], extent: Extent) -> String {
     ranked.sort_by_key(|(_, row)| (row.graphlet.edges(), row.graphlet.form));
     let rows: Vec<String> =
         ranked.par_iter().map(|&(rank, motif)| row(motif, rank, longest)).collect();
-    let table = |rows: &str| {
-        format!(
-            "<div class=scroll><table class=census style=--step:50%><thead><tr><th><th \
-             class=text>graph6<th class=extra>count<th class=extra>random<th>z<th \
-             class=\"scale bar\">profile, −{longest:.2} to {longest:.2}\n<tbody{}>\n{rows}</table></div>\n",
-            if extent == Extent::Page { " id=list" } else { "" },
-        )
-    };
-    if extent == Extent::Page { browsable(&rows, table, &ORDERS) } else { table(&rows.concat()) }
+    let header = format!(
+        "<th class=extra>count<th class=extra>random<th>z<th class=\"scale bar\">profile, \
+         −{longest:.2} to {longest:.2}"
+    );
+    graphlet_table(&rows, "50", &header, &ORDERS, extent)
 }
 
 pub(in crate::output) fn body(motifs: &Motifs, extent: Extent) -> String {
     if motifs.graphlets.is_empty() {
         return note("No graphlet was found.");
     }
-    let [cards, rows] = if extent == Extent::Page { [60, MAX_ROWS] } else { [6, TABLE_ROWS] };
-    let shown = motifs.extremes(rows);
-    let used = shown
-        .iter()
-        .flat_map(|motif| motif.graphlet.graph().labels.into_iter().take(motifs.census.k));
-    let legend = motifs.census.labels.as_ref().map(|names| legend::legend(names, used));
-    let left_out = match (motifs.graphlets.len() - shown.len()) as u64 {
-        0 => String::new(),
-        rest => note(&format!(
-            "{} left out.",
-            quantity(rest, "less significant graphlet is", "less significant graphlets are")
-        )),
-    };
-    format!(
-        "{}{}<h2>Significance profile</h2>\n{left_out}{}",
-        legend.unwrap_or_default(),
-        significant(motifs, cards),
-        profile(&shown, extent)
-    )
+    let shown = shown::extremes(motifs, extent.rows(MAX_ROWS));
+    let graphlets = shown.iter().map(|motif| motif.graphlet.graph());
+    let legend = legend::of_graphlets(motifs.census.labels.as_deref(), graphlets);
+    let cards = significant(motifs, if extent == Extent::Page { 60 } else { 6 });
+    let rest = (motifs.graphlets.len() - shown.len()) as u64;
+    let what = quantity(rest, "less significant graphlet is", "less significant graphlets are");
+    let left_out = if rest > 0 { note(&format!("{what} left out.")) } else { String::new() };
+    format!("{legend}{cards}<h2>Significance profile</h2>\n{left_out}{}", profile(&shown, extent))
 }

@@ -48,12 +48,9 @@ fn place_of(orbits: &Orbits, column: usize, name: &str) -> Option<(SmallGraph, [
         return Some((SmallGraph::from_graph6(graph6)?, [v.parse().ok()?; 2]));
     }
     Numbered::up_to(5).iter().find_map(|numbered| {
+        let is_in_orbit = |&(a, b): &(usize, usize)| numbered.edge_orbit(a, b) == Some(column);
         let ends = match orbits.options.edges {
-            true => numbered
-                .graph
-                .edges()
-                .find(|&(a, b)| numbered.edge_orbit(a, b) == Some(column))?
-                .into(),
+            true => numbered.graph.edges().find(is_in_orbit)?.into(),
             false => [numbered.vertex_orbits.iter().position(|&orbit| orbit == column)?; 2],
         };
         Some((numbered.graph, ends))

@@ -1,5 +1,5 @@
-// Sorts, filters and pages the items of #list and #rest, by their data attributes. Items stay text
-// until they are shown, which keeps a page of thousands quick.
+// Sorts, filters and pages the items in #list and #rest by their data attributes. An item is kept
+// as a string of HTML until it is shown, so that a page with thousands of items stays responsive.
 const PAGE = 100;
 const form = document.querySelector("form");
 const list = document.getElementById("list");

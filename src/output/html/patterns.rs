@@ -4,7 +4,7 @@ use super::picture::{self, Marks};
 use super::{Extent, PAGE, Top, legend, note, table, text_cell};
 use crate::error::Result;
 use crate::graphlet::{Label, Pattern};
-use crate::output::patterns::{effort, shown};
+use crate::output::shown;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod};
 use crate::readable::grouped;
 
@@ -18,21 +18,19 @@ fn row(total: &PatternCount, per: &[String], label_names: &[String]) -> String {
     let PatternCount { pattern, count, low, high, .. } = total;
     let vertices: Vec<usize> =
         (0..pattern.names.len()).filter(|&v| per.contains(&pattern.names[v])).collect();
-    let picture = picture::graph(
-        &pattern.graph,
-        &Marks {
-            vertices: &vertices,
-            names: &pattern.names,
-            arcs: &pattern.arcs,
-            labels: &labels(pattern, label_names),
-            edge: None,
-        },
-    );
+    let (names, arcs, labels) = (&pattern.names, &pattern.arcs, &labels(pattern, label_names));
+    let marks = Marks { vertices: &vertices, names, arcs, labels, edge: None };
+    let picture = picture::graph(&pattern.graph, &marks);
     let how = match total.method {
         PatternMethod::Exact => "<td>exact".to_owned(),
-        _ => format!("<small>{} to {}</small><td>{}", low.shown(), high.shown(), effort(total)),
+        _ => format!(
+            "<small>{} to {}</small><td>{}",
+            low.shown(),
+            high.shown(),
+            shown::effort(total)
+        ),
     };
-    format!("<td>{picture}{}<td>{}{how}", text_cell(shown(pattern)), count.shown())
+    format!("<td>{picture}{}<td>{}{how}", text_cell(shown::pattern(pattern)), count.shown())
 }
 
 /// The body of the page. A card omits the rows of the `per` option, because showing them would mean
@@ -43,17 +41,13 @@ pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<
     let used = counts.patterns.iter().flat_map(|total| labels(&total.pattern, names)).flatten();
     let used: Vec<Label> = used.collect();
     let legend = if used.is_empty() { String::new() } else { legend::legend(names, used) };
-    let totals = legend
-        + &table(
-            &["", "pattern", "count", "method"],
-            2,
-            counts.patterns.iter().map(|total| row(total, per, names)),
-        );
+    let rows = counts.patterns.iter().map(|total| row(total, per, names));
+    let totals = legend + &table(&["", "pattern", "count", "method"], 2, rows);
     if per.is_empty() || extent == Extent::Card {
         return Ok(totals);
     }
     let (mut top, mut rows) = (Top::new(PAGE), 0u64);
-    counts.visit_rows(|ids, images, counts| {
+    counts.visit_rows(&mut |ids, images, counts| {
         let key: Vec<f64> = counts.iter().copied().map(Copies::to_f64).collect();
         rows += 1;
         top.offer(key, || {

@@ -14,16 +14,22 @@ fn svg(label: &str, content: &str) -> String {
     )
 }
 
+/// An SVG path with these drawing `commands`, or nothing if there are none.
+fn path(class: &str, commands: String) -> String {
+    if commands.is_empty() {
+        commands
+    } else {
+        format!("<path class=\"{class}\" d=\"{commands}\"/>")
+    }
+}
+
 /// An SVG path of straight line segments. A segment of length zero is drawn as a dot.
 fn strokes(class: &str, strokes: impl IntoIterator<Item = [Point; 2]>) -> String {
     let stroke = |ends: [Point; 2]| {
         let [[x1, y1], [x2, y2]] = ends.map(|point| point.map(|x| x.round() as i32));
         format!("M{x1} {y1}l{} {}", x2 - x1, y2 - y1)
     };
-    match strokes.into_iter().map(stroke).collect::<String>() {
-        path if path.is_empty() => path,
-        path => format!("<path class=\"{class}\" d=\"{path}\"/>"),
-    }
+    path(class, strokes.into_iter().map(stroke).collect())
 }
 
 fn text(class: &str, [x, y]: Point, text: &str) -> String {
@@ -69,10 +75,7 @@ fn arrowheads(arcs: impl Iterator<Item = [Point; 2]>, radius: f64) -> String {
         });
         format!("M{tip}L{left} {right}z")
     };
-    match arcs.map(head).collect::<String>() {
-        path if path.is_empty() => path,
-        path => format!("<path class=\"head\" d=\"{path}\"/>"),
-    }
+    path("head", arcs.map(head).collect())
 }
 
 /// A graphlet with its arcs, and with the colors of its labels if it is `labelled`.

@@ -30,18 +30,15 @@ fn grid(title: &str, counts: &[u128]) -> String {
 }
 
 pub(in crate::output) fn body(counts: &TemporalCounts, extent: Extent) -> Result<String> {
-    let limits = |counts: &WindowCounts| match counts.first_gap == counts.window
-        && counts.second_gap == counts.window
+    let limits = |WindowCounts { window, first_gap, second_gap, .. }: &WindowCounts| match first_gap
+        == window
+        && second_gap == window
     {
-        true => format!("window {}", counts.window),
-        false => {
-            format!("window {}, gaps {} and {}", counts.window, counts.first_gap, counts.second_gap)
-        }
+        true => format!("window {window}"),
+        false => format!("window {window}, gaps {first_gap} and {second_gap}"),
     };
-    let header: Vec<String> = [String::new(), "type".to_owned()]
-        .into_iter()
-        .chain(counts.windows.iter().map(limits))
-        .collect();
+    let mut header = vec![String::new(), "type".to_owned()];
+    header.extend(counts.windows.iter().map(limits));
     let row = |(at, name): (usize, &&str)| {
         let picture = match counts.types.len() {
             1 => picture::graph(&SmallGraph::from_bits(3, 0b111), &Marks::default()),

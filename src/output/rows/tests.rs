@@ -4,7 +4,7 @@ use super::*;
 
 fn written(syntax: Syntax, columns: &[&str], cells: &[Cell<'_>]) -> String {
     let mut out = Vec::new();
-    let mut rows = Rows::begin(&mut out, syntax, &[("k", json!(3))], "rows", columns).unwrap();
+    let mut rows = Rows::begin(&mut out, syntax, &json!({"k": 3}), "rows", columns).unwrap();
     cells.chunks(columns.len()).for_each(|row| rows.push(row).unwrap());
     rows.finish().unwrap();
     String::from_utf8(out).unwrap()
