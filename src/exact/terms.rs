@@ -48,9 +48,9 @@ pub(super) fn vertex_four<W: Word>(
     o
 }
 
-/// The graphlets on five vertices that have a pendant edge. Each row has the orbit at which the edge
-/// attaches to the graphlet without it, and then three orbits of the whole graphlet: those of the
-/// pendant vertex, of its neighbor, and of the pendant edge.
+/// The graphlets on five vertices that have a pendant edge. Each row has the orbit at which the
+/// edge attaches to the graphlet without it, and then three orbits of the whole graphlet: those of
+/// the pendant vertex, of its neighbor, and of the pendant edge.
 const PENDANT: [[usize; 4]; 11] = [
     [4, 15, 16, 12],
     [6, 18, 20, 14],

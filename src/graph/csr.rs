@@ -112,8 +112,8 @@ impl<'a> Csr<'a> {
 /// Numbers the edges of a graph: by their higher-numbered end, and then by their other end.
 pub(crate) struct EdgeNumbers<'a> {
     graph: Csr<'a>,
-    /// For each vertex, the number of its first edge to a lower-numbered vertex. A final entry holds
-    /// the total number of edges.
+    /// For each vertex, the number of its first edge to a lower-numbered vertex. A final entry
+    /// holds the total number of edges.
     pub firsts: Vec<usize>,
 }
 

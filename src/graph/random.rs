@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use bytemuck::Pod;
 
 use super::header::Header;
-
 use super::section::Section;
 use super::switching::{Switcher, Template};
 use super::{Graph, Overlay, Sides};

@@ -19,11 +19,9 @@ impl Report for Census {
             return writeln!(out, "No graphlet was found.");
         }
         let (first, rest) = self.graphlets.split_at(self.graphlets.len().min(TABLE_ROWS));
-        let columns: &[&str] = match self.is_exact() {
-            true => &["edges", "count", "", "frequency", ""],
-            false => &["edges", "count", "error", "frequency", "hits"],
-        };
         let has_errors = !self.is_exact();
+        let [error, hits] = if has_errors { ["error", "hits"] } else { [""; 2] };
+        let columns = &["edges", "count", error, "frequency", hits];
         let rows = first.iter().map(|graphlet| (graphlet, table_row(graphlet, has_errors)));
         write_counts(out, 3, &graphlet_table(self, columns, rows.collect()))?;
         if !rest.is_empty() {
@@ -65,14 +63,8 @@ impl Report for Census {
             let hits = Cell::Integer(graphlet.hits.into());
             (graphlet, vec![low, high, Cell::Float(graphlet.frequency), hits])
         });
-        write_graphlets(
-            out,
-            syntax,
-            self,
-            &summary,
-            &["low", "high", "frequency", "hits"],
-            &mut rows,
-        )
+        let columns = &["low", "high", "frequency", "hits"];
+        write_graphlets(out, syntax, self, &summary, columns, &mut rows)
     }
 }
 

@@ -45,8 +45,8 @@ impl ClassColumns {
     }
 }
 
-/// Writes one row for each of `graphlets`, which belong to `census`. A row has the graphlet's graph6
-/// string, name, edges and count, then the given cells, which `columns` names, and then its
+/// Writes one row for each of `graphlets`, which belong to `census`. A row has the graphlet's
+/// graph6 string, name, edges and count, then the given cells, which `columns` names, and then its
 /// [`ClassColumns`].
 pub(super) fn write_graphlets(
     out: &mut dyn Write,

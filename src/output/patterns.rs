@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::classes::ClassColumns;
-use super::rows::{Cell, Rows, Syntax};
+use super::rows::{Cell, Push, Rows, Syntax};
 use super::table::Align::{Left, Right};
 use super::table::{write_aligned, write_first_rows, write_heading};
 use super::{Extent, Report, html, shown};
+use crate::error::Result;
 use crate::graphlet::Pattern;
 use crate::pattern::explain::Explanation;
 use crate::pattern::{Copies, PatternCount, PatternCounts, PatternMethod, PatternOptions};
@@ -82,14 +83,11 @@ impl PatternCounts<'_> {
         Ok(())
     }
 
-    /// Writes the rows for the `per` option. They are computed as they are written, so the error
-    /// may come from counting.
-    fn write_local(&self, rows: Rows) -> io::Result<()> {
-        rows.finish_with(|push| {
-            self.visit_rows(&mut |ids, images, counts| {
-                let ids = images.iter().map(|&v| ids.as_stored(v).into());
-                push(&ids.chain(counts.iter().copied().map(cell)).collect::<Vec<_>>())
-            })
+    /// Computes the rows for the `per` option, and pushes each.
+    fn push_rows(&self, push: Push) -> Result<()> {
+        self.visit_rows(&mut |ids, images, counts| {
+            let ids = images.iter().map(|&v| ids.as_stored(v).into());
+            push(&ids.chain(counts.iter().copied().map(cell)).collect::<Vec<_>>())
         })
     }
 }
@@ -100,27 +98,19 @@ impl Report for PatternCounts<'_> {
         let interval = if self.has_estimates() { "interval" } else { "" };
         let mut rows = vec![["pattern", "count", interval, "method"].map(String::from).to_vec()];
         for total @ PatternCount { pattern, method, count, low, high, .. } in &self.patterns {
-            let range = (*method != PatternMethod::Exact)
-                .then(|| format!("{} to {}", low.shown(), high.shown()));
-            rows.push(vec![
-                shown::pattern(pattern),
-                count.shown(),
-                range.unwrap_or_default(),
-                shown::effort(total),
-            ]);
+            let is_exact = *method == PatternMethod::Exact;
+            let range = if is_exact {
+                String::new()
+            } else {
+                format!("{} to {}", low.shown(), high.shown())
+            };
+            rows.push(vec![shown::pattern(pattern), count.shown(), range, shown::effort(total)]);
         }
         write_aligned(out, &[Left, Right, Right, Left], &rows)?;
         if self.options.per.is_empty() {
             return Ok(());
         }
-        write_first_rows(out, &self.columns(), self.options.per.len(), &|offer| {
-            self.visit_rows(&mut |ids, images, counts| {
-                offer(&|| {
-                    let ids = images.iter().map(|&v| ids.as_stored(v).to_string());
-                    ids.chain(counts.iter().map(|count| count.shown())).collect()
-                })
-            })
-        })
+        write_first_rows(out, &self.columns(), self.options.per.len(), &|push| self.push_rows(push))
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -129,8 +119,9 @@ impl Report for PatternCounts<'_> {
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
+        let push_rows = |push: Push| self.push_rows(push);
         if syntax != Syntax::Json && !self.options.per.is_empty() {
-            return self.write_local(Rows::plain(out, syntax, &self.columns())?);
+            return Rows::plain(out, syntax, &self.columns())?.finish_with(&push_rows);
         }
         let PatternOptions { per, seed, confidence, .. } = &self.options;
         let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
@@ -143,7 +134,7 @@ impl Report for PatternCounts<'_> {
         if self.options.per.is_empty() {
             return rows.finish();
         }
-        self.write_local(rows.then("rows", &self.columns())?)
+        rows.then("rows", &self.columns())?.finish_with(&push_rows)
     }
 }
 

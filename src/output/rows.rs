@@ -54,7 +54,11 @@ impl<'a> From<Id<'a>> for Cell<'a> {
     }
 }
 
-type Push<'p> = &'p mut dyn FnMut(&[Cell]) -> Result<()>;
+/// Receives one row.
+pub(super) type Push<'p> = &'p mut dyn FnMut(&[Cell]) -> Result<()>;
+
+/// Computes rows, and pushes each as soon as it is ready.
+pub(super) type Source<'s> = &'s dyn Fn(Push) -> Result<()>;
 
 type Fill<'f, 'c> = dyn Fn(usize, &mut Vec<u128>, &mut Vec<Cell<'c>>) + Sync + 'f;
 
@@ -183,7 +187,7 @@ impl<'a> Rows<'a> {
 
     /// Adds the rows that `source` pushes, and finishes. If a write fails, `source` is stopped and
     /// the write error is returned.
-    pub(super) fn finish_with(mut self, source: impl FnOnce(Push) -> Result<()>) -> io::Result<()> {
+    pub(super) fn finish_with(mut self, source: Source) -> io::Result<()> {
         /// Tells a failure of the output from one of the source. The caller knows the output's path.
         const WRITING: &str = "write a row of";
         match source(&mut |cells| self.push(cells).during(WRITING, Path::new("the result"))) {

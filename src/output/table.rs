@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::error::Result;
-use crate::readable::quantity;
+use super::rows::{Cell, Source};
+use crate::readable::{estimate, grouped, quantity};
 
 /// The maximum number of rows in a table. They fill about one screen, and are enough for all
 /// graphlets on five vertices.
@@ -29,27 +29,30 @@ pub(super) fn write_rest(
     if count == 0 { Ok(()) } else { write_left_out(out, &quantity(count as u64, one, many)) }
 }
 
-/// Receives a row as a function that formats its cells, so that unused rows cost little.
-type Offer<'a> = &'a mut dyn FnMut(&dyn Fn() -> Vec<String>) -> Result<()>;
-
-/// Writes the first rows that `source` offers, and counts the rest. Each row has `ids` columns of
+/// Writes the first rows that `source` pushes, and counts the rest. Each row has `ids` columns of
 /// ids, followed by numbers.
 pub(super) fn write_first_rows(
     out: &mut dyn Write,
     header: &[&str],
     ids: usize,
-    source: &dyn Fn(Offer) -> Result<()>,
+    source: Source,
 ) -> io::Result<()> {
+    let shown = |(column, cell): (usize, &Cell)| match *cell {
+        Cell::Integer(id) if column < ids => id.to_string(),
+        Cell::Integer(count) => grouped(count),
+        Cell::Float(count) => estimate(count),
+        Cell::Text(text) | Cell::Raw(text) => text.to_owned(),
+        _ => unreachable!("these rows have only ids and numbers"),
+    };
     let (mut rows, mut rest) = (vec![header.iter().map(|&name| name.to_owned()).collect()], 0);
-    let offered = source(&mut |cells| {
-        if rows.len() <= TABLE_ROWS {
-            rows.push(cells())
-        } else {
-            rest += 1
+    let pushed = source(&mut |cells| {
+        match rows.len() {
+            ..=TABLE_ROWS => rows.push(cells.iter().enumerate().map(shown).collect()),
+            _ => rest += 1,
         }
         Ok(())
     });
-    offered.map_err(io::Error::other)?;
+    pushed.map_err(io::Error::other)?;
     writeln!(out)?;
     write_counts(out, ids, &rows)?;
     write_rest(out, rest, "more row", "more rows")

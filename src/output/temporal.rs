@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::rows::{Cell, Rows, Syntax};
+use super::rows::{Cell, Push, Rows, Syntax};
 use super::table::{write_counts, write_first_rows, write_heading};
 use super::{Extent, Report, html};
-
+use crate::error::Result;
 use crate::readable::{grouped, quantity};
 use crate::temporal::{ALL_TYPES, TemporalCounts, WindowCounts};
 
@@ -25,13 +25,12 @@ impl TemporalCounts {
         [format!("Temporal {what} among {events} on {vertices}")]
     }
 
-    fn write_local(&self, rows: Rows) -> io::Result<()> {
-        rows.finish_with(|push| {
-            self.for_each_row(|id, window, counts| {
-                let mut cells = vec![id.into(), Cell::Raw(&window.window)];
-                cells.extend(counts.iter().copied().map(Cell::Integer));
-                push(&cells)
-            })
+    /// Pushes a row for each vertex and window.
+    fn push_rows(&self, push: Push) -> Result<()> {
+        self.for_each_row(|id, window, counts| {
+            let mut cells = vec![id.into(), Cell::Raw(&window.window)];
+            cells.extend(counts.iter().copied().map(Cell::Integer));
+            push(&cells)
         })
     }
 }
@@ -50,14 +49,7 @@ impl Report for TemporalCounts {
         if !self.has_rows() {
             return Ok(());
         }
-        write_first_rows(out, &self.row_columns(), 1, &|offer| {
-            self.for_each_row(|id, window, counts| {
-                offer(&|| {
-                    let counts = counts.iter().map(|&count| grouped(count));
-                    [id.to_string(), window.window.clone()].into_iter().chain(counts).collect()
-                })
-            })
-        })
+        write_first_rows(out, &self.row_columns(), 1, &|push| self.push_rows(push))
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -67,8 +59,9 @@ impl Report for TemporalCounts {
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let is_json = syntax == Syntax::Json;
+        let push_rows = |push: Push| self.push_rows(push);
         if self.has_rows() && !is_json {
-            return self.write_local(Rows::plain(out, syntax, &self.row_columns())?);
+            return Rows::plain(out, syntax, &self.row_columns())?.finish_with(&push_rows);
         }
         let columns = [&LIMITS[..], if is_json { &["counts"] } else { self.types }].concat();
         let mut rows =
@@ -85,7 +78,7 @@ impl Report for TemporalCounts {
             rows.push(&cells)?;
         }
         if self.has_rows() {
-            self.write_local(rows.then("rows", &self.row_columns())?)
+            rows.then("rows", &self.row_columns())?.finish_with(&push_rows)
         } else {
             rows.finish()
         }

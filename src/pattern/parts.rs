@@ -151,13 +151,7 @@ pub fn combine<'a>(
     };
     let queries = options.queries(patterns, graph, context)?;
     let patterns = patterns.iter().zip(queries).enumerate().map(total).collect::<Result<_>>()?;
-    let (options, local) = (options.clone(), Local::Vertices(Vec::new()));
-    Ok(PatternCounts {
-        patterns,
-        stopped_by: None,
-        graph,
-        options,
-        local,
-        context: context.clone(),
-    })
+    let (options, context) = (options.clone(), context.clone());
+    let local = Local::Vertices(Vec::new());
+    Ok(PatternCounts { patterns, stopped_by: None, graph, options, local, context })
 }

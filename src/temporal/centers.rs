@@ -7,12 +7,10 @@ use std::sync::Mutex;
 use super::job::Job;
 use super::key::Key;
 use super::stars::{Event, Leaf, Motifs, Window};
-
 use super::types::{ALL_TYPES, BY_CENTER};
 use crate::context::lock;
 use crate::error::{Error, Result};
 use crate::exact::{Narrow, Wide, Word};
-
 use crate::store::{Bytes, Canvas};
 
 const TYPES: usize = ALL_TYPES.len();

@@ -140,8 +140,8 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    /// Sorts the events and encodes them as keys. `order_bits` is the number of bits in a key for the
-    /// event's position in the file, or 0 if that is not stored.
+    /// Sorts the events and encodes them as keys. `order_bits` is the number of bits in a key for
+    /// the event's position in the file, or 0 if that is not stored.
     pub(super) fn sort<K: Key>(
         self,
         edges: &EdgeNumbers,

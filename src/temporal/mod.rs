@@ -22,7 +22,6 @@ use self::job::Job;
 use self::key::{Key, LABEL_BITS};
 pub use self::options::{TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
 pub(crate) use self::types::{ALL_TYPES, TYPES};
-
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::graph::{self, EdgeNumbers, Graph};
@@ -140,8 +139,8 @@ fn count_file(
         };
         let order_bits = if options.ties == Ties::Order { events.ilog2() + 1 } else { 0 };
         // Leave spare bits, so that adding a limit to a key cannot overflow.
-        let (shift, bits) = (order_bits + LABEL_BITS, span.max(1).ilog2() + 3);
-        if shift + bits > u128::BITS {
+        let (time_shift, bits) = (order_bits + LABEL_BITS, span.max(1).ilog2() + 3);
+        if time_shift + bits > u128::BITS {
             return Err(Error::Resources(
                 "the times have too many digits from the first to the last; round them to fewer \
                  decimals"
@@ -149,7 +148,7 @@ fn count_file(
             ));
         }
         let in_keys = |limits: &[i128; 3]| {
-            limits.map(|limit| ((limit.min(limits[0]) / tick) as u128).min(span) << shift)
+            limits.map(|limit| ((limit.min(limits[0]) / tick) as u128).min(span) << time_shift)
         };
         let (csr, in_keys) = (graph.csr()?, Vec::from_iter(limits.iter().map(in_keys)));
         let edges = &EdgeNumbers::new(csr);
@@ -158,10 +157,10 @@ fn count_file(
             _ if options.undirected => &["triangles"],
             _ => &TYPES,
         };
-        let is_narrow = shift + bits <= u64::BITS;
+        let is_narrow = time_shift + bits <= u64::BITS;
         let sort = if is_narrow { Collector::sort::<u64> } else { Collector::sort::<u128> };
         let sorted = &sort(collector, edges, &numbering, order_bits, context)?;
-        let (time_shift, per_vertex) = (shift, options.per_vertex);
+        let per_vertex = options.per_vertex;
         let job =
             Job { graph: csr, edges, sorted, time_shift, limits: &in_keys, per_vertex, context };
         let mut sums =

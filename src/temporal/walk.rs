@@ -6,9 +6,7 @@
 use super::job::Job;
 use super::key::Key;
 use super::triangle::{BYTES_PER_EVENT, Counter, Timeline};
-
 use crate::error::{Error, Result};
-
 use crate::store::Bytes;
 
 struct Worker<K> {

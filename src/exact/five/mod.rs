@@ -21,10 +21,8 @@ use self::credit::Credit;
 pub(super) use self::credit::{Known, orbits};
 use self::neighborhood::Neighborhood;
 use self::wedges::Wedges;
-use super::request::Unit;
-
 use super::gather::Passes;
-
+use super::request::Unit;
 use super::word::Word;
 use crate::error::Result;
 

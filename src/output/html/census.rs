@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::{Extent, Text, graphlet_table, item, label_caption, legend, note, picture};
 use crate::census::{Census, GraphletCount};
 use crate::output::shown;
-
 use crate::readable::{estimate, grouped, percent};
 
 /// The maximum number of rows on a page. It is enough for all graphlets on eight vertices, and many

@@ -125,7 +125,6 @@ pub(in crate::output) fn body(names: &[String], distances: &Distances, extent: E
         let (distance, other) = others.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         format!("{}{}<td>{distance:.4}", text_cell(&names[graph]), text_cell(&names[other]))
     };
-
     let rows: Vec<String> = order.par_iter().take(extent.rows(count)).map(row).collect();
     let map = heat_map(names, distances, &order);
     note(&key) + &map + &table(&["graph", "nearest", "distance"], 2, rows)

@@ -112,19 +112,9 @@ fn every(all: Range<usize>, stride: usize, key: Key) -> impl Iterator<Item = (us
 }
 
 impl<'a> Lifter<'a> {
-    /// Creates a lifter that starts at the query's best root. The query must have at most one
+    /// Creates a lifter that starts at vertex 0 of the query. The query must have at most one
     /// anchor, and all its labels must occur in the graph.
     pub(super) fn new(
-        graph: Host<'a>,
-        query: &Query,
-        induced: bool,
-        context: &'a Context,
-    ) -> Lifter<'a> {
-        Lifter::from_root(graph, &query.rooted().0, induced, context)
-    }
-
-    /// Like [`Lifter::new`], but starts at vertex 0 of the query.
-    fn from_root(
         graph: Host<'a>,
         query: &Query,
         induced: bool,

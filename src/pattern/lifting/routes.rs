@@ -35,7 +35,7 @@ impl<'a> Routes<'a> {
         // The least promising root is kept, as it differs most from the first.
         let surplus = roots.len().saturating_sub(MAX_ROUTES);
         roots.drain(roots.len() - 1 - surplus..roots.len() - 1);
-        let lifter = |root| Lifter::from_root(graph, &query.rooted_at(root).0, induced, context);
+        let lifter = |root| Lifter::new(graph, &query.rooted_at(root).0, induced, context);
         Routes(roots.into_iter().map(lifter).collect())
     }
 

@@ -121,7 +121,7 @@ proptest! {
         let network = Network::new(key.at(8), dense_graph(seed, 8, if induced { 0.5 } else { 0.7 }));
         let anchors = &[key.below(order)][..usize::from(is_anchored)];
         let pattern = random_constraints(key, order, more, arcs, labels);
-        let lifter = lifting::Lifter::new(network.host(), &query(&pattern, anchors, induced), induced, &context);
+        let lifter = lifting::Lifter::new(network.host(), &query(&pattern, anchors, induced).rooted().0, induced, &context);
         let expected = network.naive(&pattern, anchors, induced, &|a, b| a == b);
         let population = &mut Default::default();
         // With enough particles for all partial matches, lifting is exact.

@@ -17,7 +17,6 @@ use super::share::Share;
 use crate::context::{Context, lock};
 use crate::error::Result;
 use crate::exact::{Narrow, Word};
-
 use crate::graphlet::Wanted;
 use crate::pattern::host::Host;
 use crate::pattern::listing::pilot_roots;
