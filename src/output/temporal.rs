@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::rows::{Cell, Rows, Syntax};
-use super::table::{FirstRows, write_counts, write_heading};
+use super::rows::{Cell, Push, Rows, Syntax};
+use super::table::{write_counts, write_first_rows, write_heading};
 use super::{Extent, Report, html};
-
+use crate::error::Result;
 use crate::readable::{grouped, quantity};
 use crate::temporal::{ALL_TYPES, TemporalCounts, WindowCounts};
 
@@ -21,19 +21,16 @@ impl TemporalCounts {
     fn heading(&self) -> [String; 1] {
         let events = quantity(self.events, "event", "events");
         let what = if self.types == ALL_TYPES { "motifs" } else { "triangles" };
-        [format!(
-            "Temporal {what} among {events} on {}",
-            quantity(self.graph.vertices(), "vertex", "vertices")
-        )]
+        let vertices = quantity(self.graph.vertices(), "vertex", "vertices");
+        [format!("Temporal {what} among {events} on {vertices}")]
     }
 
-    fn write_local(&self, rows: Rows) -> io::Result<()> {
-        rows.finish_with(|push| {
-            self.for_each_row(|id, window, counts| {
-                let mut cells = vec![id.into(), Cell::Raw(&window.window)];
-                cells.extend(counts.iter().copied().map(Cell::Integer));
-                push(&cells)
-            })
+    /// Pushes a row for each vertex and window.
+    fn push_rows(&self, push: Push) -> Result<()> {
+        self.for_each_row(|id, window, counts| {
+            let mut cells = vec![id.into(), Cell::Raw(&window.window)];
+            cells.extend(counts.iter().copied().map(Cell::Integer));
+            push(&cells)
         })
     }
 }
@@ -44,24 +41,15 @@ impl Report for TemporalCounts {
         let mut rows: Vec<Vec<String>> =
             LIMITS.iter().chain(self.types).map(|name| vec![name.replace('_', " ")]).collect();
         for window in &self.windows {
-            let cells = limits(window)
-                .map(String::from)
-                .into_iter()
-                .chain(window.counts.iter().map(|&count| grouped(count)));
+            let counts = window.counts.iter().map(|&count| grouped(count));
+            let cells = limits(window).map(String::from).into_iter().chain(counts);
             rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
         write_counts(out, 1, &rows)?;
         if !self.has_rows() {
             return Ok(());
         }
-        let mut first = FirstRows::new(&self.row_columns(), 1);
-        let visited = self.for_each_row(|id, window, counts| {
-            let counts = counts.iter().map(|&count| grouped(count));
-            first.offer([id.to_string(), window.window.clone()].into_iter().chain(counts));
-            Ok(())
-        });
-        visited.map_err(io::Error::other)?;
-        first.write(out)
+        write_first_rows(out, &self.row_columns(), 1, &|push| self.push_rows(push))
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -71,19 +59,16 @@ impl Report for TemporalCounts {
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let is_json = syntax == Syntax::Json;
+        let push_rows = |push: Push| self.push_rows(push);
         if self.has_rows() && !is_json {
-            return self.write_local(Rows::begin(out, syntax, &[], "", &self.row_columns())?);
+            return Rows::plain(out, syntax, &self.row_columns())?.finish_with(&push_rows);
         }
         let columns = [&LIMITS[..], if is_json { &["counts"] } else { self.types }].concat();
         let mut rows =
-            Rows::begin(out, syntax, &[("events", json!(self.events))], "windows", &columns)?;
+            Rows::begin(out, syntax, &json!({"events": self.events}), "windows", &columns)?;
         for window in &self.windows {
-            let keyed: Vec<_> = self
-                .types
-                .iter()
-                .zip(&window.counts)
-                .map(|(name, count)| format!("\"{name}\":{count}"))
-                .collect();
+            let keyed = self.types.iter().zip(&window.counts);
+            let keyed = Vec::from_iter(keyed.map(|(name, count)| format!("\"{name}\":{count}")));
             let object = format!("{{{}}}", keyed.join(","));
             let mut cells = limits(window).map(Cell::Raw).to_vec();
             match is_json {
@@ -93,7 +78,7 @@ impl Report for TemporalCounts {
             rows.push(&cells)?;
         }
         if self.has_rows() {
-            self.write_local(rows.then("rows", &self.row_columns())?)
+            rows.then("rows", &self.row_columns())?.finish_with(&push_rows)
         } else {
             rows.finish()
         }

@@ -121,7 +121,7 @@ proptest! {
         let network = Network::new(key.at(8), dense_graph(seed, 8, if induced { 0.5 } else { 0.7 }));
         let anchors = &[key.below(order)][..usize::from(is_anchored)];
         let pattern = random_constraints(key, order, more, arcs, labels);
-        let lifter = lifting::Lifter::new(network.host(), &query(&pattern, anchors, induced), induced, &context);
+        let lifter = lifting::Lifter::new(network.host(), &query(&pattern, anchors, induced).rooted().0, induced, &context);
         let expected = network.naive(&pattern, anchors, induced, &|a, b| a == b);
         let population = &mut Default::default();
         // With enough particles for all partial matches, lifting is exact.
@@ -185,7 +185,7 @@ proptest! {
         let query = query(&pattern, anchors, false);
         let options = PatternOptions { colorings: Some(1), seed, ..PatternOptions::default() };
         let estimator = Estimator::new(network.host(), &query, PatternMethod::Color, &options, &context).unwrap();
-        let found = estimator.sample(|own| trials::run(own, estimator.noise, &options, &context)).unwrap();
+        let found = trials::run(&mut estimator.sampler().unwrap(), estimator.noise, &options, &context).unwrap();
         let copies = |estimate: &f64| (estimate * palette.colorful()).round() as u128;
         let total: u128 = network.naive(&pattern, &[], false, &clash).into_values().sum();
         assert_eq!(copies(&found.count), total, "{pattern:?}");
