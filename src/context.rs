@@ -9,6 +9,7 @@ use crate::stop::StoppedBy;
 
 mod machine;
 mod observer;
+mod parallel;
 mod temp_folder;
 mod workers;
 
@@ -17,6 +18,7 @@ pub(crate) use machine::cache_memory;
 pub(crate) use machine::limit_allocator_arenas;
 pub use observer::Observer;
 use observer::Silent;
+pub(crate) use parallel::{for_each_chunk, in_parallel, map_blocks, map_range, try_in_parallel};
 pub(crate) use temp_folder::TempFolder;
 pub(crate) use workers::{InOrder, lock};
 

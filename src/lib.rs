@@ -112,6 +112,8 @@ mod error;
 
 mod readable;
 
+mod sort;
+
 mod context;
 
 mod simd;

@@ -1,14 +1,15 @@
 //! Orbit counts for each vertex or edge, reported with the user's vertex ids.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::{Error, Result};
 use crate::exact::{self, Forecast, KERNEL_ORDER, OrbitRows, Request, Unit};
 use crate::graph::{Csr, Graph, Ids, ranks};
 use crate::graphlet::{Deletions, Encoding, SmallGraph};
 use crate::input::Id;
 use crate::pattern::{ExactPlan, Query};
+use crate::sort;
 
 const MAX_ORDER: usize = 7;
 
@@ -134,7 +135,7 @@ pub fn orbits<'a>(
             let [a, b] = counted.ends(edge).map(|v| places[v as usize]);
             [a.min(b), a.max(b), edge as u32]
         };
-        let mut edges: Vec<[u32; 3]> = (0..edge_rows as usize).into_par_iter().map(keyed).collect();
+        let mut edges: Vec<[u32; 3]> = map_range(edge_rows as usize, 1 << 12, keyed);
         edges.par_sort_unstable();
         Ok(Orbits {
             #[cfg(feature = "cli")]
@@ -162,7 +163,7 @@ fn larger_orbits(
         let all = Deletions::new(Encoding::plain(order), [clique].into_iter());
         let mut graphlets: Vec<_> =
             all.forms().iter().map(|&form| SmallGraph::from_bits(order, form)).collect();
-        graphlets.sort_by_cached_key(|graphlet| (graphlet.edge_count(), graphlet.graph6()));
+        sort::by_cached_key(&mut graphlets, |graphlet| (graphlet.edge_count(), graphlet.graph6()));
         for graphlet in graphlets {
             let first = shapes.len();
             for (v, shape) in (0..order).map(|v| (v, Query::new(&graphlet.into(), &[v]))) {

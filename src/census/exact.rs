@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::exact::{self, Forecast, KERNEL_ORDER};
 use crate::graph::Graph;
 use crate::graphlet::Deletions;
+use crate::sort;
 
 /// The most processor time and memory for which `auto` counts exactly. Neither depends on the
 /// threads or the budget, so the output does not either.
@@ -58,7 +59,7 @@ pub(super) fn count(
     let (k, attributes) = (options.k, graph.attributes()?);
     let classes = Arc::new(attributes.classes(k)?);
     let mut totals = exact::totals(graph.csr()?, attributes, forecast, context)?;
-    totals.sort_unstable_by_key(|&(form, total)| (std::cmp::Reverse(total), form));
+    sort::by_key(&mut totals, |&(form, total)| (std::cmp::Reverse(total), form));
     if totals.is_empty() {
         context.note(&format!("no graphlet was found: the graph has no {k} connected vertices"));
     }

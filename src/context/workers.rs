@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rayon::prelude::*;
-
-use super::Context;
+use super::{Context, try_in_parallel};
 use crate::error::Result;
 
 /// Locks `mutex`, and ignores poisoning, because a panic in any thread ends the whole job anyway.
@@ -41,15 +39,6 @@ impl<T, F: FnMut(T) -> Result<()>> InOrder<T, F> {
             *next = Some(end);
         }
         Ok(())
-    }
-}
-
-/// Calls `worker` `count` times in parallel. This function is not generic, so that rayon's code is
-/// compiled only once for all callers.
-fn run_workers(count: usize, worker: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
-    match count {
-        1 => worker(),
-        _ => (0..count).into_par_iter().with_max_len(1).try_for_each(|_| worker()),
     }
 }
 
@@ -97,7 +86,7 @@ impl Context {
         let queue = Mutex::new(Some(tasks));
         let next = || lock(&queue).as_mut()?.next();
         let states = Mutex::new(states.iter_mut());
-        run_workers(most, &|| {
+        try_in_parallel(most, &|_| {
             let state = lock(&states).next().expect("there is a state for each worker");
             let result = start(&mut || {
                 let mut tasks = std::iter::from_fn(next);

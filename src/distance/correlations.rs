@@ -2,10 +2,8 @@
 //! Networks*): Spearman's correlations between the orbit counts, over all vertices and one dummy
 //! vertex whose counts are all 1.
 
-use rayon::prelude::*;
-
 use super::Measure;
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::{Error, Result};
 use crate::exact::{self, Forecast, Request, Unit};
 use crate::graph::Graph;
@@ -53,14 +51,15 @@ pub(super) fn upper_triangle(
         Ok(())
     })?;
     let column = |at| context.check().map(|()| scores(counts[at..].iter().step_by(width).copied()));
-    let columns = (0..width).into_par_iter().map(column).collect::<Result<Vec<_>>>()?;
+    let columns = map_range(width, 1, column).into_iter().collect::<Result<Vec<_>>>()?;
     let row = |a: usize| {
         let column = &columns[a];
         columns[a + 1..]
             .iter()
             .map(move |other| column.iter().zip(other).map(|(x, y)| x * y).sum::<f64>())
+            .collect::<Vec<_>>()
     };
-    Ok((0..width).into_par_iter().flat_map_iter(row).collect())
+    Ok(map_range(width, 1, row).concat())
 }
 
 /// The ranks of `counts`, centered and scaled to a unit vector, so that the dot product of two

@@ -6,6 +6,7 @@ use crate::census::{self, CountOptions};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
+use crate::sort;
 use crate::stats::StoppedBy;
 
 #[derive(Clone, Debug, Default)]
@@ -35,7 +36,7 @@ impl Signature {
             _ => {}
         }
         let mut rows = census.graphlets;
-        rows.sort_unstable_by_key(|row| row.form);
+        sort::by_key(&mut rows, |row| row.form);
         Ok(Signature {
             values: rows.iter().map(|row| row.frequency).collect(),
             forms: rows.iter().map(|row| row.form).collect(),

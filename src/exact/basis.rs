@@ -14,6 +14,7 @@ use super::word::{Narrow, Word};
 use crate::context::Context;
 use crate::graphlet::{Numbered, SmallGraph, members};
 use crate::simd::InstructionSet;
+use crate::sort;
 
 /// The two linear systems that turn terms into counts. A column stands for a graphlet, a vertex
 /// orbit or an edge orbit. Edge orbits are shifted by one, because column 0 is the edge itself.
@@ -114,7 +115,7 @@ impl Basis {
             let table = Table::new(graph, request, InstructionSet::Portable, 1, &context)
                 .expect("nothing cancels this context");
             let mut chosen = places(&host.graph, unit);
-            chosen.sort_by_key(|&place| column(host, place, unit));
+            sort::by_key(&mut chosen, |&place| column(host, place, unit));
             chosen.dedup_by_key(|place| column(host, *place, unit));
             count_by_brute_force(host, &chosen, unit, &mut cache, &mut copies);
             for place in chosen {

@@ -3,10 +3,8 @@
 
 use std::ops::{AddAssign, Range};
 
-use rayon::prelude::*;
-
 use super::oriented::Oriented;
-use crate::context::Context;
+use crate::context::{Context, for_each_chunk};
 use crate::error::Result;
 
 /// A task takes no further vertex once it has this many arcs.
@@ -51,8 +49,9 @@ impl Passes<'_> {
         let mut copies = states.into_iter().map(|(_, sums)| sums).filter(|sums| !sums.is_empty());
         let mut sums = copies.next().unwrap_or_else(|| vec![T::default(); cells]);
         for copy in copies {
-            let both = sums.par_iter_mut().zip(copy).with_min_len(1 << 16);
-            both.for_each(|(sum, more)| *sum += more);
+            for_each_chunk(&mut sums, 1 << 16, &|first, sums| {
+                sums.iter_mut().zip(&copy[first..]).for_each(|(sum, &more)| *sum += more);
+            });
         }
         Ok(sums)
     }

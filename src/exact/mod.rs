@@ -44,8 +44,6 @@ pub(crate) mod tests;
 mod triangles;
 mod word;
 
-use rayon::prelude::*;
-
 use self::basis::Basis;
 use self::columns::AttributedCsr;
 #[cfg(any(test, feature = "cli"))]
@@ -57,7 +55,7 @@ pub(crate) use self::request::{KERNEL_ORDER, Request, Total, Unit};
 use self::table::Table;
 pub(crate) use self::triangles::EDGE_SECONDS;
 pub(crate) use self::word::{Huge, Narrow, Wide, Word};
-use crate::context::Context;
+use crate::context::{Context, map_blocks};
 use crate::error::Result;
 use crate::graph::{Attributes, Csr};
 use crate::graphlet::Numbered;
@@ -88,9 +86,11 @@ impl<W: Word> Counted<W> {
 
     /// The count of each of G0 to G29.
     fn totals(&self) -> Vec<u128> {
-        let vertices = (0..self.table.graph.vertices()).into_par_iter().with_min_len(1 << 12);
         let add = |a: table::Totals, b: table::Totals| std::array::from_fn(|at| a[at] + b[at]);
-        let mut totals = vertices.map(|v| self.table.totals(v)).reduce(Default::default, add);
+        let blocks = map_blocks(self.table.graph.vertices(), 1 << 12, &|block| {
+            block.map(|v| self.table.totals(v)).fold(Default::default(), add)
+        });
+        let mut totals = blocks.into_iter().fold(Default::default(), add);
         self.basis.solve(&mut totals, self.request.induced);
         totals.iter().map(|total| total.0).collect()
     }

@@ -2,8 +2,6 @@
 
 use std::num::Wrapping;
 
-use rayon::prelude::*;
-
 use super::five::{self, Known};
 use super::four::{Depth, Sums};
 use super::gather::Passes;
@@ -11,7 +9,7 @@ use super::oriented::Oriented;
 use super::request::{Request, Unit};
 use super::terms::{self, Near, VertexFour};
 use super::word::{Wide, Word};
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::Result;
 use crate::graphlet::Numbered;
 use crate::simd::InstructionSet;
@@ -42,10 +40,8 @@ pub(super) fn depth(request: Request) -> Depth {
 /// Computes `value` for each vertex. Small graphs do not use the thread pool.
 fn by_vertex<T: Send>(graph: &Oriented, value: impl Fn(u32) -> T + Sync + Send) -> Vec<T> {
     const TASK: usize = 1 << 10;
-    match graph.vertices() as u32 {
-        vertices if vertices as usize <= TASK => (0..vertices).map(value).collect(),
-        vertices => (0..vertices).into_par_iter().with_min_len(TASK / 8).map(value).collect(),
-    }
+    let min_block = if graph.vertices() <= TASK { TASK } else { TASK / 8 };
+    map_range(graph.vertices(), min_block, |v| value(v as u32))
 }
 
 impl<W: Word> Table<W> {

@@ -25,6 +25,7 @@ pub use crate::pattern::Lister;
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
 use crate::readable::quantity;
+use crate::sort;
 use crate::{
     Census, Context, CountOptions, Error, Graph, Id, MotifOptions, Motifs, Pattern, PatternOptions,
     ReadOptions, Result, SampleOptions, StoppedBy, census, input,
@@ -54,6 +55,15 @@ pub fn context(
 /// Runs `work` so that rayon uses the context's threads.
 pub fn install<T: Send>(context: &Context, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     context.install(work)
+}
+
+/// Runs `work` on every task in parallel, until one fails or the context is cancelled.
+pub fn for_each<T>(
+    context: &Context,
+    tasks: impl Iterator<Item = T> + Send,
+    work: impl Fn(T) -> Result<()> + Sync,
+) -> Result<()> {
+    context.for_each(tasks, work)
 }
 
 /// Fails once the context is cancelled.
@@ -153,7 +163,7 @@ pub fn graph_files(path: &Path) -> Result<Vec<PathBuf>> {
         let problem = "the folder has no files; name the one that holds the graphs themselves";
         return Err(Error::bad_input(path.display(), problem));
     }
-    files.sort_unstable();
+    sort::by(&mut files, Ord::cmp);
     Ok(files)
 }
 

@@ -6,11 +6,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::header::damaged;
 use super::section::{Placed, Section, digest, split_names};
 use super::{Direction, Directions, Graph};
+use crate::context::try_in_parallel;
 use crate::error::Result;
 use crate::graphlet::Label;
 use crate::stats::Key;
@@ -62,7 +61,9 @@ impl Graph {
         let kind = if directions.is_some() { "directed" } else { "undirected" };
         let fault =
             || damaged(&self.path, &format!("its lists are not those of a simple {kind} graph"));
-        let hash_block = |first: usize| {
+        let all_hashes = AtomicU64::new(0);
+        try_in_parallel(graph.vertices().div_ceil(BLOCK), &|block| {
+            let first = block * BLOCK;
             let end = graph.vertices().min(first + BLOCK);
             let mut hashes = 0;
             for v in first as u32..end as u32 {
@@ -75,10 +76,10 @@ impl Graph {
                     hashes ^= Key::new(0).at(edge).bits().rotate_left(direction.0.into());
                 }
             }
-            phase.advance(graph.offsets[end] - graph.offsets[first]).map(|()| hashes)
-        };
-        let blocks = (0..graph.vertices()).into_par_iter().step_by(BLOCK).map(hash_block);
-        (blocks.try_reduce(|| 0, |a, b| Ok(a ^ b))? == 0).then_some(()).ok_or_else(fault)
+            all_hashes.fetch_xor(hashes, Relaxed);
+            phase.advance(graph.offsets[end] - graph.offsets[first])
+        })?;
+        (all_hashes.into_inner() == 0).then_some(()).ok_or_else(fault)
     }
 
     pub(super) fn check_directions(&self) -> Result<()> {

@@ -1,8 +1,9 @@
 //! The users' ids in a graph file.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 use crate::input::Id;
+use crate::sort;
 
 /// The id that the input gave each vertex.
 #[derive(Clone, Copy)]
@@ -25,19 +26,19 @@ impl<'a> Ids<'a> {
 
     /// The vertices sorted by id. Ids compare as numbers if all are integers, and else as text.
     pub(crate) fn sorted(&self) -> Vec<u32> {
-        let count = match *self {
-            Ids::Numbers(numbers) => numbers.len(),
-            Ids::Text { starts, .. } => starts.len() - 1,
-        };
-        let mut vertices: Vec<u32> = (0..count as u32).collect();
-        if let Ids::Numbers(numbers) = self {
-            vertices.par_sort_unstable_by_key(|&v| numbers[v as usize]);
-        } else {
-            let integers = vertices.iter().all(|&v| self.as_stored(v).is_integer());
-            let by_id = if integers { Id::cmp_as_integer } else { Id::cmp_as_text };
-            vertices.par_sort_unstable_by(|&a, &b| by_id(self.as_stored(a), self.as_stored(b)));
+        match *self {
+            Ids::Numbers(numbers) => {
+                let mut vertices: Vec<u32> = (0..numbers.len() as u32).collect();
+                vertices.par_sort_unstable_by_key(|&v| numbers[v as usize]);
+                vertices
+            }
+            Ids::Text { starts, .. } => {
+                let count = starts.len() - 1;
+                let integers = (0..count as u32).all(|v| self.as_stored(v).is_integer());
+                let by_id = if integers { Id::cmp_as_integer } else { Id::cmp_as_text };
+                sort::parallel_indices(count, &|a, b| by_id(self.as_stored(a), self.as_stored(b)))
+            }
         }
-        vertices
     }
 
     /// The id of `v`. It is a number only if all ids are numbers, so that an output column has one

@@ -1,11 +1,12 @@
 //! The sections of a graph file, their entries in its table, and their checksums.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::context::{lock, try_in_parallel};
 use crate::error::Result;
 
 pub(super) const ALIGNMENT: u64 = 64;
@@ -86,15 +87,19 @@ impl Entry {
     pub(super) fn find_checksum(&self, digest_block: &DigestBlock) -> Result<Digest> {
         let Range { start, end } = self.padded();
         let mut digests = vec![[0; 16]; (end - start).div_ceil(BLOCK_BYTES) as usize];
-        let blocks = self.blocks().zip(&mut digests);
-        let work = |buffer: &mut Vec<u8>, (block, digest): (Range<u64>, &mut Digest)| {
-            digest_block(buffer, block).map(|found| *digest = found)
+        let workers = match digests.len() {
+            0 | 1 => 1,
+            blocks => blocks.min(rayon::current_num_threads()),
         };
-        if end - start <= BLOCK_BYTES {
-            blocks.into_iter().try_for_each(|block| work(&mut Vec::new(), block))?;
-        } else {
-            blocks.par_bridge().try_for_each_init(Vec::new, work)?;
-        }
+        let blocks = Mutex::new(self.blocks().zip(&mut digests));
+        let next = || lock(&blocks).next();
+        try_in_parallel(workers, &|_| {
+            let mut buffer = Vec::new();
+            while let Some((block, digest)) = next() {
+                *digest = digest_block(&mut buffer, block)?;
+            }
+            Ok(())
+        })?;
         Ok(digest(digests.as_flattened()))
     }
 }

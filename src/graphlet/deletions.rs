@@ -4,10 +4,11 @@
 //! arcs. Labels do not change.
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
 
 use super::Encoding;
+use crate::context::map_range;
 use crate::error::{Error, Result};
+use crate::sort;
 
 /// Some graphlets of one order and all their connected spanning subgraphs, linked by the deletion
 /// of single edges.
@@ -54,7 +55,7 @@ impl Deletions {
             let labels = labels[..encoding.k].iter();
             labels.fold(0, |bits, &label| bits << encoding.label_bits | u128::from(label))
         };
-        items.sort_by_cached_key(family);
+        sort::by_cached_key(items, family);
         items.chunk_by(move |a, b| family(a) == family(b))
     }
 
@@ -66,7 +67,7 @@ impl Deletions {
         let edge_bits = u128::MAX >> (128 - encoding.pair_bits());
         let mut by_edges = vec![Vec::new(); encoding.pair_bits() + 1];
         forms.for_each(|form| by_edges[(form & edge_bits).count_ones() as usize].push(form));
-        let without_an_edge = |&form: &u128| -> Vec<u128> {
+        let without_an_edge = |form: u128| -> Vec<u128> {
             let fewer = (0..encoding.pair_bits()).map(|bit| form & !(1 << bit));
             let fewer = fewer.filter(|&bits| bits != form && encoding.shape(bits).is_connected());
             fewer.map(|bits| encoding.canonical(bits)).collect()
@@ -75,7 +76,7 @@ impl Deletions {
         while let Some(mut level) = by_edges.pop() {
             level.sort_unstable();
             level.dedup();
-            children.par_extend(level.par_iter().with_min_len(TASK).map(without_an_edge));
+            children.extend(map_range(level.len(), TASK, |at| without_an_edge(level[at])));
             if let Some(below) = by_edges.last_mut() {
                 below.extend(children[forms.len()..].iter().flatten());
             }

@@ -31,7 +31,7 @@ pub(super) fn share(counts: &[Count], budget: f64, expected: usize) -> Vec<f64> 
     let available =
         |at: usize| if counts[at].is_exact { counts[at].copies } else { counts[at].pieces as f64 };
     let mut by_available: Vec<usize> = (0..counts.len()).collect();
-    by_available.sort_by(|&a, &b| available(a).total_cmp(&available(b)));
+    crate::sort::by(&mut by_available, |&a, &b| available(a).total_cmp(&available(b)));
     let mut quotas = vec![0.0; counts.len()];
 
     let mut left = budget;

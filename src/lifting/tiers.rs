@@ -92,7 +92,7 @@ impl Tiers {
         if twins.is_empty() {
             return tiers;
         }
-        twins.sort_by_key(|run| std::cmp::Reverse(run.len()));
+        crate::sort::by_key(&mut twins, |run| std::cmp::Reverse(run.len()));
         twins.iter().flat_map(|run| [run.start, run.end]).for_each(|vertex| tiers.cut_at(vertex));
         for tier in 0..tiers.count {
             let range = tiers.range(tier);

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_rest};
 use super::{Extent, Report, html};
+use crate::context::map_range;
 use crate::distance::{Distances, Measure};
 use crate::readable::{estimate, grouped};
 
@@ -68,7 +68,7 @@ impl Report for Comparison {
             let pair = |second| (self.distances.between(first, second), [first, second]);
             nearest(later.map(pair).collect())
         };
-        let shown = nearest((0..self.names.len()).into_par_iter().flat_map_iter(from).collect());
+        let shown = nearest(map_range(self.names.len(), 1, from).concat());
         let row = |&(distance, pair): &(f64, [usize; 2])| {
             let names = pair.map(|at| self.names[at].escape_debug().to_string());
             names.into_iter().chain([format!("{distance:.4}")]).collect()

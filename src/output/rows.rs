@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::Value;
 
+use crate::context::for_each_chunk;
 use crate::error::{Error, IoContext, Result};
 use crate::input::Id;
 
@@ -156,19 +156,24 @@ impl<'a> Rows<'a> {
     pub(super) fn extend(&mut self, count: usize, fill: &Fill<'_, '_>) -> io::Result<()> {
         let (encoder, any_before) = (&self.encoder, self.any_rows);
         let each = (BLOCK / 8).div_ceil(encoder.leads.len());
-        let mut blocks = vec![Vec::new(); 8 * rayon::current_num_threads()];
+        let mut blocks =
+            Vec::from_iter((0..8 * rayon::current_num_threads()).map(|_| (Vec::new(), Ok(()))));
         self.out.write_all(&std::mem::take(&mut self.block))?;
         for first in (0..count).step_by(each * blocks.len()) {
-            blocks.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(at, block)| {
+            for_each_chunk(&mut blocks, 1, &|at, chunk| {
+                let (block, outcome) = &mut chunk[0];
                 let (mut numbers, mut cells) = (Vec::new(), Vec::new());
                 block.clear();
-                (first + at * each..count).take(each).try_for_each(|row| {
+                *outcome = (first + at * each..count).take(each).try_for_each(|row| {
                     cells.clear();
                     fill(row, &mut numbers, &mut cells);
                     encoder.put(block, &cells, any_before || row > 0)
-                })
-            })?;
-            blocks.iter().try_for_each(|block| self.out.write_all(block))?;
+                });
+            });
+            for (block, outcome) in &mut blocks {
+                std::mem::replace(outcome, Ok(()))?;
+                self.out.write_all(block)?;
+            }
         }
         self.any_rows |= count > 0;
         Ok(())

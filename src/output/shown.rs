@@ -5,6 +5,7 @@ use crate::graphlet::Pattern;
 use crate::pattern::{PatternCount, PatternMethod};
 use crate::readable::{a_graph, estimate, grouped, quantity};
 use crate::significance::{Motif, Motifs};
+use crate::sort;
 
 /// The first word of a heading, which says whether the counts are induced.
 pub(super) fn induced(is_induced: bool) -> &'static str {
@@ -54,7 +55,7 @@ pub(super) fn mean(motif: &Motif) -> String {
 pub(super) fn extremes(motifs: &Motifs, limit: usize) -> Vec<&Motif> {
     let mut places: Vec<usize> = (0..motifs.graphlets.len()).collect();
     let key = |&at: &usize| (motifs.graphlets[at].q, -motifs.graphlets[at].z.map_or(0.0, f64::abs));
-    places.sort_by(|a, b| key(a).partial_cmp(&key(b)).expect("no q or z is NaN"));
+    sort::by(&mut places, |a, b| key(a).partial_cmp(&key(b)).expect("no q or z is NaN"));
     places.truncate(limit);
     places.sort_unstable();
     places.into_iter().map(|at| &motifs.graphlets[at]).collect()

@@ -3,6 +3,7 @@
 
 use super::symmetry::orbit_chain;
 use crate::graphlet::Constrained;
+use crate::sort;
 
 /// A connected graph in canonical form, whose first vertices are the *anchors*, in their order.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -29,7 +30,7 @@ impl Query {
             (self.graph.label(v).label().is_some(), self.graph.shape.rows()[v].count_ones())
         };
         let mut roots: Vec<usize> = (0..if self.anchors > 0 { 1 } else { self.order() }).collect();
-        roots.sort_by_key(|v| std::cmp::Reverse(promise(v)));
+        sort::by_key(&mut roots, |v| std::cmp::Reverse(promise(v)));
         roots
     }
 

@@ -6,6 +6,7 @@ use crate::census::{Census, GraphletCount};
 use crate::context::Context;
 use crate::graph::NullModel;
 use crate::readable::{estimate, grouped, quantity};
+use crate::sort;
 use crate::stats::StoppedBy;
 
 /// A graphlet is called significant if its `q` is below this.
@@ -121,13 +122,13 @@ impl Motifs {
         let random = spreads.graphs;
         let mut rows =
             Vec::from_iter(spreads.finish().into_iter().map(|spread| Motif::new(spread, random)));
-        rows.sort_by(|a, b| a.q.total_cmp(&b.q));
+        sort::by(&mut rows, |a, b| a.q.total_cmp(&b.q));
         let (tests, mut least) = (rows.len() as f64, 1.0f64);
         for (before, row) in rows.iter_mut().enumerate().rev() {
             least = least.min(row.q * tests / (before + 1) as f64);
             row.q = least;
         }
-        rows.sort_by(|a, b| {
+        sort::by(&mut rows, |a, b| {
             b.rank().total_cmp(&a.rank()).then(a.graphlet.form.cmp(&b.graphlet.form))
         });
         let length = rows.iter().filter_map(|row| row.z).map(|z| z * z).sum::<f64>().sqrt();

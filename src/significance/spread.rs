@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use hashbrown::HashMap;
 
 use crate::census::{Census, GraphletCount};
+use crate::sort;
 use crate::stats::interval::normal_quantile;
 
 /// One graphlet's counts so far, as differences from its count in the real graph. The differences
@@ -103,7 +104,7 @@ impl Spreads {
     /// Returns the spreads, sorted by canonical form.
     pub(super) fn finish(self) -> Vec<Spread> {
         let mut all: Vec<Spread> = self.by_form.into_values().collect();
-        all.sort_unstable_by_key(|spread| spread.real.form);
+        sort::by_key(&mut all, |spread| spread.real.form);
         all.iter_mut().for_each(|spread| spread.pad(self.graphs));
         all
     }

@@ -7,6 +7,7 @@
 //! must be widened upward to reach its nominal coverage.
 
 use super::{Key, interval};
+use crate::sort;
 
 /// The stretch to use if there are too few replicates to measure one. It is about the largest that
 /// subsampling finds for a whole web graph.
@@ -36,7 +37,7 @@ pub(crate) fn stretch(sizes: &[f64], quantities: &[Vec<f64>], confidence: f64) -
     let in_quarter = (used.len() / 4).max(MIN_IN_QUARTER);
     let mut needed = Vec::new();
     for number in 0..(TRIALS / quantities.len().max(1)).clamp(QUARTERS[0], QUARTERS[1]) {
-        used.sort_by_cached_key(|&at| Key::new(number as u64).at(at as u64).bits());
+        sort::by_cached_key(&mut used, |&at| Key::new(number as u64).at(at as u64).bits());
         let (quarter, rest) = used.split_at(in_quarter);
         let [quarter, rest] = [quarter, rest].map(|part| Part::new(part, sizes));
         let quantile = interval::student_quantile(confidence, 1.0 / quarter.squared_weights - 1.0);

@@ -7,6 +7,7 @@ use crc32fast::Hasher;
 use super::lock;
 use crate::context::Context;
 use crate::error::Result;
+use crate::sort;
 
 #[derive(Default)]
 pub(crate) struct Checksum(Mutex<Vec<(u64, Hasher)>>);
@@ -21,7 +22,7 @@ impl Checksum {
     /// Combines the parts into the file's checksum. The parts must cover the file.
     pub(crate) fn finish(self) -> u32 {
         let (mut parts, mut whole) = (lock(&self.0), Hasher::new());
-        parts.sort_unstable_by_key(|&(offset, _)| offset);
+        sort::by_key(&mut parts, |&(offset, _)| offset);
         parts.iter().for_each(|(_, part)| whole.combine(part));
         whole.finalize()
     }

@@ -169,7 +169,7 @@ impl<'a, T: Pod> Buckets<'a, T> {
     pub(crate) fn scan(
         &self,
         bucket: usize,
-        mut visit: impl FnMut(&[T]) -> Result<()>,
+        visit: &mut dyn FnMut(&[T]) -> Result<()>,
     ) -> Result<()> {
         let list = lock(&self.lists[bucket]);
         let mut records = vec![T::zeroed(); if list.full.is_empty() { 0 } else { self.per_block }];
@@ -204,7 +204,7 @@ impl Buckets<'_, u8> {
         mut visit: impl FnMut(&[u8]) -> Result<usize>,
     ) -> Result<()> {
         let mut open = Vec::new();
-        self.scan(bucket, |block| {
+        self.scan(bucket, &mut |block| {
             open.extend_from_slice(block);
             let left = visit(&open)?;
             open.drain(..open.len() - left);
@@ -262,11 +262,11 @@ mod tests {
                 dealer.finish(&buckets).unwrap();
                 for bucket in 0..3 {
                     let mut found = Vec::new();
-                    let gather = |records: &[u32]| {
+                    let mut gather = |records: &[u32]| {
                         found.extend_from_slice(records);
                         Ok(())
                     };
-                    buckets.scan(bucket, gather).unwrap();
+                    buckets.scan(bucket, &mut gather).unwrap();
                     assert_eq!(found, (bucket as u32..3003).step_by(3).collect::<Vec<_>>());
                     assert_eq!(buckets.records(bucket), 1001);
                     buckets.clear(bucket);

@@ -173,7 +173,7 @@ impl<'a> Collector<'a> {
         let pairs = Vec::from_iter(borders.iter().map(|border| border.pair));
         let mut dealers = context.per_thread(|| Dealer::new(&buckets));
         context.work_through(&mut dealers, 0..self.lists.count(), |dealer, list| {
-            self.lists.scan(list, |records| {
+            self.lists.scan(list, &mut |records| {
                 for record in records.iter().map(sortable) {
                     let mut bucket = pairs.partition_point(|&pair| pair < record.pair);
                     if pairs.get(bucket) == Some(&record.pair) {
@@ -201,7 +201,7 @@ impl<'a> Collector<'a> {
         let mut buffers = context.per_thread(Vec::new);
         context.work_through(&mut buffers, places, |records, (bucket, start)| {
             records.clear();
-            buckets.scan(bucket, |more| {
+            buckets.scan(bucket, &mut |more| {
                 records.extend_from_slice(more);
                 Ok(())
             })?;

@@ -6,7 +6,6 @@ use memmap2::MmapMut;
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rayon::prelude::*;
 use treelet::{Context, Error, OrbitOptions, Orbits, frontend};
 
 use crate::graph::Graph;
@@ -34,9 +33,10 @@ fn fill<const N: usize>(
                 }
             }
         }
-        frontend::check_cancelled(context)
+        Ok(())
     };
-    bytes.as_chunks_mut().0.par_chunks_mut(BLOCK_ROWS * width).enumerate().try_for_each(block)?;
+    let blocks = bytes.as_chunks_mut().0.chunks_mut(BLOCK_ROWS * width);
+    frontend::for_each(context, blocks.enumerate(), block)?;
     Ok(all_fit.into_inner())
 }
 

@@ -8,7 +8,7 @@
 use std::num::NonZeroU64;
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 use super::Observation;
 use super::overlap::Overlap;

@@ -5,13 +5,12 @@
 //! Lifting's counts give the expected number of hits (Motivo, section 4), and its particles show
 //! how much the copies overlap.
 
-use rayon::prelude::*;
-
 use super::folds::Fold;
 use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, Entry, GraphletId, Tally};
 use crate::census::options::LARGEST_BY_SHAPE;
 use crate::census::tuning;
+use crate::context::map_blocks;
 use crate::error::Result;
 use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
@@ -42,17 +41,25 @@ impl<'a> Forecaster<'a> {
 
         let seen: Vec<GraphletId> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
         let (plain, rows) = catalog.by_shape(&seen);
-        let tasks = plain.par_chunks(TASK).map(|ids| catalog.shapes().graphs(ids));
+        let graphs = |ids| catalog.shapes().graphs(ids);
         let trees: Vec<f32> = if by_shape && k <= LARGEST_BY_SHAPE {
             let treelets = Treelets::new(k);
             let isa = InstructionSet::choose()?;
-            let counter = || SpanningTreeCounter::new(&treelets, isa);
-            tasks
-                .map_init(counter, |counter, graphs| counter.count(&graphs))
-                .flatten_iter()
-                .collect()
+            // The blocks are large, because each of them prepares a counter of its own.
+            let block = TASK * (1 + plain.len() / (4 * TASK * rayon::current_num_threads()));
+            map_blocks(plain.len(), block, &|block| {
+                let mut counter = SpanningTreeCounter::new(&treelets, isa);
+                Vec::from_iter(
+                    plain[block].chunks(TASK).flat_map(|ids| counter.count(&graphs(ids))),
+                )
+            })
+            .concat()
         } else {
-            tasks.flatten_iter().map(|graph: SmallGraph| graph.spanning_trees() as f32).collect()
+            let count = |graph: &SmallGraph| graph.spanning_trees() as f32;
+            map_blocks(plain.len(), TASK, &|block| {
+                Vec::from_iter(graphs(&plain[block]).iter().map(count))
+            })
+            .concat()
         };
         let shapes = (trees.len() / plain.len().max(1)).max(1);
         Ok(Forecaster { lifting, palette: Palette { k, bias: None }, seen, rows, trees, shapes })

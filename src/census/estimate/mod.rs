@@ -12,17 +12,16 @@ mod non_induced;
 mod routes;
 mod stretch;
 
-use rayon::prelude::*;
-
 use self::blend::Blend;
 pub(super) use self::folds::Fold;
 pub(super) use self::forecast::{Forecast, Forecaster};
 use self::noise::Noise;
 use super::collect::{Catalog, GraphletId, Tallies, Tally, seen};
 use super::{Census, CountOptions, GraphletCount};
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::Result;
 use crate::lifting::MOST_ROUTES;
+use crate::sort;
 use crate::stats::calibration::CAUTIOUS_STRETCH;
 
 /// One graphlet's count and interval.
@@ -162,8 +161,9 @@ impl Findings<'_> {
             }
         };
         let seen = seen(&[self.colors, self.lifting], self.catalog);
-        let mut rows: Vec<GraphletCount> = seen.into_par_iter().map(row).collect();
-        rows.par_sort_unstable_by(|a, b| {
+        let mut rows: Vec<GraphletCount> = map_range(seen.len(), 1, |at| row(seen[at]));
+        drop(seen);
+        sort::parallel_by(&mut rows, |a, b| {
             b.frequency.total_cmp(&a.frequency).then(a.form.cmp(&b.form))
         });
         let total: f64 = rows.iter().map(|row| row.frequency).sum();

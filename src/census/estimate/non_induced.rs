@@ -6,10 +6,9 @@
 
 use std::num::NonZeroU64;
 
-use rayon::prelude::*;
-
 use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, Entry, GraphletId, Group, Tally, seen};
+use crate::context::{for_each_chunk, map_range};
 use crate::error::{Error, Result};
 use crate::graphlet::Deletions;
 use crate::store::Bytes;
@@ -52,11 +51,12 @@ pub(super) fn tallies<const N: usize>(
         // A small batch is done on this thread.
         let least = if deletions.forms().len() < BATCH { BATCH } else { 1 };
         for seen in family.chunks(BATCH) {
-            let outer = seen.par_iter().with_min_len(least);
-            let contents: Vec<_> = outer.map(|&(form, _)| deletions.inside(form)).collect();
-            all.par_iter_mut().with_min_len(least).for_each(|held| {
-                for (&(_, id), contents) in seen.iter().zip(&contents) {
-                    held.add(id, contents, palette);
+            let contents = map_range(seen.len(), least, |at| deletions.inside(seen[at].0));
+            for_each_chunk(&mut all, least, &|_, some| {
+                for held in some {
+                    for (&(_, id), contents) in seen.iter().zip(&contents) {
+                        held.add(id, contents, palette);
+                    }
                 }
             });
         }

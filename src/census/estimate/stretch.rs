@@ -5,11 +5,10 @@
 //! ones. A pool must not be narrow, however: a graphlet may look sharper than others just because all
 //! of its replicates have missed a heavy set.
 
-use rayon::prelude::*;
-
 use super::folds::Fold;
 use crate::census::collect::{Catalog, GraphletId, Group, Tally};
 use crate::census::tuning;
+use crate::sort;
 use crate::stats::calibration::{self, CAUTIOUS_STRETCH};
 
 /// The stretch of each graphlet of `lifting`, by its number.
@@ -21,7 +20,7 @@ pub(super) fn stretches(lifting: &Tally, catalog: &Catalog, confidence: f64) -> 
         .filter(|&(noise, _)| noise > 0.0)
         .collect();
     // The sort is stable, so ties stay in the order of their forms.
-    by_noise.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort::parallel_by(&mut by_noise, |a, b| a.0.total_cmp(&b.0));
 
     let sizes: Vec<f64> = lifting.groups.iter().map(|group| group.samples as f64).collect();
     let estimates = |&(_, id): &(f64, GraphletId)| {

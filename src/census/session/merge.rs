@@ -9,6 +9,7 @@ use crate::census::{Census, CountOptions, Method, StoppedBy, estimate};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
+use crate::sort;
 
 /// The options of [`merge`]. An option that is not given is taken from the sessions, which must
 /// agree on it.
@@ -29,7 +30,7 @@ pub fn merge(dirs: &[PathBuf], options: &MergeOptions, context: &Context) -> Res
     for dir in dirs {
         parts.push((Session::open(dir, false)?.manifest(), dir));
     }
-    parts.sort_by_key(|(manifest, _)| manifest.seed);
+    sort::by_key(&mut parts, |(manifest, _)| manifest.seed);
     let Some((first, first_dir)) = parts.first() else {
         return Err(Error::Usage("there is nothing to merge; name at least one session".into()));
     };

@@ -7,11 +7,10 @@
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use rayon::prelude::*;
 
 use super::lines::{Line, TASK_VERTICES, ups};
 use super::walk::{Visitor, visit_all};
-use crate::context::Context;
+use crate::context::{Context, map_blocks};
 use crate::error::Result;
 use crate::exact::columns::AttributedCsr;
 use crate::exact::request::Total;
@@ -19,6 +18,7 @@ use crate::exact::sums::{Capacity, Sums, Totals};
 use crate::graph::{Csr, Direction, Directions};
 use crate::graphlet::{Encoding, members};
 use crate::simd::{InstructionSet, prefetch};
+use crate::sort;
 use crate::store::Buffer;
 
 /// The number of finds that are buffered, so that their attributes can be prefetched together.
@@ -203,18 +203,21 @@ fn without_closed_wedges(
     const STEP: usize = 1 << 12;
     // A directed form has a second bit for each of the three pairs.
     let first_pair: u128 = if encoding.directed { 0b1001 } else { 1 };
-    totals.par_sort_unstable();
+    sort::parallel_by(&mut totals, Ord::cmp);
     for start in (0..totals.len()).step_by(STEP) {
         context.check()?;
         let known = &totals[..];
-        let some = known[start..].par_iter().take(STEP).with_min_len(STEP / 16);
-        let triangles = some.filter(|&&(form, _)| encoding.shape(form).edge_count() == 3);
-        let wedges = triangles.flat_map_iter(|&(form, count)| {
+        let some = &known[start..known.len().min(start + STEP)];
+        let is_triangle = |&&(form, _): &&Total| encoding.shape(form).edge_count() == 3;
+        let wedges_of = |&(form, count): &Total| {
             let paths = (0..3).map(move |pair| encoding.canonical(form & !(first_pair << pair)));
             let place = |path| known.binary_search_by_key(&path, |&(form, _)| form).ok();
             paths.filter_map(place).map(move |at| (at, count))
+        };
+        let wedges = map_blocks(some.len(), STEP / 16, &|block| {
+            Vec::from_iter(some[block].iter().filter(is_triangle).flat_map(wedges_of))
         });
-        for (at, count) in wedges.collect::<Vec<_>>() {
+        for (at, count) in wedges.concat() {
             totals[at].1 = totals[at].1.saturating_sub(count);
         }
     }

@@ -7,9 +7,8 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::Result;
 use crate::graph::Csr;
 use crate::simd::{Simd, prefetch};
@@ -139,7 +138,7 @@ impl Lines {
         let mut free = &mut self.buffer[1..];
         loop {
             let wave: Vec<_> = tasks.by_ref().take(WAVE_TASKS).collect();
-            let counts: Vec<_> = wave.par_iter().map(|task| further_lines(graph, task)).collect();
+            let counts = map_range(wave.len(), 1, |at| further_lines(graph, &wave[at]));
             let mut parts = Vec::new();
             for (vertices, count) in wave.into_iter().zip(counts) {
                 let Some(left) = free.len().checked_sub(vertices.len() + count) else { break };

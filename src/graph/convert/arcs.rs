@@ -4,13 +4,12 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use super::distinct::Edges;
 use super::limits::{FAN_OUT, Limits};
 use super::order::Vertex;
 use super::pairs::{ends, prefetch_ends};
-use crate::context::Context;
+use crate::context::{Context, in_parallel};
 use crate::error::Result;
 use crate::graph::Direction;
 use crate::store::{Buckets, Buffer, Dealer, Spill};
@@ -97,8 +96,8 @@ fn places(vertices: &[Vertex], spans: &[Span]) -> Result<Buffer<u64>> {
     // SAFETY: the types have one size, the buffer is aligned to a page, and it is borrowed
     // exclusively for as long as the atomic view is used.
     let shared = unsafe { &*(std::ptr::from_mut::<[u64]>(&mut places) as *const [AtomicU64]) };
-    spans.par_iter().enumerate().for_each(|(bucket, span)| {
-        for v in span.sources.clone() {
+    in_parallel(spans.len(), &|bucket| {
+        for v in spans[bucket].sources.clone() {
             shared[vertices[v].slot as usize].store((bucket as u64) << 32 | v as u64, Relaxed);
         }
     });
@@ -124,7 +123,7 @@ pub(super) fn deal<'a, W: ArcDirection>(
     context.work_through(&mut dealers, tasks, |dealer, ((edges, direction), partition)| {
         let [forth, back] = [direction, direction.reversed()].map(W::of);
         let mut placed = Vec::new();
-        edges.scan(partition, |block| {
+        edges.scan(partition, &mut |block| {
             // The lookups get their own loop, because more cache misses overlap without writes.
             placed.clear();
             placed.extend(block.iter().enumerate().map(|(at, &pair)| {

@@ -2,12 +2,10 @@
 
 use std::sync::Mutex;
 
-use rayon::prelude::*;
-
 use super::limits::Limits;
 use super::names::Slots;
 use super::pairs::{Pair, PairSet, ends, prefetch_ends, scramble, share_of, unordered};
-use crate::context::Context;
+use crate::context::{Context, for_each_chunk};
 use crate::error::Result;
 use crate::store::{Buckets, Buffer, Spill, lock};
 
@@ -64,7 +62,7 @@ pub(super) fn drop_repeats<'a>(
             };
             for pass in 0..passes {
                 met.reset(records / passes)?;
-                pairs.scan(partition, |block| {
+                pairs.scan(partition, &mut |block| {
                     fresh.clear();
                     fresh.extend(
                         block.iter().map(|&pair| if directed { pair } else { unordered(pair) }),
@@ -96,8 +94,9 @@ pub(super) fn drop_repeats<'a>(
     let mut degrees = std::mem::replace(&mut *lock(&counters[0]), Buffer::zeroed(0)?);
     for other in &counters[1..] {
         let other: &[u32] = &lock(other);
-        let sums = degrees.par_iter_mut().zip(other).with_min_len(1 << 16);
-        sums.for_each(|(sum, more)| *sum += more);
+        for_each_chunk(&mut degrees, 1 << 16, &|first, sums| {
+            sums.iter_mut().zip(&other[first..]).for_each(|(sum, more)| *sum += more);
+        });
     }
     Ok((Edges { directed, single, mutual }, degrees))
 }

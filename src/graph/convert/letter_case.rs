@@ -1,12 +1,13 @@
 //! Finds ids that differ only in letter case, which are often one name that was spelled in two ways.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::names::{IdType, Names};
-use crate::context::Context;
+use super::names::{BLOCK, IdType, Names};
+use crate::context::{Context, for_each_chunk, map_blocks};
 use crate::error::Result;
 use crate::input::{Id, Report, counted};
+use crate::sort;
 use crate::store::Buffer;
 
 /// Adds a clause with the number of such names and the first two spellings in the order of bytes.
@@ -22,16 +23,28 @@ pub(super) fn report_lookalikes(
     }
     // Each entry has a hash in its high half, and the slot in its low half.
     let mut entries = Buffer::<u64>::zeroed(names.slots.count())?;
-    let slots = entries.par_iter_mut().zip(names.ids()).enumerate();
-    slots.for_each_init(Vec::new, |lower, (slot, (entry, id))| {
-        write_lowercase(id, lower);
-        *entry = xxh3_64(lower) << 32 | slot as u64;
+    for_each_chunk(&mut entries, BLOCK, &|first, entries| {
+        let mut lower = Vec::new();
+        for (entry, slot) in entries.iter_mut().zip(first..) {
+            write_lowercase(names.id(slot as u32), &mut lower);
+            *entry = xxh3_64(&lower) << 32 | slot as u64;
+        }
     });
     context.check()?;
     entries.par_sort_unstable();
-    let runs = entries.par_chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|run| run.len() > 1);
-    let found = runs.flat_map_iter(|run| lookalikes(run, names)).map(|pair| (1, pair));
-    if let Some((count, [one, other])) = found.reduce_with(|a, b| (a.0 + b.0, a.1.min(b.1))) {
+    let hash = |at: usize| entries.get(at).map(|entry| entry >> 32);
+    let starts_run =
+        |&at: &usize| hash(at) == hash(at + 1) && (at == 0 || hash(at - 1) != hash(at));
+    let run = |start: usize| {
+        let length = (start..).take_while(|&at| hash(at) == hash(start)).count();
+        lookalikes(&mut entries[start..start + length].to_vec(), names)
+    };
+    let found = map_blocks(entries.len(), BLOCK, &|block| {
+        let pairs: Vec<_> = block.filter(starts_run).flat_map(run).collect();
+        Some((pairs.len() as u64, *pairs.iter().min()?))
+    });
+    let found = found.into_iter().flatten().reduce(|a, b| (a.0 + b.0, a.1.min(b.1)));
+    if let Some((count, [one, other])) = found {
         report.say(format!(
             "kept apart the spellings of {} that differ only in case, such as {one:?} and {other:?}",
             counted(count, "id")
@@ -48,11 +61,11 @@ fn may_have_lookalikes(names: &Names) -> bool {
         0x80.. => u64::MAX,
         _ => 0,
     };
-    let letters = names.ids().map(|id| match id {
+    let letters = |id: Id| match id {
         Id::Text(text) => text.bytes().fold(0, |all, byte| all | letter(byte)),
         Id::Number(_) => 0,
-    });
-    let letters = letters.reduce(|| 0, |a, b| a | b);
+    };
+    let letters = names.reduce_ids(letters, |a, b| a | b).unwrap_or(0);
     letters & (letters >> 32) != 0
 }
 
@@ -71,7 +84,7 @@ fn lookalikes<'a>(entries: &mut [u64], names: &Names<'a>) -> Vec<[&'a str; 2]> {
         Id::Number(_) => None,
     };
     let lower = |entry: u64| text(entry).map(str::to_lowercase);
-    entries.sort_unstable_by_key(|&entry| (lower(entry), text(entry)));
+    sort::by_key(entries, |&entry| (lower(entry), text(entry)));
     let spellings = entries.chunk_by(|&a, &b| lower(a) == lower(b));
     spellings.filter_map(|alike| Some([text(alike[0])?, text(*alike.get(1)?)?])).collect()
 }

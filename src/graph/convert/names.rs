@@ -6,14 +6,18 @@
 use std::sync::PoisonError;
 
 use hashbrown::HashSet;
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 use super::id_file::IdFile;
 use super::keys::{Keys, take_ids};
 use super::pairs::{AHEAD, Pair, ends, pair};
 use super::small::Ranked;
+use crate::context::map_blocks;
 use crate::error::Result;
 use crate::input::{Id, IdKind, Report, respelled};
+
+/// How many slots make one task.
+pub(super) const BLOCK: usize = 1 << 14;
 
 /// The narrowest type that covers all ids of a graph.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -105,10 +109,6 @@ impl<'a> Listed<'a> {
             Listed::File(file) => file.get(index),
         }
     }
-
-    fn all(&self) -> impl IndexedParallelIterator<Item = Id<'a>> {
-        (0..self.len()).into_par_iter().with_min_len(1 << 14).map(|index| self.get(index))
-    }
 }
 
 impl<'a> Names<'a> {
@@ -138,12 +138,13 @@ impl<'a> Names<'a> {
                 None => report.say("kept the ids, since not every vertex has a label of its own"),
             }
         }
-        let kinds = names.listed.all().map(|id| match id {
+        let kind = |index| match names.listed.get(index) {
             Id::Number(_) => IdType::Numbers,
-            _ if id.is_integer() => IdType::Integers,
+            id if id.is_integer() => IdType::Integers,
             _ => IdType::Text,
-        });
-        names.kind = kinds.max().unwrap_or(IdType::Numbers);
+        };
+        let kinds = map_blocks(names.listed.len(), BLOCK, &|block| block.map(kind).max());
+        names.kind = kinds.into_iter().flatten().max().unwrap_or(IdType::Numbers);
         report.say(if names.kind == IdType::Text { "text ids" } else { "integer ids" });
         Ok(names)
     }
@@ -199,10 +200,16 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The id of each slot.
-    pub(super) fn ids(&self) -> impl IndexedParallelIterator<Item = Id<'a>> {
-        let slots = (0..self.slots.count() as u32).into_par_iter();
-        slots.with_min_len(1 << 14).map(|slot| self.id(slot))
+    /// Combines the `value` of each slot's id with `join`, which must be associative.
+    pub(super) fn reduce_ids<T: Send>(
+        &self,
+        value: impl Fn(Id<'a>) -> T + Sync,
+        join: impl Fn(T, T) -> T + Sync,
+    ) -> Option<T> {
+        let blocks = map_blocks(self.slots.count(), BLOCK, &|slots| {
+            slots.map(|slot| value(self.id(slot as u32))).reduce(&join)
+        });
+        blocks.into_iter().flatten().reduce(join)
     }
 
     /// The first two ids that spell the same number, such as `007` and `7`.
@@ -210,15 +217,16 @@ impl<'a> Names<'a> {
         let canonical = |id: Id| if let Id::Text(text) = id { respelled(text) } else { None };
         let hash = |text: &[u8]| xxhash_rust::xxh3::xxh3_64(text);
         // Only hashes are kept, since every id may be padded with zeros.
-        let noncanonical = self.listed.all().enumerate();
-        let mut noncanonical: Vec<(u64, usize)> = noncanonical
-            .filter_map(|(at, id)| Some((hash(canonical(id)?.as_bytes()), at)))
-            .collect();
+        let hashed = |at| Some((hash(canonical(self.listed.get(at))?.as_bytes()), at));
+        let mut noncanonical: Vec<(u64, usize)> =
+            map_blocks(self.listed.len(), BLOCK, &|block| Vec::from_iter(block.filter_map(hashed)))
+                .concat();
         if noncanonical.is_empty() {
             return None;
         }
         noncanonical.par_sort_unstable();
-        let pairs = self.ids().filter_map(|id| {
+        let pair = |slot: usize| {
+            let id = self.id(slot as u32);
             let (spelling, digits) = (canonical(id), &mut [0; 20]);
             let text =
                 spelling.as_ref().map_or_else(|| id.spell(digits), |spelling| spelling.as_bytes());
@@ -232,7 +240,8 @@ impl<'a> Names<'a> {
                     && canonical(other).is_some_and(|canonical| canonical.as_bytes() == text)
             });
             others.map(|other| (spelling.is_some(), [other.to_string(), id.to_string()])).min()
-        });
-        pairs.min().map(|(_, pair)| pair)
+        };
+        let pairs = map_blocks(self.slots.count(), BLOCK, &|slots| slots.filter_map(pair).min());
+        pairs.into_iter().flatten().min().map(|(_, pair)| pair)
     }
 }

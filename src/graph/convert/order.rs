@@ -1,16 +1,13 @@
 //! Numbers the vertices: by falling degree, ties by id.
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
-use super::names::{IdType, Names};
-use crate::context::Context;
+use super::names::{BLOCK, IdType, Names};
+use crate::context::{Context, for_each_chunk};
 use crate::error::Result;
 use crate::input::Id;
 use crate::store::Buffer;
-
-/// How many slots make one task.
-const BLOCK: usize = 1 << 14;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -55,14 +52,9 @@ pub(super) fn by_falling_degree(
         vertex: vertex(slot, degree),
     })?;
     context.check()?;
-    if names.kind == IdType::Numbers {
-        hinted.par_sort_unstable_by_key(Hinted::rank);
-    } else {
-        let by_id = if names.kind == IdType::Text { Id::cmp_as_text } else { Id::cmp_as_integer };
-        let id = |hinted: &Hinted| names.id(hinted.vertex.slot);
-        hinted
-            .par_sort_unstable_by(|a, b| a.rank().cmp(&b.rank()).then_with(|| by_id(id(a), id(b))));
-    }
+    let by_id = if names.kind == IdType::Text { Id::cmp_as_text } else { Id::cmp_as_integer };
+    let id = |hinted: &Hinted| names.id(hinted.vertex.slot);
+    hinted.par_sort_unstable_by(|a, b| a.rank().cmp(&b.rank()).then_with(|| by_id(id(a), id(b))));
     context.check().and_then(|()| mapped(hinted, |_, hinted| hinted.vertex))
 }
 
@@ -72,8 +64,12 @@ fn mapped<T: Pod + Sync, U: Pod + Send>(
     map: impl Fn(usize, T) -> U + Sync,
 ) -> Result<Buffer<U>> {
     let mut results = Buffer::zeroed(items.len())?;
-    let both = results.par_iter_mut().zip(&items[..]).enumerate().with_min_len(BLOCK);
-    both.for_each(|(index, (result, &item))| *result = map(index, item));
+    let items = &items[..];
+    for_each_chunk(&mut results, BLOCK, &|first, results| {
+        for (at, (result, &item)) in results.iter_mut().zip(&items[first..]).enumerate() {
+            *result = map(first + at, item);
+        }
+    });
     Ok(results)
 }
 
@@ -83,7 +79,7 @@ fn shared_prefix(names: &Names) -> usize {
     let first = names.id(0).spell(digits);
     let alike =
         |id: Id| first.iter().zip(id.spell(&mut [0; 20])).take_while(|(a, b)| a == b).count();
-    names.ids().map(alike).min().unwrap_or(0)
+    names.reduce_ids(alike, usize::min).unwrap_or(0)
 }
 
 fn hint(id: Id, kind: IdType, shared: usize) -> u64 {

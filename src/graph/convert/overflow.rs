@@ -196,7 +196,7 @@ impl<'a> Overflow<'a> {
         let phase = context.phase("joining edges", Some(2 * late_edges));
         context.work_through(&mut dealers, 0..halves.count(), |dealer, bucket| {
             let earlier = &mut Buffer::<u32>::zeroed(halves.records(bucket) / 2)?[..];
-            halves.scan(bucket, |halves| {
+            halves.scan(bucket, &mut |halves| {
                 for &[end, key] in halves {
                     let other = std::mem::replace(&mut earlier[end as usize / 2], key);
                     if other != 0 {

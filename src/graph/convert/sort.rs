@@ -93,7 +93,7 @@ impl<W: ArcDirection> Arcs<'_, W> {
         let first = sources.start as u16;
         let words = &mut words[..self.buckets.records(bucket)];
         let mut free = words.iter_mut();
-        self.buckets.scan(bucket, |arcs| {
+        self.buckets.scan(bucket, &mut |arcs| {
             for (&arc, word) in arcs.iter().zip(&mut free) {
                 let way = if W::DIRECTED { u64::from({ arc.way }.bits()) } else { 0 };
                 let source = u64::from(arc.source.wrapping_sub(first));
@@ -134,7 +134,7 @@ impl<W: ArcDirection> Arcs<'_, W> {
         let width = 1 + u32::from(W::DIRECTED);
         let (per_word, mask) = (64 / width, (1 << width) - 1);
         let mut bits = vec![0u64; self.vertices.len().div_ceil(per_word as usize)];
-        self.buckets.scan(bucket, |arcs| {
+        self.buckets.scan(bucket, &mut |arcs| {
             for &arc in arcs {
                 let field = u64::from({ arc.way }.bits()) << (arc.target % per_word * width);
                 bits[(arc.target / per_word) as usize] |= field;

@@ -1,12 +1,10 @@
 //! Writes what surrounds the neighbor lists: offsets, ids, checksums and the header.
 
-use rayon::prelude::*;
-
 use super::distinct::Edges;
 use super::labels::Labelling;
 use super::names::{IdType, Names};
 use super::order::Vertex;
-use crate::context::{Context, Phase};
+use crate::context::{Context, Phase, map_blocks, try_in_parallel};
 use crate::error::Result;
 use crate::graph::header::{Header, Sizes};
 use crate::graph::section::{Section, digest};
@@ -34,7 +32,8 @@ pub(super) fn header(
         max_degree: vertices.first().map_or(0, |vertex| vertex.degree),
         edges: edges.count(),
     };
-    let text_bytes = if sizes.has_text_ids { names.ids().map(id_bytes).sum() } else { 0 };
+    let text_bytes =
+        if sizes.has_text_ids { names.reduce_ids(id_bytes, |a, b| a + b).unwrap_or(0) } else { 0 };
     let sections = Section::PLAIN.into_iter().chain(edges.directed.then_some(Section::Directions));
     let mut entries = Vec::from_iter(sections.map(|section| sizes.entry(section, text_bytes)));
     entries.extend(labelling.into_iter().flat_map(|labelling| labelling.entries(sizes)));
@@ -59,7 +58,7 @@ pub(super) fn finish(
     } else {
         (start(Section::Ids), (0..8 * vertices.len() as u64).step_by(8 * BLOCK).collect())
     };
-    vertices.par_chunks(BLOCK).zip(starts).try_for_each(|(block, start)| {
+    context.for_each(vertices.chunks(BLOCK).zip(starts), |(block, start)| {
         let mut bytes = Vec::with_capacity(8 * block.len());
         for vertex in block {
             match names.id(vertex.slot) {
@@ -69,8 +68,7 @@ pub(super) fn finish(
                 id => bytes.extend_from_slice(id.spell(&mut [0; 20])),
             }
         }
-        canvas.write_at(&bytes, ids_start + start)?;
-        context.check()
+        canvas.write_at(&bytes, ids_start + start)
     })?;
 
     fill_checksums(canvas, &mut header, &phase)?;
@@ -101,20 +99,18 @@ fn write_running_sums(
     vertices: &[Vertex],
     size: impl Fn(&Vertex) -> u64 + Sync,
 ) -> Result<Vec<u64>> {
-    let sums = vertices.par_chunks(BLOCK).map(|block| block.iter().map(&size).sum());
-    let mut starts: Vec<u64> = sums.collect();
+    let mut starts: Vec<u64> =
+        map_blocks(vertices.len(), BLOCK, &|block| vertices[block].iter().map(&size).sum());
     starts.iter_mut().fold(0, |start, sum| start + std::mem::replace(sum, start));
-    vertices.par_chunks(BLOCK).zip(&starts).enumerate().try_for_each(
-        |(index, (block, &start))| {
-            let mut sum = start;
-            let ends = block.iter().map(|vertex| {
-                sum += size(vertex);
-                sum
-            });
-            // The first sum is zero, and the canvas starts out zeroed.
-            let place = at + 8 * (1 + index * BLOCK) as u64;
-            canvas.write_at(bytemuck::cast_slice(&ends.collect::<Vec<_>>()), place)
-        },
-    )?;
+    try_in_parallel(starts.len(), &|index| {
+        let mut sum = starts[index];
+        let ends = vertices[index * BLOCK..].iter().take(BLOCK).map(|vertex| {
+            sum += size(vertex);
+            sum
+        });
+        // The first sum is zero, and the canvas starts out zeroed.
+        let place = at + 8 * (1 + index * BLOCK) as u64;
+        canvas.write_at(bytemuck::cast_slice(&ends.collect::<Vec<_>>()), place)
+    })?;
     Ok(starts)
 }

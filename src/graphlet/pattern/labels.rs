@@ -6,6 +6,7 @@ use super::{Pattern, refusal};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graphlet::{Constrained, Label, Wanted, Ways};
+use crate::sort;
 
 impl Pattern {
     /// Returns this pattern with the requirement that the vertex named `vertex` has `label`.
@@ -94,7 +95,7 @@ impl Pattern {
             // List first the names that differ from the label only in case or in surrounding
             // spaces.
             let mut shown: Vec<&String> = names.iter().collect();
-            shown.sort_by_key(|name| !name.trim().eq_ignore_ascii_case(label.trim()));
+            sort::by_key(&mut shown, |name| !name.trim().eq_ignore_ascii_case(label.trim()));
             let shown: Vec<_> = shown.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
             let more = match names.len().saturating_sub(SHOWN) {
                 0 => String::new(),

@@ -8,6 +8,7 @@ use super::partition::Partition;
 use crate::error::{Error, IoContext, Result};
 use crate::input::among;
 use crate::input::reading::report::Guess;
+use crate::sort;
 
 /// The files that a writer leaves beside a finished table.
 const MARKERS: &str = "_SUCCESS _metadata _common_metadata";
@@ -74,7 +75,7 @@ impl Folder {
         for entry in dir.read_dir().during("read", dir)? {
             names.push(entry.during("read", dir)?.file_name());
         }
-        names.sort_by_cached_key(|name| (padded(&name.to_string_lossy()), name.clone()));
+        sort::by_cached_key(&mut names, |name| (padded(&name.to_string_lossy()), name.clone()));
         for name in names {
             let (path, name) = (dir.join(&name), name.to_string_lossy());
             if among(LOGS, &name) {

@@ -9,9 +9,8 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::lines::{Fault, Text};
+use crate::context::in_parallel;
 use crate::error::{Error, Result};
 use crate::input::{Batch, Reading, Report, quoted};
 use crate::store::lock;
@@ -135,7 +134,7 @@ pub(crate) fn parse_chunks(
     });
     let reader = Mutex::new((text, 0, next));
     let stop = AtomicBool::new(false);
-    (0..reading.context.threads()).into_par_iter().with_max_len(1).for_each(|_| {
+    in_parallel(reading.context.threads(), &|_| {
         let (mut chunk, mut batch) = (Vec::new(), Batch::default());
         while !stop.load(Relaxed) {
             let (number, read, progress) = {

@@ -1,9 +1,8 @@
 //! Graphlets with their counts and intervals on a log scale.
 
-use rayon::prelude::*;
-
 use super::{Extent, Text, graphlet_table, item, label_caption, legend, note, picture};
 use crate::census::{Census, GraphletCount};
+use crate::context::map_range;
 use crate::output::shown;
 use crate::readable::{estimate, grouped, percent};
 
@@ -117,8 +116,7 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     let shown = &census.graphlets[..all.min(max)];
     let is_exact = census.is_exact();
     let scale = Scale::new(shown);
-    let rows: Vec<String> =
-        shown.par_iter().map(|graphlet| row(graphlet, &scale, is_exact)).collect();
+    let rows: Vec<String> = map_range(shown.len(), 1, |at| row(&shown[at], &scale, is_exact));
     let header = format!(
         "<th class=extra>edges<th>count<th class=extra>frequency{}<th class=scale \
          aria-label=\"log scale\">{}",

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{Extent, Text, note, table, text_cell};
+use crate::context::map_range;
 use crate::distance::Distances;
 use crate::readable::{estimate, grouped};
 
@@ -25,7 +24,8 @@ fn clustered(graphs: &[usize], distance: impl Fn(usize, usize) -> f64 + Sync) ->
     let distance = &distance;
     let later =
         |at: usize| graphs[at + 1..].iter().map(move |&other| distance(graphs[at], other) as f32);
-    let mut condensed: Vec<f32> = (0..graphs.len()).into_par_iter().flat_map_iter(later).collect();
+    let mut condensed: Vec<f32> =
+        map_range(graphs.len(), 1, |at| Vec::from_iter(later(at))).concat();
     let dendrogram = kodama::linkage(&mut condensed, graphs.len(), kodama::Method::Average);
     // The graphs are the clusters 0 to n − 1, and merge step i creates the cluster n + i.
     let (mut order, mut open) = (Vec::new(), vec![2 * graphs.len() - 2]);
@@ -63,7 +63,7 @@ fn heat_map(names: &[String], distances: &Distances, order: &[usize]) -> String 
         let all = rows.iter().flat_map(|&a| columns.iter().map(move |&b| distances.between(a, b)));
         all.sum::<f64>() / (rows.len() * columns.len()) as f64
     };
-    let means: Vec<f64> = (0..side * side).into_par_iter().map(mean).collect();
+    let means: Vec<f64> = map_range(side * side, 1, mean);
     let largest = means.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let shade = |mean: f64| (mean / largest * (SHADES - 1) as f64).round() as usize;
 
@@ -125,7 +125,7 @@ pub(in crate::output) fn body(names: &[String], distances: &Distances, extent: E
         let (distance, other) = others.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         format!("{}{}<td>{distance:.4}", text_cell(&names[graph]), text_cell(&names[other]))
     };
-    let rows: Vec<String> = order.par_iter().take(extent.rows(count)).map(row).collect();
+    let rows: Vec<String> = map_range(order.len().min(extent.rows(count)), 1, |at| row(&order[at]));
     let map = heat_map(names, distances, &order);
     note(&key) + &map + &table(&["graph", "nearest", "distance"], 2, rows)
 }

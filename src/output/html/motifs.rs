@@ -1,13 +1,13 @@
 //! The page for `motifs`: each significant graphlet's count beside its counts in the random graphs,
 //! and then the significance profile.
 
-use rayon::prelude::*;
-
 use super::census::Drawn;
 use super::{Extent, graphlet_table, legend, note};
+use crate::context::map_range;
 use crate::output::shown;
 use crate::readable::{estimate, grouped, quantity};
 use crate::significance::{LEVEL, Motif, Motifs};
+use crate::sort;
 
 const MAX_ROWS: usize = 5_000;
 
@@ -105,9 +105,11 @@ fn profile(shown: &[&Motif], extent: Extent) -> String {
         shown.iter().filter_map(|row| row.profile).fold(1e-9f64, |max, value| max.max(value.abs()));
     let mut ranked: Vec<(usize, &Motif)> = shown.iter().copied().enumerate().collect();
     // The order is the same for every graph, so that two profiles can be compared side by side.
-    ranked.sort_by_key(|(_, row)| (row.graphlet.edges(), row.graphlet.form));
-    let rows: Vec<String> =
-        ranked.par_iter().map(|&(rank, motif)| row(motif, rank, longest)).collect();
+    sort::by_key(&mut ranked, |(_, row)| (row.graphlet.edges(), row.graphlet.form));
+    let rows: Vec<String> = map_range(ranked.len(), 1, |at| {
+        let (rank, motif) = ranked[at];
+        row(motif, rank, longest)
+    });
     let header = format!(
         "<th class=extra>count<th class=extra>random<th>z<th class=\"scale bar\">profile, \
          −{longest:.2} to {longest:.2}"

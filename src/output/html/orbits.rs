@@ -1,10 +1,11 @@
 //! Each orbit with its picture, its distribution and its top rows.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::distribution::Distribution;
 use super::picture::{self, Marks};
 use super::{Text, Top, browsable, item, note, text_cell};
+use crate::context::{map_blocks, map_range};
 use crate::graphlet::{Numbered, SmallGraph};
 use crate::orbits::Orbits;
 use crate::readable::{grouped, percent};
@@ -20,9 +21,9 @@ type Summary = (Distribution, Top<u128, usize>);
 fn summaries(orbits: &Orbits) -> Vec<Summary> {
     let blank = || vec![(Distribution::default(), Top::new(TOP_ROWS)); orbits.width()];
     let each = orbits.rows().div_ceil(rayon::current_num_threads()).max(1);
-    let part = |first: usize| {
+    let part = |rows: Range<usize>| {
         let (mut summaries, mut counts) = (blank(), vec![0; orbits.width()]);
-        for row in (first..orbits.rows()).take(each) {
+        for row in rows {
             orbits.counts(row, &mut counts);
             for ((distribution, top), &count) in summaries.iter_mut().zip(&counts) {
                 distribution.add(count);
@@ -38,7 +39,7 @@ fn summaries(orbits: &Orbits) -> Vec<Summary> {
         }
         earlier
     };
-    (0..orbits.rows()).into_par_iter().step_by(each).map(part).reduce(blank, merged)
+    map_blocks(orbits.rows(), each, &part).into_iter().fold(blank(), merged)
 }
 
 /// The graphlet of a column's orbit, with the two ends of an edge in that orbit. For a vertex
@@ -90,10 +91,8 @@ fn card(
 
 pub(in crate::output) fn body(orbits: &Orbits) -> String {
     let (names, summaries) = (orbits.columns(), summaries(orbits));
-    let cards: Vec<String> = (0..names.len())
-        .into_par_iter()
-        .filter_map(|at| card(orbits, at, &names[at], &summaries[at]))
-        .collect();
+    let cards = map_range(names.len(), 1, |at| card(orbits, at, &names[at], &summaries[at]));
+    let cards: Vec<String> = cards.into_iter().flatten().collect();
     let units = if orbits.options.edges { "edges" } else { "vertices" };
     note(&format!(
         "The orbit is marked in orange. Its plot shows the share of the {units} that have at \

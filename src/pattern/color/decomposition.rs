@@ -7,6 +7,7 @@
 
 use crate::graphlet::{Constrained, Wanted, Ways, first, members};
 use crate::pattern::query::Query;
+use crate::sort;
 
 /// The block that is attached at a vertex, if any. The paper calls this an *annotation*.
 pub(super) type Child = Option<usize>;
@@ -183,7 +184,7 @@ impl Decomposition {
     /// come last, ordered by size.
     fn hanging(&mut self, root: usize, below: u16, only_total: bool) -> Child {
         let mut parts = self.graph.shape.components(below);
-        parts.sort_by_key(|&part| {
+        sort::by_key(&mut parts, |&part| {
             ((part & self.graph.shape.rows()[root]).count_ones() > 1, part.count_ones())
         });
         let mut child = None;
@@ -383,6 +384,6 @@ impl Decomposition {
 }
 
 fn shorter_first(mut chains: [Chain; 2]) -> [Chain; 2] {
-    chains.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    sort::by(&mut chains, |a, b| (a.len(), a).cmp(&(b.len(), b)));
     chains
 }

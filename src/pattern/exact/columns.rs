@@ -1,14 +1,12 @@
 //! Exact counts for queries with at most one anchor. The results are kept in memory, as one column
 //! per query.
 
-use rayon::prelude::*;
-
 use super::join::Passes;
 use super::plan::program::Id;
 use super::share::Share;
 use super::term::{Term, Width};
 use super::{ExactPlan, Strategy};
-use crate::context::{Context, lock};
+use crate::context::{Context, for_each_chunk, lock};
 use crate::error::Result;
 use crate::exact::{Huge, Narrow, Wide, Word};
 use crate::pattern::listing::Listing;
@@ -98,9 +96,9 @@ impl ExactPlan<'_> {
                 Some(id) if group.contains(&(term as usize)) => globals.vector(id),
                 _ => &[],
             };
-            columns.par_iter_mut().zip(&self.strategies).for_each(|(column, strategy)| {
-                for &(term, factor) in strategy.terms() {
-                    for (sum, value) in column.iter_mut().zip(values(term)) {
+            for_each_chunk(&mut columns, 1, &|at, column| {
+                for &(term, factor) in self.strategies[at].terms() {
+                    for (sum, value) in column[0].iter_mut().zip(values(term)) {
                         value.add_to(sum, factor);
                     }
                 }

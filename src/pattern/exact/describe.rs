@@ -2,6 +2,7 @@
 
 use super::{ExactPlan, Strategy};
 use crate::readable::quantity;
+use crate::sort;
 use crate::store::Bytes;
 
 impl ExactPlan<'_> {
@@ -28,7 +29,7 @@ impl ExactPlan<'_> {
             Some((self.nodes[term as usize]?, &self.terms[term as usize], factor))
         };
         let mut terms: Vec<_> = terms.iter().filter_map(planned).collect();
-        terms.sort_by(|a, b| self.program.work(b.0).total_cmp(&self.program.work(a.0)));
+        sort::by(&mut terms, |a, b| self.program.work(b.0).total_cmp(&self.program.work(a.0)));
         for (id, term, factor) in terms.iter().take(SHOWN) {
             let loops = quantity(self.program.depth(*id).into(), "nested loop", "nested loops");
             lines.push(format!("{factor:+} × {} in {loops}", term.edge_list()));

@@ -6,6 +6,7 @@
 //! the edges instead.
 
 use super::plan::program::{Id, Op, Program, Scan, Yield};
+use crate::sort;
 
 /// One of several parts of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +45,7 @@ impl Share {
         let mut loops = program.closure(nodes.iter().flatten().copied());
         let mut split = Vec::new();
         loops.retain(can_split);
-        loops.sort_by(|&a, &b| program.get(b).work.total_cmp(&program.get(a).work));
+        sort::by(&mut loops, |&a, &b| program.get(b).work.total_cmp(&program.get(a).work));
         for id in loops {
             split.push(id);
             let degrees = degrees(program, &split);

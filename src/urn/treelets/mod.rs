@@ -15,6 +15,7 @@ pub(super) mod spanning;
 use hashbrown::HashMap;
 
 use self::encoding::Treelet;
+use crate::sort;
 use crate::urn::coloring::sets::{ColorSets, binomial};
 
 /// An index into [`Treelets::forests`].
@@ -165,7 +166,7 @@ fn centroid_share(tree: Treelet, k: usize) -> Option<f64> {
 /// number of splits of each color set.
 fn cut(branches: &[Treelet], evenly: bool) -> [Vec<Treelet>; 2] {
     let mut falling = branches.to_vec();
-    falling.sort_by_key(|branch| std::cmp::Reverse(branch.size()));
+    sort::by_key(&mut falling, |branch| std::cmp::Reverse(branch.size()));
     if !evenly {
         let smallest = falling.split_off(falling.len() - 1);
         return [falling, smallest];

@@ -8,7 +8,6 @@ use std::iter::repeat_with;
 use std::time::Instant;
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
 
 use super::observer::{Classified, Observed, Observer};
 use crate::census::CountOptions;
@@ -16,9 +15,10 @@ use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, GraphletId, Observation, Tally};
 use crate::census::schedule;
 use crate::census::tuning;
-use crate::context::Context;
+use crate::context::{Context, map_range};
 use crate::error::Result;
 use crate::lifting::{Batch, Count, Counted, Lifters, Replicate, Split};
+use crate::sort;
 use crate::urn::Palette;
 
 pub(crate) struct Pilots {
@@ -129,7 +129,7 @@ impl Pilots {
                 a.copies.iter().filter_map(|(id, own)| Some((*id, [own, b.copies.get(id)?])));
             let (ids, pairs): (Vec<GraphletId>, Vec<_>) = both.unzip();
             let overlaps: Vec<Overlap> =
-                pairs.par_iter().map(|&pair| overlap_of(pair, options.palette())).collect();
+                map_range(pairs.len(), 1, |at| overlap_of(pairs[at], options.palette()));
             for (id, overlap) in ids.into_iter().zip(overlaps) {
                 tally.entries[id as usize].overlap = overlap;
             }
@@ -151,7 +151,7 @@ fn commonest_copies(
     catalog: &Catalog,
 ) -> Result<HashMap<GraphletId, Copies>> {
     let mut counts = counts.to_vec();
-    counts.sort_by(|a, b| b.copies.total_cmp(&a.copies));
+    sort::by(&mut counts, |a, b| b.copies.total_cmp(&a.copies));
     counts.truncate(tuning::OVERLAP_GRAPHLETS);
     let mut copies: Vec<Copies> = counts.iter().map(|_| Copies::default()).collect();
     counted.draw(&counts, tuning::OVERLAP_COPIES, |vertices, place, weight| {
@@ -171,7 +171,7 @@ fn commonest_classes(
 ) -> HashMap<GraphletId, Copies> {
     let sum = |own: &Observation| f64::from(own.hits) * own.weight;
     let mut commonest: Vec<&Observation> = observations.iter().collect();
-    commonest.sort_by(|a, b| sum(b).total_cmp(&sum(a)));
+    sort::by(&mut commonest, |a, b| sum(b).total_cmp(&sum(a)));
     let mut places: HashMap<GraphletId, Vec<usize>> = commonest
         .iter()
         .take(tuning::OVERLAP_GRAPHLETS)

@@ -8,6 +8,7 @@ use crate::graph::header::{Header, Sizes};
 use crate::graph::section::{Entry, Section, join_names};
 use crate::graphlet::Label;
 use crate::readable::grouped;
+use crate::sort;
 use crate::store::{Buffer, Bytes, Canvas};
 
 /// The labels of all vertices, as the graph file has them.
@@ -111,7 +112,7 @@ impl Assigner {
     pub(in crate::graph) fn finish(mut self) -> Result<Labelling> {
         let empty = if self.missing() > 0 { self.number("")? } else { 0 };
         let mut names = Vec::from_iter(std::mem::take(&mut self.names));
-        names.sort_unstable();
+        sort::by(&mut names, Ord::cmp);
         let mut ranks = vec![0; names.len()];
         for (rank, &(_, number)) in names.iter().enumerate() {
             ranks[usize::from(number)] = rank as Label;

@@ -1,9 +1,9 @@
 //! Finds vertices by their ids: a hash table with linear probing, which holds no ids itself.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
+use crate::context::map_blocks;
 use crate::graph::convert::id_table::Hashed;
 use crate::graph::convert::pairs::{random_seed, scramble, share_of};
 use crate::input::{Id, respelled};
@@ -56,18 +56,26 @@ pub(super) struct Index {
 
 impl Index {
     pub(super) fn new(vertices: u32, id: IdOf, share: Share) -> Index {
-        let members = || {
-            let all = (0..vertices).into_par_iter().with_min_len(1 << 14);
-            all.filter_map(|vertex| Some((vertex, share.hash(id(vertex))?)))
+        const BLOCK: usize = 1 << 14;
+        let members = |block: Range<usize>| {
+            (block.start as u32..block.end as u32)
+                .filter_map(|vertex| Some((vertex, share.hash(id(vertex))?)))
         };
-        let count = if share.count == 1 { vertices as usize } else { members().count() };
+        let count = match share.count {
+            1 => vertices as usize,
+            _ => map_blocks(vertices as usize, BLOCK, &|block| members(block).count()).iter().sum(),
+        };
         let index = Index {
             cells: (0..cells(count)).map(|_| AtomicU32::new(0)).collect(),
             vertex_bits: u32::MAX >> vertices.max(1).leading_zeros(),
         };
-        members().for_each(|(vertex, hash)| {
-            let entry = index.tag(hash) | (vertex + 1);
-            index.from(hash).find(|cell| cell.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
+        map_blocks(vertices as usize, BLOCK, &|block| {
+            for (vertex, hash) in members(block) {
+                let entry = index.tag(hash) | (vertex + 1);
+                index
+                    .from(hash)
+                    .find(|cell| cell.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
+            }
         });
         index
     }

@@ -14,6 +14,7 @@ use crate::graph::convert::limits::Limits;
 use crate::graph::convert::pairs::AHEAD;
 use crate::input::{Id, IdKind, LabelIds, LabelSink, counted};
 use crate::mention::verbatim;
+use crate::sort;
 use crate::store::{Buckets, Spill, lock};
 
 /// The rows are spread over several buckets, so that threads can match them in parallel.
@@ -227,8 +228,7 @@ fn ranks_by_id(vertices: u32, id: IdOf, limits: &Limits) -> Result<Vec<u32>> {
     limits.check_capacity(13 * u64::from(vertices))?;
     let are_integers = (0..vertices).all(|v| id(v).is_integer());
     let by_id = if are_integers { Id::cmp_as_integer } else { Id::cmp_as_text };
-    let mut sorted: Vec<u32> = (0..vertices).collect();
-    sorted.sort_unstable_by(|&a, &b| by_id(id(a), id(b)));
+    let sorted = sort::parallel_indices(vertices as usize, &|a, b| by_id(id(a), id(b)));
     Ok(crate::graph::ids::ranks(&sorted))
 }
 

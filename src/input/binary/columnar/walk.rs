@@ -8,12 +8,11 @@ use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::cells::Cells;
 use super::frame::Frame;
 use super::rows::Rows;
 use super::table::Column;
+use crate::context::in_parallel;
 use crate::error::{Error, Result};
 use crate::input::{Batch, Reading, Report};
 use crate::store::lock;
@@ -74,7 +73,7 @@ pub(super) fn walk(
     // Events use one lane, so that blocks are numbered in file order, which breaks ties in time.
     let count = if rows.are_events() { 1 } else { affordable as usize };
     let lanes: Vec<Mutex<Lane>> = (0..count).map(|_| Mutex::default()).collect();
-    (0..threads).into_par_iter().with_max_len(1).for_each(|thread| {
+    in_parallel(threads, &|thread| {
         let mut cells: Vec<_> = rows.columns().map(|_| Cells::default()).collect();
         let mut batch = Batch::default();
         for lane in lanes.iter().cycle().skip(thread % count).take(count) {

@@ -8,18 +8,18 @@ mod values;
 use std::sync::Mutex;
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
 
 use self::evaluator::{Evaluator, RootLoop};
 use self::values::Globals;
 use super::plan::program::{Id, Node, Op, Program, Scan, Yield};
 use super::share::Share;
-use crate::context::{Context, lock};
+use crate::context::{Context, lock, map_range};
 use crate::error::Result;
 use crate::exact::{Narrow, Word};
 use crate::graphlet::Wanted;
 use crate::pattern::host::Host;
 use crate::pattern::listing::pilot_roots;
+use crate::sort;
 
 /// The maximum number of vectors that the inner loops of one term hold at once.
 const INNER_VECTORS: usize = 24;
@@ -74,7 +74,7 @@ impl<'a> Passes<'a> {
         let mut loops: Vec<RootLoop> = loops.collect();
         // Put loops with a common prefix next to each other, so that shared vectors are released
         // sooner.
-        loops.sort_by_key(|outer| &self.program.get(outer.id).body);
+        sort::by_key(&mut loops, |outer| &self.program.get(outer.id).body);
         let bodies: Vec<&[Id]> =
             loops.iter().map(|outer| &self.program.get(outer.id).body[..]).collect();
         let mut last = HashMap::<Id, usize>::new();
@@ -149,7 +149,7 @@ impl<'a> Passes<'a> {
             }
             _ => W::of(1u32),
         };
-        (0..self.graph.vertices()).into_par_iter().with_min_len(1 << 12).map(value).collect()
+        map_range(self.graph.vertices(), 1 << 12, value)
     }
 
     /// Transposes a table of arc weights: each weight moves to the index of the reverse arc.

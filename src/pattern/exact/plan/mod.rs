@@ -22,6 +22,7 @@ use self::program::{Arcs, Id, Loop, Op, Program, Scan, Yield};
 use self::subquery::{Factor, Subquery};
 use crate::graphlet::{Ways, first, members};
 use crate::pattern::query::Query;
+use crate::sort;
 
 pub(super) struct Planner {
     pub program: Program,
@@ -211,7 +212,7 @@ impl Planner {
             let mut parts: Vec<u16> =
                 subquery.graph.components(subquery.left & !edge).into_iter().filter(fits).collect();
             if parts.iter().sum::<u16>() | edge == subquery.left && subquery.level(edge) == 0 {
-                parts.sort_by_key(|part| part.count_ones());
+                sort::by_key(&mut parts, |part| part.count_ones());
                 parts.truncate(if kept == 0 { parts.len().saturating_sub(1) } else { 0 });
             }
             (!parts.is_empty()).then(|| (parts.iter().sum::<u16>(), a, b))
@@ -281,7 +282,7 @@ impl Planner {
     fn product(&mut self, first: Option<Id>, second: Id) -> Id {
         let Some(first) = first else { return second };
         let mut both = [first, second];
-        both.sort_by_key(|&id| {
+        sort::by_key(&mut both, |&id| {
             (Reverse(self.program.get(id).level), self.program.get(id).size as u64, id)
         });
         self.scan(Scan::Product(both[0], both[1]))
@@ -315,7 +316,7 @@ fn candidates(subquery: &Subquery, output: Option<usize>) -> Vec<usize> {
     };
     let confined = members(subquery.left).filter(|&v| level == 0 || subquery.level(1 << v) > 0);
     let mut all: Vec<usize> = confined.filter(is_first_twin).collect();
-    all.sort_by_key(|&v| {
+    sort::by_key(&mut all, |&v| {
         Reverse(subquery.neighbors(v).count_ones() as usize + subquery.factors(v).count())
     });
     let widths: &[usize] = if subquery.graph.order() <= 7 { &[7, 4, 2, 2] } else { &[4, 2] };
