@@ -1,8 +1,9 @@
 //! Distributes tasks to threads in order.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashMap;
 
 use super::{Context, try_in_parallel};
 use crate::error::Result;
@@ -21,13 +22,13 @@ struct Queue<T, F> {
     next: Option<u64>,
     /// The results that came early, keyed by their first number. Each is stored with the number
     /// after its last.
-    early: BTreeMap<u64, (u64, T)>,
+    early: HashMap<u64, (u64, T)>,
     take: F,
 }
 
 impl<T, F: FnMut(T) -> Result<()>> InOrder<T, F> {
     pub(crate) fn new(first: u64, take: F) -> Self {
-        InOrder(Mutex::new(Queue { next: Some(first), early: BTreeMap::new(), take }))
+        InOrder(Mutex::new(Queue { next: Some(first), early: HashMap::new(), take }))
     }
 
     pub(crate) fn put(&self, numbers: Range<u64>, outcome: T) -> Result<()> {

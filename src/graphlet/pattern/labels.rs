@@ -1,7 +1,5 @@
 //! A pattern's labels, and the checks of its arcs and labels against a graph's.
 
-use std::collections::BTreeSet;
-
 use super::{Pattern, refusal};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -88,9 +86,10 @@ impl Pattern {
     /// `names`.
     pub(crate) fn note_absent_labels(patterns: &[Pattern], names: &[String], context: &Context) {
         const SHOWN: usize = 8;
-        let asked = BTreeSet::from_iter(
-            patterns.iter().flat_map(|pattern| pattern.labels.iter().flatten()),
-        );
+        let mut asked =
+            Vec::from_iter(patterns.iter().flat_map(|pattern| pattern.labels.iter().flatten()));
+        sort::by(&mut asked, Ord::cmp);
+        asked.dedup();
         for label in asked.into_iter().filter(|&label| names.binary_search(label).is_err()) {
             // List first the names that differ from the label only in case or in surrounding
             // spaces.

@@ -4,10 +4,11 @@
 //! number is known only once the chunks before it are counted. Outcomes are therefore merged in
 //! the order of the file, and the first fault in that order is the one reported.
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use hashbrown::HashMap;
 
 use super::lines::{Fault, Text};
 use crate::context::in_parallel;
@@ -61,7 +62,7 @@ struct Ledger<'a> {
     report: &'a mut Report,
     next_chunk: u64,
     next_line: u64,
-    waiting: BTreeMap<u64, Lines>,
+    waiting: HashMap<u64, Lines>,
     error: Option<Error>,
 }
 
@@ -129,7 +130,7 @@ pub(crate) fn parse_chunks(
         report,
         next_chunk: 0,
         next_line: text.line_number,
-        waiting: BTreeMap::new(),
+        waiting: HashMap::new(),
         error: None,
     });
     let reader = Mutex::new((text, 0, next));

@@ -1,8 +1,6 @@
 //! The head: the start of a text, from which its layout is guessed. The head is the same however
 //! the input is split into chunks.
 
-use std::collections::BTreeMap;
-
 use hashbrown::HashSet;
 
 use crate::error::Result;
@@ -153,9 +151,9 @@ fn named_separator(line: &str) -> Option<char> {
 
 /// The most common row width. A tie goes to the larger width.
 pub(crate) fn common_width(rows: &[Row]) -> usize {
-    let mut counts = BTreeMap::new();
-    rows.iter().for_each(|row| *counts.entry(row.width).or_insert(0) += 1);
-    counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(width, _)| width)
+    let mut widths: Vec<usize> = rows.iter().map(|row| row.width).collect();
+    widths.sort_unstable();
+    widths.chunk_by(usize::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }
 
 /// The distinct nonempty cells of a column.
