@@ -156,8 +156,10 @@ def report(bench: Bench) -> Iterator[str]:
     yield table(["graph", "sampler", "colorings", "k", *bands], rows, labels=3)
     yield "### Directed classes"
     yield (
-        "20 seeds of 200,000 samples at k = 5. The mean over all of a graph's classes of estimate "
-        "over truth, with its standard error, and the 95% intervals that hold the truth."
+        "Each row summarizes 20 runs with different seeds, each of 200,000 samples at k = 5. The "
+        "column `mean` is the ratio of the estimate to the true count, averaged over all of the "
+        "graph's classes, with its standard error. The later columns show how many of the 95% "
+        "intervals contain the true count, in total and by the number of hits."
     )
     graphs = [at / "directed" / name for name in DIRECTED]
     rows = [directed_row(graph, method) for graph in graphs for method in SAMPLERS]

@@ -99,7 +99,10 @@ impl Shares {
         self.measuring_stride > 0 && particle.is_multiple_of(self.measuring_stride)
     }
 
-    /// The factor on the share that the parent of `arrival` has in its child.
+    /// Returns the factor that converts the share of the child's weight that comes from
+    /// `arrival.parent`, as computed from the graphlets alone, into the share that also takes the
+    /// strata into account. The factor is 1 if the weight of `arrival.child` is not split by
+    /// stratum.
     #[inline(always)]
     pub(super) fn correction(&mut self, arrival: Arrival, family: &mut Family) -> f64 {
         if !self.corrects {

@@ -55,7 +55,8 @@ pub(super) struct Child {
 pub(super) struct SystematicSampler {
     /// A child's chance to be kept, for each unit of its weight.
     pub rate: f64,
-    /// The sum of the chances so far. A child is kept whenever it passes a whole number.
+    /// The fractional part of the running sum of the children's probabilities of being kept. A
+    /// child is kept if adding its probability makes the sum reach the next integer.
     pub due: f64,
 }
 

@@ -25,7 +25,8 @@ pub(super) type Point = u32;
 #[derive(Clone, Copy)]
 pub(super) struct Stratifier {
     pub arcs: usize,
-    /// The step of a member, by its tier and its number of edges.
+    /// `steps[tier][edges - 1]` is the amount that a vertex adds to its set's [`Point`], where
+    /// `edges` is the vertex's degree within the set, capped at 3.
     steps: [[Point; 3]; MAX_TIERS],
 }
 
@@ -97,8 +98,9 @@ impl Stratifier {
     }
 }
 
-/// Numbers the strata of one order. Those with a mark come first, in the order in which they were met.
-/// The others follow by class and arc.
+/// Assigns an index to each stratum of the sets with a given number of vertices. The strata with a
+/// nonzero mark (see the module's documentation) get the lowest indices, in order of first
+/// appearance. The other strata follow, sorted by graphlet and then by their arc of the circle.
 #[derive(Default)]
 pub(super) struct StratumNumbering {
     pub stratifier: Stratifier,

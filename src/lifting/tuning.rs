@@ -35,8 +35,10 @@ pub(super) const MIN_SAMPLED_FRACTION: f64 = 1.0 / 8.0;
 /// [`MIN_SAMPLED_FRACTION`]. All vertices become particles if they fit within this factor.
 pub(super) const MAX_BUDGET_FACTOR: f64 = 1.8;
 
-/// Bounds on the fraction of the sampled graphlets' budget that is divided by the square roots of
-/// their counts, and not evenly. Between the bounds, it amounts to one particle for each graphlet.
+/// The graphlets that are sampled share a budget of particles. One part of it is divided in
+/// proportion to the square roots of their counts, and the rest is divided evenly. The first part
+/// has as many particles as there are such graphlets, but its fraction of the budget is clamped
+/// between these two bounds.
 pub(super) const MIN_BY_COUNT_FRACTION: f64 = 0.05;
 pub(super) const MAX_BY_COUNT_FRACTION: f64 = 0.5;
 
@@ -99,8 +101,9 @@ pub(super) const MAX_MULTIPLICITY: f32 = 5.0;
 /// the upper bound on that n.
 pub(super) const MAX_SHORTFALL: f64 = 1024.0;
 
-/// The tail vertices that are adjacent to several short members get this many times the draws of
-/// one list.
+/// `Stack::shared` lists the tail vertices that are adjacent to several of a particle's vertices
+/// with short neighbor lists. `TailSampler` draws up to this factor times `max_draws` vertices from
+/// that list, whereas it draws about `max_draws` from the tail of each neighbor list.
 pub(super) const SHARED_DRAWS_FACTOR: usize = 2;
 
 /// The number of consecutive particles that draw the same neighbors from a member's tail, so that

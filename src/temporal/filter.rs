@@ -11,8 +11,9 @@ const SLOTS: usize = 1 << 12;
 
 /// One thread's table of marks, and buffers for the events that pass the filter.
 pub(super) struct EventFilter<K> {
-    /// For each slot, the last triangle that had an event in or next to it: first on the pair with
-    /// the fewest events, then on the pair with the second fewest.
+    /// `marks[slot][pair]` is the number of the latest triangle for which `pair` had an event in
+    /// `slot` or in an adjacent slot. Pair 0 is the triangle's pair of vertices with the fewest
+    /// events, and pair 1 is the one with the second fewest.
     marks: Box<[[u32; 2]; SLOTS]>,
     triangle: u32,
     kept: [Vec<K>; 3],

@@ -39,7 +39,7 @@ impl Halo {
         self.starts[self.words.len()] as usize
     }
 
-    /// The places of a block's members.
+    /// Returns the range of ranks, within this set, of the set's vertices that lie in `block`.
     pub(crate) fn of_block(&self, block: usize) -> Range<usize> {
         self.starts[block] as usize..self.starts[block + 1] as usize
     }
