@@ -4,13 +4,13 @@
 use std::ops::Range;
 
 use super::graphlets::{Class, LARGEST_TABULATED, NONE};
-use super::neighborhood::{Neighborhood, Tail};
-use super::particles::{Particle, Particles};
+use super::neighbors::neighborhood::{Neighborhood, Tail};
+use super::neighbors::tail_sampler::TailSampler;
+use super::neighbors::tails::Tails;
+use super::neighbors::tiers::Tiers;
+use super::resampling::particles::{Particle, Particles};
+use super::resampling::strata::{Strata, Total};
 use super::shares::{Arrival, Family, Shares};
-use super::strata::{Strata, Total};
-use super::tail_sampler::TailSampler;
-use super::tails::Tails;
-use super::tiers::Tiers;
 use super::tuning::{
     DRAWS_FACTOR_WITH_TWINS, INNER_ORDER_DRAWS, LAST_ORDER_DRAWS, MAX_MULTIPLICITY, MAX_SHORTFALL,
     SHARING_DRAWS,

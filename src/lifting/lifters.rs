@@ -2,11 +2,11 @@
 //! the graph file. Both ways give the same results.
 
 use super::lifter::{Lifter, Worker};
-use super::list_cache::Lists;
 use super::listing::Counted;
 use super::memory::{Allotment, Load};
+use super::neighbors::list_cache::Lists;
+use super::neighbors::tiers::{ScanLimits, Tiers};
 use super::sweeps::{Sweeps, WINDOW, Windows};
-use super::tiers::{ScanLimits, Tiers};
 use super::{Replicate, Split};
 use crate::context::Context;
 use crate::error::Result;

@@ -2,10 +2,10 @@
 
 use super::Count;
 use super::lifter::{Lifter, Worker};
-use super::particles::Particles;
-use super::quotas::{self, ALL};
-use super::strata::Spread;
-use super::stratifier::Stratifier;
+use super::resampling::particles::Particles;
+use super::resampling::quotas::{self, ALL};
+use super::resampling::strata::Spread;
+use super::resampling::stratifier::Stratifier;
 use super::tuning::LISTING_EVEN_PART_WITH_TWINS;
 use crate::error::Result;
 

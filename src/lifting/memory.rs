@@ -1,17 +1,17 @@
 //! What lifting allocates, and whether it reads the graph at random or in sweeps.
 
 use super::graphlets::LARGEST_TABULATED;
-use super::list_cache::ListCache;
-use super::particles::Particles;
-use super::quotas;
+use super::neighbors::list_cache::ListCache;
+use super::neighbors::tail_sampler::Draw;
+use super::neighbors::tiers::ScanLimits;
 use super::requests::Request;
+use super::resampling::particles::Particles;
+use super::resampling::quotas;
+use super::resampling::strata::{Strata, Total};
+use super::resampling::stratifier::{Stratifier, StratumNumbering};
 use super::routes::{MOST_ROUTES, Routes};
 use super::shares::Shares;
-use super::strata::{Strata, Total};
-use super::stratifier::{Stratifier, StratumNumbering};
 use super::sweeps::Switch;
-use super::tail_sampler::Draw;
-use super::tiers::ScanLimits;
 use super::tuning::{MAX_BUDGET_FACTOR, MAX_CELLS};
 use crate::context::cache_memory;
 use crate::graph::Graph;

@@ -6,11 +6,11 @@
 //! each order to the next in three steps:
 //!
 //! 1. *Extend.* All children of each particle are counted, by the members that their new vertex is
-//!    adjacent to (`stack`, `tail_sampler`, `neighborhood`, `extend`).
+//!    adjacent to (`neighbors`, `extend`).
 //! 2. *Split.* A child has a parent for each vertex that is no cut vertex, and takes its weight from
 //!    them in shares that add up to 1 (`split`, `shares`). `routes` checks that step.
 //! 3. *Resample.* Each graphlet keeps an equal quota of its children, however rare it is, and equal
-//!    sets merge (`quotas`, `stratifier`, `strata`, `particles`).
+//!    sets merge (`resampling`).
 //!
 //! If resampling has kept every set of a graphlet, the counts of its children are exact.
 //!
@@ -25,34 +25,25 @@ mod extend;
 mod graphlets;
 mod lifter;
 mod lifters;
-mod list_cache;
 mod listing;
 mod memory;
-mod neighborhood;
-mod particles;
-mod quotas;
+mod neighbors;
 mod requests;
+mod resampling;
 mod routes;
 mod shares;
 mod split;
-mod stack;
-mod strata;
-mod stratifier;
 mod sweeps;
-mod tail_sampler;
-mod tails;
 #[cfg(test)]
 mod tests;
-mod tiers;
 mod tuning;
-mod twins;
 
 pub(crate) use self::lifters::{Batch, Lifters};
 pub(crate) use self::listing::{Counted, Listing};
 pub(crate) use self::memory::{Allotment, Demand, wants_sweeps};
+pub(crate) use self::neighbors::tiers::{ScanLimits, Tiers};
 pub(crate) use self::routes::{MOST_ROUTES, Routes};
 pub(crate) use self::split::Split;
-pub(crate) use self::tiers::{ScanLimits, Tiers};
 
 use self::graphlets::Class;
 use self::split::PilotStats;

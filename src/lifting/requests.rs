@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use super::extend::Draws;
-use super::particles::Particles;
-use super::stack::{MEMBER, Stack};
-use super::tail_sampler::{Draw, Sought, Spot};
-use super::tails::Tails;
+use super::neighbors::stack::{MEMBER, Stack};
+use super::neighbors::tail_sampler::{Draw, Sought, Spot};
+use super::neighbors::tails::Tails;
+use super::resampling::particles::Particles;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;

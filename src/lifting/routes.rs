@@ -5,7 +5,7 @@
 
 use super::Count;
 use super::graphlets::{Class, Graphlets, LARGEST_TABULATED, NONE};
-use super::strata::Total;
+use super::resampling::strata::Total;
 
 /// The largest number of routes to a graphlet. It is also the largest k for which routes are
 /// computed.

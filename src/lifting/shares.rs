@@ -9,8 +9,8 @@
 
 use super::Split;
 use super::graphlets::{Class, Graphlets, LARGEST_TABULATED, NONE};
-use super::stratifier::Stratifier;
-use super::tiers::Tiers;
+use super::neighbors::tiers::Tiers;
+use super::resampling::stratifier::Stratifier;
 use super::tuning::{
     CUTOFF, CUTOFF_POWER, MAX_FULLY_MEASURED_ORDER, MEASURING_STRIDE, STARVED_SHARE,
 };

@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use super::lifter::Lifter;
-use super::list_cache::{ListCache, Lists};
+use super::neighbors::list_cache::{ListCache, Lists};
+use super::neighbors::stack::Stack;
+use super::neighbors::tiers::{MAX_TIERS, Tiers};
 use super::requests::{self, Request};
-use super::stack::Stack;
-use super::tiers::{MAX_TIERS, Tiers};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Csr, Graph};

@@ -8,8 +8,8 @@ mod sweeps;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::lifter::{Lifter, Worker};
-use super::list_cache::Lists;
-use super::particles::Particles;
+use super::neighbors::list_cache::Lists;
+use super::resampling::particles::Particles;
 use super::*;
 use crate::context::Context;
 use crate::graph::{Csr, Graph};

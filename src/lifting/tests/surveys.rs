@@ -1,9 +1,9 @@
 //! Compares neighborhoods with a naive check of every vertex.
 
 use super::*;
-use crate::lifting::neighborhood::{Neighborhood, Tail};
-use crate::lifting::stack::Stack;
-use crate::lifting::tail_sampler::{Sought, TailSampler};
+use crate::lifting::neighbors::neighborhood::{Neighborhood, Tail};
+use crate::lifting::neighbors::stack::Stack;
+use crate::lifting::neighbors::tail_sampler::{Sought, TailSampler};
 use crate::simd::kernel;
 
 kernel! {

@@ -11,19 +11,21 @@
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::graphlets::{Class, LARGEST_TABULATED};
-use super::tiers::{MAX_TIERS, Tiers};
-use super::tuning::{ARCS_PER_PARTICLE, MAX_ARCS, MIN_ARCS_PER_TIER_SUM, MIN_MARKED_STRATA, STEPS};
 use crate::graphlet::connected_graphs;
+use crate::lifting::graphlets::{Class, LARGEST_TABULATED};
+use crate::lifting::neighbors::tiers::{MAX_TIERS, Tiers};
+use crate::lifting::tuning::{
+    ARCS_PER_PARTICLE, MAX_ARCS, MIN_ARCS_PER_TIER_SUM, MIN_MARKED_STRATA, STEPS,
+};
 use crate::stats::Key;
 
 const POINTS_OF_CIRCLE: usize = 1 << 16;
 
 /// The sum of the members' steps. Its high half is the point on the circle, and its low half the mark.
-pub(super) type Point = u32;
+pub(crate) type Point = u32;
 
 #[derive(Clone, Copy)]
-pub(super) struct Stratifier {
+pub(crate) struct Stratifier {
     pub arcs: usize,
     /// `steps[tier][edges - 1]` is the amount that a vertex adds to its set's [`Point`], where
     /// `edges` is the vertex's degree within the set, capped at 3.
@@ -40,7 +42,7 @@ impl Default for Stratifier {
 impl Stratifier {
     /// The stratifier for keeping about `budget` sets of this order. If the quotas are small, it
     /// uses only the sum of all members' tiers.
-    pub(super) fn new(tiers: &Tiers, order: usize, budget: f64) -> Stratifier {
+    pub(crate) fn new(tiers: &Tiers, order: usize, budget: f64) -> Stratifier {
         let sums = (tiers.count - 1) * order + 1;
         let arcs = Stratifier::fine_arcs(order, budget);
         if order > LARGEST_TABULATED || sums == 1 {
@@ -53,7 +55,7 @@ impl Stratifier {
     }
 
     /// The stratifier in which each point is a stratum.
-    pub(super) fn finest(tiers: &Tiers) -> Stratifier {
+    pub(crate) fn finest(tiers: &Tiers) -> Stratifier {
         Stratifier::with_steps(tiers, POINTS_OF_CIRCLE, STEPS)
     }
 
@@ -74,20 +76,20 @@ impl Stratifier {
 
     /// The number of arcs that a graphlet's quota can support, if `budget` is divided among all
     /// graphlets of this order.
-    pub(super) fn fine_arcs(order: usize, budget: f64) -> usize {
+    pub(crate) fn fine_arcs(order: usize, budget: f64) -> usize {
         let quota = budget / connected_graphs(order).unwrap_or(u64::MAX) as f64;
         ((ARCS_PER_PARTICLE * quota) as usize).min(MAX_ARCS)
     }
 
     /// Whether a graphlet can have more than one stratum.
     #[inline(always)]
-    pub(super) fn is_stratified(&self) -> bool {
+    pub(crate) fn is_stratified(&self) -> bool {
         self.arcs > 1
     }
 
     /// The step of a member of `tier` that has `edges` edges in its set.
     #[inline(always)]
-    pub(super) fn step(&self, tier: usize, edges: usize) -> Point {
+    pub(crate) fn step(&self, tier: usize, edges: usize) -> Point {
         self.steps[tier % MAX_TIERS][edges.clamp(1, 3) - 1]
     }
 
@@ -102,7 +104,7 @@ impl Stratifier {
 /// nonzero mark (see the module's documentation) get the lowest indices, in order of first
 /// appearance. The other strata follow, sorted by graphlet and then by their arc of the circle.
 #[derive(Default)]
-pub(super) struct StratumNumbering {
+pub(crate) struct StratumNumbering {
     pub stratifier: Stratifier,
     /// The class and the label of each marked stratum. `numbers` is the inverse map.
     marked: Vec<(Class, u32)>,
@@ -114,11 +116,11 @@ pub(super) struct StratumNumbering {
 
 impl StratumNumbering {
     /// The maximum number of marked strata when `budget` sets are kept.
-    pub(super) fn capacity_for(budget: f64) -> usize {
+    pub(crate) fn capacity_for(budget: f64) -> usize {
         (budget as usize).max(MIN_MARKED_STRATA)
     }
 
-    pub(super) fn clear(&mut self, stratifier: Stratifier, budget: f64) {
+    pub(crate) fn clear(&mut self, stratifier: Stratifier, budget: f64) {
         let has_marks =
             stratifier.steps.as_flattened().iter().any(|&step| stratifier.place(step).1 != 0);
         self.stratifier = stratifier;
@@ -129,13 +131,13 @@ impl StratumNumbering {
 
     /// The number of strata of `classes` graphlets, including all that are reserved for marks.
     #[inline(always)]
-    pub(super) fn len(&self, classes: usize) -> usize {
+    pub(crate) fn len(&self, classes: usize) -> usize {
         self.capacity + classes * self.stratifier.arcs
     }
 
     /// The stratum of a set of `class` that has this `point`.
     #[inline(always)]
-    pub(super) fn number(&mut self, class: Class, point: Point) -> usize {
+    pub(crate) fn number(&mut self, class: Class, point: Point) -> usize {
         let (arc, mark) = self.stratifier.place(point);
         if mark != 0
             && let Some(number) = self.number_marked(class, u32::from(mark) << 16 | arc as u32)
@@ -160,7 +162,7 @@ impl StratumNumbering {
 
     /// The number, the class and the label of each stratum of `classes` graphlets, by increasing
     /// number. A label holds the mark and the arc.
-    pub(super) fn strata(&self, classes: usize) -> impl Iterator<Item = (usize, Class, u32)> {
+    pub(crate) fn strata(&self, classes: usize) -> impl Iterator<Item = (usize, Class, u32)> {
         let marked =
             self.marked.iter().enumerate().map(|(number, &(class, label))| (number, class, label));
         let of_class = move |class: usize| {

@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use super::tuning::{
+use crate::graph::Csr;
+use crate::lifting::tuning::{
     COMPARED_NEIGHBORS, MIN_SHARE_OF_TIER, NEIGHBORS_PER_COMMON_NEIGHBOR, OUTNUMBERING,
     PAIRS_PER_TWIN_PAIR, SHORTEST_RUN, TESTED_PAIRS,
 };
-use crate::graph::Csr;
 
 /// The runs of near-twins in `tier`. Returns none unless they make up most of the tier.
-pub(super) fn runs_in(graph: Csr, tier: Range<u32>) -> Vec<Range<u32>> {
+pub(crate) fn runs_in(graph: Csr, tier: Range<u32>) -> Vec<Range<u32>> {
     let mut runs = Vec::new();
     let mut start = tier.start;
     while start < tier.end {

@@ -8,13 +8,13 @@
 use std::ops::Range;
 
 use super::stack::{MEMBER, Stack};
-use super::tuning::{SHARED_DRAWS_FACTOR, TAIL_SKEW};
+use crate::lifting::tuning::{SHARED_DRAWS_FACTOR, TAIL_SKEW};
 use crate::simd::{Simd, prefetch};
 use crate::stats::Key;
 
 /// A neighbor that was drawn from the tail.
 #[derive(Clone, Copy)]
-pub(super) struct Draw {
+pub(crate) struct Draw {
     pub vertex: u32,
     pub mask: u16,
     /// If `mask` has any of these bits, the vertex belongs to another source, and the draw is
@@ -26,14 +26,14 @@ pub(super) struct Draw {
 
 impl Draw {
     #[inline(always)]
-    pub(super) fn belongs(&self) -> bool {
+    pub(crate) fn belongs(&self) -> bool {
         self.mask & self.barred == 0
     }
 }
 
 /// Where a draw falls.
 #[derive(Clone, Copy)]
-pub(super) enum Spot {
+pub(crate) enum Spot {
     Vertex(u32),
     /// A position in the list of a long member. That list may not be in memory.
     InList {
@@ -44,7 +44,7 @@ pub(super) enum Spot {
 
 /// Draws about `max_draws` neighbors from the tail of each member's list.
 #[derive(Clone, Copy)]
-pub(super) struct TailSampler {
+pub(crate) struct TailSampler {
     pub max_draws: usize,
     pub key: Key,
 }
@@ -53,7 +53,7 @@ impl TailSampler {
     /// Calls `visit` for each draw for the members of `stack`, with its spot and its values of
     /// [`Draw::barred`] and [`Draw::times`].
     #[inline(always)]
-    pub(super) fn spots(self, stack: &Stack, mut visit: impl FnMut(Spot, u16, f32)) {
+    pub(crate) fn spots(self, stack: &Stack, mut visit: impl FnMut(Spot, u16, f32)) {
         let TailSampler { max_draws, key } = self;
         let long = stack.tiers.long;
         spread(
@@ -91,7 +91,7 @@ impl TailSampler {
     /// Makes the draws by random access to the graph, and overwrites `draws` with those that belong
     /// to their source.
     #[inline(always)]
-    pub(super) fn draw(self, simd: impl Simd, stack: &Stack, draws: &mut Vec<Draw>) {
+    pub(crate) fn draw(self, simd: impl Simd, stack: &Stack, draws: &mut Vec<Draw>) {
         let graph = stack.lists.graph;
         let masks = &stack.masks[..];
         draws.clear();
@@ -137,7 +137,7 @@ fn sift(draws: &mut Vec<Draw>, mask: impl Fn(u32) -> u16) {
 }
 
 /// Members of a set that are to be searched for in neighbor lists.
-pub(super) struct Sought {
+pub(crate) struct Sought {
     /// `u32::MAX` marks a place that is not searched for.
     members: [u32; 16],
     size: usize,
@@ -147,7 +147,7 @@ pub(super) struct Sought {
 
 impl Sought {
     #[inline(always)]
-    pub(super) fn new(members: impl Iterator<Item = Option<u32>>) -> Sought {
+    pub(crate) fn new(members: impl Iterator<Item = Option<u32>>) -> Sought {
         let mut sought = Sought { members: [u32::MAX; 16], size: 0, end: 0 };
         for member in members {
             sought.members[sought.size] = member.unwrap_or(u32::MAX);
@@ -159,7 +159,7 @@ impl Sought {
 
     /// Returns a mask with a bit for each member that is in `list`.
     #[inline(always)]
-    pub(super) fn find(&self, simd: impl Simd, list: &[u32]) -> u16 {
+    pub(crate) fn find(&self, simd: impl Simd, list: &[u32]) -> u16 {
         /// The number of items that are scanned for all members at once. Beyond that, a binary
         /// search for each member is faster.
         const SCANNED: usize = 256;

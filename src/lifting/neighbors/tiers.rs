@@ -3,15 +3,15 @@
 
 use std::ops::Range;
 
-use super::tuning::{
+use super::twins;
+use crate::graph::Csr;
+use crate::lifting::tuning::{
     DEGREE_TIERS, HEAD_VERTICES, MAX_DEGREE_WITHOUT_TAILS, MAX_SHORT_LIST, MIN_TIER_RATIO,
     SMALL_TIER,
 };
-use super::twins;
-use crate::graph::Csr;
 
 /// The largest number of tiers, including those of twins. [`Tiers::distinct`] has a bit for each.
-pub(super) const MAX_TIERS: usize = 16;
+pub(crate) const MAX_TIERS: usize = 16;
 
 /// Decides which neighbor lists are scanned in full, and which are partly sampled.
 #[derive(Clone, Copy)]
@@ -38,21 +38,21 @@ impl ScanLimits {
 
 /// A short increasing list of cut points, stored inline.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Cuts {
+pub(crate) struct Cuts {
     all: [u32; MAX_TIERS],
     count: usize,
 }
 
 impl Cuts {
     #[inline(always)]
-    pub(super) fn new(numbers: &[u32]) -> Cuts {
+    pub(crate) fn new(numbers: &[u32]) -> Cuts {
         let mut cuts = Cuts { count: numbers.len(), ..Cuts::default() };
         cuts.all[..numbers.len()].copy_from_slice(numbers);
         cuts
     }
 
     #[inline(always)]
-    pub(super) fn as_slice(&self) -> &[u32] {
+    pub(crate) fn as_slice(&self) -> &[u32] {
         &self.all[..self.count]
     }
 }
@@ -73,7 +73,7 @@ pub(crate) struct Tiers {
     pub distinct: u16,
     /// The vertices at which the tail is cut into parts that are sampled separately. If the graph
     /// has twins, each tier is a part. Otherwise the tail is one part.
-    pub(super) cuts: Cuts,
+    pub(crate) cuts: Cuts,
 }
 
 impl Tiers {
@@ -108,7 +108,7 @@ impl Tiers {
     }
 
     /// Tiers whose degrees fall by at least [`MIN_TIER_RATIO`] from one to the next.
-    pub(super) fn by_degree(graph: Csr, limits: ScanLimits) -> Tiers {
+    pub(crate) fn by_degree(graph: Csr, limits: ScanLimits) -> Tiers {
         let above = |degree: usize| graph.vertices_above(degree);
         let largest = if above(0) > 0 { graph.degree(0) } else { 0 };
         let has_tail = largest > limits.all_up_to && above(0) > limits.head;
@@ -149,7 +149,7 @@ impl Tiers {
 
     /// The places in `list` where the parts of its tail meet.
     #[inline(always)]
-    pub(super) fn cuts_in(&self, list: &[u32]) -> Cuts {
+    pub(crate) fn cuts_in(&self, list: &[u32]) -> Cuts {
         let mut cuts = self.cuts;
         for cut in &mut cuts.all[..cuts.count] {
             *cut = list.partition_point(|&vertex| vertex < *cut) as u32;
@@ -158,7 +158,7 @@ impl Tiers {
     }
 
     /// Merges the tiers into at most two: the head and the tail.
-    pub(super) fn coarse(self) -> Tiers {
+    pub(crate) fn coarse(self) -> Tiers {
         let count = 1 + usize::from(self.in_head < self.count);
         let mut ends = [u32::MAX; MAX_TIERS];
         ends[0] = self.ends[self.in_head - 1];
@@ -172,7 +172,7 @@ impl Tiers {
     }
 
     #[inline(always)]
-    pub(super) fn head_of<'a>(&self, list: &'a [u32]) -> &'a [u32] {
+    pub(crate) fn head_of<'a>(&self, list: &'a [u32]) -> &'a [u32] {
         let end = self.ends[self.in_head - 1];
         // Most heads are short, and a search of the whole list would miss the cache at each step.
         let reach = if list.get(15).is_some_and(|&x| x < end) { end as usize } else { 15 };

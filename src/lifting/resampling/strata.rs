@@ -5,15 +5,15 @@
 //! quota. That keeps both the few sets at hubs, which will have most of the children, and the sets
 //! far from hubs.
 
-use super::graphlets::{Class, Graphlets, NONE};
 use super::stratifier::{Stratifier, StratumNumbering};
-use super::{Count, Split};
 use crate::graphlet::SmallGraph;
+use crate::lifting::graphlets::{Class, Graphlets, NONE};
+use crate::lifting::{Count, Split};
 use crate::stats::Key;
 
 /// The facts about a parent graphlet that are needed to extend its particles.
 #[derive(Clone, Copy)]
-pub(super) struct Parent {
+pub(crate) struct Parent {
     pub parent_weight: f64,
     /// The degree of each vertex in four bits, in canonical order.
     pub degrees: u64,
@@ -24,7 +24,7 @@ pub(super) struct Parent {
 
 /// Sums over the children in one stratum, from either complete or sampled parents.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Total {
+pub(crate) struct Total {
     pub weight: f64,
     /// The number of cells that contributed.
     pub hits: u32,
@@ -34,7 +34,7 @@ pub(super) struct Total {
 
 impl Total {
     #[inline(always)]
-    pub(super) fn add(&mut self, other: Total) {
+    pub(crate) fn add(&mut self, other: Total) {
         self.weight += other.weight;
         self.hits = self.hits.saturating_add(other.hits);
         self.pieces = self.pieces.saturating_add(other.pieces);
@@ -43,7 +43,7 @@ impl Total {
 
 /// Where a graphlet's weight comes from.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Child {
+pub(crate) struct Child {
     /// The complete parent graphlet that supplies all of the weight, or [`NONE`].
     pub sole: Class,
     /// The factor that makes the shares of its parents add up to 1.
@@ -52,7 +52,7 @@ pub(super) struct Child {
 
 /// The state of the systematic sampling of one stratum.
 #[derive(Clone, Copy, Default)]
-pub(super) struct SystematicSampler {
+pub(crate) struct SystematicSampler {
     /// A child's chance to be kept, for each unit of its weight.
     pub rate: f64,
     /// The fractional part of the running sum of the children's probabilities of being kept. A
@@ -62,7 +62,7 @@ pub(super) struct SystematicSampler {
 
 /// How a graphlet's quota is divided among its strata.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
+pub(crate) struct Spread {
     /// The rest of the quota, after `even`, is divided in proportion to the strata's weights raised
     /// to this power.
     pub power: f64,
@@ -71,11 +71,11 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    pub(super) const BY_WEIGHT: Spread = Spread { power: 1.0, even: 0.0 };
+    pub(crate) const BY_WEIGHT: Spread = Spread { power: 1.0, even: 0.0 };
 }
 
 #[derive(Default)]
-pub(super) struct Strata {
+pub(crate) struct Strata {
     pub numbering: StratumNumbering,
     /// The totals of each stratum: at index 0 from sampled parents, and at index 1 from complete
     /// ones.
@@ -89,11 +89,11 @@ pub(super) struct Strata {
 
 impl Strata {
     /// An upper bound on the bytes for each stratum, given that the arrays grow by doubling.
-    pub(super) const BYTES: usize = 4 * size_of::<Total>() + size_of::<SystematicSampler>();
+    pub(crate) const BYTES: usize = 4 * size_of::<Total>() + size_of::<SystematicSampler>();
 
     /// Forgets all children, and prepares to keep about `budget` sets in the strata of
     /// `stratifier`.
-    pub(super) fn clear(&mut self, stratifier: Stratifier, budget: f64) {
+    pub(crate) fn clear(&mut self, stratifier: Stratifier, budget: f64) {
         self.numbering.clear(stratifier, budget);
         self.totals.iter_mut().for_each(Vec::clear);
     }
@@ -101,7 +101,7 @@ impl Strata {
     /// The totals from complete or from sampled parents, extended to cover all strata of `classes`
     /// graphlets.
     #[inline(always)]
-    pub(super) fn totals_from(&mut self, is_complete: bool, classes: usize) -> &mut [Total] {
+    pub(crate) fn totals_from(&mut self, is_complete: bool, classes: usize) -> &mut [Total] {
         let (totals, strata) =
             (&mut self.totals[usize::from(is_complete)], self.numbering.len(classes));
         if totals.len() < strata {
@@ -113,7 +113,7 @@ impl Strata {
     /// Adds the totals in `by_mask`, which has a row for each graphlet in `smaller` and a column
     /// for each mask, and applies the parent weights to them. Each child graphlet must be a single
     /// stratum.
-    pub(super) fn add_by_mask(
+    pub(crate) fn add_by_mask(
         &mut self,
         by_mask: &[Total],
         smaller: &mut Graphlets,
@@ -136,7 +136,7 @@ impl Strata {
     }
 
     /// Adds an entry to `parents` for each graphlet in `smaller` that has none yet.
-    pub(super) fn add_new_parents(&mut self, smaller: &Graphlets, split: &Split) {
+    pub(crate) fn add_new_parents(&mut self, smaller: &Graphlets, split: &Split) {
         for class in self.parents.len() as Class..smaller.len() as Class {
             let form = smaller.form(class);
             let rows = *SmallGraph::from_bits(smaller.order, form).rows();
@@ -149,7 +149,7 @@ impl Strata {
 
     /// Decides which parents supply the weight of each child graphlet, and returns the counts of
     /// the graphlets that were found, sorted by form.
-    pub(super) fn counts(
+    pub(crate) fn counts(
         &mut self,
         smaller: &mut Graphlets,
         larger: &mut Graphlets,
@@ -204,7 +204,7 @@ impl Strata {
     /// Sets the sampling rate of each stratum, so that resampling keeps about `quotas[i]` vertex
     /// sets of the graphlet in `counts[i]`. No sets are kept of a graphlet that is not in
     /// `counts`.
-    pub(super) fn set_quotas(
+    pub(crate) fn set_quotas(
         &mut self,
         counts: &[Count],
         quotas: &[f64],

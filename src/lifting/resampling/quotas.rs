@@ -1,19 +1,19 @@
 //! How many particles each order and each graphlet get.
 
-use super::Count;
-use super::tuning::{
+use crate::graphlet::connected_graphs;
+use crate::lifting::Count;
+use crate::lifting::tuning::{
     LISTING_PARTS, MAX_BY_COUNT_FRACTION, MAX_ORDER_BUDGET_RATIO, MIN_BY_COUNT_FRACTION,
     MIN_SAMPLED_FRACTION, ORDER_BUDGET_POWER, WHOLE_BONUS, WHOLE_OVERDRAFT,
 };
-use crate::graphlet::connected_graphs;
 
 /// The quota of a graphlet that keeps all of its sets.
-pub(super) const ALL: f64 = f64::INFINITY;
+pub(crate) const ALL: f64 = f64::INFINITY;
 
 /// Divides `particles` among the orders below k, and returns the budgets indexed by order. Early
 /// orders have few graphlets, but their sampling error is passed on to all later orders. So the
 /// budgets rise slowly, and none is far below the last.
-pub(super) fn budgets(k: usize, particles: u64) -> Vec<f64> {
+pub(crate) fn budgets(k: usize, particles: u64) -> Vec<f64> {
     let size =
         |order| libm::pow(connected_graphs(order).unwrap_or(u64::MAX) as f64, ORDER_BUDGET_POWER);
     let part = |order| size(order).max(size(k - 1) / MAX_ORDER_BUDGET_RATIO);
@@ -27,7 +27,7 @@ pub(super) fn budgets(k: usize, particles: u64) -> Vec<f64> {
 /// The choice of the exact graphlets that get [`ALL`] depends only on their counts and on
 /// `expected`, the predicted number of graphlets. It must not depend on anything random, because it
 /// decides the next order's shares and would bias them.
-pub(super) fn share(counts: &[Count], budget: f64, expected: usize) -> Vec<f64> {
+pub(crate) fn share(counts: &[Count], budget: f64, expected: usize) -> Vec<f64> {
     let available =
         |at: usize| if counts[at].is_exact { counts[at].copies } else { counts[at].pieces as f64 };
     let mut by_available: Vec<usize> = (0..counts.len()).collect();
@@ -68,7 +68,7 @@ pub(super) fn share(counts: &[Count], budget: f64, expected: usize) -> Vec<f64> 
 /// Divides `budget` among the `counts` of the last order, for listing copies that are then
 /// classified by directions and labels. One part in [`LISTING_PARTS`] is divided in proportion to
 /// the counts, and the rest as in [`share`].
-pub(super) fn for_listing(counts: &[Count], budget: f64) -> Vec<f64> {
+pub(crate) fn for_listing(counts: &[Count], budget: f64) -> Vec<f64> {
     let mut quotas = share(counts, budget * (LISTING_PARTS - 1.0) / LISTING_PARTS, counts.len());
     let open = counts.iter().zip(&quotas).filter(|&(_, &quota)| quota != ALL);
     let copies: f64 = open.map(|(count, _)| count.copies).sum();

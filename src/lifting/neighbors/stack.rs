@@ -9,10 +9,10 @@ use super::tiers::{Cuts, Tiers};
 use crate::simd::prefetch;
 
 /// The bit of a mask that says that the vertex is itself a member.
-pub(super) const MEMBER: u16 = 1 << 15;
+pub(crate) const MEMBER: u16 = 1 << 15;
 
 #[derive(Clone, Copy)]
-pub(super) struct Member<'a> {
+pub(crate) struct Member<'a> {
     pub vertex: u32,
     /// The neighbor list. For a long member, this may be only the head.
     pub list: &'a [u32],
@@ -24,7 +24,7 @@ pub(super) struct Member<'a> {
     shared: usize,
 }
 
-pub(super) struct Stack<'a> {
+pub(crate) struct Stack<'a> {
     pub lists: Lists<'a>,
     pub tiers: Tiers,
     /// One mask for each vertex. All are zero before the stack is created and after it is dropped.
@@ -41,7 +41,7 @@ pub(super) struct Stack<'a> {
 
 impl<'a> Stack<'a> {
     /// Creates an empty stack for sets of `size` members.
-    pub(super) fn new(lists: Lists<'a>, tiers: Tiers, masks: &'a mut [u16], size: usize) -> Self {
+    pub(crate) fn new(lists: Lists<'a>, tiers: Tiers, masks: &'a mut [u16], size: usize) -> Self {
         let counts = vec![0; ((2 * tiers.count) << size) + 64];
         let cuts = Default::default();
         Stack { lists, tiers, masks, members: Vec::new(), counts, shared: Vec::new(), cuts }
@@ -57,7 +57,7 @@ impl<'a> Stack<'a> {
 
     /// Pops members until the stack is a prefix of `set`, and returns the rest of `set`.
     #[inline(always)]
-    pub(super) fn rewind<'s>(&mut self, set: &'s [u32]) -> &'s [u32] {
+    pub(crate) fn rewind<'s>(&mut self, set: &'s [u32]) -> &'s [u32] {
         let kept = self.members.iter().zip(set).take_while(|(a, b)| a.vertex == **b).count();
         self.truncate(kept);
         &set[kept..]
@@ -79,7 +79,7 @@ impl<'a> Stack<'a> {
     /// Pushes a member, and counts the neighbors in its head, or in its whole list if `is_whole`.
     /// The neighbors' masks are updated only if `MARK` is true.
     #[inline(always)]
-    pub(super) fn push<const MARK: bool>(&mut self, vertex: u32, is_whole: bool) {
+    pub(crate) fn push<const MARK: bool>(&mut self, vertex: u32, is_whole: bool) {
         let tiers = &self.tiers;
         let size = 1usize << self.members.len();
         let masks = &mut self.masks[..];
@@ -148,7 +148,7 @@ impl<'a> Stack<'a> {
     /// Pushes a member on a stack that is used only for tail draws. This marks only the tail of a
     /// short member, and counts nothing.
     #[inline(always)]
-    pub(super) fn push_tail(&mut self, vertex: u32) {
+    pub(crate) fn push_tail(&mut self, vertex: u32) {
         let list = self.lists.of(vertex);
         let head = self.tiers.head_of(list).len();
         let marked = if vertex < self.tiers.long { &[] } else { &list[head..] };
@@ -166,7 +166,7 @@ impl<'a> Stack<'a> {
 
     /// Prefetches the data of three upcoming members, as given by `Particles::coming`.
     #[inline(always)]
-    pub(super) fn expect(&self, [next, soon, later]: [u32; 3], marks_tails: bool) {
+    pub(crate) fn expect(&self, [next, soon, later]: [u32; 3], marks_tails: bool) {
         self.lists.prefetch_start(later);
         let list = self.lists.of(soon);
         (0..4).for_each(|line| prefetch(list, 16 * line));

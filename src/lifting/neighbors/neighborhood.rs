@@ -13,7 +13,7 @@ use crate::stats::Key;
 /// Either all neighbors that have one mask and one tier, or a single neighbor that was drawn from
 /// the tail.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     pub mask: u16,
     pub tier: u16,
     pub count: u32,
@@ -26,36 +26,36 @@ pub(super) struct Cell {
 
 /// Where the cells of the tail come from.
 #[derive(Clone, Copy)]
-pub(super) enum Tail<'a> {
+pub(crate) enum Tail<'a> {
     Draws(TailSampler),
     /// Draws that were made earlier for the same set.
     Known(&'a [Draw]),
 }
 
-pub(super) struct Neighborhood<'a> {
+pub(crate) struct Neighborhood<'a> {
     pub stack: Stack<'a>,
     cells: Vec<Cell>,
     drawn: Vec<Draw>,
 }
 
 impl<'a> Neighborhood<'a> {
-    pub(super) fn new(stack: Stack<'a>) -> Neighborhood<'a> {
+    pub(crate) fn new(stack: Stack<'a>) -> Neighborhood<'a> {
         Neighborhood { stack, cells: Vec::new(), drawn: Vec::new() }
     }
 
-    pub(super) fn cells(&self) -> &[Cell] {
+    pub(crate) fn cells(&self) -> &[Cell] {
         &self.cells
     }
 
     /// The new draws of the latest [`Neighborhood::survey`]. Empty if it was given [`Tail::Known`].
-    pub(super) fn drawn(&self) -> &[Draw] {
+    pub(crate) fn drawn(&self) -> &[Draw] {
         &self.drawn
     }
 
     /// Finds the cells of `set`. [`Neighborhood::pick`] may be called afterward only if
     /// `for_picking` is true.
     #[inline(always)]
-    pub(super) fn survey(&mut self, simd: impl Simd, set: &[u32], for_picking: bool, tail: Tail) {
+    pub(crate) fn survey(&mut self, simd: impl Simd, set: &[u32], for_picking: bool, tail: Tail) {
         let stack = &mut self.stack;
         let long = stack.tiers.long;
         let (&last, earlier) = set.split_last().expect("a set has a member");
@@ -131,7 +131,7 @@ impl<'a> Neighborhood<'a> {
     /// For a set that is a single `vertex`: assigns each edge to its end in the tier of higher
     /// degree, which is more likely to be a particle. Sampled from the other end, a hub's edges
     /// would appear rarely and with large weights.
-    pub(super) fn orient(&mut self, vertex: u32) {
+    pub(crate) fn orient(&mut self, vertex: u32) {
         let vertex_tier = self.stack.tiers.of(vertex) as u16;
         self.cells.retain(|cell| cell.tier >= vertex_tier);
         self.cells
@@ -142,7 +142,7 @@ impl<'a> Neighborhood<'a> {
 
     /// Subsamples the cells down to about `max_cells`, and scales up those that stay. Half of a
     /// cell's probability is uniform, and half is proportional to its size.
-    pub(super) fn thin(&mut self, max_cells: usize, key: Key) {
+    pub(crate) fn thin(&mut self, max_cells: usize, key: Key) {
         let cells = self.cells.len();
         if cells <= max_cells {
             return;
@@ -163,7 +163,7 @@ impl<'a> Neighborhood<'a> {
     /// Calls `visit` with the vertices at the positions `ranks` within `cell`. The ranks must be
     /// increasing.
     #[inline(always)]
-    pub(super) fn pick(
+    pub(crate) fn pick(
         &self,
         cell: Cell,
         ranks: impl Iterator<Item = u32>,

@@ -15,7 +15,7 @@ struct Block {
 
 /// The neighbor lists of the particles' members. Lists that do not fit are read from the graph
 /// instead.
-pub(super) struct ListCache {
+pub(crate) struct ListCache {
     blocks: Vec<Block>,
     /// The start of each member's record in `words`, followed by the length of `words`.
     starts: Vec<u32>,
@@ -32,7 +32,7 @@ const WORDS_PER_LIST: usize = 8;
 
 impl ListCache {
     /// Creates a cache with a capacity of `words` 32-bit words.
-    pub(super) fn new(vertices: usize, tiers: &Tiers, words: usize) -> ListCache {
+    pub(crate) fn new(vertices: usize, tiers: &Tiers, words: usize) -> ListCache {
         let words = words.min(u32::MAX as usize);
         ListCache {
             blocks: vec![Block::default(); vertices.div_ceil(64)],
@@ -43,13 +43,13 @@ impl ListCache {
         }
     }
 
-    pub(super) fn bytes(vertices: u64, words: u64) -> u64 {
+    pub(crate) fn bytes(vertices: u64, words: u64) -> u64 {
         vertices.div_ceil(64) * size_of::<Block>() as u64
             + 4 * (words + words / WORDS_PER_LIST as u64)
     }
 
     /// Empties the cache, and notes that the lists of `members` are to be copied.
-    pub(super) fn begin(&mut self, members: impl Iterator<Item = u32>) {
+    pub(crate) fn begin(&mut self, members: impl Iterator<Item = u32>) {
         self.blocks.fill(Block::default());
         members.for_each(|vertex| self.blocks[vertex as usize / 64].bits |= 1 << (vertex % 64));
         let mut before = 0;
@@ -65,7 +65,7 @@ impl ListCache {
 
     /// Copies the lists of the members in `vertices`. Successive calls must give consecutive
     /// ranges.
-    pub(super) fn gather(&mut self, graph: Csr, tiers: &Tiers, vertices: Range<u32>) {
+    pub(crate) fn gather(&mut self, graph: Csr, tiers: &Tiers, vertices: Range<u32>) {
         let mut members = Vec::new();
         for block in vertices.start / 64..vertices.end.div_ceil(64) {
             let mut bits = self.blocks[block as usize].bits;
@@ -110,7 +110,7 @@ impl ListCache {
 
 /// The source of the members' lists: the cache if it has them, and otherwise the graph.
 #[derive(Clone, Copy)]
-pub(super) struct Lists<'a> {
+pub(crate) struct Lists<'a> {
     pub graph: Csr<'a>,
     pub cache: Option<&'a ListCache>,
 }
@@ -118,7 +118,7 @@ pub(super) struct Lists<'a> {
 impl<'a> Lists<'a> {
     /// The neighbor list of `member`. If the list is long, this may be only its head.
     #[inline(always)]
-    pub(super) fn of(&self, member: u32) -> &'a [u32] {
+    pub(crate) fn of(&self, member: u32) -> &'a [u32] {
         match self.cache.and_then(|cache| cache.record(member)) {
             Some((_, list)) => list,
             None => self.graph.neighbors(member),
@@ -126,7 +126,7 @@ impl<'a> Lists<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn degree(&self, member: u32) -> usize {
+    pub(crate) fn degree(&self, member: u32) -> usize {
         match self.cache.and_then(|cache| cache.record(member)) {
             Some((header, _)) => header[0] as usize,
             None => self.graph.degree(member),
@@ -135,7 +135,7 @@ impl<'a> Lists<'a> {
 
     /// See [`Tiers::cuts_in`].
     #[inline(always)]
-    pub(super) fn cuts(&self, member: u32, tiers: &Tiers) -> Cuts {
+    pub(crate) fn cuts(&self, member: u32, tiers: &Tiers) -> Cuts {
         match self.cache.and_then(|cache| cache.record(member)) {
             Some((header, _)) => Cuts::new(&header[1..]),
             None => tiers.cuts_in(self.graph.neighbors(member)),
@@ -144,7 +144,7 @@ impl<'a> Lists<'a> {
 
     /// Prefetches the offset of the list of `member`.
     #[inline(always)]
-    pub(super) fn prefetch_start(&self, member: u32) {
+    pub(crate) fn prefetch_start(&self, member: u32) {
         match self.cache {
             Some(cache) => prefetch(&cache.starts, cache.rank(member)),
             None => prefetch(self.graph.offsets, member as usize),

@@ -3,14 +3,14 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::graphlets::Class;
-use super::tiers::Tiers;
-use super::tuning::MAX_BUDGET_FACTOR;
 use crate::graph::Csr;
+use crate::lifting::graphlets::Class;
+use crate::lifting::neighbors::tiers::Tiers;
+use crate::lifting::tuning::MAX_BUDGET_FACTOR;
 use crate::stats::Key;
 
 #[derive(Clone, Copy)]
-pub(super) struct Particle {
+pub(crate) struct Particle {
     /// The expected weight of every connected set is 1, where a set that is no particle has weight
     /// 0.
     pub weight: f64,
@@ -26,7 +26,7 @@ pub(super) struct Particle {
 
 impl Particle {
     #[inline(always)]
-    pub(super) fn place(&self, member: usize) -> usize {
+    pub(crate) fn place(&self, member: usize) -> usize {
         (self.places >> (4 * member) & 15) as usize
     }
 
@@ -34,7 +34,7 @@ impl Particle {
     /// `order` has four bits for each canonical place of this particle, and then four for the new
     /// vertex. They give that vertex's canonical place in the child.
     #[inline(always)]
-    pub(super) fn grown(&self, size: usize, order: u64, class: Class, weight: f64) -> Particle {
+    pub(crate) fn grown(&self, size: usize, order: u64, class: Class, weight: f64) -> Particle {
         let moved = |member| (order >> (4 * self.place(member)) & 15) << (4 * member);
         let places = (0..size).map(moved).sum::<u64>() | order & 15 << (4 * size);
         Particle { weight, class, multiplicity: 1.0, places, hash: self.hash }
@@ -44,7 +44,7 @@ impl Particle {
 /// The particles of one order. Children of the same parent are adjacent, and follow the order of
 /// their parents. The members of each particle are stored in the order in which they were added.
 #[derive(Default)]
-pub(super) struct Particles {
+pub(crate) struct Particles {
     pub size: usize,
     pub all: Vec<Particle>,
     members: Vec<u32>,
@@ -57,13 +57,13 @@ fn hash(vertex: u32) -> u64 {
 
 impl Particles {
     /// The bytes needed for each particle of `size` members.
-    pub(super) fn bytes(size: usize) -> usize {
+    pub(crate) fn bytes(size: usize) -> usize {
         size_of::<Particle>() + 4 * size + 10
     }
 
     /// Removes all particles, and reserves space for `capacity` particles of `size` members, so
     /// that no array has to double.
-    pub(super) fn clear(&mut self, size: usize, capacity: usize) {
+    pub(crate) fn clear(&mut self, size: usize, capacity: usize) {
         self.size = size;
         self.all.clear();
         self.all.reserve_exact(capacity);
@@ -75,7 +75,7 @@ impl Particles {
     /// Fills the list with about `budget` single vertices, and returns whether all vertices with
     /// edges were taken. If they do not fit, each tier gets an equal share of the budget, and is
     /// sampled systematically in proportion to degree.
-    pub(super) fn seed(&mut self, graph: Csr, tiers: &Tiers, budget: usize, key: Key) -> bool {
+    pub(crate) fn seed(&mut self, graph: Csr, tiers: &Tiers, budget: usize, key: Key) -> bool {
         self.clear(1, budget);
         let mut add = |vertex: u32, weight: f64, multiplicity: f32| {
             self.members.push(vertex);
@@ -120,18 +120,18 @@ impl Particles {
     }
 
     #[inline(always)]
-    pub(super) fn members(&self, at: usize) -> &[u32] {
+    pub(crate) fn members(&self, at: usize) -> &[u32] {
         &self.members[at * self.size..][..self.size]
     }
 
     /// The members of all particles, one particle after another.
-    pub(super) fn all_members(&self) -> &[u32] {
+    pub(crate) fn all_members(&self) -> &[u32] {
         &self.members
     }
 
     /// The last members of the particles that are 1, 3 and 8 places after `at`, for prefetching.
     #[inline(always)]
-    pub(super) fn coming(&self, at: usize) -> [u32; 3] {
+    pub(crate) fn coming(&self, at: usize) -> [u32; 3] {
         let last = |at: usize| self.members(at.min(self.all.len() - 1))[self.size - 1];
         [last(at + 1), last(at + 3), last(at + 8)]
     }
@@ -139,7 +139,7 @@ impl Particles {
     /// Adds `child`, which consists of its parent's `members` and `vertex`. If that set is already
     /// a particle, the two are merged by adding their weights and multiplicities.
     #[inline]
-    pub(super) fn add(&mut self, child: Particle, members: &[u32], vertex: u32) {
+    pub(crate) fn add(&mut self, child: Particle, members: &[u32], vertex: u32) {
         let hash = child.hash.wrapping_add(hash(vertex));
         let Particles { size, all, members: known, index } = self;
         let is_same = |&at: &u32| {
