@@ -12,6 +12,7 @@ from suites import (
     coverage,
     directed,
     estimates,
+    hard,
     large,
     motifs,
     orbits,
@@ -25,6 +26,7 @@ from suites import (
 
 SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "sharp": sharp.report,
+    "hard": hard.report,
     "count": count.report,
     "scaling": scaling.report,
     "convert": convert.report,

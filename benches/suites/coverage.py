@@ -1,7 +1,7 @@
 """How often the intervals hold on hard graphs. Every change to a sampler is judged by this suite.
 
-The true counts of a blow-up come from its formula. For a real graph, a run with 80 times as many
-samples serves as the truth.
+The true counts of a blow-up come from its formula. For a real graph, a run with 80 million samples
+serves as the truth.
 """
 
 import json
@@ -20,6 +20,8 @@ FIRST_SEED = 1000
 
 HARD = ["cnr-2000", "wiki-crocodile", "github", "ego-twitter", "ego-facebook"]
 HARD_SEEDS = 5
+HARD_SAMPLES = ["1M", "4M"]
+"""The first is the default. With the second, lifting goes depth first."""
 REFERENCE = "--samples 80M --seed 999"
 
 
@@ -112,8 +114,8 @@ def pattern_verdicts(bench: Bench, graphs: int) -> Iterator[Verdict]:
             yield Verdict(float(exact), *(float(row[key]) for key in ("count", "low", "high")))
 
 
-def hard_verdicts(graph: Path) -> Iterator[Verdict]:
-    """Compares default runs at k = 7 with a much longer run."""
+def hard_rows(name: str, graph: Path) -> Iterator[list[str]]:
+    """Compares short runs at k = 7 with a much longer run."""
 
     def census(flags: str) -> dict[str, Sequence[float]]:
         output = run([treelet(), "count", graph, *f"-k 7 {flags} -q --format json".split()]).output
@@ -121,10 +123,14 @@ def hard_verdicts(graph: Path) -> Iterator[Verdict]:
         return {row["graph6"]: (row["count"], row["low"], row["high"]) for row in rows}
 
     reference = census(REFERENCE)
-    for seed in range(FIRST_SEED, FIRST_SEED + HARD_SEEDS):
-        found = census(f"--seed {seed}")
-        for graphlet, (truth, _, _) in reference.items():
-            yield Verdict(truth, *found.get(graphlet, (0, 0, 0)))
+    for samples in HARD_SAMPLES:
+        seeds = range(FIRST_SEED, FIRST_SEED + HARD_SEEDS)
+        verdicts = [
+            Verdict(truth, *found.get(graphlet, (0, 0, 0)))
+            for found in (census(f"--samples {samples} --seed {seed}") for seed in seeds)
+            for graphlet, (truth, _, _) in reference.items()
+        ]
+        yield [name, samples, *summary(verdicts)]
 
 
 def hard_graph(bench: Bench, name: str) -> Path | None:
@@ -154,5 +160,5 @@ def report(bench: Bench) -> Iterator[str]:
     if "hard" in jobs:
         yield "### Hard real graphs"
         graphs = {name: graph for name in HARD if (graph := hard_graph(bench, name))}
-        rows = [[name, *summary(hard_verdicts(graph))] for name, graph in graphs.items()]
-        yield table(["graph", *SUMMARY], rows)
+        rows = [row for name, graph in graphs.items() for row in hard_rows(name, graph)]
+        yield table(["graph", "samples", *SUMMARY], rows)

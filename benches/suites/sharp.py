@@ -12,7 +12,7 @@ from truth import class_of, exact_counts
 
 SHARP = 0.1
 METHODS = ("combined", "adaptive")
-EVERY = [("email-Enron.txt.gz", 6), ("email-Enron.txt.gz", 7), ("as-caida20070917.txt", 7)]
+EVERY = [*(("email-Enron.txt.gz", k) for k in (6, 7, 8)), ("as-caida20070917.txt", 7)]
 KNOWN = [
     ("ca-GrQc.txt", 6),
     ("out.opsahl-powergrid", 8),

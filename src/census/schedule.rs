@@ -50,6 +50,13 @@ pub(crate) struct Schedule {
     /// The number of particles of each of lifting's pilots.
     #[serde(default)]
     pub pilot: u64,
+    /// The number of particles with which lifting learns its first rates, or zero if it goes
+    /// breadth first.
+    #[serde(default)]
+    pub training: u64,
+    /// The number of particles that lifting is expected to have when the time is up.
+    #[serde(default)]
+    pub horizon: u64,
     /// Whether the pilots have chosen adaptive samples for color coding.
     #[serde(default)]
     pub adapts: bool,
@@ -113,6 +120,11 @@ pub(crate) fn replicate_key(seed: u64, replicate: u64) -> Key {
 /// The random key of a pilot with this many `particles`.
 pub(crate) fn pilot_key(seed: u64, particles: u64, pilot: u64) -> Key {
     Key::new(seed).at(u64::MAX - 2).at(particles).at(pilot)
+}
+
+/// The random key of a depth-first pilot.
+pub(crate) fn training_key(seed: u64, wave: u64, pilot: u64) -> Key {
+    Key::new(seed).at(u64::MAX - 3).at(wave).at(pilot)
 }
 
 /// The key that picks occurrences from the samples.

@@ -11,6 +11,13 @@
 pub(super) const COLOR_SHARES: [f64; 11] =
     [0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9];
 
+/// Depth-first lifting is so much sharper that this share is tried too.
+pub(super) const DEPTH_FIRST_COLOR_SHARE: f64 = 0.03;
+
+/// The exception is a run that only the error or the time limits, and whose tables take at least this
+/// many nanoseconds to build. It leaves color coding out for as long as that narrows its intervals.
+pub(super) const SLOW_BUILD_UP: f64 = 2e9;
+
 /// The frequency-weighted width of the intervals may exceed that of color coding alone by this
 /// factor. It is a policy, which keeps the common graphlets nearly as sharp.
 pub(super) const WIDTH_TOLERANCE: f64 = 1.45;
@@ -29,6 +36,43 @@ pub(super) const OVERLAP_GRAPHLETS: usize = 1 << 10;
 
 /// For that, each of two pilots draws about this many copies of each graphlet.
 pub(super) const OVERLAP_COPIES: f64 = 32.0;
+
+// Depth-first lifting. These values were chosen on the graphs of the `sharp` benchmark.
+
+/// A run goes depth first from this many samples on, or from half as many with lifting alone. A
+/// shorter run would spend too much of its time on learning.
+pub(super) const DEPTH_FIRST_SAMPLES: u64 = 1 << 20;
+
+/// The size of the breadth-first pilots from which it starts.
+pub(super) const DEPTH_FIRST_PILOT: u64 = 1 << 12;
+
+/// The first rates are learned with one particle for this many samples of the run, within the bounds
+/// of [`TRAINING_PARTICLES`].
+pub(super) const SAMPLES_PER_TRAINING_PARTICLE: u64 = 16;
+pub(super) const TRAINING_PARTICLES: [u64; 2] = [1 << 18, 1 << 21];
+
+/// Those particles go to this many waves of [`TRAINING_WAVE`] pilots. Each wave is
+/// [`TRAINING_GROWTH`] times as large as the one before.
+pub(super) const TRAINING_WAVES: usize = 7;
+pub(super) const TRAINING_WAVE: usize = 4;
+pub(super) const TRAINING_GROWTH: f64 = 1.5;
+
+/// The work of listing and classifying one copy, in about nanoseconds.
+pub(super) const LISTED_COPY_WORK: f64 = 1000.0;
+
+/// The number of replicates that begin a stage, and from which its rates are learned.
+pub(super) const STAGE_REPLICATES: usize = 8;
+
+/// The next stage begins when the number of replicates has grown by this factor.
+pub(super) const STAGE_GROWTH: f64 = 1.25;
+
+/// If only the time is limited, a graphlet counts as sharp at this relative variance, which gives
+/// an interval of about ±10%.
+pub(super) const SHARP_VARIANCE: f64 = 8e-4;
+
+/// All graphlets keep an equal importance, which adds this fraction to the loss that the focus
+/// minimizes.
+pub(super) const UNFOCUSED_LOSS: f64 = 0.25;
 
 // Adaptive color coding.
 
@@ -66,6 +110,9 @@ pub(super) const SAMPLER_DISAGREEMENT: f64 = 3.3;
 /// A route disagrees if its difference from the main estimate is positive at this confidence. The
 /// level is high because thousands of routes are compared.
 pub(super) const ROUTE_DISAGREEMENT: f64 = 0.998;
+
+/// Of the routes that are found to disagree, at most this fraction is expected to do so by chance.
+pub(super) const FALSE_DISAGREEMENTS: f64 = 0.1;
 
 /// Graphlets whose relative variances differ by less than this factor get the same stretch.
 pub(super) const NOISE_BAND: f64 = 4.0;

@@ -151,6 +151,9 @@ impl Lifter {
                 self.replicate.routes =
                     routes::routes(&counts, &by_mask, &mut below[order - 1], &mut above[0]);
             }
+            let newest = self.particles.all_members().iter().skip(order - 2).step_by(order - 1);
+            let degrees: usize = newest.map(|&member| worker.lists.degree(member)).sum();
+            self.replicate.mean_degree = degrees as f64 / self.particles.all.len().max(1) as f64;
             return Ok(Some(Replicate { counts, ..take(&mut self.replicate) }));
         };
 

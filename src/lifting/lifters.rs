@@ -1,16 +1,19 @@
 //! Runs many replicates, either one after another on each thread, or in groups that share sweeps of
 //! the graph file. Both ways give the same results.
 
+use std::ops::Range;
+
+use super::depth_first::{Plan, TieredMasks, Walk};
 use super::lifter::{Lifter, Worker};
 use super::listing::Counted;
 use super::memory::{Allotment, Load};
-use super::neighbors::list_cache::Lists;
+use super::neighbors::list_cache::{ListCache, Lists};
 use super::neighbors::tiers::{ScanLimits, Tiers};
 use super::sweeps::{Sweeps, WINDOW, Windows};
-use super::{Replicate, Split};
+use super::{Rates, Replicate, Split};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::graph::{Csr, Graph};
 use crate::simd::InstructionSet;
 use crate::stats::Key;
 use crate::store::Buffer;
@@ -21,6 +24,18 @@ pub(crate) struct Batch<'a> {
     pub split: &'a Split,
     /// The approximate number of particles in each replicate, summed over all orders.
     pub particles: u64,
+    pub context: &'a Context,
+}
+
+/// Like [`Batch`], for depth-first replicates.
+#[derive(Clone, Copy)]
+pub(crate) struct DepthFirst<'a> {
+    pub rates: &'a Rates,
+    pub particles: u64,
+    /// Whether the replicates record their particles for [`Rates::learn`].
+    pub learns: bool,
+    /// Whether each replicate lists about as many copies as it has particles.
+    pub lists: bool,
     pub context: &'a Context,
 }
 
@@ -61,6 +76,67 @@ impl<'a> Lifters<'a> {
 
     pub(crate) fn threads(&self) -> usize {
         self.masks.len()
+    }
+
+    pub(crate) fn graph(&self) -> Result<Csr<'a>> {
+        self.graph.csr()
+    }
+
+    /// Computes a depth-first replicate for each of `keys`, and passes it to `finish` with the index
+    /// of its key. The replicates start in order.
+    ///
+    /// In sweeps, a group of replicates first walks to each order in turn, only to find the members
+    /// whose lists the next sweep must copy.
+    pub(crate) fn run_depth_first(
+        &mut self,
+        DepthFirst { rates, particles, learns, lists, context }: DepthFirst,
+        keys: &[Key],
+        finish: &(dyn Fn(usize, Replicate) -> Result<()> + Sync),
+    ) -> Result<()> {
+        // The memory of the breadth-first lifters now holds the recorded particles.
+        self.lifters.clear();
+        let (graph, isa) = (self.graph.csr()?, self.isa);
+        let plan = &Plan::new(graph, rates, particles, lists);
+        let tiered = |masks| TieredMasks::new(masks, &plan.tiers);
+        let states = &mut Vec::from_iter(self.masks.iter_mut().map(|masks| tiered(&mut masks[..])));
+        let run = |states: &mut [TieredMasks], lists: Lists, group: Range<usize>| {
+            context.work_through(states, group, |states, at| {
+                finish(
+                    at,
+                    Walk::new(isa, plan, lists, states, context).replicate(keys[at], learns)?,
+                )
+            })
+        };
+        let Some(group_bytes) = self.for_group else {
+            return run(states, Lists { graph, cache: None }, 0..keys.len());
+        };
+
+        let load = Load::depth_first(self.graph, rates, particles);
+        let size = ((group_bytes / load.bytes) as usize).max(states.len()).min(keys.len()).max(1);
+        let words = (size * load.words).min(group_bytes as usize / 8);
+        let (windows, cache) =
+            (Windows::new(self.graph, WINDOW)?, &mut ListCache::new(graph, &plan.tiers, words));
+        for first in (0..keys.len()).step_by(size) {
+            let group = first..keys.len().min(first + size);
+            let mut members = vec![Vec::new(); group.len()];
+            for order in 1..self.k {
+                let lists = Lists { graph, cache: (order > 1).then_some(cache) };
+                let tasks = members.iter_mut().zip(&keys[first..]);
+                context.work_through(states, tasks, |states, (members, &key)| {
+                    *members = Walk::new(isa, plan, lists, states, context).members(key, order)?;
+                    Ok(())
+                })?;
+                windows.gather(
+                    &mut members.iter().flatten().copied(),
+                    &plan.tiers,
+                    cache,
+                    context,
+                )?;
+            }
+            drop(members);
+            run(states, Lists { graph, cache: Some(cache) }, group)?;
+        }
+        Ok(())
     }
 
     /// Computes one replicate for each of `jobs`, and passes it to `finish` on the thread that

@@ -17,6 +17,7 @@ pub(crate) struct Counted<'a> {
 
 /// A weighted sample of the copies of some graphlets. Each copy of those graphlets has an expected
 /// weight of 1.
+#[derive(Default)]
 pub(crate) struct Listing {
     /// The sampled copies. Copies with the same parent are adjacent.
     pub copies: Vec<Listed>,

@@ -1,5 +1,6 @@
 //! What lifting allocates, and whether it reads the graph at random or in sweeps.
 
+use super::Rates;
 use super::graphlets::LARGEST_TABULATED;
 use super::neighbors::list_cache::ListCache;
 use super::neighbors::tail_sampler::Draw;
@@ -111,6 +112,14 @@ impl Load {
         let tails = draws * (size_of::<Draw>() + size_of::<Request>()) as f64 + 32.0 * last_budget;
         let bytes = (tails + lifter_bytes(k, particles)) as u64 + ListCache::bytes(0, words as u64);
         Load { draws: draws as usize, words: words as usize, bytes }
+    }
+
+    /// The load of a depth-first replicate in sweeps, which holds the whole list of every member.
+    pub(super) fn depth_first(graph: &Graph, rates: &Rates, particles: u64) -> Load {
+        // A particle's work in nanoseconds is about the length of its list, and many lists repeat.
+        let words = (rates.particle_work() / 4.0 * particles as f64) as u64;
+        let words = words.min(2 * graph.edges() + 8 * graph.vertices());
+        Load { draws: 0, words: words as usize, bytes: 8 * words + 8 * particles + 1 }
     }
 
     fn for_sorting(&self) -> u64 {

@@ -14,6 +14,8 @@
 //!
 //! If resampling has kept every set of a graphlet, the counts of its children are exact.
 //!
+//! That is the breadth-first way. Long runs learn their rates beforehand, and go `depth_first`.
+//!
 //! `lifter` takes one replicate through those steps, and `lifters` runs many. If the page cache
 //! cannot hold the graph, replicates advance in groups that read the file sequentially (`sweeps`).
 //! Sets of k vertices are only counted, but `listing` samples some on request. `tuning` holds the
@@ -21,6 +23,7 @@
 //!
 //! The method follows no published paper. docs/method.md gives the reasons for each step.
 
+mod depth_first;
 mod extend;
 mod graphlets;
 mod lifter;
@@ -38,13 +41,15 @@ mod sweeps;
 mod tests;
 mod tuning;
 
-pub(crate) use self::lifters::{Batch, Lifters};
+pub(crate) use self::depth_first::{ORDERS, Rates, allows_depth_first, favors_depth_first};
+pub(crate) use self::lifters::{Batch, DepthFirst, Lifters};
 pub(crate) use self::listing::{Counted, Listing};
 pub(crate) use self::memory::{Allotment, Demand, wants_sweeps};
 pub(crate) use self::neighbors::tiers::{ScanLimits, Tiers};
 pub(crate) use self::routes::{MOST_ROUTES, Routes};
 pub(crate) use self::split::Split;
 
+use self::depth_first::Lesson;
 use self::graphlets::Class;
 use self::split::PilotStats;
 
@@ -81,4 +86,10 @@ pub(crate) struct Replicate {
     smaller: Vec<Vec<Count>>,
     /// Whether no set was dropped. If so, a graphlet that was not found does not occur.
     pub is_complete: bool,
+    /// The mean degree of the newest members of a breadth-first replicate's particles of order k - 1.
+    mean_degree: f64,
+    /// The copies that a depth-first replicate was asked to list.
+    pub listing: Option<Listing>,
+    /// What a depth-first replicate has recorded for [`Rates::learn`].
+    lesson: Option<Lesson>,
 }

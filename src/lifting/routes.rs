@@ -22,6 +22,26 @@ pub(crate) struct Routes {
     pub by_parent: [f64; MOST_ROUTES],
 }
 
+impl Routes {
+    /// `parents` has the parent that remains without each vertex. At the first vertex that gives a
+    /// parent, `sums` has the total weight of the children of that parent.
+    pub(super) fn new(
+        form: u128,
+        copies: f64,
+        parents: &[Class],
+        sums: [f64; MOST_ROUTES],
+    ) -> Routes {
+        let mut by_parent = [copies; MOST_ROUTES];
+        for (place, &parent) in parents.iter().enumerate() {
+            if parent != NONE && !parents[..place].contains(&parent) {
+                let ways = parents.iter().filter(|&&other| other == parent).count();
+                by_parent[place] = sums[place] / ways as f64;
+            }
+        }
+        Routes { form, copies, by_parent }
+    }
+}
+
 /// Computes the routes for each of `counts` that is not exact. `by_mask` holds the totals of the
 /// children for each graphlet in `smaller` and each mask, before their weight is split.
 pub(super) fn routes(
@@ -39,15 +59,7 @@ pub(super) fn routes(
         sums[child as usize][first.expect("a child has its parent")] += total.weight;
     }
     let routes = |&Count { form, class, copies, .. }: &Count| {
-        let parents = larger.parents(class, smaller);
-        let mut by_parent = [copies; MOST_ROUTES];
-        for (place, &parent) in parents.iter().enumerate() {
-            if parent != NONE && !parents[..place].contains(&parent) {
-                let ways = parents.iter().filter(|&&other| other == parent).count();
-                by_parent[place] = sums[class as usize][place] / ways as f64;
-            }
-        }
-        Routes { form, copies, by_parent }
+        Routes::new(form, copies, larger.parents(class, smaller), sums[class as usize])
     };
     counts.iter().filter(|count| !count.is_exact).map(routes).collect()
 }

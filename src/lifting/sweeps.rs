@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::lifter::Lifter;
 use super::neighbors::list_cache::{ListCache, Lists};
 use super::neighbors::stack::Stack;
-use super::neighbors::tiers::{MAX_TIERS, Tiers};
+use super::neighbors::tiers::Tiers;
 use super::requests::{self, Request};
 use crate::context::Context;
 use crate::error::Result;
@@ -83,6 +83,23 @@ impl<'a> Windows<'a> {
         self.evict_under(Switch::Uncached)
     }
 
+    /// Copies the lists of `members` into `cache`, in one sweep.
+    pub(super) fn gather(
+        &self,
+        members: &mut dyn Iterator<Item = u32>,
+        tiers: &Tiers,
+        cache: &mut ListCache,
+        context: &Context,
+    ) -> Result<()> {
+        let graph = self.file.csr()?;
+        self.evict_under(Switch::Cold)?;
+        cache.begin(members);
+        self.sweep(graph.vertices() as u32, context, |window| {
+            cache.gather(graph, tiers, window.clone());
+            Ok(())
+        })
+    }
+
     fn evict_under(&self, switch: Switch) -> Result<()> {
         if self.switch == Some(switch) { self.file.evict() } else { Ok(()) }
     }
@@ -109,8 +126,7 @@ impl<'a> Sweeps<'a> {
         words: usize,
         draws: usize,
     ) -> Self {
-        let words = words.min(graph.targets.len() + (8 + MAX_TIERS) * graph.vertices() + 1);
-        let cache = ListCache::new(graph.vertices(), &tiers, words);
+        let cache = ListCache::new(graph, &tiers, words);
         Sweeps { graph, tiers, windows, cache, spare: Vec::new(), draws }
     }
 
@@ -125,12 +141,8 @@ impl<'a> Sweeps<'a> {
         let Sweeps { graph, tiers, windows, draws: capacity, .. } = *self;
         let Sweeps { cache, spare, .. } = self;
         let all = graph.vertices() as u32;
-        windows.evict_under(Switch::Cold)?;
-        cache.begin(group.iter().flat_map(|lifter| lifter.particles.all_members()).copied());
-        windows.sweep(all, context, |window| {
-            cache.gather(graph, &tiers, window.clone());
-            Ok(())
-        })?;
+        let members = group.iter().flat_map(|lifter| lifter.particles.all_members());
+        windows.gather(&mut members.copied(), &tiers, cache, context)?;
         let lists = Lists { graph, cache: Some(cache) };
         if tiers.long == 0 {
             return Ok(lists);

@@ -199,3 +199,66 @@ pub(super) const LISTING_EVEN_PART_WITH_TWINS: f64 = 0.5;
 
 /// The factor on the number of tail draws in a graph with twins.
 pub(super) const DRAWS_FACTOR_WITH_TWINS: f32 = 2.0;
+
+// Depth-first lifting. These values were chosen on the graphs of the `sharp` benchmark.
+
+/// The degrees of the tiers fall in equal ratios from the largest degree to this one.
+pub(super) const LAST_TIER_DEGREE: f64 = 3.0;
+
+/// The work of a particle of order k - 1 and of an earlier particle, in about nanoseconds.
+pub(super) const LEAF_WORK: f64 = 200.0;
+pub(super) const LEAF_WORK_PER_NEIGHBOR: f64 = 0.6;
+pub(super) const INNER_WORK: f64 = 300.0;
+pub(super) const INNER_WORK_PER_MASK: f64 = 8.0;
+pub(super) const INNER_WORK_PER_NEIGHBOR: f64 = 1.1;
+
+/// This fraction of the work is divided among the orders by their measured variance and work.
+pub(super) const MEASURED_WORK_FRACTION: f64 = 0.25;
+
+/// The rest is divided so that each order gets this many times as much as the one before.
+pub(super) const ORDER_WORK_GROWTH: f64 = 1.5;
+
+/// Children with different masks partly have the same descendants. This is the correlation that a
+/// set's value assumes between them.
+pub(super) const CHILD_CORRELATION: f64 = 0.1;
+
+/// No particle is credited with more than this fraction of a graphlet's count, since that count may
+/// be far too low.
+pub(super) const MAX_SHARE_OF_VALUE: f32 = 0.3;
+
+/// A particle of weight w may pick children for 1 / w of their order's budget, plus this fraction.
+pub(super) const MAX_SHARE_OF_BUDGET: f64 = 0.05;
+
+/// Once an order has used this many times its budget, its rates fall.
+pub(super) const MAX_OVERDRAFT: f64 = 3.0;
+
+/// This fraction of an order's particles is reserved for all of its graphlets equally.
+pub(super) const EVEN_PARTICLE_FRACTION: f64 = 0.1;
+
+/// The importance that is divided by frequency, relative to all other importance. It keeps the
+/// common graphlets sharp.
+pub(super) const IMPORTANCE_BY_FREQUENCY: f64 = 0.3;
+
+/// The number of imaginary particles that hold each factor of a model at its earlier value.
+pub(super) const PRIOR_PARTICLES: f64 = 10.0;
+
+/// Those particles are this many times as valuable as predicted, so that the rate of a kind of set
+/// rises until some are seen.
+pub(super) const OPTIMISM: f64 = 1.5;
+
+/// The number of times that a fit adjusts each factor.
+pub(super) const FITTING_ROUNDS: usize = 2;
+
+/// The rates of a whole order grow by at most this factor from one stage to the next.
+pub(super) const MAX_RATE_GROWTH: f64 = 16.0;
+
+/// Depth-first lifting reads all lists whole. It is used only if the newest members of the pilots'
+/// particles have at most this mean degree, beyond which sampling the tails is faster.
+pub(super) const MAX_DEPTH_FIRST_MEAN_DEGREE: f64 = 2500.0;
+
+/// It is not tried on a graph with a degree above this.
+pub(super) const MAX_DEPTH_FIRST_DEGREE: usize = 1 << 17;
+
+/// It also needs this many sets of order k - 1. With fewer, a breadth-first replicate gains much from
+/// merging equal sets, and many of its counts are exact.
+pub(super) const MIN_DEPTH_FIRST_SETS: f64 = 3e7;

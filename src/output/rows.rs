@@ -228,6 +228,7 @@ fn lead(syntax: Syntax, column: usize, name: &str) -> String {
 fn put_cell(block: &mut Vec<u8>, syntax: Syntax, cell: Cell<'_>) -> io::Result<()> {
     match (cell, syntax) {
         (Cell::Integer(digit @ ..10), _) => block.push(b'0' + digit as u8),
+        (Cell::Integer(n @ ..100_000_000), _) => put_short_integer(block, n as u32),
         (Cell::Integer(n), _) if n >> 64 == 0 => {
             block.extend_from_slice(itoa::Buffer::new().format(n as u64).as_bytes())
         }
@@ -244,6 +245,19 @@ fn put_cell(block: &mut Vec<u8>, syntax: Syntax, cell: Cell<'_>) -> io::Result<(
         (Cell::Text(text), Syntax::Csv) => put_csv_text(block, text),
     }
     Ok(())
+}
+
+/// Writes a number of two to eight digits. Most ids and counts are that short, and this computes all
+/// of their digits at once in the bytes of one word.
+fn put_short_integer(block: &mut Vec<u8>, number: u32) {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
+    let digits = tens | (pairs - 10 * tens) << 8;
+    let zeros = digits.trailing_zeros() as usize / 8;
+    block.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+    block.truncate(block.len() - zeros);
 }
 
 fn put_tsv_text(block: &mut Vec<u8>, text: &str) {

@@ -12,6 +12,7 @@ mod compare;
 mod constraints;
 mod copies;
 mod crashes;
+mod depth_first;
 mod exact;
 mod exact_classes;
 mod flags;

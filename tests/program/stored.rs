@@ -207,6 +207,21 @@ fn sessions_of_version_4_open() {
 }
 
 #[test]
+fn sessions_of_version_5_open_and_keep_their_rates() {
+    let folder = fixtures(5);
+    folder.run("verify finished").succeeded();
+    let then: Value = serde_json::from_str(&folder.read("finished.json")).unwrap();
+    let again = folder.run("resume finished --format json").json();
+    assert_eq!(reported(&again, "hits"), reported(&then, "hits"));
+
+    let longer = folder.run("resume finished --samples 600k --format json -v");
+    assert!(!longer.stderr.contains("learning"), "{}", longer.stderr);
+    let longer = longer.json();
+    assert_eq!(longer["particles"], 600_000);
+    assert!(l1_error(&reported(&longer, "count"), &reported(&then, "count")) < 0.01);
+}
+
+#[test]
 fn a_session_without_routes_gets_cautious_intervals_until_it_has_grown() {
     let folder = fixtures(2);
     let is_cautious = |call: &str| folder.run(call).succeeded().stderr.contains("earlier release");

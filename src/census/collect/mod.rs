@@ -19,4 +19,4 @@ pub(super) use collector::{Collector, Observation, Sample};
 pub(super) use hits::Counter;
 pub(super) use reservoir::Reservoir;
 pub(super) use routes::{RouteSums, RouteTally};
-pub(super) use tally::{Entry, GROUPS, Group, Tallies, Tally, seen};
+pub(super) use tally::{Entry, GROUPS, Group, Learned, Tallies, Tally, seen};

@@ -13,6 +13,7 @@ use rayon::slice::ParallelSliceMut;
 use super::Observation;
 use super::overlap::Overlap;
 use super::{Catalog, GraphletId, RouteTally};
+use crate::lifting::Rates;
 
 /// The trials are divided into this many groups, whose spread gives the noise of the estimate.
 pub(crate) const GROUPS: usize = 64;
@@ -57,12 +58,22 @@ pub(crate) struct Tally {
     pub groups: Vec<Group>,
 }
 
+/// What depth-first lifting has learned so far.
+#[derive(Clone)]
+pub(crate) struct Learned {
+    pub rates: Rates,
+    /// The replicate with which the next stage of learning begins.
+    pub next_stage: u64,
+}
+
 /// The tallies of both samplers, which hold everything that a run has found.
 #[derive(Default)]
 pub(crate) struct Tallies {
     pub colors: Tally,
     pub lifting: Tally,
     pub routes: RouteTally,
+    /// It is `None` until lifting goes depth first. A merge of several runs has none.
+    pub learned: Option<Learned>,
     /// The number of color coding's samples that were adaptive.
     pub adaptive: u64,
     /// Whether some replicate kept every set, so that every count is exact.

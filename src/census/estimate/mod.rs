@@ -89,7 +89,7 @@ pub(super) fn graphlets(
 ) -> Result<Vec<GraphletCount>> {
     let CountOptions { induced, confidence, .. } = *options;
     let palette = options.palette();
-    let Tallies { colors, lifting, routes, adaptive, is_complete } = tallies;
+    let Tallies { colors, lifting, routes, adaptive, is_complete, .. } = tallies;
     let mut folds = Fold::both(lifting);
     let mut forecasts = <[Tally; 2]>::default();
     if colors.samples > 0 && lifting.samples > 0 && !is_complete {

@@ -60,6 +60,12 @@ pub(crate) fn particle(k: usize, extent: Extent) -> f64 {
     classifying + 1.4 * extent.max_degree.min(1400) as f64 + 2e3 * missed
 }
 
+/// The time of one particle of depth-first lifting, including its part of the learning.
+pub(crate) fn depth_first_particle(k: usize, extent: Extent) -> f64 {
+    let missed = beyond(CACHE_BYTES, extent.graph_bytes() as f64);
+    350.0 + 2.0 * (1 << k) as f64 + 0.12 * extent.max_degree.min(3000) as f64 + 1500.0 * missed
+}
+
 /// The time that drawing takes beyond [`sample`] if the graph does not fit the cache. It is spent
 /// on cache misses, and on the long neighbor lists that each batch scans once.
 pub(crate) fn reading(treelets: &Treelets, extent: Extent, samples: u64, batches: u64) -> f64 {

@@ -6,8 +6,9 @@
 use crate::census::options::LARGEST_BY_SHAPE;
 use crate::census::tuning;
 use crate::census::{CountOptions, Method};
+use crate::graph::Csr;
 use crate::graphlet::connected_graphs;
-use crate::lifting::ScanLimits;
+use crate::lifting::{ScanLimits, allows_depth_first};
 use crate::urn::{Extent, Treelets};
 
 /// The work of drawing one sample.
@@ -120,6 +121,25 @@ fn max_particles(k: usize) -> u64 {
 pub(crate) fn replicate(k: usize, in_all: u64) -> u64 {
     const REPLICATES: u64 = 16;
     in_all.div_ceil(REPLICATES).clamp(1, max_particles(k))
+}
+
+/// Whether a run of about this many `samples` goes depth first, unless its pilots advise against it.
+pub(crate) fn may_go_depth_first(graph: Csr, k: usize, method: Method, samples: u64) -> bool {
+    let fewest = tuning::DEPTH_FIRST_SAMPLES / if method == Method::Lifting { 2 } else { 1 };
+    samples >= fewest && allows_depth_first(graph, k)
+}
+
+/// The number of particles with which a run of about this many `samples` learns its first rates.
+pub(crate) fn training(samples: u64) -> u64 {
+    let [fewest, most] = tuning::TRAINING_PARTICLES;
+    (samples / tuning::SAMPLES_PER_TRAINING_PARTICLE).clamp(fewest, most)
+}
+
+/// Like [`replicate`], for depth-first lifting. Its replicates gain little from being large, and
+/// many small ones give more stages and a better calibration.
+pub(crate) fn depth_first_replicate(in_all: u64) -> u64 {
+    const REPLICATES: u64 = 128;
+    (in_all / REPLICATES).clamp(1 << 14, 1 << 17)
 }
 
 /// Color coding's part in a combined run.

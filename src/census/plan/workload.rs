@@ -16,6 +16,12 @@ use crate::urn::{Extent, MemoryPlan, Survey, Treelets};
 /// The number of samples that are planned for if only the error or the time is limited.
 pub(crate) const OPEN_SAMPLES: u64 = 4_000_000;
 
+/// Up to this largest degree, the pilots of most graphs favor depth-first lifting.
+const LIKELY_DEPTH_FIRST_DEGREE: u64 = 1 << 15;
+
+/// Color coding then draws about this fraction of the samples of a combined run.
+const SAMPLES_BESIDE_DEPTH_FIRST: f64 = 0.07;
+
 /// For a combined run, this assumes the default share of each sampler. The pilots may choose another
 /// share.
 #[derive(Clone, Copy)]
@@ -26,6 +32,8 @@ pub(crate) struct Workload {
     pub filtered: Option<Extent>,
     pub prices: Prices,
     pub(super) is_adaptive: bool,
+    /// Whether lifting is likely to go depth first. The pilots decide that.
+    pub(super) is_depth_first: bool,
     /// The number of samples of both samplers together.
     pub(super) all_samples: u64,
     /// The number of color coding's samples.
@@ -127,11 +135,15 @@ impl Workload {
         let round = samples.div_ceil(colorings.max(1)).min(samples - pilot);
         let round = round.clamp(1, schedule::longest_round(whole));
         let graphlets = expected_graphlets(options.k, samples);
+        let is_depth_first = method.lifts()
+            && whole.max_degree <= LIKELY_DEPTH_FIRST_DEGREE
+            && policy::may_go_depth_first(graph.csr()?, options.k, method, all);
         Ok(Workload {
             method,
             filtered,
             prices,
             is_adaptive,
+            is_depth_first,
             all_samples: all,
             samples,
             colorings,
@@ -150,7 +162,12 @@ impl Workload {
         plan: &Plan,
         threads: usize,
     ) -> f64 {
-        let Workload { samples, colorings, round, .. } = *self;
+        let Workload { mut samples, mut colorings, round, .. } = *self;
+        if self.is_depth_first {
+            samples = ((SAMPLES_BESIDE_DEPTH_FIRST * self.all_samples as f64) as u64).max(1);
+            colorings = colorings.min(samples / self.prices.per_coloring).max(1);
+        }
+        let round = round.min(samples.div_ceil(colorings.max(1))).max(1);
         let adaptive = u64::from(self.is_adaptive);
         let pilots = u64::from(schedule::most_pilots(urn.whole, self.method)).min(adaptive);
         let batches =
@@ -168,8 +185,11 @@ impl Workload {
 
     /// The predicted wall time of lifting.
     pub(super) fn lifting_seconds(&self, k: usize, whole: Extent, lifters: Allotment) -> f64 {
-        let particles = self.lifting.particles;
-        let work = particles as f64 * cost::particle(k, whole) / lifters.threads.max(1) as f64;
+        let (particles, each) = match self.is_depth_first {
+            true => (self.all_samples, cost::depth_first_particle(k, whole)),
+            false => (self.lifting.particles, cost::particle(k, whole)),
+        };
+        let work = particles as f64 * each / lifters.threads.max(1) as f64;
         let waiting = lifters.is_swept().then(|| cost::sweeps(k, whole, particles, lifters.bytes));
         // If color coding runs too, its time already includes opening the graph.
         let opening = f64::from(self.method == Method::Lifting) * cost::opening(whole);

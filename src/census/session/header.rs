@@ -17,10 +17,12 @@ pub(super) enum Version {
     Attributes = 3,
     /// It is a tally with the sums of lifting's routes.
     Routes = 4,
+    /// It is a tally that also has the rates of depth-first lifting.
+    Rates = 5,
 }
 
 impl Version {
-    const LATEST: Version = Version::Routes;
+    const LATEST: Version = Version::Rates;
 
     pub(super) fn of(has_attributes: bool) -> Version {
         if has_attributes { Version::Attributes } else { Version::Plain }

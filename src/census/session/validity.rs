@@ -8,7 +8,9 @@ use crate::census::Method;
 use crate::census::options::MOST_SAMPLES;
 use crate::census::plan::policy;
 use crate::census::schedule::{self, Epoch, Schedule};
+use crate::census::tuning;
 use crate::graphlet::Label;
+use crate::lifting::ORDERS;
 
 /// This is more seconds, files or bytes than any session has, and small enough that their sums
 /// cannot overflow.
@@ -108,10 +110,12 @@ impl Manifest {
 
     /// Whether the remaining replicates and their pilots have sizes that a run could give them.
     fn has_possible_replicates(&self) -> bool {
-        let Schedule { lifting, pilot, .. } = &self.schedule;
+        let Schedule { lifting, pilot, training, .. } = &self.schedule;
         let largest = policy::replicate(self.k, MOST_SAMPLES);
         self.particles_done >= lifting.samples.end
             || (1..=largest).contains(pilot)
+                && (*training == 0 || ORDERS.contains(&self.k))
+                && *training <= tuning::TRAINING_PARTICLES[1]
                 && (lifting.samples.end - lifting.samples.start) / lifting.parts() <= largest
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::tiers::{Cuts, Tiers};
+use super::tiers::{Cuts, MAX_TIERS, Tiers};
 use crate::graph::Csr;
 use crate::simd::prefetch;
 
@@ -32,8 +32,10 @@ const WORDS_PER_LIST: usize = 8;
 
 impl ListCache {
     /// Creates a cache with a capacity of `words` 32-bit words.
-    pub(crate) fn new(vertices: usize, tiers: &Tiers, words: usize) -> ListCache {
-        let words = words.min(u32::MAX as usize);
+    pub(crate) fn new(graph: Csr, tiers: &Tiers, words: usize) -> ListCache {
+        let vertices = graph.vertices();
+        let whole_graph = graph.targets.len() + (WORDS_PER_LIST + MAX_TIERS) * vertices + 1;
+        let words = words.min(whole_graph).min(u32::MAX as usize);
         ListCache {
             blocks: vec![Block::default(); vertices.div_ceil(64)],
             starts: Vec::with_capacity(words / WORDS_PER_LIST + 1),

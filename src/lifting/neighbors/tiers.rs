@@ -6,12 +6,15 @@ use std::ops::Range;
 use super::twins;
 use crate::graph::Csr;
 use crate::lifting::tuning::{
-    DEGREE_TIERS, HEAD_VERTICES, MAX_DEGREE_WITHOUT_TAILS, MAX_SHORT_LIST, MIN_TIER_RATIO,
-    SMALL_TIER,
+    DEGREE_TIERS, HEAD_VERTICES, LAST_TIER_DEGREE, MAX_DEGREE_WITHOUT_TAILS, MAX_SHORT_LIST,
+    MIN_TIER_RATIO, SMALL_TIER,
 };
 
 /// The largest number of tiers, including those of twins. [`Tiers::distinct`] has a bit for each.
 pub(crate) const MAX_TIERS: usize = 16;
+
+/// The number of tiers of [`Tiers::even`], which is the number of lanes of a vector.
+pub(crate) const EVEN_TIERS: usize = 8;
 
 /// Decides which neighbor lists are scanned in full, and which are partly sampled.
 #[derive(Clone, Copy)]
@@ -128,6 +131,20 @@ impl Tiers {
             distinct: 0,
             cuts: Cuts::default(),
         }
+    }
+
+    /// Exactly [`EVEN_TIERS`] tiers, whose degrees fall in equal ratios. Some may be empty, and all
+    /// lists are scanned in full.
+    pub(crate) fn even(graph: Csr) -> Tiers {
+        let largest = if graph.vertices_above(0) > 0 { graph.degree(0) as f64 } else { 1.0 };
+        let fall = (LAST_TIER_DEGREE / largest).min(0.5);
+        let mut ends = [u32::MAX; MAX_TIERS];
+        for (tier, end) in ends[..EVEN_TIERS].iter_mut().enumerate() {
+            let degree = largest * libm::pow(fall, (tier + 1) as f64 / (EVEN_TIERS - 1) as f64);
+            *end = graph.vertices_above(if tier + 1 < EVEN_TIERS { degree as usize } else { 0 });
+        }
+        let (count, cuts) = (EVEN_TIERS, Cuts::default());
+        Tiers { ends, count, in_head: count, long: 0, distinct: 0, cuts }
     }
 
     /// Starts a new tier at `vertex`. Does nothing if a tier already starts there, or if there are

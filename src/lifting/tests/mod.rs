@@ -1,5 +1,6 @@
 //! Lifting against enumeration, on graphs of up to 64 vertices.
 
+mod depth_first;
 mod replicates;
 mod shares;
 mod surveys;

@@ -80,3 +80,15 @@ fn json_is_valid_without_rows_and_with_infinities() {
     assert_eq!(read(&[]), json!({"k": 3, "rows": []}));
     assert_eq!(read(&[Cell::Float(f64::INFINITY)]), json!({"k": 3, "rows": [{"a": null}]}));
 }
+
+#[test]
+fn short_integers_have_their_usual_digits() {
+    let powers = (1..=8).map(|digits| 10u32.pow(digits));
+    let edges =
+        powers.flat_map(|power| [power - 1, power]).filter(|n| (10..100_000_000).contains(n));
+    for number in (10..20_000).chain((10..100_000_000).step_by(9973)).chain(edges) {
+        let mut block = b"x".to_vec();
+        put_short_integer(&mut block, number);
+        assert_eq!(block, format!("x{number}").as_bytes());
+    }
+}

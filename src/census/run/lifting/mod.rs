@@ -4,6 +4,7 @@ mod observer;
 pub(super) mod pilots;
 pub(super) mod replicates;
 pub(super) mod share;
+pub(super) mod stages;
 
-pub(super) use self::observer::Observer;
+pub(super) use self::observer::{Observed, Observer};
 pub(super) use self::pilots::Pilots;

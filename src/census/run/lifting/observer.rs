@@ -72,11 +72,12 @@ impl<'a> Observer<'a> {
         Observer { catalog, inducer, in_order, classifiers: Mutex::default() }
     }
 
-    /// Makes the observations of a `replicate` with this many `particles`. `counted` is its result.
+    /// Makes the observations of a `replicate` with this many `particles`. `counted` is the lifter
+    /// of a breadth-first replicate.
     pub(crate) fn observe(
         &self,
-        replicate: &Replicate,
-        counted: &mut Counted,
+        replicate: &mut Replicate,
+        counted: Option<&mut Counted>,
         particles: u64,
         context: &Context,
     ) -> Result<Observed> {
@@ -93,7 +94,10 @@ impl<'a> Observer<'a> {
                 classified: None,
             });
         };
-        let listing = counted.list(counts, particles)?;
+        let listing = match counted {
+            Some(counted) => counted.list(counts, particles)?,
+            None => replicate.listing.take().expect("a depth-first replicate lists as it counts"),
+        };
         let kinds = self.classify(inducer, &listing, &context.silenced().with_threads(1))?;
         let totals = totals(counts, &listing, &kinds).into_iter();
         Ok(Observed {

@@ -13,11 +13,12 @@ use super::observer::{Classified, Observed, Observer};
 use crate::census::CountOptions;
 use crate::census::collect::overlap::Overlap;
 use crate::census::collect::{Catalog, GraphletId, Observation, Tally};
+use crate::census::plan::policy::Prices;
 use crate::census::schedule;
 use crate::census::tuning;
 use crate::context::{Context, map_range};
 use crate::error::Result;
-use crate::lifting::{Batch, Count, Counted, Lifters, Replicate, Split};
+use crate::lifting::{Batch, Count, Counted, Lifters, ORDERS, Replicate, Split};
 use crate::sort;
 use crate::urn::Palette;
 
@@ -27,9 +28,11 @@ pub(crate) struct Pilots {
     pub split: Split,
     /// What the pilots of the last wave found, including the overlaps.
     pub tally: Tally,
-    /// The number of particles that the last wave processed in a second. It depends on the machine,
-    /// so only a run that a time limit ends may use it.
-    pub per_second: f64,
+    /// The pilots of the last wave, if lifting can go depth first at this k.
+    pub replicates: Vec<Replicate>,
+    /// The work that the latest pilots did in a second, at the policy's prices. It depends on the
+    /// machine, so only a run that a time limit ends may use it.
+    pub work_per_second: f64,
 }
 
 /// Some copies of one graphlet from one pilot.
@@ -92,6 +95,7 @@ impl Pilots {
     pub(crate) fn run(
         lifters: &mut Lifters,
         particles: u64,
+        prices: Prices,
         observer: &Observer,
         options: &CountOptions,
         context: &Context,
@@ -105,7 +109,7 @@ impl Pilots {
             let mut finding = Finding::default();
             if number >= first {
                 let Observed { observations, classified, .. } =
-                    observer.observe(pilot, counted, particles, context)?;
+                    observer.observe(pilot, Some(counted), particles, context)?;
                 finding.copies = match classified {
                     _ if number >= first + 2 => HashMap::new(),
                     Some(classified) => commonest_classes(&observations, &classified, options.k),
@@ -118,7 +122,7 @@ impl Pilots {
         let mut split = Split::default();
         let mut wave = teach(&mut split, lifters, particles, options.seed, context, inspect)?;
         let turns = wave.replicates.len().next_multiple_of(lifters.threads());
-        let per_second = (turns as u64 * particles) as f64 / wave.seconds;
+        let work_per_second = (turns as u64 * particles) as f64 * prices.particle / wave.seconds;
 
         let mut tally = Tally::default();
         for (finding, trial) in wave.findings.iter_mut().zip(0..) {
@@ -134,7 +138,9 @@ impl Pilots {
                 tally.entries[id as usize].overlap = overlap;
             }
         }
-        Ok(Pilots { particles, split, tally, per_second })
+        let has_use = ORDERS.contains(&options.k);
+        let replicates = if has_use { wave.replicates } else { Vec::new() };
+        Ok(Pilots { particles, split, tally, replicates, work_per_second })
     }
 
     /// Replaces the overlaps in `lifting` with those that these pilots measured.

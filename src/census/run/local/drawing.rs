@@ -10,9 +10,7 @@ use crate::census::run::color::Source;
 use crate::census::run::color::allocation::Allocation;
 use crate::census::run::color::stages::enter_stage;
 use crate::census::schedule::Epoch;
-use crate::error::{Error, Result};
-use crate::lifting::MOST_ROUTES;
-use crate::stop::StoppedBy;
+use crate::error::Result;
 
 impl Run<'_> {
     /// Draws the rest of the epoch, unless a limit is reached before its end.
@@ -46,45 +44,6 @@ impl Run<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Runs the replicates of `epoch` up to the particle `until`, unless a limit is reached.
-    fn lift(&mut self, epoch: &Epoch, until: u64) -> Result<()> {
-        self.pilots(self.state.checkpoint.schedule.pilot)?;
-        let Run { state, lifting, observer, timed, pilots: Some(guide), .. } = self else {
-            unreachable!("they have just run")
-        };
-        let Source { options, .. } = state.source;
-        let next = state.checkpoint.tallies.lifting.samples;
-        lifting.draw(
-            epoch,
-            next..until,
-            &guide.split,
-            timed,
-            |round, replicate, counted| {
-                let observed = observer.observe(&replicate, counted, round.samples, timed)?;
-                Ok((observed.observations, observed.is_complete, replicate.routes))
-            },
-            |round, (observations, is_complete, routes)| {
-                let tallies = &mut state.checkpoint.tallies;
-                tallies.lifting.add(round.trial, round.samples, observations);
-                if options.k <= MOST_ROUTES {
-                    tallies.routes.add(round.samples, &routes);
-                }
-                guide.set_overlaps(&mut tallies.lifting);
-                tallies.is_complete |= is_complete;
-                let is_settled = tallies.is_complete && state.limits.ends_when_exact();
-                let is_full = !is_settled
-                    && tallies.lifting.samples < epoch.samples.end
-                    && state.plan.is_outgrown(tallies, 1.25, timed);
-                let reported = state.report(false);
-                match reported {
-                    Ok(()) | Err(Error::Stopped(_)) if is_settled => Err(StoppedBy::Error.into()),
-                    Ok(()) if is_full => Err(StoppedBy::Memory.into()),
-                    reported => reported,
-                }
-            },
-        )
     }
 
     /// Draws the rounds of `epoch` that start before the sample `until`.

@@ -1,6 +1,7 @@
 //! A census on one machine, by color coding, by lifting or by both.
 
 mod drawing;
+mod lifting;
 mod planning;
 mod progress;
 mod state;

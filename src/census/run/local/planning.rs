@@ -4,13 +4,15 @@ use super::progress::Progress;
 use super::state::{Run, RunState};
 use crate::census::Method;
 use crate::census::collect::Tallies;
-use crate::census::plan::policy::{self, Share};
+use crate::census::plan::policy::{self, Prices, Share};
 use crate::census::run::color::Source;
 use crate::census::run::lifting::share;
 use crate::census::run::limits::{Check, Goal};
 use crate::census::schedule::{self, Epoch, Schedule};
 use crate::census::session::Checkpoint;
+use crate::census::tuning;
 use crate::error::Result;
+use crate::lifting::favors_depth_first;
 
 impl Run<'_> {
     /// Tells the progress bar about the epoch that has been planned after `check`.
@@ -56,34 +58,56 @@ impl Run<'_> {
     /// If only a time limit ends the run, the replicates are sized for the whole time, and the goal
     /// is raised so that some of them fit.
     fn plan_lifting(&mut self, goal: &mut Goal, next: &mut Schedule) -> Result<()> {
-        let RunState { plan, source: Source { options, catalog, .. }, clock, .. } = self.state;
-        let prices = plan.work.prices;
+        let RunState { plan, source: Source { options, catalog, graph, .. }, clock, .. } =
+            self.state;
         let done = self.state.checkpoint.tallies.samples();
         let is_combined = options.method == Method::Combined;
         let mut share =
             if is_combined { Share::USUAL } else { Share { colors: 0.0, ..Share::USUAL } };
         let seconds = options.only_time().map_or(0.0, |time| time.as_secs_f64());
-        let modelled = seconds * 1e9 * plan.lifters.threads as f64 / prices.mean(share);
-        let expected = goal.samples.max(modelled as u64);
-        next.pilot = policy::pilot(options.k, expected);
-        let pilots = self.pilots(next.pilot)?;
+        let in_all_time = seconds * 1e9 * plan.lifters.threads as f64;
+        let expected = |prices: Prices| goal.samples.max((in_all_time / prices.mean(share)) as u64);
+
+        // Once lifting goes depth first, it keeps its rates and needs only small pilots.
+        if self.state.checkpoint.tallies.learned.is_some() {
+            (next.pilot, next.training) = (tuning::DEPTH_FIRST_PILOT, policy::training(done));
+        } else {
+            let expected = expected(plan.work.prices);
+            next.pilot = policy::pilot(options.k, expected);
+            if policy::may_go_depth_first(graph, options.k, options.method, expected) {
+                let small = tuning::DEPTH_FIRST_PILOT;
+                if favors_depth_first(&self.pilots(small)?.replicates) {
+                    (next.pilot, next.training) = (small, policy::training(expected));
+                }
+            }
+        }
+        self.pilots(next.pilot)?;
+        if next.training > 0 {
+            self.train(next.training)?;
+        }
+        let (pilots, prices) = (self.pilots.as_ref().expect("they have run"), self.state.prices());
+        let tallies = &self.state.checkpoint.tallies;
         if is_combined {
-            share = share::choose(pilots, expected, prices, catalog, options)?;
+            share = share::choose(pilots, tallies, expected(prices), prices, catalog, options)?;
         }
         next.adapts = share.is_adaptive;
 
         let seconds_left = (seconds - clock.elapsed().as_secs_f64()).max(0.0);
-        let in_time = seconds_left * pilots.per_second * prices.particle / prices.mean(share);
+        let in_time = seconds_left * pilots.work_per_second / prices.mean(share);
         let in_time = (in_time as u64).min(1 << 40);
         goal.samples = goal.samples.max(done + in_time / 4);
 
         // Each requested coloring needs at least one sample.
-        let Tallies { colors, lifting, .. } = &self.state.checkpoint.tallies;
+        let Tallies { colors, lifting, .. } = tallies;
         let reserved = options.colorings.filter(|_| colors.trials == 0).unwrap_or(0);
         let of = |samples: u64| (samples as f64 * prices.of_particles(share)) as u64;
         let samples = goal.samples - done;
         let particles = of(samples).min(samples.saturating_sub(reserved));
-        let each = policy::replicate(options.k, lifting.samples + particles.max(of(in_time)));
+        next.horizon = lifting.samples + particles.max(of(in_time));
+        let each = match next.training {
+            0 => policy::replicate(options.k, next.horizon),
+            _ => policy::depth_first_replicate(next.horizon),
+        };
         let wave = if seconds > 0.0 { plan.lifters.threads.next_multiple_of(2) } else { 2 };
         let replicates = particles.div_ceil(each).next_multiple_of(wave as u64).min(particles);
         if particles > 0 {

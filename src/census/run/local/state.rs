@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::progress::{Clock, Progress};
-use crate::census::plan::{RunPlan, Sharing, policy};
+use crate::census::plan::policy::{self, Prices};
+use crate::census::plan::{RunPlan, Sharing};
 use crate::census::run::color::{ColorDriver, Source};
 use crate::census::run::lifting::{Observer, Pilots};
 use crate::census::run::lifting_driver::LiftingDriver;
@@ -84,7 +85,14 @@ impl<'a> Run<'a> {
         let lifters = self.lifting.lifters()?;
         let pilots = match self.pilots.take().filter(|pilots| pilots.particles == particles) {
             Some(pilots) => pilots,
-            None => Pilots::run(lifters, particles, &self.observer, options, &self.timed)?,
+            None => Pilots::run(
+                lifters,
+                particles,
+                plan.work.prices,
+                &self.observer,
+                options,
+                &self.timed,
+            )?,
         };
         Ok(self.pilots.insert(pilots))
     }
@@ -103,10 +111,21 @@ pub(super) struct RunState<'a> {
 }
 
 impl RunState<'_> {
+    /// The policy's prices. Depth-first lifting has measured the price of its particles.
+    pub(super) fn prices(&self) -> Prices {
+        let mut prices = self.plan.work.prices;
+        if let Some(learned) = &self.checkpoint.tallies.learned {
+            // With directions or labels, each particle also lists and classifies a copy.
+            let listing = self.source.inducer.map_or(0.0, |_| tuning::LISTED_COPY_WORK);
+            prices.particle = learned.rates.particle_work() + listing;
+        }
+        prices
+    }
+
     /// The work that is left of the epoch, at the policy's prices.
     pub(super) fn work_left(&self) -> f64 {
         let Checkpoint { tallies, schedule, .. } = &self.checkpoint;
-        let prices = self.plan.work.prices;
+        let prices = self.prices();
         let before = |next| schedule.colors.work_before(next, prices.per_coloring);
         let samples = before(u64::MAX) - before(tallies.colors.samples);
         let particles = schedule.lifting.samples.end.saturating_sub(tallies.lifting.samples);

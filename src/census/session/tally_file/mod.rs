@@ -6,6 +6,7 @@
 
 mod assembly;
 mod blocks;
+mod rates;
 mod routes;
 #[cfg(test)]
 mod tests;
@@ -44,7 +45,7 @@ fn form_of(&[high, low]: &[u64; KEY_WORDS]) -> u128 {
     u128::from(high) << 64 | u128::from(low)
 }
 
-/// The first block. Color coding's tally follows it, then lifting's, and then its routes.
+/// The first block. Color coding's tally follows it, then lifting's, its routes and its rates.
 #[derive(Archive, Serialize, Deserialize)]
 struct Summary {
     adaptive: u64,
@@ -111,14 +112,17 @@ impl From<Record> for Entry {
 
 /// Returns the file's length and its CRC-32.
 pub(super) fn write(tallies: &Tallies, catalog: &Catalog, file: &DataFile) -> Result<(u64, u32)> {
-    let Tallies { ref colors, ref lifting, ref routes, adaptive, is_complete } = *tallies;
+    let Tallies { ref colors, ref lifting, ref routes, ref learned, adaptive, is_complete } =
+        *tallies;
     let mut out = Writer::new(file)?;
     out.put(&Summary { adaptive, key_words: KEY_WORDS as u32, is_complete })?;
     write_tally(colors, catalog, &mut out)?;
     write_tally(lifting, catalog, &mut out)?;
     if routes.replicates > 0 {
         routes::write(routes, &mut out)?;
-        return out.finish(MAGIC, Version::Routes);
+        let Some(learned) = learned else { return out.finish(MAGIC, Version::Routes) };
+        rates::write(learned, &mut out)?;
+        return out.finish(MAGIC, Version::Rates);
     }
     out.finish(MAGIC, Version::of(*catalog.classes != Classes::plain(catalog.k)))
 }
@@ -187,9 +191,11 @@ fn read_tallies(blocks: &mut Reader, catalog: &Catalog) -> Option<Tallies> {
     } else {
         routes::read(blocks, &lifting)?
     };
+    let has_rates = blocks.version >= Version::Rates as u32;
+    let learned = if has_rates { Some(rates::read(blocks, catalog.k)?) } else { None };
     require(blocks.is_done() && adaptive <= colors.samples)?;
     require(lifting.samples > 0 || !is_complete)?;
-    Some(Tallies { colors, lifting, routes, adaptive, is_complete })
+    Some(Tallies { colors, lifting, routes, learned, adaptive, is_complete })
 }
 
 fn read_tally(blocks: &mut Reader, catalog: &Catalog) -> Option<Tally> {

@@ -76,9 +76,10 @@ fn content(tallies: &Tallies, catalog: &Catalog) -> String {
         let groups: Vec<_> = tally.groups.iter().map(|group| group.samples).collect();
         format!("{:?}", (tally.samples, tally.trials, tally.latest_trial, groups, graphlets))
     };
-    let Tallies { colors, lifting, routes, adaptive, is_complete } = tallies;
+    let Tallies { colors, lifting, routes, learned, adaptive, is_complete } = tallies;
     let routes = (routes.replicates, routes.particles, BTreeMap::from_iter(&routes.sums));
-    format!("{adaptive} {is_complete} {} {} {routes:?}", of(colors), of(lifting))
+    let learned = learned.as_ref().map(|one| (one.next_stage, one.rates.to_numbers()));
+    format!("{adaptive} {is_complete} {} {} {routes:?} {learned:?}", of(colors), of(lifting))
 }
 
 fn read_back(bytes: &[u8], catalog: &Catalog) -> Result<Tallies> {

@@ -1,0 +1,30 @@
+//! A connected set with a weight, whose members are in `Marks::vertices`.
+
+use super::marks::MASKS;
+use super::tables::Places;
+
+#[derive(Clone, Copy)]
+pub(super) struct Particle {
+    pub order: usize,
+    pub class: usize,
+    pub places: Places,
+    pub weight: f64,
+    /// The weight by which children are picked. It is below `weight` if an ancestor would have taken
+    /// too much of the replicate's work.
+    pub damped: f64,
+}
+
+impl Particle {
+    /// For each mask of the first `size` members, the same mask in the graphlet's canonical order.
+    #[inline(always)]
+    pub(super) fn renaming(&self, size: usize) -> [u8; MASKS] {
+        let mut renamed = [0; MASKS];
+        for (member, place) in self.places[..MASKS.ilog2() as usize].iter().enumerate() {
+            let (from, to) = (1u8 << member, u8::from(member < size) << (place % 8));
+            for (mask, renamed) in renamed.iter_mut().enumerate() {
+                *renamed |= if mask as u8 & from != 0 { to } else { 0 };
+            }
+        }
+        renamed
+    }
+}

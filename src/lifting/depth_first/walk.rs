@@ -1,0 +1,298 @@
+//! The kernel, which computes one replicate depth first.
+//!
+//! What is picked at one order depends only on the orders before it. So a walk that stops at some
+//! order meets the same sets up to there as the whole walk, which lets sweeps load their lists.
+
+use super::learning::{Lesson, Sample};
+use super::leaves::Leaves;
+use super::marks::{Cell, MASKS, Marks};
+use super::particle::Particle;
+use super::plan::Plan;
+use super::rates::Lanes;
+use super::sampler::{Sampler, round_up};
+use crate::context::Context;
+use crate::error::Result;
+use crate::lifting::Replicate;
+use crate::lifting::neighbors::list_cache::Lists;
+use crate::lifting::neighbors::tiers::EVEN_TIERS;
+use crate::lifting::tuning;
+use crate::simd::{InstructionSet, Simd, kernel};
+use crate::stats::Key;
+
+pub(crate) struct Walk<'a> {
+    isa: InstructionSet,
+    plan: &'a Plan<'a>,
+    lists: Lists<'a>,
+    context: &'a Context,
+    marks: Marks<'a>,
+    /// Indexed by order.
+    samplers: Vec<Sampler>,
+    /// The expected picks of each cell, in the layout of the counts in [`Marks`].
+    expected: [Lanes<f32>; 2 * MASKS],
+    /// The vertices that have been picked and not yet visited, for all orders.
+    picked: Vec<u32>,
+    /// It is `None` in a rehearsal.
+    leaves: Option<Leaves<'a>>,
+    lesson: Option<Lesson>,
+    /// The order at which the walk stops, and the vertices that it has picked up to there. This is
+    /// `None` for a whole walk.
+    rehearsal: Option<(usize, Vec<u32>)>,
+    /// The work since the last check for cancellation, in neighbors.
+    unchecked: usize,
+    outcome: Result<()>,
+}
+
+#[inline(always)]
+fn sum(lanes: Lanes<f32>) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes;
+    f64::from(((a + e) + (c + g)) + ((b + f) + (d + h)))
+}
+
+impl<'a> Walk<'a> {
+    /// `states` must come from [`TieredMasks`](super::TieredMasks) with the tiers of `plan`.
+    pub(crate) fn new(
+        isa: InstructionSet,
+        plan: &'a Plan,
+        lists: Lists<'a>,
+        states: &'a mut [u16],
+        context: &'a Context,
+    ) -> Walk<'a> {
+        Walk {
+            isa,
+            plan,
+            lists,
+            context,
+            marks: Marks::new(states),
+            samplers: Vec::new(),
+            expected: [[0.0; _]; _],
+            picked: Vec::new(),
+            leaves: None,
+            lesson: None,
+            rehearsal: None,
+            unchecked: 0,
+            outcome: Ok(()),
+        }
+    }
+
+    /// Computes the replicate with this `key`. If `learns` is true, the replicate has a lesson.
+    pub(crate) fn replicate(mut self, key: Key, learns: bool) -> Result<Replicate> {
+        let plan = self.plan;
+        self.leaves = Some(Leaves::new(plan, learns, key.at(plan.k as u64)));
+        self.lesson = learns.then(|| Lesson::new(plan.k));
+        self.visit_vertices(key);
+        self.outcome?;
+        let replicate = self.leaves.map(Leaves::finish).unwrap_or_default();
+        Ok(Replicate { lesson: self.lesson, ..replicate })
+    }
+
+    /// The members of the particles of that replicate up to this `order`. Only the lists of the
+    /// members up to the order before are read.
+    pub(crate) fn members(mut self, key: Key, order: usize) -> Result<Vec<u32>> {
+        self.rehearsal = Some((order, Vec::new()));
+        self.visit_vertices(key);
+        self.outcome.map(|()| self.rehearsal.unwrap_or_default().1)
+    }
+
+    fn visit_vertices(&mut self, key: Key) {
+        let plan = self.plan;
+        let sampler = |order: usize| Sampler::new(&plan.steps[order], key.at(order as u64));
+        self.samplers = (0..plan.k).map(sampler).collect();
+        for tier in 0..EVEN_TIERS {
+            let (range, weight) = (plan.tiers.range(tier), 1.0 / plan.chance_of_vertex(tier));
+            let start = key.at(1).at(2).at(tier as u64).unit();
+            let spots = (0..).map(|spot| (start + f64::from(spot)) * weight);
+            for spot in spots.take_while(|&spot| spot < range.len() as f64) {
+                let particle =
+                    Particle { order: 1, class: 0, places: [0; _], weight, damped: weight };
+                self.marks.tiers[0] = tier as u8;
+                if self.enter(1, range.start + spot as u32) {
+                    let value = visit(self.isa, self, particle);
+                    self.record(particle, value);
+                }
+            }
+        }
+    }
+
+    /// Makes `vertex` the newest member of a particle of this `order`, and returns whether that
+    /// particle is to be visited.
+    #[inline(always)]
+    fn enter(&mut self, order: usize, vertex: u32) -> bool {
+        self.marks.vertices[order - 1] = vertex;
+        if let Some((last, members)) = &mut self.rehearsal {
+            members.push(vertex);
+            if order == *last {
+                return false;
+            }
+        }
+        self.outcome.is_ok()
+    }
+
+    #[inline(always)]
+    fn record(&mut self, particle: Particle, value: f64) {
+        let Some(lesson) = &mut self.lesson else { return };
+        let Particle { order, class, places, damped, .. } = particle;
+        let mut tiers = 0;
+        for (&tier, place) in self.marks.tiers[..order].iter().zip(places) {
+            tiers |= u32::from(tier) << (4 * place);
+        }
+        let degree = self.lists.degree(self.marks.vertices[order - 1]);
+        let sample = Sample {
+            class: class as u32,
+            tiers,
+            degree: degree as u32,
+            weight: damped as f32,
+            value: (damped * value) as f32,
+        };
+        lesson.samples[order].push(sample);
+    }
+
+    /// Counts the children of `particle`, picks some and visits them. Returns the particle's value
+    /// if the replicate learns.
+    #[inline(always)]
+    fn visit(&mut self, simd: impl Simd, particle: Particle) -> f64 {
+        const WORK_BETWEEN_CHECKS: usize = 1 << 18;
+        let Particle { order: size, class, places, weight, .. } = particle;
+        let list = self.lists.of(self.marks.vertices[size - 1]);
+        self.unchecked += list.len() + MASKS;
+        if self.unchecked > WORK_BETWEEN_CHECKS {
+            (self.unchecked, self.outcome) = (0, self.context.check());
+        }
+        self.marks.push(size - 1, list);
+
+        let mut totals = [0u32; MASKS];
+        for (mask, total) in totals.iter_mut().enumerate().take(1 << size) {
+            *total = self.marks.cells(size, mask).into_iter().fold(0, u32::wrapping_add);
+        }
+        let present = simd.nonzero(&totals);
+        if let Some(leaves) = self.leaves.as_mut().filter(|_| size + 2 == self.plan.k) {
+            leaves.cells.clear();
+            for mask in bits(present) {
+                leaves.cells.push((mask as u8, totals[mask]));
+            }
+        }
+
+        // An edge belongs to its end in the tier of higher degree, which is more often a particle.
+        let mut by_side = [1.0f32; EVEN_TIERS];
+        if size == 1 {
+            let own = usize::from(self.marks.tiers[0]);
+            by_side = std::array::from_fn(|tier| f32::from(tier.cmp(&own) as i8 + 1));
+        }
+
+        // Find the expected number of picks for each cell, before any damping.
+        let step = &self.plan.steps[size + 1];
+        let (renamed, row) = (particle.renaming(size), class << size);
+        let mut all = [0f32; EVEN_TIERS];
+        let by_tier: Lanes<f32> = std::array::from_fn(|tier| step.by_tier[tier] * by_side[tier]);
+        for mask in bits(present) {
+            let slot = row | usize::from(renamed[mask]);
+            let arrival = &step.arrivals[slot];
+            let model = &step.models[arrival.class as usize];
+            let factors =
+                |member: usize| &model.factors[usize::from(arrival.places[member % 8] % 8)];
+            let mut rate = particle.damped * step.scale * step.shares[slot] * model.base;
+            for (&tier, &place) in self.marks.tiers[..size].iter().zip(&places) {
+                rate *= f64::from(factors(place.into())[usize::from(tier) % EVEN_TIERS]);
+            }
+            let (rate, counts) = (rate.min(1e20) as f32, self.marks.cells(size, mask));
+            for tier in 0..EVEN_TIERS {
+                let chance = rate * factors(size)[tier] * by_tier[tier];
+                let picks = if chance < 1.0 { chance } else { 1.0 } * counts[tier] as i32 as f32;
+                self.expected[(1 << size) + mask][tier] = picks;
+                all[tier] += picks;
+            }
+        }
+        let damping = self.samplers[size + 1].damping(weight, sum(all));
+
+        let (mut linear, mut squared) = (0.0, 0.0);
+        for mask in bits(present) {
+            let slot = row | usize::from(renamed[mask]);
+            let (arrival, counts) = (&step.arrivals[slot], self.marks.cells(size, mask));
+            let class = arrival.class as usize;
+            let dues = &mut self.samplers[size + 1].dues[class];
+            let mut picks = [0f32; EVEN_TIERS];
+            let mut is_due = false;
+            for tier in 0..EVEN_TIERS {
+                let count = if by_side[tier] > 0.0 { counts[tier] as i32 as f32 } else { 0.0 };
+                let rounded = round_up(self.expected[(1 << size) + mask][tier] * damping);
+                picks[tier] = if rounded < count { rounded } else { count };
+                dues[tier] += picks[tier];
+                is_due |= dues[tier] >= 1.0;
+            }
+            let share = step.shares[slot];
+            if let Some(lesson) = &mut self.lesson {
+                let children = if size == 1 { 0.0 } else { f64::from(totals[mask]) };
+                lesson.counts[size + 1][class] += weight * share * children;
+            }
+            if !is_due {
+                continue;
+            }
+
+            self.marks.mark(size - 1);
+            let mut child = Particle { order: size + 1, class, places: [0; _], ..particle };
+            for (moved, &place) in child.places.iter_mut().zip(&places) {
+                *moved = arrival.places[usize::from(place % 8)];
+            }
+            child.places[size] = arrival.places[size];
+            let mut value = 0.0;
+            for tier in 0..EVEN_TIERS {
+                if self.samplers[size + 1].dues[class][tier] < 1.0 {
+                    continue;
+                }
+                let cell = Cell { mask, tier, count: counts[tier] };
+                let factor = share * f64::from(by_side[tier]) * f64::from(cell.count)
+                    / f64::from(picks[tier]);
+                child.weight = weight * factor;
+                child.damped = particle.damped * f64::from(damping) * factor;
+                value += factor * self.visit_cell(child, cell);
+            }
+            linear += value;
+            squared += value * value;
+        }
+        self.marks.pop(size - 1);
+        (squared + tuning::CHILD_CORRELATION * (linear * linear - squared)).sqrt()
+    }
+
+    /// Picks the vertices of `cell` that are due, and visits `child` with each as its newest member.
+    /// Returns the sum of their values.
+    #[inline(always)]
+    fn visit_cell(&mut self, child: Particle, cell: Cell) -> f64 {
+        let (wanted, key) = self.samplers[child.order].take(child.class, cell.tier);
+        let first = self.picked.len();
+        self.marks.pick(cell, wanted.min(cell.count), key, &mut self.picked);
+        self.marks.tiers[child.order - 1] = cell.tier as u8;
+
+        let mut values = 0.0;
+        for at in first..self.picked.len() {
+            if self.enter(child.order, self.picked[at]) {
+                let value = match self.leaves.as_mut().filter(|_| child.order + 1 == self.plan.k) {
+                    Some(leaves) => {
+                        let list = self.lists.of(self.picked[at]);
+                        self.unchecked += list.len();
+                        leaves.count(child, cell.mask, list, &mut self.marks)
+                    }
+                    None => visit(self.isa, self, child),
+                };
+                self.record(child, value);
+                values += value;
+            }
+        }
+        self.picked.truncate(first);
+        values
+    }
+}
+
+/// The positions of the set bits, in increasing order.
+#[inline(always)]
+fn bits(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize % MASKS);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
+
+kernel! {
+    fn visit(simd, walk: &mut Walk, particle: Particle) -> f64 {
+        walk.visit(simd, particle)
+    }
+}
