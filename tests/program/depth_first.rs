@@ -19,7 +19,7 @@ fn folder_with_graph() -> Folder {
 /// The result of `call`, which must have gone depth first.
 fn depth_first(folder: &Folder, call: &str) -> Value {
     let outcome = folder.run(&format!("{call} -v"));
-    assert!(outcome.stderr.contains("s  learning") || outcome.stderr.contains("s    learning"));
+    assert!(outcome.stderr.contains("  learning"), "{}", outcome.stderr);
     outcome.json()
 }
 
@@ -63,10 +63,8 @@ fn a_focused_run_holds_the_exact_counts() {
 
 #[test]
 fn directed_classes_hold_the_exact_counts() {
-    let folder = Folder::new();
-    folder.write_edges("graph.txt", skewed_edges(3000, 110_000));
-    let call = COUNT.replace("-k 5", "-k 4 --directed");
-    let exact = folder.run("count graph.txt -k 4 --directed --method exact --format json").json();
+    let (folder, call) = (folder_with_graph(), format!("{COUNT} --directed"));
+    let exact = folder.run("count graph.txt -k 5 --directed --method exact --format json").json();
     assert_honest(&verdicts(&depth_first(&folder, &call), &exact, 1000.0), 0.03);
 }
 

@@ -1,7 +1,7 @@
 //! A connected set with a weight, whose members are in `Marks::vertices`.
 
 use super::marks::MASKS;
-use super::tables::Places;
+use super::tables::{Arrival, Places};
 
 #[derive(Clone, Copy)]
 pub(super) struct Particle {
@@ -15,6 +15,17 @@ pub(super) struct Particle {
 }
 
 impl Particle {
+    /// The child that `arrival` describes, with this particle's weights.
+    #[inline(always)]
+    pub(super) fn grown(&self, arrival: &Arrival) -> Particle {
+        let mut places = self.places;
+        for place in &mut places {
+            *place = arrival.places[usize::from(*place % 8)];
+        }
+        places[self.order] = arrival.places[self.order];
+        Particle { order: self.order + 1, class: arrival.class as usize, places, ..*self }
+    }
+
     /// For each mask of the first `size` members, the same mask in the graphlet's canonical order.
     #[inline(always)]
     pub(super) fn renaming(&self, size: usize) -> [u8; MASKS] {

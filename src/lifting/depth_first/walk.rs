@@ -42,6 +42,25 @@ pub(crate) struct Walk<'a> {
     outcome: Result<()>,
 }
 
+/// What is needed to enumerate the children of one particle.
+struct Children {
+    /// A bit for each mask that some neighbor has.
+    present: u64,
+    /// See [`Particle::renaming`].
+    renamed: [u8; MASKS],
+    /// See [`Walk::tier_shares`].
+    by_tier: Lanes<f32>,
+}
+
+impl Children {
+    /// Each mask that is present, with the index of its arrival.
+    #[inline(always)]
+    fn slots(&self, parent: Particle) -> impl Iterator<Item = (usize, usize)> {
+        let row = parent.class << parent.order;
+        bits(self.present).map(move |mask| (mask, row | usize::from(self.renamed[mask])))
+    }
+}
+
 #[inline(always)]
 fn sum(lanes: Lanes<f32>) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes;
@@ -151,7 +170,7 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn visit(&mut self, simd: impl Simd, particle: Particle) -> f64 {
         const WORK_BETWEEN_CHECKS: usize = 1 << 18;
-        let Particle { order: size, class, places, weight, .. } = particle;
+        let Particle { order: size, weight, .. } = particle;
         let list = self.lists.of(self.marks.vertices[size - 1]);
         self.unchecked += list.len() + MASKS;
         if self.unchecked > WORK_BETWEEN_CHECKS {
@@ -171,84 +190,100 @@ impl<'a> Walk<'a> {
             }
         }
 
-        // An edge belongs to its end in the tier of higher degree, which is more often a particle.
-        let mut by_side = [1.0f32; EVEN_TIERS];
+        let children =
+            Children { present, renamed: particle.renaming(size), by_tier: self.tier_shares(size) };
+        let expected = self.expect_picks(particle, &children);
+        let damping = self.samplers[size + 1].damping(weight, expected);
+        if let Some(lesson) = self.lesson.as_mut().filter(|_| size > 1) {
+            let step = &self.plan.steps[size + 1];
+            for (mask, slot) in children.slots(particle) {
+                let count = &mut lesson.counts[size + 1][step.arrivals[slot].class as usize];
+                *count += weight * step.shares[slot] * f64::from(totals[mask]);
+            }
+        }
+        let value = self.visit_children(particle, &children, damping);
+        self.marks.pop(size - 1);
+        value
+    }
+
+    /// The factor on a parent's share for each tier of the new vertex. An edge belongs to its end in
+    /// the tier of higher degree, which is more often a particle.
+    #[inline(always)]
+    fn tier_shares(&self, size: usize) -> Lanes<f32> {
+        let mut shares = [1.0; EVEN_TIERS];
         if size == 1 {
             let own = usize::from(self.marks.tiers[0]);
-            by_side = std::array::from_fn(|tier| f32::from(tier.cmp(&own) as i8 + 1));
+            shares[..own].fill(0.0);
+            shares[own + 1..].fill(2.0);
         }
+        shares
+    }
 
-        // Find the expected number of picks for each cell, before any damping.
-        let step = &self.plan.steps[size + 1];
-        let (renamed, row) = (particle.renaming(size), class << size);
+    /// Fills [`Walk::expected`] for the cells of `particle`, and returns their sum.
+    #[inline(always)]
+    fn expect_picks(&mut self, particle: Particle, children: &Children) -> f64 {
+        let (size, step) = (particle.order, &self.plan.steps[particle.order + 1]);
         let mut all = [0f32; EVEN_TIERS];
-        let by_tier: Lanes<f32> = std::array::from_fn(|tier| step.by_tier[tier] * by_side[tier]);
-        for mask in bits(present) {
-            let slot = row | usize::from(renamed[mask]);
+        for (mask, slot) in children.slots(particle) {
             let arrival = &step.arrivals[slot];
             let model = &step.models[arrival.class as usize];
-            let factors =
-                |member: usize| &model.factors[usize::from(arrival.places[member % 8] % 8)];
+            let factors = |place: usize| &model.factors[usize::from(arrival.places[place % 8] % 8)];
             let mut rate = particle.damped * step.scale * step.shares[slot] * model.base;
-            for (&tier, &place) in self.marks.tiers[..size].iter().zip(&places) {
+            for (&tier, &place) in self.marks.tiers[..size].iter().zip(&particle.places) {
                 rate *= f64::from(factors(place.into())[usize::from(tier) % EVEN_TIERS]);
             }
             let (rate, counts) = (rate.min(1e20) as f32, self.marks.cells(size, mask));
+            let (of_new, mut expected) = (*factors(size), [0f32; EVEN_TIERS]);
             for tier in 0..EVEN_TIERS {
-                let chance = rate * factors(size)[tier] * by_tier[tier];
-                let picks = if chance < 1.0 { chance } else { 1.0 } * counts[tier] as i32 as f32;
-                self.expected[(1 << size) + mask][tier] = picks;
-                all[tier] += picks;
+                let chance = rate * of_new[tier] * (step.by_tier[tier] * children.by_tier[tier]);
+                expected[tier] =
+                    if chance < 1.0 { chance } else { 1.0 } * counts[tier] as i32 as f32;
+                all[tier] += expected[tier];
             }
+            self.expected[(1 << size) + mask] = expected;
         }
-        let damping = self.samplers[size + 1].damping(weight, sum(all));
+        sum(all)
+    }
 
+    /// Picks children of `particle` at `damping` times their expected numbers, and visits them.
+    /// Returns the particle's value.
+    #[inline(always)]
+    fn visit_children(&mut self, particle: Particle, children: &Children, damping: f32) -> f64 {
+        let (size, step) = (particle.order, &self.plan.steps[particle.order + 1]);
         let (mut linear, mut squared) = (0.0, 0.0);
-        for mask in bits(present) {
-            let slot = row | usize::from(renamed[mask]);
+        for (mask, slot) in children.slots(particle) {
             let (arrival, counts) = (&step.arrivals[slot], self.marks.cells(size, mask));
-            let class = arrival.class as usize;
-            let dues = &mut self.samplers[size + 1].dues[class];
-            let mut picks = [0f32; EVEN_TIERS];
-            let mut is_due = false;
+            let (class, expected) = (arrival.class as usize, self.expected[(1 << size) + mask]);
+            let mut dues = self.samplers[size + 1].dues[class];
+            let (mut picks, mut due_tiers) = ([0f32; EVEN_TIERS], 0u64);
             for tier in 0..EVEN_TIERS {
-                let count = if by_side[tier] > 0.0 { counts[tier] as i32 as f32 } else { 0.0 };
-                let rounded = round_up(self.expected[(1 << size) + mask][tier] * damping);
+                let count = counts[tier] as i32 as f32;
+                let count = if children.by_tier[tier] > 0.0 { count } else { 0.0 };
+                let rounded = round_up(expected[tier] * damping);
                 picks[tier] = if rounded < count { rounded } else { count };
                 dues[tier] += picks[tier];
-                is_due |= dues[tier] >= 1.0;
             }
-            let share = step.shares[slot];
-            if let Some(lesson) = &mut self.lesson {
-                let children = if size == 1 { 0.0 } else { f64::from(totals[mask]) };
-                lesson.counts[size + 1][class] += weight * share * children;
-            }
-            if !is_due {
+            self.samplers[size + 1].dues[class] = dues;
+            if !dues.iter().fold(false, |is_due, &due| is_due | (due >= 1.0)) {
                 continue;
+            }
+            for (tier, &due) in dues.iter().enumerate() {
+                due_tiers |= u64::from(due >= 1.0) << tier;
             }
 
             self.marks.mark(size - 1);
-            let mut child = Particle { order: size + 1, class, places: [0; _], ..particle };
-            for (moved, &place) in child.places.iter_mut().zip(&places) {
-                *moved = arrival.places[usize::from(place % 8)];
-            }
-            child.places[size] = arrival.places[size];
-            let mut value = 0.0;
-            for tier in 0..EVEN_TIERS {
-                if self.samplers[size + 1].dues[class][tier] < 1.0 {
-                    continue;
-                }
+            let (mut child, mut value) = (particle.grown(arrival), 0.0);
+            for tier in bits(due_tiers) {
                 let cell = Cell { mask, tier, count: counts[tier] };
-                let factor = share * f64::from(by_side[tier]) * f64::from(cell.count)
-                    / f64::from(picks[tier]);
-                child.weight = weight * factor;
+                let share = step.shares[slot] * f64::from(children.by_tier[tier]);
+                let factor = share * f64::from(cell.count) / f64::from(picks[tier]);
+                child.weight = particle.weight * factor;
                 child.damped = particle.damped * f64::from(damping) * factor;
                 value += factor * self.visit_cell(child, cell);
             }
             linear += value;
             squared += value * value;
         }
-        self.marks.pop(size - 1);
         (squared + tuning::CHILD_CORRELATION * (linear * linear - squared)).sqrt()
     }
 

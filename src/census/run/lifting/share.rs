@@ -73,12 +73,14 @@ pub(crate) fn choose(
         |share| outcomes(share).map(|one| one.frequency * one.variance.sqrt()).sum::<f64>();
     let widest = tuning::WIDTH_TOLERANCE
         * weighted_width(Share { colors: 1.0, is_adaptive: options.may_adapt() });
+    // A run that is to make many graphlets sharp in a given time need not favor the common ones.
+    let is_focused = may_skip_colors || rates.is_some() && options.only_time().is_some();
     let loss = |share: Share| match options.error {
         Some(_) => {
             let wanted = outcomes(share).filter(|one| 2.0 * one.frequency >= options.min_frequency);
             wanted.map(|one| one.variance * one.variance).sum()
         }
-        None if !may_skip_colors && weighted_width(share) > widest => f64::INFINITY,
+        None if !is_focused && weighted_width(share) > widest => f64::INFINITY,
         None => {
             outcomes(share).map(|one| libm::log(one.variance + tuning::NEGLIGIBLE_VARIANCE)).sum()
         }
