@@ -11,11 +11,13 @@
 pub(super) const COLOR_SHARES: [f64; 11] =
     [0.08, 0.12, 0.16, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9];
 
-/// Depth-first lifting is so much sharper that this share is tried too.
+/// With depth-first lifting, which is much more precise, this smaller share is also tried for color
+/// coding.
 pub(super) const DEPTH_FIRST_COLOR_SHARE: f64 = 0.03;
 
-/// The exception is a run that only the error or the time limits, and whose tables take at least this
-/// many nanoseconds to build. It leaves color coding out for as long as that narrows its intervals.
+/// A run may leave out color coding if only the error or the time limits it, and its tables take at
+/// least this many nanoseconds to build. It does so for as long as lifting alone is predicted to
+/// give narrower intervals.
 pub(super) const SLOW_BUILD_UP: f64 = 2e9;
 
 /// The frequency-weighted width of the intervals may exceed that of color coding alone by this
@@ -43,11 +45,11 @@ pub(super) const OVERLAP_COPIES: f64 = 32.0;
 /// shorter run would spend too much of its time on learning.
 pub(super) const DEPTH_FIRST_SAMPLES: u64 = 1 << 20;
 
-/// The size of the breadth-first pilots from which it starts.
+/// The number of particles in each breadth-first pilot from which the first rates are computed.
 pub(super) const DEPTH_FIRST_PILOT: u64 = 1 << 12;
 
-/// The first rates are learned with one particle for this many samples of the run, within the bounds
-/// of [`TRAINING_PARTICLES`].
+/// The number of particles for learning the first rates is the run's number of samples divided by
+/// this constant, and clamped to [`TRAINING_PARTICLES`].
 pub(super) const SAMPLES_PER_TRAINING_PARTICLE: u64 = 16;
 pub(super) const TRAINING_PARTICLES: [u64; 2] = [1 << 18, 1 << 21];
 
@@ -70,8 +72,8 @@ pub(super) const STAGE_GROWTH: f64 = 1.25;
 /// an interval of about ±10%.
 pub(super) const SHARP_VARIANCE: f64 = 8e-4;
 
-/// All graphlets keep an equal importance, which adds this fraction to the loss that the focus
-/// minimizes.
+/// When the work is focused, every graphlet also gets the same base importance. It is chosen so
+/// that it raises the sum of importance times relative variance by this fraction.
 pub(super) const UNFOCUSED_LOSS: f64 = 0.25;
 
 // Adaptive color coding.

@@ -48,9 +48,9 @@ fn column(numbered: &Numbered, [a, b]: [usize; 2], unit: Unit) -> usize {
     }
 }
 
-/// Counts the non-induced subgraphs at each place of `host` by brute force, and adds them to that
-/// place's row of `copies`. Places of the same column have equal counts, so `chosen` has one place
-/// for each column.
+/// Counts by brute force the non-induced subgraphs of `host` that contain each vertex or edge in
+/// `chosen`, or all of them for `Unit::Graph`. `chosen` has one representative of each orbit. The
+/// counts are added to `copies`, indexed by the orbit in `host` and then by that in the subgraph.
 fn count_by_brute_force(
     host: &Numbered,
     chosen: &[[usize; 2]],

@@ -29,8 +29,8 @@ pub(super) const WHOLE_GRAPHLET: u32 = u32::MAX;
 pub(super) struct PilotStats {
     /// The sum of the weights of each stratum's particles, and the sum of their squares.
     pub weights: HashMap<StratumKey, [f64; 2]>,
-    /// For each graphlet, the fraction of its weight that shares by graphlet would assign to poorly
-    /// sampled ("starved") parents.
+    /// For each graphlet, the fraction of its weight that would come from poorly sampled
+    /// ("starved") parents if the shares ignored the parents' strata.
     pub starved: Vec<(u128, f64)>,
 }
 

@@ -202,10 +202,12 @@ pub(super) const DRAWS_FACTOR_WITH_TWINS: f32 = 2.0;
 
 // Depth-first lifting. These values were chosen on the graphs of the `sharp` benchmark.
 
-/// The degrees of the tiers fall in equal ratios from the largest degree to this one.
+/// The degree thresholds between tiers form a geometric sequence, from the largest degree down to
+/// this degree.
 pub(super) const LAST_TIER_DEGREE: f64 = 3.0;
 
-/// The work of a particle of order k - 1 and of an earlier particle, in about nanoseconds.
+/// These five constants give the work of a particle, in about nanoseconds (see `rates::work`).
+/// `LEAF_*` apply to order k - 1, and `INNER_*` to the earlier orders.
 pub(super) const LEAF_WORK: f64 = 200.0;
 pub(super) const LEAF_WORK_PER_NEIGHBOR: f64 = 0.6;
 pub(super) const INNER_WORK: f64 = 300.0;
@@ -222,11 +224,12 @@ pub(super) const ORDER_WORK_GROWTH: f64 = 1.5;
 /// set's value assumes between them.
 pub(super) const CHILD_CORRELATION: f64 = 0.1;
 
-/// No particle is credited with more than this fraction of a graphlet's count, since that count may
-/// be far too low.
+/// When a particle's value is computed, its contribution to a graphlet is capped at this fraction
+/// of the graphlet's estimated count, because that estimate may be far too low.
 pub(super) const MAX_SHARE_OF_VALUE: f32 = 0.3;
 
-/// A particle of weight w may pick children for 1 / w of their order's budget, plus this fraction.
+/// The children that a particle of weight w picks may use a fraction of their order's budget. That
+/// fraction is at most 1 / w plus this constant.
 pub(super) const MAX_SHARE_OF_BUDGET: f64 = 0.05;
 
 /// Once an order has used this many times its budget, its rates fall.
@@ -235,15 +238,15 @@ pub(super) const MAX_OVERDRAFT: f64 = 3.0;
 /// This fraction of an order's particles is reserved for all of its graphlets equally.
 pub(super) const EVEN_PARTICLE_FRACTION: f64 = 0.1;
 
-/// The importance that is divided by frequency, relative to all other importance. It keeps the
-/// common graphlets sharp.
+/// After the importances are normalized to sum to 1, each graphlet's frequency times this constant
+/// is added to its importance. That keeps the intervals of the common graphlets narrow.
 pub(super) const IMPORTANCE_BY_FREQUENCY: f64 = 0.3;
 
 /// The number of imaginary particles that hold each factor of a model at its earlier value.
 pub(super) const PRIOR_PARTICLES: f64 = 10.0;
 
-/// Those particles are this many times as valuable as predicted, so that the rate of a kind of set
-/// rises until some are seen.
+/// The imaginary particles have this many times their predicted value. So if no set of some kind is
+/// sampled, its rate keeps rising until some are.
 pub(super) const OPTIMISM: f64 = 1.5;
 
 /// The number of times that a fit adjusts each factor.

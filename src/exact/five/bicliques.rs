@@ -37,9 +37,9 @@ fn triples<W: Word>(count: u32) -> W {
 }
 
 impl Bicliques {
-    /// Counts the copies whose tips are the anchor and the fan's end. With n common neighbors and D
-    /// edges among them, there are C(n, 3) copies of G20 and D (n − 2) of G25, less those in which
-    /// all three come before the anchor.
+    /// Counts the copies whose tips are the anchor and `fan.end`. If the tips have n common
+    /// neighbors with D edges among them, there are C(n, 3) copies of G20 and D (n − 2) of G25. The
+    /// copies whose three common neighbors all come before the anchor are left out.
     #[inline(never)]
     pub(super) fn between_two<W: Word, const EDGES: bool>(
         &mut self,

@@ -15,7 +15,7 @@ pub(super) struct Middle {
 /// All wedges to one end.
 pub(super) struct Fan<'a> {
     pub end: u32,
-    /// The middles of the wedges, by increasing place.
+    /// The middle vertices of the wedges, in the order of the anchor's neighbor list.
     pub middles: &'a [Middle],
     /// The number of wedges that end at neighbors of `end`.
     pub beside: u32,

@@ -37,7 +37,7 @@ pub(crate) trait LabelSink: Sync {
     fn set_ids(&self, _ids: LabelIds) {}
 }
 
-/// What the ids that come with labels are.
+/// How the rows of a label file identify their vertices.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum LabelIds {
     /// The ids of the graph.

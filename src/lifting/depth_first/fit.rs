@@ -1,9 +1,10 @@
 //! Fits the model of one graphlet to the values that its particles had.
 //!
-//! For a given amount of work, rates r minimize the variance if they minimize Σ w (v² / r + r) over
-//! the particles, where w is a particle's weight and v its value. Values have a heavy tail, so the
-//! fit uses the power 1.5 instead of 2. It adjusts one group of factors at a time, by iterative
-//! proportional fitting (Deming and Stephan, Ann. Math. Statist. 11, 1940).
+//! Let w be a particle's weight, v its observed value and r its predicted value, to which its rate
+//! is proportional. The predictions that minimize Σ w (v² / r + r) give the least variance for a
+//! given amount of work. Values have a heavy tail, so the fit uses the power 1.5 instead of 2. It
+//! adjusts one group of factors at a time, by iterative proportional fitting (Deming and Stephan,
+//! Ann. Math. Statist. 11, 1940).
 
 use super::rates::{FACTORS, Lanes, MAGNITUDES, Model};
 use super::tables::Places;
@@ -13,16 +14,16 @@ use crate::lifting::tuning;
 /// One particle under the current model.
 #[derive(Clone, Copy)]
 pub(super) struct Point {
-    /// Four bits for the tier of each place.
+    /// The tiers of the particle's members in canonical order, with four bits for each.
     pub tiers: u32,
     /// Its weight times its predicted value.
     pub predicted: f64,
-    /// `predicted`, multiplied by the ratio of its real to its predicted value to the power 1.5.
+    /// `predicted` times (v / r)^1.5, where v is the observed value and r is the predicted value.
     pub observed: f64,
 }
 
 impl Point {
-    /// `predicted` and `real` are values that are multiplied by the particle's weight.
+    /// `predicted` and `real` must already be multiplied by the particle's weight.
     pub(super) fn new(tiers: u32, predicted: f64, real: f64) -> Point {
         Point { tiers, predicted, observed: real * (real / predicted).sqrt() }
     }
@@ -38,17 +39,17 @@ impl Point {
     }
 }
 
-/// The square root of the factor that makes two sums of [`Point::observed`] and
-/// [`Point::predicted`] equal.
+/// Returns the `root` for [`Point::rescale`] that makes the sums `observed` and `predicted` equal.
 pub(super) fn root_of_correction(observed: f64, predicted: f64) -> f64 {
     libm::cbrt(observed / predicted)
 }
 
-/// Returns the improved `model`, and updates `points` to it. `orbits` has an entry for each place.
+/// Fits `model` to `points`, returns the new model, and updates the predictions in `points`.
+/// `orbits` gives the orbit of each vertex of the graphlet.
 ///
-/// Each factor also has some imaginary particles that agree with its old value. They carry what
-/// was learned before, and keep a factor with few real particles steady. `typical` is the mean of
-/// [`Point::predicted`] over all graphlets.
+/// As a prior, the fit adds imaginary particles that pull each factor toward its old value, so a
+/// factor with few real particles changes little. Each of them has the size `typical`, which is the
+/// mean of [`Point::predicted`] over the particles of all graphlets.
 pub(super) fn fit(model: &Model, orbits: &[u8], points: &mut [Point], typical: f64) -> Model {
     let prior = tuning::PRIOR_PARTICLES * typical;
     let correction = |observed: f64, predicted: f64, root: f64| {
@@ -78,7 +79,8 @@ pub(super) fn fit(model: &Model, orbits: &[u8], points: &mut [Point], typical: f
                     sums[point.tier(place)][1] += point.predicted;
                 }
             }
-            // A set has this factor once for each place of the orbit, so a full step would overshoot.
+            // A prediction can include the same factor once for each vertex of the orbit, so the
+            // full correction would overshoot.
             let step = libm::pow(places.len() as f64, -0.7);
             let roots: Lanes<f64> = std::array::from_fn(|tier| {
                 libm::pow(correction(sums[tier][0], sums[tier][1], changes[tier]), step)

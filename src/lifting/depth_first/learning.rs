@@ -12,13 +12,13 @@ use crate::lifting::tuning;
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
     pub class: u32,
-    /// Four bits for the tier of each place.
+    /// The tiers of the particle's members in canonical order, with four bits for each.
     pub tiers: u32,
     /// The degree of its newest member.
     pub degree: u32,
-    /// The weight by which its children were picked.
+    /// The particle's damped weight, which set the sampling rates of its children.
     pub weight: f32,
-    /// Its value, as its sampled descendants show it, multiplied by `weight`.
+    /// The particle's value, estimated from its sampled descendants, times `weight`.
     pub value: f32,
 }
 
@@ -36,18 +36,19 @@ impl Lesson {
     }
 }
 
-/// What the particles of one order would be under the new models, at the old scale.
+/// The predicted number, work and variance of one order's particles, if the refitted models are
+/// used and [`Order::scale`] is unchanged.
 #[derive(Clone, Copy, Default)]
 struct Forecast {
     particles: f64,
     work: f64,
-    /// The variance that they would add, in the robust measure of `fit`.
+    /// The variance that the particles would add, computed with the power 1.5 as in `fit`.
     variance: f64,
 }
 
 impl Rates {
-    /// Learns from `replicates` that have lessons, and were drawn at these rates with about this
-    /// many `particles` each.
+    /// Updates the rates from `replicates`. Each must have a [`Lesson`], and must have been drawn
+    /// at the current rates. `particles` is the planned size of each replicate.
     pub(crate) fn learn(&mut self, replicates: &[Replicate], particles: u64) {
         let k = self.k();
         let lessons: Vec<&Lesson> = replicates.iter().flat_map(|one| &one.lesson).collect();
@@ -86,8 +87,8 @@ impl Rates {
         }
     }
 
-    /// Divides the work among the orders. The sum of their variances is least if each order's work
-    /// is proportional to the square root of its variance times its work.
+    /// Divides the work among the orders. The sum of their variances is least if each order gets
+    /// work in proportion to √(variance × work) of its forecast.
     fn share_work(&mut self, forecasts: &[Forecast], planned: f64) {
         let (k, measured) = (self.k(), tuning::MEASURED_WORK_FRACTION);
         let need = |forecast: &Forecast| (forecast.variance * forecast.work).sqrt();

@@ -1,8 +1,9 @@
 //! Counts the children of the particles of order k - 1, which are the *leaves* of the walk.
 //!
-//! A leaf's newest member is never marked. A histogram of its list splits each cell of the leaf's
-//! parent into the vertices that are adjacent to it and the others, and those counts are added to a
-//! table by the leaf's graphlet and the mask.
+//! The neighbors of a leaf's newest member are never marked. Instead, one scan of that member's
+//! list counts them by their mask in the leaf's parent, and subtraction gives the numbers of the
+//! parent's other neighbors. These counts are added to a table that is indexed by the leaf's
+//! graphlet and the child's mask.
 
 use super::marks::{self, MASKS, Marks};
 use super::particle::Particle;
@@ -20,8 +21,9 @@ pub(super) struct Leaves<'a> {
     /// One entry for each arrival at order k.
     sums: Vec<Sum>,
     learns: bool,
-    /// The last three fields are used only if the plan lists copies. In `listing`, a copy's place is
-    /// its class until the end.
+    /// This field and the next two are used only if the plan lists copies. In `listing`,
+    /// `Listed::place` holds the graphlet's class until `finish` converts it to an index into the
+    /// replicate's counts.
     sampler: Sampler,
     listing: Listing,
     leaves: u32,
@@ -82,8 +84,9 @@ impl<'a> Leaves<'a> {
         }
     }
 
-    /// Counts the children of `leaf`, whose newest member has `own_mask` and the neighbors in `list`.
-    /// Returns the leaf's value if the replicate learns.
+    /// Counts the children of `leaf`. `list` is the neighbor list of its newest member, and
+    /// `own_mask` marks the earlier members that are adjacent to that one. Returns the leaf's value
+    /// (see `rates`) if `self.learns` is true, and otherwise 0.
     #[inline(always)]
     pub(super) fn count(
         &mut self,

@@ -26,7 +26,7 @@ const CHUNK: usize = 16;
 /// times in a row.
 const COPIES: usize = 4;
 
-/// One thread's array of masks while it holds states. It is zero again after this is dropped.
+/// Borrows one thread's array of masks to store the vertices' states. Dropping it zeroes the array.
 pub(crate) struct TieredMasks<'a>(&'a mut [u16]);
 
 impl<'a> TieredMasks<'a> {
@@ -76,8 +76,9 @@ pub(super) struct Marks<'a> {
     /// The number of neighbors for each mask and tier. The table of the first d members starts at
     /// `1 << d`.
     counts: [Lanes<u32>; 2 * MASKS],
-    /// Scratch counters, which are zero for all states that are not those of members. The padding
-    /// keeps equal states from being 4,096 bytes apart, which a processor takes for one address.
+    /// Scratch counters. Between scans, only the counters for the states of members can be nonzero.
+    /// The padding keeps the copies of a counter from being a multiple of 4,096 bytes apart, which
+    /// would cause false store-to-load dependencies (4K aliasing).
     by_state: [[u32; STATES + 4 * EVEN_TIERS]; COPIES],
     by_mask: [[u32; 2 * MASKS]; COPIES],
 }
@@ -90,8 +91,8 @@ fn run_of<'s>(states: &'s mut [u16], chunk: &[u32; CHUNK]) -> Option<&'s mut [u1
     if is_run { states[chunk[0] as usize..].first_chunk_mut() } else { None }
 }
 
-/// Calls `add` with a copy of the counters, a state and a number, so that the numbers for each state
-/// add up to the vertices of `list` that have it.
+/// Counts the vertices of `list` by state. Each call `add(copy, state, n)` reports n vertices with
+/// that state, and `copy` says which of the [`COPIES`] arrays of counters to add them to.
 #[inline(always)]
 fn scan(states: &mut [u16], list: &[u32], mut add: impl FnMut(usize, usize, u32)) {
     let (chunks, rest) = list.as_chunks::<CHUNK>();
@@ -147,8 +148,9 @@ impl<'a> Marks<'a> {
         self.counts[((1 << size) + mask) % (2 * MASKS)]
     }
 
-    /// Makes `self.vertices[at]` the member after the first `at`, and counts the neighbors of the
-    /// larger set. `list` is its neighbor list. The earlier members must be marked.
+    /// Adds `self.vertices[at]` to the set of the first `at` members, and counts the neighbors of
+    /// the larger set. `list` is the new member's neighbor list. The earlier members must be
+    /// marked.
     #[inline(always)]
     pub(super) fn push(&mut self, at: usize, list: &'a [u32]) {
         let masks = 1 << at;
@@ -226,7 +228,7 @@ impl<'a> Marks<'a> {
         sums
     }
 
-    /// Appends `wanted` neighbors of `cell` to `picked`. All members must be marked.
+    /// Appends `wanted` random vertices from `cell` to `picked`. All members must be marked.
     #[inline(always)]
     pub(super) fn pick(&self, cell: Cell, wanted: u32, key: Key, picked: &mut Vec<u32>) {
         let Cell { mask, tier, count } = cell;
@@ -275,7 +277,8 @@ pub(super) fn pick(
         }
         return;
     }
-    // Take evenly spaced vertices: each adds `wanted`, and each multiple of `count` picks one.
+    // This is systematic sampling. Each eligible vertex adds `wanted` to `due`, and is picked if
+    // `due` then reaches `count`.
     let mut due = key.below(count as usize) as u64;
     for &vertex in list {
         due += u64::from(wanted) * u64::from(is_eligible(vertex));

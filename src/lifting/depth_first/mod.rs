@@ -1,10 +1,16 @@
 //! Depth-first lifting, at sampling rates that earlier replicates have learned.
 //!
-//! A breadth-first replicate counts all children of an order before it keeps some, so it stores
-//! each particle and reads its lists twice. If the rates are known beforehand, a particle can pick
-//! its children at once, while its members are still marked. Nothing is stored or merged, and each
-//! particle costs one scan of one neighbor list. The last two orders share one kernel: a particle of
-//! order k - 1 only adds a histogram of its list to a table, and graphlets are looked up at the end.
+//! The *order* of a set is its number of vertices. A breadth-first replicate counts all children of
+//! one order before it keeps some, so it stores each particle and reads its neighbor lists twice.
+//! If the rates are known beforehand, a particle can pick its children at once, while the neighbors
+//! of its members are still marked. Nothing is stored or merged, and each particle costs one scan
+//! of one neighbor list. A particle of order k - 1 only adds the numbers of its children to a
+//! table, and their graphlets are looked up at the end.
+//!
+//! A vertex's *mask* has a bit for each member of the set that it is adjacent to. A *cell* consists
+//! of the set's neighbors with the same mask and tier. A member's *place* is its index in the
+//! canonical order of the set's graphlet. An *arrival* is a pair of a parent graphlet and a mask,
+//! which determines the child's graphlet. `rates` defines a set's *value*.
 //!
 //! This is splitting and Russian roulette with learned importance, as in Rath and others, *EARS:
 //! Efficiency-Aware Russian Roulette and Splitting*, 2022, sections 3 and 4. Any positive rates give

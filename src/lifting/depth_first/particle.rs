@@ -9,8 +9,8 @@ pub(super) struct Particle {
     pub class: usize,
     pub places: Places,
     pub weight: f64,
-    /// The weight by which children are picked. It is below `weight` if an ancestor would have taken
-    /// too much of the replicate's work.
+    /// The weight that sets the sampling rates of the children. It is below `weight` if the rates
+    /// of an ancestor's children were lowered to limit the work (see `Sampler::damping`).
     pub damped: f64,
 }
 

@@ -30,13 +30,14 @@ pub(crate) struct Plan<'a> {
     pub tiers: Tiers,
     /// Indexed by order, from 0 to k. The last step has no models and no rates.
     pub(super) steps: Vec<Step<'a>>,
-    /// For each arrival at order k, the parent's share as a fraction of the child's count, and the
-    /// child's importance.
+    /// For each arrival at order k, two numbers: the parent's share divided by the estimated count
+    /// of the child's graphlet, and the importance of that graphlet.
     pub(super) values: Vec<[f32; 2]>,
     /// For each arrival at order k, the rate at which such a child is listed, for each unit of its
     /// parent's weight. It is empty if no copies are listed.
     pub(super) listing_rates: Vec<f64>,
-    /// For each arrival at order k, the first place of the child whose removal gives that parent.
+    /// For each arrival at order k, the index of its route. That is the first vertex of the child's
+    /// graphlet whose removal leaves the parent's graphlet.
     routes: Vec<u8>,
 }
 
@@ -93,7 +94,8 @@ impl<'a> Plan<'a> {
         (self.steps[1].scale * rate_of_vertex(&self.steps[1], tier)).min(1.0)
     }
 
-    /// Looks up the graphlets of `sums`, which has an entry for each arrival at order k.
+    /// Builds the replicate's result by adding up `sums` for each graphlet. `sums` has an entry for
+    /// each arrival at order k.
     pub(super) fn replicate(&self, sums: &[Sum]) -> Replicate {
         let (table, step) = (Table::of(self.k), &self.steps[self.k]);
         let mut totals = vec![(Sum::default(), [0.0; MOST_ROUTES]); table.forms.len()];
@@ -139,9 +141,10 @@ fn shares(order: usize, counts: &[f64]) -> Vec<f64> {
     table.arrivals.iter().enumerate().map(share).collect()
 }
 
-/// For each graphlet of order k, the rate at which about `copies` are listed in all. The common
-/// graphlets hold the common classes, so one part is divided by the counts. The rest is divided by
-/// the square roots of the importance, which minimizes the weighted variance.
+/// Returns the rate at which the copies of each graphlet of order k are listed, so that about
+/// `copies` are listed in all. Some are allotted in proportion to the graphlets' counts, because
+/// the common directed and labelled classes belong to common graphlets. The rest are allotted in
+/// proportion to the square root of the importance, which minimizes the weighted variance.
 fn rates_of_listing(rates: &Rates, copies: f64) -> Vec<f64> {
     let all = || rates.orders[rates.k()].counts.iter().zip(&rates.importance);
     let (mut total, mut roots) = (0.0, 0.0);
@@ -162,8 +165,8 @@ fn rate_of_vertex(step: &Step, tier: usize) -> f64 {
     base * f64::from(factors[0][tier] * step.by_tier[tier])
 }
 
-/// The scale at which the single vertices fill their budget. No vertex is taken twice, so what the
-/// hubs cannot use goes to the others.
+/// Returns the scale at which the expected number of particles of order 1 equals `step.budget`.
+/// Probabilities are capped at 1, so the other vertices get the excess of the hubs.
 fn scale_of_vertices(step: &Step, tiers: &Tiers) -> f64 {
     const ITERATIONS: usize = 12;
     let all = || (0..EVEN_TIERS).map(|t| (tiers.range(t).len() as f64, rate_of_vertex(step, t)));

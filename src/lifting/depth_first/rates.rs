@@ -20,8 +20,8 @@ pub(crate) const ORDERS: RangeInclusive<usize> = 4..=LARGEST_TABULATED;
 /// One number for each tier.
 pub(super) type Lanes<T> = [T; EVEN_TIERS];
 
-/// The bounds on a factor, and on all other stored numbers that are not zero. They keep every
-/// product finite.
+/// `FACTORS` bounds the factors of a model, and `MAGNITUDES` bounds all other stored numbers that
+/// are not zero. These bounds keep every product finite.
 pub(super) const FACTORS: RangeInclusive<f32> = 1e-6..=1e6;
 pub(super) const MAGNITUDES: RangeInclusive<f64> = 1e-90..=1e90;
 
@@ -42,7 +42,8 @@ pub(super) struct Order {
     pub models: Vec<Model>,
     /// This order's fraction of a replicate's particles.
     pub fraction: f64,
-    /// The factor on all of its rates, for each particle of the replicate.
+    /// All rates of this order are multiplied by this number and by the replicate's planned number
+    /// of particles.
     pub scale: f64,
 }
 
@@ -50,12 +51,14 @@ pub(super) struct Order {
 pub(crate) struct Rates {
     /// Indexed by order, from 0 to k. The first entry is empty.
     pub(super) orders: Vec<Order>,
-    /// For each graphlet of order k, the weight of its relative variance in what the rates minimize.
+    /// The importance of each graphlet of order k. The rates minimize the sum, over the graphlets,
+    /// of the importance times the relative variance.
     pub(super) importance: Vec<f64>,
     /// For each graphlet of order k, its relative variance in the latest replicates, multiplied by
     /// their number of particles.
     pub(super) variances: Vec<f64>,
-    /// The weight of the counts so far, against which those of new replicates are averaged.
+    /// [`Order::counts`] are weighted means over the batches of replicates so far. This is the sum
+    /// of those batches' weights.
     pub(super) evidence: f64,
     /// The mean work of a particle, in about nanoseconds.
     pub(super) work: f64,
@@ -130,7 +133,8 @@ impl Rates {
         self.work
     }
 
-    /// The relative variance from one particle, if the latest replicates found the graphlet `form`.
+    /// Returns the relative variance of a replicate's estimate for the graphlet `form`, times the
+    /// replicate's number of particles. Returns `None` if the latest replicates did not find it.
     pub(crate) fn variance(&self, form: u128) -> Option<f64> {
         let class = Table::of(self.k()).class_of(form)?;
         Some(self.variances[class]).filter(|&variance| variance > 0.0)

@@ -5,8 +5,8 @@ use super::rates::Lanes;
 use crate::lifting::tuning;
 use crate::stats::Key;
 
-/// Expected numbers of picks are multiples of one over this number. Sums of such numbers are exact,
-/// so a cell's probability is exactly what its weight assumes.
+/// Expected numbers of picks are rounded to multiples of 1 / `RESOLUTION`. Their sums then have no
+/// rounding error, so each set is picked with exactly the probability that its weight assumes.
 const RESOLUTION: f32 = 65536.0;
 
 /// Rounds an expected number of picks up, so that it is also never zero.
@@ -38,9 +38,10 @@ impl Sampler {
         Sampler { dues, budget: step.budget, spent: 0.0, key: key.at(1) }
     }
 
-    /// The factor on the rates of the children of a particle with this `weight`, of which `picks`
-    /// would be picked. It bounds the work of a rare heavy particle, and of rates that are far too
-    /// high. It depends only on the earlier orders, so it adds no bias.
+    /// Returns a factor of at most 1 for the rates of a particle's children. `weight` is the
+    /// particle's weight, and `picks` is the expected number of picked children without the factor.
+    /// The factor limits the work if a particle is very heavy or the rates are far too high. It
+    /// depends only on what was picked at earlier orders, so it adds no bias.
     #[inline(always)]
     pub(super) fn damping(&mut self, weight: f64, picks: f64) -> f32 {
         let allowed = self.budget * (tuning::MAX_SHARE_OF_BUDGET + 1.0 / weight).min(1.0);

@@ -13,7 +13,8 @@ pub(super) type Places = [u8; LARGEST_TABULATED];
 #[derive(Clone, Copy, Default)]
 pub(super) struct Arrival {
     pub class: Class,
-    /// The place in the child of each place of the parent, and last that of the new vertex.
+    /// Entry i is the child's canonical index of the parent's vertex i. The entry after those is
+    /// the child's canonical index of the new vertex.
     pub places: Places,
 }
 

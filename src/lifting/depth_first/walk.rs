@@ -1,7 +1,8 @@
 //! The kernel, which computes one replicate depth first.
 //!
-//! What is picked at one order depends only on the orders before it. So a walk that stops at some
-//! order meets the same sets up to there as the whole walk, which lets sweeps load their lists.
+//! What is picked at one order depends only on the earlier orders. So a *rehearsal*, which is a
+//! walk that stops at some order, picks the same sets up to that order as the whole walk.
+//! Rehearsals find the vertices whose neighbor lists a sweep must load.
 
 use super::learning::{Lesson, Sample};
 use super::leaves::Leaves;
@@ -104,8 +105,8 @@ impl<'a> Walk<'a> {
         Ok(Replicate { lesson: self.lesson, ..replicate })
     }
 
-    /// The members of the particles of that replicate up to this `order`. Only the lists of the
-    /// members up to the order before are read.
+    /// Returns the vertices of all particles up to this `order` in the replicate with this `key`.
+    /// It reads only the neighbor lists of the vertices in particles of lower orders.
     pub(crate) fn members(mut self, key: Key, order: usize) -> Result<Vec<u32>> {
         self.rehearsal = Some((order, Vec::new()));
         self.visit_vertices(key);
@@ -206,8 +207,9 @@ impl<'a> Walk<'a> {
         value
     }
 
-    /// The factor on a parent's share for each tier of the new vertex. An edge belongs to its end in
-    /// the tier of higher degree, which is more often a particle.
+    /// Returns the factor by which a parent's share is multiplied, for each tier of the new vertex.
+    /// It is 1 unless the child is an edge between two tiers. Such an edge takes all of its weight
+    /// from its end of higher degree, which is more often a particle.
     #[inline(always)]
     fn tier_shares(&self, size: usize) -> Lanes<f32> {
         let mut shares = [1.0; EVEN_TIERS];
@@ -245,8 +247,8 @@ impl<'a> Walk<'a> {
         sum(all)
     }
 
-    /// Picks children of `particle` at `damping` times their expected numbers, and visits them.
-    /// Returns the particle's value.
+    /// Picks children of `particle` and visits them. The expected numbers of picks are those in
+    /// [`Walk::expected`] times `damping`. Returns the particle's value (see `rates`).
     #[inline(always)]
     fn visit_children(&mut self, particle: Particle, children: &Children, damping: f32) -> f64 {
         let (size, step) = (particle.order, &self.plan.steps[particle.order + 1]);

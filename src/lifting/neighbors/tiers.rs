@@ -23,7 +23,7 @@ pub(crate) struct ScanLimits {
     pub all_up_to: usize,
     /// If some degree exceeds `all_up_to`, only the lists of up to this length are scanned in full.
     pub short: usize,
-    /// In a longer list, only the neighbors whose number is below this are scanned.
+    /// In a list that is not scanned in full, only the vertices numbered below this are scanned.
     pub head: u32,
 }
 

@@ -116,7 +116,8 @@ pub(super) enum MessageKind {
     /// By draw: forest requests, which name a local vertex of the receiver, or a local block before
     /// the root is drawn.
     Forests,
-    /// By draw and size: branch requests at the receiver's vertices, which wait for a later `Pick`.
+    /// By draw and branch size: the requests to sample a branch below one of the receiver's
+    /// vertices. They are kept until the `Pick` step for that size.
     Branches,
     /// By draw and window: local vertices of the receiver, each followed by a bit mask of the
     /// requested cells of its row.

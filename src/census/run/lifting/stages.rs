@@ -1,9 +1,9 @@
-//! Teaches the rates of depth-first lifting in stages.
+//! Learns the rates of depth-first lifting in stages.
 //!
-//! The first rates come from pilots, which are not part of the estimate. Later *stages* begin with a
-//! few ordinary replicates that also record their particles. Each replicate uses rates that depend
-//! only on earlier ones, and its weight in the estimate is fixed beforehand. So neither learning nor
-//! focus adds any bias.
+//! The first rates come from pilots, which are not part of the estimate. Each later *stage* begins
+//! with a few ordinary replicates that also record their particles, and [`focus`] can shift its
+//! work to the graphlets with wide intervals. Each replicate uses rates that depend only on earlier
+//! replicates, and its weight in the estimate is fixed beforehand, so none of this adds a bias.
 
 use std::sync::Mutex;
 use std::time::Instant;
@@ -52,8 +52,9 @@ pub(crate) fn train(
     Ok((rates, per_second))
 }
 
-/// Makes the graphlets that are not sharp yet more important, if the error or the time is limited.
-/// `horizon` is the number of particles that lifting is expected to have when the time is up.
+/// Raises the importance of the graphlets whose intervals are still too wide, if the run has an
+/// error target or only a time limit. `horizon` is the number of particles that lifting is expected
+/// to have when the time is up.
 pub(crate) fn focus(
     rates: &mut Rates,
     lifting: &Tally,
@@ -62,7 +63,8 @@ pub(crate) fn focus(
     options: &CountOptions,
 ) {
     let has_goal = options.error.is_some() || options.only_time().is_some();
-    // A non-induced count is a sum over many graphlets, so no single one makes it wide.
+    // A non-induced count is a sum over many graphlets, so focusing on one of them would not narrow
+    // its interval.
     if !has_goal || !options.induced || lifting.trials < tuning::STAGE_REPLICATES as u64 {
         return;
     }
@@ -71,8 +73,9 @@ pub(crate) fn focus(
     let copies: f64 = ids.iter().map(|&id| all.of(id).mean).sum();
     let shapes = catalog.shapes().forms(catalog.shape_ids(&ids).into_iter());
 
-    // The rates minimize the sum of the importance times the relative variance. So the importance
-    // is the derivative of a loss, which grows as the cube of the variance.
+    // The rates minimize the sum of importance times relative variance. So to minimize a loss, the
+    // importance must be the loss's derivative with respect to the variance. With an error target,
+    // the loss is the cube of the variance.
     let (mut by_shape, mut loss, mut variances) = (HashMap::new(), 0.0, 0.0);
     for (id, shape) in ids.into_iter().zip(shapes) {
         let variance = all.of(id).relative_variance().min(1.0);
@@ -80,8 +83,9 @@ pub(crate) fn focus(
             let is_limited = 2.0 * all.of(id).mean >= options.min_frequency * copies;
             if is_limited { variance * variance } else { 0.0 }
         } else {
-            // The importance peaks at the graphlets that will end up barely sharp. Those that
-            // cannot become sharp in time must not take all of the work.
+            // The importance is highest if the predicted final variance is `SHARP_VARIANCE`. It
+            // falls above that, so that graphlets that cannot reach this precision in time do not
+            // take all of the work.
             let at_end = variance * lifting.samples as f64 / horizon.max(lifting.samples) as f64;
             let relative = at_end / (tuning::SHARP_VARIANCE / 2.0);
             relative.powi(2) / (1.0 + relative).powi(3)

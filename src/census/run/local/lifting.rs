@@ -67,7 +67,8 @@ impl Run<'_> {
         )
     }
 
-    /// Runs the replicates that begin a stage if one is due, and otherwise those up to the next stage.
+    /// If a new stage is due, runs its first replicates and updates the rates from them. Otherwise
+    /// runs replicates at the current rates, until the next stage or the end of `particles`.
     fn lift_depth_first(&mut self, epoch: &Epoch, particles: Range<u64>) -> Result<()> {
         let Run { state, lifting, observer, timed, pilots: Some(pilots), .. } = self else {
             unreachable!("the pilots have run")

@@ -119,7 +119,8 @@ impl Layout {
         Error::bad_input(&self.file, problem)
     }
 
-    /// Advances `text`, which must be at the start of the head, past `count` rows.
+    /// Advances `text` past `count` rows. `text` must be at the first of the lines from which the
+    /// layout was inferred.
     pub(crate) fn skip_rows(&self, text: &mut Text, count: usize) -> Result<()> {
         let past_last = self.rows.last().map_or(0, |last| last.offset + 1);
         for _ in 0..self.rows.get(count).map_or(past_last, |row| row.offset) {

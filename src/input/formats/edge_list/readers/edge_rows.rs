@@ -30,7 +30,7 @@ pub(crate) struct Edges<'a> {
     numeric: [bool; 2],
     /// Whether the first column holds numbers in the head.
     numbered: bool,
-    /// Whether the head's ids have no spaces.
+    /// Whether the ids in the first rows of the file have no spaces.
     spaceless: bool,
     /// Whether words such as `NA` are ids.
     any_text: bool,
