@@ -1,4 +1,4 @@
-"""How many graphlets are within ±10% after a given time, on real graphs with hubs and near-twins."""
+"""How many graphlets are within ±10% after a given time, on real graphs with hubs and twins."""
 
 import lzma
 from collections.abc import Iterator
@@ -38,7 +38,13 @@ def row(name: str, graph: Path, k: int, seconds: int) -> list[str]:
     """One run with a time limit."""
     done = census(graph, k, f"--time {seconds}s")
     errors = sorted(done.errors())
-    return [name, str(k), f"{seconds} s", *done.cells(), f"±{figure(100 * errors[len(errors) // 2])}%"]
+    return [
+        name,
+        str(k),
+        f"{seconds} s",
+        *done.cells(),
+        f"±{figure(100 * errors[len(errors) // 2])}%",
+    ]
 
 
 def report(bench: Bench) -> Iterator[str]:

@@ -181,7 +181,7 @@ def spread(bench: Bench, case: Case) -> Iterator[str]:
     path = bench.work / "spread.tlg"
     try:
         used = case.convert(bench, "spread", path, "2")
-        yield conversion("ids over twice the range", used, path)
+        yield conversion("ids spread over a range of twice the number of vertices", used, path)
     finally:
         path.unlink(missing_ok=True)
 

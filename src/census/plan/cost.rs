@@ -55,7 +55,7 @@ pub(crate) fn sample(k: usize) -> f64 {
 /// The time to extend one particle of lifting.
 pub(crate) fn particle(k: usize, extent: Extent) -> f64 {
     let bytes = extent.graph_bytes() as f64;
-    let missed = beyond(CACHE_BYTES, bytes) + 0.4 * k as f64 * beyond(MAPPED_BYTES, bytes);
+    let missed = beyond(CACHE_BYTES, bytes) + 0.22 * k as f64 * beyond(MAPPED_BYTES, bytes);
     let classifying = if k <= 8 { 1.2 * (k * k * k) as f64 } else { 11e3 * (k - 8) as f64 };
     classifying + 1.4 * extent.max_degree.min(1400) as f64 + 2e3 * missed
 }
@@ -91,7 +91,8 @@ pub(crate) fn filter(whole: Extent, filtered: Option<Extent>) -> f64 {
 pub(crate) fn bytes(extent: Extent, plan: &Plan, passes: u64) -> f64 {
     let on_disk = (extent.graph_bytes() + plan.disk_bytes) as f64;
     let page_cache = cache_memory().saturating_sub(plan.memory_bytes) as f64;
-    let reads = (on_disk - page_cache).max(0.0) * passes as f64;
+    // Reading ahead hides about half of the time of the disk.
+    let reads = 0.5 * (on_disk - page_cache).max(0.0) * passes as f64;
     let written = plan.disk_bytes as f64 * plan.colorings as f64;
     opening(extent) + TOUCH * (plan.memory_bytes as f64 + written) + DISK * reads
 }

@@ -1,5 +1,7 @@
 //! Systematic sampling of the sets of one order, separately for each graphlet and tier.
 
+use std::ops::Add;
+
 use super::plan::Step;
 use super::rates::Lanes;
 use crate::lifting::tuning;
@@ -11,9 +13,9 @@ const RESOLUTION: f32 = 65536.0;
 
 /// Rounds an expected number of picks up, so that it is also never zero.
 #[inline(always)]
-pub(super) fn round_up(expected: f32) -> f32 {
+pub(super) fn round_up<T: Add<f32, Output = T>>(expected: T) -> T {
     const ROUNDING: f32 = 1.0 / RESOLUTION / f32::EPSILON;
-    (expected + ROUNDING) - ROUNDING + 1.0 / RESOLUTION
+    (expected + ROUNDING) + -ROUNDING + 1.0 / RESOLUTION
 }
 
 pub(super) struct Sampler {

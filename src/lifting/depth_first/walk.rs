@@ -4,6 +4,8 @@
 //! walk that stops at some order, picks the same sets up to that order as the whole walk.
 //! Rehearsals find the vertices whose neighbor lists a sweep must load.
 
+use wide::f32x8;
+
 use super::learning::{Lesson, Sample};
 use super::leaves::Leaves;
 use super::marks::{Cell, MASKS, Marks};
@@ -29,7 +31,7 @@ pub(crate) struct Walk<'a> {
     /// Indexed by order.
     samplers: Vec<Sampler>,
     /// The expected picks of each cell, in the layout of the counts in [`Marks`].
-    expected: [Lanes<f32>; 2 * MASKS],
+    expected: [f32x8; 2 * MASKS],
     /// The vertices that have been picked and not yet visited, for all orders.
     picked: Vec<u32>,
     /// It is `None` in a rehearsal.
@@ -50,7 +52,7 @@ struct Children {
     /// See [`Particle::renaming`].
     renamed: [u8; MASKS],
     /// See [`Walk::tier_shares`].
-    by_tier: Lanes<f32>,
+    by_tier: f32x8,
 }
 
 impl Children {
@@ -62,6 +64,12 @@ impl Children {
     }
 }
 
+#[inline(always)]
+fn floats(counts: Lanes<u32>) -> f32x8 {
+    f32x8::from_i32x8(bytemuck::cast(counts))
+}
+
+/// Adds the lanes in the same order on every processor.
 #[inline(always)]
 fn sum(lanes: Lanes<f32>) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes;
@@ -84,7 +92,7 @@ impl<'a> Walk<'a> {
             context,
             marks: Marks::new(states),
             samplers: Vec::new(),
-            expected: [[0.0; _]; _],
+            expected: [f32x8::ZERO; _],
             picked: Vec::new(),
             leaves: None,
             lesson: None,
@@ -211,40 +219,38 @@ impl<'a> Walk<'a> {
     /// It is 1 unless the child is an edge between two tiers. Such an edge takes all of its weight
     /// from its end of higher degree, which is more often a particle.
     #[inline(always)]
-    fn tier_shares(&self, size: usize) -> Lanes<f32> {
+    fn tier_shares(&self, size: usize) -> f32x8 {
         let mut shares = [1.0; EVEN_TIERS];
         if size == 1 {
             let own = usize::from(self.marks.tiers[0]);
             shares[..own].fill(0.0);
             shares[own + 1..].fill(2.0);
         }
-        shares
+        shares.into()
     }
 
     /// Fills [`Walk::expected`] for the cells of `particle`, and returns their sum.
     #[inline(always)]
     fn expect_picks(&mut self, particle: Particle, children: &Children) -> f64 {
         let (size, step) = (particle.order, &self.plan.steps[particle.order + 1]);
-        let mut all = [0f32; EVEN_TIERS];
+        let by_tier = f32x8::from(step.by_tier) * children.by_tier;
+        let mut all = f32x8::ZERO;
         for (mask, slot) in children.slots(particle) {
             let arrival = &step.arrivals[slot];
             let model = &step.models[arrival.class as usize];
             let factors = |place: usize| &model.factors[usize::from(arrival.places[place % 8] % 8)];
-            let mut rate = particle.damped * step.scale * step.shares[slot] * model.base;
+            let mut factor = 1.0;
             for (&tier, &place) in self.marks.tiers[..size].iter().zip(&particle.places) {
-                rate *= f64::from(factors(place.into())[usize::from(tier) % EVEN_TIERS]);
+                factor *= factors(place.into())[usize::from(tier) % EVEN_TIERS];
             }
-            let (rate, counts) = (rate.min(1e20) as f32, self.marks.cells(size, mask));
-            let (of_new, mut expected) = (*factors(size), [0f32; EVEN_TIERS]);
-            for tier in 0..EVEN_TIERS {
-                let chance = rate * of_new[tier] * (step.by_tier[tier] * children.by_tier[tier]);
-                expected[tier] =
-                    if chance < 1.0 { chance } else { 1.0 } * counts[tier] as i32 as f32;
-                all[tier] += expected[tier];
-            }
+            let rate = particle.damped * step.scale * step.shares[slot] * model.base;
+            let rate = (rate * f64::from(factor)).min(1e20) as f32;
+            let chances = (f32x8::from(*factors(size)) * by_tier * rate).fast_min(f32x8::ONE);
+            let expected = chances * floats(self.marks.cells(size, mask));
+            all += expected;
             self.expected[(1 << size) + mask] = expected;
         }
-        sum(all)
+        sum(all.to_array())
     }
 
     /// Picks children of `particle` and visits them. The expected numbers of picks are those in
@@ -252,33 +258,26 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     fn visit_children(&mut self, particle: Particle, children: &Children, damping: f32) -> f64 {
         let (size, step) = (particle.order, &self.plan.steps[particle.order + 1]);
+        let has_share = children.by_tier.simd_gt(f32x8::ZERO);
         let (mut linear, mut squared) = (0.0, 0.0);
         for (mask, slot) in children.slots(particle) {
             let (arrival, counts) = (&step.arrivals[slot], self.marks.cells(size, mask));
             let (class, expected) = (arrival.class as usize, self.expected[(1 << size) + mask]);
-            let mut dues = self.samplers[size + 1].dues[class];
-            let (mut picks, mut due_tiers) = ([0f32; EVEN_TIERS], 0u64);
-            for tier in 0..EVEN_TIERS {
-                let count = counts[tier] as i32 as f32;
-                let count = if children.by_tier[tier] > 0.0 { count } else { 0.0 };
-                let rounded = round_up(expected[tier] * damping);
-                picks[tier] = if rounded < count { rounded } else { count };
-                dues[tier] += picks[tier];
-            }
-            self.samplers[size + 1].dues[class] = dues;
-            if !dues.iter().fold(false, |is_due, &due| is_due | (due >= 1.0)) {
+            let picks = round_up(expected * damping).fast_min(floats(counts) & has_share);
+            let dues = &mut self.samplers[size + 1].dues[class];
+            let sums = f32x8::from(*dues) + picks;
+            *dues = sums.to_array();
+            let due_tiers = sums.simd_ge(f32x8::ONE).to_bitmask();
+            if due_tiers == 0 {
                 continue;
-            }
-            for (tier, &due) in dues.iter().enumerate() {
-                due_tiers |= u64::from(due >= 1.0) << tier;
             }
 
             self.marks.mark(size - 1);
             let (mut child, mut value) = (particle.grown(arrival), 0.0);
-            for tier in bits(due_tiers) {
+            for tier in bits(due_tiers.into()) {
                 let cell = Cell { mask, tier, count: counts[tier] };
-                let share = step.shares[slot] * f64::from(children.by_tier[tier]);
-                let factor = share * f64::from(cell.count) / f64::from(picks[tier]);
+                let share = step.shares[slot] * f64::from(children.by_tier.to_array()[tier]);
+                let factor = share * f64::from(cell.count) / f64::from(picks.to_array()[tier]);
                 child.weight = particle.weight * factor;
                 child.damped = particle.damped * f64::from(damping) * factor;
                 value += factor * self.visit_cell(child, cell);
