@@ -43,7 +43,7 @@ impl<'a> Ids<'a> {
 
     /// The id of `v`. It is a number only if all ids are numbers, so that an output column has one
     /// type.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn as_stored(&self, v: u32) -> Id<'a> {
         let v = v as usize;
         match *self {

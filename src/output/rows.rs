@@ -161,14 +161,17 @@ impl<'a> Rows<'a> {
         self.out.write_all(&std::mem::take(&mut self.block))?;
         for first in (0..count).step_by(each * blocks.len()) {
             for_each_chunk(&mut blocks, 1, &|at, chunk| {
-                let (block, outcome) = &mut chunk[0];
+                // The block is moved out while it is filled. Its length would otherwise share a
+                // cache line with those that other threads are updating.
+                let mut block = std::mem::take(&mut chunk[0].0);
                 let (mut numbers, mut cells) = (Vec::new(), Vec::new());
                 block.clear();
-                *outcome = (first + at * each..count).take(each).try_for_each(|row| {
+                let outcome = (first + at * each..count).take(each).try_for_each(|row| {
                     cells.clear();
                     fill(row, &mut numbers, &mut cells);
-                    encoder.put(block, &cells, any_before || row > 0)
+                    encoder.put(&mut block, &cells, any_before || row > 0)
                 });
+                chunk[0] = (block, outcome);
             });
             for (block, outcome) in &mut blocks {
                 std::mem::replace(outcome, Ok(()))?;
