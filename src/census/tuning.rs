@@ -53,8 +53,8 @@ pub(super) const DEPTH_FIRST_PILOT: u64 = 1 << 12;
 pub(super) const SAMPLES_PER_TRAINING_PARTICLE: u64 = 16;
 pub(super) const TRAINING_PARTICLES: [u64; 2] = [1 << 18, 1 << 21];
 
-/// Those particles go to this many waves of [`TRAINING_WAVE`] pilots. Each wave is
-/// [`TRAINING_GROWTH`] times as large as the one before.
+/// The first rates are learned in `TRAINING_WAVES` waves of `TRAINING_WAVE` pilots each. A wave has
+/// `TRAINING_GROWTH` times as many particles as the one before.
 pub(super) const TRAINING_WAVES: usize = 7;
 pub(super) const TRAINING_WAVE: usize = 4;
 pub(super) const TRAINING_GROWTH: f64 = 1.5;

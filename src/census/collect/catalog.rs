@@ -68,6 +68,11 @@ impl Catalog {
         self.shapes.as_deref().unwrap_or(self)
     }
 
+    /// The canonical forms of these graphlets' shapes.
+    pub(crate) fn shape_forms(&self, ids: &[GraphletId]) -> Vec<u128> {
+        self.shapes().forms(self.shape_ids(ids).into_iter())
+    }
+
     /// The numbers of these graphlets' shapes in [`Catalog::shapes`].
     pub(crate) fn shape_ids(&self, ids: &[GraphletId]) -> Vec<GraphletId> {
         let Some(shapes) = &self.shapes else { return ids.to_vec() };

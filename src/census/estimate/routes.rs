@@ -40,7 +40,7 @@ pub(super) fn shortfalls(
     };
     shortfalls.entries = vec![Entry::default(); lifting.entries.len()];
     let ids: Vec<_> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
-    let shapes = catalog.shapes().forms(catalog.shape_ids(&ids).into_iter());
+    let shapes = catalog.shape_forms(&ids);
     for (id, shape) in ids.into_iter().zip(shapes) {
         let shortfall = routes.sums.get(&shape).map_or(0.0, relative_shortfall);
         if shortfall > 0.0 {

@@ -50,7 +50,7 @@ impl<W: Word, const EDGES: bool> Credit<'_, W, EDGES> {
     }
 }
 
-/// What every kernel reads.
+/// The read-only inputs that all kernels for five vertices share.
 #[derive(Clone, Copy)]
 pub(in crate::exact) struct Known<'a> {
     pub graph: &'a Oriented,

@@ -36,7 +36,8 @@ pub(crate) fn companion(path: &Path) -> Option<PathBuf> {
     has_properties(path).then(|| properties_path(path))
 }
 
-/// The file to read when the user names `path`. WebGraph's properties stand for their graph.
+/// The file to read when the user names `path`. If that is WebGraph's `.properties` file, this is
+/// the graph file beside it.
 pub(crate) fn graph_file(path: &Path) -> Result<PathBuf> {
     if !is_properties(path) {
         return Ok(path.to_owned());

@@ -16,7 +16,7 @@ use crate::lifting::tuning;
 pub(super) struct Point {
     /// The tiers of the particle's members in canonical order, with four bits for each.
     pub tiers: u32,
-    /// Its weight times its predicted value.
+    /// The particle's weight times its predicted value.
     pub predicted: f64,
     /// `predicted` times (v / r)^1.5, where v is the observed value and r is the predicted value.
     pub observed: f64,

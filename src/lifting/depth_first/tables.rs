@@ -79,7 +79,7 @@ impl Table {
     }
 
     pub(super) fn class_of(&self, form: u128) -> Option<usize> {
-        self.forms.binary_search(&form).ok()
+        class_in(&self.forms, form).map(|class| class as usize)
     }
 }
 

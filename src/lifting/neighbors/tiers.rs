@@ -13,7 +13,7 @@ use crate::lifting::tuning::{
 /// The largest number of tiers, including those of twins. [`Tiers::distinct`] has a bit for each.
 pub(crate) const MAX_TIERS: usize = 16;
 
-/// The number of tiers of [`Tiers::even`], which is the number of lanes of a vector.
+/// The number of tiers of [`Tiers::even`]. One vector of `f32` holds a number for each.
 pub(crate) const EVEN_TIERS: usize = 8;
 
 /// Decides which neighbor lists are scanned in full, and which are partly sampled.

@@ -71,7 +71,7 @@ pub(crate) fn focus(
     let all = Fold::new(lifting, 0, 1);
     let ids: Vec<_> = lifting.seen(catalog).into_iter().map(|(_, id)| id).collect();
     let copies: f64 = ids.iter().map(|&id| all.of(id).mean).sum();
-    let shapes = catalog.shapes().forms(catalog.shape_ids(&ids).into_iter());
+    let shapes = catalog.shape_forms(&ids);
 
     // The rates minimize the sum of importance times relative variance. So to minimize a loss, the
     // importance must be the loss's derivative with respect to the variance. With an error target,

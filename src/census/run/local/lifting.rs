@@ -1,7 +1,6 @@
 //! Runs the replicates of an epoch, and adds each to the tallies.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use super::state::{Run, RunState};
 use crate::census::collect::Learned;
@@ -9,7 +8,7 @@ use crate::census::run::color::Source;
 use crate::census::run::lifting::{Observed, Pilots, stages};
 use crate::census::schedule::{self, Epoch, Round};
 use crate::census::tuning;
-use crate::context::{Context, InOrder, lock};
+use crate::context::{Context, InOrder};
 use crate::error::{Error, Result};
 use crate::lifting::{DepthFirst, MOST_ROUTES, Replicate, Routes};
 use crate::stats::Key;
@@ -92,11 +91,11 @@ impl Run<'_> {
 
         // The replicates that learn reach the tallies together with the new rates, so that a
         // session never holds only some of them.
-        let held = Mutex::new(Vec::new());
+        let mut held = Vec::new();
         let queue =
             InOrder::new(particles.start, |(round, observed, replicate): (_, _, Replicate)| {
                 if learns {
-                    lock(&held).push((round, observed, replicate));
+                    held.push((round, observed, replicate));
                     return Ok(());
                 }
                 state.add_replicate(round, observed, &replicate.routes, pilots);
@@ -117,7 +116,7 @@ impl Run<'_> {
         }
 
         let mut replicates = Vec::new();
-        for (round, observed, replicate) in lock(&held).drain(..) {
+        for (round, observed, replicate) in held {
             state.add_replicate(round, observed, &replicate.routes, pilots);
             replicates.push(replicate);
         }

@@ -18,7 +18,7 @@ pub struct SampleOptions {
     /// The largest number of samples that each sampler examines. The default is a few seconds'
     /// worth, and at least 50 for each occurrence.
     pub samples: Option<u64>,
-    /// The same graph, options and seed give the same occurrences.
+    /// The random seed. The same graph, options and seed give the same occurrences.
     pub seed: u64,
 }
 
