@@ -13,6 +13,7 @@ mod join;
 mod plan;
 pub(crate) mod share;
 mod term;
+mod tuning;
 mod tuples;
 
 pub(super) use self::basis::Basis;
@@ -131,6 +132,7 @@ impl<'a> ExactPlan<'a> {
                 context.check()?;
             }
         }
+        tuning::improve(&mut planner, &basis.queries, &mut nodes, graph, context)?;
         // No connected pattern has more homomorphisms than the star (Sidorenko).
         let summed =
             || queries.iter().zip(&strategies).filter(|(_, strategy)| !strategy.terms().is_empty());

@@ -8,11 +8,12 @@
 
 mod cost;
 mod cursor;
+mod roots;
 
 use std::ops::Range;
 
-pub(super) use self::cost::pilot_roots;
 pub(super) use self::cursor::Cursor;
+pub(super) use self::roots::{PilotSize, interleaved, pilot_roots, sample_roots};
 use super::host::Host;
 use super::query::Query;
 use super::symmetry::orbit_chain;

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::graph::{Csr, EdgeNumbers};
 use crate::graphlet::Wanted;
 use crate::pattern::budget::over_budget;
-use crate::pattern::listing::pilot_roots;
+use crate::pattern::listing::{PilotSize, interleaved, sample_roots};
 use crate::pattern::query::Query;
 use crate::simd::InstructionSet;
 use crate::stats::Key;
@@ -57,16 +57,30 @@ impl<'a> Cliques<'a> {
 
     /// The predicted seconds of processor time. The seed is fixed.
     pub(super) fn predict(&self) -> f64 {
-        const PROBES: u64 = 16;
+        const PROBES: u64 = 8;
+        /// The nanoseconds for each arc of the graph, and for each arc that a root examines.
+        const ARC: f64 = 20.0;
+        const LOOK: f64 = 2.0;
         let (graph, later) = (self.graph, Later::ByDegree(self.graph));
         let mut tree = Tree::new(&self.task, graph.vertices());
-        let at_root = |(root, share): (u32, f64)| {
-            let arcs = tree.turn_to(&later, root) as f64;
-            let probes = (0..PROBES).map(|at| tree.probe(Key::new(root.into()).at(at)));
-            share * (2.0 * arcs + probes.sum::<f64>() / PROBES as f64)
-        };
-        let roots: f64 = pilot_roots(&graph.into(), Wanted::ANY).map(at_root).sum();
-        (10.0 * graph.targets.len() as f64 + roots) / 1e9
+        let roots = PilotSize::predict(|size| {
+            let (mut predicted, mut spent) = (0.0, 0.0);
+            for (root, share) in sample_roots(&graph.into(), Wanted::ANY, size) {
+                if later.of(root).len() + 1 < self.task.sizes[0] {
+                    continue;
+                }
+                let matrix = LOOK * tree.turn_to(&later, root) as f64;
+                predicted += share * matrix;
+                spent += matrix;
+                for at in 0..PROBES {
+                    let [all, path] = tree.probe(Key::new(root.into()).at(at));
+                    predicted += share * all / PROBES as f64;
+                    spent += path;
+                }
+            }
+            [predicted / 1e9, spent / 1e9]
+        });
+        ARC * graph.targets.len() as f64 / 1e9 + roots
     }
 
     fn rows(&self) -> usize {
@@ -82,7 +96,7 @@ impl<'a> Cliques<'a> {
     /// Counts the cliques whose root belongs to `share`. `taken` is the number of bytes of the
     /// memory budget that are already in use.
     pub(super) fn count(&self, share: Share, taken: u64, context: &Context) -> Result<Counts<'_>> {
-        const TASK: usize = 16;
+        const TASK: usize = 4;
         let Cliques { graph, ref task } = *self;
         let (vertices, sizes) = (graph.vertices(), task.sizes.len());
         let taken = taken + self.bytes();
@@ -106,7 +120,8 @@ impl<'a> Cliques<'a> {
         let phase = context.phase("counting cliques", Some(vertices as u64));
         let mut trees: Vec<_> =
             (0..workers).map(|_| (Tree::new(task, vertices), Vec::new())).collect();
-        context.work_through(&mut trees, (0..vertices).step_by(TASK), |(tree, found), first| {
+        let tasks = interleaved(vertices.div_ceil(TASK) as u32).map(|task| task as usize * TASK);
+        context.work_through(&mut trees, tasks, |(tree, found), first| {
             let roots = first as u32..vertices.min(first + TASK) as u32;
             for root in roots
                 .clone()

@@ -280,25 +280,45 @@ impl<'a> Tree<'a> {
         ones(&self.sets[(2 * level + 1) * self.words..][..self.words])
     }
 
-    /// Estimates the nanoseconds that the root's tree takes, from one random path (Knuth's
-    /// estimator).
-    pub(super) fn probe(&mut self, key: Key) -> f64 {
+    /// Follows one random path (Knuth's estimator). Returns the estimated nanoseconds for the
+    /// root's whole tree, and those for the path.
+    pub(super) fn probe(&mut self, key: Key) -> [f64; 2] {
         let start = self.level(0).to_vec();
         self.sums.resize((1 + self.task.anchors) * self.task.sizes.len(), 0);
-        let (mut held, mut nodes, mut work) = (1, 1.0, 0.0);
+        let (mut held, mut nodes, mut tree, mut path) = (1, 1.0, 0.0, 0.0);
         for level in 0.. {
-            let looks = ones(self.level(level)).count() * self.words;
-            work += nodes
-                * (20 + looks + self.sums.len() * (1 + level * (self.task.anchors / 2))) as f64;
-            let Some(pivot) = self.open(level, held) else { break };
+            let candidates = ones(self.level(level)).count();
+            let pivot = self.open(level, held);
+            let looks = if pivot.is_some() { candidates * (1 + self.words) } else { 0 };
+            let credits = self.sums.len() * (1 + level * (self.task.anchors / 2));
+            let work = (20 + looks + 2 * credits) as f64;
+            tree += nodes * work;
+            path += 4.0 * work;
+            let Some(pivot) = pivot else { break };
             let others = self.branches(level).filter(|&place| place != pivot);
             let all: Vec<usize> = [pivot].into_iter().chain(others).collect();
-            let chosen = key.at(level as u64).below(all.len());
+            // A branch with more candidates has a far larger subtree, so it is chosen more often.
+            let before = self.level(level).to_vec();
+            let mut weights = Vec::new();
+            for &place in &all {
+                self.branch(level, place);
+                let left: u32 = self.level(level + 1).iter().map(|word| word.count_ones()).sum();
+                weights.push(f64::from(left + 1).powi(3));
+            }
+            self.sets[2 * level * self.words..][..self.words].copy_from_slice(&before);
+            let total: f64 = weights.iter().sum();
+            let mut left = total * key.at(level as u64).unit();
+            let is_reached = |weight: &f64| {
+                left -= weight;
+                left < 0.0
+            };
+            let chosen = weights.iter().position(is_reached).unwrap_or(0);
             all[..=chosen].iter().for_each(|&place| self.branch(level, place));
-            (held, nodes) = (held + usize::from(chosen > 0), nodes * all.len() as f64);
+            held += usize::from(chosen > 0);
+            nodes *= total / weights[chosen];
         }
         self.sets[..start.len()].copy_from_slice(&start);
-        work
+        [tree, path]
     }
 }
 

@@ -1,30 +1,40 @@
 //! Evaluates the nodes inside the loops for one root, on one thread. As in DISC's Leapfrog join
 //! (section 6.3), each loop binds one more variable. Unlike there, lists are intersected by means
-//! of a mask.
+//! of a mask or of bit sets (see `scans`).
 //!
 //! Every node in a loop's body is a factor of its result, so an iteration ends at the first node
 //! that is zero.
 
-use std::ops::Range;
+use hashbrown::HashMap;
 
-use super::values::{Globals, Sink, Sparse, Total, Weights};
+use super::neighborhood::Needs;
+use super::scans::{Inputs, OVERHEAD, Scanner};
+use super::values::{Globals, Sink, Sparse, Total};
 use crate::context::Context;
 use crate::error::Result;
 use crate::exact::Word;
-use crate::pattern::exact::plan::program::{Arcs, Id, Loop, Op, Program, Scan, Yield};
+use crate::pattern::exact::plan::program::{Id, Loop, Op, Program, Yield};
 use crate::pattern::host::Host;
+use crate::simd::InstructionSet;
+use crate::stats::Key;
 
 /// The work between two checks for cancellation.
 const WORK_BETWEEN_CHECKS: u64 = 1 << 24;
 
-/// The cost of starting a node, in units of one value read.
-const OVERHEAD: u64 = 24;
-
-/// The cost of a binary search in a long list, in units of one value read.
-const SEEK: usize = 24;
+/// The cost of adding to one row of the result, in values read.
+const ROW: u64 = 80;
 
 /// A pilot run, which only predicts the cost, executes at most this many iterations of each loop.
-const PILOT_TURNS: usize = 3;
+const PILOT_TURNS: usize = 4;
+
+/// An iteration's result is remembered if its set has at most this many vertices, and if it read at
+/// least this many values. One loop remembers a limited number of results.
+const REPEATED_SET: usize = 4;
+const REPEATED_WORK: u64 = 400;
+const MAX_REMEMBERED: usize = 1 << 10;
+
+/// The product of a loop's scalars for some sets. See `Node::can_repeat`.
+type Remembered<W> = HashMap<[u32; REPEATED_SET], W>;
 
 /// A callback that receives the images of the anchors and a term's count for them.
 type Emit<'e, W> = &'e mut dyn FnMut(&[u32], W) -> Result<()>;
@@ -51,8 +61,11 @@ pub(crate) struct Evaluator<'a, W> {
     known: Vec<Option<bool>>,
     /// Cleared vectors, kept for reuse.
     pool: Vec<Sparse<W>>,
-    /// The number of values read. In a pilot run, it is extrapolated to the full loops.
-    pub work: u64,
+    pub(super) scanner: Scanner<'a, W>,
+    /// The cost so far, in values read.
+    pub(super) work: u64,
+    /// In a pilot run, the estimated cost of the iterations that were left out.
+    skipped: f64,
     next_check: u64,
 }
 
@@ -61,8 +74,12 @@ impl<'a, W: Word> Evaluator<'a, W> {
         program: &'a Program,
         graph: Host<'a>,
         globals: &'a Globals<W>,
+        capacity: usize,
         context: &'a Context,
     ) -> Self {
+        let needs = Needs { with_arcs: program.has_arc_weights, capacity };
+        // A wrong `TREELET_KERNEL` changes no result, and other kernels report it.
+        let isa = InstructionSet::choose().unwrap_or(InstructionSet::Portable);
         let count = program.nodes.len();
         Evaluator {
             program,
@@ -74,7 +91,9 @@ impl<'a, W: Word> Evaluator<'a, W> {
             scalars: vec![W::default(); count],
             known: vec![None; count],
             pool: Vec::new(),
+            scanner: Scanner::new(program, graph, globals, needs, isa),
             work: 0,
+            skipped: 0.0,
             next_check: WORK_BETWEEN_CHECKS,
         }
     }
@@ -82,15 +101,6 @@ impl<'a, W: Word> Evaluator<'a, W> {
     #[inline(always)]
     pub(super) fn vector(&self, id: Id) -> &Sparse<W> {
         &self.vectors[id as usize]
-    }
-
-    #[inline(always)]
-    fn values(&self, id: Id) -> &[W] {
-        if self.program.get(id).level == 0 {
-            self.globals.vector(id)
-        } else {
-            &self.vector(id).values
-        }
     }
 
     /// Frees nodes, which are then computed anew when they are next needed.
@@ -136,6 +146,40 @@ impl<'a, W: Word> Evaluator<'a, W> {
         Ok(Some(self.weigh(inner, weight)))
     }
 
+    /// Like [`Self::rows_at_root`] in a pilot run. Calls `report` with the estimated cost of each
+    /// node that is computed, and of the loop itself.
+    pub(super) fn measure(
+        &mut self,
+        outer: &RootLoop,
+        root: u32,
+        report: &mut dyn FnMut(Id, f64),
+    ) -> Result<()> {
+        self.bound[0] = root;
+        for &node in &self.program.get(outer.id).body {
+            if self.known[node as usize].is_none() {
+                let before = self.full_work();
+                self.known[node as usize] = Some(self.run(node)?);
+                report(node, self.full_work() - before);
+            }
+            if self.known[node as usize] == Some(false) {
+                break;
+            }
+        }
+        let before = self.full_work();
+        let stored = match outer.inner.yields {
+            Yield::Vector(body) => self.vector(body).support().len(),
+            Yield::Table(_) => self.graph.degree(root),
+            _ => 0,
+        };
+        self.rows_at_root(outer, root, &mut |_, _| Ok(()))?;
+        report(outer.id, self.full_work() - before + (2 * OVERHEAD + 2 * stored as u64) as f64);
+        Ok(())
+    }
+
+    fn full_work(&self) -> f64 {
+        self.work as f64 + self.skipped
+    }
+
     #[inline(always)]
     fn weigh(&self, inner: &Loop, weight: W) -> W {
         inner
@@ -152,15 +196,19 @@ impl<'a, W: Word> Evaluator<'a, W> {
         }
         let mut scalar = W::default();
         let mut vector = None;
-        match &self.program.get(id).op {
+        let node = self.program.get(id);
+        match &node.op {
             Op::Sum(scan) => {
                 let mut total = Total(scalar);
-                self.work = self.work.saturating_add(self.scan(*scan, &mut total));
+                let inputs = Inputs { vectors: &self.vectors, bound: &self.bound, node };
+                self.work += self.scanner.scan(*scan, inputs, &mut total);
                 scalar = total.0;
             }
             Op::Vector(scan) => {
                 let own = vector.insert(self.blank(id));
-                self.work = self.work.saturating_add(2 * own.fill(|sink| self.scan(*scan, sink)));
+                let inputs = Inputs { vectors: &self.vectors, bound: &self.bound, node };
+                self.work += own.fill(|sink| self.scanner.scan(*scan, inputs, sink));
+                self.work += OVERHEAD + 3 * own.support().len() as u64;
             }
             Op::Loop(inner) => match inner.yields {
                 // `rows` runs this loop later, after all the surrounding nodes are computed.
@@ -174,6 +222,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
                     self.turns(id, inner, |evaluator, vertex, weight| {
                         own.fill(|sink| match inner.yields {
                             Yield::Vector(body) => {
+                                evaluator.work += 3 * evaluator.vector(body).support().len() as u64;
                                 let body = evaluator.vector(body);
                                 body.support()
                                     .iter()
@@ -183,6 +232,11 @@ impl<'a, W: Word> Evaluator<'a, W> {
                         });
                         Ok(())
                     })?;
+                    // Later nodes would seem too cheap if they saw only the pilot's few vertices.
+                    if self.globals.is_pilot() && inner.yields == Yield::Each {
+                        let all = self.vector(inner.domain).support();
+                        own.fill(|sink| all.iter().for_each(|&v| sink.add(v, W::of(1u32))));
+                    }
                 }
             },
         }
@@ -199,29 +253,105 @@ impl<'a, W: Word> Evaluator<'a, W> {
         inner: &Loop,
         mut take: impl FnMut(&mut Self, u32, W) -> Result<()>,
     ) -> Result<()> {
-        let body = &self.program.get(id).body;
+        let node = self.program.get(id);
+        let mut remembered = Remembered::new();
         let count = self.vector(inner.domain).support().len();
-        let before = self.work;
-        let turns = if self.globals.is_pilot() { count.min(PILOT_TURNS) } else { count };
-        'turns: for turn in 0..turns {
+        let sample = match self.globals.is_pilot() && count > PILOT_TURNS {
+            true => self.sample_turns(inner),
+            false => Vec::new(),
+        };
+        for turn in 0..if sample.is_empty() { count } else { sample.len() } {
+            let (turn, stands_for) = sample.get(turn).copied().unwrap_or((turn, 1.0));
             let domain = self.vector(inner.domain);
-            let vertex = domain.support()
-                [if turns < count { (2 * turn + 1) * count / (2 * turns) } else { turn }];
+            let vertex = domain.support()[turn];
             let weight = domain.values[vertex as usize];
             self.bound[usize::from(inner.variable)] = vertex;
-            for &node in body {
-                if !self.run(node)? {
-                    continue 'turns;
-                }
+            let before = if sample.is_empty() { 0.0 } else { self.full_work() };
+            if node.can_repeat {
+                let product =
+                    self.repeatable_turn(inner, &node.body, &mut remembered, stands_for)?;
+                take(self, vertex, weight * product)?;
+            } else if self.run_all(&node.body)? {
+                take(self, vertex, self.weigh(inner, weight))?;
             }
-            take(self, vertex, self.weigh(inner, weight))?;
+            if !sample.is_empty() {
+                self.skipped += (stands_for - 1.0) * (self.full_work() - before);
+            }
         }
-        if turns < count {
-            self.work = before
-                .saturating_add(((self.work - before) / turns as u64).saturating_mul(count as u64));
-        }
-        self.release(body);
+        self.release(&node.body);
         Ok(())
+    }
+
+    /// Runs one iteration of a loop that can repeat, and returns its weight apart from the domain's
+    /// value. Around a hub, most iterations have one of a few small sets, and each would scan the
+    /// hub's list again.
+    #[inline(always)]
+    fn repeatable_turn(
+        &mut self,
+        inner: &Loop,
+        body: &[Id],
+        remembered: &mut Remembered<W>,
+        stands_for: f64,
+    ) -> Result<W> {
+        if !self.run(body[0])? {
+            return Ok(W::default());
+        }
+        let set = self.vector(body[0]).support();
+        let size = set.len();
+        let key = (size <= REPEATED_SET)
+            .then(|| std::array::from_fn(|at| set.get(at).copied().unwrap_or(u32::MAX)));
+        if let Some(&product) = key.and_then(|key| remembered.get(&key)) {
+            return Ok(product);
+        }
+        let before = self.work;
+        let product =
+            if self.run_all(&body[1..])? { self.weigh(inner, W::of(1u32)) } else { W::default() };
+        let work = self.work - before;
+        if let Some(key) = key.filter(|_| work >= REPEATED_WORK) {
+            if remembered.len() < MAX_REMEMBERED {
+                remembered.insert(key, product);
+            }
+            // A pilot sees too few iterations to observe the repeats. The smaller a set is, the
+            // more of the iterations that it stands for are assumed to repeat it.
+            if stands_for > 1.0 {
+                let distinct = libm::pow(stands_for, size as f64 / (REPEATED_SET + 1) as f64);
+                self.skipped -= work as f64 * (1.0 - distinct / stands_for);
+            }
+        }
+        Ok(product)
+    }
+
+    /// Computes `nodes` in order, until one is zero. Returns whether none was.
+    #[inline(always)]
+    fn run_all(&mut self, nodes: &[Id]) -> Result<bool> {
+        for &node in nodes {
+            if !self.run(node)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A systematic sample of a loop's iterations, each with the number of iterations that it
+    /// stands for. Half of the sample is drawn evenly, and half by degree.
+    #[cold]
+    fn sample_turns(&self, inner: &Loop) -> Vec<(usize, f64)> {
+        let vertices = self.vector(inner.domain).support();
+        let volume: usize = vertices.iter().map(|&v| self.graph.degree(v)).sum();
+        let half = PILOT_TURNS as f64 / 2.0;
+        let (even, by_degree) = (half / vertices.len() as f64, half / volume.max(1) as f64);
+        let outer = &self.bound[..usize::from(inner.variable)];
+        let mut position = outer.iter().fold(Key::new(0), |key, &v| key.at(v.into())).unit();
+        let mut sample = Vec::new();
+        for (turn, &v) in vertices.iter().enumerate() {
+            let chance = (even + by_degree * self.graph.degree(v) as f64).min(1.0);
+            position += chance;
+            if position >= 1.0 {
+                position -= 1.0;
+                sample.push((turn, 1.0 / chance));
+            }
+        }
+        sample
     }
 
     /// Like [`Self::turn_at_root`], but passes the loop's rows to `emit`, and then releases the
@@ -258,155 +388,7 @@ impl<'a, W: Word> Evaluator<'a, W> {
             images[last] = vertex;
             emit(&images[..=last], weight * vector.values[vertex as usize])?;
         }
-        self.work = self.work.saturating_add(OVERHEAD * self.vector(next).support().len() as u64);
+        self.work += ROW * self.vector(next).support().len() as u64;
         Ok(())
-    }
-
-    /// Adds to `sink` the head of each of the `arcs`, with the product of `scale`, the arc's weight
-    /// and the head's value in `mask`.
-    #[inline(always)]
-    fn along(
-        &self,
-        arcs: Range<usize>,
-        scale: W,
-        weights: Weights<W>,
-        mask: Option<&[W]>,
-        sink: &mut impl Sink<W>,
-    ) {
-        let heads = self.graph.targets[arcs.clone()].iter().copied();
-        match (weights, mask) {
-            (Weights::Ones, None) => heads.for_each(|v| sink.add(v, scale)),
-            (Weights::Ones, Some(mask)) => sink.add_masked(&self.graph.targets[arcs], scale, mask),
-            (Weights::Table(weights), _) => heads.zip(&weights[arcs]).for_each(|(v, &weight)| {
-                sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
-            }),
-            (Weights::Joined(ways), _) => heads.zip(arcs).for_each(|(v, arc)| {
-                let weight = W::of(ways.admit(self.graph.directions.at(arc).0));
-                sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
-            }),
-        }
-    }
-
-    /// Evaluates `scan` into `sink`. Returns its cost, in values read.
-    #[inline(always)]
-    fn scan(&self, scan: Scan, sink: &mut impl Sink<W>) -> u64 {
-        let read = match scan {
-            Scan::Ones | Scan::Labelled(_) => 0,
-            Scan::Neighbors { variable, arcs, earlier, mask } => {
-                let vertex = self.bound[usize::from(variable)];
-                let mut range = self.graph.arcs(vertex);
-                let weights = self.globals.weights(arcs);
-                if earlier {
-                    range.end = self.graph.arc_to(vertex, vertex);
-                }
-                self.neighbors(range, weights, mask, sink)
-            }
-            Scan::NeighborSum { source, arcs, mask } => {
-                self.neighbor_sum(self.vector(source), arcs, mask, sink)
-            }
-            Scan::Product(mut a, mut b) => {
-                if self.program.get(b).level > 0
-                    && self.vector(b).support().len() < self.vector(a).support().len()
-                {
-                    (a, b) = (b, a);
-                }
-                let a = self.vector(a);
-                let b = self.values(b);
-                a.support().iter().for_each(|&v| sink.add(v, a.values[v as usize] * b[v as usize]));
-                a.support().len()
-            }
-            Scan::Support(a) => {
-                self.vector(a).support().iter().for_each(|&v| sink.add(v, W::of(1u32)));
-                self.vector(a).support().len()
-            }
-        };
-        OVERHEAD + read as u64
-    }
-
-    /// Scans a neighbor list. If the mask is much smaller than the list, searches the list for the
-    /// mask's vertices instead.
-    #[inline(always)]
-    fn neighbors(
-        &self,
-        arcs: Range<usize>,
-        weights: Weights<W>,
-        mask: Option<Id>,
-        sink: &mut impl Sink<W>,
-    ) -> usize {
-        let sparse = mask.map(|mask| self.vector(mask));
-        let Some(mask) = sparse.filter(|mask| SEEK * mask.support().len() < arcs.len()) else {
-            let mask = mask.map(|mask| self.values(mask));
-            self.along(arcs.clone(), W::of(1u32), weights, mask, sink);
-            return arcs.len();
-        };
-        self.seek(arcs, W::of(1u32), weights, mask, sink)
-    }
-
-    /// Like [`along`](Self::along), but does a binary search for each vertex of the mask. Returns
-    /// its cost, in values read.
-    #[inline(always)]
-    fn seek(
-        &self,
-        arcs: Range<usize>,
-        scale: W,
-        weights: Weights<W>,
-        mask: &Sparse<W>,
-        sink: &mut impl Sink<W>,
-    ) -> usize {
-        for &v in mask.support() {
-            if let Ok(at) = self.graph.targets[arcs.clone()].binary_search(&v) {
-                let weight = weights.at(&self.graph, arcs.start + at);
-                sink.add(v, scale * mask.values[v as usize] * weight);
-            }
-        }
-        SEEK * mask.support().len()
-    }
-
-    /// Pushes from the source or pulls into the mask, whichever has fewer arcs.
-    #[inline(always)]
-    fn neighbor_sum(
-        &self,
-        source: &Sparse<W>,
-        arcs: Option<Arcs>,
-        mask: Option<Id>,
-        sink: &mut impl Sink<W>,
-    ) -> usize {
-        let mask = mask.map(|mask| self.vector(mask));
-        // In a query without constraints, ordering the twins keeps loops out of the lists of hubs.
-        // Constraints make twins differ, so long lists are searched instead of scanned.
-        let longest = |other: Option<&Sparse<W>>| match other {
-            Some(other) if !self.program.is_plain => SEEK * other.support().len(),
-            _ => usize::MAX,
-        };
-        let volume = |vector: &Sparse<W>, longest: usize| {
-            vector.support().iter().map(|&v| self.graph.degree(v).min(longest)).sum::<usize>()
-        };
-        let [pushing, pulling] = [longest(mask), longest(Some(source))];
-        let pushed = volume(source, pushing);
-        let pull = mask.filter(|mask| mask.support().len() < pushed);
-        let pull = pull.map(|mask| (mask, volume(mask, pulling)));
-        let Some((mask, pulled)) = pull.filter(|&(_, pulled)| pulled < pushed + pushed / 2) else {
-            let weights = self.globals.weights(arcs);
-            let values = mask.map(|mask| &mask.values[..]);
-            for &v in source.support() {
-                let (list, scale) = (self.graph.arcs(v), source.values[v as usize]);
-                match mask.filter(|_| list.len() > pushing) {
-                    Some(mask) => _ = self.seek(list, scale, weights, mask, sink),
-                    None => self.along(list, scale, weights, values, sink),
-                }
-            }
-            return pushed + 4 * source.support().len();
-        };
-        let weights = self.globals.weights(arcs.map(Arcs::reversed));
-        for &v in mask.support() {
-            let (list, mut total) = (self.graph.arcs(v), Total(W::default()));
-            if list.len() > pulling {
-                self.seek(list, W::of(1u32), weights, source, &mut total);
-            } else {
-                self.along(list, W::of(1u32), weights, Some(&source.values), &mut total);
-            }
-            sink.add(v, total.0 * mask.values[v as usize]);
-        }
-        pulled / 2 + 4 * mask.support().len()
     }
 }

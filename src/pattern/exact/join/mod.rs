@@ -3,6 +3,9 @@
 //! join with aggregation).
 
 mod evaluator;
+mod neighborhood;
+mod pilot;
+mod scans;
 mod values;
 
 use std::sync::Mutex;
@@ -10,15 +13,15 @@ use std::sync::Mutex;
 use hashbrown::HashMap;
 
 use self::evaluator::{Evaluator, RootLoop};
+use self::neighborhood::Neighborhood;
 use self::values::Globals;
-use super::plan::program::{Id, Node, Op, Program, Scan, Yield};
+use super::plan::program::{Id, Op, Program, Scan, Yield};
 use super::share::Share;
 use crate::context::{Context, lock, map_range};
 use crate::error::Result;
-use crate::exact::{Narrow, Word};
-use crate::graphlet::Wanted;
+use crate::exact::Word;
 use crate::pattern::host::Host;
-use crate::pattern::listing::pilot_roots;
+use crate::pattern::listing::interleaved;
 use crate::sort;
 
 /// The maximum number of vectors that the inner loops of one term hold at once.
@@ -45,15 +48,18 @@ impl<'a> Passes<'a> {
     }
 
     pub(super) fn evaluators<W: Word>(&self, globals: &'a Globals<W>) -> Vec<Evaluator<'a, W>> {
+        let capacity = self.shared_vectors * self.graph.vertices() / 2;
         (0..self.workers)
-            .map(|_| Evaluator::new(self.program, self.graph, globals, self.context))
+            .map(|_| Evaluator::new(self.program, self.graph, globals, capacity, self.context))
             .collect()
     }
 
     /// The memory of one worker that keeps `shared_vectors` vectors between loops, where each value
-    /// takes `word` bytes.
+    /// takes `word` bytes. Each such vector also gives the root's neighborhood room for half an
+    /// entry per vertex.
     pub(super) fn worker_bytes(vertices: usize, word: usize, shared_vectors: usize) -> u64 {
-        ((INNER_VECTORS + shared_vectors) * vertices * (word + 4)) as u64
+        let neighborhood = shared_vectors * Neighborhood::ENTRY_BYTES / 2;
+        (((INNER_VECTORS + shared_vectors) * (word + 4) + neighborhood) * vertices) as u64
     }
 
     /// The number of values that a node of level 0 stores.
@@ -175,7 +181,7 @@ impl<'a> Passes<'a> {
         let results: Vec<Mutex<Vec<W>>> =
             loops.iter().map(|outer| Mutex::new(vec![W::default(); length(outer)])).collect();
         let phase = context.phase("joining", Some(graph.targets.len() as u64));
-        let roots = (0..graph.vertices() as u32).take_while(|&root| graph.degree(root) > 0);
+        let roots = interleaved(graph.vertices_above(0));
         context.work_through(&mut self.evaluators(globals), roots, |evaluator, root| {
             let is_own = share.has(root);
             for (outer, result) in loops.iter().zip(&results) {
@@ -205,44 +211,5 @@ impl<'a> Passes<'a> {
             phase.advance(graph.degree(root) as u64)
         })?;
         Ok(results.iter().map(|result| std::mem::take(&mut *lock(result))).collect())
-    }
-
-    /// Predicts the processor seconds for the nodes `ids`, from a pilot run that executes a few
-    /// iterations of each loop at a few roots.
-    pub(super) fn predict(&self, ids: &[Id]) -> Result<f64> {
-        const SECONDS_PER_VALUE: f64 = 0.7e-9;
-        let nodes = &self.program.nodes;
-        let mut globals = Globals::<Narrow>::new(nodes.len());
-        let mut labels = vec![None];
-        for &id in ids {
-            if let Op::Vector(scan @ Scan::Labelled(label)) = nodes[id as usize].op {
-                globals.cells[id as usize] = self.dense(scan, &globals);
-                labels.push(Some((id, label)));
-            }
-        }
-        globals.cells.push(self.dense(Scan::Ones, &globals));
-        let stand_in = |node: &Node| node.label.map_or(nodes.len(), |id| id as usize);
-        globals.stand_ins = Some(nodes.iter().map(stand_in).collect());
-        let mut evaluator = Evaluator::new(self.program, self.graph, &globals, self.context);
-        let mut work = (ids.len() * self.graph.targets.len()) as f64;
-        // Sample roots separately for each label, because one sample of all vertices could miss a
-        // rare label.
-        for label in labels {
-            let is_over_it = |id: &Id| {
-                matches!(&nodes[*id as usize].op, Op::Loop(inner)
-                    if nodes[inner.domain as usize].label == label.map(|(id, _)| id))
-            };
-            let loops =
-                self.root_loops(&ids.iter().copied().filter(is_over_it).collect::<Vec<_>>());
-            let wanted = label.map_or(Wanted::ANY, |(_, label)| Wanted::only(label));
-            for (root, share) in pilot_roots(&self.graph, wanted) {
-                evaluator.work = 0;
-                for outer in &loops {
-                    evaluator.rows_at_root(outer, root, &mut |_, _| Ok(()))?;
-                }
-                work += evaluator.work as f64 * share;
-            }
-        }
-        Ok(work * SECONDS_PER_VALUE)
     }
 }

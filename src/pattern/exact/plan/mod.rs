@@ -23,15 +23,18 @@ use self::subquery::{Factor, Subquery};
 use crate::graphlet::{Ways, first, members};
 use crate::pattern::query::Query;
 use crate::sort;
+use crate::stats::Key;
 
 pub(super) struct Planner {
     pub program: Program,
     solved: HashMap<(Subquery, Option<usize>), Id>,
+    /// If set, the estimated costs are multiplied by random factors, to get a different plan.
+    distortion: Option<Key>,
 }
 
 impl Planner {
     pub(super) fn new(program: Program) -> Planner {
-        Planner { program, solved: HashMap::new() }
+        Planner { program, solved: HashMap::new(), distortion: None }
     }
 
     /// The node that counts the homomorphisms of `term`: a scalar without anchors, a vector with
@@ -52,6 +55,20 @@ impl Planner {
             0 => self.solve(subquery, None),
             _ => self.rows(subquery, 0, term.anchors),
         }
+    }
+
+    /// Like [`Planner::plan`], but each `key` gives another plausible plan.
+    pub(super) fn plan_distorted(&mut self, term: &Query, key: Key) -> Id {
+        self.distortion = Some(key);
+        let id = self.plan(term);
+        self.distortion = None;
+        id
+    }
+
+    /// The factor by which the estimates for the node `id` are distorted.
+    fn distortion(&self, id: Id) -> f64 {
+        const LARGEST: f64 = 64.0;
+        self.distortion.map_or(1.0, |key| libm::pow(LARGEST, key.at(id.into()).unit()))
     }
 
     fn rows(&mut self, mut subquery: Subquery, anchor: usize, anchors: usize) -> Id {
@@ -112,8 +129,8 @@ impl Planner {
     }
 
     fn cheapest(&self, choices: impl IntoIterator<Item = Id>) -> Id {
-        let by_work =
-            |a: &Id, b: &Id| self.program.work(*a).total_cmp(&self.program.work(*b)).then(a.cmp(b));
+        let work = |id: Id| self.program.work(id) * self.distortion(id);
+        let by_work = |a: &Id, b: &Id| work(*a).total_cmp(&work(*b)).then(a.cmp(b));
         choices.into_iter().min_by(by_work).expect("a connected subquery has a vertex to loop over")
     }
 
@@ -165,7 +182,8 @@ impl Planner {
         // Eliminate a path from its sparser end, so that the two halves meet in the middle.
         let order = |&(vector, _): &(Id, usize)| {
             let node = self.program.get(vector);
-            (node.level, node.size as u64, node.needs.len(), vector)
+            let size = node.size * self.distortion(vector).sqrt();
+            (node.level, size as u64, node.needs.len(), vector)
         };
         let Some((source, leaf)) = leaves.into_iter().min_by_key(order) else { return false };
         let parent = subquery.neighbors(leaf).trailing_zeros() as usize;
@@ -258,12 +276,16 @@ impl Planner {
                     *target = None;
                     self.scan(Scan::Neighbors { variable, arcs, earlier, mask })
                 }
-                (Factor::NeighborSum { source, arcs }, Some(mask))
-                    if level > 0
-                        && (level > 1 && !is_repeated
-                            || self.program.get(mask).size < self.program.get(source).size) =>
+                (Factor::NeighborSum { source, arcs }, Some(product))
+                    if level > 1 || level == 1 && self.pays_to_mask(source, product) =>
                 {
-                    *target = None;
+                    // Masking by a set changes no value, so the result can be used several times.
+                    let mask = if is_repeated || level == 1 && self.program.get(product).is_near {
+                        self.enclosing_set(product)
+                    } else {
+                        product
+                    };
+                    target.take_if(|product| *product == mask);
                     self.scan(Scan::NeighborSum { source, arcs, mask: Some(mask) })
                 }
                 (Factor::NeighborSum { source, arcs }, _) => {
@@ -277,6 +299,28 @@ impl Planner {
             }
         }
         product.or(dense).unwrap_or_else(|| self.scan(Scan::Ones))
+    }
+
+    /// Whether a sum over the neighbors of `source` that is computed once for each root should be
+    /// restricted to `mask`. Other terms are more likely to share the unrestricted sum.
+    fn pays_to_mask(&self, source: Id, mask: Id) -> bool {
+        let [source, mask] = [source, mask].map(|id| self.program.get(id));
+        mask.size < source.size || mask.is_near
+    }
+
+    /// A node that is one wherever the sparse vector `id` is nonzero, and at most one elsewhere.
+    fn enclosing_set(&mut self, id: Id) -> Id {
+        match self.program.get(id).op {
+            _ if self.program.get(id).is_set => id,
+            Op::Vector(Scan::Product(inner, _) | Scan::NeighborSum { mask: Some(inner), .. }) => {
+                self.enclosing_set(inner)
+            }
+            Op::Vector(Scan::Neighbors { variable, earlier, mask, .. }) => {
+                let mask = mask.map(|mask| self.enclosing_set(mask));
+                self.scan(Scan::Neighbors { variable, arcs: None, earlier, mask })
+            }
+            _ => self.scan(Scan::Support(id)),
+        }
     }
 
     fn product(&mut self, first: Option<Id>, second: Id) -> Id {

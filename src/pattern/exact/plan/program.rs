@@ -105,6 +105,13 @@ pub(crate) struct Node {
     pub body: Vec<Id>,
     /// A node of [`Scan::Labelled`] outside which this dense vector is zero.
     pub label: Option<Id>,
+    /// Whether this sparse vector is zero outside the neighbors of variable 0.
+    pub is_near: bool,
+    /// Whether every value is zero or one.
+    pub is_set: bool,
+    /// Whether this is a loop whose iterations depend on their vertex only through the first node
+    /// of `body`, which is a set. Iterations with the same set then have the same scalars.
+    pub can_repeat: bool,
     /// The estimated number of nonzero values. Like `work`, the estimated cost of computing the
     /// node once, it is a rough guess from the degrees and serves only to compare plans.
     pub size: f64,
@@ -116,6 +123,8 @@ pub(crate) struct Program {
     ids: HashMap<Op, Id>,
     /// Whether no query has a constraint.
     pub is_plain: bool,
+    /// Whether any scan has [`Arcs`].
+    pub has_arc_weights: bool,
     vertices: f64,
     /// The number of vertices with each label.
     labelled: Vec<u32>,
@@ -182,6 +191,7 @@ impl Program {
             nodes: Vec::new(),
             ids: HashMap::new(),
             is_plain,
+            has_arc_weights: false,
             labelled,
             vertices,
             far_degree,
@@ -211,6 +221,12 @@ impl Program {
             Op::Vector(scan) | Op::Sum(scan) => self.scan(op.clone(), *scan),
             Op::Loop(inner) => self.looping(inner),
         };
+        if let Op::Vector(scan) | Op::Sum(scan) = op {
+            self.has_arc_weights |= matches!(
+                scan,
+                Scan::Neighbors { arcs: Some(_), .. } | Scan::NeighborSum { arcs: Some(_), .. }
+            );
+        }
         self.nodes.push(node);
         *self.ids.entry(op).or_insert(self.nodes.len() as Id - 1)
     }
@@ -228,6 +244,10 @@ impl Program {
             Some(mask) if self.get(mask).level > 0 => kept * own.min(size(mask)),
             _ => own,
         };
+        let is_near = |id: Id| self.get(id).is_near;
+        let is_set = |id: Id| self.get(id).is_set;
+        // The assumed length of a list within the root's neighborhood.
+        let inner_degree = self.near_degree / 2.0;
         let (size, work) = match scan {
             Scan::Ones => (all, all),
             Scan::Labelled(label) => {
@@ -235,14 +255,28 @@ impl Program {
             }
             Scan::Neighbors { variable, earlier, mask, .. } => {
                 level = level.max(variable + 1);
-                let degree = if variable == 0 { self.near_degree } else { self.far_degree };
+                let degree = match variable {
+                    0 => self.near_degree,
+                    _ if mask.is_some_and(is_near) => inner_degree,
+                    _ => self.far_degree,
+                };
                 let degree = if earlier { 0.3 * degree } else { degree };
                 (masked(degree, mask, 0.5), degree)
             }
             Scan::NeighborSum { .. } if level == 0 => (all, all * self.near_degree),
-            Scan::NeighborSum { source, mask, .. } => {
+            Scan::NeighborSum { source, mask, arcs } => {
                 let reached = (0.6 * size(source) * self.far_degree).min(all);
-                (masked(reached, mask, 0.8), masked(size(source), mask, 1.0) * self.far_degree)
+                let by_full_lists = masked(size(source), mask, 1.0) * self.far_degree;
+                let work = match mask.map(|mask| (is_near(source), is_near(mask), size(mask))) {
+                    Some((true, true, masks)) if is_set(source) && arcs.is_none() => {
+                        size(source) + 2.0 * masks
+                    }
+                    Some((true, true, masks)) => size(source).min(masks) * inner_degree,
+                    Some((true, false, masks)) if level > 1 => 3.0 * masks,
+                    Some((false, true, _)) if level > 1 => 3.0 * size(source),
+                    _ => by_full_lists,
+                };
+                (masked(reached, mask, 0.8), work.min(by_full_lists))
             }
             Scan::Product(a, b) if level > 0 && self.get(b).label.is_some() => {
                 (size(a) * size(b) / all, size(a))
@@ -256,7 +290,18 @@ impl Program {
             Scan::Product(a, b) if level == 0 => self.get(a).label.or(self.get(b).label),
             _ => None,
         };
-        Node { op, level, needs, label, body: Vec::new(), size: size.max(1.0), work: work + 10.0 }
+        let (is_near, is_set) = match scan {
+            Scan::Ones | Scan::Labelled(_) => (false, true),
+            Scan::Neighbors { variable, arcs, mask, .. } => (
+                variable == 0 || mask.is_some_and(is_near),
+                !matches!(arcs, Some(Arcs::Table { .. })) && mask.is_none_or(is_set),
+            ),
+            Scan::NeighborSum { mask, .. } => (mask.is_some_and(is_near), false),
+            Scan::Product(a, b) => (is_near(a) || is_near(b), is_set(a) && is_set(b)),
+            Scan::Support(a) => (is_near(a), true),
+        };
+        let (body, size, work) = (Vec::new(), size.max(1.0), work + 10.0);
+        Node { op, level, needs, label, body, is_near, is_set, can_repeat: false, size, work }
     }
 
     fn looping(&self, inner: &Loop) -> Node {
@@ -275,7 +320,28 @@ impl Program {
         };
         let size =
             if level == 0 { self.vertices } else { (0.7 * turns * each).clamp(1.0, self.vertices) };
-        Node { op: Op::Loop(inner.clone()), level, needs, body, label: None, size, work }
+        let is_near = level > 0
+            && match inner.yields {
+                Yield::Each => self.get(inner.domain).is_near,
+                Yield::Vector(body) => self.get(body).is_near,
+                _ => false,
+            };
+        let can_repeat = matches!(inner.yields, Yield::Total | Yield::Each)
+            && body.len() > 1
+            && self.get(body[0]).is_set
+            && !self.reads_variable(&body[1..], inner.variable);
+        let op = Op::Loop(inner.clone());
+        Node { op, level, needs, body, label: None, is_near, is_set: false, can_repeat, size, work }
+    }
+
+    /// Whether any of the nodes `ids`, or of those in their loops, scans the list of `variable`.
+    fn reads_variable(&self, ids: &[Id], variable: u8) -> bool {
+        ids.iter().map(|&id| self.get(id)).any(|node| match node.op {
+            Op::Vector(scan) | Op::Sum(scan) => {
+                matches!(scan, Scan::Neighbors { variable: read, .. } if read == variable)
+            }
+            Op::Loop(_) => self.reads_variable(&node.body, variable),
+        })
     }
 
     /// The estimated cost of a node and all its dependencies, over the whole graph.
