@@ -30,12 +30,17 @@ PATTERNS = {
     "octahedron": "0-2,0-3,0-4,0-5,1-2,1-3,1-4,1-5,2-4,2-5,3-4,3-5",
     "strip of triangles": "0-1,0-2,1-2,1-3,2-3,2-4,3-4,3-5,4-5,4-6,5-6",
     "path7": "path7",
+    "cycle6, per vertex": "cycle6 --per 0",
+    "theta on 7": "0-1,1-2,2-3,3-4,4-5,5-0,0-6,6-3",
+    "two squares at a vertex": "0-1,1-2,2-3,3-0,0-4,4-5,5-6,6-0",
+    "fan on 7": "0-1,0-2,0-3,0-4,0-5,0-6,1-2,2-3,3-4,4-5,5-6",
+    "clique6 without an edge": "0-2,0-3,0-4,0-5,1-2,1-3,1-4,1-5,2-3,2-4,2-5,3-4,3-5,4-5",
     "wheel on 5, induced": "G27 --induced",
     "clique6": "clique6",
     "clique9": "clique9",
 }
 
-SHORTEST, LONGEST = 0.4, 4.0
+SHORTEST, LONGEST = 0.5, 5.0
 """A pair is run if its predicted time in seconds lies in this range."""
 
 
@@ -64,7 +69,7 @@ def chordal(bench: Bench) -> Iterator[str]:
         own = run(exact("pattern", graph, CHORDAL)).cpu_seconds
         census = run(exact("count", graph, "-k 5")).cpu_seconds
         rows.append([name, duration(own), duration(census), ratio(own / census)])
-    yield f"The chordal pattern `{CHORDAL}` is counted exactly. The times are CPU times on one thread."
+    yield f"The chordal pattern is `{CHORDAL}`. The times are CPU times on one thread."
     yield table(["graph", "pattern", "exact census, k = 5", "ratio"], rows)
 
 

@@ -6,6 +6,8 @@ mod evaluator;
 mod neighborhood;
 mod pilot;
 mod scans;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::sync::Mutex;
