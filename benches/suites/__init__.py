@@ -13,6 +13,7 @@ from suites import (
     directed,
     estimates,
     hard,
+    labelled,
     large,
     motifs,
     orbits,
@@ -21,6 +22,7 @@ from suites import (
     scaling,
     sessions,
     sharp,
+    small_patterns,
     temporal,
 )
 
@@ -39,6 +41,8 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "directed": directed.report,
     "motifs": motifs.report,
     "patterns": patterns.report,
+    "small-patterns": small_patterns.report,
+    "labelled": labelled.report,
     "estimates": estimates.report,
     "temporal": temporal.report,
     "python": python.report,

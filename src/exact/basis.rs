@@ -8,9 +8,10 @@
 use std::sync::OnceLock;
 
 use super::oriented::Oriented;
+use super::parts::Parts;
 use super::request::{Request, Unit};
 use super::table::Table;
-use super::word::{Narrow, Word};
+use super::word::{Narrow, Wide, Word};
 use crate::context::Context;
 use crate::graphlet::{Numbered, SmallGraph, members};
 use crate::simd::InstructionSet;
@@ -25,6 +26,8 @@ pub(super) struct Basis {
     /// For each column: the earlier columns with the same number of vertices that it contains, and
     /// how many times.
     held: Vec<Vec<(usize, u64)>>,
+    /// For each column: the parts that its non-induced count needs.
+    needs: Vec<Parts>,
 }
 
 /// Cached results of [`Numbered::of`], by a graph's order and bits.
@@ -82,14 +85,42 @@ fn count_by_brute_force(
 fn terms_at(table: &Table<Narrow>, [a, b]: [usize; 2], unit: Unit) -> Vec<u64> {
     let plain = |index: usize| table.terms(index).iter().map(|term| term.0).collect();
     match unit {
-        Unit::Graph => (0..30)
-            .map(|at| (0..table.graph.vertices()).map(|v| table.totals(v)[at].0 as u64).sum())
-            .collect(),
+        Unit::Graph => {
+            let all: Vec<_> = (0..table.graph.vertices()).map(|v| table.totals(v)).collect();
+            (0..30).map(|at| all.iter().map(|own| own[at]).sum::<Wide>().0 as u64).collect()
+        }
         Unit::Vertex => plain(a),
         Unit::Edge => {
             table.graph.edge(b as u32, a as u32).map_or_else(Vec::new, |edge| plain(edge as usize))
         }
     }
+}
+
+/// Runs `parts` of the kernels on a small graph.
+fn table_of(host: &SmallGraph, request: Request, parts: Parts) -> Table<Narrow> {
+    let mut graph = Oriented::default();
+    graph.refill(host.order(), |v, heads| {
+        heads.extend((0..v).filter(|&u| host.has_edge(u as usize, v as usize)))
+    });
+    Table::new(graph, request, parts, InstructionSet::Portable, 1, &Context::plain())
+        .expect("nothing cancels this context")
+}
+
+/// The parts that each of `count` columns' own term reads. In a clique every sum is positive, so a
+/// term reads a part exactly if it changes when that part is left out.
+fn parts_of_terms(request: Request, count: usize) -> Vec<Parts> {
+    const ORDER: usize = 6;
+    let clique = SmallGraph::from_bits(ORDER, (1 << (ORDER * (ORDER - 1) / 2)) - 1);
+    let terms = |parts| terms_at(&table_of(&clique, request, parts), [0, 1], request.unit);
+    let all = Parts::of(request);
+    let (complete, mut needs) = (terms(all), vec![Parts::NONE; count]);
+    for part in all.each() {
+        let partial = terms(all.without(part));
+        for own in (0..count).filter(|&own| partial[own] != complete[own]) {
+            needs[own] = needs[own] | part;
+        }
+    }
+    needs
 }
 
 impl Basis {
@@ -99,7 +130,7 @@ impl Basis {
     }
 
     fn derive(request: Request) -> Basis {
-        let (unit, hosts, context) = (request.unit, Numbered::up_to(request.k), Context::plain());
+        let (unit, hosts) = (request.unit, Numbered::up_to(request.k));
         let columns = hosts.iter().flat_map(|host| {
             places(&host.graph, unit).into_iter().map(|at| column(host, at, unit))
         });
@@ -108,12 +139,7 @@ impl Basis {
             (vec![vec![0; count]; count], vec![vec![]; count], vec![0; count]);
         let mut cache = NumberedCache::new();
         for host in hosts {
-            let mut graph = Oriented::default();
-            graph.refill(host.graph.order(), |v, heads| {
-                heads.extend((0..v).filter(|&u| host.graph.has_edge(u as usize, v as usize)))
-            });
-            let table = Table::new(graph, request, InstructionSet::Portable, 1, &context)
-                .expect("nothing cancels this context");
+            let table = table_of(&host.graph, request, Parts::of(request));
             let mut chosen = places(&host.graph, unit);
             sort::by_key(&mut chosen, |&place| column(host, place, unit));
             chosen.dedup_by_key(|place| column(host, *place, unit));
@@ -143,7 +169,19 @@ impl Basis {
                 (0..host).filter(|&own| orders[own] == orders[host] && copies[host][own] > 0);
             inner.map(|own| (own, copies[host][own])).collect()
         });
-        Basis { folded: folded.collect(), held: held.collect() }
+        let (folded, mut needs): (Vec<_>, _) = (folded.collect(), parts_of_terms(request, count));
+        for (own, (_, others)) in folded.iter().enumerate() {
+            needs[own] = others.iter().fold(needs[own], |parts, &(other, _)| parts | needs[other]);
+        }
+        Basis { folded, held: held.collect(), needs }
+    }
+
+    /// The parts that the count of `column` needs. An induced count also needs the counts of the
+    /// graphlets that contain it.
+    pub(super) fn needs(&self, column: usize, induced: bool) -> Parts {
+        let contains = |&host: &usize| self.held[host].iter().any(|&(own, _)| own == column);
+        let hosts = (0..self.len()).filter(|host| induced && contains(host));
+        hosts.fold(self.needs[column], |parts, host| parts | self.needs[host])
     }
 
     pub(super) fn len(&self) -> usize {

@@ -1,11 +1,15 @@
 //! Predicts the time and memory of an exact job. The prediction depends on the graph, and never on
 //! the clock.
 
+use super::basis::Basis;
 use super::columns::AttributedCsr;
+use super::four::Sums;
+use super::loops::LoopLengths;
 use super::matrix::Matrix;
 use super::oriented::Oriented;
+use super::parts::Parts;
 use super::request::{KERNEL_ORDER, Request, Unit};
-use super::{enumeration, five, sums, table, triangles, word};
+use super::{enumeration, five, sums, triangles, word};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::{Attributes, Csr};
@@ -21,47 +25,14 @@ pub(crate) struct Forecast {
     pub shared_bytes: u64,
     pub(super) worker_bytes: u64,
     pub(super) is_wide: bool,
+    /// The parts of the kernels that the job runs.
+    pub(super) parts: Parts,
     /// The cost of the walk through the triangles, for totals with k = 3. That walk uses more
     /// memory if there is some.
     pub(super) triangles: Option<triangles::Cost>,
     /// The cost of the tables, for totals that are summed by pattern. The tables grow as classes
     /// are found.
     pub(super) sums: Option<sums::Cost>,
-}
-
-/// The lengths of the kernels' loops.
-#[derive(Default)]
-struct LoopLengths {
-    /// The number of walks that go up one edge and then up another.
-    triangles: f64,
-    /// The number of walks that go down one edge and then along any other.
-    wedges: f64,
-    /// The number of walks that follow such a wedge and then go up an edge.
-    paths: f64,
-    /// The largest number of wedges at one vertex, and an upper bound on the triangles at one
-    /// vertex.
-    max_wedges: u64,
-    max_triangles: u64,
-}
-
-impl LoopLengths {
-    fn new(graph: Csr) -> LoopLengths {
-        let all = 0..graph.vertices() as u32;
-        let ups: Vec<u32> = all.clone().map(|v| graph.before(v, v) as u32).collect();
-        let mut lengths = LoopLengths::default();
-        for v in all {
-            let (earlier, later) = graph.neighbors(v).split_at(ups[v as usize] as usize);
-            let [above, below] = [earlier, later]
-                .map(|list| list.iter().map(|&u| u64::from(ups[u as usize])).sum::<u64>());
-            lengths.triangles += above as f64;
-            lengths.wedges += (earlier.len() * graph.degree(v)) as f64;
-            lengths.paths += earlier.len() as f64 * (above + below) as f64;
-            lengths.max_wedges =
-                lengths.max_wedges.max(later.iter().map(|&u| graph.degree(u) as u64).sum());
-            lengths.max_triangles = lengths.max_triangles.max(above + below);
-        }
-        lengths
-    }
 }
 
 impl Forecast {
@@ -85,8 +56,8 @@ impl Forecast {
 
     /// A forecast with narrow words, and with neither a walk through the triangles nor tables.
     fn of_costs(request: Request, seconds: f64, shared_bytes: u64, worker_bytes: u64) -> Forecast {
-        let (is_wide, triangles, sums) = (false, None, None);
-        Forecast { request, seconds, shared_bytes, worker_bytes, is_wide, triangles, sums }
+        let (is_wide, parts, triangles, sums) = (false, Parts::NONE, None, None);
+        Forecast { request, seconds, shared_bytes, worker_bytes, is_wide, parts, triangles, sums }
     }
 
     fn of_triangles(graph: AttributedCsr, request: Request) -> Forecast {
@@ -121,6 +92,31 @@ impl Forecast {
 
     /// The forecast for the kernels, which ignore attributes.
     pub(crate) fn new(graph: Csr, request: Request) -> Result<Forecast> {
+        Forecast::of_parts(graph, request, Parts::of(request))
+    }
+
+    /// The forecast for a job that needs only some `columns` of its result, which are the numbers
+    /// of graphlets or of orbits. The job's other columns are then meaningless. Returns `None` if
+    /// the columns follow from the degrees alone, or if the graph is too large for the kernels.
+    pub(crate) fn of_columns(graph: Csr, request: Request, columns: &[usize]) -> Option<Forecast> {
+        let Request { k, unit, induced } = request;
+        let (basis, shift) = (Basis::of(k, unit), usize::from(unit == Unit::Edge));
+        let needs = columns.iter().map(|column| basis.needs(column + shift, induced));
+        match needs.fold(Parts::NONE, |all, more| all | more) {
+            Parts::NONE => None,
+            _ if k == 3 && unit == Unit::Graph => {
+                Forecast::of_classes(graph, Attributes::default(), k, induced).ok()
+            }
+            parts => Forecast::of_parts(graph, request, parts).ok(),
+        }
+    }
+
+    /// Whether the job is the walk through the triangles, which needs no copy of the whole graph.
+    pub(crate) fn is_triangle_walk(&self) -> bool {
+        self.triangles.is_some()
+    }
+
+    fn of_parts(graph: Csr, request: Request, parts: Parts) -> Result<Forecast> {
         let (vertices, edges) = (graph.vertices() as u64, graph.targets.len() as u64 / 2);
         let Request { k, unit, .. } = request;
         if edges >= Oriented::MAX_EDGES {
@@ -131,19 +127,19 @@ impl Forecast {
             )));
         }
         let max_degree = if vertices > 0 { graph.degree(0) as u64 } else { 0 };
-        let (lengths, depth, is_wide) =
-            (LoopLengths::new(graph), table::depth(request), word::needs_wide(k, max_degree));
+        let (lengths, is_wide) = (LoopLengths::new(graph), word::needs_wide(k, max_degree));
+        let word = if is_wide { 16 } else { 8 };
         let mut shared_bytes =
-            Oriented::bytes(vertices, edges) + 12 * vertices + depth.bytes() * edges;
+            Oriented::bytes(vertices, edges) + 12 * vertices + Sums::bytes(parts) * edges;
         let mut worker_bytes = 8 * edges + 8 * vertices;
-        let mut nanoseconds = 25.0 * edges as f64 + 2.0 * lengths.triangles;
-        if k >= 4 {
-            nanoseconds += 3.0 * lengths.triangles + 3.0 * lengths.wedges;
+        if k == 5 || !parts.has(Parts::TRIANGLES) {
+            shared_bytes += 8 * edges;
         }
         if k == 5 {
-            let word = if is_wide { 16 } else { 8 };
+            shared_bytes += 15 * word * vertices;
+        }
+        if parts.has_five() {
             let rows = if unit == Unit::Edge { edges } else { vertices };
-            shared_bytes += 8 * edges + 15 * word * vertices;
             let lists = 28 * vertices
                 + 64 * max_degree
                 + 8 * lengths.max_wedges
@@ -151,11 +147,14 @@ impl Forecast {
             let scratch = lists + Matrix::MAX_BYTES;
             worker_bytes =
                 worker_bytes.max(five::orbits(unit).len() as u64 * word * rows + scratch);
-            nanoseconds +=
-                (30.0 * lengths.wedges + 4.0 * lengths.paths) * [0.8, 1.0, 2.0][unit as usize];
         }
-        let seconds = nanoseconds / 1e9;
-        Ok(Forecast { is_wide, ..Forecast::of_costs(request, seconds, shared_bytes, worker_bytes) })
+        let costs = Forecast::of_costs(
+            request,
+            lengths.seconds(request, parts),
+            shared_bytes,
+            worker_bytes,
+        );
+        Ok(Forecast { is_wide, parts, ..costs })
     }
 
     /// The minimum memory with `workers` workers.
@@ -177,7 +176,7 @@ impl Forecast {
 
     /// The number of workers that fit in the budget. It is at least 1, even if one worker does not
     /// fit.
-    fn fitting_workers(&self, context: &Context) -> usize {
+    pub(super) fn fitting_workers(&self, context: &Context) -> usize {
         context.workers_within(self.spare_bytes(0, context), self.worker_bytes).max(1) as usize
     }
 

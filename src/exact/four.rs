@@ -11,6 +11,7 @@ use std::ops::Range;
 use super::gather::Passes;
 use super::matrix::{self, Cells, Matrix};
 use super::oriented::Oriented;
+use super::parts::Parts;
 use crate::error::Result;
 use crate::simd::{InstructionSet, kernel};
 
@@ -38,21 +39,6 @@ pub(super) struct Sums {
     diamonds: Vec<u32>,
 }
 
-/// Which sums are wanted. Each includes those before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Depth {
-    Triangles,
-    Squares,
-    Diamonds,
-}
-
-impl Depth {
-    /// The bytes for each edge, apart from the workers' cells in one pass.
-    pub(super) fn bytes(self) -> u64 {
-        [0, 4, 12][self as usize]
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Scratch {
     /// One mark for each vertex. All are zero between uses.
@@ -66,20 +52,29 @@ pub(super) struct Scratch {
 }
 
 impl Sums {
-    pub(super) fn new(passes: Passes, depth: Depth, isa: InstructionSet) -> Result<Sums> {
+    /// The bytes for each edge, apart from the workers' cells in one pass.
+    pub(super) fn bytes(parts: Parts) -> u64 {
+        4 * u64::from(parts.has(Parts::SQUARES)) + 8 * u64::from(parts.has(Parts::DIAMONDS))
+    }
+
+    pub(super) fn new(passes: Passes, parts: Parts, isa: InstructionSet) -> Result<Sums> {
         let (graph, mut sums) = (passes.graph, Sums::default());
-        let (edges, with_cliques) = (graph.edges(), depth > Depth::Triangles);
-        sums.cliques =
-            passes.gather("counting triangles", 2 * edges, &|scratch, cells, vertices| {
-                cliques(isa, graph, vertices, with_cliques, scratch, cells);
-            })?;
-        if depth >= Depth::Squares {
+        let (edges, with_cliques) = (graph.edges(), parts.has(Parts::CLIQUES));
+        sums.cliques = match parts.has(Parts::TRIANGLES) {
+            true => {
+                passes.gather("counting triangles", 2 * edges, &|scratch, cells, vertices| {
+                    cliques(isa, graph, vertices, with_cliques, scratch, cells);
+                })?
+            }
+            false => vec![0; 2 * edges],
+        };
+        if parts.has(Parts::SQUARES) {
             sums.squares =
                 passes.gather("counting squares", edges, &|scratch, cells, vertices| {
                     squares(graph, vertices, scratch, cells);
                 })?;
         }
-        if depth >= Depth::Diamonds {
+        if parts.has(Parts::DIAMONDS) {
             sums.diamonds =
                 passes.gather("counting diamonds", 2 * edges, &|scratch, cells, vertices| {
                     diamonds(graph, vertices, &sums.cliques, scratch, cells);
@@ -89,23 +84,27 @@ impl Sums {
     }
 
     /// Recomputes the sums like [`Sums::new`], but on one thread and reusing the allocated memory.
-    /// `depth` must include the squares.
     pub(super) fn refill(
         &mut self,
         graph: &Oriented,
-        depth: Depth,
+        parts: Parts,
         isa: InstructionSet,
         scratch: &mut Scratch,
     ) {
-        let lengths = [2, 1, if depth == Depth::Diamonds { 2 } else { 0 }];
+        let [with_triangles, with_cliques, with_squares, with_diamonds] =
+            [Parts::TRIANGLES, Parts::CLIQUES, Parts::SQUARES, Parts::DIAMONDS]
+                .map(|part| parts.has(part));
+        let lengths = [2, usize::from(with_squares), 2 * usize::from(with_diamonds)];
         for (cells, length) in
             [&mut self.cliques, &mut self.squares, &mut self.diamonds].into_iter().zip(lengths)
         {
             cells.clear();
             cells.resize(length * graph.edges(), 0);
         }
-        if Matrix::suits(graph) {
+        if parts != Parts::NONE && Matrix::suits(graph) {
             let cells = Cells {
+                with_triangles,
+                with_cliques,
                 cliques: self.cliques.as_chunks_mut().0,
                 squares: &mut self.squares,
                 diamonds: self.diamonds.as_chunks_mut().0,
@@ -113,9 +112,13 @@ impl Sums {
             return matrix::count(isa, graph, &mut scratch.matrix, cells);
         }
         let all = 0..graph.vertices() as u32;
-        cliques(isa, graph, all.clone(), true, scratch, &mut self.cliques);
-        squares(graph, all.clone(), scratch, &mut self.squares);
-        if depth == Depth::Diamonds {
+        if with_triangles {
+            cliques(isa, graph, all.clone(), with_cliques, scratch, &mut self.cliques);
+        }
+        if with_squares {
+            squares(graph, all.clone(), scratch, &mut self.squares);
+        }
+        if with_diamonds {
             diamonds(graph, all, &self.cliques, scratch, &mut self.diamonds);
         }
     }

@@ -24,8 +24,11 @@ pub(super) struct Matrix {
     shared: Vec<u8>,
 }
 
-/// The output arrays, indexed by edge. `diamonds` is empty if diamonds are not wanted.
+/// The output arrays, indexed by edge. `squares` and `diamonds` are empty if they are not wanted.
 pub(super) struct Cells<'a> {
+    /// Whether the first and the second entry of `cliques` are wanted.
+    pub with_triangles: bool,
+    pub with_cliques: bool,
     pub cliques: &'a mut [[u32; 2]],
     pub squares: &'a mut [u32],
     pub diamonds: &'a mut [[u32; 2]],
@@ -63,7 +66,8 @@ impl Matrix {
             (bits[v], degrees[v]) = (row, graph.degree(v as u32) as u8);
         }
         // Cells past the last vertex keep what they held, since the masks hide them.
-        for v in (0..vertices).filter(|&v| degrees[v] > 0) {
+        let with_shared = !cells.squares.is_empty() || !cells.diamonds.is_empty();
+        for v in (0..vertices).filter(|&v| with_shared && degrees[v] > 0) {
             let own = bits[v];
             for (cell, other) in shared[v].iter_mut().zip(&bits[..vertices]) {
                 *cell = in_both(&own, other) as u8;
@@ -73,16 +77,21 @@ impl Matrix {
             for link in graph.ups(v as u32) {
                 let (u, edge) = (link.vertex as usize, link.edge as usize);
                 let common: [u64; WORDS] = std::array::from_fn(|at| bits[u][at] & bits[v][at]);
+                let triangles = if cells.with_triangles { in_both(&common, &common) } else { 0 };
                 let mut cliques = 0;
-                for (mut word, rows) in common.into_iter().zip(bits.as_chunks::<64>().0) {
-                    while word != 0 {
-                        cliques += in_both(&common, &rows[word.trailing_zeros() as usize]);
-                        word &= word - 1;
+                if cells.with_cliques {
+                    for (mut word, rows) in common.into_iter().zip(bits.as_chunks::<64>().0) {
+                        while word != 0 {
+                            cliques += in_both(&common, &rows[word.trailing_zeros() as usize]);
+                            word &= word - 1;
+                        }
                     }
                 }
-                cells.cliques[edge] = [u32::from(shared[v][u]), cliques];
-                let turning = u32::from(degrees[u]) + u32::from(degrees[v]) - 1;
-                cells.squares[edge] = masked_sum(&masks[u], &shared[v]) - turning;
+                cells.cliques[edge] = [triangles, cliques];
+                if let Some(cell) = cells.squares.get_mut(edge) {
+                    let turning = u32::from(degrees[u]) + u32::from(degrees[v]) - 1;
+                    *cell = masked_sum(&masks[u], &shared[v]) - turning;
+                }
                 if let Some(cell) = cells.diamonds.get_mut(edge) {
                     let both = std::array::from_fn(|w| masks[u][w] & masks[v][w]);
                     let wings = masked_sum(&both, &shared[u]) + masked_sum(&both, &shared[v]);
@@ -125,8 +134,9 @@ fn masked_sum<const WIDTH: usize>(mask: &[u8; WIDTH], values: &[u8; WIDTH]) -> u
 #[cfg(test)]
 mod tests {
     use crate::context::Context;
-    use crate::exact::four::{Depth, Scratch, Sums};
+    use crate::exact::four::{Scratch, Sums};
     use crate::exact::gather::Passes;
+    use crate::exact::parts::Parts;
     use crate::exact::tests::dense_graph;
     use crate::simd::InstructionSet;
 
@@ -143,11 +153,14 @@ mod tests {
                 let graph = dense_graph(vertices.into(), vertices, chance);
                 let graph = &Oriented::new(graph.csr().unwrap());
                 assert!(chance < 0.5 || Matrix::suits(graph) == (vertices <= 256));
-                for depth in [Depth::Squares, Depth::Diamonds] {
+                let all = Parts::TRIANGLES | Parts::CLIQUES | Parts::SQUARES | Parts::DIAMONDS;
+                for parts in
+                    [all, all.without(Parts::SQUARES).without(Parts::DIAMONDS), Parts::SQUARES]
+                {
                     let passes = Passes { graph, workers: 1, context: &context };
-                    let listed = Sums::new(passes, depth, InstructionSet::Portable).unwrap();
+                    let listed = Sums::new(passes, parts, InstructionSet::Portable).unwrap();
                     for isa in InstructionSet::available() {
-                        found.refill(graph, depth, isa, &mut scratch);
+                        found.refill(graph, parts, isa, &mut scratch);
                         assert!(found == listed, "{vertices} {chance} {}", isa.name());
                     }
                 }

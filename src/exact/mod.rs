@@ -10,6 +10,7 @@
 //! | files | job |
 //! |---|---|
 //! | `request` | what a job counts |
+//! | `parts` | the pieces of the kernels' work, of which a job may need only some |
 //! | `triangles` | the totals on three vertices, on a graph of any size |
 //! | `oriented`, `gather`, `word` | the graph with numbered edges, passes over it, and wide numbers |
 //! | `four` | triangles and the three cores on four vertices, for each edge |
@@ -20,7 +21,7 @@
 //! | `enumeration` | all connected sets of more vertices, or of four and more with attributes |
 //! | `columns`, `sums` | the bits of a set of vertices, and the counts by those bits and by class |
 //! | `non_induced` | non-induced totals from induced ones |
-//! | `forecast`, `degeneracy` | what a job will cost |
+//! | `forecast`, `loops`, `degeneracy` | what a job will cost |
 
 mod basis;
 #[cfg(test)]
@@ -32,9 +33,11 @@ mod five;
 mod forecast;
 mod four;
 mod gather;
+mod loops;
 mod matrix;
 mod non_induced;
 mod oriented;
+mod parts;
 mod request;
 mod sums;
 mod table;
@@ -78,9 +81,10 @@ struct Counted<W> {
 }
 
 impl<W: Word> Counted<W> {
-    fn new(graph: Csr, request: Request, workers: usize, context: &Context) -> Result<Counted<W>> {
-        let isa = InstructionSet::choose()?;
-        let table = Table::new(Oriented::new(graph), request, isa, workers, context)?;
+    fn new(graph: Csr, forecast: &Forecast, workers: usize, context: &Context) -> Result<Self> {
+        let (isa, request) = (InstructionSet::choose()?, forecast.request);
+        let table =
+            Table::new(Oriented::new(graph), request, forecast.parts, isa, workers, context)?;
         Ok(Counted { table, basis: Basis::of(request.k, request.unit), request })
     }
 
@@ -119,10 +123,37 @@ pub(crate) fn orbits(
     forecast: &Forecast,
     context: &Context,
 ) -> Result<Box<dyn OrbitRows>> {
-    let (request, workers) = (forecast.request, forecast.workers(context)?);
+    forecast.workers(context)?;
+    orbits_unannounced(graph, forecast, context)
+}
+
+/// Like [`orbits`], for a caller that has checked the budget and reports the plan itself.
+pub(crate) fn orbits_unannounced(
+    graph: Csr,
+    forecast: &Forecast,
+    context: &Context,
+) -> Result<Box<dyn OrbitRows>> {
+    let workers = forecast.fitting_workers(context);
     Ok(match forecast.is_wide {
-        false => Box::new(Counted::<Narrow>::new(graph, request, workers, context)?),
-        true => Box::new(Counted::<Wide>::new(graph, request, workers, context)?),
+        false => Box::new(Counted::<Narrow>::new(graph, forecast, workers, context)?),
+        true => Box::new(Counted::<Wide>::new(graph, forecast, workers, context)?),
+    })
+}
+
+/// The totals of the graphlets on 3 to k vertices, indexed by their numbers. Attributes are ignored.
+/// The caller must have checked the budget.
+pub(crate) fn numbered_totals(
+    graph: Csr,
+    forecast: &Forecast,
+    context: &Context,
+) -> Result<Vec<u128>> {
+    let workers = forecast.fitting_workers(context);
+    if let Some(capacity) = forecast.triangle_bytes(context) {
+        return triangles::totals(graph, forecast.request.induced, capacity, workers, context);
+    }
+    Ok(match forecast.is_wide {
+        false => Counted::<Narrow>::new(graph, forecast, workers, context)?.totals(),
+        true => Counted::<Wide>::new(graph, forecast, workers, context)?.totals(),
     })
 }
 
@@ -149,13 +180,7 @@ pub(crate) fn totals(
             false => non_induced::totals(graph.layout, induced, capacity, context),
         };
     }
-    if let Some(capacity) = line_bytes {
-        return triangles::totals(graph, request.induced, capacity, workers, context);
-    }
-    let totals = match forecast.is_wide {
-        false => Counted::<Narrow>::new(graph, request, workers, context)?.totals(),
-        true => Counted::<Wide>::new(graph, request, workers, context)?.totals(),
-    };
+    let totals = numbered_totals(graph, forecast, context)?;
     let counted = Numbered::up_to(request.k).iter().zip(totals);
     let own = counted.filter(|&(numbered, total)| numbered.graph.order() == request.k && total > 0);
     Ok(own.map(|(numbered, total)| (numbered.graph.canonical().bits(), total)).collect())

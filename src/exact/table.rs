@@ -3,9 +3,10 @@
 use std::num::Wrapping;
 
 use super::five::{self, Known};
-use super::four::{Depth, Sums};
+use super::four::Sums;
 use super::gather::Passes;
 use super::oriented::Oriented;
+use super::parts::Parts;
 use super::request::{Request, Unit};
 use super::terms::{self, Near, VertexFour};
 use super::word::{Wide, Word};
@@ -22,19 +23,11 @@ pub(super) struct Table<W> {
     request: Request,
     sums: Sums,
     near: Vec<Near>,
-    /// `four` and `five` are empty if k is less than 5.
+    /// `four` is empty if k is less than 5, and `five` is empty if no part fills it.
     four: Vec<VertexFour<W>>,
     five: Vec<W>,
     /// For each graphlet, the orbit whose terms stand for it in a total.
     last_orbits: Vec<usize>,
-}
-
-pub(super) fn depth(request: Request) -> Depth {
-    match (request.k, request.unit) {
-        (3, _) => Depth::Triangles,
-        (4, Unit::Graph) => Depth::Squares,
-        _ => Depth::Diamonds,
-    }
 }
 
 /// Computes `value` for each vertex. Small graphs do not use the thread pool.
@@ -48,17 +41,20 @@ impl<W: Word> Table<W> {
     pub(super) fn new(
         graph: Oriented,
         request: Request,
+        parts: Parts,
         isa: InstructionSet,
         workers: usize,
         context: &Context,
     ) -> Result<Table<W>> {
         let passes = Passes { graph: &graph, workers, context };
-        let sums = Sums::new(passes, depth(request), isa)?;
+        let sums = Sums::new(passes, parts, isa)?;
         let near = by_vertex(&graph, |v| terms::near(&graph, &sums, v));
         let (mut four, mut five) = (Vec::new(), Vec::new());
-        if request.k == 5 {
-            let known = Known { graph: &graph, sums: &sums, near: &near, isa };
+        if parts.has_five() {
+            let known = Known { graph: &graph, sums: &sums, near: &near, parts, isa };
             five = five::gather(passes, known, request.unit)?;
+        }
+        if request.k == 5 {
             four = by_vertex(&graph, |v| terms::vertex_four(&graph, &sums, &near, v));
         }
         let last = |numbered: &Numbered| numbered.vertex_orbits.iter().copied().fold(0, usize::max);

@@ -17,6 +17,7 @@ pub(crate) mod parts;
 mod random;
 mod section;
 mod sides;
+mod subgraph;
 mod switching;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -43,6 +44,7 @@ pub use random::NullModel;
 pub(crate) use random::RandomGraph;
 use section::{Placed, Section};
 pub(crate) use sides::Sides;
+pub(crate) use subgraph::{Array, Selection, Subgraph};
 pub(crate) use wanted::Wanted;
 
 use crate::context::Context;

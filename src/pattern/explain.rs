@@ -1,6 +1,6 @@
 //! Describes in words how patterns would be counted.
 
-use super::{Choice, Estimator, Host, PatternMethod, PatternOptions};
+use super::{Choice, Estimator, Filtered, Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -25,8 +25,10 @@ pub(crate) fn explain(
 ) -> Result<Vec<Explanation>> {
     let queries = options.queries(patterns, graph, context)?;
     graph.install(context, || {
-        let Choice { is_exact, plan, .. } =
-            Choice::new(Host::of(graph)?, patterns, &queries, options, context)?;
+        let (whole, began) = (Host::of(graph)?, std::time::Instant::now());
+        let filtered = Filtered::new(whole, queries, options, began, context)?;
+        let (host, queries) = (filtered.host(whole), &filtered.queries);
+        let Choice { is_exact, plan, .. } = Choice::new(host, patterns, queries, options, context)?;
         let explained = |(at, pattern): (usize, &Pattern)| {
             let pattern = pattern.clone();
             if is_exact[at] {

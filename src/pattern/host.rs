@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use crate::error::Result;
-use crate::graph::{Csr, Directions, Graph};
+use crate::graph::{Csr, Directions, Graph, Subgraph};
 use crate::graphlet::{Label, Wanted, Ways};
 
 /// A graph with its directions and labels. Only constraints read those, and a query never has a
@@ -19,6 +19,12 @@ pub(crate) struct Host<'a> {
 impl<'a> From<Csr<'a>> for Host<'a> {
     fn from(csr: Csr<'a>) -> Host<'a> {
         Host { csr, directions: Directions(&[]), labels: &[] }
+    }
+}
+
+impl<'a> From<&'a Subgraph> for Host<'a> {
+    fn from(part: &'a Subgraph) -> Host<'a> {
+        Host { csr: part.csr(), directions: part.directions(), labels: part.labels() }
     }
 }
 

@@ -5,9 +5,10 @@
 //! | `query`, `options`, `result` | the inputs and the results of a count |
 //! | `budget` | the error for work that does not fit in memory |
 //! | `host` | the graph with its directions and labels |
+//! | `candidates`, `filter` | the part of the graph in which labelled patterns can match |
 //! | `cases` | copies from counts of matches, if a subgraph can match in several ways |
 //! | `choice` | which method counts which pattern |
-//! | `exact` | exact counts, from homomorphisms or by pivoting |
+//! | `exact` | exact counts, from homomorphisms, by pivoting or by the orbit kernels |
 //! | `color`, `lifting` | one trial of an estimate, by either method |
 //! | `trials`, `estimator` | the mean of the trials with its interval, and the choice of sampler |
 //! | `run` | counts the patterns of one call, each by its method |
@@ -15,6 +16,7 @@
 //! | `explain`, `parts` | the plan in words, and one count split across several machines |
 
 mod budget;
+mod candidates;
 mod cases;
 mod choice;
 mod color;
@@ -23,6 +25,7 @@ mod estimator;
 mod exact;
 #[cfg(feature = "cli")]
 pub(crate) mod explain;
+mod filter;
 mod host;
 mod lifting;
 mod listing;
@@ -47,9 +50,11 @@ use self::estimator::Estimator;
 pub(crate) use self::exact::ExactPlan;
 #[cfg(feature = "cli")]
 pub(crate) use self::exact::share;
+use self::filter::Filtered;
 use self::host::Host;
 pub use self::options::{PatternMethod, PatternOptions};
 pub(crate) use self::query::Query;
+use self::result::Local;
 pub use self::result::{Copies, PatternCount, PatternCounts};
 use self::run::Counted;
 use crate::context::Context;
@@ -72,9 +77,25 @@ pub fn pattern<'a>(
     let context = &context.reserving(graph.allocated_bytes());
     graph.install(context, || {
         let host = Host::of(graph)?;
-        let Counted { totals, stopped_by, local } =
-            run::count(host, patterns, &queries, options, began, context)?;
-        let (options, context) = (options.clone(), context.clone());
+        let filtered = Filtered::new(host, queries, options, began, context)?;
+        let context = context.reserving(filtered.allocated_bytes());
+        let (totals, stopped_by, local) = if filtered.subgraph.is_none() {
+            let Counted { totals, stopped_by, local } =
+                run::count(host, patterns, &filtered.queries, options, began, &context)?;
+            (totals, stopped_by, local)
+        } else {
+            let Counted { totals, stopped_by, local } = run::count(
+                filtered.host(host),
+                patterns,
+                &filtered.queries,
+                options,
+                began,
+                &context,
+            )?;
+            let columns = local.into_columns();
+            (totals, stopped_by, Local::Filtered(Box::new(filtered), columns))
+        };
+        let options = options.clone();
         Ok(PatternCounts { patterns: totals, stopped_by, graph, options, local, context })
     })
 }

@@ -2,6 +2,8 @@
 
 use super::exact::ExactPlan;
 use super::exact::share::Share;
+use super::filter::Filtered;
+use super::host::Host;
 use super::options::{PatternMethod, PatternOptions};
 use super::trials::Estimate;
 use crate::context::Context;
@@ -85,6 +87,45 @@ pub(super) enum Local<'a> {
     /// For each pattern, its count at each vertex. Unused if there is no anchor.
     Vertices(Vec<Vec<Copies>>),
     Tuples(Box<ExactPlan<'a>>),
+    /// The counts in a subgraph: the columns of `Vertices`, or `None` for tuples. A plan for tuples
+    /// borrows the subgraph, so it is made again when the rows are read.
+    Filtered(Box<Filtered>, Option<Vec<Vec<Copies>>>),
+}
+
+impl Local<'_> {
+    /// The columns, if the counts are by single vertices.
+    pub(super) fn into_columns(self) -> Option<Vec<Vec<Copies>>> {
+        if let Local::Vertices(columns) = self { Some(columns) } else { None }
+    }
+}
+
+/// Receives the images of the anchors, and each pattern's count for them.
+type VisitImages<'v> = &'v mut dyn FnMut(&[u32], &[Copies]) -> Result<()>;
+
+/// Visits the vertices of `sorted` that have a positive count in some column.
+fn visit_vertices(columns: &[Vec<Copies>], sorted: &[u32], visit: VisitImages) -> Result<()> {
+    for &v in sorted {
+        let row: Vec<Copies> = columns.iter().map(|column| column[v as usize]).collect();
+        if row.iter().any(|count| count.to_f64() > 0.0) {
+            visit(&[v], &row)?;
+        }
+    }
+    Ok(())
+}
+
+/// Counts and visits the rows of `plan`, with the vertices in the order of `sorted`.
+fn visit_tuples(
+    plan: &ExactPlan,
+    sorted: &[u32],
+    context: &Context,
+    visit: VisitImages,
+) -> Result<()> {
+    let mut row = Vec::new();
+    plan.rows(sorted, Share::WHOLE, context, &mut |images, counts| {
+        row.clear();
+        row.extend(counts.iter().copied().map(Copies::Exact));
+        visit(images, &row)
+    })
 }
 
 type VisitRow<'v, 'a> = &'v mut dyn FnMut(Ids<'a>, &[u32], &[Copies]) -> Result<()>;
@@ -131,24 +172,27 @@ impl<'a> PatternCounts<'a> {
     /// Like [`Self::for_each_row`], but with internal vertex numbers. Call this only on the
     /// context's threads.
     pub(crate) fn visit_rows(&self, visit: VisitRow<'_, 'a>) -> Result<()> {
-        let ids = self.graph.ids()?;
-        let mut row = Vec::new();
-        match &self.local {
-            Local::Vertices(columns) => ids.sorted().into_iter().try_for_each(|v| {
-                row = columns.iter().map(|column| column[v as usize]).collect();
-                if row.iter().any(|count| count.to_f64() > 0.0) {
-                    visit(ids, &[v], &row)
-                } else {
-                    Ok(())
-                }
-            }),
-            Local::Tuples(plan) => {
-                plan.rows(&ids.sorted(), Share::WHOLE, &self.context, &mut |images, counts| {
-                    row.clear();
-                    row.extend(counts.iter().copied().map(Copies::Exact));
-                    visit(ids, images, &row)
-                })
-            }
+        let (ids, context) = (self.graph.ids()?, &self.context);
+        let mut sorted = ids.sorted();
+        let visit: VisitImages = &mut |images, counts| visit(ids, images, counts);
+        let (filtered, columns) = match &self.local {
+            Local::Vertices(columns) => return visit_vertices(columns, &sorted, visit),
+            Local::Tuples(plan) => return visit_tuples(plan, &sorted, context, visit),
+            Local::Filtered(filtered, columns) => (filtered, columns),
+        };
+        let subgraph = filtered.subgraph.as_ref().expect("these counts are in a subgraph");
+        sorted = sorted.into_iter().filter_map(|v| subgraph.number(v)).collect();
+        let mut originals = Vec::new();
+        let visit: VisitImages = &mut |images, counts| {
+            originals.clear();
+            originals.extend(images.iter().map(|&v| subgraph.originals()[v as usize]));
+            visit(&originals, counts)
+        };
+        if let Some(columns) = columns {
+            return visit_vertices(columns, &sorted, visit);
         }
+        let (host, induced) = (Host::from(subgraph), self.options.induced);
+        let plan = ExactPlan::new(host, &filtered.queries, induced, context)?;
+        visit_tuples(&plan, &sorted, context, visit)
     }
 }

@@ -2,6 +2,7 @@
 
 mod cliques;
 mod constraints;
+mod kernels;
 
 use std::collections::{BTreeMap, BTreeSet};
 

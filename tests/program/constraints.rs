@@ -1,5 +1,7 @@
 //! `treelet pattern` with arcs and labels.
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value, json};
 
 use crate::common::{Folder, Outcome, shared};
@@ -128,4 +130,34 @@ fn a_wrong_call_is_told_its_cause() {
     // A path of arcs through a clique.
     run("0>1,0-2,1>2,0-3,1-3,2>3,0-4,1-4,2-4,3>4,0-5,1-5,2-5,3-5,4>5 --colorings 1")
         .failed(2, &["too many ways", "--method exact"]);
+}
+
+#[test]
+fn the_filter_changes_no_row() {
+    let folder = Folder::new();
+    let edges = (0..4000u64).map(|at| format!("{} {}\n", at * at % 211, at * 7919 % 307));
+    folder.write("arcs.txt", String::from_iter(edges));
+    folder.write("labels.txt", String::from_iter((0..307).map(|v| format!("{v} L{}\n", v % 4))));
+    let call = format!("{SMALL} a>b,b-c,c-a,c-d --where a=L0 --where b=L1 --where c=L2");
+    assert!(folder.run(&format!("{call} -v")).stderr.contains("the labels leave"));
+    // `list` searches the whole graph.
+    for induced in ["", " --induced"] {
+        let listed =
+            folder.run(&format!("{}{induced}", call.replacen("pattern", "list", 1))).text();
+        let copies: Vec<Vec<u32>> = (listed.lines().skip(1))
+            .map(|line| line.split('\t').map(|id| id.parse().unwrap()).collect())
+            .collect();
+        assert!(!copies.is_empty());
+        for (per, columns) in [("c", &[2][..]), ("d,a", &[3, 0])] {
+            let mut expected = BTreeMap::<Vec<u32>, u64>::new();
+            for copy in &copies {
+                *expected.entry(columns.iter().map(|&at| copy[at]).collect()).or_default() += 1;
+            }
+            let line = |(row, count): (Vec<u32>, u64)| {
+                row.iter().rev().fold(count.to_string(), |rest, id| format!("{id}\t{rest}"))
+            };
+            let found = folder.run(&format!("{call}{induced} --per {per}")).text();
+            assert!(found.lines().skip(1).eq(expected.into_iter().map(line)), "{per}{induced}");
+        }
+    }
 }

@@ -274,11 +274,12 @@ fn large_counts_keep_their_digits_or_stop_the_run() {
 fn plans_are_explained_and_wrong_calls_pointed_at() {
     let folder = Folder::new();
     folder.write_edges("large.txt", skewed_edges(3000, 60_000));
-    let plan = folder.run("pattern large.txt cycle5 cycle12 clique9 --explain").text()
+    let plan = folder.run("pattern large.txt cycle5 cycle6 cycle12 clique9 --explain").text()
         + &folder.run("pattern large.txt cycle12 --method color --explain").text();
     for words in [
         "cycle5: exact",
-        "3 terms",
+        "kernels",
+        "10 terms",
         "pivoting",
         "cycle12: lifting",
         "cycle12: color",

@@ -8,7 +8,7 @@
 
 use super::credit::{Credit, Known};
 use super::neighborhood::Neighborhood;
-use crate::exact::four::{Depth, Scratch, Sums};
+use crate::exact::four::{Scratch, Sums};
 use crate::exact::oriented::Link;
 use crate::exact::terms::{self, Near};
 use crate::exact::word::Word;
@@ -28,8 +28,7 @@ impl Cones {
         credit: &mut Credit<W, EDGES>,
     ) {
         let (Cones { sums, near, scratch }, graph) = (self, &around.graph);
-        let depth = if credit.totals { Depth::Squares } else { Depth::Diamonds };
-        sums.refill(graph, depth, known.isa, scratch);
+        sums.refill(graph, known.parts.within_cones(), known.isa, scratch);
         near.clear();
         near.extend((0..graph.vertices() as u32).map(|place| terms::near(graph, sums, place)));
         for (&spoke, place) in

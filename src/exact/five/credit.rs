@@ -2,6 +2,7 @@
 
 use crate::exact::four::Sums;
 use crate::exact::oriented::Oriented;
+use crate::exact::parts::Parts;
 use crate::exact::request::Unit;
 use crate::exact::terms::Near;
 use crate::exact::word::Word;
@@ -56,5 +57,6 @@ pub(in crate::exact) struct Known<'a> {
     pub graph: &'a Oriented,
     pub sums: &'a Sums,
     pub near: &'a [Near],
+    pub parts: Parts,
     pub isa: InstructionSet,
 }

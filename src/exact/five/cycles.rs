@@ -101,9 +101,6 @@ pub(super) fn weighted_squares<W: Word, const EDGES: bool>(
     fan: &Fan,
     credit: &mut Credit<W, EDGES>,
 ) {
-    if credit.totals {
-        return;
-    }
     let degree = |vertex: u32| W::of(known.near[vertex as usize][0]);
     let weights = |place: u32, edge: u32| {
         let spoke = around.spoke(place);

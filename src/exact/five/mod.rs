@@ -22,6 +22,7 @@ pub(super) use self::credit::{Known, orbits};
 use self::neighborhood::Neighborhood;
 use self::wedges::Wedges;
 use super::gather::Passes;
+use super::parts::Parts;
 use super::request::Unit;
 use super::word::Word;
 use crate::error::Result;
@@ -61,21 +62,28 @@ impl Scratch {
     ) {
         let Scratch { around, cones, wedges, bicliques } = self;
         around.refill(known.graph, anchor);
-        if around.graph.edges() > 0 {
+        let [with_pentagons, with_squares, with_bicliques] =
+            [Parts::PENTAGONS, Parts::WEIGHTED_SQUARES, Parts::BICLIQUES]
+                .map(|part| known.parts.has(part));
+        if known.parts.has(Parts::CONES) && around.graph.edges() > 0 {
             cones.count(known, around, credit);
         }
-        if around.spokes.len() == around.earlier {
+        if !known.parts.has_fans() || around.spokes.len() == around.earlier {
             return;
         }
         wedges.refill(known.graph, around);
-        cycles::pentagons(known.graph, around, wedges, credit);
+        if with_pentagons {
+            cycles::pentagons(known.graph, around, wedges, credit);
+        }
         for fan in wedges.fans() {
             cycles::pentagon_sides(around, &fan, credit);
-            if fan.middles.len() >= 2 {
+            if with_squares && fan.middles.len() >= 2 {
                 cycles::weighted_squares(known, around, &fan, credit);
+            }
+            if with_bicliques && fan.middles.len() >= 2 {
                 bicliques.below_three(known.graph, around, &fan, credit);
             }
-            if fan.middles.len() as u32 + fan.earlier >= 3 {
+            if with_bicliques && fan.middles.len() as u32 + fan.earlier >= 3 {
                 bicliques.between_two(known.graph, around, &fan, credit);
             }
         }

@@ -21,11 +21,9 @@ pub(super) use self::classes::classes;
 use self::lines::{Line, Lines};
 use self::walk::{Visitor, Walker, visit_all};
 use super::columns::AttributedCsr;
-use super::request::Total;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
-use crate::graphlet::SmallGraph;
 use crate::simd::InstructionSet;
 use crate::stats::Key;
 
@@ -111,23 +109,19 @@ fn lines_read(graph: Csr) -> f64 {
     (0..graph.targets.len()).step_by(stride).map(lines).sum::<u64>() as f64 * stride as f64
 }
 
-/// The count of each graphlet on three vertices that occurs, without attributes.
+/// The counts of G0 to G2, which are the edge, the path and the triangle. Attributes are ignored.
 pub(super) fn totals(
     graph: Csr,
     induced: bool,
     capacity: u64,
     workers: usize,
     context: &Context,
-) -> Result<Vec<Total>> {
+) -> Result<Vec<u128>> {
     let mut counters = vec![Counter::default(); workers];
     visit_all(graph, capacity, &mut counters, InstructionSet::choose()?, context)?;
     let triangles: u128 = counters.iter().map(|counter| u128::from(counter.0)).sum();
     let degrees = (0..graph.vertices_above(1)).map(|v| graph.degree(v) as u128);
     let wedges: u128 = degrees.map(|degree| degree * (degree - 1) / 2).sum();
     let paths = if induced { wedges.saturating_sub(3 * triangles) } else { wedges };
-    let form = |edges: usize| {
-        SmallGraph::from_edges(3, [(0, 1), (1, 2), (0, 2)].into_iter().take(edges)).canonical()
-    };
-    let totals = [(form(2).bits(), paths), (form(3).bits(), triangles)];
-    Ok(totals.into_iter().filter(|&(_, total)| total > 0).collect())
+    Ok(vec![graph.targets.len() as u128 / 2, paths, triangles])
 }

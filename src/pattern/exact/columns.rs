@@ -2,6 +2,7 @@
 //! per query.
 
 use super::join::Passes;
+use super::kernels::Kernels;
 use super::plan::program::Id;
 use super::share::Share;
 use super::term::{Term, Width};
@@ -9,6 +10,7 @@ use super::{ExactPlan, Strategy};
 use crate::context::{Context, for_each_chunk, lock};
 use crate::error::Result;
 use crate::exact::{Huge, Narrow, Wide, Word};
+use crate::pattern::budget::over_budget;
 use crate::pattern::listing::Listing;
 
 impl ExactPlan<'_> {
@@ -24,7 +26,11 @@ impl ExactPlan<'_> {
 
     /// The amount that one copy of the query at index `place` adds to its [`ExactPlan::maps`].
     pub(in crate::pattern) fn divisor(&self, place: usize) -> u128 {
-        if self.width == Width::Huge { 1 } else { self.strategies[place].divisor() }
+        match &self.strategies[place] {
+            Strategy::Kernels { symmetries, .. } => *symmetries,
+            _ if self.width == Width::Huge => 1,
+            strategy => strategy.divisor(),
+        }
     }
 
     /// The undivided counts of one share. Summed over all shares modulo 2¹²⁸, they equal the
@@ -36,6 +42,9 @@ impl ExactPlan<'_> {
     ) -> Result<Vec<Vec<u128>>> {
         let unwrapped = |sums: Vec<Wide>| sums.into_iter().map(Word::wide).collect();
         let mut columns: Vec<Vec<u128>> = match self.width {
+            _ if self.nodes.iter().all(Option::is_none) && self.kernels.is_some() => {
+                self.zeros(context)?
+            }
             Width::Narrow => {
                 self.sums::<Narrow>(share, context)?.into_iter().map(unwrapped).collect()
             }
@@ -53,6 +62,9 @@ impl ExactPlan<'_> {
             }
         };
         let taken = (16 * self.column_length() * columns.len()) as u64;
+        if let Some(kernels) = &self.kernels {
+            self.by_kernels(kernels, share, &mut columns, &context.reserving(taken))?;
+        }
         let cliques =
             self.cliques.as_ref().map(|own| own.count(share, taken, context)).transpose()?;
         for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
@@ -66,6 +78,49 @@ impl ExactPlan<'_> {
             }
         }
         Ok(columns)
+    }
+
+    /// A column of zeros for each query.
+    fn zeros(&self, context: &Context) -> Result<Vec<Vec<u128>>> {
+        let bytes = (16 * self.column_length() * self.strategies.len()) as u64;
+        if bytes > context.memory() {
+            return Err(over_budget("these exact counts need", "", bytes, context));
+        }
+        Ok(self.strategies.iter().map(|_| vec![0; self.column_length()]).collect())
+    }
+
+    /// Fills in the maps of the queries of `kernels`. The kernels cannot be split into shares and
+    /// may not fit in memory. In those cases, another plan counts these queries.
+    fn by_kernels(
+        &self,
+        kernels: &Kernels,
+        share: Share,
+        columns: &mut [Vec<u128>],
+        context: &Context,
+    ) -> Result<()> {
+        let places = (0..columns.len()).filter(|&at| kernels.columns[at].is_some());
+        let scale = |column: &mut [u128], factor: u128| {
+            column.iter_mut().for_each(|count| *count = count.wrapping_mul(factor))
+        };
+        if share == Share::WHOLE && kernels.fit(context) {
+            kernels.count(self.graph.csr, columns, context)?;
+            places.for_each(|at| scale(&mut columns[at], self.divisor(at)));
+            return Ok(());
+        }
+        // The other plan allocates these columns again.
+        let freed: usize =
+            places.clone().map(|at| 16 * std::mem::take(&mut columns[at]).len()).sum();
+        let context = &context.clone().with_memory(context.memory().saturating_add(freed as u64));
+        let induced = kernels.forecast.request.induced;
+        let other = ExactPlan::without_kernels(self.graph, &kernels.counted(), induced, context)?;
+        if share == Share::WHOLE {
+            other.announce("raise `memory` so that a faster method fits", context)?;
+        }
+        for ((place, maps), at) in other.maps(share, context)?.into_iter().enumerate().zip(places) {
+            columns[at] = maps;
+            scale(&mut columns[at], self.divisor(at) / other.divisor(place));
+        }
+        Ok(())
     }
 
     fn column_length(&self) -> usize {

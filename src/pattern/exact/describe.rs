@@ -12,9 +12,12 @@ impl ExactPlan<'_> {
         const PIVOTED: &str = "counts all cliques of the call in one pass, by pivoting";
         const LISTED: &str =
             "lists each copy once, since its homomorphism basis is too large to be faster";
+        const KERNELS: &str = "counts it by the kernels for graphlets of up to five vertices, and \
+                               runs only the parts of them that the call needs";
         let (terms, divisor) = match &self.strategies[place] {
             Strategy::Terms(terms, divisor) => (terms, divisor),
             Strategy::Pivoted(_) => return vec![PIVOTED.to_owned()],
+            Strategy::Kernels { .. } => return vec![KERNELS.to_owned()],
             Strategy::Listed(_) => return vec![LISTED.to_owned()],
         };
         let nodes =

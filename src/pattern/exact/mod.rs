@@ -3,6 +3,8 @@
 //! A count is a signed sum of homomorphism counts, the *terms* (`basis`). `plan` compiles the terms
 //! of all queries into one program, and `join` runs it: Zhang, Yu, Zhang, Zhao and Cheng,
 //! *Distributed Subgraph Counting: A General Approach* (DISC), sections 4 to 6.
+//!
+//! `strategy` decides which queries are instead listed, or counted by `cliques` or by `kernels`.
 
 mod basis;
 mod cliques;
@@ -10,8 +12,10 @@ mod columns;
 #[cfg(feature = "cli")]
 mod describe;
 mod join;
+mod kernels;
 mod plan;
 pub(crate) mod share;
+mod strategy;
 mod term;
 mod tuples;
 
@@ -19,6 +23,7 @@ pub(super) use self::basis::Basis;
 use self::basis::Sum;
 use self::cliques::Cliques;
 use self::join::Passes;
+use self::kernels::Kernels;
 use self::plan::Planner;
 use self::plan::program::{Id, Program};
 pub(super) use self::term::{Width, too_large};
@@ -40,6 +45,12 @@ pub(super) enum Strategy {
     Listed(Listing),
     /// A clique with this number of vertices, counted by pivoting.
     Pivoted(usize),
+    /// A column of the orbit kernels. Like a sum of terms, it yields `symmetries` maps for each
+    /// copy, so that the terms can take its place.
+    Kernels {
+        column: usize,
+        symmetries: u128,
+    },
 }
 
 pub(crate) struct ExactPlan<'a> {
@@ -52,69 +63,15 @@ pub(crate) struct ExactPlan<'a> {
     /// The node of each term, or `None` if no query uses the term.
     nodes: Vec<Option<Id>>,
     cliques: Option<Cliques<'a>>,
+    kernels: Option<Kernels>,
     pub(super) width: Width,
     /// The predicted processor time.
     pub seconds: f64,
 }
 
 impl<'a> ExactPlan<'a> {
-    pub(crate) fn new(
-        graph: Host<'a>,
-        queries: &[Query],
-        induced: bool,
-        context: &Context,
-    ) -> Result<ExactPlan<'a>> {
-        /// Up to this number of terms, summing them is assumed to be faster than listing all
-        /// copies.
-        const FEW_TERMS: usize = 300;
-        /// Limits on the graphs in the expansion of a query with constraints, which has more of
-        /// them because fewer quotients are isomorphic. The first limit is always tried. It is
-        /// raised at most to the second if listing would take longer.
-        const GRAPH_LIMITS: [usize; 2] = [1_500, 60_000];
-        let _phase = context.phase("planning", None);
-        let mut basis = Basis::default();
-        let mut strategies = Vec::new();
-        let mut seconds = 0.0;
-        for query in queries {
-            context.check()?;
-            if query.is_clique() {
-                strategies.push(Strategy::Pivoted(query.order()));
-                continue;
-            }
-            let cases = query.cases();
-            let divisor = cases.as_ref().map_or(1, |cases| cases.divisor);
-            let max_graphs = if query.graph.is_plain() { usize::MAX } else { GRAPH_LIMITS[0] };
-            let mut terms =
-                cases.as_ref().and_then(|cases| basis.expand(cases, induced, max_graphs));
-            // Terms that many queries share cost each of them little.
-            let is_cheap = |terms: &Sum| {
-                terms.len() <= FEW_TERMS || queries.len() * FEW_TERMS >= basis.queries.len() * 16
-            };
-            if let Some(terms) = terms.take_if(|terms| is_cheap(terms)) {
-                strategies.push(Strategy::Terms(terms, divisor));
-                continue;
-            }
-            let listing = Listing::of_copies(query, induced);
-            let listed = listing.predict(&graph);
-            let per_term = 1e-3 + 1e-6 * graph.targets.len() as f64;
-            let affordable_graphs = ((listed / per_term) as usize).min(GRAPH_LIMITS[1]);
-            if terms.is_none() && affordable_graphs > max_graphs {
-                terms = cases.and_then(|cases| basis.expand(&cases, induced, affordable_graphs));
-            }
-            match terms.filter(|terms| listed > terms.len() as f64 * per_term) {
-                Some(terms) => strategies.push(Strategy::Terms(terms, divisor)),
-                None => {
-                    seconds += listed;
-                    strategies.push(Strategy::Listed(listing));
-                }
-            }
-        }
-        let plan = ExactPlan::with_strategies(graph, queries, basis, strategies, context)?;
-        Ok(ExactPlan { seconds: seconds + plan.seconds, ..plan })
-    }
-
     /// Builds the plan for the given `strategies`. Its `seconds` exclude the queries that are
-    /// counted by listing.
+    /// counted by listing or by the kernels.
     pub(super) fn with_strategies(
         graph: Host<'a>,
         queries: &[Query],
@@ -140,7 +97,11 @@ impl<'a> ExactPlan<'a> {
             .sum();
         let program = planner.program;
         let all = program.closure(nodes.iter().flatten().copied());
-        let seconds = Passes::new(&program, graph, context).predict(&all)?;
+        let seconds = if all.is_empty() {
+            0.0
+        } else {
+            Passes::new(&program, graph, context).predict(&all)?
+        };
         // The coefficient of each query's own term, which is the term with the most maps.
         let constrained = summed().filter(|(query, _)| !query.graph.is_plain());
         let factors = constrained.map(|(query, strategy)| strategy.divisor() / query.symmetries());
@@ -161,6 +122,7 @@ impl<'a> ExactPlan<'a> {
             program,
             nodes,
             cliques,
+            kernels: None,
             width,
             seconds: seconds * (width.bytes() / 8) as f64 + pivoting,
         })
@@ -169,6 +131,11 @@ impl<'a> ExactPlan<'a> {
     fn bytes_of(&self, ids: &[Id]) -> u64 {
         let cells: usize = ids.iter().map(|&id| Passes::cells(&self.program, self.graph, id)).sum();
         (cells * self.width.bytes()) as u64
+    }
+
+    /// The memory that a worker needs if it keeps no vector between loops.
+    fn min_worker_bytes(&self) -> u64 {
+        Passes::worker_bytes(self.graph.vertices(), self.width.bytes(), 0)
     }
 
     /// Creates passes with as many workers as fit in the budget after `needed` bytes are reserved.

@@ -4,14 +4,15 @@
 use hashbrown::HashMap;
 
 use super::cliques::Counts;
+use super::kernels::MAX_COLUMNS;
 use super::plan::program::Id;
 use super::share::Share;
 use super::term::{Term, Width};
 use super::{ExactPlan, Strategy};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::exact::{Huge, Narrow, Wide, Word};
-use crate::graph::ranks;
+use crate::exact::{Huge, Narrow, OrbitRows, Wide, Word};
+use crate::graph::{EdgeNumbers, ranks};
 
 /// A callback that receives the images of the anchors and each query's count for them.
 type Visit<'v> = &'v mut dyn FnMut(&[u32], &[u128]) -> Result<()>;
@@ -50,6 +51,32 @@ impl<S: Word> Rows<S> {
     }
 }
 
+/// The counts that are computed for all edges at once, before the first row. Pivoting and the
+/// kernels both number the edges as `numbers` does.
+struct EdgeCounts<'a> {
+    numbers: EdgeNumbers<'a>,
+    cliques: Option<Counts<'a>>,
+    orbits: Option<Box<dyn OrbitRows>>,
+}
+
+impl EdgeCounts<'_> {
+    /// Writes the counts of the edge between `a` and `b` to its `row`, for the strategies that have
+    /// them.
+    fn fill(&self, [a, b]: [u32; 2], strategies: &[Strategy], row: &mut [u128]) {
+        let (edge, mut orbits) = (self.numbers.of(a, b), [0; MAX_COLUMNS]);
+        if let Some(rows) = &self.orbits {
+            rows.row(edge, &mut orbits);
+        }
+        for (count, strategy) in row.iter_mut().zip(strategies) {
+            match (strategy, &self.cliques) {
+                (&Strategy::Pivoted(size), Some(cliques)) => *count = cliques.get(edge, size),
+                (&Strategy::Kernels { column, .. }, _) => *count = orbits[column],
+                _ => {}
+            }
+        }
+    }
+}
+
 impl ExactPlan<'_> {
     /// Calls `visit` with each row that is not all zero, in lexicographic order. `sorted` gives the
     /// order of the vertices.
@@ -60,11 +87,42 @@ impl ExactPlan<'_> {
         context: &Context,
         visit: Visit,
     ) -> Result<()> {
+        if let Some(kernels) = &self.kernels
+            && (share != Share::WHOLE || !kernels.fit(&self.for_kernels(context)))
+        {
+            let (queries, induced) = (&kernels.queries, kernels.forecast.request.induced);
+            let other = ExactPlan::without_kernels(self.graph, queries, induced, context)?;
+            return other.rows(sorted, share, context, visit);
+        }
         match self.width {
             Width::Narrow => self.rows_in::<Narrow>(sorted, share, context, visit),
             Width::Wide => self.rows_in::<Wide>(sorted, share, context, visit),
             Width::Huge => self.rows_in::<Huge>(sorted, share, context, visit),
         }
+    }
+
+    /// The context for the kernels, whose sums stay in memory while the rows are written. They get
+    /// half of the memory that the other strategies do not need.
+    fn for_kernels(&self, context: &Context) -> Context {
+        let all = self.program.closure(self.nodes.iter().flatten().copied());
+        let cliques = self.cliques.as_ref().map_or(0, |own| own.bytes());
+        let spare = context.reserving(self.bytes_of(&all) + self.min_worker_bytes() + cliques);
+        spare.reserving(spare.memory() / 2)
+    }
+
+    /// Runs pivoting and the kernels. Returns `None` if the plan uses neither.
+    fn edge_counts(&self, context: &Context) -> Result<Option<EdgeCounts<'_>>> {
+        if self.cliques.is_none() && self.kernels.is_none() {
+            return Ok(None);
+        }
+        // A clique is found from its first vertex, which may belong to another share of the job.
+        // So each share counts the cliques of the whole graph, to get full counts for its own
+        // edges.
+        let cliques =
+            self.cliques.as_ref().map(|own| own.count(Share::WHOLE, 0, context)).transpose()?;
+        let (graph, context) = (self.graph.csr, &self.for_kernels(context));
+        let orbits = self.kernels.as_ref().map(|own| own.rows(graph, context)).transpose()?;
+        Ok(Some(EdgeCounts { numbers: EdgeNumbers::new(graph), cliques, orbits }))
     }
 
     fn rows_in<W: Term>(
@@ -76,12 +134,10 @@ impl ExactPlan<'_> {
     ) -> Result<()> {
         let all = self.program.closure(self.nodes.iter().flatten().copied());
         let width = self.strategies.len();
-        // A clique is found from its first vertex, which may belong to another share of the job.
-        // So each share counts the cliques of the whole graph, to get full counts for its own
-        // edges.
-        let cliques =
-            self.cliques.as_ref().map(|own| own.count(Share::WHOLE, 0, context)).transpose()?;
-        let taken = self.cliques.as_ref().map_or(0, |own| own.bytes()) + 12 * sorted.len() as u64;
+        let edges = self.edge_counts(context)?;
+        let taken = self.cliques.as_ref().map_or(0, |own| own.bytes())
+            + self.kernels.as_ref().map_or(0, |own| own.forecast.bytes(1))
+            + if edges.is_some() { 20 } else { 12 } * sorted.len() as u64;
         let (passes, spare) = self.passes(self.bytes_of(&all) + taken, context)?;
         let globals = passes.run::<W>(&all)?;
         let mut uses = HashMap::<Id, Vec<(usize, i64)>>::new();
@@ -117,7 +173,7 @@ impl ExactPlan<'_> {
                         Ok(())
                     })?;
                 }
-                *finished = self.finish::<W>(rows, cliques.as_ref(), root, &places, context)?;
+                *finished = self.finish::<W>(rows, edges.as_ref(), root, &places, context)?;
                 Ok(())
             })?;
             for Finished { rows, counts } in &finished {
@@ -130,11 +186,11 @@ impl ExactPlan<'_> {
     }
 
     /// Completes the rows of `root`: adds the listed copies, divides maps by the divisors to get
-    /// copies, fills in the clique counts, and sorts.
+    /// copies, fills in the counts of `edges`, and sorts.
     fn finish<W: Term>(
         &self,
         mut rows: Rows<W::Sum>,
-        cliques: Option<&Counts>,
+        edges: Option<&EdgeCounts>,
         root: u32,
         places: &[u32],
         context: &Context,
@@ -150,18 +206,15 @@ impl ExactPlan<'_> {
                 })?;
             }
         }
-        let neighbors = cliques.map_or(&[][..], |_| self.graph.neighbors(root));
+        let neighbors = edges.map_or(&[][..], |_| self.graph.neighbors(root));
         neighbors.iter().try_for_each(|&v| rows.at(&[root, v]).map(drop))?;
         let Rows { starts, counts, width, .. } = rows;
         let sums = counts.into_iter().zip(self.strategies.iter().cycle());
         let mut counts =
             sums.map(|(sum, own)| W::quotient(sum, own.divisor())).collect::<Result<Vec<_>>>()?;
-        for (&v, cliques) in neighbors.iter().zip(cliques.into_iter().cycle()) {
-            let (row, edge) = (&mut counts[starts[&[root, v][..]]..], cliques.edge(root, v));
-            for (count, strategy) in row.iter_mut().zip(&self.strategies) {
-                if let Strategy::Pivoted(size) = *strategy {
-                    *count = cliques.get(edge, size);
-                }
+        if let Some(edges) = edges {
+            for &v in neighbors {
+                edges.fill([root, v], &self.strategies, &mut counts[starts[&[root, v][..]]..]);
             }
         }
         let mut rows: Vec<_> = starts

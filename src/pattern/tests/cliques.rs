@@ -15,7 +15,7 @@ proptest! {
         shapes.insert(1, "path3".to_owned());
         let query = |name: &String| Query::new(&name.parse::<Pattern>().unwrap().graph.into(), &[0, 1][..anchors]);
         let queries: Vec<Query> = shapes.iter().map(query).collect();
-        let plan = ExactPlan::new(host, &queries, false, &context).unwrap();
+        let plan = ExactPlan::without_kernels(host, &queries, false, &context).unwrap();
         assert!(matches!(plan.strategies[0], Strategy::Pivoted(_)));
         for at in [0, 2] {
             let mut expected = BTreeMap::new();

@@ -164,6 +164,35 @@ proptest! {
     }
 
     #[test]
+    fn the_filter_keeps_every_copy(
+        seed: u64,
+        order in 2usize..=5,
+        more in 0u64..4,
+        arcs in 0usize..=4,
+        labels in 1usize..=6,
+        anchors in 0usize..3,
+        induced: bool,
+        memory in prop::sample::select(vec![0, 1 << 30]),
+    ) {
+        let (key, context) = (Key::new(seed), Context::plain().with_memory(1 << 30));
+        let network = Network::new(key.at(8), dense_graph(seed, 11, 0.45));
+        let anchors = Vec::from_iter(0..anchors);
+        let patterns = [key, key.at(7)].map(|key| random_constraints(key, order, more, arcs, labels));
+        let queries = patterns.iter().map(|pattern| query(pattern, &anchors, induced)).collect();
+        let limited = Context::default().with_threads(1).with_memory(memory);
+        let filtered = Filtered::run(network.host(), queries, induced, 1.0, &limited).unwrap();
+        let host = filtered.host(network.host());
+        let plan = ExactPlan::new(host, &filtered.queries, induced, &context).unwrap();
+        let original = |v: u32| filtered.subgraph.as_ref().map_or(v, |part| part.originals()[v as usize]);
+        for (at, pattern) in patterns.iter().enumerate() {
+            let rows = counts(&plan, at, 1, &context).into_iter();
+            let found: BTreeMap<Vec<u32>, u128> =
+                rows.map(|(row, count)| (row.into_iter().map(original).collect(), count)).collect();
+            assert_eq!(found, network.naive(pattern, &anchors, induced, &|a, b| a == b), "{pattern:?}");
+        }
+    }
+
+    #[test]
     fn a_coloring_finds_its_colorful_copies(
         seed: u64,
         order in 2usize..=7,
@@ -224,7 +253,8 @@ fn a_rare_label_saves_most_of_the_work() {
         let (tree, sets) = (Decomposition::new(query, true), Sets::new(6));
         let mut counter = Counter::new(&tree, &sets, host, &context).unwrap();
         counter.count(&Vec::from_iter((0..200).map(|v| v % 6))).unwrap();
-        let plan = ExactPlan::new(host, std::slice::from_ref(query), false, &context).unwrap();
+        let plan =
+            ExactPlan::without_kernels(host, std::slice::from_ref(query), false, &context).unwrap();
         [counter.work as f64, plan.seconds]
     };
     let [all, few] = queries.each_ref().map(work);
