@@ -9,7 +9,7 @@ from pathlib import Path
 from harness import Bench, BenchError, duration, log, run, table, treelet
 from suites.patterns import command, rows_of
 
-FLAGS = "--error 0.05 --threads 1"
+FLAGS = "--labelled --error 0.05 --threads 1"
 SECONDS = 10
 MIN_COVERAGE = 0.9
 
