@@ -13,6 +13,7 @@ from suites import (
     directed,
     estimates,
     hard,
+    labelled,
     large,
     motifs,
     orbits,
@@ -22,6 +23,7 @@ from suites import (
     scaling,
     sessions,
     sharp,
+    small_patterns,
     temporal,
 )
 
@@ -41,6 +43,8 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "motifs": motifs.report,
     "patterns": patterns.report,
     "predictions": predictions.report,
+    "small-patterns": small_patterns.report,
+    "labelled": labelled.report,
     "estimates": estimates.report,
     "temporal": temporal.report,
     "python": python.report,
