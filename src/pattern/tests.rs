@@ -115,7 +115,7 @@ fn plan_both_ways<'a>(
     };
     let mut strategies: Vec<Strategy> = queries.iter().map(terms).collect();
     strategies.push(Strategy::Listed(Listing::of_copies(&queries[0], induced)));
-    ExactPlan::with_strategies(graph, queries, basis, strategies, context).unwrap()
+    ExactPlan::with_strategies(graph, queries, basis, strategies, f64::INFINITY, context).unwrap()
 }
 
 proptest! {

@@ -39,6 +39,9 @@ use crate::readable::duration;
 /// The maximum number of vectors that a worker keeps for later terms, if the memory allows.
 const SHARED_VECTORS: usize = 200;
 
+/// A count that is predicted to take this long is refused.
+const ENDLESS_SECONDS: f64 = 100.0 * 86_400.0;
+
 /// How one query is counted.
 pub(super) enum Strategy {
     /// A signed sum of homomorphism counts, and the divisor of the query's cases.
@@ -72,12 +75,13 @@ pub(crate) struct ExactPlan<'a> {
 
 impl<'a> ExactPlan<'a> {
     /// Builds the plan for the given `strategies`. Its `seconds` exclude the queries that are
-    /// counted by listing or by the kernels.
+    /// counted by listing or by the kernels. `max_seconds` is the longest count that would be run.
     pub(super) fn with_strategies(
         graph: Host<'a>,
         queries: &[Query],
         basis: Basis,
         strategies: Vec<Strategy>,
+        max_seconds: f64,
         context: &Context,
     ) -> Result<ExactPlan<'a>> {
         let mut planner =
@@ -89,7 +93,7 @@ impl<'a> ExactPlan<'a> {
                 context.check()?;
             }
         }
-        tuning::improve(&mut planner, &basis.queries, &mut nodes, graph, context)?;
+        tuning::improve(&mut planner, &basis.queries, &mut nodes, graph, max_seconds, context)?;
         // No connected pattern has more homomorphisms than the star (Sidorenko).
         let summed =
             || queries.iter().zip(&strategies).filter(|(_, strategy)| !strategy.terms().is_empty());
@@ -99,11 +103,7 @@ impl<'a> ExactPlan<'a> {
             .sum();
         let program = planner.program;
         let all = program.closure(nodes.iter().flatten().copied());
-        let seconds = if all.is_empty() {
-            0.0
-        } else {
-            Passes::new(&program, graph, context).predict(&all)?
-        };
+        let seconds = Passes::new(&program, graph, context).predict(&all, max_seconds)?;
         // The coefficient of each query's own term, which is the term with the most maps.
         let constrained = summed().filter(|(query, _)| !query.graph.is_plain());
         let factors = constrained.map(|(query, strategy)| strategy.divisor() / query.symmetries());
@@ -114,7 +114,7 @@ impl<'a> ExactPlan<'a> {
         };
         let anchors = queries.first().map_or(0, |query| query.anchors);
         let cliques = Cliques::of(graph.csr, strategies.iter().filter_map(size).collect(), anchors);
-        let pivoting = cliques.as_ref().map_or(0.0, Cliques::predict);
+        let pivoting = cliques.as_ref().map_or(0.0, |cliques| cliques.predict(max_seconds));
         Ok(ExactPlan {
             graph,
             anchors,
@@ -161,7 +161,6 @@ impl<'a> ExactPlan<'a> {
     /// is the alternative that the message suggests.
     pub(crate) fn announce(&self, other_way: &str, context: &Context) -> Result<()> {
         const LONG_SECONDS: f64 = 60.0;
-        const ENDLESS_SECONDS: f64 = 100.0 * 86_400.0;
         let time = duration(self.seconds / context.threads() as f64);
         let plan = format!("exact counts are predicted to take {time}");
         match self.seconds {

@@ -105,7 +105,7 @@ impl<'a> ExactPlan<'a> {
                 strategies.push(Strategy::Pivoted(query.order()));
             } else {
                 let (strategy, listed) =
-                    terms_or_listing(graph, query, induced, queries.len(), max_terms, &mut basis);
+                    terms_or_listing(graph, query, induced, queries.len(), max_seconds, &mut basis);
                 strategies.push(strategy);
                 seconds += listed;
             }
@@ -120,22 +120,23 @@ impl<'a> ExactPlan<'a> {
         if is_used.iter().filter(|is| **is).count() > max_terms {
             return Ok(None);
         }
-        let plan = ExactPlan::with_strategies(graph, queries, basis, strategies, context)?;
+        let plan = ExactPlan::with_strategies(graph, queries, basis, strategies, max_seconds, context)?;
         let seconds = seconds + plan.seconds;
         Ok(if seconds > max_seconds { None } else { Some(ExactPlan { seconds, kernels, ..plan }) })
     }
 }
 
 /// The strategy for one of the `queries` of a call, and its predicted time if it is a listing. The
-/// expansion is given up if it needs more than `max_terms` new graphs.
+/// expansion is given up if it needs more terms than can be computed in `max_seconds`.
 fn terms_or_listing(
     graph: Host,
     query: &Query,
     induced: bool,
     queries: usize,
-    max_terms: usize,
+    max_seconds: f64,
     basis: &mut Basis,
 ) -> (Strategy, f64) {
+    let max_terms = (max_seconds / term_seconds(graph)) as usize;
     let cases = query.cases();
     let divisor = cases.as_ref().map_or(1, |cases| cases.divisor);
     let max_graphs =
@@ -149,7 +150,7 @@ fn terms_or_listing(
         return (Strategy::Terms(terms, divisor), 0.0);
     }
     let listing = Listing::of_copies(query, induced);
-    let listed = listing.predict(&graph);
+    let listed = listing.predict(&graph, max_seconds);
     let per_term = 1e-3 + 1e-6 * graph.targets.len() as f64;
     let affordable_graphs = ((listed / per_term) as usize).min(GRAPH_LIMITS[1]).min(max_terms);
     if terms.is_none() && affordable_graphs > max_graphs {

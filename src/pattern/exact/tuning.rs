@@ -3,6 +3,7 @@
 //! The planner's cost model knows only the degrees, and can be far off on a clustered graph. So the
 //! planner makes further plans with randomly distorted costs, and a pilot run compares them.
 
+use super::ENDLESS_SECONDS;
 use super::join::Passes;
 use super::plan::Planner;
 use super::plan::program::{Id, Program};
@@ -14,23 +15,36 @@ use crate::pattern::query::Query;
 use crate::sort;
 use crate::stats::Key;
 
-/// The fraction of a count's predicted time that one round may take.
+/// The fraction of a count's predicted time that one round may take, and an upper bound on the
+/// time of a round.
 const ROUND_SHARE: f64 = 0.02;
+const MAX_ROUND_SECONDS: f64 = 10.0;
 const ROUNDS: u64 = 3;
+
+/// A shorter count leaves no time for a round.
+const MIN_COUNT_SECONDS: f64 = 1.0;
+
+/// Better plans are not expected to make a count faster by more than this factor.
+const MAX_GAIN: f64 = 10.0;
 
 /// The number of plans that a round tries for one term, and the time to make one of them for a
 /// term of six vertices.
 const TRIES: u64 = 8;
 const PLAN_SECONDS: f64 = 3e-4;
 
-/// Improves `nodes`, which has the node of each of `terms` that is in use.
+/// Improves `nodes`, which has the node of each of `terms` that is in use. A count that is
+/// predicted to take more than `max_seconds` will not be run.
 pub(super) fn improve(
     planner: &mut Planner,
     terms: &[Query],
     nodes: &mut [Option<Id>],
     graph: Host,
+    max_seconds: f64,
     context: &Context,
 ) -> Result<()> {
+    if max_seconds < MIN_COUNT_SECONDS {
+        return Ok(());
+    }
     for round in 0..ROUNDS {
         let in_use = planner.program.closure(nodes.iter().flatten().copied());
         // No pilot is worth its time if even the rough model predicts a short count.
@@ -39,6 +53,9 @@ pub(super) fn improve(
         }
         let costs =
             Passes::new(&planner.program, graph, context).measure(&in_use, PilotSize::FIRST)?;
+        if costs.total() > MAX_GAIN * max_seconds.min(ENDLESS_SECONDS) {
+            break;
+        }
         let own_cost = |term: usize| -> f64 {
             let parts = nodes[term].map_or(Vec::new(), |id| measured_nodes(&planner.program, id));
             parts.iter().map(|&id| costs.nodes[id as usize]).sum()
@@ -47,7 +64,7 @@ pub(super) fn improve(
             (0..terms.len()).map(|term| (term, own_cost(term))).collect();
         sort::by(&mut expensive, |a, b| b.1.total_cmp(&a.1));
         let used = nodes.iter().flatten().count() as f64;
-        let mut seconds_left = ROUND_SHARE * costs.total();
+        let mut seconds_left = (ROUND_SHARE * costs.total().min(max_seconds)).min(MAX_ROUND_SECONDS);
         let mut plans = Vec::new();
         for (term, _) in
             expensive.into_iter().take_while(|term| term.1 > costs.total() / used / 4.0)

@@ -6,9 +6,10 @@ use crate::pattern::host::Host;
 use crate::stats::Key;
 
 impl Listing {
-    /// The predicted seconds of processor time. The seed is fixed.
-    pub(crate) fn predict(&self, graph: &Host) -> f64 {
-        PilotSize::predict(|size| self.measure(graph, size))
+    /// The predicted seconds of processor time. The seed is fixed. A lower `max_seconds` makes the
+    /// prediction quicker and rougher.
+    pub(crate) fn predict(&self, graph: &Host, max_seconds: f64) -> f64 {
+        PilotSize::predict(max_seconds, |size| self.measure(graph, size))
     }
 
     /// Returns the predicted seconds, and the seconds that the prediction took.

@@ -13,19 +13,20 @@ impl PilotSize {
     pub(in crate::pattern) const FIRST: PilotSize = PilotSize(1);
 
     /// The size of a second pilot, after the first has `spent` some seconds to predict a count of
-    /// `predicted` seconds. `None` if a much larger pilot would be too slow for such a count.
-    pub(in crate::pattern) fn after(predicted: f64, spent: f64) -> Option<PilotSize> {
+    /// `predicted` seconds. `None` if a much larger pilot would be too slow for such a count, or
+    /// for one of `max_seconds`, which is the longest that would be run.
+    pub(in crate::pattern) fn after(predicted: f64, spent: f64, max_seconds: f64) -> Option<PilotSize> {
         const SHARE_OF_COUNT: f64 = 0.02;
         const MAX_SECONDS: f64 = 0.25;
         const MAX_SIZE: usize = 256;
-        let size = ((SHARE_OF_COUNT * predicted).min(MAX_SECONDS) / spent) as usize;
+        let size = ((SHARE_OF_COUNT * predicted.min(max_seconds)).min(MAX_SECONDS) / spent) as usize;
         (size >= 3).then_some(PilotSize(size.min(MAX_SIZE)))
     }
 
     /// Runs one pilot or two. `measure` returns the predicted seconds and the seconds it spent.
-    pub(in crate::pattern) fn predict(mut measure: impl FnMut(PilotSize) -> [f64; 2]) -> f64 {
+    pub(in crate::pattern) fn predict(max_seconds: f64, mut measure: impl FnMut(PilotSize) -> [f64; 2]) -> f64 {
         let [predicted, spent] = measure(PilotSize::FIRST);
-        PilotSize::after(predicted, spent).map_or(predicted, |size| measure(size)[0])
+        PilotSize::after(predicted, spent, max_seconds).map_or(predicted, |size| measure(size)[0])
     }
 }
 

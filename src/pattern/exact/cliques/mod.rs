@@ -55,15 +55,16 @@ impl<'a> Cliques<'a> {
         (!sizes.is_empty()).then_some(Cliques { graph, task: Task { sizes, anchors } })
     }
 
-    /// The predicted seconds of processor time. The seed is fixed.
-    pub(super) fn predict(&self) -> f64 {
+    /// The predicted seconds of processor time. The seed is fixed. A lower `max_seconds` makes the
+    /// prediction quicker and rougher.
+    pub(super) fn predict(&self, max_seconds: f64) -> f64 {
         const PROBES: u64 = 8;
         /// The nanoseconds for each arc of the graph, and for each arc that a root examines.
         const ARC: f64 = 20.0;
         const LOOK: f64 = 2.0;
         let (graph, later) = (self.graph, Later::ByDegree(self.graph));
         let mut tree = Tree::new(&self.task, graph.vertices());
-        let roots = PilotSize::predict(|size| {
+        let roots = PilotSize::predict(max_seconds, |size| {
             let (mut predicted, mut spent) = (0.0, 0.0);
             for (root, share) in sample_roots(&graph.into(), Wanted::ANY, size) {
                 if later.of(root).len() + 1 < self.task.sizes[0] {

@@ -298,6 +298,7 @@ impl<'a> Tree<'a> {
             let others = self.branches(level).filter(|&place| place != pivot);
             let all: Vec<usize> = [pivot].into_iter().chain(others).collect();
             // A branch with more candidates has a far larger subtree, so it is chosen more often.
+            path += (100 + 20 * all.len()) as f64;
             let before = self.level(level).to_vec();
             let mut weights = Vec::new();
             for &place in &all {

@@ -28,13 +28,14 @@ impl Costs {
 }
 
 impl Passes<'_> {
-    /// Predicts the processor seconds for the nodes `ids`.
-    pub(in crate::pattern::exact) fn predict(&self, ids: &[Id]) -> Result<f64> {
+    /// Predicts the processor seconds for the nodes `ids`. A lower `max_seconds` makes the
+    /// prediction quicker and rougher.
+    pub(in crate::pattern::exact) fn predict(&self, ids: &[Id], max_seconds: f64) -> Result<f64> {
         if ids.is_empty() {
             return Ok(0.0);
         }
         let first = self.measure(ids, PilotSize::FIRST)?;
-        match PilotSize::after(first.total(), first.spent) {
+        match PilotSize::after(first.total(), first.spent, max_seconds) {
             Some(size) => Ok(self.measure(ids, size)?.total()),
             None => Ok(first.total()),
         }
