@@ -1,6 +1,7 @@
 //! Describes in words how patterns would be counted.
 
-use super::{Choice, Estimator, Host, PatternMethod, PatternOptions};
+use super::choice::{Choice, Job};
+use super::{Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -25,18 +26,17 @@ pub(crate) fn explain(
 ) -> Result<Vec<Explanation>> {
     let queries = options.queries(patterns, graph, context)?;
     graph.install(context, || {
-        let Choice { is_exact, plan, .. } =
-            Choice::new(Host::of(graph)?, patterns, &queries, options, context)?;
+        let job = Job { graph: Host::of(graph)?, patterns, queries: &queries, options };
+        let Choice { is_exact, plan, mut estimator, .. } = job.choose(context, context)?;
         let explained = |(at, pattern): (usize, &Pattern)| {
             let pattern = pattern.clone();
-            if is_exact[at] {
+            if let Some(plan) = plan.as_ref().filter(|_| is_exact[at]) {
                 let method = PatternMethod::Exact;
                 let steps = plan.describe(is_exact[..at].iter().filter(|is| **is).count());
                 return Ok(Explanation { pattern, method, seconds: plan.seconds, steps });
             }
-            let method = options.estimator(&pattern, &queries[at]);
-            let estimator = Estimator::new(plan.graph, &queries[at], method, options, context)?;
-            let (method, seconds, steps) = estimator.describe()?;
+            let estimator = estimator.take().map_or_else(|| job.estimator(at, context), Ok)?;
+            let (method, seconds, steps) = estimator.describe();
             Ok(Explanation { pattern, method, seconds, steps })
         };
         patterns.iter().enumerate().map(explained).collect()

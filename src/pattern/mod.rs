@@ -9,7 +9,8 @@
 //! | `choice` | which method counts which pattern |
 //! | `exact` | exact counts, from homomorphisms or by pivoting |
 //! | `color`, `lifting` | one trial of an estimate, by either method |
-//! | `trials`, `estimator` | the mean of the trials with its interval, and the choice of sampler |
+//! | `trials` | the mean of the trials, with its interval |
+//! | `pilots`, `estimator` | the predicted cost of an estimate, and the choice of sampler |
 //! | `run` | counts the patterns of one call, each by its method |
 //! | `listing`, `copies` | enumeration of copies, for the methods above and for the user |
 //! | `explain`, `parts` | the plan in words, and one count split across several machines |
@@ -29,6 +30,7 @@ mod listing;
 mod options;
 #[cfg(feature = "cli")]
 pub(crate) mod parts;
+mod pilots;
 mod query;
 mod result;
 mod run;
@@ -39,11 +41,9 @@ mod trials;
 
 use std::time::Instant;
 
-use self::choice::Choice;
 #[cfg(feature = "cli")]
 pub use self::copies::Lister;
 pub use self::copies::{CopyOptions, copies};
-use self::estimator::Estimator;
 pub(crate) use self::exact::ExactPlan;
 #[cfg(feature = "cli")]
 pub(crate) use self::exact::share;

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::query::Query;
+use super::trials::DEFAULT_ERROR;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -17,9 +18,8 @@ pub(super) const MAX_COLORED_ORDER: usize = 12;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PatternMethod {
-    /// Counts exactly if that is predicted to take under a minute (a few seconds if `error` is
-    /// set), or if no estimator applies. Otherwise uses the estimator that is predicted to be
-    /// faster.
+    /// If `error` is set, uses the method that is predicted to be quickest. Otherwise counts exactly
+    /// if that is predicted to take under a minute, or if no estimator applies.
     #[default]
     Auto,
     /// Counts every copy, mostly without listing them.
@@ -60,8 +60,8 @@ pub struct PatternOptions {
     /// The target relative error: an estimate stops when its interval is within this fraction of
     /// its total.
     pub error: Option<f64>,
-    /// A limit on the wall time of all estimates together. It is checked between colorings or
-    /// replicates.
+    /// A limit on the wall time for all patterns together, including planning. With
+    /// [`PatternMethod::Exact`], the call fails if the counts do not finish in time.
     pub time: Option<Duration>,
     /// The chance that an interval holds the true count.
     pub confidence: f64,
@@ -96,6 +96,16 @@ impl PatternOptions {
             )),
             _ => None,
         }
+    }
+
+    /// The relative error at which an estimate stops. `None` if only other limits stop it.
+    pub(super) fn target(&self) -> Option<f64> {
+        self.error.or((self.colorings.is_none() && self.time.is_none()).then_some(DEFAULT_ERROR))
+    }
+
+    /// The relative error for which the estimators are compared.
+    pub(super) fn planned_error(&self) -> f64 {
+        self.error.unwrap_or(DEFAULT_ERROR)
     }
 
     pub(super) fn wants_color(&self) -> bool {
@@ -148,10 +158,14 @@ impl PatternOptions {
             _ if self.colorings == Some(0) => {
                 "`colorings` is 0, but must be at least 1; or leave it out".to_owned()
             }
+            _ if self.method == PatternMethod::Exact && self.colorings.is_some() => {
+                "`colorings` is for estimates, not for `method=exact`; leave it out".to_owned()
+            }
             _ if self.method == PatternMethod::Exact
-                && (self.colorings.is_some() || self.time.is_some()) =>
+                && self.time.is_some()
+                && self.per.len() > 1 =>
             {
-                "`colorings` and `time` are for estimates, not for `method=exact`; leave them out"
+                "`time` cannot limit the rows for two or more vertices in `per`; leave it out"
                     .to_owned()
             }
             _ => return patterns.iter().try_for_each(|pattern| self.anchors(pattern).map(drop)),

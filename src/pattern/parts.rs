@@ -1,13 +1,12 @@
 //! Splits a count across machines: each computes one share, and the results are combined into
 //! totals.
 
+use super::choice::{Choice, Job};
+use super::estimator::Estimator;
 use super::exact::share::Share;
 use super::result::Local;
 use super::trials::{Trial, Trials};
-use super::{
-    Choice, Copies, Estimator, Host, PatternCount, PatternCounts, PatternMethod, PatternOptions,
-    Query,
-};
+use super::{Copies, Host, PatternCount, PatternCounts, PatternMethod, PatternOptions, Query};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -44,7 +43,10 @@ fn estimator<'a>(
         PatternMethod::Auto => PatternMethod::Color,
         chosen => chosen,
     };
-    Estimator::new(graph, query, method, options, context)
+    // The number of trials is fixed, so they get the full size whatever the error target is.
+    let colorings = options.colorings.or(Some(DEFAULT_TRIALS));
+    let options = PatternOptions { error: None, colorings, ..options.clone() };
+    Estimator::new(graph, query, method, &options, context)
 }
 
 /// Computes one share of the count, and calls `visit` with its contribution to each row of `per`.
@@ -60,9 +62,9 @@ pub fn count(
     graph.install(context, || {
         let host = Host::of(graph)?;
         let ids = graph.ids()?;
-        let Choice { is_exact, plan, .. } =
-            Choice::new(host, patterns, &queries, options, context)?;
-        if options.per.len() > 1 {
+        let job = Job { graph: host, patterns, queries: &queries, options };
+        let Choice { is_exact, plan, .. } = job.choose(context, context)?;
+        if let Some(plan) = plan.as_ref().filter(|_| options.per.len() > 1) {
             plan.rows(&ids.sorted(), share, context, &mut |images, counts| {
                 let images = images.iter().map(|&v| ids.as_stored(v)).collect();
                 visit(images, counts.iter().copied().map(Copies::Exact).collect());
@@ -73,14 +75,23 @@ pub fn count(
         let all = options.colorings.unwrap_or(DEFAULT_TRIALS);
         let [first, end] = [share.index, share.index + 1]
             .map(|at| (u128::from(all) * u128::from(at) / u128::from(share.count)) as u64);
-        let mut exact = plan.maps(share, context)?.into_iter().enumerate();
+        let mut exact = Vec::new();
+        if let Some(plan) = &plan {
+            exact.extend(
+                plan.maps(share, context)?
+                    .into_iter()
+                    .zip(0..)
+                    .map(|(maps, place)| (plan.divisor(place), maps)),
+            );
+        }
+        let mut exact = exact.into_iter();
         let mut parts = Vec::new();
         let mut columns = Vec::<Vec<Copies>>::new();
         for ((pattern, query), is_exact) in patterns.iter().zip(&queries).zip(is_exact) {
-            if let Some((place, maps)) = is_exact.then(|| exact.next()).flatten() {
+            if let Some((divisor, maps)) = is_exact.then(|| exact.next()).flatten() {
                 parts.push(Part::Exact {
                     total: if query.anchors == 0 { maps[0] } else { 0 },
-                    divisor: plan.divisor(place),
+                    divisor,
                 });
                 columns.push(maps.into_iter().map(Copies::Exact).collect());
             } else {
@@ -138,7 +149,7 @@ pub fn combine<'a>(
         }
         match divisors[..] {
             [] => context.install(|| {
-                let noise = estimator(Host::of(graph)?, pattern, &query, options, context)?.noise;
+                let noise = estimator(Host::of(graph)?, pattern, &query, options, context)?.noise();
                 Ok(PatternCount::estimated(pattern, &trials.estimate(noise, options.confidence)))
             }),
             [divisor, ..] if divisors == vec![divisor; shares.len()] => {

@@ -2,11 +2,10 @@
 //! and gives an unbiased estimate. The confidence interval comes from the variance between trials.
 
 use std::ops::Range;
-use std::time::Instant;
 
 use super::options::{PatternMethod, PatternOptions};
 use crate::context::{Context, Phase};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::stats::calibration::{self, CAUTIOUS_STRETCH};
 use crate::stats::{Key, Precision, StoppedBy, interval};
 
@@ -91,7 +90,7 @@ pub(super) struct Trials {
     /// For each vertex, the sum of the trials' estimates.
     pub local: Vec<f64>,
     pub work: u64,
-    is_exact: bool,
+    pub is_exact: bool,
 }
 
 /// What is known about a method's variance, apart from the variance observed between trials.
@@ -105,6 +104,11 @@ pub(super) enum Noise {
     Lifting {
         particles: usize,
     },
+    /// A trial is the mean of `particles` samples, each of which lies between zero and `bound`.
+    Bounded {
+        particles: usize,
+        bound: f64,
+    },
 }
 
 /// The results of a few pilot replicates of lifting, which cross-check color coding. A coloring
@@ -116,9 +120,6 @@ pub(super) struct PilotEstimate {
     pub high: f64,
     /// The relative variance of one coloring, from how the copies overlap.
     pub coloring_variance: f64,
-    /// The nanoseconds of work that lifting needs to reach a relative variance of 1. Infinite if no
-    /// copy was found.
-    pub unit_work: f64,
 }
 
 pub(super) struct Estimate {
@@ -130,6 +131,12 @@ pub(super) struct Estimate {
     pub stopped_by: Option<StoppedBy>,
     /// The estimate at each vertex. Empty if there is no anchor.
     pub local: Vec<f64>,
+}
+
+/// The largest expected number of hits for which a run could plausibly have none: the Poisson upper
+/// limit for zero events.
+pub(super) fn missed_hits(confidence: f64) -> f64 {
+    -libm::log((1.0 - confidence) / 2.0)
 }
 
 impl Trials {
@@ -148,6 +155,10 @@ impl Trials {
         }
         self.local.resize(trial.local.len(), 0.0);
         self.local.iter_mut().zip(trial.local).for_each(|(sum, more)| *sum += more);
+    }
+
+    pub(super) fn mean(&self) -> f64 {
+        self.totals.mean
     }
 
     /// The relative variance of one trial, estimated from the trials so far.
@@ -180,14 +191,16 @@ impl Trials {
                 let overlapping = pilot.coloring_variance * (pilot.count / count).max(1.0).powi(2);
                 (PatternMethod::Color, overlapping.max(0.5 * copy_weight / count))
             }
-            Noise::Lifting { particles } => (PatternMethod::Lifting, 0.5 / particles as f64),
+            Noise::Lifting { particles } | Noise::Bounded { particles, .. } => {
+                (PatternMethod::Lifting, 0.5 / particles as f64)
+            }
         };
         let [mut low, mut high] = match noise {
             _ if self.is_exact => [count; 2],
-            // No copy was found, so use the Poisson upper limit for zero events.
             Noise::Color { copy_weight, .. } if count == 0.0 => {
-                [0.0, -libm::log((1.0 - confidence) / 2.0) * copy_weight / trials]
+                [0.0, missed_hits(confidence) * copy_weight / trials]
             }
+            Noise::Bounded { .. } if count == 0.0 => [0.0; 2],
             _ if count == 0.0 || self.count == 1 => [count.min(1.0), f64::INFINITY],
             _ => {
                 let quantile = interval::student_quantile(confidence, trials - 1.0);
@@ -195,7 +208,7 @@ impl Trials {
                 let shown = self.relative_variance() / trials;
                 let stretched = match noise {
                     Noise::Lifting { .. } => variance.max(shown * self.stretch(confidence).powi(2)),
-                    Noise::Color { .. } => variance,
+                    Noise::Color { .. } | Noise::Bounded { .. } => variance,
                 };
                 [
                     interval::factors(variance, quantile)[0],
@@ -204,6 +217,10 @@ impl Trials {
                 .map(|factor| (factor * count.max(1.0)).max(1.0))
             }
         };
+        // Add the most that the copies which no sample has met could plausibly contribute.
+        if let Noise::Bounded { particles, bound } = noise {
+            high += missed_hits(confidence) * bound / (particles as f64 * trials);
+        }
         if let Some(route) = self.rival() {
             let rival = self.checks[route];
             let quantile = interval::student_quantile(confidence, rival.count - 1.0);
@@ -247,15 +264,18 @@ impl Sampler<'_> {
         let Sampler { workers, context } = self;
         let mut trials = vec![Trial::default(); numbers.clone().count()];
         context.work_through(workers, numbers.zip(&mut trials), |worker, (number, trial)| {
+            context.check()?;
             *trial = worker(TrialSpec { key: key.at(number), number, lead })?;
-            phase.advance(1)
+            phase.report(1);
+            Ok(())
         })?;
         Ok(trials)
     }
 }
 
-/// Runs trials until a limit in `options` is reached. If the job is cancelled after some trials
-/// have finished, returns the estimate from those.
+/// Runs trials until `options.error` or `options.colorings` is reached. The time limit must be
+/// part of the sampler's context. If that stops the run, or the job is cancelled, after some trials have
+/// finished, returns the estimate from those.
 pub(super) fn run(
     sampler: &mut Sampler,
     noise: Noise,
@@ -265,10 +285,9 @@ pub(super) fn run(
     /// If one coloring has a relative variance above this, most copies lie in a few small parts of
     /// the graph.
     const CLUSTERED: f64 = 4.0;
-    let began = Instant::now();
     let is_open = options.colorings.is_none() && options.time.is_none();
     let has_no_limit = is_open && options.error.is_none();
-    let wanted = options.error.or(has_no_limit.then_some(DEFAULT_ERROR));
+    let wanted = options.target();
     let max_trials = options.colorings.unwrap_or(u64::MAX);
     let name = if matches!(noise, Noise::Color { .. }) { "coloring" } else { "lifting" };
     let (mut trials, mut earlier) = (Trials::default(), None);
@@ -279,16 +298,11 @@ pub(super) fn run(
         let phase = context.phase(name, (goal < u64::MAX).then(|| goal - trials.count));
         while trials.count < goal {
             let done = trials.count;
-            if done > 0 && options.time.is_some_and(|time| began.elapsed() >= time) {
-                break 'run StoppedBy::Time;
-            }
             // Quick trials go in longer batches, so that threads rarely wait for each other.
             let each = if trials.work < done * 20_000_000 { 4 } else { 1 };
             let batch = done..goal.min(done + each * sampler.width());
             let batch = match sampler.trials(key, batch, leads[leads.len() - 1], &phase) {
-                Err(Error::Interrupted) if done > 0 || dropped.is_some() => {
-                    break 'run StoppedBy::Interrupt;
-                }
+                Err(error) if done > 0 || dropped.is_some() => break 'run error.into_stop()?,
                 outcome => outcome?,
             };
             for trial in batch {
@@ -320,7 +334,7 @@ pub(super) fn run(
                 pilot.coloring_variance > CLUSTERED
                     && needed * trials.work as f64 > DEFAULT_WORK as f64
             }
-            Noise::Lifting { .. } => count == 0.0 && trials.work >= DEFAULT_WORK,
+            _ => count == 0.0 && trials.work >= DEFAULT_WORK,
         };
         if has_no_limit && trials.work >= DEFAULT_WORK || is_open && is_hopeless {
             break StoppedBy::Samples;

@@ -6,6 +6,8 @@
 //! the others as the true value. The *stretch* is the factor by which a quarter's Student interval
 //! must be widened upward to reach its nominal coverage.
 
+use std::collections::BTreeMap;
+
 use super::{Key, interval};
 use crate::sort;
 
@@ -36,11 +38,16 @@ pub(crate) fn stretch(sizes: &[f64], quantities: &[Vec<f64>], confidence: f64) -
     }
     let in_quarter = (used.len() / 4).max(MIN_IN_QUARTER);
     let mut needed = Vec::new();
+    // A quantile is slow to compute, and most quarters have the same degrees of freedom.
+    let mut quantiles = BTreeMap::new();
     for number in 0..(TRIALS / quantities.len().max(1)).clamp(QUARTERS[0], QUARTERS[1]) {
         sort::by_cached_key(&mut used, |&at| Key::new(number as u64).at(at as u64).bits());
         let (quarter, rest) = used.split_at(in_quarter);
         let [quarter, rest] = [quarter, rest].map(|part| Part::new(part, sizes));
-        let quantile = interval::student_quantile(confidence, 1.0 / quarter.squared_weights - 1.0);
+        let freedom = 1.0 / quarter.squared_weights - 1.0;
+        let quantile = *quantiles
+            .entry(freedom.to_bits())
+            .or_insert_with(|| interval::student_quantile(confidence, freedom));
         // The mean of the rest is not the exact value, so add its variance.
         let with_rest = 1.0 + quarter.size / rest.size;
         for estimates in quantities {

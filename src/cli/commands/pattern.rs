@@ -46,8 +46,8 @@ pub(super) struct Pattern {
     induced: InducedFlags,
 
     /// How to count. lifting can estimate any count, and color (color coding) only non-induced
-    /// ones. auto counts exactly if that takes under a minute (a few seconds with --error), and
-    /// otherwise uses the faster estimator [default: auto]
+    /// ones. With --error, auto uses the quickest method. Without it, auto counts exactly if that
+    /// takes under a minute [default: auto]
     #[arg(long, value_parser = values::one_of::<PatternMethod>())]
     method: Option<PatternMethod>,
 
@@ -60,8 +60,8 @@ pub(super) struct Pattern {
     #[arg(long, value_name = "E", value_parser = values::share, allow_negative_numbers = true)]
     error: Option<f64>,
 
-    /// Stop after this long, such as 90s or 10m; a coloring or lifting replicate that has started
-    /// is finished first
+    /// Stop after this long, such as 90s or 10m, with the estimates so far; --method exact fails if
+    /// it has not finished
     #[arg(long, value_name = "T", value_parser = values::time, allow_hyphen_values = true)]
     time: Option<Duration>,
 

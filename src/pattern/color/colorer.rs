@@ -4,17 +4,19 @@
 //! Coding Beyond Trees, section 2). All cases of a query use the same coloring. Their signed sum
 //! therefore counts exactly the colorful copies, and the signs add no variance.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::counter::Counter;
 use super::decomposition::Decomposition;
 use super::sets::Sets;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pattern::budget;
 use crate::pattern::cases::Cases;
 use crate::pattern::host::Host;
 use crate::pattern::query::Query;
 use crate::pattern::trials::Trial;
-use crate::stats::Key;
+use crate::stats::{Key, StoppedBy};
 use crate::urn::Palette;
 
 fn palette(query: &Query) -> Palette {
@@ -116,14 +118,31 @@ impl<'a> Colorer<'a> {
         Ok(Trial { total: trial.total.max(0.0) * total, work: counter.work, ..trial })
     }
 
-    /// The predicted processor seconds of one coloring.
-    pub(crate) fn predict(&self) -> Result<f64> {
-        let mut counter = self.counters()?.swap_remove(0);
+    /// The predicted processor seconds of one coloring, or `None` if they exceed `max_seconds`. The
+    /// prediction gives up after about that much work of its own.
+    pub(crate) fn predict(&self, max_seconds: f64) -> Result<Option<f64>> {
+        /// A lower bound on the nanoseconds of work between two checks of the context.
+        const CHECK_WORK: u64 = 20;
+        let max_work = (max_seconds * 1e9) as u64;
+        // A coloring reads every neighbor list at least once.
+        if self.query.graph.is_plain() && 4 * self.graph.targets.len() as u64 > max_work {
+            return Ok(None);
+        }
+        self.counters()?;
+        // Enumerating a dense piece at one hub can take very long, so its steps are limited too.
+        let (outer, checks) = (self.context.clone(), AtomicU64::new(0));
+        let limited = self.context.with_limit(StoppedBy::Samples, move || {
+            checks.fetch_add(CHECK_WORK, Ordering::Relaxed) > max_work || outer.check().is_err()
+        });
+        let mut counter = Counter::new(&self.terms[0].tree, &self.sets, self.graph, &limited)?;
         let colors = palette(self.query).color(Key::new(0), self.graph.vertices(), self.context)?;
         for term in &self.terms {
             counter.turn_to(&term.tree);
-            counter.pilot(&colors)?;
+            match counter.pilot(&colors, max_work) {
+                Err(Error::Stopped(_)) => return self.context.check().map(|()| None),
+                outcome => outcome?,
+            }
         }
-        Ok(counter.work as f64 / 1e9)
+        Ok(Some(counter.work as f64 / 1e9))
     }
 }

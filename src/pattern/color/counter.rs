@@ -15,6 +15,7 @@ use crate::graphlet::Constrained;
 use crate::pattern::host::Host;
 use crate::pattern::listing::{Listing, pilot_roots};
 use crate::simd::InstructionSet;
+use crate::stats::StoppedBy;
 
 pub(crate) struct Counter<'a> {
     tree: &'a Decomposition,
@@ -82,16 +83,16 @@ impl<'a> Counter<'a> {
     /// The number of colorful maps, divided among the vertices. If the query has an anchor, each
     /// map is counted at the anchor's image.
     pub(crate) fn count(&mut self, colors: &[u8]) -> Result<&[f64]> {
-        self.run(colors, false)
+        self.run(colors, false, u64::MAX)
     }
 
     /// Adds the predicted cost of [`Self::count`] to `work`. It visits only a few roots, and
-    /// assumes that no table cell is zero.
-    pub(super) fn pilot(&mut self, colors: &[u8]) -> Result<()> {
-        self.run(colors, true).map(drop)
+    /// assumes that no table cell is zero. It stops as soon as `work` exceeds `max_work`.
+    pub(super) fn pilot(&mut self, colors: &[u8], max_work: u64) -> Result<()> {
+        self.run(colors, true, max_work).map(drop)
     }
 
-    fn run(&mut self, colors: &[u8], is_pilot: bool) -> Result<&[f64]> {
+    fn run(&mut self, colors: &[u8], is_pilot: bool, max_work: u64) -> Result<&[f64]> {
         let tree = self.tree;
         let sets = self.sets;
         let graph = self.graph;
@@ -137,6 +138,9 @@ impl<'a> Counter<'a> {
                 self.work =
                     before + ((self.work - before + 10 * width as u64) as f64 * share) as u64;
                 self.context.check()?;
+                if self.work > max_work {
+                    return Err(StoppedBy::Samples.into());
+                }
             }
             table.iter_mut().filter(|_| is_pilot).for_each(|cell| *cell = 1.0);
             self.tables[at] = table;

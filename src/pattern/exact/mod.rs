@@ -113,6 +113,18 @@ impl<'a> ExactPlan<'a> {
         Ok(ExactPlan { seconds: seconds + plan.seconds, ..plan })
     }
 
+    /// Like [`ExactPlan::new`], but gives `None` if the count is predicted to take over `max_seconds`.
+    pub(crate) fn within(
+        graph: Host<'a>,
+        queries: &[Query],
+        induced: bool,
+        max_seconds: f64,
+        context: &Context,
+    ) -> Result<Option<ExactPlan<'a>>> {
+        let plan = ExactPlan::new(graph, queries, induced, context)?;
+        Ok(Some(plan).filter(|plan| plan.seconds <= max_seconds))
+    }
+
     /// Builds the plan for the given `strategies`. Its `seconds` exclude the queries that are
     /// counted by listing.
     pub(super) fn with_strategies(

@@ -5,11 +5,13 @@
 //! complete matches add up to an unbiased estimate. One such run is a *replicate*. The method
 //! follows no paper; docs/method.md explains its design.
 
+mod cliques;
 mod routes;
 mod strata;
 
 use std::ops::Range;
 
+pub(super) use self::cliques::CliqueSampler;
 pub(super) use self::routes::Routes;
 use self::strata::{Child, role, stratum, thin};
 use super::budget;
@@ -23,21 +25,27 @@ use crate::graphlet::{Wanted, Ways};
 use crate::lifting::{ScanLimits, Tiers};
 use crate::stats::Key;
 
-/// The number of particles in a full replicate. Pilots and cross-checks use [`PILOT_PARTICLES`].
+/// The number of particles in the largest replicates, and in the largest pilots.
 pub(super) const PARTICLES: usize = 1 << 11;
 pub(super) const PILOT_PARTICLES: usize = 1 << 9;
 
-/// The first `FRONT` entries of a neighbor list are all examined. After them, the list is cut into
-/// ranges of doubling length, and half that number are sampled from each.
+/// The first entries of a neighbor list, its *front*, are all examined. After them, the list is cut
+/// into ranges of doubling length, and half that number are sampled from each. This is the longest
+/// front.
 const FRONT: usize = 64;
+
+/// The shortest fronts: for a step that follows one edge, and for a step that closes a cycle.
+const MIN_FRONTS: [usize; 2] = [4, 8];
+
+/// The front grows while a level has fewer children than this for each particle that it will keep.
+const CHILDREN_PER_PARTICLE: usize = 4;
+
+/// In a graph with at most this many arcs, a large replicate may well hold every partial match.
+const SMALL_GRAPH_ARCS: usize = 1 << 12;
 
 /// The approximate number of vertices that all particles of a level together examine in each tier
 /// of twins.
 const LOOKS_AMONG_TWINS: usize = 8 * PARTICLES;
-
-/// The exponent of a vertex's free degree in a particle's score, if cycles are still to be closed
-/// at that vertex.
-const CLOSING: f64 = 0.7;
 
 #[derive(Clone, Copy)]
 struct Particle {
@@ -62,15 +70,17 @@ struct Need {
 
 impl Need {
     /// A heuristic estimate of the number of ways to match the remaining edges at a graph vertex of
-    /// this `degree`. It is zero only if there is no way.
+    /// this `degree`. It is zero only if there is no way. If cycles are
+    /// still to be closed, they contribute the free degree to the power 3/4.
+    #[inline(always)]
     fn ways(self, degree: usize) -> f64 {
         let free = degree.saturating_sub(self.placed);
         if free < self.branches + usize::from(self.closes) {
             return 0.0;
         }
-        let closing =
-            if self.closes { libm::pow((free - self.branches) as f64, CLOSING) } else { 1.0 };
-        (0..self.branches).fold(closing, |ways, taken| ways * (free - taken) as f64)
+        let left = (free - self.branches) as u32 as f32;
+        let closing = if self.closes { f64::from((left * left.sqrt()).sqrt()) } else { 1.0 };
+        (0..self.branches).fold(closing, |ways, taken| ways * f64::from((free - taken) as u32))
     }
 }
 
@@ -80,8 +90,6 @@ struct Level {
     /// Each earlier vertex, with the edges that it still needs after `vertex` is placed.
     earlier: Vec<(usize, Need)>,
     need: Need,
-    /// A table of `need.ways(degree)` for small degrees.
-    ways: Vec<f64>,
 }
 
 pub(super) struct Lifter<'a> {
@@ -92,6 +100,9 @@ pub(super) struct Lifter<'a> {
     /// The graph vertices with the label of the first pattern vertex. `None` if it requires no
     /// label.
     roots: Option<Vec<u32>>,
+    /// The ends of the ranges of roots that are sampled separately.
+    root_ends: Vec<usize>,
+    is_thorough: bool,
     is_anchored: bool,
     is_induced: bool,
     context: &'a Context,
@@ -111,11 +122,27 @@ fn every(all: Range<usize>, stride: usize, key: Key) -> impl Iterator<Item = (us
     (all.start + key.below(stride)..all.end).step_by(stride).map(move |at| (at, stride as f64))
 }
 
+/// The vertex at which each tier ends. Empty if the graph has no large groups of twins.
+fn twin_cuts(tiers: &Tiers) -> impl Iterator<Item = u32> {
+    let count = if tiers.has_twins() { tiers.count } else { 0 };
+    (0..count).map(|tier| tiers.range(tier).end)
+}
+
 impl<'a> Lifter<'a> {
     /// Creates a lifter that starts at vertex 0 of the query. The query must have at most one
     /// anchor, and all its labels must occur in the graph.
     pub(super) fn new(
         graph: Host<'a>,
+        query: &Query,
+        induced: bool,
+        context: &'a Context,
+    ) -> Lifter<'a> {
+        Lifter::with_tiers(graph, Tiers::new(graph.csr, ScanLimits::WHOLE), query, induced, context)
+    }
+
+    fn with_tiers(
+        graph: Host<'a>,
+        tiers: Tiers,
         query: &Query,
         induced: bool,
         context: &'a Context,
@@ -130,36 +157,54 @@ impl<'a> Lifter<'a> {
             let placed = (rows[u] & before(depth + 1)).count_ones() as usize;
             Need { placed, branches, closes: coming.count() > branches }
         };
-        let tabulated =
-            (0..graph.vertices().min(1) as u32).map(|hub| graph.degree(hub).min(1 << 12)).sum();
         let level = |(depth, &vertex): (usize, &usize)| Level {
             vertex,
             earlier: order[..depth].iter().map(|&u| (u, need(u, depth))).collect(),
             need: need(vertex, depth),
-            ways: (0..=tabulated).map(|degree| need(vertex, depth).ways(degree)).collect(),
         };
         let label = query.graph.label(0);
         let all = 0..graph.vertices() as u32;
+        let roots: Option<Vec<u32>> =
+            (label != Wanted::ANY).then(|| all.filter(|&v| graph.has_label(v, label)).collect());
+        let roots_before = |end: u32| {
+            roots.as_ref().map_or(end as usize, |roots| roots.partition_point(|&v| v < end))
+        };
+        let cuts = (0..=32).map(|tier| graph.vertices_above((1 << tier) - 1));
+        let mut root_ends: Vec<usize> = cuts.chain(twin_cuts(&tiers)).map(roots_before).collect();
+        root_ends.sort_unstable();
+        root_ends.dedup();
         Lifter {
             graph,
-            tiers: Tiers::new(graph.csr, ScanLimits::WHOLE),
+            tiers,
             levels: order.iter().enumerate().map(level).collect(),
             listing,
-            roots: (label != Wanted::ANY)
-                .then(|| all.filter(|&v| graph.has_label(v, label)).collect()),
+            roots,
+            root_ends,
+            is_thorough: tiers.has_twins() || graph.targets.len() <= SMALL_GRAPH_ARCS,
             is_anchored: query.anchors > 0,
             is_induced: induced,
             context,
         }
     }
 
+    /// The pattern's number of vertices.
+    pub(super) fn order(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Whether this lifter always uses the longest front, and should get the largest replicates.
+    /// Groups of twins need that, because they let a few partial matches carry much of a count.
+    pub(super) fn is_thorough(&self) -> bool {
+        self.is_thorough
+    }
+
     /// Creates one population per thread, or fewer if the memory budget requires it. Each trial
     /// needs `extra_bytes` in addition to its population.
     pub(super) fn populations(&self, extra_bytes: u64) -> Result<Vec<Population>> {
-        let longest = self.levels[0].ways.len().max(FRONT);
+        let max_degree = if self.graph.vertices() > 0 { self.graph.degree(0) } else { 0 };
+        let longest = max_degree.clamp(FRONT, 1 << 12);
         let in_stretches = FRONT * (2 + (longest / FRONT).ilog2() as usize) / 2;
-        let looked_at =
-            (in_stretches + FRONT * self.twin_cuts().count()).min(self.levels[0].ways.len());
+        let looked_at = (in_stretches + FRONT * twin_cuts(&self.tiers).count()).min(max_degree);
         let particle_bytes = 2 * size_of::<Particle>() + looked_at.max(16) * size_of::<Child>();
         let each = (PARTICLES * particle_bytes) as u64 + extra_bytes;
         let workers = budget::workers("lifting needs", each, self.context)?;
@@ -183,8 +228,7 @@ impl<'a> Lifter<'a> {
         ways: f64,
     ) -> Option<Child> {
         let degree = self.graph.degree(vertex);
-        let new_ways = level.ways.get(degree).copied().unwrap_or_else(|| level.need.ways(degree));
-        let score = weight * ways * new_ways;
+        let score = weight * ways * level.need.ways(degree);
         (score > 0.0).then(|| Child {
             weight,
             score,
@@ -198,30 +242,26 @@ impl<'a> Lifter<'a> {
         })
     }
 
-    /// The vertex at which each tier ends. Empty if the graph has no large groups of twins.
-    fn twin_cuts(&self) -> impl Iterator<Item = u32> {
-        let tiers = if self.tiers.has_twins() { self.tiers.count } else { 0 };
-        (0..tiers).map(|tier| self.tiers.range(tier).end)
-    }
-
     /// Divides the `arcs` of one neighbor list into ranges, each with its sampling stride, and
-    /// writes them to `stretches`. The stride restarts at each of the [`Lifter::twin_cuts`], so
+    /// writes them to `stretches`. The stride restarts at each of the [`twin_cuts`], so
     /// that no small tier is skipped. About `among_twins` arcs are sampled from each tier of twins.
     fn stretches(
         &self,
         arcs: Range<usize>,
+        front: usize,
         among_twins: usize,
         stretches: &mut Vec<(Range<usize>, usize)>,
     ) {
         let list = &self.graph.targets[arcs.clone()];
-        let cuts = self.twin_cuts().map(|cut| arcs.start + list.partition_point(|&v| v < cut));
+        let cuts =
+            twin_cuts(&self.tiers).map(|cut| arcs.start + list.partition_point(|&v| v < cut));
         let mut start = arcs.start;
         stretches.clear();
         for (tier, end) in cuts.chain([arcs.end]).enumerate() {
             if start < end && self.tiers.distinct >> tier & 1 == 1 {
                 stretches.push((start..end, (end - start).div_ceil(among_twins)));
             } else {
-                let (mut range, mut stride) = (start..end.min(start + FRONT), 1);
+                let (mut range, mut stride) = (start..end.min(start + front), 1);
                 while !range.is_empty() {
                     stretches.push((range.clone(), stride));
                     (range, stride) = (range.end..end.min(2 * range.end - start), 2 * stride);
@@ -237,17 +277,9 @@ impl<'a> Lifter<'a> {
         let empty = Particle { images: [0; 16], weight: 1.0, further: 0, mark: 0 };
         population.particles = vec![empty];
         let root = |at: usize| self.roots.as_ref().map_or(at as u32, |roots| roots[at]);
-        let before = |end: u32| {
-            self.roots.as_ref().map_or(end as usize, |roots| roots.partition_point(|&v| v < end))
-        };
-        let above = |degree: usize| before(self.graph.vertices_above(degree));
         let mut is_whole = true;
         population.children.clear();
-        let mut ends: Vec<usize> = (0..=32).map(|tier| above((1 << tier) - 1)).collect();
-        ends.extend(self.twin_cuts().map(before));
-        ends.sort_unstable();
-        ends.dedup();
-        for (range, tier) in ends.windows(2).map(|ends| ends[0]..ends[1]).zip(0..) {
+        for (range, tier) in self.root_ends.windows(2).map(|ends| ends[0]..ends[1]).zip(0..) {
             let stride = range.len().div_ceil(particles).max(1);
             is_whole &= stride == 1;
             let children = every(range, stride, key.at(tier));
@@ -281,13 +313,24 @@ impl<'a> Lifter<'a> {
         population.particles = population.children.iter().map(grown).collect();
     }
 
-    /// Creates the children at `depth`. Returns the number of vertices examined, and whether every
+    /// Creates the children at `depth`, of which about `kept` will be kept. Returns the number of vertices examined, and whether every
     /// candidate was examined.
-    fn extend(&self, population: &mut Population, depth: usize, key: Key) -> (usize, bool) {
+    fn extend(
+        &self,
+        population: &mut Population,
+        depth: usize,
+        kept: usize,
+        key: Key,
+    ) -> (usize, bool) {
         let (graph, level) = (&self.graph, &self.levels[depth]);
         let Population { particles, children } = population;
         let (mut looks, mut is_whole) = (0, true);
         let among_twins = LOOKS_AMONG_TWINS.div_ceil(particles.len().max(1));
+        let min_front =
+            if self.is_thorough { FRONT } else { MIN_FRONTS[usize::from(level.need.placed > 1)] };
+        let wanted = (CHILDREN_PER_PARTICLE * kept).div_ceil(particles.len().max(1));
+        // A particle's front depends only on the particles before it, so it adds no bias.
+        let mut shortfall = 0;
         let mut stretches = Vec::new();
         children.clear();
         for (particle, parent) in particles.iter().zip(0..) {
@@ -295,10 +338,12 @@ impl<'a> Lifter<'a> {
             let needs = level.earlier.iter().map(|&(u, need)| need.ways(graph.degree(images[u])));
             let (ways, choices) =
                 (needs.product::<f64>(), self.listing.choices(graph, depth, images));
-            self.stretches(choices.arcs, among_twins, &mut stretches);
+            shortfall = (shortfall + wanted).min(FRONT);
+            let (key, before) = (key.at(parent.into()), children.len());
+            self.stretches(choices.arcs, shortfall.max(min_front), among_twins, &mut stretches);
             for (range, stride) in stretches.drain(..) {
                 is_whole &= stride == 1;
-                let key = key.at(parent.into()).at(range.start as u64);
+                let key = key.at(range.start as u64);
                 for (arc, stands_for) in every(range, stride, key) {
                     looks += 1;
                     if self.listing.fits(graph, depth, images, choices.beside, arc, &|a, b| a == b)
@@ -308,6 +353,7 @@ impl<'a> Lifter<'a> {
                     }
                 }
             }
+            shortfall = shortfall.saturating_sub(children.len() - before);
         }
         (looks, is_whole)
     }
@@ -327,7 +373,7 @@ impl<'a> Lifter<'a> {
             let key = key.at(depth as u64);
             trial.is_exact &= thin(&mut population.children, particles, key.at(0));
             self.grow(population, depth - 1);
-            let (looks, is_whole) = self.extend(population, depth, key.at(1));
+            let (looks, is_whole) = self.extend(population, depth, particles, key.at(1));
             trial.is_exact &= is_whole;
             let tests = if self.is_induced { depth } else { self.levels[depth].need.placed };
             trial.work +=

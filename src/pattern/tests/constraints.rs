@@ -184,8 +184,8 @@ proptest! {
         let clash = |a: u32, b: u32| colors[a as usize] == colors[b as usize];
         let query = query(&pattern, anchors, false);
         let options = PatternOptions { colorings: Some(1), seed, ..PatternOptions::default() };
-        let estimator = Estimator::new(network.host(), &query, PatternMethod::Color, &options, &context).unwrap();
-        let found = trials::run(&mut estimator.sampler().unwrap(), estimator.noise, &options, &context).unwrap();
+        let estimator = estimator::Estimator::new(network.host(), &query, PatternMethod::Color, &options, &context).unwrap();
+        let found = trials::run(&mut estimator.sampler().unwrap(), estimator.noise(), &options, &context).unwrap();
         let copies = |estimate: &f64| (estimate * palette.colorful()).round() as u128;
         let total: u128 = network.naive(&pattern, &[], false, &clash).into_values().sum();
         assert_eq!(copies(&found.count), total, "{pattern:?}");
