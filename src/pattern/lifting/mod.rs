@@ -35,10 +35,10 @@ pub(super) const PILOT_PARTICLES: usize = 1 << 9;
 const FRONT: usize = 64;
 
 /// The shortest fronts: for a step that follows one edge, and for a step that closes a cycle.
-const MIN_FRONTS: [usize; 2] = [4, 8];
+const MIN_FRONTS: [usize; 2] = [2, 4];
 
 /// The front grows while a level has fewer children than this for each particle that it will keep.
-const CHILDREN_PER_PARTICLE: usize = 4;
+const CHILDREN_PER_PARTICLE: usize = 2;
 
 /// In a graph with at most this many arcs, a large replicate may well hold every partial match.
 const SMALL_GRAPH_ARCS: usize = 1 << 12;
