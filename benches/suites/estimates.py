@@ -7,11 +7,14 @@ from itertools import combinations
 from pathlib import Path
 
 from harness import Bench, Command, duration, figure, log, median, run, table, treelet
+from suites.coverage import hard_graph
 from suites.patterns import command, rows_of, total
 
 ENRON = "email-Enron.txt.gz"
 SEEDS = 8
 ROWS = 20_000_000
+HOUSE = "a-b,b-c,c-d,d-a,a-e,b-e"
+EARLY_SEEDS = 200
 
 
 def cliques(bench: Bench) -> Iterator[str]:
@@ -116,6 +119,39 @@ def sharp(bench: Bench, known: list[dict[str, str]]) -> Iterator[str]:
     yield table(["pattern", "method", "time", "error"], rows, labels=2)
 
 
+def early(bench: Bench) -> Iterator[str]:
+    """Compares estimates to ±5% with an exact census, and measures their coverage."""
+    graphs: dict[str, Path] = {}
+    texts = {
+        "email-Enron": bench.graphs / ENRON,
+        "power law, 10⁷ edges": bench.powerlaw_graph(1_000_000, 10_000_000),
+    }
+    for number, (name, text) in enumerate(texts.items()):
+        graphs[name] = bench.work / f"early-{number}.tlg"
+        if not graphs[name].exists():
+            run([treelet(), "convert", "-q", text, "-o", graphs[name]])
+    for name in ("github", "ego-facebook", "ego-twitter"):
+        if graph := hard_graph(bench, name):
+            graphs[name] = graph
+    jobs = [f"{HOUSE} --error 0.05", f"{HOUSE} --error 0.01", "clique8 --error 0.05"]
+    census = ["-k", "4", "--method", "exact", "--threads", "1", "-q"]
+    rows = []
+    for name, graph in graphs.items():
+        calls: list[Command] = [[treelet(), "count", graph, *census]]
+        calls += [command(graph, f"{job} --threads 1") for job in jobs]
+        times = [duration(median(own).cpu_seconds) for own in bench.repeat(*calls)]
+        truth = total(run(command(graph, f"{HOUSE} --method exact")))["count"]
+        share = held([(graph, HOUSE, truth)], "--method lifting --error 0.05", EARLY_SEEDS)
+        rows.append([name, *times, share])
+    yield (
+        "The next table has CPU times on one thread, from graph files, with `--method auto`. The "
+        f"house is `{HOUSE}`. The last column shows how many of its intervals from lifting to ±5% "
+        "contain the true count."
+    )
+    columns = ["exact census, k = 4", "house, ±5%", "house, ±1%", "`clique8`, ±5%", "coverage"]
+    yield table(["graph", *columns], rows)
+
+
 def report(bench: Bench) -> Iterator[str]:
     """Measures, and yields the section."""
     truth = bench.graphs.parent / "truth"
@@ -126,5 +162,6 @@ def report(bench: Bench) -> Iterator[str]:
     yield "## Cliques, lists and estimates of patterns"
     yield from cliques(bench)
     yield from listing(bench)
+    yield from early(bench)
     yield from sharp(bench, known)
     yield from coverage(bench, known)
