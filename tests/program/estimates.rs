@@ -152,5 +152,5 @@ fn an_exact_count_fails_if_it_does_not_finish_in_time() {
     folder.write_edges("graph.txt", skewed_edges(800, 9000));
     let run = |flags: &str| folder.run(&format!("pattern graph.txt {flags} --method exact"));
     assert_eq!(run("cycle5 --time 10m").text(), run("cycle5").text());
-    run("cycle8 --time 0.001s").failed(4, &["did not finish within --time", "--method auto"]);
+    run("cycle8 --time 0.001s").failed(1, &["did not finish within --time", "--method auto"]);
 }
