@@ -1,6 +1,7 @@
 //! Describes in words how patterns would be counted.
 
-use super::{Choice, Estimator, Filtered, Host, PatternMethod, PatternOptions};
+use super::choice::{Choice, Job};
+use super::{Filtered, Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -27,18 +28,18 @@ pub(crate) fn explain(
     graph.install(context, || {
         let (whole, began) = (Host::of(graph)?, std::time::Instant::now());
         let filtered = Filtered::new(whole, queries, options, began, context)?;
-        let (host, queries) = (filtered.host(whole), &filtered.queries);
-        let Choice { is_exact, plan, .. } = Choice::new(host, patterns, queries, options, context)?;
+        let job =
+            Job { graph: filtered.host(whole), patterns, queries: &filtered.queries, options };
+        let Choice { is_exact, plan, mut estimator, .. } = job.choose(context, context)?;
         let explained = |(at, pattern): (usize, &Pattern)| {
             let pattern = pattern.clone();
-            if is_exact[at] {
+            if let Some(plan) = plan.as_ref().filter(|_| is_exact[at]) {
                 let method = PatternMethod::Exact;
                 let steps = plan.describe(is_exact[..at].iter().filter(|is| **is).count());
                 return Ok(Explanation { pattern, method, seconds: plan.seconds, steps });
             }
-            let method = options.estimator(&pattern, &queries[at]);
-            let estimator = Estimator::new(plan.graph, &queries[at], method, options, context)?;
-            let (method, seconds, steps) = estimator.describe()?;
+            let estimator = estimator.take().map_or_else(|| job.estimator(at, context), Ok)?;
+            let (method, seconds, steps) = estimator.describe();
             Ok(Explanation { pattern, method, seconds, steps })
         };
         patterns.iter().enumerate().map(explained).collect()

@@ -144,16 +144,17 @@ fn intervals_hold_the_known_totals() {
     let known = table("truth/patterns.tsv");
     let cases: Vec<_> =
         known.iter().filter(|row| row[0].contains("powergrid") && !row[2].contains('8')).collect();
-    for method in ["color --colorings 60", "lifting --error 0.2"] {
+    for (method, seeds) in [("color --colorings 60", 4), ("lifting --error 0.2", 12)] {
         let run = |(seed, row): (u64, &Vec<String>)| {
             let call = format!("{} --method {method} --seed {seed} --format json", row[2]);
             holds(&on(&row[0], &Folder::new(), &call).json(), row[3].parse().unwrap())
         };
-        let held = (0..4)
+        let held = (0..seeds)
             .flat_map(|seed| cases.iter().map(move |&row| (seed, row)))
             .filter(|&case| run(case))
             .count();
-        assert!(10 * held >= 9 * 4 * cases.len(), "{method}: {held} of {}", 4 * cases.len());
+        let all = seeds as usize * cases.len();
+        assert!(10 * held >= 9 * all, "{method}: {held} of {all}");
     }
 }
 

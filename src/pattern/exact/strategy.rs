@@ -120,7 +120,8 @@ impl<'a> ExactPlan<'a> {
         if is_used.iter().filter(|is| **is).count() > max_terms {
             return Ok(None);
         }
-        let plan = ExactPlan::with_strategies(graph, queries, basis, strategies, max_seconds, context)?;
+        let plan =
+            ExactPlan::with_strategies(graph, queries, basis, strategies, max_seconds, context)?;
         let seconds = seconds + plan.seconds;
         Ok(if seconds > max_seconds { None } else { Some(ExactPlan { seconds, kernels, ..plan }) })
     }

@@ -64,7 +64,8 @@ pub(super) fn improve(
             (0..terms.len()).map(|term| (term, own_cost(term))).collect();
         sort::by(&mut expensive, |a, b| b.1.total_cmp(&a.1));
         let used = nodes.iter().flatten().count() as f64;
-        let mut seconds_left = (ROUND_SHARE * costs.total().min(max_seconds)).min(MAX_ROUND_SECONDS);
+        let mut seconds_left =
+            (ROUND_SHARE * costs.total().min(max_seconds)).min(MAX_ROUND_SECONDS);
         let mut plans = Vec::new();
         for (term, _) in
             expensive.into_iter().take_while(|term| term.1 > costs.total() / used / 4.0)
