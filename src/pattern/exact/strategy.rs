@@ -62,7 +62,8 @@ impl<'a> ExactPlan<'a> {
         let Some(kernels) = Kernels::of(graph.csr, queries, induced) else {
             return plan(queries, None, max_seconds);
         };
-        let to_beat = kernels.forecast.seconds.min(max_seconds);
+        // Both predictions are rough, so another strategy must be clearly faster.
+        let to_beat = (0.7 * kernels.forecast.seconds).min(max_seconds);
         if to_beat > quick_seconds(graph) && !kernels.forecast.is_triangle_walk() {
             let counted = kernels.counted();
             if let Some(faster) = plan(&counted, None, to_beat)? {

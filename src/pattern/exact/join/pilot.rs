@@ -44,7 +44,7 @@ impl Passes<'_> {
     /// The time to read one value. It grows as the vectors outgrow the caches.
     fn seconds_per_value(&self) -> f64 {
         const CACHED_VERTICES: f64 = 5e4;
-        0.95e-9 * libm::pow(self.graph.vertices() as f64 / CACHED_VERTICES, 0.3).clamp(1.0, 5.0)
+        0.95e-9 * libm::pow(self.graph.vertices() as f64 / CACHED_VERTICES, 0.55).clamp(1.0, 8.0)
     }
 
     /// Runs a pilot for the nodes `ids`, which must include all their dependencies.
