@@ -18,12 +18,14 @@ FURTHER_GRAPHS = [
     "as-caida20070917.txt",
     "astro-ph.graph",
     "twitch-ENGB.csv",
+    "ca-CondMat.txt.zst",
 ]
 PATTERNS = {
     "chordal": CHORDAL,
     "cycle5, per vertex": "cycle5 --per 0",
     "cycle6": "cycle6",
     "cycle7": "cycle7",
+    "cycle8": "cycle8",
     "domino": "0-1,1-2,2-3,3-4,4-5,5-0,0-3",
     "prism": "0-1,1-2,2-0,3-4,4-5,5-3,0-3,1-4,2-5",
     "wheel on 6": "0-1,0-2,0-3,0-4,0-5,1-2,2-3,3-4,4-5,5-1",
@@ -40,7 +42,7 @@ PATTERNS = {
     "clique9": "clique9",
 }
 
-SHORTEST, LONGEST = 0.5, 5.0
+SHORTEST, LONGEST = 0.5, 7.5
 """A pair is run if its predicted time in seconds lies in this range."""
 
 
