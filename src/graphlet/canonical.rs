@@ -45,11 +45,20 @@ impl SmallGraph {
     /// The canonical form under isomorphisms that preserve each vertex's `color`, a number below
     /// 4096. The vertices of the result are sorted by color.
     pub(crate) fn canonical_by(&self, color: impl Fn(usize) -> usize) -> SmallGraph {
+        self.best_candidate_by(color).graph
+    }
+
+    /// The vertex of this graph at each place of [`canonical_by`](Self::canonical_by).
+    pub(crate) fn canonical_order_by(&self, color: impl Fn(usize) -> usize) -> [u8; MAX_ORDER] {
+        self.best_candidate_by(color).vertices()
+    }
+
+    fn best_candidate_by(&self, color: impl Fn(usize) -> usize) -> Candidate {
         let colors =
             Lanes::from(std::array::from_fn(
                 |v| if v < self.order() { color(v) as u16 } else { 0 },
             ));
-        self.search(Refiner::new(self, Some(colors)), colors << 4u32 | self.degrees()).graph
+        self.search(Refiner::new(self, Some(colors)), colors << 4u32 | self.degrees())
     }
 
     fn best_candidate(&self) -> Candidate {

@@ -8,7 +8,7 @@ use super::neighbors::neighborhood::{Neighborhood, Tail};
 use super::neighbors::tail_sampler::TailSampler;
 use super::neighbors::tails::Tails;
 use super::neighbors::tiers::Tiers;
-use super::resampling::particles::{Particle, Particles};
+use super::resampling::particles::{GROUPS, Particle, Particles};
 use super::resampling::strata::{Strata, Total};
 use super::shares::{Arrival, Family, Shares};
 use super::tuning::{
@@ -33,7 +33,13 @@ pub(super) struct Draws {
 impl Draws {
     /// `is_last` tells whether the children have k vertices. `shortfall` is the planned number of
     /// particles divided by their actual number: if particles are few, each can afford more draws.
-    pub(super) fn new(is_last: bool, shortfall: f64, tiers: &Tiers, key: Key) -> Draws {
+    pub(super) fn new(
+        is_last: bool,
+        shortfall: f64,
+        tiers: &Tiers,
+        is_rooted: bool,
+        key: Key,
+    ) -> Draws {
         let base_draws = if is_last { LAST_ORDER_DRAWS } else { INNER_ORDER_DRAWS };
         let min_draws = shortfall.min(MAX_SHORTFALL) as f32;
         if tiers.has_twins() {
@@ -45,7 +51,8 @@ impl Draws {
                 key,
             };
         }
-        Draws { base_draws, min_draws, sharing: SHARING_DRAWS, key }
+        // Shared draws would hide their noise from the comparison of groups.
+        Draws { base_draws, min_draws, sharing: if is_rooted { 1 } else { SHARING_DRAWS }, key }
     }
 
     #[inline(always)]
@@ -73,6 +80,7 @@ pub(super) struct Extension<'a, 'g> {
     pub draws: Draws,
     /// See `tuning::MAX_CELLS`.
     pub max_cells: usize,
+    pub is_rooted: bool,
     pub key: Key,
 }
 
@@ -130,7 +138,7 @@ impl Extension<'_, '_> {
         let tail = known.map_or(Tail::Draws(self.draws.of(particles, at)), Tail::Known);
         self.neighborhood.survey(simd, members, for_picking, tail);
         self.tails.remember(at, self.neighborhood.drawn());
-        if let &[vertex] = members {
+        if let (&[vertex], false) = (members, self.is_rooted) {
             self.neighborhood.orient(vertex);
         }
         if particles.size > LARGEST_TABULATED
@@ -172,7 +180,13 @@ impl Extension<'_, '_> {
             let new_step =
                 strata.numbering.stratifier.step(cell.tier.into(), cell.mask.count_ones() as usize);
             let point = point.wrapping_add(moves.of(cell.mask)).wrapping_add(new_step);
-            let stratum = strata.numbering.number(class, point);
+            let mut stratum = strata.numbering.number(class, point);
+            if strata.numbering.stratifier.is_by_group {
+                stratum += match particle.group() {
+                    0 if cell.times != 1.0 => 1 + (at + cell_children.len()) % GROUPS,
+                    group => group,
+                };
+            }
             if is_keeping {
                 prefetch(&strata.samplers, stratum);
             } else {
@@ -277,8 +291,16 @@ impl Extension<'_, '_> {
             } else {
                 1.0
             };
-            self.neighborhood
-                .pick(cell, ranks, |vertex| kept.add(child, self.particles.members(at), vertex));
+            let joins = self.is_rooted && child.group() == 0 && (chance < 1.0 || cell.times != 1.0);
+            let turn = &mut self.strata.children[class as usize].turn;
+            self.neighborhood.pick(cell, ranks, |vertex| {
+                let mut child = child;
+                if joins {
+                    *turn += 1;
+                    child.join(1 + *turn as usize % GROUPS);
+                }
+                kept.add(child, self.particles.members(at), vertex);
+            });
         }
     }
 }

@@ -1,4 +1,7 @@
 //! The graphlets of one order that a lifter has met, and how they arise from smaller ones.
+//!
+//! In rooted lifting, vertex 0 of each graphlet is the root. Isomorphisms must fix it, and no parent
+//! leaves it out.
 
 use hashbrown::HashMap;
 
@@ -15,6 +18,7 @@ pub(super) const LARGEST_TABULATED: usize = 8;
 
 pub(super) struct Graphlets {
     pub order: usize,
+    is_rooted: bool,
     forms: Vec<u128>,
     classes: HashMap<u128, Class>,
     /// The child for each graphlet and mask, or [`NONE`] if it has not been computed yet.
@@ -28,9 +32,9 @@ pub(super) struct Graphlets {
 }
 
 impl Graphlets {
-    pub(super) fn new(order: usize) -> Graphlets {
+    pub(super) fn new(order: usize, is_rooted: bool) -> Graphlets {
         let (forms, classes, children, orders, parents) = Default::default();
-        Graphlets { order, forms, classes, children, orders, parents }
+        Graphlets { order, is_rooted, forms, classes, children, orders, parents }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -46,6 +50,10 @@ impl Graphlets {
             self.forms.push(form);
             self.forms.len() as Class - 1
         })
+    }
+
+    fn canonical(&self, graph: SmallGraph) -> u128 {
+        if self.is_rooted { graph.canonical_by(|v| v.min(1)) } else { graph.canonical() }.bits()
     }
 
     /// The graphlet with one more vertex, which is joined to those in `mask`.
@@ -75,7 +83,7 @@ impl Graphlets {
 
     #[inline(never)]
     fn find_child(&mut self, class: Class, mask: usize, larger: &mut Graphlets) -> Class {
-        let child = larger.enter(self.grown(class, mask).canonical().bits());
+        let child = larger.enter(self.canonical(self.grown(class, mask)));
         if let Some(cell) = self.children.get_mut((class as usize) << self.order | mask) {
             *cell = child;
         }
@@ -88,7 +96,12 @@ impl Graphlets {
         if let Some(&known) = self.orders.get(cell).filter(|&&known| known != 0) {
             return known;
         }
-        let vertices = self.grown(class, mask).canonical_order();
+        let grown = self.grown(class, mask);
+        let vertices = if self.is_rooted {
+            grown.canonical_order_by(|v| v.min(1))
+        } else {
+            grown.canonical_order()
+        };
         let places = (0..=self.order).map(|place| (place as u64) << (4 * vertices[place])).sum();
         if let Some(known) = self.orders.get_mut(cell) {
             *known = places;
@@ -97,16 +110,16 @@ impl Graphlets {
     }
 
     /// For each vertex of `class`, the graphlet in `smaller` that remains without it, or [`NONE`]
-    /// if it is a cut vertex.
+    /// if it is a cut vertex or the root.
     pub(super) fn parents(&mut self, class: Class, smaller: &mut Graphlets) -> &[Class] {
         self.parents.resize(self.forms.len() * self.order, NONE);
         let row = &mut self.parents[class as usize * self.order..][..self.order];
         if row.iter().all(|&parent| parent == NONE) {
             let graph = SmallGraph::from_bits(self.order, self.forms[class as usize]);
-            for (vertex, parent) in row.iter_mut().enumerate() {
+            for (vertex, parent) in row.iter_mut().enumerate().skip(self.is_rooted.into()) {
                 let rest = graph.without(vertex);
                 if rest.is_connected() {
-                    *parent = smaller.enter(rest.canonical().bits());
+                    *parent = smaller.enter(smaller.canonical(rest));
                 }
             }
         }

@@ -39,6 +39,8 @@ pub(super) struct Worker<'a> {
 /// Computes one replicate after another. Its tables of graphlets are reused between replicates.
 pub(super) struct Lifter {
     k: usize,
+    /// Whether every set holds one given vertex. See `rooted`.
+    is_rooted: bool,
     pub isa: InstructionSet,
     pub tiers: Tiers,
     pub max_cells: usize,
@@ -66,10 +68,11 @@ impl Lifter {
     pub(super) fn new(k: usize, tiers: Tiers, isa: InstructionSet) -> Lifter {
         Lifter {
             k,
+            is_rooted: false,
             isa,
             tiers,
             max_cells: MAX_CELLS,
-            graphlets: (0..=k).map(Graphlets::new).collect(),
+            graphlets: (0..=k).map(|order| Graphlets::new(order, false)).collect(),
             strata: Strata::default(),
             shares: Shares::default(),
             by_mask: Vec::new(),
@@ -84,17 +87,37 @@ impl Lifter {
         }
     }
 
+    /// A lifter whose replicates start with [`Lifter::begin_at`]. `k` is at most
+    /// [`LARGEST_TABULATED`].
+    pub(super) fn rooted(k: usize, tiers: Tiers, isa: InstructionSet) -> Lifter {
+        let graphlets = (0..=k).map(|order| Graphlets::new(order, true)).collect();
+        Lifter { is_rooted: true, graphlets, ..Lifter::new(k, tiers, isa) }
+    }
+
     /// Starts a replicate by choosing its single vertices. `particles` is its approximate number of
     /// particles, summed over all orders.
     pub(super) fn begin(&mut self, graph: Csr, particles: u64, key: Key) {
-        self.key = key;
         self.budgets = quotas::budgets(self.k, particles);
         for order in LARGEST_TABULATED + 2..=self.k {
-            self.graphlets[order] = Graphlets::new(order);
+            self.graphlets[order] = Graphlets::new(order, false);
         }
-        let vertex = self.graphlets[1].enter(0);
         let is_complete =
             self.particles.seed(graph, &self.tiers, self.budgets[1] as usize, key.at(0));
+        self.start(is_complete, key);
+    }
+
+    /// Starts a replicate that counts the sets around `root`.
+    pub(super) fn begin_at(&mut self, root: u32, particles: u64, key: Key) {
+        self.budgets = quotas::rooted_budgets(self.k, particles);
+        self.particles.seed_with(root);
+        self.start(true, key);
+    }
+
+    /// `is_complete` tells whether the particles are all the single vertices that a set can start
+    /// from.
+    fn start(&mut self, is_complete: bool, key: Key) {
+        self.key = key;
+        let vertex = self.graphlets[1].enter(0);
         self.whole = if is_complete { vec![vertex] } else { Vec::new() };
         let (smaller, pilot_stats) = (vec![Vec::new(); 2], vec![PilotStats::default(); 2]);
         self.replicate = Replicate { smaller, pilot_stats, is_complete, ..Replicate::default() };
@@ -108,7 +131,7 @@ impl Lifter {
     pub(super) fn draws(&self) -> Draws {
         let Particles { size, ref all, .. } = self.particles;
         let shortfall = self.budgets[size] / all.len().max(1) as f64;
-        Draws::new(size + 1 == self.k, shortfall, &self.tiers, self.key().at(0))
+        Draws::new(size + 1 == self.k, shortfall, &self.tiers, self.is_rooted, self.key().at(0))
     }
 
     /// Advances through all remaining orders without sweeps, storing up to `capacity` tail draws at
@@ -131,7 +154,7 @@ impl Lifter {
         let budget = self.budgets.get(order).copied();
         let whole = take(&mut self.whole);
         self.replicate.is_complete &= self.prepare(split, &whole, budget);
-        if order == self.k && order <= MOST_ROUTES {
+        if order == self.k && order <= MOST_ROUTES && !self.is_rooted {
             self.by_mask = vec![Total::default(); self.graphlets[order - 1].len() << (order - 1)];
         }
         let counted = self.count_children(worker);
@@ -215,8 +238,15 @@ impl Lifter {
     /// order.
     pub(super) fn prepare(&mut self, split: &Split, whole: &[Class], budget: Option<f64>) -> bool {
         let order = self.particles.size + 1;
-        let stratifier =
-            budget.map(|budget| Stratifier::new(&self.tiers, order, budget)).unwrap_or_default();
+        let stratifier = match (budget, self.is_rooted) {
+            (Some(budget), false) => Stratifier::new(&self.tiers, order, budget),
+            // A graphlet has up to `order` rooted versions, which share its part of the budget.
+            (Some(budget), true) => {
+                Stratifier::new(&self.tiers, order, budget / order as f64 * 2.0)
+            }
+            (None, false) => Stratifier::default(),
+            (None, true) => Stratifier::by_group(),
+        };
         self.strata.clear(stratifier, budget.unwrap_or(0.0));
         self.strata.parents.clear();
         self.shares.clear(order, &self.tiers, split);
@@ -281,6 +311,7 @@ impl Lifter {
             tails,
             draws,
             max_cells: self.max_cells,
+            is_rooted: self.is_rooted,
             key,
         };
         for first in (0..particles.all.len()).step_by(TASK) {

@@ -83,10 +83,7 @@ impl Counted<'_> {
 
     /// Samples about `wanted` sets in total, including some of each of `counts`.
     pub(crate) fn list(&mut self, counts: &[Count], wanted: u64) -> Result<Listing> {
-        let quotas = quotas::for_listing(counts, wanted as f64);
-        let capacity = Listing::most_copies(wanted) as f64;
-        let spread = self.stratify(wanted as f64)?;
-        self.lifter.resample(counts, &quotas, spread, capacity, &mut self.worker)?;
+        let quotas = self.keep(counts, wanted)?;
         let Particles { size: k, ref all, .. } = self.lifter.kept;
         let is_whole = |(count, quota): (&Count, f64)| count.is_exact && quota == ALL;
         let mut listing = Listing {
@@ -104,6 +101,15 @@ impl Counted<'_> {
         // Free the sets, because the lifter's memory budget does not cover keeping them.
         self.lifter.kept = Particles::default();
         Ok(listing)
+    }
+
+    /// Leaves the sample of [`Counted::list`] in the lifter's `kept`, and returns the quotas.
+    pub(super) fn keep(&mut self, counts: &[Count], wanted: u64) -> Result<Vec<f64>> {
+        let quotas = quotas::for_listing(counts, wanted as f64);
+        let capacity = Listing::most_copies(wanted) as f64;
+        let spread = self.stratify(wanted as f64)?;
+        self.lifter.resample(counts, &quotas, spread, capacity, &mut self.worker)?;
+        Ok(quotas)
     }
 
     /// Groups of twins mostly differ in their labels and directions, so that a rare class is a small

@@ -129,7 +129,7 @@ impl Load {
 
 /// An approximate upper bound on the bytes that a lifter allocates for its particles, strata and
 /// graphlets.
-fn lifter_bytes(k: usize, particles: u64) -> f64 {
+pub(super) fn lifter_bytes(k: usize, particles: u64) -> f64 {
     let budgets = quotas::budgets(k, particles);
     // Always leave space to draw a few dozen sets of each of a thousand graphlets.
     let to_draw = 16.0 * connected_graphs(k).unwrap_or(u64::MAX).min(1 << 10) as f64;

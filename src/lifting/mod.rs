@@ -16,6 +16,8 @@
 //!
 //! That is the breadth-first way. Long runs learn their rates beforehand, and go `depth_first`.
 //!
+//! `rooted` runs the same steps from one vertex, to estimate its orbit counts.
+//!
 //! `lifter` takes one replicate through those steps, and `lifters` runs many. If the page cache
 //! cannot hold the graph, replicates advance in groups that read the file sequentially (`sweeps`).
 //! Sets of k vertices are only counted, but `listing` samples some on request. `tuning` holds the
@@ -33,6 +35,7 @@ mod memory;
 mod neighbors;
 mod requests;
 mod resampling;
+mod rooted;
 mod routes;
 mod shares;
 mod split;
@@ -46,6 +49,7 @@ pub(crate) use self::lifters::{Batch, DepthFirst, Lifters};
 pub(crate) use self::listing::{Counted, Listing};
 pub(crate) use self::memory::{Allotment, Demand, wants_sweeps};
 pub(crate) use self::neighbors::tiers::{ScanLimits, Tiers};
+pub(crate) use self::rooted::{OrbitEstimate, RootedLifter, RootedSettings};
 pub(crate) use self::routes::{MOST_ROUTES, Routes};
 pub(crate) use self::split::Split;
 

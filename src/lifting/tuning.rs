@@ -200,6 +200,24 @@ pub(super) const LISTING_EVEN_PART_WITH_TWINS: f64 = 0.5;
 /// The factor on the number of tail draws in a graph with twins.
 pub(super) const DRAWS_FACTOR_WITH_TWINS: f32 = 2.0;
 
+// Rooted lifting. These values were chosen on syeast0, twitch-ENGB, github and random blow-ups.
+
+/// Each order gets this many times the particles of the one before.
+pub(super) const ROOTED_BUDGET_GROWTH: f64 = 2.0;
+
+/// A vertex's pilot has this fraction of its particles.
+pub(super) const ROOTED_PILOT_FRACTION: f64 = 0.1;
+
+/// In a graph with twins, a vertex has this many pilots, each of which learns from the one before.
+pub(super) const ROOTED_PILOTS_WITH_TWINS: u64 = 3;
+
+/// The factor on the standard deviation for the upper end of an interval. The estimates are skewed,
+/// and one vertex has too few groups to measure this factor.
+pub(super) const ROOTED_STRETCH: f64 = 1.3;
+
+/// The relative variance of a count that is not exact is at least this, divided by its hits.
+pub(super) const ROOTED_MIN_VARIANCE: f64 = 0.1;
+
 // Depth-first lifting. These values were chosen on the graphs of the `sharp` benchmark.
 
 /// The degree thresholds between tiers form a geometric sequence, from the largest degree down to

@@ -4,6 +4,7 @@
 mod canonical;
 mod encoding;
 mod names;
+mod orbit;
 #[cfg(test)]
 mod tests;
 
@@ -11,6 +12,7 @@ pub(super) use self::canonical::{Places, Search, mix};
 pub(crate) use self::encoding::{Classes, Encoding};
 #[cfg(feature = "cli")]
 pub(crate) use self::names::LARGEST_MFINDER;
+pub(crate) use self::orbit::Orbit;
 use super::{MAX_ORDER, SmallGraph, members};
 
 /// A vertex's label, as an index into the graph's sorted label names.

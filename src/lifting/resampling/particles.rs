@@ -9,6 +9,11 @@ use crate::lifting::neighbors::tiers::Tiers;
 use crate::lifting::tuning::MAX_BUDGET_FACTOR;
 use crate::stats::Key;
 
+/// The number of groups from whose spread rooted lifting computes its intervals.
+pub(crate) const GROUPS: usize = 15;
+
+const GROUP_SHIFT: u32 = 56;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Particle {
     /// The expected weight of every connected set is 1, where a set that is no particle has weight
@@ -18,7 +23,8 @@ pub(crate) struct Particle {
     /// The number of particles that the stratum's sampling rate would give to this weight, if a set
     /// could be kept more than once. It is at least 1.
     pub multiplicity: f32,
-    /// Four bits for each member: its place in the graphlet's canonical order.
+    /// Four bits for each member: its place in the graphlet's canonical order. The top byte is the
+    /// particle's [group](Particle::group).
     places: u64,
     /// A hash of the members that does not depend on their order.
     hash: u64,
@@ -30,6 +36,21 @@ impl Particle {
         (self.places >> (4 * member) & 15) as usize
     }
 
+    /// In rooted lifting, the group of the particle's first ancestor that was kept by chance, from 1
+    /// to [`GROUPS`]. It is 0 if the particle and all its ancestors were certain to be kept.
+    #[inline(always)]
+    pub(crate) fn group(&self) -> usize {
+        (self.places >> GROUP_SHIFT) as usize
+    }
+
+    /// Puts the particle into `group`, unless it already has one.
+    #[inline(always)]
+    pub(crate) fn join(&mut self, group: usize) {
+        if self.group() == 0 {
+            self.places |= (group as u64) << GROUP_SHIFT;
+        }
+    }
+
     /// Makes a child for [`Particles::add`]. `size` is the number of members of this particle.
     /// `order` has four bits for each canonical place of this particle, and then four for the new
     /// vertex. They give that vertex's canonical place in the child.
@@ -37,6 +58,7 @@ impl Particle {
     pub(crate) fn grown(&self, size: usize, order: u64, class: Class, weight: f64) -> Particle {
         let moved = |member| (order >> (4 * self.place(member)) & 15) << (4 * member);
         let places = (0..size).map(moved).sum::<u64>() | order & 15 << (4 * size);
+        let places = places | (self.group() as u64) << GROUP_SHIFT;
         Particle { weight, class, multiplicity: 1.0, places, hash: self.hash }
     }
 }
@@ -72,24 +94,25 @@ impl Particles {
         self.index.clear();
     }
 
+    fn add_vertex(&mut self, vertex: u32, weight: f64, multiplicity: f32) {
+        self.members.push(vertex);
+        self.all.push(Particle { weight, class: 0, multiplicity, places: 0, hash: hash(vertex) });
+    }
+
+    /// Makes `root` the only particle.
+    pub(crate) fn seed_with(&mut self, root: u32) {
+        self.clear(1, 1);
+        self.add_vertex(root, 1.0, 1.0);
+    }
+
     /// Fills the list with about `budget` single vertices, and returns whether all vertices with
     /// edges were taken. If they do not fit, each tier gets an equal share of the budget, and is
     /// sampled systematically in proportion to degree.
     pub(crate) fn seed(&mut self, graph: Csr, tiers: &Tiers, budget: usize, key: Key) -> bool {
         self.clear(1, budget);
-        let mut add = |vertex: u32, weight: f64, multiplicity: f32| {
-            self.members.push(vertex);
-            self.all.push(Particle {
-                weight,
-                class: 0,
-                multiplicity,
-                places: 0,
-                hash: hash(vertex),
-            });
-        };
         let vertices = tiers.range(tiers.count - 1).end;
         if f64::from(vertices) <= MAX_BUDGET_FACTOR * budget as f64 {
-            (0..vertices).for_each(|vertex| add(vertex, 1.0, 1.0));
+            (0..vertices).for_each(|vertex| self.add_vertex(vertex, 1.0, 1.0));
             return true;
         }
         let mut left = budget as f64;
@@ -113,7 +136,11 @@ impl Particles {
                 }
                 let vertex = range.start + next as u32 - 1;
                 let degree = graph.degree(vertex) as f64;
-                add(vertex, (stride / degree).max(1.0), (per_arc * degree).max(1.0) as f32);
+                self.add_vertex(
+                    vertex,
+                    (stride / degree).max(1.0),
+                    (per_arc * degree).max(1.0) as f32,
+                );
             }
         }
         false
@@ -152,6 +179,7 @@ impl Particles {
                 let same = &mut all[*same.get() as usize];
                 same.weight += child.weight;
                 same.multiplicity += child.multiplicity;
+                same.join(child.group());
             }
             Entry::Vacant(free) => {
                 free.insert(all.len() as u32);

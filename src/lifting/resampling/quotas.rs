@@ -4,7 +4,7 @@ use crate::graphlet::connected_graphs;
 use crate::lifting::Count;
 use crate::lifting::tuning::{
     LISTING_PARTS, MAX_BY_COUNT_FRACTION, MAX_ORDER_BUDGET_RATIO, MIN_BY_COUNT_FRACTION,
-    MIN_SAMPLED_FRACTION, ORDER_BUDGET_POWER, WHOLE_BONUS, WHOLE_OVERDRAFT,
+    MIN_SAMPLED_FRACTION, ORDER_BUDGET_POWER, ROOTED_BUDGET_GROWTH, WHOLE_BONUS, WHOLE_OVERDRAFT,
 };
 
 /// The quota of a graphlet that keeps all of its sets.
@@ -19,6 +19,17 @@ pub(crate) fn budgets(k: usize, particles: u64) -> Vec<f64> {
     let part = |order| size(order).max(size(k - 1) / MAX_ORDER_BUDGET_RATIO);
     let parts: f64 = (1..k).map(part).sum();
     (0..k).map(|order| (particles as f64 * part(order) / parts).max(1.0)).collect()
+}
+
+/// Like [`budgets`], for rooted lifting. The root needs no budget.
+pub(crate) fn rooted_budgets(k: usize, particles: u64) -> Vec<f64> {
+    let part = |order: usize| knob("GROW", ROOTED_BUDGET_GROWTH).powi(order as i32);
+    let parts: f64 = (2..k).map(part).sum();
+    (0..k).map(|order| (particles as f64 * part(order) / parts).max(1.0)).collect()
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 /// Divides `budget` evenly among `counts`, and passes what a rare graphlet cannot use on to the

@@ -46,6 +46,8 @@ impl Total {
 pub(crate) struct Child {
     /// The complete parent graphlet that supplies all of the weight, or [`NONE`].
     pub sole: Class,
+    /// In rooted lifting, the graphlet's particles join the groups in turn. This counts the turns.
+    pub turn: u32,
     /// The factor that makes the shares of its parents add up to 1.
     pub scale: f64,
 }
@@ -194,7 +196,8 @@ impl Strata {
                 let parent_weights: f64 = parents.map(|parent| parent_weight(&parent)).sum();
                 (parent_weights, weight / parent_weights)
             };
-            self.children[class as usize] = Child { sole, scale: 1.0 / ways };
+            self.children[class as usize] =
+                Child { sole, turn: (form % 251) as u32, scale: 1.0 / ways };
             counts.push(Count { form, class, copies, hits, pieces, is_exact });
         }
         counts.sort_unstable_by_key(|count| count.form);

@@ -11,6 +11,7 @@
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
+use super::particles::GROUPS;
 use crate::graphlet::connected_graphs;
 use crate::lifting::graphlets::{Class, LARGEST_TABULATED};
 use crate::lifting::neighbors::tiers::{MAX_TIERS, Tiers};
@@ -27,6 +28,8 @@ pub(crate) type Point = u32;
 #[derive(Clone, Copy)]
 pub(crate) struct Stratifier {
     pub arcs: usize,
+    /// Whether a set's arc is its group (see `Particle::group`), whatever its members are.
+    pub is_by_group: bool,
     /// `steps[tier][edges - 1]` is the amount that a vertex adds to its set's [`Point`], where
     /// `edges` is the vertex's degree within the set, capped at 3.
     steps: [[Point; 3]; MAX_TIERS],
@@ -35,7 +38,7 @@ pub(crate) struct Stratifier {
 /// By default, each graphlet is a single stratum.
 impl Default for Stratifier {
     fn default() -> Stratifier {
-        Stratifier { arcs: 1, steps: Default::default() }
+        Stratifier { arcs: 1, is_by_group: false, steps: Default::default() }
     }
 }
 
@@ -54,6 +57,11 @@ impl Stratifier {
         }
     }
 
+    /// The stratifier for the last order of rooted lifting.
+    pub(crate) fn by_group() -> Stratifier {
+        Stratifier { arcs: GROUPS + 1, is_by_group: true, ..Stratifier::default() }
+    }
+
     /// The stratifier in which each point is a stratum.
     pub(crate) fn finest(tiers: &Tiers) -> Stratifier {
         Stratifier::with_steps(tiers, POINTS_OF_CIRCLE, STEPS)
@@ -70,6 +78,7 @@ impl Stratifier {
         };
         Stratifier {
             arcs,
+            is_by_group: false,
             steps: std::array::from_fn(|tier| [0, 1, 2].map(|role| step(tier, role))),
         }
     }
@@ -81,10 +90,10 @@ impl Stratifier {
         ((ARCS_PER_PARTICLE * quota) as usize).min(MAX_ARCS)
     }
 
-    /// Whether a graphlet can have more than one stratum.
+    /// Whether a set's stratum depends on the tiers of its members.
     #[inline(always)]
     pub(crate) fn is_stratified(&self) -> bool {
-        self.arcs > 1
+        self.arcs > 1 && !self.is_by_group
     }
 
     /// The step of a member of `tier` that has `edges` edges in its set.
