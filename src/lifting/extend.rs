@@ -13,7 +13,7 @@ use super::resampling::strata::{Strata, Total};
 use super::shares::{Arrival, Family, Shares};
 use super::tuning::{
     DRAWS_FACTOR_WITH_TWINS, INNER_ORDER_DRAWS, LAST_ORDER_DRAWS, MAX_MULTIPLICITY, MAX_SHORTFALL,
-    SHARING_DRAWS,
+    ROOTED_DRAWS_FACTOR, SHARING_DRAWS,
 };
 use crate::simd::{Simd, kernel, prefetch};
 use crate::stats::Key;
@@ -41,6 +41,7 @@ impl Draws {
         key: Key,
     ) -> Draws {
         let base_draws = if is_last { LAST_ORDER_DRAWS } else { INNER_ORDER_DRAWS };
+        let base_draws = if is_rooted { ROOTED_DRAWS_FACTOR * base_draws } else { base_draws };
         let min_draws = shortfall.min(MAX_SHORTFALL) as f32;
         if tiers.has_twins() {
             // Only many different draws find the few other vertices in a list full of twins.

@@ -7,7 +7,8 @@
 //! from *groups* instead. A particle joins a group when it is first kept by chance, and passes that
 //! group on to its descendants. The groups' totals then vary like independent replicates, as in Chan
 //! and Lai, *A General Theory of Particle Filters in Hidden Markov Models and Some Applications*,
-//! 2013, which estimates the variance from the particles' ancestors.
+//! 2013, which estimates the variance from the particles' ancestors. The groups do not show how much
+//! stratified sampling gains, so the intervals are wider than they need be.
 
 use hashbrown::HashMap;
 
@@ -19,7 +20,6 @@ use super::neighbors::list_cache::Lists;
 use super::neighbors::tail_sampler::Draw;
 use super::neighbors::tiers::{ScanLimits, Tiers};
 use super::resampling::particles::GROUPS;
-use super::resampling::quotas::knob;
 use super::resampling::strata::Total;
 use super::{Count, Replicate, Split, tuning};
 use crate::context::Context;
@@ -31,7 +31,7 @@ use crate::stats::{Key, interval};
 use crate::store::Buffer;
 
 /// The tail draws that are stored for each particle, so that the second pass need not repeat them.
-const STORED_DRAWS: usize = 8;
+const STORED_DRAWS: usize = 32;
 
 /// What all vertices of one job have in common.
 #[derive(Clone, Copy)]
@@ -50,7 +50,11 @@ impl RootedSettings<'_> {
 
     /// The number of particles if the user gives none. It grows with the number of orbits.
     pub(crate) fn default_particles(k: usize) -> u64 {
-        2000 << k.saturating_sub(6) << k.saturating_sub(6)
+        match k {
+            ..=6 => 4_000,
+            7 => 10_000,
+            _ => 40_000,
+        }
     }
 
     /// An upper bound on the memory of one [`RootedLifter`].
@@ -92,7 +96,7 @@ pub(crate) struct RootedLifter<'a> {
 /// The weights that make up one count.
 #[derive(Clone, Copy, Default)]
 struct Grouped {
-    /// The weight that was certain to be found, and then the weight of each group.
+    /// The weight of the particles without a group, and then the weight of each group.
     weights: [f64; GROUPS + 1],
     hits: u32,
     is_exact: bool,
@@ -100,11 +104,10 @@ struct Grouped {
 
 impl<'a> RootedLifter<'a> {
     pub(crate) fn new(settings: RootedSettings<'a>) -> Result<RootedLifter<'a>> {
-        let limits = ScanLimits {
-            all_up_to: knob("ALL", 4096.0) as usize,
-            short: knob("SHORT", 128.0) as usize,
-            head: knob("HEAD", 1024.0) as u32,
-        };
+        RootedLifter::with_limits(settings, tuning::ROOTED_SCAN_LIMITS)
+    }
+
+    pub(super) fn with_limits(settings: RootedSettings<'a>, limits: ScanLimits) -> Result<Self> {
         let (k, tiers) = (settings.encoding.k, Tiers::new(settings.graph, limits));
         let isa = InstructionSet::choose()?;
         Ok(RootedLifter {
@@ -161,8 +164,7 @@ impl<'a> RootedLifter<'a> {
             }
             split.is_learning = false;
         } else {
-            let particles =
-                (knob("PILOT", tuning::ROOTED_PILOT_FRACTION) * particles as f64) as u64;
+            let particles = (tuning::ROOTED_PILOT_FRACTION * particles as f64) as u64;
             let worker = &mut Worker { lists, split: &split, masks, context };
             let mut pilot = lift(&mut self.pilot, root, particles, key, worker)?;
             pilot.smaller.push(std::mem::take(&mut pilot.counts));

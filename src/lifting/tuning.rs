@@ -9,6 +9,8 @@
 //! Sizes of caches, prefetch distances and memory estimates stay beside their code, and so does
 //! [`LARGEST_TABULATED`](super::graphlets::LARGEST_TABULATED), on which bit layouts depend.
 
+use super::neighbors::tiers::ScanLimits;
+
 // Budgets of the orders
 
 /// An order's part of the particles is proportional to its number of graphlets to this power.
@@ -200,20 +202,26 @@ pub(super) const LISTING_EVEN_PART_WITH_TWINS: f64 = 0.5;
 /// The factor on the number of tail draws in a graph with twins.
 pub(super) const DRAWS_FACTOR_WITH_TWINS: f32 = 2.0;
 
-// Rooted lifting. These values were chosen on syeast0, twitch-ENGB, github and random blow-ups.
+// Rooted lifting. These values were chosen on syeast0, twitch-ENGB and github.
+
+/// A root's particles are few and share the same hubs, so they scan more and draw more than those of
+/// a census.
+pub(super) const ROOTED_SCAN_LIMITS: ScanLimits =
+    ScanLimits { all_up_to: 1 << 14, short: 512, head: 4096 };
+pub(super) const ROOTED_DRAWS_FACTOR: f32 = 4.0;
 
 /// Each order gets this many times the particles of the one before.
-pub(super) const ROOTED_BUDGET_GROWTH: f64 = 2.0;
+pub(super) const ROOTED_BUDGET_GROWTH: f64 = 2.5;
 
 /// A vertex's pilot has this fraction of its particles.
-pub(super) const ROOTED_PILOT_FRACTION: f64 = 0.1;
+pub(super) const ROOTED_PILOT_FRACTION: f64 = 0.05;
 
 /// In a graph with twins, a vertex has this many pilots, each of which learns from the one before.
 pub(super) const ROOTED_PILOTS_WITH_TWINS: u64 = 3;
 
 /// The factor on the standard deviation for the upper end of an interval. The estimates are skewed,
 /// and one vertex has too few groups to measure this factor.
-pub(super) const ROOTED_STRETCH: f64 = 1.3;
+pub(super) const ROOTED_STRETCH: f64 = 1.4;
 
 /// The relative variance of a count that is not exact is at least this, divided by its hits.
 pub(super) const ROOTED_MIN_VARIANCE: f64 = 0.1;

@@ -23,13 +23,9 @@ pub(crate) fn budgets(k: usize, particles: u64) -> Vec<f64> {
 
 /// Like [`budgets`], for rooted lifting. The root needs no budget.
 pub(crate) fn rooted_budgets(k: usize, particles: u64) -> Vec<f64> {
-    let part = |order: usize| knob("GROW", ROOTED_BUDGET_GROWTH).powi(order as i32);
+    let part = |order: usize| ROOTED_BUDGET_GROWTH.powi(order as i32);
     let parts: f64 = (2..k).map(part).sum();
     (0..k).map(|order| (particles as f64 * part(order) / parts).max(1.0)).collect()
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 /// Divides `budget` evenly among `counts`, and passes what a rare graphlet cannot use on to the

@@ -2,6 +2,7 @@
 
 mod depth_first;
 mod replicates;
+mod rooted;
 mod shares;
 mod surveys;
 mod sweeps;
