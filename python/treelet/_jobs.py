@@ -146,6 +146,9 @@ def pattern(
     patterns: Any,
     *,
     per: Any = None,
+    per_vertex: bool = False,
+    per_pair: bool = False,
+    homomorphisms: bool = False,
     where: Mapping[Any, Any] | None = None,
     induced: bool = False,
     method: str | None = None,
@@ -159,7 +162,9 @@ def pattern(
     """Counts the copies of one pattern or of a list of patterns, in total or per vertex.
 
     `per` names vertices of the patterns. The result then has a row for each vertex, or tuple of
-    vertices, of the graph that they are mapped to.
+    vertices, of the graph that they are mapped to. `per_vertex` and `per_pair` instead give the
+    copies that hold a vertex, or both vertices of a pair, in any place. `homomorphisms` counts
+    those in place of copies.
 
     A pattern is a name (`"cycle7"`), edges (`"a-b,b-c"` or pairs), a graph6 string, or a NetworkX
     or igraph graph. `method="lifting"` estimates any count, and `"color"` a non-induced one.

@@ -146,20 +146,48 @@ class Occurrences(_Result):
 class PatternCounts(_Result):
     """Pattern counts. `patterns` has the totals.
 
-    The rows are those totals, or with `per` the counts for each vertex or tuple of vertices.
+    The rows are those totals, or with `per`, `per_vertex` or `per_pair` the counts for each vertex
+    or tuple of vertices.
     """
 
     graph: dict[str, int]
     per: list[str]
+    per_vertex: bool
+    per_pair: bool
+    homomorphisms: bool
     seed: int
     confidence: float
     patterns: list[Row]
+    _positions: list[int] | None
 
     def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
         super().__init__(attributes)
-        self._name_cells(self.per + self._count_columns(), self.per, labels)
-        if not self.per:
+        self._ids = ["vertex"] if self.per_vertex else self.per
+        if self.per_pair:
+            self._ids = ["first", "second"]
+        self._name_cells(self._ids + self._count_columns(), self._ids, labels)
+        if not self._ids:
             self.columns, self.rows = list(self.patterns[0]), self.patterns
+
+    def to_numpy(self) -> Any:
+        """The counts as an array of vertices by patterns, in the order of `Graph.labels`.
+
+        It needs `per_vertex` or one vertex in `per`, and has a row for every vertex. Its dtype is
+        int64, or float64 if there are estimates, or object if those would lose digits of a count.
+        """
+        import numpy as np
+
+        if self._positions is None:
+            raise ValueError("to_numpy needs rows of vertices; pass per_vertex or one vertex in per")
+        names = self._count_columns()
+        counts = [[row[name] for name in names] for row in self.rows]
+        is_exact = all(total["method"] == "exact" for total in self.patterns)
+        limit, dtype = (2**63, "int64") if is_exact else (2**53, "float64")
+        is_large = any(type(count) is int and count >= limit for row in counts for count in row)
+        matrix = np.zeros((self.graph["vertices"], len(names)), "object" if is_large else dtype)
+        if counts:
+            matrix[self._positions] = np.array(counts, matrix.dtype)
+        return matrix
 
     def _count_columns(self) -> list[str]:
         """The column name of each pattern: its text, plus its labels if those vary."""
@@ -172,7 +200,7 @@ class PatternCounts(_Result):
         ]
 
     def _repr_html_(self) -> str:
-        return self._card_with_rows() if self.per else self._card
+        return self._card_with_rows() if self._ids else self._card
 
 
 class TemporalCounts(_Result):

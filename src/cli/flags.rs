@@ -67,9 +67,10 @@ pub(super) struct CommonFlags {
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputFlags {
     /// Write to this file, which appears only once it is complete. Its suffix selects the format
-    /// (.tsv, .csv, .json, .html); add .gz or .zst to compress it
+    /// (.tsv, .csv, .json, .html, .parquet, or .npy for orbits); add .gz or .zst to compress it. May
+    /// be repeated
     #[arg(short, long, value_name = "FILE")]
-    pub(super) output: Option<PathBuf>,
+    pub(super) output: Vec<PathBuf>,
 
     /// The output format [default: table on a terminal, otherwise tsv]
     #[arg(long, value_parser = one_of::<Format>())]

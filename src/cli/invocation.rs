@@ -42,7 +42,17 @@ impl Invocation {
     }
 
     pub(super) fn open_output(&self, to: &OutputFlags, inputs: &[PathBuf]) -> Result<Destination> {
-        self.abandonable(|| Destination::open(to.output.as_deref(), to.format, inputs))
+        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, false))
+    }
+
+    /// Like [`Invocation::open_output`], for a result that is a matrix of numbers and so can also be
+    /// written as `.npy`.
+    pub(super) fn open_matrix_output(
+        &self,
+        to: &OutputFlags,
+        inputs: &[PathBuf],
+    ) -> Result<Destination> {
+        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, true))
     }
 
     pub(super) fn open_graph(&self, path: &Path, reading: &ReadOptions) -> Result<Graph> {

@@ -20,7 +20,7 @@ pub use crate::input::Frame;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 pub use crate::output::{Comparison, Destination, Report};
-use crate::output::{Extent, Format};
+use crate::output::{Content, Extent};
 pub use crate::pattern::Lister;
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
@@ -84,7 +84,7 @@ pub fn check_count(options: &CountOptions) -> Result<()> {
 
 /// Checks that the name of an output file gives a supported format, before a graph is built.
 pub fn check_output(path: &Path) -> Result<()> {
-    Format::of_file(path, None).map(drop)
+    Content::of_file(path, None, false).map(drop)
 }
 
 /// Notes that the given reading options are ignored, because a session has already read its graph.
@@ -240,6 +240,11 @@ pub fn patterns(
     }
     options.validate(&patterns)?;
     Ok(patterns)
+}
+
+/// If the rows of `counts` are single vertices, the position of each among the rows of `orbits`.
+pub fn pattern_positions(counts: &crate::PatternCounts) -> Result<Option<Vec<u32>>> {
+    counts.row_positions()
 }
 
 /// Parses the pattern for `list`. Fails unless there is exactly one.

@@ -11,26 +11,35 @@ use super::{Report, shown};
 use crate::context::{Context, lock};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
-use crate::pattern::Lister;
+use crate::pattern::{CopyOptions, Lister};
 use crate::readable::a_graph;
 
 pub(crate) struct CopyList<'a> {
     pub graph: &'a Graph,
     pub pattern: &'a Pattern,
-    pub induced: bool,
-    pub lister: Mutex<Lister>,
+    pub options: &'a CopyOptions,
+    /// The search for the first output. Each further output starts its own.
+    pub lister: Mutex<Option<Lister>>,
     pub context: &'a Context,
+}
+
+impl CopyList<'_> {
+    fn lister(&self) -> io::Result<Lister> {
+        let again = || Lister::new(self.graph, self.pattern, self.options, self.context);
+        lock(&self.lister).take().map_or_else(again, Ok).map_err(io::Error::other)
+    }
 }
 
 impl Report for CopyList<'_> {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         let CopyList { graph, pattern, context, .. } = *self;
-        let kind = shown::induced(self.induced);
+        let kind = shown::induced(self.options.induced);
         let host = a_graph(graph.vertices(), graph.edges());
         write_heading(out, &[format!("{kind} copies of {}, in {host}", shown::pattern(pattern))])?;
         let (mut rows, width) = (vec![pattern.vertices().to_vec()], pattern.vertices().len());
+        let mut lister = self.lister()?;
         while rows.len() <= 1 + TABLE_ROWS {
-            let ids = lock(&self.lister).next_ids(graph, context).map_err(io::Error::other)?;
+            let ids = lister.next_ids(graph, context).map_err(io::Error::other)?;
             if ids.is_empty() {
                 return if rows.len() > 1 {
                     write_counts(out, width, &rows)
@@ -48,9 +57,10 @@ impl Report for CopyList<'_> {
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let CopyList { graph, pattern, context, .. } = *self;
         let size = json!({"vertices": graph.vertices(), "edges": graph.edges()});
-        let summary = json!({"graph": size, "pattern": pattern.text(), "induced": self.induced});
+        let summary =
+            json!({"graph": size, "pattern": pattern.text(), "induced": self.options.induced});
         let columns: Vec<&str> = pattern.vertices().iter().map(String::as_str).collect();
-        let (ids, lister) = (graph.ids().map_err(io::Error::other)?, &mut *lock(&self.lister));
+        let (ids, lister) = (graph.ids().map_err(io::Error::other)?, &mut self.lister()?);
         let mut rows = Rows::begin(out, syntax, &summary, "copies", &columns)?;
         loop {
             let vertices = lister.next_rows(graph, context).map_err(io::Error::other)?;

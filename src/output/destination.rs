@@ -1,4 +1,4 @@
-//! Where a result goes: standard output, or a file that is published atomically.
+//! Where a result goes: standard output, or files that are published atomically.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -6,9 +6,10 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::format::{Compression, Format};
+use super::format::{Compression, Content, Format};
 use super::rows::Syntax;
-use super::{Extent, Report};
+use super::spool::Spool;
+use super::{Extent, Report, npy};
 use crate::context::Context;
 use crate::error::{Error, IoContext, Result};
 use crate::mention::verbatim;
@@ -18,15 +19,17 @@ use crate::store::Pending;
 /// shell redirected to, and so break `>>`.
 const STDOUT_NAMES: [&str; 3] = ["-", "/dev/stdout", "/dev/fd/1"];
 
-/// An output that is known to be writable. Open it before the work starts.
+/// The outputs of one result, which are known to be writable. Open them before the work starts.
 pub struct Destination {
-    format: Format,
-    file: Option<OutputFile>,
+    files: Vec<OutputFile>,
+    /// The format for standard output, if the result goes there.
+    printed: Option<Format>,
 }
 
 struct OutputFile {
     path: PathBuf,
     pending: Pending,
+    content: Content,
     compression: Compression,
 }
 
@@ -38,47 +41,111 @@ impl Destination {
         format: Option<Format>,
         inputs: &[PathBuf],
     ) -> Result<Destination> {
-        match path.filter(|path| !STDOUT_NAMES.iter().any(|name| path.as_os_str() == *name)) {
-            Some(path) => {
-                let (format, compression) = Format::of_file(path, format)?;
-                refuse_overwriting(path, inputs)?;
-                let pending = Pending::create(path)?;
-                let file = OutputFile { path: path.to_owned(), pending, compression };
-                Ok(Destination { format, file: Some(file) })
-            }
-            None => {
-                refuse_same_file(metadata_of(io::stdout()), inputs)?;
-                let default = if io::stdout().is_terminal() { Format::Table } else { Format::Tsv };
-                Ok(Destination { format: format.unwrap_or(default), file: None })
+        Destination::open_all(path.map(Path::to_owned).as_slice(), format, inputs, false)
+    }
+
+    /// Opens all `paths`, or standard output if there are none. `is_matrix` says whether the result
+    /// is a matrix of numbers.
+    pub(crate) fn open_all(
+        paths: &[PathBuf],
+        format: Option<Format>,
+        inputs: &[PathBuf],
+        is_matrix: bool,
+    ) -> Result<Destination> {
+        for (at, path) in paths.iter().enumerate() {
+            if paths[..at].iter().any(|earlier| Identity::of(earlier) == Identity::of(path)) {
+                let path = verbatim(path);
+                return Err(Error::Usage(format!(
+                    "the output {path} is given twice; give it once"
+                )));
             }
         }
+        let mut files = Vec::new();
+        for path in paths.iter().filter(|path| !is_stdout(path)) {
+            let (content, compression) = Content::of_file(path, format, is_matrix)?;
+            refuse_overwriting(path, inputs)?;
+            let pending = Pending::create(path)?;
+            files.push(OutputFile { path: path.clone(), pending, content, compression });
+        }
+        if !paths.is_empty() && files.len() == paths.len() {
+            return Ok(Destination { files, printed: None });
+        }
+        refuse_same_file(metadata_of(io::stdout()), inputs)?;
+        let default = if io::stdout().is_terminal() { Format::Table } else { Format::Tsv };
+        Ok(Destination { files, printed: Some(format.unwrap_or(default)) })
     }
 
     /// Whether the destination is a file rather than standard output.
     pub fn is_file(&self) -> bool {
-        self.file.is_some()
+        !self.files.is_empty()
     }
 
-    /// Writes the report. A file is left as it was if that fails or the job is cancelled.
-    pub fn write(self, report: &dyn Report, context: &Context) -> Result<()> {
-        let write = |out: &mut dyn Write| write_report(report, self.format, out);
-        let Some(OutputFile { path, mut pending, compression }) = self.file else {
-            return Destination::print(write);
-        };
-        compress(compression, &mut pending, &write).during("write", &path)?;
-        context.check()?;
-        pending.publish()
+    /// Writes the report to each output. No file is published until all are written, so they are
+    /// left as they were if that fails or the job is cancelled.
+    pub fn write(mut self, report: &dyn Report, context: &Context) -> Result<()> {
+        for OutputFile { path, pending, content, compression } in &mut self.files {
+            let spool = || Spool::of(report, context);
+            let write = |out: &mut dyn Write| match *content {
+                Content::Text(format) => write_report(report, format, out),
+                #[cfg(feature = "columnar")]
+                Content::Parquet => super::parquet::write(&spool()?, out, context),
+                Content::Npy => npy::write(&spool()?, out, context),
+            };
+            compress(*compression, pending, &write).during("write", path)?;
+            context.check()?;
+        }
+        self.files.into_iter().try_for_each(|file| file.pending.publish())?;
+        // Standard output comes last, because its reader may close it early.
+        let Some(format) = self.printed else { return Ok(()) };
+        Destination::print(|out| write_report(report, format, out))
     }
 
-    /// Writes the report to standard output instead of the file, in the format chosen for the file.
+    /// Writes the report to standard output instead of the files. The format is that of standard
+    /// output if it is among the outputs, or else the first text format of a file, or else TSV.
     pub(crate) fn divert(self, report: &dyn Report) -> Result<()> {
-        Destination::print(|out| write_report(report, self.format, out))
+        let text = |file: &OutputFile| match file.content {
+            Content::Text(format) => Some(format),
+            _ => None,
+        };
+        let format = self.printed.or(self.files.iter().find_map(text)).unwrap_or(Format::Tsv);
+        Destination::print(|out| write_report(report, format, out))
     }
 
     /// Writes to standard output.
     pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let mut out = io::stdout().lock();
         write(&mut out).and_then(|()| out.flush()).during("write to", Path::new("standard output"))
+    }
+}
+
+fn is_stdout(path: &Path) -> bool {
+    STDOUT_NAMES.iter().any(|name| path.as_os_str() == *name)
+}
+
+/// What two names of one output have in common.
+#[derive(PartialEq)]
+enum Identity {
+    /// The device and the inode.
+    Existing(u64, u64),
+    New(PathBuf),
+}
+
+impl Identity {
+    fn of(path: &Path) -> Identity {
+        const MAX_LINKS: usize = 40;
+        let found =
+            if is_stdout(path) { metadata_of(io::stdout()) } else { fs::metadata(path).ok() };
+        if let Some(file) = found {
+            return Identity::Existing(file.dev(), file.ino());
+        }
+        let mut path = Path::new(".").join(path);
+        for _ in 0..MAX_LINKS {
+            let Ok(target) = fs::read_link(&path) else { break };
+            path = path.with_file_name("").join(target);
+        }
+        let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+        let resolved = folder.zip(path.file_name()).map(|(folder, name)| folder.join(name));
+        Identity::New(resolved.unwrap_or(path))
     }
 }
 

@@ -15,6 +15,15 @@ pub enum Format {
     Html,
 }
 
+/// What an output holds. Only a suffix can select a binary format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Text(Format),
+    #[cfg(feature = "columnar")]
+    Parquet,
+    Npy,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
     None,
@@ -22,8 +31,7 @@ pub(crate) enum Compression {
     Zstd,
 }
 
-/// The suffixes of pictures, documents and binary data. A result is never written under such a
-/// name.
+/// The suffixes of pictures, documents and binary data. Text is never written under such a name.
 const BINARY_FORMATS: &str = "png jpg jpeg gif bmp tif tiff webp ico heic avif svg svgz eps ps emf \
     pdf doc docx odt rtf ppt pptx odp xlsx xlsm xlsb ods numbers parquet pq arrow arrows feather \
     ipc avro npy npz pkl pickle pt h5 hdf5 hdf nc rds rda rdata sav dta sas7bdat db sqlite sqlite3 \
@@ -40,10 +48,14 @@ const PLAIN_FORMATS: &str = "tsv csv json html htm txt text tab edges edgelist e
     metis dimacs g6 s6 d6 gw lgf lgl ncol tgf dl nt nq";
 const GRAPH_FILE: &str = "tlg";
 
-impl Format {
+impl Content {
     /// The format and compression that a file's name implies. A `chosen` format overrides the
-    /// suffix of any text format.
-    pub(crate) fn of_file(path: &Path, chosen: Option<Format>) -> Result<(Format, Compression)> {
+    /// suffix of any text format. `is_matrix` says whether the result is a matrix of numbers.
+    pub(crate) fn of_file(
+        path: &Path,
+        chosen: Option<Format>,
+        is_matrix: bool,
+    ) -> Result<(Content, Compression)> {
         let compression = compression_of(path);
         let suffix = match compression {
             Compression::None => suffix_of(path),
@@ -56,7 +68,18 @@ impl Format {
             )))
         };
         let written = "end the name in .tsv, .csv, .json or .html";
+        let unusable =
+            |cause: &str| Err(Error::Usage(format!("cannot write {}: {cause}", verbatim(path))));
         let format = match (suffix.as_str(), chosen) {
+            ("parquet" | "npy", Some(_)) => {
+                return unusable(
+                    "`format` chooses a text format, but this suffix is binary; leave `format` out",
+                );
+            }
+            #[cfg(feature = "columnar")]
+            ("parquet", None) => return Ok((Content::Parquet, compression)),
+            ("npy", None) if is_matrix => return Ok((Content::Npy, compression)),
+            ("npy", None) => return unusable(super::npy::ONLY_MATRICES),
             (other, _) if among(OTHER_COMPRESSIONS, other) => {
                 return refuse("end the name in .gz or .zst to compress");
             }
@@ -70,7 +93,7 @@ impl Format {
             ("html" | "htm", None) => Format::Html,
             (_, None) => Format::Tsv,
         };
-        Ok((format, compression))
+        Ok((Content::Text(format), compression))
     }
 }
 
@@ -114,13 +137,17 @@ mod tests {
 
     #[test]
     fn the_name_picks_format_and_compression() {
-        let of = |name, chosen| Format::of_file(Path::new(name), chosen).ok();
+        let of = |name, chosen| match Content::of_file(Path::new(name), chosen, false) {
+            Ok((Content::Text(format), compression)) => Some((format, compression)),
+            _ => None,
+        };
         assert_eq!(of("out", None), Some((Format::Tsv, Compression::None)));
         assert_eq!(of("out.gz", None), Some((Format::Tsv, Compression::Gzip)));
         assert_eq!(of("a.json/OUT.CSV", None), Some((Format::Csv, Compression::None)));
         assert_eq!(of("out.json.zst", None), Some((Format::Json, Compression::Zstd)));
         assert_eq!(of("out.csv.gz", Some(Format::Json)), Some((Format::Json, Compression::Gzip)));
         assert_eq!(of("out.html", None), Some((Format::Html, Compression::None)));
+        assert!(Content::of_file(Path::new("out.npy"), None, false).is_err());
         assert_eq!(of("out.xlsx.gz", None), None);
         assert_eq!(of("out.tsv.xz", Some(Format::Tsv)), None);
     }

@@ -1,4 +1,5 @@
-//! Writes results: as TSV, CSV or JSON for programs, and as tables or HTML pages for people.
+//! Writes results: as TSV, CSV, JSON, Parquet or NumPy arrays for programs, and as tables or HTML
+//! pages for people.
 
 mod census;
 mod classes;
@@ -9,11 +10,15 @@ mod format;
 mod html;
 mod info;
 mod motifs;
+mod npy;
 mod occurrences;
 mod orbits;
+#[cfg(feature = "columnar")]
+mod parquet;
 mod patterns;
 mod rows;
 mod shown;
+mod spool;
 mod table;
 mod temporal;
 #[cfg(test)]
@@ -25,7 +30,7 @@ pub(crate) use copies::CopyList;
 pub use destination::Destination;
 pub(crate) use destination::refuse_overwriting;
 pub use distances::Comparison;
-pub(crate) use format::{Format, check_graph_file_name};
+pub(crate) use format::{Content, Format, check_graph_file_name};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;
 pub(crate) use orbits::OrcaRows;

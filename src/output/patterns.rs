@@ -32,8 +32,9 @@ fn typed(text: &str) -> Cell<'_> {
 impl PatternCounts<'_> {
     fn heading(&self) -> Vec<String> {
         let kind = shown::induced(self.options.induced);
+        let things = if self.options.homomorphisms { "homomorphisms" } else { "copies" };
         let title =
-            format!("{kind} copies, in {}", a_graph(self.graph.vertices(), self.graph.edges()));
+            format!("{kind} {things}, in {}", a_graph(self.graph.vertices(), self.graph.edges()));
         let (chance, seed) = (confidence(self.options.confidence), self.options.seed);
         let used = [(PatternMethod::Color, "color coding"), (PatternMethod::Lifting, "lifting")];
         let used = used
@@ -50,7 +51,13 @@ impl PatternCounts<'_> {
         self.patterns.iter().any(|total| total.method != PatternMethod::Exact)
     }
 
-    /// The columns that follow [`COLUMNS`]. There are none unless some pattern has a label
+    /// Whether `replicates` follows [`COLUMNS`].
+    fn has_replicates(&self, syntax: Syntax) -> bool {
+        let is_lifted = |total: &PatternCount| total.method == PatternMethod::Lifting;
+        syntax == Syntax::Json && self.patterns.iter().any(is_lifted)
+    }
+
+    /// The last columns of the totals. There are none unless some pattern has a label
     /// constraint.
     fn label_columns(&self, syntax: Syntax) -> Vec<String> {
         let patterns = || self.patterns.iter().map(|total| &total.pattern);
@@ -61,12 +68,16 @@ impl PatternCounts<'_> {
     }
 
     fn write_totals(&self, rows: &mut Rows, syntax: Syntax, width: usize) -> io::Result<()> {
-        for PatternCount { pattern, method, count, low, high, colorings, .. } in &self.patterns {
+        for PatternCount { pattern, method, count, low, high, colorings, replicates } in
+            &self.patterns
+        {
             let (graph6, by_vertex) = (pattern.graph6(), pattern.graph6_labels());
             let mut cells = vec![typed(pattern.text()), Cell::Graph6(&graph6)];
             cells.extend([Cell::Flag(self.options.induced), Cell::Text(method.name())]);
             cells.extend([*count, *low, *high].map(cell));
             cells.push(Cell::Integer((*colorings).into()));
+            cells
+                .extend(self.has_replicates(syntax).then_some(Cell::Integer((*replicates).into())));
             let json =
                 [Value::from_iter(pattern.labels()), json!(by_vertex)].map(|v| v.to_string());
             let spelled = pattern.labels().map(|(vertex, label)| format!("{vertex}={label}"));
@@ -107,10 +118,12 @@ impl Report for PatternCounts<'_> {
             rows.push(vec![shown::pattern(pattern), count.shown(), range, shown::effort(total)]);
         }
         write_aligned(out, &[Left, Right, Right, Left], &rows)?;
-        if self.options.per.is_empty() {
+        if self.options.id_columns().is_empty() {
             return Ok(());
         }
-        write_first_rows(out, &self.columns(), self.options.per.len(), &|push| self.push_rows(push))
+        write_first_rows(out, &self.columns(), self.options.id_columns().len(), &|push| {
+            self.push_rows(push)
+        })
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
@@ -120,18 +133,28 @@ impl Report for PatternCounts<'_> {
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let push_rows = |push: Push| self.push_rows(push);
-        if syntax != Syntax::Json && !self.options.per.is_empty() {
+        if syntax != Syntax::Json && !self.options.id_columns().is_empty() {
             return Rows::plain(out, syntax, &self.columns())?.finish_with(&push_rows);
         }
         let PatternOptions { per, seed, confidence, .. } = &self.options;
         let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
-        let summary = json!({"graph": size, "per": per, "seed": seed, "confidence": confidence});
+        let mut summary =
+            json!({"graph": size, "per": per, "seed": seed, "confidence": confidence});
+        let PatternOptions { per_vertex, per_pair, homomorphisms, .. } = self.options;
+        let switches =
+            [("per_vertex", per_vertex), ("per_pair", per_pair), ("homomorphisms", homomorphisms)];
+        for (key, _) in switches.into_iter().filter(|&(_, is_set)| is_set) {
+            summary[key] = true.into();
+        }
         let further = self.label_columns(syntax);
-        let columns: Vec<&str> =
-            COLUMNS.into_iter().chain(further.iter().map(|name| &**name)).collect();
+        let columns: Vec<&str> = COLUMNS
+            .into_iter()
+            .chain(self.has_replicates(syntax).then_some("replicates"))
+            .chain(further.iter().map(|name| &**name))
+            .collect();
         let mut rows = Rows::begin(out, syntax, &summary, "patterns", &columns)?;
         self.write_totals(&mut rows, syntax, columns.len())?;
-        if self.options.per.is_empty() {
+        if self.options.id_columns().is_empty() {
             return rows.finish();
         }
         rows.then("rows", &self.columns())?.finish_with(&push_rows)

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::spool;
 use crate::context::for_each_chunk;
 use crate::error::{Error, IoContext, Result};
 use crate::input::Id;
@@ -23,6 +24,8 @@ pub enum Syntax {
     Json,
     /// ORCA's format: spaces between the cells, and no header.
     Bare,
+    /// The columns of TSV, with the type of each cell. The binary formats are made from it.
+    Typed,
 }
 
 /// One value of a row.
@@ -85,6 +88,9 @@ impl Encoder {
 
     fn put(&self, block: &mut Vec<u8>, cells: &[Cell<'_>], any_before: bool) -> io::Result<()> {
         assert_eq!(cells.len(), self.leads.len());
+        if self.syntax == Syntax::Typed {
+            return cells.iter().try_for_each(|&cell| spool::put_cell(block, cell));
+        }
         let json = self.syntax == Syntax::Json;
         if json {
             block.extend_from_slice(if any_before { b",\n{" } else { b"\n{" });
@@ -119,6 +125,8 @@ impl<'a> Rows<'a> {
                 write!(rows.block, "{}:{value},", Value::from(name.as_str()))?;
             }
             write!(rows.block, "\n{}:[", Value::from(key))?;
+        } else if syntax == Syntax::Typed {
+            spool::put_header(&mut rows.block, columns);
         } else if syntax != Syntax::Bare {
             // A name with a graph6 in it keeps its backslashes, as a cell does.
             let is_plain = |name: &str| {
@@ -216,7 +224,7 @@ impl<'a> Rows<'a> {
 
 fn lead(syntax: Syntax, column: usize, name: &str) -> String {
     let separator = match (column, syntax) {
-        (0, _) => "",
+        (0, _) | (_, Syntax::Typed) => "",
         (_, Syntax::Tsv) => "\t",
         (_, Syntax::Bare) => " ",
         (_, Syntax::Csv | Syntax::Json) => ",",
@@ -244,7 +252,7 @@ fn put_cell(block: &mut Vec<u8>, syntax: Syntax, cell: Cell<'_>) -> io::Result<(
         }
         (Cell::List(texts), _) => serde_json::to_writer(block, texts)?,
         (Cell::Graph6(text) | Cell::Raw(text), _) => block.extend_from_slice(text.as_bytes()),
-        (Cell::Text(text), Syntax::Tsv | Syntax::Bare) => put_tsv_text(block, text),
+        (Cell::Text(text), Syntax::Tsv | Syntax::Bare | Syntax::Typed) => put_tsv_text(block, text),
         (Cell::Text(text), Syntax::Csv) => put_csv_text(block, text),
     }
     Ok(())

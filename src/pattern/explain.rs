@@ -1,6 +1,7 @@
 //! Describes in words how patterns would be counted.
 
 use super::choice::{Choice, Job};
+use super::tally::Tally;
 use super::{Filtered, Host, PatternMethod, PatternOptions};
 use crate::context::Context;
 use crate::error::Result;
@@ -28,6 +29,17 @@ pub(crate) fn explain(
     graph.install(context, || {
         let (whole, began) = (Host::of(graph)?, std::time::Instant::now());
         let filtered = Filtered::new(whole, queries, options, began, context)?;
+        if options.tally().is_some() {
+            let Tally { plan, owners, .. } =
+                Tally::new(filtered.host(whole), &filtered.queries, options, context)?;
+            let explained = |(at, pattern): (usize, &Pattern)| {
+                let own = (0..owners.len()).filter(|&place| owners[place] == at);
+                let steps = own.flat_map(|place| plan.describe(place)).collect();
+                let (pattern, method) = (pattern.clone(), PatternMethod::Exact);
+                Explanation { pattern, method, seconds: plan.seconds, steps }
+            };
+            return Ok(patterns.iter().enumerate().map(explained).collect());
+        }
         let job =
             Job { graph: filtered.host(whole), patterns, queries: &filtered.queries, options };
         let Choice { is_exact, plan, mut estimator, .. } = job.choose(context, context)?;

@@ -113,6 +113,10 @@ fn is_promising(graph: Host, queries: &[Query], options: &PatternOptions) -> boo
     if options.wants_color() {
         return false;
     }
+    // A homomorphism can use vertices of too small a degree for a copy.
+    if options.homomorphisms {
+        return false;
+    }
     if open.is_empty() || open.iter().any(|query| query.labels().next().is_none()) {
         return false;
     }
@@ -133,7 +137,9 @@ fn is_promising(graph: Host, queries: &[Query], options: &PatternOptions) -> boo
         read += arcs.sum::<u64>().min(all_arcs);
     }
     let accepts_estimate = options.method == PatternMethod::Lifting
-        || options.method == PatternMethod::Auto && options.error.is_some();
+        || options.method == PatternMethod::Auto
+            && options.error.is_some()
+            && options.tally().is_none();
     !accepts_estimate || read <= MAX_ARCS_BEFORE_ESTIMATES
 }
 

@@ -13,6 +13,7 @@
 //! | `trials` | the mean of the trials, with its interval |
 //! | `pilots`, `estimator` | the predicted cost of an estimate, and the choice of sampler |
 //! | `run` | counts the patterns of one call, each by its method |
+//! | `tally` | the copies that hold a vertex or a pair in any place, and homomorphisms |
 //! | `listing`, `copies` | enumeration of copies, for the methods above and for the user |
 //! | `explain`, `parts` | the plan in words, and one count split across several machines |
 
@@ -38,6 +39,7 @@ mod query;
 mod result;
 mod run;
 mod symmetry;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod trials;

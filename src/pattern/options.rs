@@ -52,6 +52,15 @@ pub struct PatternOptions {
     /// Names of pattern vertices. Copies are also counted separately for each tuple of graph
     /// vertices that these are mapped to.
     pub per: Vec<String>,
+    /// Whether to also count, for each vertex, the copies that hold it in any place. These counts
+    /// are always exact.
+    pub per_vertex: bool,
+    /// Whether to also count, for each unordered pair of vertices, the copies that hold both. These
+    /// counts are always exact.
+    pub per_pair: bool,
+    /// Whether to count homomorphisms in place of copies. A homomorphism may map several pattern
+    /// vertices to one graph vertex. These counts are always exact.
+    pub homomorphisms: bool,
     /// How to count.
     pub method: PatternMethod,
     /// The maximum number of colorings for each pattern. If it is set, [`PatternMethod::Auto`] uses
@@ -74,6 +83,9 @@ impl Default for PatternOptions {
         PatternOptions {
             induced: false,
             per: Vec::new(),
+            per_vertex: false,
+            per_pair: false,
+            homomorphisms: false,
             method: PatternMethod::Auto,
             colorings: None,
             error: None,
@@ -85,6 +97,44 @@ impl Default for PatternOptions {
 }
 
 impl PatternOptions {
+    /// The names of the columns that identify a row. There are none if only totals are counted.
+    pub(crate) fn id_columns(&self) -> Vec<&str> {
+        match (self.per_vertex, self.per_pair) {
+            (true, _) => vec!["vertex"],
+            (_, true) => vec!["first", "second"],
+            _ => self.per.iter().map(String::as_str).collect(),
+        }
+    }
+
+    /// The name of the option that needs a [`Tally`](super::tally::Tally), if one is set.
+    pub(super) fn tally(&self) -> Option<&'static str> {
+        let set = [self.per_vertex, self.per_pair, self.homomorphisms];
+        Some(["`per_vertex`", "`per_pair`", "`homomorphisms`"][set.iter().position(|&is| is)?])
+    }
+
+    /// Rejects the options that conflict with the one that [`PatternOptions::tally`] names.
+    fn validate_tally(&self) -> Result<()> {
+        let Some(name) = self.tally() else { return Ok(()) };
+        let in_any_place = self.per_vertex || self.per_pair;
+        let problem = if self.per_vertex && self.per_pair {
+            "`per_vertex` and `per_pair` give different rows; leave one out".to_owned()
+        } else if in_any_place && !self.per.is_empty() {
+            format!("{name} and `per` give different rows; leave one out")
+        } else if in_any_place && self.homomorphisms {
+            format!("{name} counts only copies; use `per` with `homomorphisms`")
+        } else if self.wants_color() || self.method == PatternMethod::Lifting {
+            let other = if self.per_vertex { ", or estimate one place with `per`" } else { "" };
+            format!("{name} is only counted exactly; leave out `method` and `colorings`{other}")
+        } else if self.time.is_some() {
+            format!("`time` cannot limit a count with {name}; leave it out")
+        } else if self.colorings.is_some() {
+            format!("{name} is only counted exactly; leave out `colorings`")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(problem))
+    }
+
     /// Why color coding cannot count this pattern, if it cannot.
     pub(super) fn color_obstacle(&self, pattern: &Pattern) -> Option<String> {
         match pattern.graph.order() {
@@ -135,6 +185,7 @@ impl PatternOptions {
     /// Rejects options and patterns that are invalid whatever the graph is.
     pub(crate) fn validate(&self, patterns: &[Pattern]) -> Result<()> {
         validate_shares(self.error, self.confidence)?;
+        self.validate_tally()?;
         let repeated =
             self.per.iter().enumerate().find(|(at, name)| self.per[..*at].contains(name));
         let obstacle = patterns.iter().find_map(|pattern| self.color_obstacle(pattern));

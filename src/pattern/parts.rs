@@ -58,6 +58,11 @@ pub fn count(
     context: &Context,
     visit: &mut (dyn FnMut(Vec<Id>, Vec<Copies>) + Send),
 ) -> Result<Vec<Part>> {
+    if let Some(name) = options.tally() {
+        return Err(Error::Usage(format!(
+            "{name} cannot be split into tasks; count on one machine"
+        )));
+    }
     let queries = options.queries(patterns, graph, context)?;
     graph.install(context, || {
         let host = Host::of(graph)?;

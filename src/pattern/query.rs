@@ -1,6 +1,8 @@
 //! A pattern together with its *anchors*, the vertices by whose images the counts are grouped. DISC
 //! calls this a *query* (section 2).
 
+use std::collections::BTreeMap;
+
 use super::symmetry::orbit_chain;
 use crate::graphlet::Constrained;
 use crate::sort;
@@ -21,6 +23,18 @@ impl Query {
 
     pub(super) fn unanchored(&self) -> Query {
         Query::new(&self.graph, &[])
+    }
+
+    /// For each orbit of the vertices (one anchor) or of the ordered pairs (two), the query that is
+    /// anchored there, and the size of the orbit.
+    pub(super) fn orbits(&self, anchors: usize) -> BTreeMap<Query, i64> {
+        let mut orbits = BTreeMap::new();
+        for a in 0..self.order() {
+            for b in (0..self.order()).filter(|&b| (a == b) == (anchors == 1)) {
+                *orbits.entry(Query::new(&self.graph, &[a, b][..anchors])).or_default() += 1;
+            }
+        }
+        orbits
     }
 
     /// The vertices at which a search may start, best first: labelled before unlabelled, then by

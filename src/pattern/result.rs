@@ -1,10 +1,9 @@
 //! The results of counting patterns.
 
-use super::exact::ExactPlan;
-use super::exact::share::Share;
 use super::filter::Filtered;
 use super::host::Host;
 use super::options::{PatternMethod, PatternOptions};
+use super::tally::Tally;
 use super::trials::Estimate;
 use crate::context::Context;
 use crate::error::Result;
@@ -86,7 +85,7 @@ impl PatternCount {
 pub(super) enum Local<'a> {
     /// For each pattern, its count at each vertex. Unused if there is no anchor.
     Vertices(Vec<Vec<Copies>>),
-    Tuples(Box<ExactPlan<'a>>),
+    Tuples(Box<Tally<'a>>),
     /// The counts in a subgraph: the columns of `Vertices`, or `None` for tuples. A plan for tuples
     /// borrows the subgraph, so it is made again when the rows are read.
     Filtered(Box<Filtered>, Option<Vec<Vec<Copies>>>),
@@ -100,7 +99,7 @@ impl Local<'_> {
 }
 
 /// Receives the images of the anchors, and each pattern's count for them.
-type VisitImages<'v> = &'v mut dyn FnMut(&[u32], &[Copies]) -> Result<()>;
+pub(super) type VisitImages<'v> = &'v mut dyn FnMut(&[u32], &[Copies]) -> Result<()>;
 
 /// Visits the vertices of `sorted` that have a positive count in some column.
 fn visit_vertices(columns: &[Vec<Copies>], sorted: &[u32], visit: VisitImages) -> Result<()> {
@@ -111,21 +110,6 @@ fn visit_vertices(columns: &[Vec<Copies>], sorted: &[u32], visit: VisitImages) -
         }
     }
     Ok(())
-}
-
-/// Counts and visits the rows of `plan`, with the vertices in the order of `sorted`.
-fn visit_tuples(
-    plan: &ExactPlan,
-    sorted: &[u32],
-    context: &Context,
-    visit: VisitImages,
-) -> Result<()> {
-    let mut row = Vec::new();
-    plan.rows(sorted, Share::WHOLE, context, &mut |images, counts| {
-        row.clear();
-        row.extend(counts.iter().copied().map(Copies::Exact));
-        visit(images, &row)
-    })
 }
 
 type VisitRow<'v, 'a> = &'v mut dyn FnMut(Ids<'a>, &[u32], &[Copies]) -> Result<()>;
@@ -147,12 +131,13 @@ pub struct PatternCounts<'a> {
 impl<'a> PatternCounts<'a> {
     /// Calls `visit` for each image of the vertices of `per` that occurs in some copy, in order of
     /// ids, with each pattern's count for that image. If `per` names two or more vertices, this
-    /// call does the counting.
+    /// call does the counting. With `per_vertex` the rows are vertices, and with `per_pair` they are
+    /// pairs, which this call counts.
     pub fn for_each_row(
         &self,
         mut visit: impl FnMut(&[Id<'a>], &[Copies]) -> Result<()> + Send,
     ) -> Result<()> {
-        if self.options.per.is_empty() {
+        if self.options.id_columns().is_empty() {
             return Ok(());
         }
         self.context.install(|| {
@@ -162,11 +147,28 @@ impl<'a> PatternCounts<'a> {
         })
     }
 
-    /// The column names: first the vertices of `per`, then the patterns.
+    /// The column names: first those of the ids, then the patterns.
     #[cfg(feature = "cli")]
     pub(crate) fn columns(&self) -> Vec<&str> {
         let patterns = self.patterns.iter().map(|total| total.pattern.text());
-        self.options.per.iter().map(String::as_str).chain(patterns).collect()
+        self.options.id_columns().into_iter().chain(patterns).collect()
+    }
+
+    /// If the rows are single vertices, the position of each among all vertices in order of ids.
+    #[cfg(feature = "cli")]
+    pub(crate) fn row_positions(&self) -> Result<Option<Vec<u32>>> {
+        if self.options.id_columns().len() != 1 {
+            return Ok(None);
+        }
+        self.context.install(|| {
+            let (ranks, mut positions) =
+                (crate::graph::ranks(&self.graph.ids()?.sorted()), Vec::new());
+            self.visit_rows(&mut |_, images, _| {
+                positions.push(ranks[images[0] as usize]);
+                Ok(())
+            })?;
+            Ok(Some(positions))
+        })
     }
 
     /// Like [`Self::for_each_row`], but with internal vertex numbers. Call this only on the
@@ -177,7 +179,7 @@ impl<'a> PatternCounts<'a> {
         let visit: VisitImages = &mut |images, counts| visit(ids, images, counts);
         let (filtered, columns) = match &self.local {
             Local::Vertices(columns) => return visit_vertices(columns, &sorted, visit),
-            Local::Tuples(plan) => return visit_tuples(plan, &sorted, context, visit),
+            Local::Tuples(tally) => return tally.rows(&sorted, context, visit),
             Local::Filtered(filtered, columns) => (filtered, columns),
         };
         let subgraph = filtered.subgraph.as_ref().expect("these counts are in a subgraph");
@@ -191,8 +193,7 @@ impl<'a> PatternCounts<'a> {
         if let Some(columns) = columns {
             return visit_vertices(columns, &sorted, visit);
         }
-        let (host, induced) = (Host::from(subgraph), self.options.induced);
-        let plan = ExactPlan::new(host, &filtered.queries, induced, context)?;
-        visit_tuples(&plan, &sorted, context, visit)
+        let tally = Tally::new(Host::from(subgraph), &filtered.queries, &self.options, context)?;
+        tally.rows(&sorted, context, visit)
     }
 }

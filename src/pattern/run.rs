@@ -34,6 +34,9 @@ pub(super) fn count<'a>(
     began: Instant,
     context: &Context,
 ) -> Result<Counted<'a>> {
+    if options.tally().is_some() {
+        return super::tally::count(host, patterns, queries, options, context);
+    }
     let job = Job { graph: host, patterns, queries, options };
     // The rows for several vertices are only counted exactly, and after this function has returned.
     let time = options.time.filter(|_| options.per.len() <= 1);
@@ -84,7 +87,7 @@ pub(super) fn count<'a>(
         local.push(found.local.into_iter().map(Copies::Estimated).collect());
     }
     let local = match plan {
-        Some(plan) if options.per.len() > 1 => Local::Tuples(Box::new(plan)),
+        Some(plan) if options.per.len() > 1 => Local::Tuples(Box::new(plan.into())),
         _ => Local::Vertices(local),
     };
     Ok(Counted { totals, stopped_by, local })

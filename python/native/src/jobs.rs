@@ -162,6 +162,9 @@ pub(crate) fn typed(patterns: Vec<Spelled>) -> Vec<Typed> {
 pub(crate) fn pattern_options(keywords: &Keywords) -> PyResult<PatternOptions> {
     let mut options = PatternOptions::default();
     options.per = keywords.names("per")?.unwrap_or_default();
+    options.per_vertex = keywords.switch("per_vertex")?.unwrap_or_default();
+    options.per_pair = keywords.switch("per_pair")?.unwrap_or_default();
+    options.homomorphisms = keywords.switch("homomorphisms")?.unwrap_or_default();
     options.induced = keywords.switch("induced")?.unwrap_or(options.induced);
     options.method = keywords.get("method", values::choice)?.unwrap_or_default();
     options.colorings = keywords.get("colorings", values::amount)?;

@@ -4,7 +4,8 @@ use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 use treelet::{
     Census, Context, Copies, Graph, GraphletCount, Id, Occurrence, Occurrences, PatternCount,
-    PatternCounts, PatternOptions, Result, SampleOptions, TemporalCounts, WindowCounts, frontend,
+    PatternCounts, PatternMethod, PatternOptions, Result, SampleOptions, TemporalCounts,
+    WindowCounts, frontend,
 };
 
 /// A `dict`, or the Python error that was raised while building it.
@@ -135,12 +136,17 @@ pub(crate) fn patterns(
         Ok(())
     })?;
     let has_labels = counts.patterns.iter().any(|one| one.pattern.labels().next().is_some());
+    let positions = frontend::pattern_positions(counts)?;
+    let is_lifted = counts.patterns.iter().any(|one| one.method == PatternMethod::Lifting);
     let total = |one: &PatternCount| {
         let row = record! {
             pattern: one.pattern.text(), graph6: one.pattern.graph6(), induced: options.induced,
             method: one.method.name(), count: Value::from(one.count), low: Value::from(one.low),
             high: Value::from(one.high), colorings: one.colorings,
         }?;
+        if is_lifted {
+            Python::attach(|py| row.bind(py).set_item("replicates", one.replicates))?;
+        }
         if has_labels {
             Python::attach(|py| {
                 row.bind(py).set_item("where", one.pattern.labels().into_py_dict(py)?)?;
@@ -151,6 +157,8 @@ pub(crate) fn patterns(
     };
     Ok(record! {
         graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
+        per_vertex: options.per_vertex, per_pair: options.per_pair,
+        homomorphisms: options.homomorphisms, _positions: positions,
         per: &options.per, seed: options.seed, confidence: options.confidence,
         patterns: counts.patterns.iter().map(total).collect::<PyResult<Vec<_>>>()?,
         _cells: rows, _card: card,

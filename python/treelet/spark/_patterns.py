@@ -80,6 +80,9 @@ def pattern(
     patterns: Any,
     *,
     per: Any = None,
+    per_vertex: bool = False,
+    per_pair: bool = False,
+    homomorphisms: bool = False,
     where: Mapping[Any, Any] | None = None,
     induced: bool = False,
     method: str | None = None,
@@ -96,6 +99,11 @@ def pattern(
     Returns the totals, or with `per` a DataFrame of local counts. They equal those of one machine.
     An estimate uses 64 `colorings` by default. `tasks` defaults to the cluster's number of cores.
     """
+    if per_vertex or per_pair or homomorphisms:
+        raise ValueError(
+            "Spark does not count with `per_vertex`, `per_pair` or `homomorphisms`; "
+            "use treelet.pattern, or count copies with `per`"
+        )
     context, kind = _tasks.context_of(spark), number_kind(dtype)
     if not _keywords.is_path(path):
         raise TypeError(

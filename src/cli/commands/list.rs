@@ -56,7 +56,8 @@ impl List {
         pattern.check_against(reading.directed, self.flags.attributes.has_labels())?;
         let destination = job.open_output(&self.flags.common.output, &inputs)?;
         let graph = &job.open_graph(&self.graph, &reading)?;
-        let lister = job.abandonable(|| Lister::new(graph, pattern, &options, context))?.into();
-        job.write(destination, &CopyList { graph, pattern, induced, lister, context })
+        let lister =
+            Some(job.abandonable(|| Lister::new(graph, pattern, &options, context))?).into();
+        job.write(destination, &CopyList { graph, pattern, options: &options, lister, context })
     }
 }

@@ -49,7 +49,7 @@ impl Orbits {
         options.validate()?;
         let job = Invocation::start(&self.common.job)?;
         let destination =
-            job.open_output(&self.common.output, std::slice::from_ref(&self.graph))?;
+            job.open_matrix_output(&self.common.output, std::slice::from_ref(&self.graph))?;
         let graph = job.open_graph(&self.graph, &self.common.reading.options())?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
     }

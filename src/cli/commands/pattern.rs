@@ -38,6 +38,19 @@ pub(super) struct Pattern {
     #[arg(long, value_name = "A[,B...]", value_delimiter = ',')]
     per: Vec<String>,
 
+    /// Write a row for each vertex, with the copies that hold it in any place
+    #[arg(long)]
+    per_vertex: bool,
+
+    /// Write a row for each unordered pair of vertices, with the copies that hold both: the motif
+    /// adjacency matrix
+    #[arg(long)]
+    per_pair: bool,
+
+    /// Count homomorphisms in place of copies, in total or with --per
+    #[arg(long)]
+    homomorphisms: bool,
+
     /// Require vertex A of the patterns to have this label; may be repeated
     #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
     wanted: Vec<values::Where>,
@@ -87,6 +100,9 @@ impl Pattern {
         let options = PatternOptions {
             induced: self.induced.given().unwrap_or(false),
             per: self.per.iter().map(|name| name.trim().to_owned()).collect(),
+            per_vertex: self.per_vertex,
+            per_pair: self.per_pair,
+            homomorphisms: self.homomorphisms,
             method: self.method.unwrap_or_default(),
             seed: self.seed.seed,
             colorings,

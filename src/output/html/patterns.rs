@@ -43,7 +43,8 @@ pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<
     let legend = if used.is_empty() { String::new() } else { legend::legend(names, used) };
     let rows = counts.patterns.iter().map(|total| row(total, per, names));
     let totals = legend + &table(&["", "pattern", "count", "method"], 2, rows);
-    if per.is_empty() || extent == Extent::Card {
+    let id_columns = counts.options.id_columns().len();
+    if id_columns == 0 || extent == Extent::Card {
         return Ok(totals);
     }
     let (mut top, mut rows) = (Top::new(PAGE), 0u64);
@@ -57,12 +58,11 @@ pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<
         });
         Ok(())
     })?;
-    let about = format!(
-        "Around the orange vertices, most copies first ({} of {} rows):",
-        top.rows.len(),
-        grouped(rows)
-    );
+    let place = if per.is_empty() { "In any place" } else { "Around the orange vertices" };
+    let things = if counts.options.homomorphisms { "homomorphisms" } else { "copies" };
+    let about =
+        format!("{place}, most {things} first ({} of {} rows):", top.rows.len(), grouped(rows));
     Ok(totals
         + &note(&about)
-        + &table(&counts.columns(), per.len(), top.rows.into_iter().map(|row| row.1)))
+        + &table(&counts.columns(), id_columns, top.rows.into_iter().map(|row| row.1)))
 }

@@ -25,6 +25,8 @@ pub(super) type Sum = Vec<(u32, i64)>;
 #[derive(Default)]
 pub(crate) struct Basis {
     pub queries: Vec<Query>,
+    /// Whether the expansions count all maps, and not only the injective ones.
+    pub of_homomorphisms: bool,
     places: HashMap<Query, u32>,
     injective: HashMap<u32, Sum>,
     /// For each query, the queries that result from adding one of its missing edges.
@@ -87,8 +89,12 @@ impl Basis {
     fn complete(&mut self, index: u32, with_denser: bool, max_graphs: usize) -> Option<()> {
         let query = self.queries[index as usize].clone();
         if !self.injective.contains_key(&index) {
-            let terms = folded(&query, max_graphs.min(MAX_GRAPHS))?.into_iter();
-            let terms = terms.map(|(term, factor)| (self.place(term), factor)).collect();
+            let terms = match self.of_homomorphisms {
+                true => BTreeMap::from([(query.clone(), 1)]),
+                false => folded(&query, max_graphs.min(MAX_GRAPHS))?,
+            };
+            let terms =
+                terms.into_iter().map(|(term, factor)| (self.place(term), factor)).collect();
             self.injective.insert(index, terms);
         }
         if with_denser && !self.denser.contains_key(&index) {

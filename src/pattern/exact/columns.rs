@@ -11,7 +11,6 @@ use crate::context::{Context, for_each_chunk, lock};
 use crate::error::Result;
 use crate::exact::{Huge, Narrow, Wide, Word};
 use crate::pattern::budget::over_budget;
-use crate::pattern::listing::Listing;
 
 impl ExactPlan<'_> {
     /// One column per query: its total if it has no anchor, or else its count at each vertex.
@@ -69,7 +68,9 @@ impl ExactPlan<'_> {
             self.cliques.as_ref().map(|own| own.count(share, taken, context)).transpose()?;
         for (column, strategy) in columns.iter_mut().zip(&self.strategies) {
             match (strategy, &cliques) {
-                (Strategy::Listed(listing), _) => self.list(listing, share, column, context)?,
+                (Strategy::Listed(_) | Strategy::Holders(_), _) => {
+                    self.list(strategy, share, column, context)?
+                }
                 (&Strategy::Pivoted(size), Some(counts)) => column
                     .iter_mut()
                     .enumerate()
@@ -165,7 +166,7 @@ impl ExactPlan<'_> {
 
     fn list(
         &self,
-        listing: &Listing,
+        strategy: &Strategy,
         share: Share,
         column: &mut [u128],
         context: &Context,
@@ -175,10 +176,15 @@ impl ExactPlan<'_> {
         let roots = (0..self.graph.vertices() as u32).filter(|&root| share.has(root));
         context.for_each(roots, |root| {
             let mut copies = 0;
-            listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |_| {
+            let mut count = || {
                 copies += 1;
                 Ok(())
-            })?;
+            };
+            if let Strategy::Listed(listing) = strategy {
+                listing.walk(&self.graph, root, &|a, b| a == b, context, &mut |_| count())?;
+            } else if let Strategy::Holders(holders) = strategy {
+                holders.walk(&self.graph, root, context, &mut |_| count())?;
+            }
             lock(&column)[if self.anchors == 0 { 0 } else { root as usize }] += copies;
             phase.advance(1)
         })

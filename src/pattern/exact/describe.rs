@@ -18,7 +18,7 @@ impl ExactPlan<'_> {
             Strategy::Terms(terms, divisor) => (terms, divisor),
             Strategy::Pivoted(_) => return vec![PIVOTED.to_owned()],
             Strategy::Kernels { .. } => return vec![KERNELS.to_owned()],
-            Strategy::Listed(_) => return vec![LISTED.to_owned()],
+            Strategy::Listed(_) | Strategy::Holders(_) => return vec![LISTED.to_owned()],
         };
         let nodes =
             self.program.closure(terms.iter().filter_map(|term| self.nodes[term.0 as usize]));

@@ -11,6 +11,7 @@ mod cliques;
 mod columns;
 #[cfg(feature = "cli")]
 mod describe;
+mod holders;
 mod join;
 mod kernels;
 mod plan;
@@ -23,6 +24,7 @@ mod tuples;
 pub(super) use self::basis::Basis;
 use self::basis::Sum;
 use self::cliques::Cliques;
+use self::holders::Holders;
 use self::join::Passes;
 use self::kernels::Kernels;
 use self::plan::Planner;
@@ -47,6 +49,8 @@ pub(super) enum Strategy {
     /// A signed sum of homomorphism counts, and the divisor of the query's cases.
     Terms(Sum, u128),
     Listed(Listing),
+    /// The copies that hold the anchors in any place, by listing them.
+    Holders(Holders),
     /// A clique with this number of vertices, counted by pivoting.
     Pivoted(usize),
     /// A column of the orbit kernels. Like a sum of terms, it yields `symmetries` maps for each
@@ -60,6 +64,8 @@ pub(super) enum Strategy {
 pub(crate) struct ExactPlan<'a> {
     pub(super) graph: Host<'a>,
     pub(super) anchors: usize,
+    /// Whether several anchors may have the same image.
+    anchors_may_meet: bool,
     pub(super) strategies: Vec<Strategy>,
     #[cfg(feature = "cli")]
     terms: Vec<Query>,
@@ -118,6 +124,7 @@ impl<'a> ExactPlan<'a> {
         Ok(ExactPlan {
             graph,
             anchors,
+            anchors_may_meet: basis.of_homomorphisms,
             strategies,
             #[cfg(feature = "cli")]
             terms: basis.queries,

@@ -5,8 +5,9 @@ use super::basis::{Basis, Sum};
 use super::kernels::Kernels;
 use super::{ExactPlan, Strategy};
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::exact::EDGE_SECONDS;
+use crate::pattern::cases::{Case, Cases};
 use crate::pattern::host::Host;
 use crate::pattern::listing::Listing;
 use crate::pattern::query::Query;
@@ -17,12 +18,17 @@ const FEW_TERMS: usize = 300;
 /// Limits on the graphs in the expansion of a query with constraints, which has more of them
 /// because fewer quotients are isomorphic. The first limit is always tried. It is raised at most to
 /// the second if listing would take longer.
-const GRAPH_LIMITS: [usize; 2] = [1_500, 60_000];
+pub(super) const GRAPH_LIMITS: [usize; 2] = [1_500, 60_000];
 
 /// The time to set aside for each term. Expanding it, planning it and running its pilot take a
 /// fraction of this.
 fn term_seconds(graph: Host) -> f64 {
     2e-3 + 2e-9 * graph.targets.len() as f64
+}
+
+/// A rough time for computing one term, to compare with the time of a listing.
+pub(super) fn seconds_per_term(graph: Host) -> f64 {
+    1e-3 + 1e-6 * graph.targets.len() as f64
 }
 
 /// The time of the kernels below which a search for a faster strategy does not pay.
@@ -83,6 +89,31 @@ impl<'a> ExactPlan<'a> {
     ) -> Result<ExactPlan<'a>> {
         let plan = ExactPlan::choose(graph, queries, induced, None, f64::INFINITY, context)?;
         Ok(plan.expect("every plan is within an infinite time"))
+    }
+
+    /// A plan that counts homomorphisms. If `induced`, they must also map no two vertices that are
+    /// not adjacent to adjacent ones.
+    pub(in crate::pattern) fn of_homomorphisms(
+        graph: Host<'a>,
+        queries: &[Query],
+        induced: bool,
+        context: &Context,
+    ) -> Result<ExactPlan<'a>> {
+        let _phase = context.phase("planning", None);
+        let (mut basis, mut strategies) = (Basis::default(), Vec::new());
+        basis.of_homomorphisms = true;
+        for query in queries {
+            context.check()?;
+            let own = (!query.graph.is_void()).then(|| Case { query: query.clone(), factor: 1 });
+            let cases = Cases { all: own.into_iter().collect(), divisor: 1 };
+            let terms = basis.expand(&cases, induced, GRAPH_LIMITS[1]).ok_or_else(|| {
+                let problem = "a pattern lacks too many edges to count its induced homomorphisms; \
+                               leave out `induced`, or choose a smaller pattern";
+                Error::Usage(problem.to_owned())
+            })?;
+            strategies.push(Strategy::Terms(terms, 1));
+        }
+        ExactPlan::with_strategies(graph, queries, basis, strategies, f64::INFINITY, context)
     }
 
     /// Chooses a strategy for each query that `kernels` does not count.
@@ -153,7 +184,7 @@ fn terms_or_listing(
     }
     let listing = Listing::of_copies(query, induced);
     let listed = listing.predict(&graph, max_seconds);
-    let per_term = 1e-3 + 1e-6 * graph.targets.len() as f64;
+    let per_term = seconds_per_term(graph);
     let affordable_graphs = ((listed / per_term) as usize).min(GRAPH_LIMITS[1]).min(max_terms);
     if terms.is_none() && affordable_graphs > max_graphs {
         terms = cases.and_then(|cases| basis.expand(&cases, induced, affordable_graphs));

@@ -23,13 +23,15 @@ struct Rows<S> {
     counts: Vec<S>,
     width: usize,
     max_rows: usize,
+    anchors_may_meet: bool,
 }
 
 impl<S: Word> Rows<S> {
     /// The row of counts for `images`, created if necessary. `None` if two of the images are the
-    /// same vertex.
+    /// same vertex and must not be.
     fn at(&mut self, images: &[u32]) -> Result<Option<&mut [S]>> {
-        if (1..images.len()).any(|at| images[..at].contains(&images[at])) {
+        if !self.anchors_may_meet && (1..images.len()).any(|at| images[..at].contains(&images[at]))
+        {
             return Ok(None);
         }
         let start = match self.starts.get(images) {
@@ -161,7 +163,13 @@ impl ExactPlan<'_> {
             let mut finished: Vec<Finished> = roots.iter().map(|_| Default::default()).collect();
             let tasks = roots.iter().zip(&mut finished);
             context.work_through(&mut evaluators, tasks, |evaluator, (&root, finished)| {
-                let mut rows = Rows { starts: HashMap::new(), counts: Vec::new(), width, max_rows };
+                let mut rows = Rows {
+                    starts: HashMap::new(),
+                    counts: Vec::new(),
+                    width,
+                    max_rows,
+                    anchors_may_meet: self.anchors_may_meet,
+                };
                 for outer in &loops {
                     let uses = &uses[&outer.id];
                     evaluator.rows_at_root(outer, root, &mut |images, value| {
@@ -201,6 +209,15 @@ impl ExactPlan<'_> {
                     let counts = rows.at(&images[..self.anchors])?;
                     if let Some(counts) = counts {
                         counts[query] += W::Sum::of(1u32);
+                    }
+                    Ok(())
+                })?;
+            } else if let Strategy::Holders(holders) = strategy {
+                holders.walk(&self.graph, root, context, &mut |others| {
+                    for &other in others {
+                        if let Some(counts) = rows.at(&[root, other])? {
+                            counts[query] += W::Sum::of(1u32);
+                        }
                     }
                     Ok(())
                 })?;
