@@ -178,7 +178,9 @@ class PatternCounts(_Result):
         import numpy as np
 
         if self._positions is None:
-            raise ValueError("to_numpy needs rows of vertices; pass per_vertex or one vertex in per")
+            raise ValueError(
+                "to_numpy needs rows of vertices; pass per_vertex or one vertex in per"
+            )
         names = self._count_columns()
         counts = [[row[name] for name in names] for row in self.rows]
         is_exact = all(total["method"] == "exact" for total in self.patterns)
