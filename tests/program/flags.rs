@@ -167,7 +167,7 @@ fn the_flags_of_each_job_are_obeyed_or_refused() {
                 ("--seed 5", Harmless),
                 ("--error 0.1", Harmless),
                 ("--colorings 2", Refused("--colorings")),
-                ("--time 1m", Refused("--time")),
+                ("--time 1m", Harmless),
                 ("--where a=b", Refused("--labels")),
                 ("--induced", Obeyed),
                 ("--per a", Obeyed),
