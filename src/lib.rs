@@ -171,7 +171,9 @@ pub use graphlet::Pattern;
 pub use input::silence_caught_panics;
 pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
 pub use mention::Setting;
-pub use orbits::{OrbitOptions, Orbits, orbits};
+pub use orbits::{
+    OrbitCount, OrbitEstimates, OrbitOptions, Orbits, Vertices, estimate_orbits, orbits, orbits_at,
+};
 pub use pattern::{
     Copies, CopyOptions, PatternCount, PatternCounts, PatternMethod, PatternOptions, copies,
     pattern,

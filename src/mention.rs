@@ -47,6 +47,7 @@ settings! {
     DateOrder = "date_order",
     Random = "random", Null = "null", Swaps = "swaps", Measure = "measure",
     Limit = "limit", Motifs = "motifs",
+    Vertices = "vertices", Sparse = "sparse",
 }
 
 /// A reference to an option or a job, written between backticks in a message.

@@ -120,6 +120,6 @@ def test_a_wrong_call_is_refused(source, options, words):
 
 def test_jobs_without_attributes_refuse_the_keywords(files):
     with pytest.raises(TypeError, match="directed"):
-        treelet.orbits(ARCS, directed=True)
+        treelet.orbits_many([ARCS], directed=True)
     with pytest.raises(TypeError, match="labels"):
         treelet.temporal(files[0], 10, labels=files[1])

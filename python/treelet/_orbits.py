@@ -17,7 +17,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._graph import Graph, graph_of
-from ._keywords import LIMITS, PLAIN_READING, Limits, PlainReading, checked, is_path
+from ._keywords import ATTRIBUTES, LIMITS, READING, Limits, Reading, checked, is_path
+from ._orbit_matrix import edge_rows, orbit_matrix
 from ._progress import Bar
 from ._sources import Numbered, numbered
 
@@ -59,10 +60,9 @@ def _counts(
 
 def _in_order(rows: NDArray[Any], pairs: NDArray[np.int64]) -> NDArray[Any]:
     """Reorders `rows` from sorted edge order to the order of `pairs`. A loop gets zeros."""
-    a, b = pairs.astype(np.uint64).T
-    keys = (np.minimum(a, b) << np.uint64(32) | np.maximum(a, b))[a != b]
+    places = edge_rows(pairs)
     ordered = np.zeros((len(pairs), rows.shape[1]), rows.dtype)
-    ordered[a != b] = rows[np.unique(keys, return_inverse=True)[1]]
+    ordered[places >= 0] = rows[places[places >= 0]]
     return ordered
 
 
@@ -90,16 +90,47 @@ def orbits(
     edges: bool = False,
     induced: bool = True,
     dtype: DTypeLike = np.int64,
-    **options: Unpack[PlainReading],
-) -> NDArray[Any]:
+    method: str = "exact",
+    samples: int | str | None = None,
+    seed: int = 0,
+    confidence: float = 0.95,
+    vertices: Any = None,
+    sparse: bool = False,
+    attributes: bool = False,
+    **options: Unpack[Reading],
+) -> Any:
     """Counts each vertex's or edge's orbits in the graphlets on up to `k` vertices.
 
     Rows are in the order of `Graph.labels`, or with `edges` of `Graph.edge_labels`. Columns are in
     ORCA's numbering: 4, 15 or 73 for vertices, and 2, 12 or 68 for edges. A count that does not
-    fit `int64` raises `OverflowError`, unless `dtype` is `float` or `object`. Directions and labels
-    that a `Graph` has are ignored.
+    fit `int64` raises `OverflowError`, unless `dtype` is `float` or `object`.
+
+    Directions and labels that a `Graph` has are ignored, unless `attributes` is true or the call
+    has a keyword such as `directed=True`. The columns are then the orbits on exactly `k` vertices
+    that occur. `method="lifting"` estimates the orbits on exactly `k` vertices, as floats.
+    `vertices` gives rows only for these ids, in their order. `sparse` returns a SciPy sparse array,
+    which for estimates has the intervals in `low` and `high`. With any of these options, the
+    result's `columns` has the names of the orbits.
     """
-    opened, limits = graph_of(graph, checked(options, PLAIN_READING))
+    if method not in ("exact", "lifting"):
+        raise ValueError(f"invalid value {method!r} for `method`: expected one of exact, lifting")
+    opened, limits = graph_of(graph, checked(options, READING))
+    given: Mapping[str, Any] = options
+    asks = any(given.get(name) is not None and given[name] is not False for name in ATTRIBUTES)
+    switches = {
+        "attributes": bool(attributes) or asks,
+        "bipartite": bool(options.get("bipartite")),
+        "lifting": method == "lifting",
+        "sparse": bool(sparse),
+    }
+    if any(switches.values()) or vertices is not None or samples is not None:
+        if operator.index(k) < 0:
+            raise ValueError(f"`k` is {k}, but must be at least 3")
+        if not edges and vertices is None:
+            _warn_of_gaps(graph, opened._own_labels)
+        keywords = dict(limits, edges=bool(edges), induced=bool(induced), **switches)
+        keywords.update(samples=samples, seed=seed, confidence=confidence)
+        return orbit_matrix(opened, k, number_kind(dtype), vertices, keywords)
     if not edges:
         _warn_of_gaps(graph, opened._own_labels)
     rows = _counts(opened._native, k, edges, induced, dtype, limits)[1]

@@ -223,8 +223,11 @@ impl Forecast {
     pub(super) fn workers(&self, context: &Context) -> Result<usize> {
         const LONG_SECONDS: f64 = 60.0;
         let (workers, k) = (self.fitting_workers(context), self.request.k);
-        let other_way =
-            if self.request.unit == Unit::Graph { "use `method=adaptive`" } else { "lower `k`" };
+        let other_way = match self.request.unit {
+            Unit::Graph => "use `method=adaptive`",
+            Unit::Vertex if self.request.induced => "lower `k`, or use `method=lifting`",
+            _ => "lower `k`",
+        };
         if self.bytes(workers) > context.memory() {
             // Add a seventh, because a graph that was read from text may take up to an eighth of
             // the budget.

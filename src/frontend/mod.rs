@@ -66,6 +66,23 @@ pub fn for_each<T>(
     context.for_each(tasks, work)
 }
 
+/// Refuses a dense matrix of this `shape` that exceeds both the budget and the machine's memory.
+pub fn check_matrix(
+    [rows, columns]: [usize; 2],
+    cell_bytes: usize,
+    context: &Context,
+) -> Result<()> {
+    let bytes = (rows as u64).saturating_mul((columns * cell_bytes) as u64);
+    if bytes <= context.memory() || bytes / 2 <= Context::default().memory() {
+        return Ok(());
+    }
+    Err(crate::Error::Resources(format!(
+        "a dense matrix of {rows} rows and {columns} columns takes {}, which does not fit in \
+         memory; pass `sparse=true`, or lower `k`",
+        crate::store::Bytes(bytes)
+    )))
+}
+
 /// Fails once the context is cancelled.
 pub fn check_cancelled(context: &Context) -> Result<()> {
     context.check()

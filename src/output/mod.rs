@@ -10,6 +10,7 @@ mod html;
 mod info;
 mod motifs;
 mod occurrences;
+mod orbit_estimates;
 mod orbits;
 mod patterns;
 mod rows;
@@ -28,7 +29,8 @@ pub use distances::Comparison;
 pub(crate) use format::{Format, check_graph_file_name};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;
-pub(crate) use orbits::OrcaRows;
+pub(crate) use orbit_estimates::EstimatedRows;
+pub(crate) use orbits::{OrcaRows, SparseOrbits};
 pub(crate) use rows::Syntax;
 
 /// A result that can be written in every [`Format`].

@@ -2,16 +2,17 @@
 
 use std::io::{self, Write};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::rows::{Cell, Rows, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
 use super::{Extent, Report, html, shown};
-use crate::orbits::Orbits;
+use crate::graph::Graph;
+use crate::orbits::{OrbitOptions, Orbits};
 use crate::readable::{a_graph, grouped, quantity};
 
 /// The maximum number of orbits in a table. It covers the vertex orbits on up to four vertices.
-const TABLE_COLUMNS: usize = 15;
+pub(super) const TABLE_COLUMNS: usize = 15;
 
 fn id_columns(orbits: &Orbits) -> &'static [&'static str] {
     if orbits.options.edges { &["source", "target"] } else { &["vertex"] }
@@ -27,10 +28,22 @@ fn heading(orbits: &Orbits) -> [String; 2] {
     let (options, graph) = (orbits.options, a_graph(orbits.graph.vertices(), orbits.graph.edges()));
     let kind = shown::induced(options.induced);
     let unit = if options.edges { "edge" } else { "vertex" };
+    let bound = if orbits.is_plain { "up to " } else { "" };
     [
-        format!("{kind} orbits of each {unit}, in graphlets of up to {} vertices", options.k),
+        format!("{kind} orbits of each {unit}, in graphlets of {bound}{} vertices", options.k),
         format!("Counted exactly, in {graph}"),
     ]
+}
+
+/// The fields that precede the rows in JSON.
+pub(super) fn summary(graph: &Graph, options: &OrbitOptions) -> Value {
+    let size = json!({"vertices": graph.vertices(), "edges": graph.edges()});
+    json!({"graph": size, "k": options.k, "induced": options.induced})
+}
+
+/// The cell for an orbit's name. Only a name with labels can hold characters that need escapes.
+pub(super) fn name_cell(name: &str) -> Cell<'_> {
+    if name.matches(':').count() > 1 { Cell::Text(name) } else { Cell::Graph6(name) }
 }
 
 impl Report for Orbits<'_> {
@@ -59,12 +72,18 @@ impl Report for Orbits<'_> {
     }
 
     fn html(&self, extent: Extent) -> io::Result<String> {
+        if !self.is_plain {
+            // The pictures of orbits show neither directions nor labels.
+            let mut table = Vec::new();
+            self.write_table(&mut table)?;
+            let table = html::Text(String::from_utf8_lossy(&table));
+            return Ok(html::frame(&[], &format!("<pre class=scroll>{table}</pre>"), extent));
+        }
         Ok(html::frame(&heading(self), &html::orbits::body(self), extent))
     }
 
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
-        let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
-        let summary = json!({"graph": size, "k": self.options.k, "induced": self.options.induced});
+        let summary = summary(self.graph, &self.options);
         let names = self.columns();
         let columns: Vec<&str> =
             id_columns(self).iter().copied().chain(names.iter().map(String::as_str)).collect();
@@ -73,6 +92,37 @@ impl Report for Orbits<'_> {
             cells.extend(self.vertices(row).map(|v| Cell::from(self.ids.as_stored(v))));
             add_counts(self, row, counts, cells);
         })?;
+        rows.finish()
+    }
+}
+
+/// The counts that are not zero, with a row for each. People get the same summary as without it.
+pub(crate) struct SparseOrbits<'a>(pub Orbits<'a>);
+
+impl Report for SparseOrbits<'_> {
+    fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.0.write_table(out)
+    }
+
+    fn html(&self, extent: Extent) -> io::Result<String> {
+        self.0.html(extent)
+    }
+
+    fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
+        let (orbits, names) = (&self.0, self.0.columns());
+        let columns = [id_columns(orbits), &["orbit", "count"]].concat();
+        let summary = summary(orbits.graph, &orbits.options);
+        let mut rows = Rows::begin(out, syntax, &summary, "orbits", &columns)?;
+        let (mut counts, mut cells) = (Vec::new(), Vec::new());
+        for row in 0..orbits.rows() {
+            orbits.nonzero(row, |column, count| counts.push((column, count)));
+            for (column, count) in counts.drain(..) {
+                cells.clear();
+                cells.extend(orbits.vertices(row).map(|v| Cell::from(orbits.ids.as_stored(v))));
+                cells.extend([name_cell(&names[column]), Cell::Integer(count)]);
+                rows.push(&cells)?;
+            }
+        }
         rows.finish()
     }
 }

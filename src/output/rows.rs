@@ -124,7 +124,7 @@ impl<'a> Rows<'a> {
             let is_plain = |name: &str| {
                 let name = name.strip_prefix('&').unwrap_or(name);
                 name.starts_with(|c: char| c.is_ascii_uppercase())
-                    && name.bytes().all(|byte| matches!(byte, b'0'..=b':' | b'?'..=b'~'))
+                    && name.bytes().all(|byte| matches!(byte, b'-' | b'0'..=b':' | b'?'..=b'~'))
             };
             let cell = |&name| if is_plain(name) { Cell::Graph6(name) } else { Cell::Text(name) };
             rows.push(&columns.iter().map(cell).collect::<Vec<_>>())?;

@@ -30,6 +30,7 @@ mod messages;
 mod motifs;
 mod numpy;
 mod occurrences;
+mod orbits;
 mod patterns;
 mod reading;
 mod reproducible;

@@ -27,7 +27,7 @@ mod _native {
         frames::pick_columns,
         graph::{Graph, labels_from_file},
         jobs::{check_output, count, merge, pattern, resume, sample, temporal},
-        orbits::{Cells, orbits},
+        orbits::{Cells, orbit_entries, orbits},
         shares::{convert, pattern_share, pattern_totals},
         task::Task,
     };

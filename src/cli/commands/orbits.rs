@@ -4,27 +4,31 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::cli::flags::{CommonFlags, InducedFlags};
-use crate::cli::invocation::Invocation;
-use crate::error::Result;
-use crate::orbits::{self, OrbitOptions};
+use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::invocation::{Invocation, files_of};
+use crate::error::{Error, Result};
+use crate::frontend::values;
+use crate::orbits::{self, Estimator, OrbitOptions, Vertices};
+use crate::output::{EstimatedRows, SparseOrbits};
 
-/// Count exactly how often each vertex or edge is in each position (orbit) of small graphlets
+/// Count how often each vertex or edge is in each position (orbit) of small graphlets
 ///
 /// Each row has the id of a vertex, or the ids of an edge's two ends, and a count for each orbit in
-/// ORCA's numbering. Counts are induced unless --non-induced is given.
+/// ORCA's numbering. Counts are induced unless --non-induced is given. With directions, labels or
+/// --bipartite, the columns are the orbits on exactly K vertices that occur.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   treelet orbits edges.txt -k 5 -o orbits.tsv
-  treelet orbits edges.txt --edges --non-induced")]
+  treelet orbits edges.txt --edges --non-induced
+  treelet orbits edges.txt -k 6 --method lifting --sparse")]
 pub(super) struct Orbits {
     /// A text file, a .tlg file from `convert`, or - for standard input
     graph: PathBuf,
 
     /// The maximum number of vertices in a graphlet. 3, 4 and 5 give 4, 15 and 73 vertex orbits, or
     /// 2, 12 and 68 edge orbits. 6 adds 407 vertex orbits, and 7, which is for small graphs, adds
-    /// another 4,306
+    /// another 4,306. Lifting goes up to 8
     #[arg(short, default_value_t = 4, allow_negative_numbers = true)]
     k: usize,
 
@@ -32,25 +36,75 @@ pub(super) struct Orbits {
     #[arg(long)]
     edges: bool,
 
+    /// How to count. exact counts every copy. lifting estimates the induced vertex orbits on exactly
+    /// K vertices, at a cost for each vertex that hardly depends on the graph's size
+    #[arg(long, value_parser = ["exact", "lifting"], default_value = "exact")]
+    method: String,
+
+    /// The number of particles for each vertex with lifting, such as 500 or 10k [default: 2k, or 8k
+    /// for K = 7 and 32k for K = 8]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    samples: Option<u64>,
+
+    /// The confidence level of the intervals that lifting gives with --sparse [default: 0.95]
+    #[arg(long, value_name = "C", value_parser = values::share, allow_negative_numbers = true)]
+    confidence: Option<f64>,
+
+    /// Count only for the vertices in this file, which has one id on each line
+    #[arg(long, value_name = "FILE", conflicts_with = "edges")]
+    vertices: Option<PathBuf>,
+
+    /// Write a row for each count that is not zero, with the name of its orbit
+    #[arg(long)]
+    sparse: bool,
+
     #[command(flatten)]
     induced: InducedFlags,
 
     #[command(flatten)]
-    common: CommonFlags,
+    seed: SeedFlag,
+
+    #[command(flatten)]
+    flags: GraphFlags,
 }
 
 impl Orbits {
     pub(super) fn run(self) -> Result<()> {
+        let (reading, defaults) = (self.flags.reading(), OrbitOptions::new(self.k));
         let options = OrbitOptions {
-            k: self.k,
             edges: self.edges,
             induced: self.induced.given().unwrap_or(true),
+            attributes: self.flags.attributes.are_given(),
+            bipartite: reading.bipartite,
+            samples: self.samples,
+            seed: self.seed.seed,
+            confidence: self.confidence.unwrap_or(defaults.confidence),
+            ..defaults
         };
-        options.validate()?;
-        let job = Invocation::start(&self.common.job)?;
-        let destination =
-            job.open_output(&self.common.output, std::slice::from_ref(&self.graph))?;
-        let graph = job.open_graph(&self.graph, &self.common.reading.options())?;
-        job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
+        let lifts = self.method == "lifting";
+        if lifts { options.validate_lifting() } else { options.validate() }?;
+        let mut inputs = files_of(&self.graph, &reading);
+        let is_piped = |path: &PathBuf| path.as_os_str() == "-";
+        if self.vertices.iter().any(is_piped) && inputs.iter().any(is_piped) {
+            let problem =
+                "`vertices` and another input cannot both be standard input; put one in a file";
+            return Err(Error::Usage(problem.to_owned()));
+        }
+        inputs.extend(self.vertices.clone());
+        let job = Invocation::start(&self.flags.common.job)?;
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        let graph = job.open_graph(&self.graph, &reading)?;
+        let vertices = self.vertices.as_deref().map_or(Vertices::All, Vertices::File);
+        if lifts {
+            let estimator =
+                job.abandonable(|| Estimator::new(&graph, vertices, &options, &job.context))?;
+            return job.write(destination, &EstimatedRows { estimator, sparse: self.sparse });
+        }
+        let counted =
+            job.abandonable(|| orbits::orbits_at(&graph, vertices, &options, &job.context))?;
+        match self.sparse {
+            true => job.write(destination, &SparseOrbits(counted)),
+            false => job.write(destination, &counted),
+        }
     }
 }

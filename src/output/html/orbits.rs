@@ -46,7 +46,8 @@ fn summaries(orbits: &Orbits) -> Vec<Summary> {
 /// orbit, both entries are the same vertex.
 fn place_of(orbits: &Orbits, column: usize, name: &str) -> Option<(SmallGraph, [usize; 2])> {
     if let Some((graph6, v)) = name.split_once(':') {
-        return Some((SmallGraph::from_graph6(graph6)?, [v.parse().ok()?; 2]));
+        let (a, b) = v.split_once('-').unwrap_or((v, v));
+        return Some((SmallGraph::from_graph6(graph6)?, [a.parse().ok()?, b.parse().ok()?]));
     }
     Numbered::up_to(5).iter().find_map(|numbered| {
         let is_in_orbit = |&(a, b): &(usize, usize)| numbered.edge_orbit(a, b) == Some(column);
