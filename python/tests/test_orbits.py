@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 import treelet
 
 EDGES = [("d", "a"), ("a", "b"), ("b", "c"), ("c", "a"), ("d", "e"), ("e", "e"), ("e", "f")]

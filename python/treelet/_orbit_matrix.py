@@ -20,7 +20,7 @@ class OrbitArray(np.ndarray[Any, Any]):
 
 
 def _ids(graph: Graph, vertices: Any) -> list[str]:
-    """The engine's ids of `vertices`. It knows the vertices of a graph in memory by their places."""
+    """The engine's ids of `vertices`. For a graph in memory, they are their places."""
     if is_path(vertices):
         raise TypeError("a file of `vertices` is only for a graph from a file; pass a list of ids")
     if graph._own_labels is None:

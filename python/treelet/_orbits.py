@@ -114,8 +114,10 @@ def orbits(
     """
     if method not in ("exact", "lifting"):
         raise ValueError(f"invalid value {method!r} for `method`: expected one of exact, lifting")
-    opened, limits = graph_of(graph, checked(options, READING))
-    given: Mapping[str, Any] = options
+    given = checked(options, READING)
+    if isinstance(graph, Graph):
+        given.pop("bipartite", None)
+    opened, limits = graph_of(graph, given)
     asks = any(given.get(name) is not None and given[name] is not False for name in ATTRIBUTES)
     switches = {
         "attributes": bool(attributes) or asks,

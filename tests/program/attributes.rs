@@ -79,7 +79,7 @@ fn what_cannot_be_met_is_refused() {
         ("info plain.tlg --labels strange.txt", 1, &["strange.txt", "\"v10\"", "\"30\""]),
         ("count arcs.txt -k 3 --labels kinds.txt -o kinds.txt", 2, &["overwrite"]),
         ("convert arcs.txt --labels kinds.txt -o kinds.txt", 2, &["overwrite"]),
-        ("orbits arcs.txt --directed", 2, &["--directed"]),
+        ("orca node 4 arcs.txt out.txt --directed", 2, &["--directed"]),
     ];
     for (call, status, words) in cases {
         folder.run(call).failed(status, words);
