@@ -11,8 +11,8 @@ fn sparse_rows_name_their_orbits() {
     assert_eq!(exact, "vertex\torbit\tcount\n2\to0\t2\n2\to2\t1\n");
     let lifted = folder.run("orbits g.txt -k 3 --sparse --vertices v.txt --method lifting").text();
     assert_eq!(lifted, "vertex\torbit\tcount\tlow\thigh\n2\to2\t1.0\t1.0\t1.0\n");
-    folder.write("sides.txt", "1 1\n1 2\n");
-    let sided = folder.run("orbits sides.txt -k 3 --bipartite --sparse").text();
+    folder.write("sides.txt", "a a\na b\n");
+    let sided = folder.run("orbits sides.txt --no-header -k 3 --bipartite --sparse").text();
     assert_eq!(sided.matches("left").count(), 3);
     assert_eq!(sided.matches("right").count(), 6);
 }
