@@ -49,7 +49,7 @@ def orbit_matrix(
     if keywords["sparse"]:
         if kind == "O":
             raise ValueError("`sparse=True` cannot hold `dtype=object`; pass int or float")
-        from scipy.sparse import csr_array  # type: ignore[import-untyped]
+        from scipy.sparse import csr_array
 
     ids = None
     if is_path(vertices) and graph._own_labels is None:
