@@ -12,6 +12,7 @@ mod info;
 mod motifs;
 mod npy;
 mod occurrences;
+mod orbit_estimates;
 mod orbits;
 #[cfg(feature = "columnar")]
 mod parquet;
@@ -33,7 +34,8 @@ pub use distances::Comparison;
 pub(crate) use format::{Content, Format, check_graph_file_name};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;
-pub(crate) use orbits::OrcaRows;
+pub(crate) use orbit_estimates::EstimatedRows;
+pub(crate) use orbits::{OrcaRows, SparseOrbits};
 pub(crate) use rows::Syntax;
 
 /// A result that can be written in every [`Format`].
