@@ -141,6 +141,8 @@ mod pattern;
 
 mod orbits;
 
+mod collection;
+
 mod temporal;
 
 mod significance;
@@ -162,6 +164,7 @@ pub use census::{
     Census, CountOptions, GraphletCount, MergeOptions, Method, Occurrence, Occurrences, Plan,
     ResumeOptions, SampleOptions, count, merge, plan, resume, sample, verify,
 };
+pub use collection::{CollectionCensus, count_many};
 pub use context::{Context, Observer};
 pub use distance::{CompareOptions, Distances, GraphSource, Measure, compare};
 pub use error::{Error, Result};
@@ -169,7 +172,7 @@ pub use graph::{Graph, NullModel, convert};
 pub use graphlet::Pattern;
 #[doc(hidden)]
 pub use input::silence_caught_panics;
-pub use input::{DateOrder, Id, IdKind, InputFormat, ReadOptions};
+pub use input::{Collection, DateOrder, Id, IdKind, InputFormat, ReadOptions};
 pub use mention::Setting;
 pub use orbits::{OrbitOptions, Orbits, orbits};
 pub use pattern::{

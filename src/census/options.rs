@@ -145,7 +145,7 @@ impl CountOptions {
     }
 
     /// The name of an option that is set and applies only to sampling, if there is one.
-    pub(super) fn sampling_option(&self) -> Option<&'static str> {
+    pub(crate) fn sampling_option(&self) -> Option<&'static str> {
         let samples = self.samples.map(|_| "`samples`");
         let session = self.session.as_ref().map(|_| "`session`");
         samples

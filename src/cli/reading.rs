@@ -96,7 +96,7 @@ pub(super) struct AttributeFlags {
     #[arg(long, value_name = "NAME")]
     label_attribute: Option<String>,
 
-    /// Use the labels that `convert` stored in a .tlg file
+    /// Use the labels that `convert` stored in a .tlg file, or a collection's own labels
     #[arg(long)]
     labelled: bool,
 }

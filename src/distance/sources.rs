@@ -8,7 +8,7 @@ use super::signature::Signature;
 use crate::context::{Context, Observer, lock};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Wanted};
-use crate::input::ReadOptions;
+use crate::input::{Collection, ReadOptions};
 use crate::mention::verbatim;
 use crate::readable::{grouped, quantity};
 
@@ -20,6 +20,8 @@ pub enum GraphSource<'a> {
     Graph(&'a Graph),
     /// A path for [`Graph::open`]. If the graphs do not all fit in memory, some are read twice.
     Path(&'a Path),
+    /// The graph of a collection that has this number, which must be below [`Collection::graphs`].
+    Member(&'a Collection, usize),
 }
 
 /// A graph whose file has at most this size is processed fastest on a single thread.
@@ -63,6 +65,9 @@ impl<'a> Entry<'a> {
     fn new((index, &source): (usize, &GraphSource<'a>)) -> Entry<'a> {
         let bytes = match source {
             GraphSource::Graph(graph) => Some(graph.file_bytes()),
+            GraphSource::Member(all, graph) => {
+                Some(8 * (all.vertices(graph).len() + all.pairs(graph).len()) as u64)
+            }
             GraphSource::Path(path) if path.as_os_str() == "-" => None,
             GraphSource::Path(path) => {
                 path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
@@ -84,6 +89,7 @@ impl<'a> Entry<'a> {
     fn name(&self) -> String {
         match self.source {
             GraphSource::Graph(_) => format!("graph {} of the list", self.index + 1),
+            GraphSource::Member(_, graph) => format!("graph {graph} of the collection"),
             GraphSource::Path(path) => verbatim(path),
         }
     }
@@ -92,6 +98,7 @@ impl<'a> Entry<'a> {
         match (self.source, &mut self.opened) {
             (GraphSource::Graph(graph), _) => Ok(graph),
             (_, Some(graph)) => Ok(graph),
+            (GraphSource::Member(all, graph), none) => Ok(none.insert(all.graph(graph, context)?)),
             (GraphSource::Path(path), none) => {
                 self.notes = Arc::default();
                 let context = context.clone().with_observer(self.notes.clone());

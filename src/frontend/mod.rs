@@ -11,6 +11,7 @@ use std::time::Instant;
 pub use self::progress::{Progress, Remark, Status};
 use self::values::Where;
 pub use crate::census::cluster;
+pub use crate::collection::flat;
 use crate::context::TempFolder;
 use crate::error::IoContext;
 use crate::graph::Wanted;
@@ -64,6 +65,17 @@ pub fn for_each<T>(
     work: impl Fn(T) -> Result<()> + Sync,
 ) -> Result<()> {
     context.for_each(tasks, work)
+}
+
+/// The two-sided graph whose vertices have these ids, each with the prefix of its side. `pairs`
+/// hold indices into `ids`, and each joins the two sides.
+pub fn two_sided(
+    ids: &[String],
+    pairs: &[[u64; 2]],
+    directed: bool,
+    context: &Context,
+) -> Result<Graph> {
+    Graph::from_sides(ids, pairs, directed, context)
 }
 
 /// Fails once the context is cancelled.

@@ -67,6 +67,36 @@ impl Graph {
         built.map(|(graph, ..)| graph)
     }
 
+    /// The two-sided graph with these `ids`. Each pair holds two indices into them.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_sides(
+        ids: &[String],
+        pairs: &[[u64; 2]],
+        directed: bool,
+        context: &Context,
+    ) -> Result<Graph> {
+        let limits = Limits::new(context, None);
+        let feed = |sink: &dyn Sink, _: &dyn LabelSink| {
+            for ids in ids.chunks(Batch::ENTRIES) {
+                let mut batch = Batch::default();
+                ids.iter().for_each(|id| batch.vertex(Id::Text(id)));
+                sink.add(&batch)?;
+            }
+            context.for_each(pairs.chunks(Batch::ENTRIES), |pairs| {
+                let mut batch = Batch::default();
+                for [a, b] in pairs.iter().map(|pair| pair.map(|v| Id::Text(&ids[v as usize]))) {
+                    batch.edge(a, b);
+                }
+                sink.add(&batch)
+            })?;
+            let mut report = Report::default();
+            report.two_sided = true;
+            Ok(report)
+        };
+        let request = Request { name: "the edges", directed, ..Request::default() };
+        context.install(|| build(request, &limits, context, feed)).map(|(graph, ..)| graph)
+    }
+
     /// A copy of the `bytes` of a graph file.
     #[cfg(feature = "cli")]
     pub(crate) fn from_bytes(bytes: &[u8], wanted: Wanted, context: &Context) -> Result<Graph> {

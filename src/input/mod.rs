@@ -12,9 +12,11 @@
 //! | `formats` | the text formats, which turn lines into batches |
 //! | `binary` | Parquet, Arrow, WebGraph and NumPy, which turn bytes into batches |
 //! | `folder`, `frame` | a folder of parts as one table; the choice of columns in a DataFrame |
+//! | `collection` | a data set of many small graphs, as flat arrays |
 //! | `read` | the entry points |
 
 mod binary;
+mod collection;
 mod files;
 mod folder;
 mod format;
@@ -33,6 +35,9 @@ mod values;
 mod wording;
 
 pub use binary::caught::silence_caught_panics;
+#[cfg(feature = "cli")]
+pub(crate) use collection::Builder;
+pub use collection::Collection;
 pub(crate) use files::listing::files_of;
 pub(crate) use files::source::{Source, total_bytes};
 pub(crate) use files::webgraph_files::companion;

@@ -2,6 +2,7 @@
 
 mod census;
 mod classes;
+mod collection;
 mod copies;
 mod destination;
 mod distances;
@@ -21,6 +22,7 @@ mod tests;
 
 use std::io::{self, Write};
 
+pub(crate) use collection::CollectionRows;
 pub(crate) use copies::CopyList;
 pub use destination::Destination;
 pub(crate) use destination::refuse_overwriting;

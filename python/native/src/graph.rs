@@ -37,6 +37,22 @@ impl Graph {
         Ok(Graph(worker::run(&keywords, |context| build(vertices, &pairs, context))?.into()))
     }
 
+    /// `ids` have the prefixes of their sides, and `pairs` hold indices into them.
+    #[staticmethod]
+    fn from_sides(ids: Vec<String>, pairs: &[u8], keywords: Keywords) -> PyResult<Graph> {
+        let (pairs, directed) = (crate::collections::pairs_of(pairs), keywords.reading()?.directed);
+        let graph =
+            worker::run(&keywords, |context| frontend::two_sided(&ids, &pairs, directed, context));
+        Ok(Graph(graph?.into()))
+    }
+
+    fn arc_pairs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let arcs = worker::run(&Keywords(PyDict::new(py)), |context| {
+            frontend::flat::arcs(&self.0, context)
+        })?;
+        Ok(PyBytes::new(py, bytemuck::cast_slice(&arcs)))
+    }
+
     #[staticmethod]
     fn from_bytes(bytes: &[u8], keywords: Keywords) -> PyResult<Graph> {
         let reading = keywords.reading()?;

@@ -3,6 +3,7 @@
 mod adjacency;
 mod analyses;
 mod cluster;
+mod collections;
 mod copies;
 mod frames;
 mod graph;
@@ -23,6 +24,7 @@ mod _native {
         adjacency::adjacent_pairs,
         analyses::{compare, graph_files, motifs},
         cluster::{amount, check_partitioned, count_in_parts, count_in_waves},
+        collections::{count_many, read_collection},
         copies::Lister,
         frames::pick_columns,
         graph::{Graph, labels_from_file},

@@ -20,7 +20,7 @@ Examples:
   treelet compare networks/ --measure gcd73 -o distances.html
   treelet compare *.tlg --measure frequency -k 6")]
 pub(super) struct Compare {
-    /// Text files, .tlg files, or folders of them
+    /// Text files, .tlg files, folders of them, or collections of small graphs
     #[arg(required = true, value_name = "GRAPH")]
     graphs: Vec<PathBuf>,
 
@@ -55,12 +55,30 @@ impl Compare {
             reading: self.common.reading.options(),
         };
         let job = Invocation::start(&self.common.job)?;
-        let paths = self.graphs.iter().map(|path| frontend::graph_files(path));
-        let paths = paths.collect::<Result<Vec<_>>>()?.concat();
+        let mut inputs = Vec::new();
+        for path in &self.graphs {
+            match job.collection(path, &options.reading)? {
+                Some(all) => inputs.push((path.clone(), Some(all))),
+                None => {
+                    inputs.extend(frontend::graph_files(path)?.into_iter().map(|file| (file, None)))
+                }
+            }
+        }
+        let paths: Vec<PathBuf> = inputs.iter().map(|input| input.0.clone()).collect();
         let destination = job.open_output(&self.common.output, &paths)?;
-        let graphs: Vec<_> = paths.iter().map(|path| GraphSource::Path(path)).collect();
+        let (mut graphs, mut names) = (Vec::new(), Vec::new());
+        for (path, collection) in &inputs {
+            let name = path.to_string_lossy().into_owned();
+            let Some(all) = collection else {
+                graphs.push(GraphSource::Path(path));
+                names.push(name);
+                continue;
+            };
+            let prefix = if inputs.len() == 1 { String::new() } else { name + ":" };
+            graphs.extend((0..all.graphs()).map(|graph| GraphSource::Member(all, graph)));
+            names.extend((0..all.graphs()).map(|graph| format!("{prefix}{graph}")));
+        }
         let distances = job.abandonable(|| compare(&graphs, &options, &job.context))?;
-        let names = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
         job.write(destination, &Comparison { names, distances })
     }
 }

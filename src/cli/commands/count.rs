@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
-use crate::cli::invocation::Invocation;
+use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, values};
 use crate::{CountOptions, Method, Result};
 
@@ -25,7 +25,7 @@ Examples:
   treelet count graph.tlg -k 7 --error 0.02 --time 10m
   treelet count graph.tlg -k 7 --error 0.1 --min-frequency 0")]
 pub(super) struct Count {
-    /// A text file, a .tlg file from `convert`, or - for standard input
+    /// A text file, a .tlg file from `convert`, a collection of small graphs, or - for standard input
     graph: PathBuf,
 
     /// The number of vertices in a graphlet, from 3 to 16 (up to about 12 in practice)
@@ -137,7 +137,13 @@ impl Count {
         };
         let job = Invocation::start(&self.flags.common.job)?;
         frontend::check_count(&options)?;
-        let (destination, graph) = job.open(&self.graph, &self.flags)?;
+        let reading = self.flags.reading();
+        let inputs = files_of(&self.graph, &reading);
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        if let Some(all) = job.collection(&self.graph, &reading)? {
+            return job.count_each(&all, &options, destination);
+        }
+        let graph = job.open_graph(&self.graph, &reading)?;
         job.write_census(destination, &frontend::count(&graph, options, began, &job.context)?)
     }
 }

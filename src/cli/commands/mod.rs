@@ -1,5 +1,6 @@
 //! The commands of the program. Each has a file with its flags and its `run` method.
 
+mod collections;
 mod compare;
 mod completions;
 mod convert;

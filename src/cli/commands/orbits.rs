@@ -50,6 +50,9 @@ impl Orbits {
         let job = Invocation::start(&self.common.job)?;
         let destination =
             job.open_output(&self.common.output, std::slice::from_ref(&self.graph))?;
+        if let Some(all) = job.collection(&self.graph, &self.common.reading.options())? {
+            return job.orbits_of_each(&all, &options, destination);
+        }
         let graph = job.open_graph(&self.graph, &self.common.reading.options())?;
         job.write(destination, &job.abandonable(|| orbits::orbits(&graph, &options, &job.context))?)
     }

@@ -108,6 +108,11 @@ impl Pattern {
         }
         let inputs: Vec<PathBuf> = files.chain(files_of(&self.graph, &reading)).collect();
         let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        if !self.explain
+            && let Some(all) = job.collection(&self.graph, &reading)?
+        {
+            return job.patterns_in_each(&all, &patterns, &options, destination);
+        }
         let graph = job.open_graph(&self.graph, &reading)?;
         if self.explain {
             let plans = job.abandonable(|| explain(&graph, &patterns, &options, context))?;

@@ -57,6 +57,9 @@ pub(crate) fn total_bytes(paths: &[PathBuf]) -> Result<Option<u64>> {
         if is_standard_input(path) {
             return Ok(None);
         }
+        if path.is_dir() {
+            archive::collection::check_folder(path)?;
+        }
         if let Some(folder) = Folder::at(path)? {
             return Ok(Some(folder.bytes()));
         }

@@ -59,7 +59,7 @@ impl Start<'_> {
 }
 
 /// Whether `bytes` start with a header, or have nothing but graphs on their lines.
-pub(super) fn recognizes(bytes: &[u8]) -> bool {
+pub(crate) fn recognizes(bytes: &[u8]) -> bool {
     let bytes = bytes.trim_ascii();
     let is_graph = |line: &[u8]| {
         Start::parse(line).is_some_and(|start| {
@@ -79,6 +79,23 @@ pub(super) fn recognizes(bytes: &[u8]) -> bool {
     };
     HEADERS.iter().any(|header| bytes.starts_with(header))
         || lines_of(bytes).all(is_graph) && !lines_of(bytes).all(is_edge)
+}
+
+/// Whether `line` starts like an encoded graph, and has no space.
+pub(crate) fn is_one_word(line: &[u8]) -> bool {
+    line.starts_with(b">>") || Start::parse(line).is_some() && !line.contains(&b' ')
+}
+
+/// Appends the edges of the graph on `line` to `edges`. Returns its number of vertices and whether
+/// it is directed, or `None` if the line is not a whole graph.
+pub(crate) fn decode(line: &[u8], edges: &mut Vec<[u64; 2]>) -> Option<(u64, bool)> {
+    let start = Start::parse(line)?;
+    let mut decoder = Decoder::new(&start);
+    for &character in start.rest {
+        decoder.take(value(character)?, edges);
+    }
+    let is_whole = start.cells().is_none_or(|cells| cells.div_ceil(6) == start.rest.len() as u64);
+    (is_whole && decoder.is_padded()).then_some((start.vertices, start.variant == Variant::Digraph))
 }
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {

@@ -7,7 +7,7 @@ mod dimacs;
 mod edge_index;
 mod edge_list;
 mod gml;
-mod graph6;
+pub(super) mod graph6;
 mod graphml;
 mod leda;
 mod lgl;

@@ -38,8 +38,8 @@ pub(super) fn assigns_graphs(path: &str) -> bool {
 /// The error for `file`, which the file `evidence` shows to be a collection.
 pub(super) fn refusal(file: &str, evidence: &str) -> Error {
     let problem = format!(
-        "it holds several graphs, as {evidence:?} shows, and they cannot be read as one; write the \
-         graph that you want to a file of its own"
+        "it holds several graphs, as {evidence:?} shows, and they cannot be read as one; give the \
+         whole data set to a job that takes collections, or write one graph to a file of its own"
     );
     Error::bad_input(file, problem)
 }
@@ -51,6 +51,28 @@ pub(super) fn check_sizes(sizes: impl Read, name: &str, file: &str) -> Result<()
         Ok(false) => Ok(()),
         Err(cause) => Err(broken(cause, file_name(name), file)),
     }
+}
+
+/// Whether `path` is named like any file of a TU or OGB data set.
+pub(super) fn may_belong(path: &str) -> bool {
+    let ends = ["_A.txt", "_labels.txt", "_attributes.txt", ".csv.gz", "edge.csv", "-feat.csv"];
+    ends.iter().any(|end| path.ends_with(end))
+}
+
+/// Fails if the folder at `path` is a TU data set or an OGB collection.
+pub(crate) fn check_folder(path: &Path) -> Result<()> {
+    let file = path.display().to_string();
+    for folder in [path.to_owned(), path.join("raw")] {
+        let names =
+            folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
+        if let Some(name) =
+            names.filter_map(|name| name.into_string().ok()).find(|name| assigns_graphs(name))
+        {
+            return Err(refusal(&file, &name));
+        }
+        check_unpacked(&folder.join("edge.csv"), &file)?;
+    }
+    Ok(())
 }
 
 /// Fails if `path` is the edge file of an unpacked OGB collection.

@@ -50,6 +50,26 @@ pub(crate) fn open(reader: Reader, file: &str) -> Result<Member> {
     Ok(Member { name, reader: Box::new(io::Cursor::new(content)) })
 }
 
+/// Passes the name and the content of each `wanted` file to `keep`. It stops at a large file that
+/// cannot belong to a collection, so that the archive of one large graph is not unpacked twice.
+pub(crate) fn visit(
+    reader: Reader,
+    file: &str,
+    wanted: &dyn Fn(&str) -> bool,
+    keep: &mut dyn FnMut(&str, &mut dyn Read) -> Result<()>,
+) -> Result<()> {
+    const LARGE_BYTES: u64 = 64 << 20;
+    let mut tar = Tar { reader, left: 0, padding: 0, listing: Listing::default() };
+    while let Some(name) = tar.next_file().map_err(|cause| broken(cause, "tar", file))? {
+        if wanted(&name) {
+            keep(&name, &mut tar)?;
+        } else if tar.left > LARGE_BYTES && !collection::may_belong(&name) {
+            break;
+        }
+    }
+    Ok(())
+}
+
 /// Reads the content of the current entry.
 struct Tar {
     reader: Reader,
@@ -62,6 +82,18 @@ impl Tar {
     /// Moves to the next file that may be the graph. If there is none, it reads to the end of the
     /// input, which also verifies the checksum of any outer compression, and returns false.
     fn next_candidate(&mut self, file: &str) -> io::Result<bool> {
+        while let Some(name) = self.next_file()? {
+            if collection::lists_sizes(&name) {
+                collection::check_sizes(&mut *self, &name, file).map_err(io::Error::other)?;
+            } else if self.listing.add(&name, self.left) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves to the next regular file, and returns its name.
+    fn next_file(&mut self) -> io::Result<Option<String>> {
         let (mut long_name, mut long_size) = (None, None);
         while let Some(header) = self.next_header()? {
             let kind = header.entry_type();
@@ -84,20 +116,14 @@ impl Tar {
                 EntryType::Regular | EntryType::Continuous => {
                     let name = long_name.take().unwrap_or_else(|| header.path_bytes().into());
                     let name = String::from_utf8_lossy(&name);
-                    let name = name.trim_end_matches('\0');
-                    if collection::lists_sizes(name) {
-                        collection::check_sizes(&mut *self, name, file)
-                            .map_err(io::Error::other)?;
-                    } else if self.listing.add(name, self.left) {
-                        return Ok(true);
-                    }
+                    return Ok(Some(name.trim_end_matches('\0').to_owned()));
                 }
                 EntryType::GNUSparse => return Err(io::Error::other("a file with holes")),
                 EntryType::GNULongLink | EntryType::XGlobalHeader => {}
                 _ => long_name = None,
             }
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Skips what is left of the entry. Blocks of zeros end an archive, but another may follow.

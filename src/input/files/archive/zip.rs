@@ -58,6 +58,26 @@ pub(crate) fn open(stored: Stored, file: &str, context: &Context) -> Result<Memb
     Ok(Member { name, reader })
 }
 
+/// Passes the name and the content of each `wanted` file to `keep`.
+pub(crate) fn visit(
+    stored: Stored,
+    file: &str,
+    wanted: &dyn Fn(&str) -> bool,
+    keep: &mut dyn FnMut(&str, &mut dyn Read) -> Result<()>,
+    context: &Context,
+) -> Result<()> {
+    let explain = |error| explain(error, file);
+    let mut archive = ZipArchive::new(BufReader::new(stored.clone())).map_err(explain)?;
+    for index in 0..archive.len() {
+        let entry = archive.by_index_data(index).map_err(explain)?;
+        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+        if entry.is_file() && wanted(&name) {
+            keep(&name, &mut content(&mut archive, index, &name, stored.clone(), file, context)?)?;
+        }
+    }
+    Ok(())
+}
+
 /// Unpacks the entry at `index`. The reader moves the position that `stored` shares with `archive`.
 fn content(
     archive: &mut ZipArchive<BufReader<Stored>>,
