@@ -1,9 +1,9 @@
-"""The Python package on many small graphs, beside ORCA's batched call."""
+"""The Python package on many small graphs, beside ORCA's batched call and igraph."""
 
 import json
 from collections.abc import Iterator
 
-from harness import Bench, duration, package_python, ratio, run, table
+from harness import ROOT, Bench, duration, package_python, ratio, run, table
 
 SCRIPT = """
 import json, statistics, sys, time
@@ -35,7 +35,8 @@ print(json.dumps(rows))
 
 def report(bench: Bench) -> Iterator[str]:
     """Installs the package beside the peers, measures, and yields the section."""
-    measured = json.loads(run([package_python(), "-c", SCRIPT, bench.runs]).output)
+    python = package_python()
+    measured = json.loads(run([python, "-c", SCRIPT, bench.runs]).output)
     yield "## Many small graphs in Python"
     yield (
         "`treelet.orbits_many` counts the orbits at k = 5 of 10,000 NetworkX graphs with 50 to 70 "
@@ -46,3 +47,18 @@ def report(bench: Bench) -> Iterator[str]:
         [name, duration(own), duration(peer), ratio(peer / own)] for name, own, peer in measured
     )
     yield table(["graphs", "treelet", "orbit-count", "speed-up"], rows)
+
+    seconds = json.loads(run([python, ROOT / "benches/many_graphs.py", bench.runs]).output)
+    yield (
+        "At k = 7, `orbits_many` takes "
+        f"{duration(seconds['orbits_many'])} on 200 random 3-regular graphs of 24 vertices."
+    )
+    yield (
+        "`treelet.count_many` counts the graphlets at k = 6 of molecule-sized graphs that are "
+        "already read, on one thread. A loop over igraph's `motifs_randesu` gives the same counts "
+        f"for 40,000 of them in {duration(seconds['igraph'])}, which is "
+        f"{ratio(seconds['igraph'] / seconds['count_many 40000'])} as long."
+    )
+    sizes = 10_000, 20_000, 40_000
+    rows = ([f"{size:,}", duration(seconds[f"count_many {size}"])] for size in sizes)
+    yield table(["graphs", "treelet"], rows)

@@ -145,7 +145,7 @@ def test_compare_obeys_or_refuses_the_keywords_for_reading():
     other = frame.assign(target="y")
     assert treelet.compare([frame, other])[0]["distance"] > 0
     assert treelet.compare([frame, other], columns=["source", "hub"])[0]["distance"] == 0
-    for options in {"bipartite": True}, {"columns": "1,2"}:
+    for options in {"ids": "text"}, {"columns": "1,2"}:
         with pytest.raises(TypeError, match="only for reading a file"):
             treelet.compare([ARCS, ARCS], **options)
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._collections import collection_at
 from ._columns import is_frame
 from ._graph import Graph
 from ._jobs import Duration, _prepared
@@ -122,9 +123,9 @@ def compare(
 ) -> Distances:
     """Measures the distance between every pair of graphs. `to_numpy()` gives the matrix.
 
-    `graphs` is a folder, a list of folders and sources (see `Graph`), or a dict from names to
-    sources. In a list, a file is named by its path and any other graph by its index. `measure` is
-    `gcd11`, `gcd73`, or `frequency`, which also needs `k`.
+    `graphs` is a folder or a collection, a list of those and of sources (see `Graph`), or a dict
+    from names to sources. In a list, a file is named by its path and any other graph by its index.
+    `measure` is `gcd11`, `gcd73`, or `frequency`, which also needs `k`.
     """
     keywords = locals() | checked(options, PLAIN_READING)
     limits: Any = {name: value for name, value in options.items() if name in ANY_SOURCE}
@@ -137,7 +138,10 @@ def compare(
     else:
         listed = [graphs] if isinstance(graphs, str | os.PathLike) else graphs
         for place, source in enumerate(listed):
-            if is_path(source):
+            if is_path(source) and (members := collection_at(source, options)):
+                prefix = "" if source is graphs else f"{os.fspath(source)}:"
+                named += [(f"{prefix}{at}" if prefix else at, g) for at, g in enumerate(members)]
+            elif is_path(source):
                 named += [(os.fspath(path), path) for path in _native.graph_files(source, limits)]
             else:
                 named.append((place, source))
@@ -147,7 +151,7 @@ def compare(
         # These keywords change the graph that is read, but apply to none of these sources. Refuse
         # them instead of ignoring them.
         has_frames = any(is_frame(source) for _, source in named)
-        unmet = ["bipartite", "ids"] if has_frames else ["bipartite", "ids", "columns"]
+        unmet = ["ids"] if has_frames else ["ids", "columns"]
         checked({name: True for name in unmet if _is_given(keywords.get(name))}, ())
 
     def columns_for(source: Any) -> Any:
@@ -164,7 +168,8 @@ def compare(
         if isinstance(source, Graph):
             return source._native
         try:
-            return Graph(source, columns=columns_for(source), **limits)._native
+            sides = options.get("bipartite", False)
+            return Graph(source, columns=columns_for(source), bipartite=sides, **limits)._native
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"graph {name!r}: {error}") from error

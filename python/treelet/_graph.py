@@ -22,6 +22,7 @@ from ._keywords import (
     is_path,
 )
 from ._labels import texts_of
+from ._sides import two_sided
 from ._sources import arcs_of, attribute_of, numbered
 
 if TYPE_CHECKING:
@@ -36,9 +37,14 @@ class Graph:
 
     - A path to text or to a `.tlg` file. Vertices and edges are sorted by id.
     - A NetworkX or igraph graph, or a square SciPy sparse matrix. Its own order is kept.
+    - An object with `edge_index` and `num_nodes`, such as PyTorch Geometric's `Data`.
     - An `(m, 2)` array, pairs, or a DataFrame (see `columns`). Edges keep their order. Vertices
       are sorted if all ids are integers, and otherwise in order of first appearance. To set that
       order or to add isolated vertices, pass `vertices`: all ids, or n for 0 to n - 1.
+
+    With `bipartite=True`, the ids become text that starts with `L:` or `R:`, and are sorted as a
+    file's are. The sides are the two ends of each pair, the rows and columns of a matrix, or the
+    vertex attribute `bipartite` in NetworkX and `type` in igraph.
 
     The graph is undirected and unlabelled, whatever the source, unless you pass one of these:
 
@@ -69,7 +75,7 @@ class Graph:
         # If `labels` is a file, `label_attribute` names one of its columns.
         column, attribute = (attribute, None) if is_path(labels) else (None, attribute)
         asked = given | {"label_attribute": attribute}
-        _check_switches_and_sources(asked)
+        _check_switches_and_sources(asked | reading)
         self._own_labels: Sequence[Any] | None = None
         if isinstance(source, Graph):
             checked({**reading, **({} if vertices is None else {"vertices": vertices})}, ANY_SOURCE)
@@ -87,13 +93,21 @@ class Graph:
             if given.get("labelled"):
                 raise TypeError("`labelled` is only for a graph file; pass `labels`")
             columns = reading.pop("columns", None)
+            is_bipartite = reading.pop("bipartite", False)
             limits = checked(reading, ANY_SOURCE) | {"directed": given.get("directed")}
-            self._own_labels, self._pairs = numbered(
-                source, limits | {"columns": columns}, vertices
-            )
-            pairs = arcs_of(source, self._pairs) if given.get("directed") else self._pairs
-            self._native = _native.Graph.from_pairs(len(self._own_labels), pairs.tobytes(), limits)
             labels = labels if attribute is None else attribute_of(source, attribute)
+            if is_bipartite:
+                if vertices is not None:
+                    raise TypeError("`vertices` cannot name two sides; pass a sparse matrix")
+                ids, pairs = two_sided(source, limits | {"columns": columns})
+                pairs = arcs_of(source, pairs) if given.get("directed") else pairs
+                self._native = _native.Graph.from_sides(list(ids), pairs.tobytes(), limits)
+                labels = labels if attribute is None else dict(zip(ids, labels or (), strict=True))
+            else:
+                ids, pairs = numbered(source, limits | {"columns": columns}, vertices)
+                self._own_labels, self._pairs = ids, pairs
+                pairs = arcs_of(source, pairs) if given.get("directed") else pairs
+                self._native = _native.Graph.from_pairs(len(ids), pairs.tobytes(), limits)
         if labels is not None:
             of_file = self._own_labels is None
             columns_in_file = {
@@ -170,7 +184,7 @@ class Graph:
 
 
 def _check_switches_and_sources(given: Mapping[str, Any]) -> None:
-    for name in "directed", "labelled":
+    for name in "directed", "labelled", "bipartite":
         if given.get(name) not in (None, False, True):
             raise ValueError(f"invalid value {given[name]!r} for `{name}`: expected True or False")
     if given.get("label_columns") is not None and not is_path(given.get("labels")):

@@ -118,7 +118,7 @@ def _batches(graphs: Iterable[Any], options: Mapping[str, Any]) -> Iterator[list
     batch, size = [], 0
     for source in graphs:
         if is_path(source) or isinstance(source, Graph):
-            graph = Graph(source, **options)
+            graph = source if isinstance(source, Graph) else Graph(source, **options)
             batch.append(Numbered(range(graph.vertices), graph._pairs))
         else:
             batch.append(numbered(source, options))

@@ -50,11 +50,35 @@ def _igraph(graph: Any) -> Numbered:
     return Numbered(labels, _pairs(chain.from_iterable(graph.get_edgelist())))
 
 
+def is_sparse(source: object) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source)
+
+
+def edge_index_of(data: Any) -> NDArray[np.int64]:
+    """The pairs of an object such as PyTorch Geometric's `Data`, whose tensor may be on a GPU."""
+    index = data.edge_index
+    ends = np.asarray(
+        index.cpu() if hasattr(index, "cpu") else [[], []] if index is None else index
+    )
+    if ends.ndim != 2 or len(ends) != 2 or (ends.size and ends.dtype.kind not in "iu"):
+        raise ValueError(
+            f"`edge_index` must be two rows of integers, not {ends.dtype} {ends.shape}"
+        )
+    return np.ascontiguousarray(ends.T, np.int64)
+
+
+def _data(data: Any) -> Numbered:
+    pairs, vertices = edge_index_of(data), int(data.num_nodes or 0)
+    if pairs.size and not 0 <= pairs.min() <= pairs.max() < vertices:
+        raise ValueError(f"`edge_index` must be from 0 to below `num_nodes`, which is {vertices}")
+    return Numbered(range(vertices), pairs)
+
+
 def _matrix(matrix: Any, labels: Sequence[Any]) -> Numbered:
     if matrix.shape != (len(labels), len(labels)):
         raise ValueError(
             f"an adjacency matrix must be square, not {matrix.shape}; for a bipartite graph, "
-            "pass scipy.sparse.bmat([[None, A], [A.T, None]])"
+            "pass `bipartite=True`"
         )
     return Numbered(labels, np.column_stack(matrix.nonzero()).astype(np.int64))
 
@@ -133,7 +157,9 @@ def numbered(
         graph = _networkx(source)
     elif _is(source, "igraph", "Graph"):
         graph = _igraph(source)
-    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+    elif hasattr(source, "edge_index") and hasattr(source, "num_nodes"):
+        graph = _data(source)
+    elif is_sparse(source):
         graph = _matrix(source, range(source.shape[0]))
     elif is_frame(source) and columns is None and _is_matrix(source):
         graph = _matrix(source.fillna(0).to_numpy(), list(source.columns))
