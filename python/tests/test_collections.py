@@ -23,10 +23,16 @@ def random_graphs(directed):
 
 
 def by_name(census):
-    def name(row):
-        return row["graph6"] + (":" + ",".join(row["labels"]) if "labels" in row else "")
-
-    return {name(row): row["count"] for row in census}
+    """The counts of a census, under the names that its graphlets have in a collection."""
+    if not census.labelled:
+        return {row["graph6"]: row["count"] for row in census}
+    graphlets = map(treelet.to_networkx, census)
+    alone = treelet.count_many(
+        graphlets, census.k, directed=census.directed, label_attribute="label"
+    )
+    names = [alone.columns[column] for column in alone.matrix.indices]
+    assert len(set(names)) == len(census)
+    return {name: row["count"] for name, row in zip(names, census, strict=True)}
 
 
 def rows_of(found):
@@ -93,6 +99,7 @@ def test_an_object_with_an_edge_index_is_a_source():
         treelet.Graph(SimpleNamespace(edge_index=data.edge_index, num_nodes=3))
 
 
+@pytest.mark.filterwarnings("ignore:.*are two vertices")
 def test_every_bipartite_source_equals_the_file(tmp_path):
     pairs = [(a, b) for a in range(7) for b in range(5) if (a * a + 2 * b) % 3]
     path = tmp_path / "pairs.txt"

@@ -7,7 +7,7 @@ use crate::census::{self, CountOptions, Method};
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::graph::Attributes;
-use crate::graphlet::{Classes, Deletions, Label};
+use crate::graphlet::{Attributed, Classes, Deletions, Label};
 use crate::input::Collection;
 use crate::sort;
 
@@ -32,10 +32,11 @@ pub struct CollectionCensus {
 
 impl CollectionCensus {
     /// The name of each column: the graphlet's graph6 or digraph6 string. If there are labels, a
-    /// colon and the labels of the vertices follow, as in `BW:C,C,O`.
+    /// colon and the labels of the vertices follow, as in `BW:C,C,O`. A graphlet has the same
+    /// name in every collection.
     pub fn columns(&self) -> Vec<String> {
         let name = |&form: &u128| {
-            let graph = self.classes.encoding.decode(form);
+            let graph = in_own_order(self.classes.encoding.decode(form));
             let Some(labels) = self.classes.labels(&graph) else { return graph.graph6() };
             let labels = labels.iter().map(|label| label.replace('%', "%25").replace(',', "%2C"));
             format!("{}:{}", graph.graph6(), Vec::from_iter(labels).join(","))
@@ -46,6 +47,20 @@ impl CollectionCensus {
     /// For each graph, the columns whose counts are not zero, in ascending order, with the counts.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[(u32, u64)]> {
         self.rows.iter().map(Vec::as_slice)
+    }
+}
+
+/// Orders the vertices of `graph` in a way that depends only on its own labels. A canonical form
+/// depends on the labels' numbers, and so on which other labels the collection has.
+fn in_own_order(graph: Attributed) -> Attributed {
+    let (own, mut ranked) = (&graph.labels[..graph.order()], graph);
+    for (rank, label) in ranked.labels.iter_mut().zip(own) {
+        *rank = own.iter().filter(|&other| other < label).count() as Label;
+    }
+    if own.iter().all(|&label| label == 0) {
+        graph
+    } else {
+        graph.moved(&ranked.canonical_places())
     }
 }
 

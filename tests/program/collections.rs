@@ -1,6 +1,5 @@
 //! Data sets of many graphs, which give a row for each graph and must not be read as one.
 
-use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
 
 use treelet::{Collection, Context, CountOptions, ReadOptions};
@@ -222,11 +221,21 @@ fn each_row_of_mutag_is_the_census_of_its_molecule() {
     assert_eq!(census.rows().len(), 188);
     for (graph, row) in census.rows().enumerate() {
         let alone = treelet::count(&all.graph(graph, &context).unwrap(), &options, &context);
+        // The two results may order the vertices of a graphlet differently.
         let expected = alone.unwrap().graphlets.into_iter().map(|found| {
-            let name = format!("{}:{}", found.graph6(), found.labels().unwrap().join(","));
-            (name, found.exact.unwrap() as u64)
+            let labels = sorted(found.labels().unwrap().into_iter()).join(",");
+            (found.graph6(), labels, found.exact.unwrap() as u64)
         });
-        let found = row.iter().map(|&(column, count)| (columns[column as usize].clone(), count));
-        assert_eq!(BTreeMap::from_iter(found), BTreeMap::from_iter(expected));
+        let found = row.iter().map(|&(column, count)| {
+            let (graph6, labels) = columns[column as usize].split_once(':').unwrap();
+            (graph6.to_owned(), sorted(labels.split(',')).join(","), count)
+        });
+        assert_eq!(sorted(found), sorted(expected));
     }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort();
+    items
 }

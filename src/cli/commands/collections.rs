@@ -6,7 +6,8 @@ use crate::cli::invocation::Invocation;
 use crate::collection::patterns::totals;
 use crate::output::{CollectionRows, Destination};
 use crate::{
-    Collection, CountOptions, Error, OrbitOptions, Pattern, PatternOptions, ReadOptions, Result,
+    Collection, CountOptions, Error, OrbitOptions, Pattern, PatternMethod, PatternOptions,
+    ReadOptions, Result,
 };
 
 impl Invocation {
@@ -58,6 +59,9 @@ impl Invocation {
         let counts = crate::pattern(&union, patterns, options, context)?;
         if counts.stopped_by.is_some() {
             return Err(Error::Interrupted);
+        }
+        if counts.patterns.iter().any(|total| total.method != PatternMethod::Exact) {
+            context.note("some counts are estimates; `method=exact` counts all of them exactly");
         }
         self.write(to, &CollectionRows::of_images(all, &counts))
     }

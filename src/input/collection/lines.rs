@@ -63,6 +63,7 @@ pub(super) fn layout(path: &Path, options: &ReadOptions, context: &Context) -> O
     let layout = match options.input_format {
         Some(InputFormat::Graph6) => Layout::Graph6,
         Some(InputFormat::Tve) => Layout::Tve,
+        None if options.table_option().is_some() => return None,
         None if is_tve => Layout::Tve,
         None if has_suffix && starts_as_graph6 => Layout::Graph6,
         None if !head.is_empty() && graph6::recognizes(head) => Layout::Graph6,
