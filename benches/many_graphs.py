@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import igraph
+import igraph  # type: ignore[import-untyped]
 import networkx
 
 import treelet

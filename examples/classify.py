@@ -36,7 +36,8 @@ def predict(
     names, mean = np.unique(classes), train.mean(axis=0)
     targets, train = (classes[:, None] == names).astype(float), train - mean
     weights = np.linalg.solve(train.T @ train + np.eye(len(mean)), train.T @ targets)
-    return names[((test - mean) @ weights + targets.mean(axis=0)).argmax(axis=1)]
+    scores = (test - mean) @ weights + targets.mean(axis=0)
+    return np.asarray(names[scores.argmax(axis=1)])
 
 
 def classify(folder: Path) -> None:

@@ -27,10 +27,9 @@ def test_motifs_keep_the_sides_of_a_file(tmp_path: Path) -> None:
         assert treelet.motifs(same, k=4, random=100).graphlets == found
 
 
-def test_edges_in_memory_have_no_sides() -> None:
+def test_edges_in_memory_have_sides_only_on_request() -> None:
     cycle = [(v, (v + 1) % 12) for v in range(12)]
-    with pytest.raises(TypeError, match="only for reading a file"):
-        treelet.motifs(cycle, k=3, bipartite=True)
+    assert treelet.Graph(cycle, bipartite=True).vertices == 2 * treelet.Graph(cycle).vertices
     with pytest.warns(UserWarning, match="`bipartite=True`"):
         treelet.motifs(cycle, k=3, random=50)
 

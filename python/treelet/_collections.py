@@ -111,7 +111,8 @@ class _Flat:
             raise TypeError("`graphs` is a single graph; give a list of graphs")
         if is_path(graphs):
             graphs, options = collection_at(graphs, options, is_required=True), {}
-        sizes, pairs, kinds = [], [np.empty((0, 2), np.int64)], set()
+        pairs, kinds = [np.empty((0, 2), np.int64)], set()
+        sizes: list[int] = []
         labels: list[Sequence[str]] = []
         for source in graphs:
             vertices, own_pairs, directed, own_labels = _part(source, options)
@@ -147,7 +148,7 @@ class CollectionCensus:
     def matrix(self) -> Any:
         """A SciPy sparse array, with a row for each graph and a column for each graphlet."""
         try:
-            from scipy.sparse import csr_array
+            from scipy.sparse import csr_array  # type: ignore[import-untyped]
         except ImportError as error:
             raise ImportError("`matrix` needs SciPy; install it, or use to_numpy()") from error
         arrays = self._counts, self._indices, self._starts

@@ -70,7 +70,7 @@ class Graph:
     ) -> None:
         given = {name: value for name, value in options.items() if name in ATTRIBUTES}
         reading = {name: value for name, value in options.items() if name not in given}
-        labels = given.get("labels")
+        labels: Any = given.get("labels")
         attribute: Any = given.get("label_attribute")
         # If `labels` is a file, `label_attribute` names one of its columns.
         column, attribute = (attribute, None) if is_path(labels) else (None, attribute)
@@ -102,7 +102,7 @@ class Graph:
                 ids, pairs = two_sided(source, limits | {"columns": columns})
                 pairs = arcs_of(source, pairs) if given.get("directed") else pairs
                 self._native = _native.Graph.from_sides(list(ids), pairs.tobytes(), limits)
-                labels = labels if attribute is None else dict(zip(ids, labels or (), strict=True))
+                labels = labels if attribute is None else dict(zip(ids, labels, strict=True))
             else:
                 ids, pairs = numbered(source, limits | {"columns": columns}, vertices)
                 self._own_labels, self._pairs = ids, pairs

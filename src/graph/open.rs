@@ -89,9 +89,7 @@ impl Graph {
                 }
                 sink.add(&batch)
             })?;
-            let mut report = Report::default();
-            report.two_sided = true;
-            Ok(report)
+            Ok(Report { two_sided: true, ..Report::default() })
         };
         let request = Request { name: "the edges", directed, ..Request::default() };
         context.install(|| build(request, &limits, context, feed)).map(|(graph, ..)| graph)
