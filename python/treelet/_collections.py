@@ -148,7 +148,7 @@ class CollectionCensus:
     def matrix(self) -> Any:
         """A SciPy sparse array, with a row for each graph and a column for each graphlet."""
         try:
-            from scipy.sparse import csr_array  # type: ignore[import-untyped]
+            from scipy.sparse import csr_array
         except ImportError as error:
             raise ImportError("`matrix` needs SciPy; install it, or use to_numpy()") from error
         arrays = self._counts, self._indices, self._starts

@@ -97,7 +97,7 @@ fn other_folders_are_refused() {
         (&[("edges.csv", edges)], "only \"edges.csv\""),
         (&[("part-0.csv", edges), ("part-1.txt", edges)], "different suffixes"),
         (&[("edges.csv", edges), ("nodes.csv", edges), ("_SUCCESS", "")], "\"nodes.csv\""),
-        (&[("DD_A.txt", edges), ("DD_graph_indicator.txt", "1\n1\n1\n")], "their names"),
+        (&[("DD_A.txt", edges), ("DD_node_labels.txt", "1\n1\n1\n")], "their names"),
         (&[("raw/edge.csv", edges), ("split/train.csv", "1\n")], "\"raw\""),
         (&[("a=1/part-0", edges), ("b=1/part-0", edges)], "different columns"),
         (&[("part-0", edges), ("_delta_log/0.json", "{}")], "_delta_log"),
