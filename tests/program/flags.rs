@@ -153,14 +153,7 @@ fn the_flags_of_each_job_are_obeyed_or_refused() {
                 ("--where a=b", Refused("--graphlet")),
             ],
         ),
-        (
-            "orbits g.txt",
-            &[
-                ("--edges", Obeyed),
-                ("--non-induced", Obeyed),
-                ("--directed", Refused("--directed")),
-            ],
-        ),
+        ("orbits g.txt", &[("--edges", Obeyed), ("--non-induced", Obeyed), ("--directed", Obeyed)]),
         (
             "pattern g.txt a-b,b-c --method exact",
             &[
