@@ -195,3 +195,36 @@ fn one_bar_shows_a_whole_run_and_its_sharp_graphlets() {
     let ending = format!(" of {} graphlets within ±2%", census.graphlets.len());
     assert!(statuses[statuses.len() - 1].ends_with(&ending), "{statuses:?}");
 }
+
+#[test]
+fn orbit_estimates_hold_on_blowups() {
+    let mut coverage = Coverage::default();
+    for blowup in [two_hubs(), Blowup::random(1), Blowup::random(2).with_noise(5)] {
+        let (folder, arcs) = (Folder::new(), blowup.arcs());
+        let mut degrees = BTreeMap::<u64, usize>::new();
+        arcs.iter().for_each(|&(tail, _)| *degrees.entry(tail).or_default() += 1);
+        // One vertex of each degree stands for its group of twins.
+        let chosen: BTreeMap<_, _> = degrees.into_iter().map(|(v, degree)| (degree, v)).collect();
+        folder.write_edges("graph.txt", arcs);
+        folder.write("chosen.txt", chosen.values().map(|v| format!("{v}\n")).collect::<String>());
+        let rows = |flags: &str| {
+            let call = format!("orbits graph.txt -k 5 --sparse --vertices chosen.txt {flags}");
+            let row = |line: &str| {
+                let cells: Vec<&str> = line.split('\t').collect();
+                let key = [cells[0], &cells[1][1..]].map(|cell| cell.parse::<u64>().unwrap());
+                (key, Vec::from_iter(cells[2..].iter().map(|cell| cell.parse::<f64>().unwrap())))
+            };
+            BTreeMap::from_iter(folder.run(&call).text().lines().skip(1).map(row))
+        };
+        let truth = rows("");
+        for seed in 0..3 {
+            let found = rows(&format!("--method lifting --seed {seed}"));
+            // The orbits on five vertices start at number 15.
+            for (key, exact) in truth.iter().filter(|([_, orbit], _)| *orbit >= 15) {
+                let interval = found.get(key).map_or([0.0; 2], |row| [row[1], row[2]]);
+                coverage.add(exact[0] as u128, interval);
+            }
+        }
+    }
+    coverage.assert_holds();
+}
