@@ -36,6 +36,8 @@ settings! {
     Encoding = "encoding", Ids = "ids", Bipartite = "bipartite", SkipBadLines = "skip_bad_lines",
     Directed = "directed", Labels = "labels", LabelAttribute = "label_attribute",
     Labelled = "labelled", Strict = "strict", LabelColumns = "label_columns",
+    WeightColumn = "weight_column", MinWeight = "min_weight", EdgeLabels = "edge_labels",
+    Signed = "signed", EdgeLabelled = "edge_labelled",
 
     K = "k", Method = "method", Induced = "induced", Samples = "samples", Error = "error",
     MinFrequency = "min_frequency", Time = "time", Colorings = "colorings", Bias = "bias",
@@ -46,7 +48,7 @@ settings! {
     Undirected = "undirected", PerVertex = "per_vertex", TimeUnit = "time_unit",
     DateOrder = "date_order",
     Random = "random", Null = "null", Swaps = "swaps", Measure = "measure",
-    Limit = "limit", Motifs = "motifs",
+    Limit = "limit", Motifs = "motifs", Against = "against", Top = "top",
     Vertices = "vertices", Sparse = "sparse",
 }
 

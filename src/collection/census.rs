@@ -76,7 +76,7 @@ pub fn count_many(
         return Err(Error::Usage(format!("a collection is counted exactly; leave out {option}")));
     }
     let names = collection.label_names.clone();
-    let classes = Attributes::classes_of(options.k, collection.directed, names)?;
+    let classes = Attributes::classes_of(options.k, collection.directed, names, None)?;
     if !options.induced {
         Deletions::check(classes.encoding)?;
     }

@@ -53,6 +53,7 @@ impl<'a> Example<'a> {
     fn attributes(&self) -> Attributes<'_> {
         let labels = Labels { numbers: &self.labels, names: &self.names };
         Attributes {
+            edge_labels: None,
             directions: self.directions.as_deref().map(Directions),
             labels: (self.names.len() > 1).then_some(labels),
         }

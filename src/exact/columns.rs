@@ -53,7 +53,7 @@ impl Layout {
 
     /// The canonical form of the class of `pattern`, which must have all k columns.
     pub(super) fn form(self, mut pattern: u128) -> u128 {
-        let Encoding { k, directed, label_bits } = self.encoding;
+        let Encoding { k, directed, label_bits, .. } = self.encoding;
         let (mut rows, mut labels) = ([0; MAX_ORDER], [0; MAX_ORDER]);
         for place in (0..k).rev() {
             let column = self.before(place, pattern as u32);
@@ -75,7 +75,7 @@ impl Layout {
             return shape.canonical().bits();
         }
         let arcs = if directed { rows } else { [0; MAX_ORDER] };
-        self.encoding.encode(&Attributed { shape, arcs, labels }.canonical())
+        self.encoding.encode(&Attributed { arcs, labels, ..shape.into() }.canonical())
     }
 }
 
@@ -90,7 +90,7 @@ pub(super) struct AttributedCsr<'a> {
 
 impl<'a> AttributedCsr<'a> {
     pub(super) fn new(csr: Csr<'a>, attributes: Attributes<'a>, k: usize) -> Result<Self> {
-        let Attributes { directions, labels } = attributes;
+        let Attributes { directions, labels, .. } = attributes;
         let layout = Layout {
             encoding: attributes.classes(k)?.encoding,
             labels: labels.map_or(1, |labels| labels.names.len().max(1)),

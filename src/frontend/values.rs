@@ -29,8 +29,9 @@ impl Where {
 /// `A=LABEL`, split at the first `=`.
 pub fn vertex_label(text: &str) -> Result<Where, String> {
     let parts = text.split_once('=').filter(|(vertex, _)| !vertex.trim().is_empty());
-    let (vertex, label) =
-        parts.ok_or("expected a vertex of the pattern and its label, such as a=kinase")?;
+    let (vertex, label) = parts.ok_or(
+        "expected a vertex or an edge of the pattern and its label, such as a=kinase or a-b=+",
+    )?;
     Ok(Where { vertex: vertex.trim().to_owned(), label: label.to_owned() })
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Csr;
 use crate::error::{Error, Result};
-use crate::graphlet::{Attributed, Classes, Encoding, Label};
+use crate::graphlet::{Attributed, Classes, EdgeLabel, Encoding, Label};
 
 /// Which arcs an edge has, as seen from one of its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,18 +48,54 @@ pub(crate) struct Labels<'a> {
     pub names: &'a Arc<[String]>,
 }
 
+/// The labels of the edges or arcs.
+#[derive(Clone, Copy)]
+pub(crate) struct EdgeLabels<'a> {
+    /// One label for each entry of [`Csr::targets`]. In a directed graph, each entry has two: that
+    /// of the outgoing arc, and that of the incoming one. An arc that is absent has a zero.
+    pub numbers: &'a [EdgeLabel],
+    pub is_directed: bool,
+    /// The name of each label, in ascending order.
+    pub names: &'a Arc<[String]>,
+}
+
+impl EdgeLabels<'_> {
+    pub(crate) const MAX_NAMES: usize = 255;
+
+    /// The labels of the outgoing and of the incoming arc at index `place` of the targets. An
+    /// undirected edge has its label twice.
+    #[inline(always)]
+    pub(crate) fn at(self, place: usize) -> [EdgeLabel; 2] {
+        if self.is_directed { self.numbers.as_chunks().0[place] } else { [self.numbers[place]; 2] }
+    }
+}
+
 /// The directions and labels that the graph was opened with.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Attributes<'a> {
     pub directions: Option<Directions<'a>>,
     pub labels: Option<Labels<'a>>,
+    pub edge_labels: Option<EdgeLabels<'a>>,
 }
 
-impl Attributes<'_> {
+impl<'a> Attributes<'a> {
+    /// The names of the vertex labels and of the edge labels.
+    pub(crate) fn names(&self) -> [Option<&'a [String]>; 2] {
+        [
+            self.labels.map(|labels| &labels.names[..]),
+            self.edge_labels.map(|labels| &labels.names[..]),
+        ]
+    }
+
     /// The graphlet classes on `k` vertices. Fails if there are too many to encode.
     pub(crate) fn classes(&self, k: usize) -> Result<Classes> {
         let label_names = self.labels.map(|labels| labels.names.clone());
-        Attributes::classes_of(k, self.directions.is_some(), label_names)
+        Attributes::classes_of(
+            k,
+            self.directions.is_some(),
+            label_names,
+            self.edge_labels.map(|labels| labels.names.clone()),
+        )
     }
 
     /// Like [`Attributes::classes`], for any graph that has these attributes.
@@ -67,20 +103,30 @@ impl Attributes<'_> {
         k: usize,
         directed: bool,
         label_names: Option<Arc<[String]>>,
+        edge_label_names: Option<Arc<[String]>>,
     ) -> Result<Classes> {
-        let labelled = label_names.is_some();
-        let labels = label_names.as_ref().map_or(1, |names| names.len());
-        let encoding = |k| Encoding::new(k, directed, labels);
-        encoding(k).map(|encoding| Classes { encoding, label_names }).ok_or_else(|| {
-            let largest = (3..k).rfind(|&k| encoding(k).is_some()).unwrap_or(3);
-            let what = match (directed, labelled) {
-                (_, false) => "directions".to_owned(),
-                (false, _) => format!("{labels} labels"),
-                _ => format!("directions and {labels} labels"),
-            };
-            let fewer = if labelled { ", or join some labels" } else { "" };
-            Error::Usage(format!("with {what}, `k` goes up to {largest}, not {k}; lower it{fewer}"))
-        })
+        let [labels, edge_labels] =
+            [&label_names, &edge_label_names].map(|names| names.as_ref().map(|names| names.len()));
+        let encoding = |k| {
+            Encoding::new(k, directed, labels.unwrap_or(1))?
+                .with_edge_labels(edge_labels.unwrap_or(1))
+        };
+        encoding(k).map(|encoding| Classes { encoding, label_names, edge_label_names }).ok_or_else(
+            || {
+                let largest = (3..k).rfind(|&k| encoding(k).is_some()).unwrap_or(3);
+                let what = [
+                    directed.then(|| "directions".to_owned()),
+                    labels.map(|labels| format!("{labels} labels")),
+                    edge_labels.map(|labels| format!("{labels} edge labels")),
+                ];
+                let what = Vec::from_iter(what.into_iter().flatten()).join(" and ");
+                let fewer =
+                    if labels.or(edge_labels).is_some() { ", or join some labels" } else { "" };
+                Error::Usage(format!(
+                    "with {what}, `k` goes up to {largest}, not {k}; lower it{fewer}"
+                ))
+            },
+        )
     }
 
     /// The graph that `vertices` induce, in their order.
@@ -96,6 +142,13 @@ impl Attributes<'_> {
                 let direction = directions.at(graph.arc_to(vertices[i], vertices[j]));
                 induced.arcs[i] |= u16::from(direction.has(Direction::OUT)) << j;
                 induced.arcs[j] |= u16::from(direction.has(Direction::IN)) << i;
+            }
+        }
+        if let Some(labels) = self.edge_labels {
+            for (i, j) in induced.shape.edges() {
+                let [out, back] = labels.at(graph.arc_to(vertices[i], vertices[j]));
+                induced.set_edge_label(i, j, out);
+                induced.set_edge_label(j, i, back);
             }
         }
         induced

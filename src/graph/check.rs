@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::header::damaged;
 use super::section::{Placed, Section, digest, split_names};
-use super::{Direction, Directions, Graph};
+use super::{Direction, Directions, EdgeLabels, Graph};
 use crate::context::try_in_parallel;
 use crate::error::Result;
 use crate::graphlet::Label;
@@ -24,6 +24,9 @@ impl Graph {
         self.ids()?;
         if self.header.has(Section::Labels) {
             self.stored_labels()?;
+        }
+        if self.header.has(Section::EdgeLabels) {
+            self.stored_edge_labels()?;
         }
         if self.header.has(Section::TwoSided) {
             self.check_section(self.placed(Section::TwoSided), "sides", &|_| true)?;
@@ -123,6 +126,20 @@ impl Graph {
             true
         })?;
         used.into_iter().all(AtomicBool::into_inner).then_some(names).ok_or_else(impossible)
+    }
+
+    /// Checks the sections of the edge labels, and returns their names.
+    pub(super) fn check_edge_labels(&self) -> Result<Vec<String>> {
+        self.check_section(self.placed(Section::EdgeLabelNames), "edge labels", &|_| true)?;
+        let names = split_names(self.section(Section::EdgeLabelNames), EdgeLabels::MAX_NAMES)
+            .filter(|names| names.is_sorted_by(|a, b| a < b))
+            .ok_or_else(|| damaged(&self.path, "its edge labels are impossible"))?;
+        let labels: &[u8] = self.section(Section::EdgeLabels);
+        self.check_section(self.placed(Section::EdgeLabels), "edge labels", &|bytes| {
+            let largest = with_next(labels, bytes, 0).iter().max();
+            largest.is_none_or(|&label| usize::from(label) < names.len())
+        })?;
+        Ok(names)
     }
 
     pub(super) fn check_ids(&self) -> Result<()> {

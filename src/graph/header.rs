@@ -100,7 +100,11 @@ impl Sizes {
             Section::Directions => Some(self.edges.div_ceil(2)),
             Section::Labels => Some(2 * vertices),
             Section::TwoSided => Some(0),
-            Section::IdText | Section::LabelNames => None,
+            // The length of the edge labels depends on whether the file has directions.
+            Section::IdText
+            | Section::LabelNames
+            | Section::EdgeLabels
+            | Section::EdgeLabelNames => None,
         }
     }
 
@@ -188,7 +192,13 @@ impl Header {
             matching().count() == times && matching().all(fits)
         };
         let (directed, labelled) = (self.has(Section::Directions), self.has(Section::Labels));
+        let edge_labelled = self.has(Section::EdgeLabels);
+        let edge_label_bytes = sizes.edges.saturating_mul(if directed { 4 } else { 2 });
         Section::PLAIN.into_iter().all(|section| is_there(section, 1))
+            && Section::OF_EDGE_LABELS
+                .into_iter()
+                .all(|section| is_there(section, edge_labelled.into()))
+            && (!edge_labelled || self.entry(Section::EdgeLabels).length == edge_label_bytes)
             && is_there(Section::Directions, directed.into())
             && is_there(Section::TwoSided, self.has(Section::TwoSided).into())
             && Section::OF_LABELS.into_iter().all(|section| is_there(section, labelled.into()))

@@ -30,7 +30,7 @@ use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 
-pub(crate) use attributes::{Attributes, Direction, Directions, Labels};
+pub(crate) use attributes::{Attributes, Direction, Directions, EdgeLabels, Labels};
 pub(crate) use convert::Numbering;
 pub(crate) use csr::{Csr, EdgeNumbers};
 pub(crate) use events::of_events;
@@ -78,6 +78,7 @@ pub struct Graph {
     directions_checked: AtomicBool,
     /// Set once the labels are checked.
     label_names: OnceLock<Arc<[String]>>,
+    edge_label_names: OnceLock<Arc<[String]>>,
 }
 
 /// Sections that add to or replace those of the graph's file: new labels, or the sections of a
@@ -114,6 +115,7 @@ impl Graph {
             edges_checked: trusted.into(),
             ids_checked: trusted.into(),
             directions_checked: trusted.into(),
+            edge_label_names: OnceLock::new(),
             label_names: OnceLock::new(),
         })
     }
@@ -133,6 +135,7 @@ impl Graph {
             edges_checked: copy(&self.edges_checked),
             ids_checked: copy(&self.ids_checked),
             directions_checked: copy(&self.directions_checked),
+            edge_label_names: self.edge_label_names.clone(),
             label_names: OnceLock::new(),
         }
     }
@@ -167,6 +170,11 @@ impl Graph {
         self.wanted.labelled
     }
 
+    /// Whether the graph was opened with edge labels or signs.
+    pub fn is_edge_labelled(&self) -> bool {
+        self.wanted.edge_labelled
+    }
+
     /// The number of arcs. A mutual pair counts as two, and so does each edge of an undirected
     /// graph.
     pub fn arcs(&self) -> u64 {
@@ -189,6 +197,11 @@ impl Graph {
         Ok(Attributes {
             directions: self.wanted.directed.then(|| self.stored_directions()).transpose()?,
             labels: self.wanted.labelled.then(|| self.stored_labels()).transpose()?,
+            edge_labels: self
+                .wanted
+                .edge_labelled
+                .then(|| self.stored_edge_labels())
+                .transpose()?,
         })
     }
 
@@ -207,6 +220,19 @@ impl Graph {
             }
         };
         Ok(Labels { numbers: self.section(Section::Labels), names })
+    }
+
+    fn stored_edge_labels(&self) -> Result<EdgeLabels<'_>> {
+        self.check_unchanged()?;
+        let names = match self.edge_label_names.get() {
+            Some(names) => names,
+            None => {
+                let names = self.on_threads(Graph::check_edge_labels)?;
+                self.edge_label_names.get_or_init(|| names.into())
+            }
+        };
+        let is_directed = self.header.has(Section::Directions);
+        Ok(EdgeLabels { numbers: self.section(Section::EdgeLabels), is_directed, names })
     }
 
     /// The users' ids. The first call reads and checks them all. Text ids are also checked for

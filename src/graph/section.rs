@@ -34,6 +34,9 @@ pub(super) enum Section {
     LabelNames = 7,
     /// An empty section, which says that the graph was read as two-sided.
     TwoSided = 8,
+    /// See [`EdgeLabels`](super::EdgeLabels).
+    EdgeLabels = 9,
+    EdgeLabelNames = 10,
 }
 
 impl Section {
@@ -41,6 +44,7 @@ impl Section {
     pub(super) const PLAIN: [Section; 4] =
         [Section::Offsets, Section::Targets, Section::Ids, Section::IdText];
     pub(super) const OF_LABELS: [Section; 2] = [Section::Labels, Section::LabelNames];
+    pub(super) const OF_EDGE_LABELS: [Section; 2] = [Section::EdgeLabels, Section::EdgeLabelNames];
 }
 
 /// A row of the table of sections.
@@ -68,7 +72,7 @@ impl Entry {
     }
 
     pub(super) fn is_known(&self) -> bool {
-        (Section::Offsets as u32..=Section::TwoSided as u32).contains(&self.kind)
+        (Section::Offsets as u32..=Section::EdgeLabelNames as u32).contains(&self.kind)
     }
 
     /// The section's byte range in the file, including its padding.

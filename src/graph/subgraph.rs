@@ -7,10 +7,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use super::{Csr, Directions};
+use super::{Csr, Directions, EdgeLabels};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graphlet::Label;
@@ -127,6 +128,8 @@ pub(crate) struct Subgraph {
     targets: Array<u32>,
     directions: Array<u8>,
     labels: Array<Label>,
+    edge_labels: Array<u8>,
+    edge_label_names: Option<Arc<[String]>>,
     originals: Array<u32>,
     /// For each vertex of the whole graph, its number here or [`DROPPED`].
     numbers: Array<u32>,
@@ -141,7 +144,7 @@ impl<'a> Selection<'a> {
         memory: u64,
         context: &Context,
     ) -> Result<Selection<'a>> {
-        const ARRAYS: u64 = 7;
+        const ARRAYS: u64 = 8;
         let array_memory = memory / ARRAYS;
         let degree = |v: u32| graph.arcs(v).filter(|&arc| keeps(v, arc)).count() as u32;
         let degrees = Array::by_vertex(graph, array_memory, context, degree)?;
@@ -192,11 +195,13 @@ impl<'a> Selection<'a> {
         Ok([numbers.finish()?, originals.finish()?])
     }
 
-    /// Copies the selected edges, with the whole graph's `directions` and `labels` if it has any.
+    /// Copies the selected edges, with the whole graph's `directions`, `labels` and `edge_labels`
+    /// if it has any.
     pub(crate) fn copy(
         &self,
         directions: Option<Directions>,
         labels: Option<&[Label]>,
+        edge_labels: Option<EdgeLabels>,
         context: &Context,
     ) -> Result<Subgraph> {
         let [numbers, originals] = self.renumber(context)?;
@@ -206,7 +211,10 @@ impl<'a> Selection<'a> {
         let mut new_directions =
             self.writer(directions.map_or(0, |_| arcs.div_ceil(4)), context)?;
         let mut new_labels = self.writer(labels.map_or(0, |_| vertices), context)?;
-        // Each entry of `list` has a neighbor's new number, and the direction in its two low bits.
+        let per_arc = edge_labels.map_or(0, |labels| 1 + usize::from(labels.is_directed));
+        let mut new_edge_labels = self.writer(per_arc * arcs, context)?;
+        // Each entry of `list` has a neighbor's new number in its high half. Its low bytes are the
+        // direction and the two edge labels.
         let (mut list, mut written, mut byte) = (Vec::new(), 0, 0);
         offsets.push(0)?;
         for block in originals.chunks(BLOCK) {
@@ -214,13 +222,18 @@ impl<'a> Selection<'a> {
             for &v in block {
                 let entry = |arc: usize| {
                     let direction = directions.map_or(0, |directions| directions.at(arc).0);
-                    u64::from(numbers[graph.targets[arc] as usize]) << 2 | u64::from(direction)
+                    let [out, back] = edge_labels.map_or([0; 2], |labels| labels.at(arc));
+                    let attributes = u32::from_le_bytes([direction, out, back, 0]);
+                    u64::from(numbers[graph.targets[arc] as usize]) << 32 | u64::from(attributes)
                 };
                 list.clear();
                 list.extend(graph.arcs(v).filter(|&arc| (self.keeps)(v, arc)).map(entry));
                 list.sort_unstable();
                 for &entry in &list {
-                    targets.push((entry >> 2) as u32)?;
+                    targets.push((entry >> 32) as u32)?;
+                    for &label in &entry.to_le_bytes()[1..][..per_arc] {
+                        new_edge_labels.push(label)?;
+                    }
                     byte |= (entry as u8 & 3) << (written % 4 * 2);
                     written += 1;
                     if directions.is_some() && (written % 4 == 0 || written == arcs) {
@@ -239,6 +252,8 @@ impl<'a> Selection<'a> {
             targets: targets.finish()?,
             directions: new_directions.finish()?,
             labels: new_labels.finish()?,
+            edge_labels: new_edge_labels.finish()?,
+            edge_label_names: edge_labels.map(|labels| labels.names.clone()),
             originals,
             numbers,
         })
@@ -248,6 +263,11 @@ impl<'a> Selection<'a> {
 impl Subgraph {
     pub(crate) fn csr(&self) -> Csr<'_> {
         Csr { offsets: &self.offsets, targets: &self.targets }
+    }
+
+    pub(crate) fn edge_labels(&self) -> Option<EdgeLabels<'_>> {
+        let (names, is_directed) = (self.edge_label_names.as_ref()?, !self.directions.is_empty());
+        Some(EdgeLabels { numbers: &self.edge_labels, is_directed, names })
     }
 
     /// Empty if the graph has no directions.
@@ -273,7 +293,9 @@ impl Subgraph {
     /// The bytes that are held in memory, and not in files.
     pub(crate) fn allocated_bytes(&self) -> u64 {
         let numbers = [&self.targets, &self.originals, &self.numbers].map(Array::allocated_bytes);
-        let attributes = self.directions.allocated_bytes() + self.labels.allocated_bytes();
+        let attributes = self.directions.allocated_bytes()
+            + self.labels.allocated_bytes()
+            + self.edge_labels.allocated_bytes();
         self.offsets.allocated_bytes() + numbers.iter().sum::<u64>() + attributes
     }
 }
@@ -296,7 +318,8 @@ mod tests {
         for (memory, kept_of_five) in [(1 << 30, 2), (0, 2), (0, 5), (0, 0)] {
             let keeps = |v: u32, arc: usize| (v + csr.targets[arc]) % 5 < kept_of_five;
             let selection = Selection::new(csr, &keeps, memory, &context).unwrap();
-            let part = selection.copy(Some(directions), Some(labels.numbers), &context).unwrap();
+            let part =
+                selection.copy(Some(directions), Some(labels.numbers), None, &context).unwrap();
             assert_eq!(part.allocated_bytes() == 0, memory == 0);
             let mut expected = Vec::new();
             for v in 0..csr.vertices() as u32 {

@@ -13,18 +13,25 @@ use crate::mention::verbatim;
 pub(crate) struct Wanted {
     pub directed: bool,
     pub labelled: bool,
+    #[serde(default)]
+    pub edge_labelled: bool,
 }
 
 impl Wanted {
     /// The stored attributes that `options` ask for.
     pub(crate) fn of(options: &ReadOptions) -> Wanted {
-        Wanted { directed: options.directed, labelled: options.labelled }
+        Wanted {
+            directed: options.directed,
+            labelled: options.labelled,
+            edge_labelled: options.edge_labelled,
+        }
     }
 
     /// The sections that hold these attributes, in file order.
     pub(super) fn sections(self) -> impl Iterator<Item = Section> {
         let labels = Section::OF_LABELS.into_iter().filter(move |_| self.labelled);
-        self.directed.then_some(Section::Directions).into_iter().chain(labels)
+        let edge_labels = Section::OF_EDGE_LABELS.into_iter().filter(move |_| self.edge_labelled);
+        self.directed.then_some(Section::Directions).into_iter().chain(labels).chain(edge_labels)
     }
 
     /// Fails if the file lacks any of these attributes.
@@ -34,6 +41,12 @@ impl Wanted {
         } else if self.labelled && !header.has(Section::Labels) {
             "the graph file has no labels; pass `labels` in place of `labelled=true`, or convert \
              its text again with `labels` or `label_attribute`"
+        } else if self.edge_labelled && !header.has(Section::EdgeLabels) {
+            "the graph file has no edge labels; convert its text again with `edge_labels` or \
+             `signed=true`"
+        } else if self.edge_labelled && header.has(Section::Directions) && !self.directed {
+            "the graph file has a label for each arc; pass `directed=true` too, or convert its text \
+             again without directions"
         } else {
             return Ok(());
         };

@@ -16,7 +16,7 @@ mod testing;
 
 #[cfg(feature = "cli")]
 pub(crate) use class::LARGEST_MFINDER;
-pub(crate) use class::{Attributed, Classes, Encoding, Label, Orbit};
+pub(crate) use class::{Attributed, Classes, EdgeLabel, Encoding, Label, Orbit};
 pub(crate) use constrained::{Constrained, Matcher, Wanted, Ways};
 pub(crate) use deletions::Deletions;
 use lanes::Lanes;

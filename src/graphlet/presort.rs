@@ -54,7 +54,7 @@ impl Known {
     /// `N`.
     #[inline(always)]
     pub(crate) fn presorted<const N: usize>(&self, encoding: Encoding) -> u128 {
-        let Encoding { k, directed, label_bits } = encoding;
+        let Encoding { k, directed, label_bits, .. } = encoding;
         let outs = Lanes::from(self.outs) | lanes::rename(&self.ins, N, &VERTICES);
         let ins = Lanes::from(self.ins) | lanes::rename(&self.outs, N, &VERTICES);
         let mut hashes = lanes::count_ones(outs)

@@ -61,7 +61,7 @@ impl PatternCounts<'_> {
     /// constraint.
     fn label_columns(&self, syntax: Syntax) -> Vec<String> {
         let patterns = || self.patterns.iter().map(|total| &total.pattern);
-        let labelled = patterns().any(|pattern| pattern.labels().next().is_some());
+        let labelled = patterns().any(|pattern| pattern.all_labels().next().is_some());
         let k = patterns().map(|pattern| pattern.graph.order()).max().unwrap_or(0);
         let by_vertex = ClassColumns { k, directed: false, labelled, syntax }.names();
         labelled.then(|| "where".to_owned()).into_iter().chain(by_vertex).collect()
@@ -79,8 +79,8 @@ impl PatternCounts<'_> {
             cells
                 .extend(self.has_replicates(syntax).then_some(Cell::Integer((*replicates).into())));
             let json =
-                [Value::from_iter(pattern.labels()), json!(by_vertex)].map(|v| v.to_string());
-            let spelled = pattern.labels().map(|(vertex, label)| format!("{vertex}={label}"));
+                [Value::from_iter(pattern.all_labels()), json!(by_vertex)].map(|v| v.to_string());
+            let spelled = pattern.all_labels().map(|(vertex, label)| format!("{vertex}={label}"));
             let spelled = Vec::from_iter(spelled).join(",");
             if syntax == Syntax::Json {
                 cells.extend(json.iter().map(|value| Cell::Raw(value)));

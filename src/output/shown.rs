@@ -64,7 +64,7 @@ pub(super) fn extremes(motifs: &Motifs, limit: usize) -> Vec<&Motif> {
 /// A pattern with its label constraints, formatted for display.
 pub(super) fn pattern(pattern: &Pattern) -> String {
     let constraint = |(vertex, label)| format!("{vertex}={}", labels(&[label]));
-    let wanted = Vec::from_iter(pattern.labels().map(constraint)).join(", ");
+    let wanted = Vec::from_iter(pattern.all_labels().map(constraint)).join(", ");
     let text = pattern.text();
     if wanted.is_empty() { text.to_owned() } else { format!("{text} where {wanted}") }
 }

@@ -85,10 +85,14 @@ impl Query {
         Some(Cases { all, divisor: divisor / common })
     }
 
-    /// The number of required labels plus the number of forbidden edge directions.
+    /// The number of required labels plus three times the number of forbidden edge directions.
+    /// Forbidding a direction can make two labels needless, and must still count as stricter.
     fn strictness(&self) -> usize {
         let graph = &self.graph;
-        let barred = |(a, b)| (1..=3).filter(|&arcs| !graph.ways(a, b).admit(arcs)).count();
+        let barred = |(a, b)| {
+            let ways = graph.ways(a, b);
+            3 * (1..=3).filter(|&arcs| !ways.admit(arcs)).count() + ways.required_labels()
+        };
         let labels = (0..self.order()).filter(|&v| graph.label(v) != Wanted::ANY).count();
         labels + graph.shape.edges().map(barred).sum::<usize>()
     }

@@ -79,7 +79,7 @@ impl Filtered {
         }
         let directions = Some(graph.directions).filter(|directions| !directions.0.is_empty());
         let labels = Some(graph.labels).filter(|labels| !labels.is_empty());
-        let subgraph = selection.copy(directions, labels, context)?;
+        let subgraph = selection.copy(directions, labels, graph.edge_labels, context)?;
         // The methods expect each label of a query that is not void to occur in the graph.
         for query in &mut queries {
             if query.labels().any(|label| !subgraph.labels().contains(&label)) {

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use crate::error::Result;
-use crate::graph::{Csr, Directions, Graph, Subgraph};
+use crate::graph::{Csr, Directions, EdgeLabels, Graph, Subgraph};
 use crate::graphlet::{Label, Wanted, Ways};
 
 /// A graph with its directions and labels. Only constraints read those, and a query never has a
@@ -14,17 +14,23 @@ pub(crate) struct Host<'a> {
     /// Empty if the graph has no directions. Likewise, `labels` is empty if it has no labels.
     pub(super) directions: Directions<'a>,
     pub(super) labels: &'a [Label],
+    pub(super) edge_labels: Option<EdgeLabels<'a>>,
 }
 
 impl<'a> From<Csr<'a>> for Host<'a> {
     fn from(csr: Csr<'a>) -> Host<'a> {
-        Host { csr, directions: Directions(&[]), labels: &[] }
+        Host { csr, directions: Directions(&[]), labels: &[], edge_labels: None }
     }
 }
 
 impl<'a> From<&'a Subgraph> for Host<'a> {
     fn from(part: &'a Subgraph) -> Host<'a> {
-        Host { csr: part.csr(), directions: part.directions(), labels: part.labels() }
+        Host {
+            csr: part.csr(),
+            directions: part.directions(),
+            labels: part.labels(),
+            edge_labels: part.edge_labels(),
+        }
     }
 }
 
@@ -44,6 +50,7 @@ impl<'a> Host<'a> {
             csr: graph.csr()?,
             directions: attributes.directions.unwrap_or(Directions(&[])),
             labels: attributes.labels.map_or(&[], |labels| labels.numbers),
+            edge_labels: attributes.edge_labels,
         })
     }
 
@@ -52,10 +59,15 @@ impl<'a> Host<'a> {
         wanted == Wanted::ANY || wanted == Wanted::only(self.labels[vertex as usize])
     }
 
-    /// Whether the edge at index `arc` of the neighbor lists has a direction that `ways` allows.
+    /// Whether the edge at index `arc` of the neighbor lists has a direction and labels that `ways`
+    /// allows.
     #[inline(always)]
     pub(super) fn admits(&self, arc: usize, ways: Ways) -> bool {
-        ways == Ways::ANY || ways.admit(self.directions.at(arc).0)
+        if ways == Ways::ANY {
+            return true;
+        }
+        let arcs = if self.directions.0.is_empty() { 3 } else { self.directions.at(arc).0 };
+        ways.admit(arcs) && self.edge_labels.is_none_or(|all| ways.admit_labels(arcs, all.at(arc)))
     }
 
     /// The index of the arc from `from` to `to`, if they are adjacent.
@@ -78,10 +90,13 @@ impl<'a> Host<'a> {
         self.labels.get(vertex as usize).map_or(Wanted::ANY, |&label| Wanted::only(label))
     }
 
-    /// The direction of the edge between `from` and `to`, or `Ways::ANY` if the graph has no
-    /// directions.
+    /// The direction and the labels of the edge between `from` and `to`, as far as the graph has
+    /// those.
     pub(super) fn way(&self, from: u32, to: u32) -> Ways {
-        let arc = self.arc(from, to).filter(|_| !self.directions.0.is_empty());
-        arc.map_or(Ways::ANY, |arc| Ways::only(self.directions.at(arc).0))
+        let is_directed = !self.directions.0.is_empty();
+        let arc = (is_directed || self.edge_labels.is_some()).then(|| self.arc(from, to));
+        let Some(arc) = arc.flatten() else { return Ways::ANY };
+        let ways = Ways::only(if is_directed { self.directions.at(arc).0 } else { 0 });
+        self.edge_labels.map_or(ways, |labels| ways.with_labels(labels.at(arc).map(Some)))
     }
 }

@@ -234,10 +234,11 @@ pub(super) fn resolve(
     context: &Context,
 ) -> Result<Vec<Constrained>> {
     let attributes = graph.attributes()?;
-    let names = attributes.labels.map(|labels| &labels.names[..]);
-    if let Some(names) = names {
-        Pattern::note_absent_labels(patterns, names, context);
-    }
+    let [names, edge_names] = attributes.names();
+    Pattern::note_absent_labels(patterns, [names, edge_names], context);
     let directed = attributes.directions.is_some();
-    patterns.iter().map(|pattern| pattern.constrained(directed, names, induced)).collect()
+    patterns
+        .iter()
+        .map(|pattern| pattern.constrained(directed, names, edge_names, induced))
+        .collect()
 }

@@ -2,6 +2,7 @@
 
 mod cliques;
 mod constraints;
+mod edge_labels;
 mod kernels;
 
 use std::collections::{BTreeMap, BTreeSet};

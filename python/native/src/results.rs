@@ -135,7 +135,7 @@ pub(crate) fn patterns(
         rows.push(ids.iter().copied().map(id_value).chain(copies).collect());
         Ok(())
     })?;
-    let has_labels = counts.patterns.iter().any(|one| one.pattern.labels().next().is_some());
+    let has_labels = counts.patterns.iter().any(|one| one.pattern.all_labels().next().is_some());
     let positions = frontend::pattern_positions(counts)?;
     let is_lifted = counts.patterns.iter().any(|one| one.method == PatternMethod::Lifting);
     let total = |one: &PatternCount| {
@@ -149,7 +149,7 @@ pub(crate) fn patterns(
         }
         if has_labels {
             Python::attach(|py| {
-                row.bind(py).set_item("where", one.pattern.labels().into_py_dict(py)?)?;
+                row.bind(py).set_item("where", one.pattern.all_labels().into_py_dict(py)?)?;
                 row.bind(py).set_item("labels", one.pattern.graph6_labels())
             })?;
         }

@@ -32,7 +32,7 @@ impl ClassLoad {
     /// Predicts the load for `samples` samples of both samplers together. It is `None` without
     /// directions and labels.
     pub(super) fn new(classes: &Classes, method: Method, samples: u64) -> Option<ClassLoad> {
-        let Classes { encoding, ref label_names } = *classes;
+        let Classes { encoding, ref label_names, .. } = *classes;
         if encoding.is_plain() {
             return None;
         }

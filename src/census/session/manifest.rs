@@ -201,12 +201,16 @@ impl Manifest {
     pub(super) fn classes(&self) -> Option<Classes> {
         let labels = self.labels.as_ref().map_or(1, Vec::len);
         let encoding = Encoding::new(self.k, self.directed, labels)?;
-        Some(Classes { encoding, label_names: self.labels.as_deref().map(Into::into) })
+        Some(Classes {
+            encoding,
+            label_names: self.labels.as_deref().map(Into::into),
+            edge_label_names: None,
+        })
     }
 
     /// The directions and labels with which the graph must be opened.
     pub(super) fn wanted(&self) -> Wanted {
-        Wanted { directed: self.directed, labelled: self.labels.is_some() }
+        Wanted { directed: self.directed, labelled: self.labels.is_some(), edge_labelled: false }
     }
 
     /// Records the progress of `tallies`.
@@ -335,7 +339,7 @@ impl Manifest {
 }
 
 /// What graphlets differ by, for a message.
-pub(super) fn attributes(Wanted { directed, labelled }: Wanted) -> &'static str {
+pub(super) fn attributes(Wanted { directed, labelled, .. }: Wanted) -> &'static str {
     match (directed, labelled) {
         (false, false) => "neither directions nor labels",
         (true, false) => "directions but no labels",

@@ -147,6 +147,6 @@ fn build_boxed(
     write::finish(&canvas, header, &vertices, &names, context)?;
     let numbering = names
         .into_numbering(vertices.iter().map(|vertex| vertex.slot).filter(|_| watcher.is_some()));
-    let wanted = Wanted { directed, labelled: labels.is_some() };
+    let wanted = Wanted { directed, labelled: labels.is_some(), edge_labelled: false };
     Ok((Graph::new(canvas.finish()?, Path::new(name), wanted, true, context)?, report, numbering))
 }

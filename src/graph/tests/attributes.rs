@@ -13,7 +13,7 @@ use crate::graph::section::{Entry, Section};
 use crate::input::{Batch, LabelSink, Report, Sink};
 use crate::{Context, Error, Graph, Id, IdKind, Result, verify};
 
-const BOTH: Wanted = Wanted { directed: true, labelled: true };
+const BOTH: Wanted = Wanted { directed: true, labelled: true, edge_labelled: false };
 
 /// The graph of the edges in `text` with the labels of `rows`, and all that was said.
 fn labelled(way: &Conversion, text: &str, rows: &[(String, String)]) -> Result<(Graph, String)> {
@@ -81,9 +81,11 @@ fn any_threads_and_budget_give_the_naive_labels() {
             assert!(labelled(&way, &text, &rows).unwrap().0.image[..] == expected);
         }
 
-        let graph =
-            open(&naive_file_with(&text, directed, None), Wanted { directed, labelled: false })
-                .unwrap();
+        let graph = open(
+            &naive_file_with(&text, directed, None),
+            Wanted { directed, labelled: false, edge_labelled: false },
+        )
+        .unwrap();
         let ids = graph.ids().unwrap();
         let labels = Vec::from_iter(ids.sorted().iter().map(|&v| label(&ids.get(v).to_string())));
         let graph = graph.with_labels(&labels, &Context::default().with_memory(0)).unwrap();
@@ -132,7 +134,9 @@ fn the_hash_covers_just_what_is_in_use() {
     let graph = small();
     assert_eq!((graph.edges(), graph.arcs(), graph.wanted(), graph.file()), (5, 6, BOTH, None));
     let hash = |directed, labelled| {
-        open(graph.verified().unwrap(), Wanted { directed, labelled }).unwrap().content_hash()
+        open(graph.verified().unwrap(), Wanted { directed, labelled, edge_labelled: false })
+            .unwrap()
+            .content_hash()
     };
     let arcs = [(1, 0), (1, 2), (2, 0), (3, 2), (3, 4)];
     let other =

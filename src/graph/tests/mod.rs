@@ -1,6 +1,7 @@
 //! Tests of the whole way from text to a graph, and what they share.
 
 mod attributes;
+mod edge_labels;
 mod files;
 mod naive;
 mod reading;

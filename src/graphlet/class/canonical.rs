@@ -4,7 +4,8 @@
 //!
 //! 1. Give each vertex a key, from its label and its numbers of edges, arcs out and arcs in.
 //! 2. If only twins have equal keys, number the vertices by key. This graph is a *candidate*.
-//! 3. Otherwise mix into each key those of the neighbors, with the arcs that lead there. If that has
+//! 3. Otherwise mix into each key those of the neighbors, with the arcs that lead there and their
+//!    labels. If that has
 //!    separated some vertices, go on from step 2.
 //! 4. Otherwise take the smallest key whose vertices are not all twins. For each of those vertices
 //!    in turn, change its key, and go on from step 2.
@@ -33,7 +34,11 @@ impl Attributed {
 
     /// The place of each vertex in [`canonical`](Self::canonical).
     pub(crate) fn canonical_places(&self) -> Places {
-        let search = Arcs { graph: self, arcs_in: self.converse().arcs };
+        let search = Arcs {
+            graph: self,
+            arcs_in: self.converse().arcs,
+            has_edge_labels: self.has_edge_labels(),
+        };
         let mut keys = [0; MAX_ORDER];
         for (v, key) in keys[..self.order()].iter_mut().enumerate() {
             let rows = [self.shape.rows()[v], self.arcs[v], search.arcs_in[v]];
@@ -61,6 +66,7 @@ pub(crate) struct Candidate<G> {
 struct Arcs<'a> {
     graph: &'a Attributed,
     arcs_in: [u16; MAX_ORDER],
+    has_edge_labels: bool,
 }
 
 impl Search for Arcs<'_> {
@@ -71,15 +77,23 @@ impl Search for Arcs<'_> {
     }
 
     fn link(&self, from: usize, to: usize) -> u64 {
-        u64::from(self.graph.has_arc(from, to)) << 1 | u64::from(self.graph.has_arc(to, from))
+        let arcs =
+            u64::from(self.graph.has_arc(from, to)) << 1 | u64::from(self.graph.has_arc(to, from));
+        if !self.has_edge_labels {
+            return arcs;
+        }
+        let [out, back] = [self.graph.edge_label(from, to), self.graph.edge_label(to, from)];
+        arcs | u64::from(out) << 8 | u64::from(back) << 16
     }
 
     fn are_twins(&self, u: usize, v: usize) -> bool {
-        let Attributed { shape, arcs, labels } = self.graph;
+        let Attributed { shape, arcs, labels, .. } = self.graph;
         let differ = |rows: &[u16; MAX_ORDER]| (rows[u] ^ rows[v]) & !(1 << u | 1 << v);
         differ(shape.rows()) | differ(arcs) | differ(&self.arcs_in) == 0
             && labels[u] == labels[v]
-            && self.graph.has_arc(u, v) == self.graph.has_arc(v, u)
+            && self.link(u, v) == self.link(v, u)
+            && (!self.has_edge_labels
+                || members(shape.rows()[u] & !(1 << v)).all(|w| self.link(u, w) == self.link(v, w)))
     }
 
     fn moved(&self, places: &Places) -> Attributed {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Attributed, Label};
+use super::{Attributed, EdgeLabel, Label};
 use crate::graphlet::{MAX_ORDER, SmallGraph, first};
 
 /// Everything that is needed to decode the forms of one census.
@@ -11,12 +11,14 @@ pub(crate) struct Classes {
     pub encoding: Encoding,
     /// The name of each label, or `None` if the graph has no labels.
     pub label_names: Option<Arc<[String]>>,
+    /// The name of each edge label, or `None` if the graph has no edge labels.
+    pub edge_label_names: Option<Arc<[String]>>,
 }
 
 impl Classes {
     /// Graphlets without attributes.
     pub(crate) fn plain(k: usize) -> Classes {
-        Classes { encoding: Encoding::plain(k), label_names: None }
+        Classes { encoding: Encoding::plain(k), label_names: None, edge_label_names: None }
     }
 
     /// The label of each vertex, if there are labels.
@@ -24,32 +26,59 @@ impl Classes {
         let names = self.label_names.as_ref()?;
         Some(graph.labels[..graph.order()].iter().map(|&at| &*names[usize::from(at)]).collect())
     }
+
+    /// The label of each of the graph's [`links`](Attributed::links), if there are edge labels.
+    pub(crate) fn edge_labels(&self, graph: &Attributed) -> Option<Vec<&str>> {
+        let names = self.edge_label_names.as_ref()?;
+        let name = |(from, to)| &*names[usize::from(graph.edge_label(from, to))];
+        Some(graph.links().into_iter().map(name).collect())
+    }
 }
 
 /// How the classes of one census are written as 128 bits.
 ///
 /// First come the pairs `i < j`, as in [`SmallGraph::bits`]: the edges, or if directed the arcs from
-/// `i` to `j` and then those from `j` to `i`. Each vertex's label follows. So a form without
+/// `i` to `j` and then those from `j` to `i`. Each vertex's label follows, and then the entries
+/// of [`Attributed::edge_labels`], one for each of those first bits. So a form without
 /// attributes is that of its graphlet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Encoding {
     pub k: usize,
     pub directed: bool,
     pub label_bits: usize,
+    #[serde(default)]
+    pub edge_label_bits: usize,
 }
 
 impl Encoding {
     /// The encoding for graphlets without attributes.
     pub(crate) fn plain(k: usize) -> Encoding {
-        Encoding { k, directed: false, label_bits: 0 }
+        Encoding { k, directed: false, label_bits: 0, edge_label_bits: 0 }
     }
 
     /// The encoding for a graph whose number of different labels is `labels`, or `None` if its
     /// classes need more than 128 bits.
     pub(crate) fn new(k: usize, directed: bool, labels: usize) -> Option<Encoding> {
         let label_bits = labels.next_power_of_two().ilog2() as usize;
-        let encoding = Encoding { k, directed, label_bits };
-        (encoding.pair_bits() + k * label_bits <= 128).then_some(encoding)
+        Encoding { k, directed, label_bits, edge_label_bits: 0 }.with_edge_labels(1)
+    }
+
+    /// This encoding for a graph with this number of different edge `labels`, or `None` if its
+    /// classes need more than 128 bits.
+    pub(crate) fn with_edge_labels(self, labels: usize) -> Option<Encoding> {
+        let edge_label_bits = labels.next_power_of_two().ilog2() as usize;
+        let encoding = Encoding { edge_label_bits, ..self };
+        (encoding.bits() <= 128).then_some(encoding)
+    }
+
+    /// The number of bits in a form.
+    pub(crate) fn bits(self) -> usize {
+        self.vertex_bits() + self.pair_bits() * self.edge_label_bits
+    }
+
+    /// The number of bits before the edge labels.
+    fn vertex_bits(self) -> usize {
+        self.pair_bits() + self.k * self.label_bits
     }
 
     pub(crate) fn is_plain(self) -> bool {
@@ -76,7 +105,13 @@ impl Encoding {
         };
         let labels = graph.labels[..self.k].iter().rev();
         let labels = labels.fold(0, |bits, &label| bits << self.label_bits | u128::from(label));
-        pairs | labels << self.pair_bits()
+        let bits = pairs | labels << self.pair_bits();
+        if self.edge_label_bits == 0 {
+            return bits;
+        }
+        let slots = graph.edge_labels[..self.pair_bits()].iter().rev();
+        let slots = slots.fold(0, |bits, &label| bits << self.edge_label_bits | u128::from(label));
+        bits | slots << self.vertex_bits()
     }
 
     /// The inverse of [`Encoding::encode`].
@@ -91,6 +126,12 @@ impl Encoding {
         let mask = (1 << self.label_bits) - 1;
         for (v, label) in graph.labels[..self.k].iter_mut().enumerate() {
             *label = (bits >> (self.pair_bits() + v * self.label_bits) & mask) as Label;
+        }
+        if self.edge_label_bits > 0 {
+            let (slots, mask) = (bits >> self.vertex_bits(), (1 << self.edge_label_bits) - 1);
+            for (slot, label) in graph.edge_labels[..self.pair_bits()].iter_mut().enumerate() {
+                *label = (slots >> (slot * self.edge_label_bits) & mask) as EdgeLabel;
+            }
         }
         graph
     }

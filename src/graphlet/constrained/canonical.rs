@@ -36,7 +36,7 @@ impl Search for Colored<'_> {
     }
 
     fn link(&self, from: usize, to: usize) -> u64 {
-        self.graph.ways(from, to).0.into()
+        self.graph.ways(from, to).bits()
     }
 
     fn are_twins(&self, u: usize, v: usize) -> bool {

@@ -1,5 +1,5 @@
 //! Small graphs with *constraints*: the label that a vertex must have, and the ways in which an edge
-//! may be directed. A map that keeps the edges and meets the constraints is a *match*.
+//! may be directed and labelled. A map that keeps the edges and meets the constraints is a *match*.
 
 mod canonical;
 mod constraint;
@@ -25,6 +25,8 @@ struct Constraints {
     not_single: [u16; MAX_ORDER],
     /// Bit `j` of row `i`: the edge between `i` and `j` must not be a mutual pair.
     not_mutual: [u16; MAX_ORDER],
+    /// Entry `j` of row `i`: the label of the arc from `i` to `j` plus one, or zero for any label.
+    edge_labels: [[u8; MAX_ORDER]; MAX_ORDER],
 }
 
 impl Constraints {
@@ -32,6 +34,7 @@ impl Constraints {
         labels: [Wanted::ANY; MAX_ORDER],
         not_single: [0; MAX_ORDER],
         not_mutual: [0; MAX_ORDER],
+        edge_labels: [[0; MAX_ORDER]; MAX_ORDER],
     };
 
     #[inline]
@@ -39,14 +42,17 @@ impl Constraints {
         let barred = (self.not_single[from] >> to & 1)
             | (self.not_single[to] >> from & 1) << 1
             | (self.not_mutual[from] >> to & 1) << 2;
-        Ways(Ways::ANY.0 & !((barred as u8) << 1))
+        let labels = [self.edge_labels[from][to], self.edge_labels[to][from]];
+        Ways { directions: Ways::ANY.directions & !((barred as u8) << 1), labels }
     }
 
-    /// Forbids all ways for the edge from `a` to `b` that are not in `ways`.
+    /// Forbids all ways for the edge from `a` to `b` that are not in `ways`, which must not admit
+    /// anything that is already forbidden.
     fn narrow(&mut self, a: usize, b: usize, ways: Ways) {
         for (from, to, ways) in [(a, b, ways), (b, a, ways.reversed())] {
-            self.not_single[from] |= u16::from(ways.and(Ways::OUT).is_none()) << to;
-            self.not_mutual[from] |= u16::from(ways.and(Ways::MUTUAL).is_none()) << to;
+            self.not_single[from] |= u16::from(!ways.admit(1)) << to;
+            self.not_mutual[from] |= u16::from(!ways.admit(3)) << to;
+            self.edge_labels[from][to] = ways.labels[0];
         }
     }
 
@@ -66,7 +72,10 @@ impl From<&Attributed> for Constrained {
     fn from(graph: &Attributed) -> Constrained {
         let arcs = |a, b| u8::from(graph.has_arc(a, b)) | u8::from(graph.has_arc(b, a)) << 1;
         let label = |v: usize| Wanted::only(graph.labels[v]);
-        Constrained::new(graph.shape, label, |a, b| Ways::only(arcs(a, b)))
+        let edge_labels = |a, b| [Some(graph.edge_label(a, b)), Some(graph.edge_label(b, a))];
+        Constrained::new(graph.shape, label, |a, b| {
+            Ways::only(arcs(a, b)).with_labels(edge_labels(a, b))
+        })
     }
 }
 

@@ -1,9 +1,11 @@
 //! Patterns as users type them.
 
+mod edge_labels;
 mod labels;
 
 use std::str::FromStr;
 
+use self::edge_labels::LabelledEdge;
 use super::{Attributed, MAX_ORDER, Numbered, SmallGraph};
 use crate::error::{Error, Result};
 
@@ -28,6 +30,7 @@ pub struct Pattern {
     pub(crate) names: Vec<String>,
     /// The label that each vertex must have, if any.
     pub(crate) labels: Vec<Option<String>>,
+    pub(crate) edge_labels: Vec<LabelledEdge>,
 }
 
 impl FromStr for Pattern {
@@ -51,7 +54,14 @@ impl FromStr for Pattern {
 
 impl Pattern {
     fn new(text: &str, graph: SmallGraph, arcs: [u16; MAX_ORDER], names: Vec<String>) -> Pattern {
-        Pattern { text: text.to_owned(), graph, arcs, labels: vec![None; names.len()], names }
+        Pattern {
+            text: text.to_owned(),
+            graph,
+            arcs,
+            labels: vec![None; names.len()],
+            edge_labels: Vec::new(),
+            names,
+        }
     }
 
     /// Whether `text` is a list of edges or arcs. No name, graph6 or digraph6 string contains `-`
@@ -226,7 +236,7 @@ mod tests {
         let names = ["X", "Y"].map(String::from);
         let places = |text: &str, label: &str, triad: &str| {
             let pattern = text.parse::<Pattern>().unwrap().with_label("a", label).unwrap();
-            let pattern = pattern.constrained(true, Some(&names), true).unwrap();
+            let pattern = pattern.constrained(true, Some(&names), None, true).unwrap();
             let mut class = Attributed::triad(triad).unwrap();
             class.labels[2] = 1;
             let places = crate::graphlet::Matcher::new(pattern, 0).places_in(&class);

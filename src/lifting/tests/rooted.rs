@@ -23,8 +23,11 @@ fn enumerated(settings: RootedSettings, sets: &[u64], root: u32) -> BTreeMap<Orb
 fn for_each_case(particles: u64, check: impl Fn(RootedSettings, ScanLimits, &[u64])) {
     let labels: Vec<Label> = (0..64).map(|v| Label::from(v % 3 == 0)).collect();
     let names: Arc<[String]> = ["a", "b"].map(String::from).into();
-    let labelled =
-        Attributes { directions: None, labels: Some(Labels { numbers: &labels, names: &names }) };
+    let labelled = Attributes {
+        directions: None,
+        edge_labels: None,
+        labels: Some(Labels { numbers: &labels, names: &names }),
+    };
     for (graph, k, limits, attributes) in [
         (with_hubs(30, 2.5), 6, ScanLimits::WHOLE, Attributes::default()),
         (with_hubs(50, 2.5), 5, NEAR, Attributes::default()),

@@ -223,10 +223,7 @@ impl Ambiguous {
         vertices[anchors..].sort_unstable_by_key(|&v| images[v]);
         let laid = pattern.induced(vertices);
         let image = |place: usize| images[vertices[place]];
-        let taken = |a: usize, b: usize| match graph.way(image(a), image(b)) {
-            Ways::MUTUAL if laid.ways(a, b).take_half() => laid.ways(a, b),
-            whole => whole,
-        };
+        let taken = |a: usize, b: usize| laid.ways(a, b).taken_from(graph.way(image(a), image(b)));
         let copy = Constrained::new(laid.shape, |place| graph.label(image(place)), taken);
         self.matcher.first_layout(&copy) == Some(laid)
     }

@@ -36,7 +36,12 @@ impl Network {
 
     fn host(&self) -> Host<'_> {
         let csr = self.graph.csr().unwrap();
-        Host { csr, directions: Directions(&self.directions), labels: &self.labels }
+        Host {
+            csr,
+            directions: Directions(&self.directions),
+            labels: &self.labels,
+            edge_labels: None,
+        }
     }
 
     /// The arcs that a map covers, as a bit set, or `None` if the map is not a match.
@@ -100,7 +105,7 @@ fn random_constraints(key: Key, order: usize, more: u64, arcs: usize, labels: us
 
 fn query(pattern: &Pattern, anchors: &[usize], induced: bool) -> Query {
     let names = NAMES.map(String::from);
-    Query::new(&pattern.constrained(true, Some(&names), induced).unwrap(), anchors)
+    Query::new(&pattern.constrained(true, Some(&names), None, induced).unwrap(), anchors)
 }
 
 proptest! {

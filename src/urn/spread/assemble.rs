@@ -67,6 +67,7 @@ impl Work<'_> {
         let directions = self.inbox.one(MessageKind::Directions.only())?;
         let (labels, names) = (self.inbox.one(MessageKind::Labels.only())?, &Arc::default());
         let attributes = Attributes {
+            edge_labels: None,
             directions: layout.wanted.directed.then(|| Directions(directions.items())),
             labels: layout.wanted.labelled.then(|| Labels { numbers: labels.items(), names }),
         };

@@ -109,7 +109,7 @@ pub(super) fn count_laid_out(
     check(options, parts)?;
     let (file, [vertices, edges, max_degree], labels) = match edges {
         &Edges::File { ref path, labelled } => {
-            let file = SharedFile::open(path, Wanted { directed, labelled })?;
+            let file = SharedFile::open(path, Wanted { directed, labelled, edge_labelled: false })?;
             let (sizes, labels) = (file.sizes(), file.label_names()?);
             (Some(file), sizes, labels)
         }
@@ -120,8 +120,8 @@ pub(super) fn count_laid_out(
         let problem = "it has more than 4294967295 vertices or 65536 labels; join some";
         return Err(Error::bad_input("the graph", problem));
     }
-    let wanted = Wanted { directed, labelled: labels.is_some() };
-    let classes = Attributes::classes_of(options.k, directed, labels.map(Arc::from))?;
+    let wanted = Wanted { directed, labelled: labels.is_some(), edge_labelled: false };
+    let classes = Attributes::classes_of(options.k, directed, labels.map(Arc::from), None)?;
     let (treelets, whole) =
         (&Treelets::new(options.k), Extent { vertices, arcs: 2 * edges, max_degree });
     let mut options = policy::sized_options(options, treelets, whole);

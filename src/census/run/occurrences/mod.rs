@@ -161,10 +161,8 @@ fn constraints(
     context: &Context,
 ) -> Result<Option<Constrained>> {
     let Some(pattern) = &options.graphlet else { return Ok(None) };
-    let names = classes.label_names.as_deref();
-    let constrained = pattern.constrained(classes.encoding.directed, names, true)?;
-    if let Some(names) = names {
-        Pattern::note_absent_labels(std::slice::from_ref(pattern), names, context);
-    }
+    let (names, edge_names) = (classes.label_names.as_deref(), classes.edge_label_names.as_deref());
+    let constrained = pattern.constrained(classes.encoding.directed, names, edge_names, true)?;
+    Pattern::note_absent_labels(std::slice::from_ref(pattern), [names, edge_names], context);
     Ok(Some(constrained).filter(|wanted| !wanted.is_plain()))
 }

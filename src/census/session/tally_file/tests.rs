@@ -160,7 +160,11 @@ fn false_content_under_a_true_checksum_is_damage_or_harmless() {
 #[test]
 fn a_form_that_is_no_class_is_damage() {
     let encoding = Encoding::new(3, true, 3).unwrap();
-    let classes = Classes { encoding, label_names: Some(["a", "b", "c"].map(String::from).into()) };
+    let classes = Classes {
+        encoding,
+        edge_label_names: None,
+        label_names: Some(["a", "b", "c"].map(String::from).into()),
+    };
     let is_read = |form: u128| {
         let catalog = &Catalog::of(classes.clone());
         let graphlet = catalog.enter(&[form])[0];

@@ -221,7 +221,7 @@ impl<'a, W: Word> Scanner<'a, W> {
                 sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
             }),
             (Weights::Joined(ways), _) => heads.zip(arcs).for_each(|(v, arc)| {
-                let weight = W::of(ways.admit(self.graph.directions.at(arc).0));
+                let weight = W::of(self.graph.admits(arc, ways));
                 sink.add(v, scale * mask.map_or(weight, |mask| weight * mask[v as usize]));
             }),
         }

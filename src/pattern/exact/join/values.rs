@@ -134,7 +134,7 @@ impl<W: Word> Weights<'_, W> {
         match self {
             Weights::Ones => W::of(1u32),
             Weights::Table(table) => table[arc],
-            Weights::Joined(ways) => W::of(ways.admit(graph.directions.at(arc).0)),
+            Weights::Joined(ways) => W::of(graph.admits(arc, ways)),
         }
     }
 }
