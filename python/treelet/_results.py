@@ -9,6 +9,8 @@ from typing import Any
 
 Row = dict[str, Any]
 
+# The keys that a graphlet has only in a graph with directions or labels.
+CLASS_KEYS = ("mfinder_id", "labels", "edge_labels")
 _SHOWN_ROWS = 10
 
 
@@ -102,13 +104,14 @@ class Census(_Result):
     bias: float | None = None
     directed: bool = False
     labelled: bool = False
+    edge_labelled: bool = False
     graphlets: list[Row]
 
     def __init__(self, attributes: dict[str, Any]) -> None:
         super().__init__(attributes)
         self.columns = ["graph6", "name", "edges", "count", "low", "high", "frequency", "hits"]
         self.rows = self.graphlets
-        self.columns += [key for key in ("mfinder_id", "labels") if self.rows and key in self[0]]
+        self.columns += [key for key in CLASS_KEYS if self.rows and key in self[0]]
 
     def to_pandas(self) -> Any:
         """The rows as a DataFrame. Unless the method is exact, all counts in it are floats."""
@@ -126,13 +129,14 @@ class Occurrences(_Result):
     seed: int
     directed: bool = False
     labelled: bool = False
+    edge_labelled: bool = False
     occurrences: list[Row]
 
     def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
         super().__init__(attributes)
         ids = [f"v{v}" for v in range(self.k)]
         self._name_cells(["graph6", *ids], ids, labels)
-        for key in ("mfinder_id", "labels"):
+        for key in CLASS_KEYS:
             if values := vars(self).pop(f"_{key}"):
                 self.columns.append(key)
                 for row, value in zip(self.rows, values, strict=True):

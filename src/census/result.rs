@@ -20,6 +20,8 @@ pub struct Census {
     pub directed: bool,
     /// The graph's distinct labels in order, if graphlets differ by their labels.
     pub labels: Option<Vec<String>>,
+    /// The graph's distinct edge labels in order, if graphlets differ by their edge labels.
+    pub edge_labels: Option<Vec<String>>,
     /// Whether the counts are of induced copies, which have no further edges among their vertices.
     pub induced: bool,
     /// The method that was used, which is never [`Method::Auto`].
@@ -54,7 +56,8 @@ impl Census {
     /// Records the directions and labels by which the graphlets differ.
     pub(super) fn of_classes(self, classes: &Classes) -> Census {
         let labels = classes.label_names.as_deref().map(<[String]>::to_vec);
-        Census { directed: classes.encoding.directed, labels, ..self }
+        let edge_labels = classes.edge_label_names.as_deref().map(<[String]>::to_vec);
+        Census { directed: classes.encoding.directed, labels, edge_labels, ..self }
     }
 
     /// Makes a census without any graphlets.
@@ -72,6 +75,7 @@ impl Census {
             k,
             directed: false,
             labels: None,
+            edge_labels: None,
             induced,
             method,
             seed,
@@ -144,6 +148,12 @@ impl GraphletCount {
     /// The label of each vertex of [`graph6`](Self::graph6), if the graph has labels.
     pub fn labels(&self) -> Option<Vec<&str>> {
         self.classes.labels(&self.graph())
+    }
+
+    /// The label of each edge or arc of [`graph6`](Self::graph6), in the order of that string's
+    /// bits, if the graph has edge labels.
+    pub fn edge_labels(&self) -> Option<Vec<&str>> {
+        self.classes.edge_labels(&self.graph())
     }
 
     /// The distance from the count to the farther end of the interval, as a fraction of the count.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::classes::{graphlet_table, mark_attributes, write_graphlets};
+use super::classes::{TEXT_COLUMNS, graphlet_table, mark_attributes, write_graphlets};
 use super::rows::{Cell, Syntax};
 use super::table::{TABLE_ROWS, write_counts, write_heading, write_left_out};
 use super::{Extent, Report, html, shown};
@@ -23,7 +23,7 @@ impl Report for Census {
         let [error, hits] = if has_errors { ["error", "hits"] } else { [""; 2] };
         let columns = &["edges", "count", error, "frequency", hits];
         let rows = first.iter().map(|graphlet| (graphlet, table_row(graphlet, has_errors)));
-        write_counts(out, 3, &graphlet_table(self, columns, rows.collect()))?;
+        write_counts(out, TEXT_COLUMNS, &graphlet_table(self, columns, rows.collect()))?;
         if !rest.is_empty() {
             let graphlets = quantity(rest.len() as u64, "more graphlet", "more graphlets");
             let share = percent(rest.iter().map(|graphlet| graphlet.frequency).sum());
@@ -56,7 +56,12 @@ impl Report for Census {
             summary["particles"] = json!(self.particles);
             summary["replicates"] = json!(self.replicates);
         }
-        mark_attributes(&mut summary, self.directed, self.labels.is_some());
+        mark_attributes(
+            &mut summary,
+            self.directed,
+            self.labels.is_some(),
+            self.edge_labels.is_some(),
+        );
         let mut rows = self.graphlets.iter().map(|graphlet| {
             let end = |estimate| graphlet.exact.map_or(Cell::Float(estimate), Cell::Integer);
             let [low, high] = [graphlet.low, graphlet.high].map(end);
@@ -125,6 +130,7 @@ fn method(census: &Census) -> Vec<String> {
 fn coverage(census: &Census) -> String {
     let rows = &census.graphlets;
     let possible = match census.labels {
+        None if census.edge_labels.is_some() => None,
         None if census.directed => connected_digraphs(census.k),
         None => connected_graphs(census.k),
         Some(_) => None,

@@ -55,7 +55,12 @@ impl<'a> CollectionRows<'a> {
         let graphs = quantity(all.graphs() as u64, "graph", "graphs");
         let title = format!("{} {what}, in {graphs}", shown::induced(induced));
         let mut summary = json!({"graphs": all.graphs(), "induced": induced});
-        super::classes::mark_attributes(&mut summary, all.directed, all.label_names.is_some());
+        super::classes::mark_attributes(
+            &mut summary,
+            all.directed,
+            all.label_names.is_some(),
+            false,
+        );
         CollectionRows { title, summary, key, ids: Vec::new(), columns: Vec::new(), source }
     }
 

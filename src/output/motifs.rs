@@ -69,7 +69,11 @@ impl Report for Motifs {
             (graphlet, cells[..width].to_vec())
         });
         let columns = &["count", "mean", "sd", "z", "q", "noise"][..width];
-        write_counts(out, 3, &graphlet_table(&self.census, columns, rows.collect()))?;
+        write_counts(
+            out,
+            super::classes::TEXT_COLUMNS,
+            &graphlet_table(&self.census, columns, rows.collect()),
+        )?;
         let rest = self.graphlets.len() - extremes.len();
         write_rest(out, rest, "less significant graphlet", "less significant graphlets")
     }

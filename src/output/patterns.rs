@@ -63,7 +63,8 @@ impl PatternCounts<'_> {
         let patterns = || self.patterns.iter().map(|total| &total.pattern);
         let labelled = patterns().any(|pattern| pattern.all_labels().next().is_some());
         let k = patterns().map(|pattern| pattern.graph.order()).max().unwrap_or(0);
-        let by_vertex = ClassColumns { k, directed: false, labelled, syntax }.names();
+        let by_vertex =
+            ClassColumns { k, directed: false, labelled, edge_labelled: false, syntax }.names();
         labelled.then(|| "where".to_owned()).into_iter().chain(by_vertex).collect()
     }
 

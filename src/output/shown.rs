@@ -17,8 +17,9 @@ pub(super) fn title(census: &Census) -> String {
     let kind = induced(census.induced);
     let directed = if census.directed { " directed" } else { "" };
     let labelled = if census.labels.is_some() { " labelled" } else { "" };
+    let edges = if census.edge_labels.is_some() { " edge-labelled" } else { "" };
     let graph = a_graph(census.vertices, census.edges);
-    format!("{kind}{directed}{labelled} graphlets on {} vertices, in {graph}", census.k)
+    format!("{kind}{directed}{labelled}{edges} graphlets on {} vertices, in {graph}", census.k)
 }
 
 /// Formats a graphlet's labels for display, on one line and in the order of its vertices. Labels

@@ -44,7 +44,7 @@ pub(crate) fn motifs(keywords: Keywords) -> Record {
             if real.method != treelet::Method::Exact {
                 Python::attach(|py| row.bind(py).set_item("noise", one.noise))?;
             }
-            with_class(row, graphlet.mfinder_id(), graphlet.labels())
+            with_class(row, graphlet)
         };
         Ok(record! {
             graph: record! { vertices: real.vertices, edges: real.edges }?,

@@ -61,17 +61,16 @@ fn decimal(digits: &str) -> Value {
     digits.parse().map_or_else(|_| Value::Float(digits.parse().unwrap_or(f64::NAN)), Value::Integer)
 }
 
-/// Adds `mfinder_id` and `labels` to a graphlet's `row`, if it has them.
-pub(crate) fn with_class(
-    row: Py<PyDict>,
-    mfinder_id: Option<u32>,
-    labels: Option<Vec<&str>>,
-) -> Record {
-    if mfinder_id.is_some() || labels.is_some() {
+/// Adds `mfinder_id`, `labels` and `edge_labels` to the `row` of `graphlet`, if it has them.
+pub(crate) fn with_class(row: Py<PyDict>, graphlet: &GraphletCount) -> Record {
+    let (mfinder_id, labels) = (graphlet.mfinder_id(), graphlet.labels());
+    let edge_labels = graphlet.edge_labels();
+    if mfinder_id.is_some() || labels.is_some() || edge_labels.is_some() {
         Python::attach(|py| {
             let row = row.bind(py);
             mfinder_id.map_or(Ok(()), |id| row.set_item("mfinder_id", id))?;
-            labels.map_or(Ok(()), |labels| row.set_item("labels", labels))
+            labels.map_or(Ok(()), |labels| row.set_item("labels", labels))?;
+            edge_labels.map_or(Ok(()), |labels| row.set_item("edge_labels", labels))
         })?;
     }
     Ok(row)
@@ -86,7 +85,7 @@ pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
             count: count(one.count), low: count(one.low), high: count(one.high),
             frequency: one.frequency, hits: one.hits,
         };
-        with_class(row?, one.mfinder_id(), one.labels())
+        with_class(row?, one)
     };
     Ok(record! {
         graph: record! { vertices: census.vertices, edges: census.edges }?,
@@ -95,6 +94,7 @@ pub(crate) fn census(census: &Census, context: &Context) -> Result<Record> {
         replicates: census.replicates, confidence: census.confidence,
         stopped_by: census.stopped_by.map(|limit| limit.name()), bias: census.bias,
         directed: census.directed, labelled: census.labels.is_some(),
+        edge_labelled: census.edge_labels.is_some(),
         graphlets: census.graphlets.iter().map(row).collect::<PyResult<Vec<_>>>()?, _card: card,
     })
 }
@@ -113,11 +113,12 @@ pub(crate) fn occurrences(
     let rows: Vec<_> = drawn.iter().map(cells).collect();
     let ids: Vec<_> = drawn.iter().map_while(|one| one.mfinder_id()).collect();
     let labels: Vec<_> = drawn.iter().map_while(|one| one.labels()).collect();
+    let edge_labels: Vec<_> = drawn.iter().map_while(|one| one.edge_labels()).collect();
     Ok(record! {
         graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
         k: options.k, seed: options.seed, directed: graph.is_directed(),
-        labelled: graph.is_labelled(),
-        _cells: rows, _mfinder_id: ids, _labels: labels, _card: card,
+        labelled: graph.is_labelled(), edge_labelled: graph.is_edge_labelled(),
+        _cells: rows, _mfinder_id: ids, _labels: labels, _edge_labels: edge_labels, _card: card,
     })
 }
 

@@ -73,6 +73,12 @@ impl<'a> Occurrence<'a> {
         self.classes.labels(&self.graphlet)
     }
 
+    /// The label of each edge or arc of [`graph6`](Self::graph6), in the order of that string's
+    /// bits, if the graph has edge labels.
+    pub fn edge_labels(&self) -> Option<Vec<&'a str>> {
+        self.classes.edge_labels(&self.graphlet)
+    }
+
     /// The id of each of the graphlet's vertices.
     pub fn ids(&self) -> impl ExactSizeIterator<Item = Id<'a>> {
         self.vertices.iter().map(|&v| self.ids.get(v))
