@@ -24,7 +24,8 @@ pub(super) fn choose(
 ) -> Result<Option<Forecast>> {
     let CountOptions { k, induced, method, .. } = *options;
     let attributes = graph.attributes()?;
-    let encoding = attributes.classes(k)?.encoding;
+    let classes = attributes.classes(k)?;
+    let encoding = classes.encoding;
     if !induced {
         Deletions::check(encoding)?;
     }
@@ -40,7 +41,10 @@ pub(super) fn choose(
         3 => graph.edges() as f64 * exact::EDGE_SECONDS > seconds,
         _ => 20 * graph.edges() > MAX_BYTES || is_enumerated && stars > seconds * 1e8,
     };
-    let is_open = method == Method::Auto && options.sampling_option().is_none() && !hopeless;
+    let is_open = method == Method::Auto
+        && options.sampling_option().is_none()
+        && !hopeless
+        && exact::can_count(&classes);
     if method != Method::Exact && !is_open {
         return Ok(None);
     }

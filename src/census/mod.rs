@@ -12,6 +12,8 @@
 //! | `effort` | one way of counting for many like graphs |
 
 mod collect;
+#[cfg(test)]
+mod edge_label_tests;
 mod effort;
 mod estimate;
 mod exact;

@@ -12,7 +12,7 @@ use super::*;
 use crate::Observer;
 use crate::error::Error;
 use crate::graph::tests::random_graph;
-use crate::graph::{Direction, Directions, Graph, Labels};
+use crate::graph::{Direction, Directions, EdgeLabels, Graph, Labels};
 use crate::graphlet::{Deletions, Encoding, Label, members};
 use crate::stats::{Key, seeded};
 
@@ -24,6 +24,7 @@ struct Example<'a> {
     directions: Option<Vec<u8>>,
     labels: Vec<Label>,
     names: Arc<[String]>,
+    edge_labels: Option<(Vec<u8>, Arc<[String]>)>,
 }
 
 impl<'a> Example<'a> {
@@ -42,7 +43,25 @@ impl<'a> Example<'a> {
             directions: directed.then_some(directions),
             labels: vertices.map(|v| key.at(1).at(v.into()).below(labels) as Label).collect(),
             names: (0..labels).map(|label| format!("{label:05}")).collect(),
+            edge_labels: None,
         }
+    }
+
+    fn with_edge_labels(self, labels: usize) -> Example<'a> {
+        let label = |a: u32, b: u32| Key::new(5).at(a.into()).at(b.into()).below(labels) as u8;
+        let mut numbers = Vec::new();
+        for v in 0..self.graph.vertices() as u32 {
+            for (arc, &u) in self.graph.arcs(v).zip(self.graph.neighbors(v)) {
+                match self.directions.as_deref().map(|all| Directions(all).at(arc).0) {
+                    Some(arcs) => {
+                        numbers.extend([label(v, u) * (arcs & 1), label(u, v) * (arcs >> 1)])
+                    }
+                    None => numbers.push(label(v.min(u), v.max(u))),
+                }
+            }
+        }
+        let names = (0..labels).map(|label| format!("{label:03}")).collect();
+        Example { edge_labels: Some((numbers, names)), ..self }
     }
 
     fn reverse(&mut self) {
@@ -52,8 +71,13 @@ impl<'a> Example<'a> {
 
     fn attributes(&self) -> Attributes<'_> {
         let labels = Labels { numbers: &self.labels, names: &self.names };
+        let is_directed = self.directions.is_some();
         Attributes {
-            edge_labels: None,
+            edge_labels: self.edge_labels.as_ref().map(|(numbers, names)| EdgeLabels {
+                numbers,
+                is_directed,
+                names,
+            }),
             directions: self.directions.as_deref().map(Directions),
             labels: (self.names.len() > 1).then_some(labels),
         }
@@ -84,6 +108,7 @@ impl<'a> Example<'a> {
             let all = bits & ((1 << encoding.pair_bits()) - 1);
             let parts = std::iter::successors(Some(all), |&arcs| Some(arcs.checked_sub(1)? & all));
             for arcs in parts.take(if induced { 1 } else { usize::MAX }) {
+                // A canonical form has no labels for absent arcs.
                 let part = encoding.decode(bits & !all | arcs);
                 if part.shape.is_connected() {
                     *counts.entry(encoding.encode(&part.canonical())).or_default() += 1;
@@ -147,6 +172,43 @@ proptest! {
         let converse = |form| encoding.encode(&encoding.decode(form).converse().canonical());
         assert_eq!(joined(&counts, converse), example.induced(k));
     }
+}
+
+#[test]
+fn classes_with_edge_labels_equal_brute_force() {
+    let context = Context::plain().with_threads(2);
+    let kinds = [(false, 1), (false, 3), (true, 1), (true, 2)];
+    for (seed, (directed, labels)) in (0..).zip(kinds) {
+        for (edge_labels, k) in
+            [1, 2, 3, 4, 9].into_iter().flat_map(|labels| (3..=6).map(move |k| (labels, k)))
+        {
+            if directed && k == 6 && edge_labels > 4 {
+                continue;
+            }
+            let graph = dense_graph(seed + k as u64, 10, 0.55);
+            let example =
+                Example::new(&graph, seed, directed, labels).with_edge_labels(edge_labels);
+            assert_eq!(example.induced(k), example.naive(k, true), "{seed} {edge_labels} {k}");
+            if k + usize::from(directed) <= 5 {
+                let graph = dense_graph(seed, 6, 0.7);
+                let example =
+                    Example::new(&graph, seed, directed, labels).with_edge_labels(edge_labels);
+                assert_eq!(example.count(k, false, &context).unwrap(), example.naive(k, false));
+            }
+        }
+    }
+}
+
+#[test]
+fn many_edge_labels_are_counted_or_refused() {
+    let graph = dense_graph(1, 12, 0.6);
+    for (k, directed) in [(3, true), (3, false), (5, false)] {
+        let example = Example::new(&graph, 1, directed, 1).with_edge_labels(255);
+        assert_eq!(example.induced(k), example.naive(k, true), "{k}");
+    }
+    let example = Example::new(&graph, 1, true, 1).with_edge_labels(255);
+    let refusal = example.count(4, true, &Context::plain()).unwrap_err();
+    assert!(refusal.to_string().contains("too varied to count exactly"));
 }
 
 #[test]

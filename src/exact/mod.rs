@@ -48,7 +48,7 @@ mod triangles;
 mod word;
 
 use self::basis::Basis;
-use self::columns::AttributedCsr;
+use self::columns::{AttributedCsr, Layout};
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use self::degeneracy::degeneracy;
 pub(crate) use self::degeneracy::peel;
@@ -61,7 +61,7 @@ pub(crate) use self::word::{Huge, Narrow, Wide, Word};
 use crate::context::{Context, map_blocks};
 use crate::error::Result;
 use crate::graph::{Attributes, Csr};
-use crate::graphlet::Numbered;
+use crate::graphlet::{Classes, Numbered};
 use crate::simd::InstructionSet;
 
 /// The orbit counts of each vertex or edge. Each row is computed on demand.
@@ -155,6 +155,11 @@ pub(crate) fn numbered_totals(
         false => Counted::<Narrow>::new(graph, forecast, workers, context)?.totals(),
         true => Counted::<Wide>::new(graph, forecast, workers, context)?.totals(),
     })
+}
+
+/// Whether the `classes` are few enough to be counted exactly.
+pub(crate) fn can_count(classes: &Classes) -> bool {
+    Layout::new(classes).is_ok()
 }
 
 /// Counts each class on k vertices that occurs. The result is in no fixed order. `forecast` must

@@ -19,7 +19,9 @@ pub(super) fn totals(
     let phase = context.phase("counting non-induced copies", Some(induced.len() as u64));
     let all = Mutex::new(Vec::new());
     context.for_each(Deletions::families(layout.encoding, &mut induced), |family| {
-        let deletions = Deletions::new(layout.encoding, family.iter().map(|&(form, _)| form));
+        let forms = family.iter().map(|&(form, _)| form);
+        let deletions = Deletions::within(layout.encoding, forms, capacity.classes)
+            .ok_or_else(|| capacity.exceeded(layout, context))?;
         let mut totals = vec![0; deletions.forms().len()];
         for &(form, count) in family {
             for (inner, copies) in deletions.inside(form) {

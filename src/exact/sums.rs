@@ -12,7 +12,6 @@ use super::columns::Layout;
 use super::request::Total;
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
-use crate::graphlet::{connected_digraphs, connected_graphs};
 use crate::store::Bytes;
 
 /// Patterns of up to this many bits are counted in an array, and longer ones in a hash table.
@@ -72,8 +71,7 @@ impl Cost {
         let (k, labels) = (layout.encoding.k, layout.labels as u64);
         let columns = (1..k).map(|place| layout.linked_columns(place));
         let patterns = columns.fold(labels, u64::saturating_mul);
-        let shapes = if layout.encoding.directed { connected_digraphs } else { connected_graphs };
-        let classes = shapes(k).unwrap_or(u64::MAX).saturating_mul(labels.saturating_pow(k as u32));
+        let classes = layout.most_classes;
         let additions = if layout.encoding.is_plain() { 0 } else { additions as u64 };
         // Where the table overflows, a pattern is classified again and again.
         let forms = (additions / 4).min(if patterns > MAX_PATTERNS { u64::MAX } else { patterns });
@@ -140,14 +138,20 @@ impl Capacity {
         if classes <= self.classes {
             return context.check();
         }
+        Err(self.exceeded(layout, context))
+    }
+
+    /// The error for more classes than the capacity.
+    pub(super) fn exceeded(self, layout: Layout, context: &Context) -> Error {
         let lower = if layout.encoding.k > 3 { ", or lower `k`" } else { "" };
-        let join = if layout.labels > 1 { ", or join some labels" } else { "" };
-        Err(Error::Resources(format!(
+        let join =
+            if layout.labels > 1 || layout.edge_labels > 1 { ", or join some labels" } else { "" };
+        Error::Resources(format!(
             "the graph has over {} different graphlets, which outgrow the budget of {}; raise \
              `memory`{lower}{join}",
             self.classes,
             Bytes(context.memory())
-        )))
+        ))
     }
 }
 

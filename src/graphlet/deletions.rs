@@ -1,7 +1,9 @@
 //! Finds the connected spanning subgraphs of a graphlet, and how often it contains each.
 //!
 //! In a directed graph, arcs are deleted one at a time, so a mutual pair contains each of its two
-//! arcs. Labels do not change.
+//! arcs. Labels do not change, and an edge's label is deleted with the edge.
+
+use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
@@ -15,6 +17,8 @@ use crate::sort;
 pub(crate) struct Deletions {
     /// The bits of a form that are edges or arcs.
     edge_bits: u128,
+    /// Whether a form contains only a tiny share of `forms`, as it does with edge labels.
+    is_sparse: bool,
     /// The forms of all those graphs, by decreasing number of edges.
     forms: Vec<u128>,
     places: HashMap<u128, usize>,
@@ -27,7 +31,8 @@ impl Deletions {
     /// Fails if k is so large that a class with these attributes may have too many subgraphs to
     /// list.
     pub(crate) fn check(encoding: Encoding) -> Result<()> {
-        let (what, largest) = match (encoding.directed, encoding.label_bits > 0) {
+        let has_labels = encoding.label_bits + encoding.edge_label_bits > 0;
+        let (what, largest) = match (encoding.directed, has_labels) {
             (false, false) => return Ok(()),
             (true, false) => ("directions", 5),
             (false, true) => ("labels", 5),
@@ -42,9 +47,9 @@ impl Deletions {
         }
     }
 
-    /// Groups `items` into *families* whose forms have the same multiset of labels. A class
-    /// contains only classes of its own family, and those are few. The order within a family is
-    /// preserved.
+    /// Groups `items` into *families* whose forms have the same multiset of vertex labels. A class
+    /// contains only classes of its own family, and without edge labels those are few. The order
+    /// within a family is preserved.
     pub(crate) fn families<T>(
         encoding: Encoding,
         items: &mut [(u128, T)],
@@ -62,13 +67,22 @@ impl Deletions {
     /// `forms` must be those of connected graphs. It is most efficient to pass one family at a
     /// time.
     pub(crate) fn new(encoding: Encoding, forms: impl Iterator<Item = u128>) -> Deletions {
+        Deletions::within(encoding, forms, u64::MAX).expect("there is no limit")
+    }
+
+    /// Like [`Deletions::new`], but returns `None` as soon as there are more than `most` forms.
+    pub(crate) fn within(
+        encoding: Encoding,
+        forms: impl Iterator<Item = u128>,
+        most: u64,
+    ) -> Option<Deletions> {
         /// The minimum number of forms in a parallel task.
         const TASK: usize = 32;
         let edge_bits = u128::MAX >> (128 - encoding.pair_bits());
         let mut by_edges = vec![Vec::new(); encoding.pair_bits() + 1];
         forms.for_each(|form| by_edges[(form & edge_bits).count_ones() as usize].push(form));
         let without_an_edge = |form: u128| -> Vec<u128> {
-            let fewer = (0..encoding.pair_bits()).map(|bit| form & !(1 << bit));
+            let fewer = (0..encoding.pair_bits()).map(|bit| encoding.without(form, bit));
             let fewer = fewer.filter(|&bits| bits != form && encoding.shape(bits).is_connected());
             fewer.map(|bits| encoding.canonical(bits)).collect()
         };
@@ -76,6 +90,9 @@ impl Deletions {
         while let Some(mut level) = by_edges.pop() {
             level.sort_unstable();
             level.dedup();
+            if (forms.len() + level.len()) as u64 > most {
+                return None;
+            }
             children.extend(map_range(level.len(), TASK, |at| without_an_edge(level[at])));
             if let Some(below) = by_edges.last_mut() {
                 below.extend(children[forms.len()..].iter().flatten());
@@ -85,7 +102,8 @@ impl Deletions {
         let places: HashMap<u128, usize> = forms.iter().copied().zip(0..).collect();
         let placed = |forms: Vec<u128>| forms.iter().map(|form| places[form] as u32).collect();
         let children = children.into_iter().map(placed).collect();
-        Deletions { edge_bits, forms, places, children }
+        let is_sparse = encoding.edge_label_bits > 0;
+        Some(Deletions { edge_bits, is_sparse, forms, places, children })
     }
 
     pub(crate) fn forms(&self) -> &[u128] {
@@ -95,15 +113,27 @@ impl Deletions {
     /// For each graph that `form` contains, including itself: its index in [`Deletions::forms`],
     /// and its number of copies.
     pub(crate) fn inside(&self, form: u128) -> Vec<(usize, u64)> {
-        // A copy that lacks d edges is reached from the d copies that have one of them back.
-        let (first, mut reached) = (self.places[&form], vec![0; self.forms.len()]);
-        reached[first] = 1;
         let edges = |form: u128| (form & self.edge_bits).count_ones();
-        let mut found = Vec::new();
+        // A copy that lacks d edges is reached from the d copies that have one of them back.
+        let copies =
+            |at: usize, ways: u64| ways / u64::from((edges(form) - edges(self.forms[at])).max(1));
+        let (first, mut found) = (self.places[&form], Vec::new());
+        if self.is_sparse {
+            let mut reached = BTreeMap::from([(first, 1)]);
+            while let Some((at, ways)) = reached.pop_first() {
+                let copies = copies(at, ways);
+                for &child in &self.children[at] {
+                    *reached.entry(child as usize).or_default() += copies;
+                }
+                found.push((at, copies));
+            }
+            return found;
+        }
+        let mut reached = vec![0; self.forms.len()];
+        reached[first] = 1;
         for at in first..self.forms.len() {
             if reached[at] > 0 {
-                let lacking = edges(form) - edges(self.forms[at]);
-                let copies = reached[at] / u64::from(lacking.max(1));
+                let copies = copies(at, reached[at]);
                 self.children[at].iter().for_each(|&child| reached[child as usize] += copies);
                 found.push((at, copies));
             }

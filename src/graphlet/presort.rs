@@ -1,7 +1,7 @@
 //! A cheap relabelling that maps most isomorphic graphs to one value.
 
 use super::lanes::{self, Lanes, VERTICES, splat};
-use super::{Encoding, Label, MAX_ORDER, SmallGraph, first};
+use super::{Encoding, Label, MAX_ORDER, SmallGraph, first, members};
 
 impl SmallGraph {
     /// The [`bits`](Self::bits) of an isomorphic graph, for use as a key in front of
@@ -52,15 +52,33 @@ pub(crate) struct Known {
 impl Known {
     /// Like [`SmallGraph::presorted`], but returns the bits of `encoding`, whose k must be at most
     /// `N`.
+    ///
+    /// With edge labels, each edge must be recorded at only one end. That end's entry of
+    /// `edge_labels` lists the labels of its recorded edges from the lowest bits up, in the order of
+    /// the other ends. A directed edge has the outgoing arc's label, and then the incoming one's.
     #[inline(always)]
-    pub(crate) fn presorted<const N: usize>(&self, encoding: Encoding) -> u128 {
-        let Encoding { k, directed, label_bits, .. } = encoding;
+    pub(crate) fn presorted<const N: usize>(
+        &self,
+        encoding: Encoding,
+        edge_labels: &[u64; MAX_ORDER],
+    ) -> u128 {
+        let Encoding { k, directed, label_bits, edge_label_bits } = encoding;
         let outs = Lanes::from(self.outs) | lanes::rename(&self.ins, N, &VERTICES);
         let ins = Lanes::from(self.ins) | lanes::rename(&self.outs, N, &VERTICES);
         let mut hashes = lanes::count_ones(outs)
             + lanes::count_ones(ins) * splat(13)
             + lanes::count_ones(outs & ins) * splat(173)
             + Lanes::from(self.labels) * splat(0x2b47);
+        if edge_label_bits > 0 {
+            let mut sums = [0u16; MAX_ORDER];
+            self.for_each_label(encoding, edge_labels, |from, to, label| {
+                let weight =
+                    label.wrapping_mul(label ^ 0x4d).wrapping_add(label).wrapping_mul(0x6f1);
+                sums[from] = sums[from].wrapping_add(weight);
+                sums[to] = sums[to].wrapping_add(weight.wrapping_mul(if directed { 7 } else { 1 }));
+            });
+            hashes += Lanes::from(sums);
+        }
         let (outs, ins) = (outs.to_array(), ins.to_array());
         for _ in 0..2 {
             let mixed = hashes * splat(0x9e37);
@@ -83,7 +101,38 @@ impl Known {
                 bits |= u128::from(label) << (start + usize::from(place) * label_bits);
             }
         }
+        if edge_label_bits > 0 {
+            self.for_each_label(encoding, edge_labels, |from, to, label| {
+                let start = encoding.edge_label_start(places[from].into(), places[to].into());
+                bits |= u128::from(label) << start;
+            });
+        }
         bits
+    }
+
+    /// Calls `visit` with the ends and the label of each edge, or of both arcs of each edge. An
+    /// absent arc has the label zero.
+    #[inline(always)]
+    fn for_each_label(
+        &self,
+        encoding: Encoding,
+        edge_labels: &[u64; MAX_ORDER],
+        mut visit: impl FnMut(usize, usize, u16),
+    ) {
+        let width = encoding.edge_label_bits;
+        for (v, mut rest) in edge_labels[..encoding.k].iter().copied().enumerate() {
+            let mut next = || {
+                let label = rest as u16 & ((1 << width) - 1);
+                rest >>= width;
+                label
+            };
+            for other in members(self.outs[v] | self.ins[v]) {
+                visit(v, other, next());
+                if encoding.directed {
+                    visit(other, v, next());
+                }
+            }
+        }
     }
 }
 

@@ -127,6 +127,7 @@ impl Info {
             Field::plain("exact", "exact", json!(manifest.exact)),
             Field::plain("directed", "directed", json!(manifest.directed)),
             Field::plain("labelled", "labelled", json!(manifest.labels.is_some())),
+            Field::plain("edge_labelled", "edge-labelled", json!(manifest.edge_labels.is_some())),
         ];
         let heading =
             if stopped_by.is_some() { "A finished session" } else { "An unfinished session" };

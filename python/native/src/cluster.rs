@@ -127,9 +127,9 @@ pub(crate) fn count_in_parts(
     keywords: Keywords,
 ) -> Record {
     let options = count_options(&keywords)?;
-    let ReadOptions { directed, labelled, .. } = tasks.reading()?;
+    let ReadOptions { directed, labelled, edge_labelled, .. } = tasks.reading()?;
     let edges = match source {
-        Source::File(path) => Edges::File { path, labelled },
+        Source::File(path) => Edges::File { path, labelled, edge_labelled },
         Source::Dealt(sizes, labels) => Edges::Dealt { sizes, labels },
     };
     let memory = tasks.get("memory", values::size)?;

@@ -117,9 +117,11 @@ def place(
             "shared=True needs the labels in the graph file; store them with `treelet convert`, "
             "and pass labelled=True"
         )
+    has_new_edge_labels = options.get("edge_labels") is not None or bool(options.get("signed"))
     attributes: Reading = {
         "directed": bool(options.get("directed")),
         "labelled": has_new_labels or bool(options.get("labelled")),
+        "edge_labelled": has_new_edge_labels or bool(options.get("edge_labelled")),
     }
     is_ready = _is_graph_file(path) and not has_new_labels
     # The limits are meant for the executors. The driver may lack their memory or their folders.

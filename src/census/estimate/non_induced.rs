@@ -44,9 +44,24 @@ pub(super) fn tallies<const N: usize>(
         let groups = induced.groups.iter().map(group).collect();
         Tally { entries: Vec::new(), groups, ..*induced }
     });
+    let has_labels = encoding.label_bits + encoding.edge_label_bits > 0;
+    let too_many = |classes: u64| {
+        Error::Resources(format!(
+            "the samples hold at least {classes} different non-induced graphlets, which outgrow \
+             the budget of {}; raise `memory`, or join some labels",
+            Bytes(memory)
+        ))
+    };
+    // While a family is summed, each of its classes has a sum for every group.
+    let groups: u64 = induced.iter().map(|tally| tally.groups.len() as u64).sum();
+    let most = match encoding.edge_label_bits {
+        0 => u64::MAX,
+        _ => memory / 4 / (CLASS_BYTES + 8 * groups),
+    };
     let mut classes = 0;
     for family in Deletions::families(encoding, &mut seen) {
-        let deletions = Deletions::new(encoding, family.iter().map(|&(form, _)| form));
+        let forms = family.iter().map(|&(form, _)| form);
+        let deletions = Deletions::within(encoding, forms, most).ok_or_else(|| too_many(most))?;
         let mut all = induced.map(|induced| Held::new(induced, deletions.forms().len()));
         // A small batch is done on this thread.
         let least = if deletions.forms().len() < BATCH { BATCH } else { 1 };
@@ -65,12 +80,8 @@ pub(super) fn tallies<const N: usize>(
         classes += ids.len() as u64;
         let groups = tallies.iter().flat_map(|tally| &tally.groups);
         let sums: u64 = groups.map(|group| group.sums.len() as u64).sum();
-        if encoding.label_bits > 0 && CLASS_BYTES * classes + GROUP_SUM_BYTES * sums > memory / 4 {
-            return Err(Error::Resources(format!(
-                "the samples hold at least {classes} different non-induced graphlets, which \
-                 outgrow the budget of {}; raise `memory`, or join some labels",
-                Bytes(memory)
-            )));
+        if has_labels && CLASS_BYTES * classes + GROUP_SUM_BYTES * sums > memory / 4 {
+            return Err(too_many(classes));
         }
     }
     Ok(tallies)

@@ -6,7 +6,7 @@
 
 use crate::census::Method;
 use crate::census::collect::{GROUPS, Tallies};
-use crate::graphlet::{Classes, connected_digraphs, connected_graphs};
+use crate::graphlet::Classes;
 use crate::lifting::Listing;
 
 /// The memory of one graphlet's sum in one group of trials.
@@ -32,19 +32,17 @@ impl ClassLoad {
     /// Predicts the load for `samples` samples of both samplers together. It is `None` without
     /// directions and labels.
     pub(super) fn new(classes: &Classes, method: Method, samples: u64) -> Option<ClassLoad> {
-        let Classes { encoding, ref label_names, .. } = *classes;
-        if encoding.is_plain() {
+        if classes.encoding.is_plain() {
             return None;
         }
-        let unlabelled = if encoding.directed { connected_digraphs } else { connected_graphs };
-        let labels = label_names.as_ref().map_or(1, |names| names.len() as u64);
-        let possible = unlabelled(encoding.k)
-            .unwrap_or(u64::MAX)
-            .saturating_mul(labels.saturating_pow(encoding.k as u32));
         // As the samples grow, ever fewer of them find a new class. With labels, that can take very
         // long.
-        let met = if labels > 1 { samples } else { samples.min(1000 * samples.isqrt()) };
-        let classes = possible.min(met);
+        let met = if classes.label_counts() != [1, 1] {
+            samples
+        } else {
+            samples.min(1000 * samples.isqrt())
+        };
+        let classes = classes.most().min(met);
         let each = match method {
             Method::Lifting => LIFTED_BYTES,
             Method::Combined => LIFTED_BYTES + COLORED_BYTES / 2,

@@ -19,10 +19,12 @@ pub(super) enum Version {
     Routes = 4,
     /// It is a tally that also has the rates of depth-first lifting.
     Rates = 5,
+    /// It is the manifest of a session with edge labels.
+    EdgeLabels = 6,
 }
 
 impl Version {
-    const LATEST: Version = Version::Rates;
+    const LATEST: Version = Version::EdgeLabels;
 
     pub(super) fn of(has_attributes: bool) -> Version {
         if has_attributes { Version::Attributes } else { Version::Plain }

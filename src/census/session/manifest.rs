@@ -15,8 +15,8 @@ use crate::census::schedule::Schedule;
 use crate::census::tuning;
 use crate::census::{CountOptions, Method, StoppedBy};
 use crate::error::{Error, IoContext, Result};
-use crate::graph::{Graph, Wanted};
-use crate::graphlet::{Classes, Encoding};
+use crate::graph::{Attributes, Graph, Wanted};
+use crate::graphlet::Classes;
 use crate::mention::verbatim;
 use crate::store::DataFile;
 use crate::urn::{Columns, Content};
@@ -33,6 +33,9 @@ pub(crate) struct Manifest {
     /// The graph's distinct labels in order, if graphlets differ by their labels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub labels: Option<Vec<String>>,
+    /// The graph's distinct edge labels in order, if graphlets differ by their edge labels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub edge_labels: Option<Vec<String>>,
     /// The method that was requested.
     method: String,
     /// The method that was chosen when the run was planned.
@@ -149,6 +152,7 @@ impl Manifest {
             graph: GraphRecord::of(graph),
             directed: classes.encoding.directed,
             labels: classes.label_names.as_deref().map(<[String]>::to_vec),
+            edge_labels: classes.edge_label_names.as_deref().map(<[String]>::to_vec),
             sampler: method.clone(),
             first_limits: limits,
             default_samples: !options.has_limit(),
@@ -199,18 +203,18 @@ impl Manifest {
 
     /// The classes that the tallies hold, or `None` if the manifest's values are impossible.
     pub(super) fn classes(&self) -> Option<Classes> {
-        let labels = self.labels.as_ref().map_or(1, Vec::len);
-        let encoding = Encoding::new(self.k, self.directed, labels)?;
-        Some(Classes {
-            encoding,
-            label_names: self.labels.as_deref().map(Into::into),
-            edge_label_names: None,
-        })
+        let [labels, edge_labels] =
+            [&self.labels, &self.edge_labels].map(|names| names.as_deref().map(Into::into));
+        Attributes::classes_of(self.k, self.directed, labels, edge_labels).ok()
     }
 
     /// The directions and labels with which the graph must be opened.
     pub(super) fn wanted(&self) -> Wanted {
-        Wanted { directed: self.directed, labelled: self.labels.is_some(), edge_labelled: false }
+        Wanted {
+            directed: self.directed,
+            labelled: self.labels.is_some(),
+            edge_labelled: self.edge_labels.is_some(),
+        }
     }
 
     /// Records the progress of `tallies`.
@@ -331,19 +335,26 @@ impl Manifest {
         let body =
             serde_json::to_vec_pretty(self).map_err(std::io::Error::from).during("write", &path)?;
         let draft = DataFile::create(folder.path(DRAFT))?;
-        let has_attributes = self.directed || self.labels.is_some();
-        let header = header::new(MAGIC, Version::of(has_attributes), crc32fast::hash(&body));
+        let version = match self.edge_labels {
+            Some(_) => Version::EdgeLabels,
+            None => Version::of(self.directed || self.labels.is_some()),
+        };
+        let header = header::new(MAGIC, version, crc32fast::hash(&body));
         draft.write_at(&[header, body].concat(), 0)?;
         draft.replace(&path)
     }
 }
 
 /// What graphlets differ by, for a message.
-pub(super) fn attributes(Wanted { directed, labelled, .. }: Wanted) -> &'static str {
-    match (directed, labelled) {
-        (false, false) => "neither directions nor labels",
-        (true, false) => "directions but no labels",
-        (false, true) => "labels but no directions",
-        (true, true) => "directions and labels",
+pub(super) fn attributes(Wanted { directed, labelled, edge_labelled }: Wanted) -> &'static str {
+    match (edge_labelled, directed, labelled) {
+        (false, false, false) => "neither directions nor labels",
+        (false, true, false) => "directions but no labels",
+        (false, false, true) => "labels but no directions",
+        (false, true, true) => "directions and labels",
+        (true, false, false) => "edge labels only",
+        (true, true, false) => "directions and edge labels",
+        (true, false, true) => "vertex labels and edge labels",
+        (true, true, true) => "directions, vertex labels and edge labels",
     }
 }

@@ -101,8 +101,11 @@ fn obstacle(a: &Manifest, b: &Manifest, options: &MergeOptions) -> Option<String
     let [own, other] = [a.wanted(), b.wanted()].map(attributes);
     Some(match () {
         _ if own != other => format!("one has {own} and the other {other}; leave one out"),
+        _ if a.edge_labels != b.edge_labels => {
+            "they have different edge labels; leave one out".to_owned()
+        }
         _ if a.labels != b.labels => "they have different labels; leave one out".to_owned(),
-        _ if a.graph.hash != b.graph.hash && a.labels.is_some() => {
+        _ if a.graph.hash != b.graph.hash && (a.labels.is_some() || a.edge_labels.is_some()) => {
             "their graphs differ, in edges or in the vertices' labels; leave one out".to_owned()
         }
         _ if a.graph.hash != b.graph.hash => {

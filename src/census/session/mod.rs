@@ -157,15 +157,15 @@ impl Session {
         if given != then {
             return Err(Error::Usage(format!(
                 "the session {} was begun with {then}, but the graph is read with {given}; give \
-                 `directed` and `labels` as then, or name another folder",
+                 `directed`, `labels` and `edge_labels` as then, or name another folder",
                 verbatim(self.dir()),
             )));
         }
         let known = manifest.graph;
-        let labels = graph.attributes()?.labels.map(|labels| &labels.names[..]);
+        let names = [manifest.labels.as_deref(), manifest.edge_labels.as_deref()];
         let found = GraphRecord { path: known.path.clone(), ..GraphRecord::of(graph) };
         if found.hash == known.hash {
-            return if found == known && labels == manifest.labels.as_deref() {
+            return if found == known && graph.attributes()?.names() == names {
                 Ok(())
             } else {
                 Err(impossible(self.folder.path(MANIFEST)))
@@ -179,7 +179,7 @@ impl Session {
                 verbatim(self.dir()),
                 quantity(known.vertices, "vertex", "vertices"),
                 quantity(known.edges, "edge", "edges"),
-                if labels.is_some() { " and its labels" } else { "" },
+                if names != [None; 2] { " and its labels" } else { "" },
             ),
         })
     }

@@ -9,6 +9,7 @@ use crate::census::options::MOST_SAMPLES;
 use crate::census::plan::policy;
 use crate::census::schedule::{self, Epoch, Schedule};
 use crate::census::tuning;
+use crate::graph::EdgeLabels;
 use crate::graphlet::Label;
 use crate::lifting::ORDERS;
 
@@ -55,7 +56,10 @@ impl Manifest {
 
     fn has_possible_classes(&self) -> bool {
         let labels = self.labels.as_deref().unwrap_or_default();
+        let edge_labels = self.edge_labels.as_deref().unwrap_or_default();
         labels.len() <= 1 << Label::BITS
+            && edge_labels.len() <= EdgeLabels::MAX_NAMES
+            && edge_labels.is_sorted_by(|a, b| a < b)
             && labels.is_sorted_by(|a, b| a < b)
             && self.classes().is_some()
     }

@@ -5,7 +5,7 @@ use crate::context::Phase;
 use crate::error::Result;
 use crate::exact::columns::AttributedCsr;
 use crate::exact::sums::Sums;
-use crate::graph::Direction;
+use crate::graph::EdgeLabels;
 
 #[derive(Clone, Copy)]
 struct Mark {
@@ -26,9 +26,17 @@ struct Group {
     last: u32,
 }
 
-/// The number of edges from one group to another, by direction. Undirected edges are spread over
-/// all four cells, because each addition to a cell has to wait for the previous one.
+/// The number of edges from one group to another, by link. If there is only one link, the edges are
+/// spread over all four cells, because each addition to a cell has to wait for the previous one.
 type Edges = [u64; 4];
+
+/// The kinds of links, for each of which the innermost loops are compiled. `LABELS` is for up to
+/// three labels on undirected edges. `WIDE` links do not fit into [`Edges`], so each edge is added to
+/// its pattern at once, and the first cell only has their number.
+const PLAIN: u8 = 0;
+const DIRECTIONS: u8 = 1;
+const LABELS: u8 = 2;
+const WIDE: u8 = 3;
 
 /// The number of neighbors that are looked up together.
 const CHUNK: usize = 4;
@@ -87,13 +95,13 @@ impl<'a> Walk<'a> {
     pub(super) fn enter(&mut self, v: u32, place: usize) -> usize {
         let (graph, marks, stack) = (self.graph, &mut self.marks[..], &mut self.stack);
         let (length, closed) = (stack.len(), graph.layout.labels as u32);
-        graph.after(self.root.unwrap_or(0), v, |u, direction| {
+        graph.after(self.root.unwrap_or(0), v, |u, link| {
             let mark = &mut marks[u];
             if mark.group < closed {
                 mark.group = closed;
                 stack.push(u as u32);
             }
-            mark.column |= graph.layout.link(place, direction);
+            mark.column |= graph.layout.link(place, link);
         });
         length
     }
@@ -140,9 +148,11 @@ impl<'a> Walk<'a> {
                 .try_for_each(|next| self.take(next, place + 1, pattern, sums, phase))?;
         } else if slot + 1 < self.stack.len() {
             self.form_groups(slot + 1);
-            match layout.encoding.directed {
-                true => self.last_two::<true>(slot + 1, pattern, sums, phase)?,
-                false => self.last_two::<false>(slot + 1, pattern, sums, phase)?,
+            match (layout.link_bits, layout.encoding.directed) {
+                (1, _) => self.last_two::<PLAIN>(slot + 1, pattern, sums, phase)?,
+                (2, true) => self.last_two::<DIRECTIONS>(slot + 1, pattern, sums, phase)?,
+                (2, false) => self.last_two::<LABELS>(slot + 1, pattern, sums, phase)?,
+                _ => self.last_two::<WIDE>(slot + 1, pattern, sums, phase)?,
             }
         }
         self.leave(v, place, length);
@@ -179,7 +189,7 @@ impl<'a> Walk<'a> {
     /// Counts all choices of the last two vertices. Each open vertex in turn is closed and counts
     /// its edges, so each edge is counted once.
     #[inline(never)]
-    fn last_two<const DIRECTED: bool>(
+    fn last_two<const LINKS: u8>(
         &mut self,
         first: usize,
         pattern: u128,
@@ -189,12 +199,18 @@ impl<'a> Walk<'a> {
         /// With more groups than this, one set takes so long that cancellation is checked after
         /// each group.
         const MANY_GROUPS: usize = 1 << 10;
-        let graph =
-            AttributedCsr { directions: self.graph.directions.filter(|_| DIRECTED), ..self.graph };
+        let AttributedCsr { directions, edge_labels, .. } = self.graph;
+        let (directions, edge_labels) = match LINKS {
+            PLAIN => (None, None),
+            DIRECTIONS => (directions, None),
+            LABELS => (None, edge_labels.map(|labels| EdgeLabels { is_directed: false, ..labels })),
+            _ => (directions, edge_labels),
+        };
+        let graph = AttributedCsr { directions, edge_labels, ..self.graph };
         let (layout, root, open) = (graph.layout, self.root.unwrap_or(0), &self.stack[first..]);
         let (marks, edges, previous) = (&mut self.marks[..], &mut self.edges[..], &self.previous);
         let (place, labels) = (layout.encoding.k - 2, layout.labels);
-        let links = [1, 2, 3].map(|direction| layout.link(place, Direction(direction)));
+        let links = [1, 2, 3].map(|link| layout.link(place, link));
         let mut all_degrees = 0;
         for (at, group) in self.groups.iter().enumerate() {
             self.group_of[group.column as usize] = 0;
@@ -202,24 +218,27 @@ impl<'a> Walk<'a> {
                 let before = |&place: &u32| Some(previous[place as usize - 1]).filter(|&at| at > 0);
                 std::iter::successors(Some(group.last), before).map(|at| open[at as usize - 1])
             };
+            let pattern = layout.push(layout.push(pattern, place, group.column), place + 1, 0);
             let mut degrees = 0;
             for u in members() {
                 marks[u as usize].group = labels as u32;
                 degrees += graph.csr.degree(u);
-                count_edges::<DIRECTED>(graph, root, u, marks, edges);
+                match LINKS {
+                    WIDE => add_each_edge(graph, root, u, marks, edges, pattern, sums)?,
+                    _ => count_edges::<LINKS>(graph, root, u, marks, edges),
+                }
             }
             all_degrees += degrees;
 
-            let pattern = layout.push(layout.push(pattern, place, group.column), place + 1, 0);
             if labels <= 4 * degrees {
                 for (label, edges) in (0..).zip(&mut edges[..labels]) {
-                    add_joined::<DIRECTED>(sums, links, pattern | label, edges)?;
+                    add_joined::<LINKS>(sums, links, pattern | label, edges)?;
                 }
             } else {
                 let reached = members().flat_map(|u| graph.csr.neighbors(u));
                 for label in reached.map(|&w| graph.label(w)) {
                     let edges = &mut edges[label as usize];
-                    add_joined::<DIRECTED>(sums, links, pattern | u128::from(label), edges)?;
+                    add_joined::<LINKS>(sums, links, pattern | u128::from(label), edges)?;
                 }
             }
             let size = u64::from(group.size);
@@ -229,7 +248,7 @@ impl<'a> Walk<'a> {
                     false => size * u64::from(other.size),
                 };
                 let pattern = pattern | u128::from(other.column);
-                let joined = add_joined::<DIRECTED>(sums, links, pattern, edges)?;
+                let joined = add_joined::<LINKS>(sums, links, pattern, edges)?;
                 sums.add(pattern, pairs - joined)?;
             }
             if self.groups.len() > MANY_GROUPS {
@@ -244,7 +263,7 @@ impl<'a> Walk<'a> {
 
 /// Counts the edges from `u` to the vertices after `root`, by their groups.
 #[inline(always)]
-fn count_edges<const DIRECTED: bool>(
+fn count_edges<const LINKS: u8>(
     graph: AttributedCsr,
     root: u32,
     u: u32,
@@ -254,7 +273,7 @@ fn count_edges<const DIRECTED: bool>(
     let (mut list, first) = (graph.csr.neighbors(u), graph.csr.offsets[u as usize] as usize);
     let cells = edges.as_flattened_mut();
     let cell = |w: u32, at: usize| {
-        let within = if DIRECTED { usize::from(graph.direction(first + at).0) } else { at % 4 };
+        let within = if LINKS == PLAIN { at % 4 } else { graph.link(first + at) as usize };
         4 * marks[w as usize].group as usize + within
     };
     // A load may have to wait for the addresses of all earlier stores, so several loads are done
@@ -279,10 +298,34 @@ fn count_edges<const DIRECTED: bool>(
     }
 }
 
-/// Adds `edges` to the counts of their patterns, clears them, and returns their total. `links`
-/// holds the link bits for each direction.
+/// Like [`count_edges`], but also adds each edge to the count of its pattern. `pattern` lacks only
+/// the bits of its last column.
 #[inline(always)]
-fn add_joined<const DIRECTED: bool>(
+fn add_each_edge(
+    graph: AttributedCsr,
+    root: u32,
+    u: u32,
+    marks: &[Mark],
+    edges: &mut [Edges],
+    pattern: u128,
+    sums: &mut Sums,
+) -> Result<()> {
+    let (layout, mut outcome) = (graph.layout, Ok(()));
+    graph.after(root, u, |w, link| {
+        let Mark { column, group } = marks[w];
+        if group as usize != layout.labels && outcome.is_ok() {
+            edges[group as usize][0] += 1;
+            let column = column | layout.link(layout.encoding.k - 2, link);
+            outcome = sums.add(pattern | u128::from(column), 1);
+        }
+    });
+    outcome
+}
+
+/// Adds `edges` to the counts of their patterns, clears them, and returns their total. `links`
+/// holds the link bits for each of the first three links.
+#[inline(always)]
+fn add_joined<const LINKS: u8>(
     sums: &mut Sums,
     links: [u32; 3],
     pattern: u128,
@@ -290,9 +333,9 @@ fn add_joined<const DIRECTED: bool>(
 ) -> Result<u64> {
     let edges = std::mem::take(edges);
     let all = edges.iter().sum();
-    if !DIRECTED {
+    if LINKS == PLAIN {
         sums.add(pattern | u128::from(links[0]), all)?;
-    } else if all > 0 {
+    } else if LINKS != WIDE && all > 0 {
         for (link, &count) in links.into_iter().zip(&edges[1..]) {
             sums.add(pattern | u128::from(link), count)?;
         }

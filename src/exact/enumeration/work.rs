@@ -23,8 +23,9 @@ impl Work {
             };
         }
         let (pairs, labels) = (groups * (groups + 1.0) / 2.0, layout.labels as f64);
-        let directions = if layout.encoding.directed { 3.0 } else { 1.0 };
-        let joined = (directions * (pairs + groups * labels)).min(degrees / 2.0);
+        let in_bulk = f64::from(layout.links()) * (pairs + groups * labels);
+        let joined =
+            if layout.has_wide_links() { degrees / 2.0 } else { in_bulk.min(degrees / 2.0) };
         Work { nanoseconds: walk + 3.0 * (pairs + joined), additions: pairs + joined }
     }
 

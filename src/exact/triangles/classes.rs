@@ -1,7 +1,7 @@
 //! The classes on three vertices of a graph with attributes.
 //!
 //! Triangles are classified one by one. The *wedges* at a vertex, which are its pairs of neighbors,
-//! are counted from how many neighbors it has of each label and direction. The wedges that no
+//! are counted from how many neighbors it has of each label and link. The wedges that no
 //! triangle closes are the induced paths.
 
 use std::ops::Range;
@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::exact::columns::AttributedCsr;
 use crate::exact::request::Total;
 use crate::exact::sums::{Capacity, Sums, Totals};
-use crate::graph::{Csr, Direction, Directions};
+use crate::graph::Csr;
 use crate::graphlet::{Encoding, members};
 use crate::simd::{InstructionSet, prefetch};
 use crate::sort;
@@ -43,9 +43,9 @@ pub(super) struct Triples<'a> {
     count: usize,
     /// The first failure since the last task ended.
     outcome: Result<()>,
-    /// The direction of the edge from `middle` to each vertex, in two bits. Only the entries for
-    /// the earlier neighbors of `middle` are valid.
-    from_middle: Buffer<u8>,
+    /// The link from `middle` to each vertex, in [`link_width`] bits. Only the entries for the
+    /// earlier neighbors of `middle` are valid.
+    from_middle: Buffer<u16>,
     middle: Option<u32>,
     /// The number of the current vertex's neighbors that have each column. `columns` lists the
     /// columns that occur.
@@ -55,7 +55,7 @@ pub(super) struct Triples<'a> {
 
 impl<'a> Triples<'a> {
     pub(super) fn bytes(graph: AttributedCsr) -> u64 {
-        (size_of::<Triples>() + direction_bytes(graph) + (8 << graph.layout.column_bits(1))) as u64
+        (size_of::<Triples>() + 2 * link_words(graph) + (8 << graph.layout.column_bits(1))) as u64
     }
 
     fn new(graph: AttributedCsr<'a>, totals: &'a Totals<'a>) -> Result<Triples<'a>> {
@@ -66,14 +66,14 @@ impl<'a> Triples<'a> {
             finds: [Find::zeroed(); BATCH],
             count: 0,
             outcome: Ok(()),
-            from_middle: Buffer::zeroed(direction_bytes(graph))?,
+            from_middle: Buffer::zeroed(link_words(graph))?,
             middle: None,
             neighbors: vec![0; columns],
             columns: vec![0; columns + 1],
         })
     }
 
-    /// Counts the triangles that are buffered in `finds`, by their directions and labels. These
+    /// Counts the triangles that are buffered in `finds`, by their links and labels. These
     /// are packed into a bit pattern, which lists a triangle's vertices in a fixed order: the one
     /// with the middle vertex number, then the highest (`latest`), then the lowest (`earliest`).
     #[inline(never)]
@@ -81,32 +81,39 @@ impl<'a> Triples<'a> {
         let (graph, from_middle) = (self.graph, &mut self.from_middle[..]);
         let AttributedCsr { csr, layout, .. } = graph;
         let finds = &mut self.finds[..std::mem::take(&mut self.count)];
+        let width = link_width(graph);
+        let mask = ((1u32 << width) - 1) as u16;
+        let locate = |v: u32| (v as usize * width / 16, v as usize * width % 16);
         for find in finds.iter_mut() {
             let latest = csr.targets[find.arc] as usize;
-            if let Some(directions) = graph.directions {
+            if width > 0 {
                 find.place += csr.offsets[latest] as usize;
+            }
+            if let Some(directions) = graph.directions {
                 prefetch(directions.0, find.place / 4);
+            }
+            if let Some(labels) = graph.edge_labels {
+                prefetch(labels.numbers, find.place << usize::from(labels.is_directed));
             }
             if let Some(labels) = graph.labels {
                 prefetch(labels, latest);
             }
         }
         for &Find { ref line, arc, place, middle, found } in &*finds {
-            let latest = graph.label(csr.targets[arc]) | layout.link(0, graph.direction(arc));
+            let latest = graph.label(csr.targets[arc]) | layout.link(0, graph.link(arc));
             let pattern = layout.push(layout.push(graph.label(middle).into(), 1, latest), 2, 0);
-            if let Some(directions) = graph.directions
-                && self.middle.replace(middle) != Some(middle)
-            {
+            if width > 0 && self.middle.replace(middle) != Some(middle) {
                 for (&up, arc) in ups(csr, middle).iter().zip(csr.offsets[middle as usize]..) {
-                    let (byte, shift) = (&mut from_middle[up as usize / 4], up % 4 * 2);
-                    *byte = *byte & !(3 << shift) | directions.at(arc as usize).0 << shift;
+                    let ((word, shift), link) = (locate(up), graph.link(arc as usize) as u16);
+                    from_middle[word] = from_middle[word] & !(mask << shift) | link << shift;
                 }
             }
             for j in members(found) {
                 let earliest = line.0[j];
-                let [first, second] = match graph.directions {
-                    Some(all) => [Directions(from_middle).at(earliest as usize), all.at(place + j)],
-                    None => [Direction::OUT; 2],
+                let (word, shift) = locate(earliest);
+                let [first, second] = match width {
+                    0 => [1; 2],
+                    _ => [(from_middle[word] >> shift & mask).into(), graph.link(place + j)],
                 };
                 let column = graph.label(earliest) | layout.link(0, first) | layout.link(1, second);
                 self.sums.add(pattern | u128::from(column), 1)?;
@@ -122,7 +129,7 @@ impl<'a> Triples<'a> {
         for center in centers.clone() {
             let mut different = 0;
             for (&u, arc) in csr.neighbors(center as u32).iter().zip(csr.offsets[center]..) {
-                let column = graph.label(u) | layout.link(0, graph.direction(arc as usize));
+                let column = graph.label(u) | layout.link(0, graph.link(arc as usize));
                 columns[different] = column;
                 different += usize::from(neighbors[column as usize] == 0);
                 neighbors[column as usize] += 1;
@@ -143,8 +150,13 @@ impl<'a> Triples<'a> {
     }
 }
 
-fn direction_bytes(graph: AttributedCsr) -> usize {
-    graph.directions.map_or(0, |_| graph.csr.vertices().div_ceil(4))
+/// The number of bits in which a link is stored. It is zero if all links are the same.
+fn link_width(graph: AttributedCsr) -> usize {
+    if graph.layout.link_bits > 1 { graph.layout.link_bits.next_power_of_two() } else { 0 }
+}
+
+fn link_words(graph: AttributedCsr) -> usize {
+    (graph.csr.vertices() * link_width(graph)).div_ceil(16)
 }
 
 impl Visitor for Triples<'_> {
@@ -202,7 +214,9 @@ fn without_closed_wedges(
 ) -> Result<Vec<Total>> {
     const STEP: usize = 1 << 12;
     // A directed form has a second bit for each of the three pairs.
-    let first_pair: u128 = if encoding.directed { 0b1001 } else { 1 };
+    let opened = move |form, pair| {
+        (pair..encoding.pair_bits()).step_by(3).fold(form, |form, bit| encoding.without(form, bit))
+    };
     sort::parallel_by(&mut totals, Ord::cmp);
     for start in (0..totals.len()).step_by(STEP) {
         context.check()?;
@@ -210,7 +224,7 @@ fn without_closed_wedges(
         let some = &known[start..known.len().min(start + STEP)];
         let is_triangle = |&&(form, _): &&Total| encoding.shape(form).edge_count() == 3;
         let wedges_of = |&(form, count): &Total| {
-            let paths = (0..3).map(move |pair| encoding.canonical(form & !(first_pair << pair)));
+            let paths = (0..3).map(move |pair| encoding.canonical(opened(form, pair)));
             let place = |path| known.binary_search_by_key(&path, |&(form, _)| form).ok();
             paths.filter_map(place).map(move |at| (at, count))
         };

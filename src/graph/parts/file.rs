@@ -10,7 +10,7 @@ use super::{Dealing, Lists};
 use crate::error::{Error, Result};
 use crate::graph::header::{Header, MAX_HEADER_BYTES, Sizes, damaged};
 use crate::graph::section::{Digest, Entry, Section, digest, split_names};
-use crate::graph::{Directions, Wanted};
+use crate::graph::{Directions, EdgeLabels, Wanted};
 use crate::graphlet::Label;
 use crate::store::DataFile;
 
@@ -66,14 +66,19 @@ impl SharedFile {
 
     /// The distinct labels, or `None` if the file was opened without labels.
     pub(crate) fn label_names(&self) -> Result<Option<Vec<String>>> {
-        let names = || {
-            let mut bytes = Vec::new();
-            let length = self.header.entry(Section::LabelNames).length;
-            self.read(Section::LabelNames, 0..length, &mut bytes)?;
-            let names = split_names(&bytes, 1 << Label::BITS);
-            names.ok_or_else(|| self.damaged("its labels are impossible"))
-        };
-        self.wanted.labelled.then(names).transpose()
+        self.wanted.labelled.then(|| self.names(Section::LabelNames, 1 << Label::BITS)).transpose()
+    }
+
+    /// The distinct edge labels, or `None` if the file was opened without edge labels.
+    pub(crate) fn edge_label_names(&self) -> Result<Option<Vec<String>>> {
+        let names = || self.names(Section::EdgeLabelNames, EdgeLabels::MAX_NAMES);
+        self.wanted.edge_labelled.then(names).transpose()
+    }
+
+    fn names(&self, section: Section, most: usize) -> Result<Vec<String>> {
+        let mut bytes = Vec::new();
+        self.read(section, 0..self.header.entry(section).length, &mut bytes)?;
+        split_names(&bytes, most).ok_or_else(|| self.damaged("its labels are impossible"))
     }
 
     /// The sections that a count reads.
@@ -130,6 +135,14 @@ impl SharedFile {
                     lists.set_direction(to, Directions(&bytes).at(from));
                 }
             }
+            if self.wanted.edge_labelled {
+                let each = 1 + u64::from(self.wanted.directed);
+                self.read(
+                    Section::EdgeLabels,
+                    each * arcs.start..each * arcs.end,
+                    &mut lists.edge_labels,
+                )?;
+            }
             if self.wanted.labelled {
                 self.read(Section::Labels, members, &mut lists.labels)?;
             }
@@ -144,6 +157,10 @@ impl SharedFile {
         let names = self.label_names()?.map_or(0, |names| names.len());
         if lists.labels.iter().any(|&label| usize::from(label) >= names) {
             return Err(self.damaged("its labels are impossible"));
+        }
+        let names = self.edge_label_names()?.map_or(0, |names| names.len());
+        if lists.edge_labels.iter().any(|&label| usize::from(label) >= names) {
+            return Err(self.damaged("its edge labels are impossible"));
         }
         Ok(lists)
     }

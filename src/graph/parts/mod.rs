@@ -18,7 +18,7 @@ pub(crate) use self::file::SharedFile;
 pub use self::halo::BLOCK;
 pub(crate) use self::halo::Halo;
 use super::Direction;
-use crate::graphlet::Label;
+use crate::graphlet::{EdgeLabel, Label};
 
 /// Which part owns which vertices.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -83,6 +83,8 @@ pub(crate) struct Lists {
     /// Packed in the layout of [`Directions`](super::Directions).
     pub directions: Vec<u8>,
     pub labels: Vec<Label>,
+    /// In the layout of [`EdgeLabels`](super::EdgeLabels).
+    pub edge_labels: Vec<EdgeLabel>,
 }
 
 /// A part's lists with its [`Halo`]. The targets are places in the halo.

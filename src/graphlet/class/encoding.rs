@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Attributed, EdgeLabel, Label};
-use crate::graphlet::{MAX_ORDER, SmallGraph, first};
+use crate::graphlet::{MAX_ORDER, SmallGraph, connected_digraphs, connected_graphs, first};
 
 /// Everything that is needed to decode the forms of one census.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +19,26 @@ impl Classes {
     /// Graphlets without attributes.
     pub(crate) fn plain(k: usize) -> Classes {
         Classes { encoding: Encoding::plain(k), label_names: None, edge_label_names: None }
+    }
+
+    /// Whether the vertices or the edges have labels.
+    pub(crate) fn has_labels(&self) -> bool {
+        self.label_names.is_some() || self.edge_label_names.is_some()
+    }
+
+    /// The number of different vertex labels and of different edge labels. Each is at least 1.
+    pub(crate) fn label_counts(&self) -> [usize; 2] {
+        [&self.label_names, &self.edge_label_names]
+            .map(|names| names.as_ref().map_or(1, |names| names.len().max(1)))
+    }
+
+    /// A rough upper bound on the number of connected classes.
+    pub(crate) fn most(&self) -> u64 {
+        let Encoding { k, directed, .. } = self.encoding;
+        let [labels, edge_labels] = self.label_counts().map(|count| count as u64);
+        let shapes = if directed { connected_digraphs(k) } else { connected_graphs(k) };
+        (shapes.unwrap_or(u64::MAX).saturating_mul(labels.saturating_pow(k as u32)))
+            .saturating_mul(edge_labels.saturating_pow(self.encoding.pair_bits() as u32))
     }
 
     /// The label of each vertex, if there are labels.
@@ -92,6 +112,30 @@ impl Encoding {
     /// The number of bits before the labels.
     pub(crate) fn pair_bits(self) -> usize {
         self.pairs() << usize::from(self.directed)
+    }
+
+    /// The position in a form of the label of the edge or arc from `from` to `to`.
+    #[inline(always)]
+    pub(crate) fn edge_label_start(self, from: usize, to: usize) -> usize {
+        let (earlier, later) = (from.min(to), from.max(to));
+        self.label_start(later * (later - 1) / 2 + earlier, from > to)
+    }
+
+    #[inline(always)]
+    fn label_start(self, pair: usize, is_reverse: bool) -> usize {
+        let slot = if self.directed { 2 * pair + usize::from(is_reverse) } else { pair };
+        self.vertex_bits() + slot * self.edge_label_bits
+    }
+
+    /// Deletes from `bits` the edge or arc that is at `bit`, together with its label.
+    pub(crate) fn without(self, bits: u128, bit: usize) -> u128 {
+        let label = match self.edge_label_bits {
+            0 => 0,
+            width => {
+                ((1 << width) - 1) << self.label_start(bit % self.pairs(), bit >= self.pairs())
+            }
+        };
+        bits & !(1 << bit | label)
     }
 
     /// The bits of `graph` as it is numbered.

@@ -60,6 +60,34 @@ fn a_form_does_not_depend_on_the_numbering_and_never_changes() {
 }
 
 #[test]
+fn forms_with_edge_labels_separate_the_classes() {
+    // With two edge labels, a pair has three states, or nine if it is directed. By Burnside's lemma,
+    // there are 10, 66 and 138 such graphs, of which 3, 13 and 6 are not connected.
+    for (k, directed, expected) in [(3, false, 7), (4, false, 53), (3, true, 132)] {
+        let encoding = Encoding::new(k, directed, 1).unwrap().with_edge_labels(2).unwrap();
+        assert_eq!(classes(encoding, encoding.bits()).len(), expected);
+    }
+}
+
+#[test]
+fn a_form_with_edge_labels_does_not_depend_on_the_numbering() {
+    for seed in 0..2000 {
+        let (k, directed, labels) =
+            (3 + seed as usize % 5, seed % 2 > 0, 1 + seed as usize % 7 / 5);
+        let (mut graph, key) = (random(seed, k, directed, labels), Key::new(seed).at(4));
+        // Most edges have the same label, so that many graphs are symmetric.
+        for ((from, to), at) in graph.links().into_iter().zip(0..) {
+            graph.set_edge_label(from, to, u8::from(key.at(at).below(4) == 0));
+        }
+        let encoding = Encoding::new(k, directed, labels).unwrap().with_edge_labels(2).unwrap();
+        assert_eq!(encoding.decode(encoding.encode(&graph)), graph);
+        let mut places = std::array::from_fn(|v| v as u8);
+        (1..k).for_each(|v| places.swap(v, Key::new(seed).at(3).at(v as u64).below(v + 1)));
+        assert_eq!(graph.moved(&places).canonical(), graph.canonical(), "{graph:?}");
+    }
+}
+
+#[test]
 fn triads_have_their_names() {
     let feed_forward = Attributed::from_digraph6("&BCo").unwrap();
     assert_eq!(

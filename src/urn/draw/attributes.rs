@@ -1,7 +1,7 @@
-//! Finds the edges of each sample together with any directions and vertex labels.
+//! Finds the edges of each sample together with any directions and labels.
 //!
 //! As in `induce`, each edge is looked up near the front of the neighbor list of its later vertex.
-//! Its direction is stored at the same position.
+//! Its direction and its label are stored at the same position.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -10,7 +10,7 @@ use super::request::atomic;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Attributes, Csr, Direction};
-use crate::graphlet::{Encoding, Known, Label, SmallGraph, members};
+use crate::graphlet::{Encoding, Known, Label, MAX_ORDER, SmallGraph, first, members};
 use crate::simd::{InstructionSet, Simd, kernel, prefetch};
 use crate::store::radix;
 
@@ -95,6 +95,9 @@ impl Inducer<'_> {
         if let Some(directions) = self.attributes.directions {
             prefetch(directions.0, start / 4);
         }
+        if let Some(labels) = self.attributes.edge_labels {
+            prefetch(labels.numbers, start << usize::from(labels.is_directed));
+        }
     }
 
     /// Finds the label of `vertex` and its arcs within `sample`. `local` is the index of its neighbor
@@ -113,16 +116,25 @@ impl Inducer<'_> {
         };
         let list = self.graph.neighbors(local);
         let links = links(simd, list, sample, vertex);
-        let Some(directions) = self.attributes.directions else {
-            return Member { outs: links, ins: links, label };
-        };
+        let (directions, width) = (self.attributes.directions, self.encoding.edge_label_bits);
+        let edge_labels = self.attributes.edge_labels.filter(|_| width > 0);
+        if directions.is_none() && edge_labels.is_none() {
+            return Member { outs: links, ins: links, label, edge_labels: 0 };
+        }
         let start = self.graph.offsets[local as usize] as usize;
         let earlier = sample.iter().rev().fold(0, |set, &u| set << 1 | u16::from(u < vertex));
-        let mut member = Member { outs: 0, ins: 0, label };
+        let (mut member, mut filled) = (Member { outs: 0, ins: 0, label, edge_labels: 0 }, 0);
         for other in members(links & earlier) {
-            let direction = directions.at(start + place(list, sample[other]));
+            let arc = start + place(list, sample[other]);
+            let direction = directions.map_or(Direction::MUTUAL, |directions| directions.at(arc));
             member.outs |= u16::from(direction.has(Direction::OUT)) << other;
             member.ins |= u16::from(direction.has(Direction::IN)) << other;
+            if let Some(labels) = edge_labels {
+                let [out, back] = labels.at(arc).map(u64::from);
+                let both = if labels.is_directed { out | back << width } else { out };
+                member.edge_labels |= both << filled;
+                filled += width << usize::from(labels.is_directed);
+            }
         }
         member
     }
@@ -148,12 +160,37 @@ struct Member {
     outs: u16,
     ins: u16,
     label: Label,
+    /// The labels of those arcs, as [`Known::presorted`] takes them.
+    edge_labels: u64,
 }
 
 impl Member {
     #[inline(always)]
-    fn enter(self, known: &mut Known, at: usize) {
+    fn enter(self, known: &mut Known, edge_labels: &mut [u64; MAX_ORDER], at: usize) {
         (known.outs[at], known.ins[at], known.labels[at]) = (self.outs, self.ins, self.label);
+        edge_labels[at] = self.edge_labels;
+    }
+
+    /// All fields in turn, without unused bits. They fit into two words for every encoding.
+    #[inline(always)]
+    fn pack(self, encoding: Encoding) -> [u32; 2] {
+        let Encoding { k, label_bits, .. } = encoding;
+        let labels = self.edge_labels << label_bits | u64::from(self.label);
+        let bits =
+            (labels << k | u64::from(self.ins & first(k))) << k | u64::from(self.outs & first(k));
+        [bits as u32, (bits >> 32) as u32]
+    }
+
+    #[inline(always)]
+    fn unpack([low, high]: [u32; 2], encoding: Encoding) -> Member {
+        let Encoding { k, label_bits, .. } = encoding;
+        let labels = (u64::from(high) << 32 | u64::from(low)) >> (2 * k);
+        Member {
+            outs: low as u16 & first(k),
+            ins: (low >> k) as u16 & first(k),
+            label: (labels & ((1 << label_bits) - 1)) as Label,
+            edge_labels: labels >> label_bits,
+        }
     }
 }
 
@@ -177,6 +214,7 @@ fn look_up_within<const N: usize>(
 ) {
     let k = inducer.encoding.k;
     let ahead = |sample: usize| vertices.get(sample * k..(sample + 1) * k).unwrap_or_default();
+    let mut edge_labels = [[0; MAX_ORDER]; 8];
     // As in `induce`, the results are used only after all lookups of a group of eight samples.
     for (group, out) in out.chunks_mut(8).enumerate() {
         let mut found = [Known::default(); 8];
@@ -189,11 +227,15 @@ fn look_up_within<const N: usize>(
             }
             let sample = padded::<N>(ahead(at));
             for (member, &vertex) in ahead(at).iter().enumerate() {
-                inducer.look_up(simd, &sample, vertex, vertex).enter(known, member);
+                inducer.look_up(simd, &sample, vertex, vertex).enter(
+                    known,
+                    &mut edge_labels[at % 8],
+                    member,
+                );
             }
         }
-        for (out, known) in out.iter_mut().zip(&found) {
-            *out = known.presorted::<N>(inducer.encoding);
+        for ((out, known), edge_labels) in out.iter_mut().zip(&found).zip(&edge_labels) {
+            *out = known.presorted::<N>(inducer.encoding, edge_labels);
         }
     }
 }
@@ -225,29 +267,29 @@ kernel! {
             }
             let sample = &vertices[(slot - slot % k as u32) as usize..][..k];
             let vertex = vertices[slot as usize];
-            let Member { outs, ins, label } = match k {
+            let member = match k {
                 ..=8 => inducer.look_up(simd, &padded::<8>(sample), vertex, local),
                 _ => inducer.look_up(simd, &padded::<16>(sample), vertex, local),
             };
-            let [arcs, kept] = &found[slot as usize];
-            arcs.store(u32::from(outs) | u32::from(ins) << 16, Relaxed);
-            kept.store(label.into(), Relaxed);
+            for (cell, word) in found[slot as usize].iter().zip(member.pack(inducer.encoding)) {
+                cell.store(word, Relaxed);
+            }
         }
     }
 }
 
 kernel! {
     fn join_slots(_simd, encoding: Encoding, found: &[[u32; 2]], out: &mut [u128]) {
+        let mut edge_labels = [0; MAX_ORDER];
         for (found, out) in found.chunks_exact(encoding.k).zip(out) {
             let mut known = Known::default();
-            for (at, &[arcs, label]) in found.iter().enumerate() {
-                let label = label as Label;
-                Member { outs: arcs as u16, ins: (arcs >> 16) as u16, label }.enter(&mut known, at);
+            for (at, &words) in found.iter().enumerate() {
+                Member::unpack(words, encoding).enter(&mut known, &mut edge_labels, at);
             }
             *out = match encoding.k {
                 k if encoding.is_plain() => SmallGraph::from_links(k, &known.outs).presorted(),
-                ..=8 => known.presorted::<8>(encoding),
-                _ => known.presorted::<16>(encoding),
+                ..=8 => known.presorted::<8>(encoding, &edge_labels),
+                _ => known.presorted::<16>(encoding, &edge_labels),
             };
         }
     }
@@ -272,13 +314,25 @@ mod tests {
         let arcs: Vec<_> = arcs.into_iter().chain(more).collect();
         let labels: Vec<&str> = (0..VERTICES).map(|v| ["a", "b", "c"][v % 7 % 3]).collect();
         let context = &Context::plain();
-        for (directed, labels) in
-            [(true, None), (false, Some(&labels[..])), (true, Some(&labels[..]))]
-        {
+        let names = Vec::from_iter((0..255).map(|label| format!("{label:03}")));
+        let names = Vec::from_iter(names.iter().map(String::as_str));
+        let (some, all) = (Some(&labels[..]), [3, 6, 8, 10]);
+        for (directed, labels, edge_labels, orders) in [
+            (true, None, 0, all),
+            (false, some, 0, all),
+            (true, some, 0, all),
+            (false, None, 2, [3, 6, 8, 11]),
+            (true, some, 2, [3, 5, 6, 7]),
+            (true, some, 255, [3, 3, 4, 4]),
+            (false, some, 100, [3, 4, 5, 5]),
+        ] {
             let graph = Graph::with_attributes(VERTICES as u32, &arcs, directed, labels);
+            let graph = match edge_labels {
+                0 => graph,
+                _ => graph.with_random_edge_labels(&names[..edge_labels], 1),
+            };
             let (attributes, graph) = (graph.attributes().unwrap(), graph.csr().unwrap());
-            for (k, isa) in
-                [3, 6, 8, 10].into_iter().zip(InstructionSet::available().into_iter().cycle())
+            for (k, isa) in orders.into_iter().zip(InstructionSet::available().into_iter().cycle())
             {
                 let encoding = attributes.classes(k).unwrap().encoding;
                 let step =

@@ -7,7 +7,7 @@ use super::descend::NO_VERTEX;
 use super::spec::{CHUNK, MessageKind};
 use super::work::Work;
 use crate::error::Result;
-use crate::graph::{Attributes, Directions, Labels};
+use crate::graph::{Attributes, Directions, EdgeLabels, Labels};
 use crate::store::shuffle::garbled;
 use crate::urn::Inducer;
 use crate::urn::draw::attributes;
@@ -66,8 +66,14 @@ impl Work<'_> {
         let (part, encoding, k) = (self.take_part()?, layout.encoding, layout.encoding.k);
         let directions = self.inbox.one(MessageKind::Directions.only())?;
         let (labels, names) = (self.inbox.one(MessageKind::Labels.only())?, &Arc::default());
+        let edge_labels = self.inbox.one(MessageKind::EdgeLabels.only())?;
+        let is_directed = layout.wanted.directed;
         let attributes = Attributes {
-            edge_labels: None,
+            edge_labels: layout.wanted.edge_labelled.then(|| EdgeLabels {
+                numbers: edge_labels.items(),
+                is_directed,
+                names,
+            }),
             directions: layout.wanted.directed.then(|| Directions(directions.items())),
             labels: layout.wanted.labelled.then(|| Labels { numbers: labels.items(), names }),
         };
@@ -88,8 +94,8 @@ impl Work<'_> {
             inducer.find(&vertices, &slots, &mut found, context)?;
             let links = Vec::from_iter(slots.iter().map(|&[_, slot]| {
                 let (query, member) = (slot as usize / k, slot % k as u32);
-                let [arcs, label] = found[slot as usize];
-                [queries[query * (k + 1)] * k as u32 + member, arcs, label]
+                let [low, high] = found[slot as usize];
+                [queries[query * (k + 1)] * k as u32 + member, low, high]
             }));
             self.outbox.put(to, MessageKind::Links.like(label), &links)?;
         }
@@ -107,7 +113,7 @@ impl Work<'_> {
                 return Err(garbled());
             }
             let mut found = vec![[0; 2]; vertices.len()];
-            links.into_iter().for_each(|[slot, arcs, label]| found[slot as usize] = [arcs, label]);
+            links.into_iter().for_each(|[slot, low, high]| found[slot as usize] = [low, high]);
             let mut patterns = vec![0; vertices.len() / layout.encoding.k];
             attributes::join(plan.isa, layout.encoding, &found, &mut patterns, context)?;
             self.outbox.put(part, label, vertices)?;

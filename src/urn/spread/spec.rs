@@ -100,6 +100,7 @@ pub(super) enum MessageKind {
     Targets,
     Directions,
     Labels,
+    EdgeLabels,
     Halo,
     Readers,
     /// By coloring and panel: the rows of the sender's vertices that are in the receiver's halo.

@@ -70,6 +70,7 @@ impl<'a> Work<'a> {
         self.outbox.put(part, MessageKind::Targets.only(), &lists.targets)?;
         self.outbox.put(part, MessageKind::Directions.only(), &lists.directions)?;
         self.outbox.put(part, MessageKind::Labels.only(), &lists.labels)?;
+        self.outbox.put(part, MessageKind::EdgeLabels.only(), &lists.edge_labels)?;
         self.outbox.put(part, MessageKind::Halo.only(), halo.words())?;
         self.outbox.put(part, MessageKind::Readers.only(), &readers)
     }

@@ -39,6 +39,8 @@ pub enum Edges {
         path: PathBuf,
         /// Whether to use its labels.
         labelled: bool,
+        /// Whether to use its edge labels.
+        edge_labelled: bool,
     },
     /// The cluster has numbered the vertices as a graph file does, and has distributed the arcs to
     /// the parts.
@@ -107,21 +109,28 @@ pub(super) fn count_laid_out(
 ) -> Result<Census> {
     let Partitioning { ref edges, directed, parts, memory } = *partitioning;
     check(options, parts)?;
-    let (file, [vertices, edges, max_degree], labels) = match edges {
-        &Edges::File { ref path, labelled } => {
-            let file = SharedFile::open(path, Wanted { directed, labelled, edge_labelled: false })?;
+    let (file, [vertices, edges, max_degree], labels, edge_labels) = match edges {
+        &Edges::File { ref path, labelled, edge_labelled } => {
+            let file = SharedFile::open(path, Wanted { directed, labelled, edge_labelled })?;
             let (sizes, labels) = (file.sizes(), file.label_names()?);
-            (Some(file), sizes, labels)
+            let edge_labels = file.edge_label_names()?;
+            (Some(file), sizes, labels, edge_labels)
         }
-        Edges::Dealt { sizes, labels } => (None, *sizes, labels.clone()),
+        Edges::Dealt { sizes, labels } => (None, *sizes, labels.clone(), None),
     };
     if vertices > u32::MAX.into() || labels.as_ref().is_some_and(|all| all.len() > 1 << Label::BITS)
     {
         let problem = "it has more than 4294967295 vertices or 65536 labels; join some";
         return Err(Error::bad_input("the graph", problem));
     }
-    let wanted = Wanted { directed, labelled: labels.is_some(), edge_labelled: false };
-    let classes = Attributes::classes_of(options.k, directed, labels.map(Arc::from), None)?;
+    let wanted =
+        Wanted { directed, labelled: labels.is_some(), edge_labelled: edge_labels.is_some() };
+    let classes = Attributes::classes_of(
+        options.k,
+        directed,
+        labels.map(Arc::from),
+        edge_labels.map(Arc::from),
+    )?;
     let (treelets, whole) =
         (&Treelets::new(options.k), Extent { vertices, arcs: 2 * edges, max_degree });
     let mut options = policy::sized_options(options, treelets, whole);

@@ -27,7 +27,11 @@ fn from_file(
     change: fn(Layout) -> Layout,
 ) -> Result<Census> {
     let cluster = MockCluster::new(Some(path.to_owned()), vec![Vec::new(); parts as usize]);
-    let edges = Edges::File { path: path.to_owned(), labelled: graph.is_labelled() };
+    let edges = Edges::File {
+        path: path.to_owned(),
+        labelled: graph.is_labelled(),
+        edge_labelled: graph.is_edge_labelled(),
+    };
     let spread = Partitioning { edges, directed: graph.is_directed(), parts, memory: None };
     count_laid_out(&cluster, &spread, options, Instant::now(), &Context::default(), change)
 }
@@ -41,6 +45,20 @@ fn in_parts(
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, graph.verified().unwrap()).unwrap();
     from_file(file.path(), graph, parts, options, change).unwrap()
+}
+
+#[test]
+fn edge_labels_reach_the_parts() {
+    let arcs = Vec::from_iter((0..900).map(|at| {
+        let end = |of| Key::new(at).at(of).below(200) as u32;
+        (end(0), end(1))
+    }));
+    for directed in [false, true] {
+        let graph = Graph::with_attributes(200, &arcs, directed, None)
+            .with_random_edge_labels(&["a", "b", "c"], 1);
+        let options = options(4, Method::Uniform, 1000, None);
+        assert_same(&in_parts(&graph, 3, &options, |layout| layout), &alone(&graph, &options));
+    }
 }
 
 /// Asserts that all counts and intervals agree to the last digit.
@@ -151,7 +169,7 @@ fn a_bad_file_or_a_bad_call_is_refused() {
 
     std::fs::write(&other, random_graph(6, 200, 500).verified().unwrap()).unwrap();
     let refusal = |seen: &Path, memory, options: &CountOptions| {
-        let edges = Edges::File { path: other.clone(), labelled: false };
+        let edges = Edges::File { path: other.clone(), labelled: false, edge_labelled: false };
         let spread = Partitioning { edges, directed: false, parts: 2, memory };
         let cluster = MockCluster::new(Some(seen.to_owned()), vec![Vec::new(); 2]);
         let outcome =

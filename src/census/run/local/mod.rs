@@ -25,11 +25,8 @@ impl Run<'_> {
             (self.state.limits, self.state.source.catalog, self.context);
         match draw_until_limit(self, &limits, context) {
             Err(Error::Stopped(StoppedBy::Memory)) => {
-                let labels = if catalog.classes.label_names.is_some() {
-                    ", or join some labels"
-                } else {
-                    ""
-                };
+                let labels =
+                    if catalog.classes.has_labels() { ", or join some labels" } else { "" };
                 Err(Error::Resources(format!(
                     "the first round of samples has met {}, which is more than a budget of {} holds; \
                      raise `memory`, or lower `samples` or `k`{labels}",

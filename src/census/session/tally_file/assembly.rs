@@ -82,10 +82,13 @@ impl<'a> Assembly<'a> {
 /// Whether `form` has no stray bit, is connected, and has only labels that have a name.
 fn is_graphlet(form: u128, classes: &Classes) -> bool {
     let graph = classes.encoding.decode(form);
-    let labels = classes.label_names.as_ref().map_or(1, |names| names.len());
+    let [labels, edge_labels] = classes.label_counts();
     classes.encoding.encode(&graph) == form
         && graph.shape.is_connected()
         && graph.labels.iter().all(|&label| usize::from(label) < labels)
+        && graph.edge_labels.iter().all(|&label| usize::from(label) < edge_labels)
+        && (0..classes.encoding.pair_bits())
+            .all(|bit| form >> bit & 1 == 1 || classes.encoding.without(form, bit) == form)
 }
 
 pub(super) fn require(holds: bool) -> Option<()> {
