@@ -37,6 +37,7 @@ mod reproducible;
 mod running;
 mod sampled_classes;
 mod sessions;
+mod signed_census;
 mod stored;
 mod streams;
 mod temporal;
