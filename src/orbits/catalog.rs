@@ -70,17 +70,22 @@ fn named(order: usize, edges: bool) -> Vec<Column> {
 pub(super) fn sorted(classes: &Classes, mut orbits: Vec<Orbit>) -> Vec<Column> {
     sort::by_cached_key(&mut orbits, |orbit| {
         let class = classes.encoding.decode(orbit.form);
-        (class.shape.edge_count(), class.graph6(), class.labels, orbit.ends)
+        (class.shape.edge_count(), class.graph6(), class.labels, class.edge_labels, orbit.ends)
     });
     orbits.into_iter().map(|orbit| (orbit, name(classes, orbit))).collect()
 }
 
-/// The class in graph6 or digraph6, then the vertex or edge, and then any labels.
+/// The class in graph6 or digraph6, then the vertex or edge, and then any labels of the vertices
+/// and of the edges.
 pub(super) fn name(classes: &Classes, Orbit { form, ends: [a, b] }: Orbit) -> String {
     let class = classes.encoding.decode(form);
     let place = if a == b { a.to_string() } else { format!("{a}-{b}") };
-    match classes.labels(&class) {
-        Some(labels) => format!("{}:{place}:{}", class.graph6(), labels.join(",")),
-        None => format!("{}:{place}", class.graph6()),
+    let (graph6, labels) = (class.graph6(), classes.labels(&class).map(|labels| labels.join(",")));
+    match (labels, classes.edge_labels(&class)) {
+        (labels, Some(edge_labels)) => {
+            format!("{graph6}:{place}:{}:{}", labels.unwrap_or_default(), edge_labels.join(","))
+        }
+        (Some(labels), None) => format!("{graph6}:{place}:{labels}"),
+        (None, None) => format!("{graph6}:{place}"),
     }
 }

@@ -148,7 +148,7 @@ impl Tally<'_> {
 fn children(encoding: Encoding, Orbit { form, ends }: Orbit) -> Vec<Orbit> {
     let [a, b] = ends.map(usize::from);
     let fewer = (0..encoding.pair_bits()).map(|bit| form & !(1 << bit));
-    let graphs = fewer.filter(|&bits| bits != form).map(|bits| encoding.decode(bits));
+    let graphs = fewer.filter(|&bits| bits != form).map(|bits| encoding.decode(bits).without_stale_labels());
     graphs
         .filter(|graph| graph.shape.is_connected() && (a == b || graph.shape.has_edge(a, b)))
         .map(|graph| encoding.orbit(&graph, [a, b]))
@@ -170,7 +170,7 @@ impl Enumeration<'_> {
         context: &Context,
     ) -> Result<(Vec<Vec<Entry>>, Vec<Orbit>)> {
         let found = &Found { numbers: Mutex::default(), bytes: AtomicU64::new(0), context };
-        let (room, walk_bytes) = (context.memory() / 4, 6 * self.graph.vertices() as u64);
+        let (room, walk_bytes) = (context.memory() / 4, Walk::bytes(self.graph, self.attributes));
         let workers = context.workers_within(room, walk_bytes).min(rows as u64).max(1);
         let capacity = (room / workers / TABLE_BYTES).clamp(64, 1 << 20);
         let worker_bytes = workers * (walk_bytes + capacity * TABLE_BYTES);

@@ -21,7 +21,7 @@ pub struct OrbitOptions {
     pub edges: bool,
     /// Whether a copy must have no further edges among its vertices.
     pub induced: bool,
-    /// Whether to use the graph's directions and labels. If it has any, the columns are the orbits
+    /// Whether to use the graph's directions, labels and edge labels. If it has any, the columns are the orbits
     /// on exactly `k` vertices that occur.
     pub attributes: bool,
     /// Whether the sides of a two-sided graph act as the labels `left` and `right`.
@@ -129,7 +129,8 @@ impl<'a> Selected<'a> {
     }
 
     pub(super) fn is_plain(&self) -> bool {
-        self.stored.directions.is_none() && self.stored.labels.is_none() && self.sided.is_none()
+        let Attributes { directions, labels, edge_labels } = self.attributes();
+        directions.is_none() && labels.is_none() && edge_labels.is_none()
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -46,7 +46,7 @@ fn brute_force(graph: &Graph, classes: &Classes, options: &OrbitOptions) -> Tabl
         let optional = if options.induced { 0 } else { bits & ((1 << encoding.pair_bits()) - 1) };
         let subsets =
             std::iter::successors(Some(optional), |&s| Some(s.checked_sub(1)? & optional));
-        for copy in subsets.map(|deleted| encoding.decode(bits ^ deleted)) {
+        for copy in subsets.map(|deleted| encoding.decode(bits ^ deleted).without_stale_labels()) {
             let places: Vec<(usize, usize)> = match options.edges {
                 _ if !copy.shape.is_connected() => continue,
                 true => copy.shape.edges().collect(),
@@ -85,6 +85,29 @@ fn orbits_with_attributes_equal_brute_force() {
             let expected = brute_force(&graph, &classes, &options);
             assert!(options.k == 7 || !expected.is_empty());
             assert_eq!(table(&orbits(&graph, &options, &context()).unwrap()), expected);
+        }
+    }
+}
+
+#[test]
+fn orbits_with_edge_labels_equal_brute_force() {
+    for (seed, directed, labelled) in [(1, false, false), (2, true, false), (3, true, true)] {
+        let graph = attributed(seed, directed, labelled).with_random_edge_labels(&["x", "y", "z"], seed);
+        for options in variants(3).chain(variants(4).take(3)).chain(variants(6).take(2)) {
+            let classes = graph.attributes().unwrap().classes(options.k).unwrap();
+            let expected = brute_force(&graph, &classes, &options);
+            assert!(!expected.is_empty());
+            assert_eq!(table(&orbits(&graph, &options, &context()).unwrap()), expected);
+        }
+        // Lifting keeps every set of so small a graph.
+        let options = OrbitOptions { attributes: true, ..OrbitOptions::new(4) };
+        let lifted = estimate_orbits(&graph, Vertices::All, &options, &context()).unwrap();
+        let exact = orbits(&graph, &options, &context()).unwrap();
+        assert_eq!(lifted.columns, exact.columns());
+        for (row, (_, estimates)) in lifted.rows.iter().enumerate() {
+            let mut counts = Vec::new();
+            exact.nonzero(row, |column, count| counts.push((column, count as f64)));
+            assert_eq!(Vec::from_iter(estimates.iter().map(|one| (one.column, one.count))), counts);
         }
     }
 }

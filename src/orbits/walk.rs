@@ -6,11 +6,14 @@
 
 use crate::error::Result;
 use crate::graph::{Attributes, Csr, Direction};
-use crate::graphlet::Encoding;
+use crate::graphlet::{EdgeLabel, Encoding};
 use crate::stats::Key;
 
 /// The mark of the root, which has no earlier member to be adjacent to. No member has this place.
 const ROOT: u16 = 1 << 7;
+
+/// For each member, the labels of the arcs from it to one vertex and back.
+type LinkLabels = [[EdgeLabel; 2]; 8];
 
 pub(super) struct Walk<'a> {
     graph: Csr<'a>,
@@ -19,13 +22,21 @@ pub(super) struct Walk<'a> {
     /// For each vertex, bit i is its edge with member i, or the arc from that member. Bit 8 + i is
     /// the arc to that member.
     marks: Vec<u16>,
+    /// For each vertex, the labels of the edges in `marks`. Empty if the graph has no edge labels.
+    edge_labels: Vec<LinkLabels>,
     /// The neighbors of the members, in the order in which they were found.
     stack: Vec<u32>,
 }
 
 impl<'a> Walk<'a> {
     pub(super) fn new(graph: Csr<'a>, attributes: Attributes<'a>, encoding: Encoding) -> Self {
-        Walk { graph, attributes, encoding, marks: vec![0; graph.vertices()], stack: Vec::new() }
+        let edge_labels = vec![[[0; 2]; 8]; attributes.edge_labels.map_or(0, |_| graph.vertices())];
+        let marks = vec![0; graph.vertices()];
+        Walk { graph, attributes, encoding, marks, edge_labels, stack: Vec::new() }
+    }
+
+    pub(super) fn bytes(graph: Csr, attributes: Attributes) -> u64 {
+        ((6 + attributes.edge_labels.map_or(0, |_| size_of::<LinkLabels>())) * graph.vertices()) as u64
     }
 
     /// Calls `visit` with the bits of the sets that hold both ends, and with how many sets in a row
@@ -61,7 +72,7 @@ impl<'a> Walk<'a> {
         visit: &mut impl FnMut(u128, u64) -> Result<()>,
     ) -> Result<()> {
         if place + 1 == self.encoding.k {
-            let kind = |v: u32| (self.marks[v as usize], self.label(v));
+            let kind = |v: u32| (self.marks[v as usize], self.label(v), self.edge_labels.get(v as usize));
             let mut runs = self.stack[first..].chunk_by(|&u, &v| kind(u) == kind(v));
             return runs
                 .try_for_each(|run| visit(bits | self.bits(run[0], place), run.len() as u64));
@@ -89,6 +100,18 @@ impl<'a> Walk<'a> {
         let arcs = (mark & 0xff) | (mark >> 8) << (pair_bits / 2);
         u128::from(arcs << (place * place.saturating_sub(1) / 2))
             | u128::from(self.label(v)) << (pair_bits + place * self.encoding.label_bits)
+            | self.edge_labels.get(v as usize).map_or(0, |own| self.edge_label_bits(&own[..place]))
+    }
+
+    /// The bits for the `labels` of the edges between a new member and all earlier ones.
+    fn edge_label_bits(&self, labels: &[[EdgeLabel; 2]]) -> u128 {
+        let Encoding { k, directed, label_bits, edge_label_bits } = self.encoding;
+        let (each, place) = (1 + usize::from(directed), labels.len());
+        let slots = labels.iter().flat_map(|both| &both[..each]).rev();
+        let bits = slots.fold(0, |bits, &label| bits << edge_label_bits | u128::from(label));
+        let first_slot = each * place * place.saturating_sub(1) / 2;
+        let start = self.encoding.pair_bits() + k * label_bits + first_slot * edge_label_bits;
+        bits.unbounded_shl(start as u32)
     }
 
     #[inline]
@@ -104,6 +127,9 @@ impl<'a> Walk<'a> {
                 self.stack.push(u);
             }
             *mark |= link << place;
+            if let Some(labels) = self.attributes.edge_labels {
+                self.edge_labels[u as usize][place] = labels.at(arc);
+            }
         }
     }
 
@@ -112,6 +138,9 @@ impl<'a> Walk<'a> {
     fn leave(&mut self, v: u32, place: usize, length: usize) {
         for &u in self.graph.neighbors(v) {
             self.marks[u as usize] &= !(0x101 << place);
+            if let Some(labels) = self.edge_labels.get_mut(u as usize) {
+                labels[place] = [0; 2];
+            }
         }
         self.stack.truncate(length);
     }

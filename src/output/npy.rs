@@ -7,7 +7,7 @@ use crate::context::Context;
 
 /// Why another result cannot be written in this format.
 pub(super) const ONLY_MATRICES: &str =
-    ".npy holds only the dense matrix of `treelet orbits`; end the name in .parquet or .tsv";
+    ".npy holds only the dense matrix of orbit counts; end the name in .parquet or .tsv";
 
 /// The leading columns that say what a row is about. The matrix leaves them out.
 const ID_COLUMNS: [&str; 4] = ["graph", "vertex", "source", "target"];

@@ -1,4 +1,4 @@
-//! The result of `orbits --method lifting`. Its rows are estimated while they are written.
+//! The orbit counts that lifting estimates. Their rows are estimated while they are written.
 
 use std::io::{self, Write};
 

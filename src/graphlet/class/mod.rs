@@ -102,6 +102,17 @@ impl Attributed {
         }
     }
 
+    /// This graph without the labels of edges or arcs that it no longer has.
+    pub(crate) fn without_stale_labels(self) -> Attributed {
+        let mut graph = Attributed { edge_labels: [0; EDGE_SLOTS], ..self };
+        if self.has_edge_labels() {
+            for (from, to) in self.links() {
+                graph.set_edge_label(from, to, self.edge_label(from, to));
+            }
+        }
+        graph
+    }
+
     /// The edges or arcs, in the order of the bits of [`Attributed::graph6`].
     pub(crate) fn links(&self) -> Vec<(usize, usize)> {
         let all = (0..self.order()).flat_map(|a| (0..self.order()).map(move |b| (a, b)));
