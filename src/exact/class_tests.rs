@@ -108,8 +108,7 @@ impl<'a> Example<'a> {
             let all = bits & ((1 << encoding.pair_bits()) - 1);
             let parts = std::iter::successors(Some(all), |&arcs| Some(arcs.checked_sub(1)? & all));
             for arcs in parts.take(if induced { 1 } else { usize::MAX }) {
-                // A canonical form has no labels for absent arcs.
-                let part = encoding.decode(bits & !all | arcs);
+                let part = encoding.decode(bits & !all | arcs).without_stale_labels();
                 if part.shape.is_connected() {
                     *counts.entry(encoding.encode(&part.canonical())).or_default() += 1;
                 }

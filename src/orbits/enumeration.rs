@@ -148,7 +148,8 @@ impl Tally<'_> {
 fn children(encoding: Encoding, Orbit { form, ends }: Orbit) -> Vec<Orbit> {
     let [a, b] = ends.map(usize::from);
     let fewer = (0..encoding.pair_bits()).map(|bit| form & !(1 << bit));
-    let graphs = fewer.filter(|&bits| bits != form).map(|bits| encoding.decode(bits).without_stale_labels());
+    let graphs =
+        fewer.filter(|&bits| bits != form).map(|bits| encoding.decode(bits).without_stale_labels());
     graphs
         .filter(|graph| graph.shape.is_connected() && (a == b || graph.shape.has_edge(a, b)))
         .map(|graph| encoding.orbit(&graph, [a, b]))

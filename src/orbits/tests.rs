@@ -92,7 +92,8 @@ fn orbits_with_attributes_equal_brute_force() {
 #[test]
 fn orbits_with_edge_labels_equal_brute_force() {
     for (seed, directed, labelled) in [(1, false, false), (2, true, false), (3, true, true)] {
-        let graph = attributed(seed, directed, labelled).with_random_edge_labels(&["x", "y", "z"], seed);
+        let graph =
+            attributed(seed, directed, labelled).with_random_edge_labels(&["x", "y", "z"], seed);
         for options in variants(3).chain(variants(4).take(3)).chain(variants(6).take(2)) {
             let classes = graph.attributes().unwrap().classes(options.k).unwrap();
             let expected = brute_force(&graph, &classes, &options);

@@ -36,7 +36,8 @@ impl<'a> Walk<'a> {
     }
 
     pub(super) fn bytes(graph: Csr, attributes: Attributes) -> u64 {
-        ((6 + attributes.edge_labels.map_or(0, |_| size_of::<LinkLabels>())) * graph.vertices()) as u64
+        ((6 + attributes.edge_labels.map_or(0, |_| size_of::<LinkLabels>())) * graph.vertices())
+            as u64
     }
 
     /// Calls `visit` with the bits of the sets that hold both ends, and with how many sets in a row
@@ -72,7 +73,8 @@ impl<'a> Walk<'a> {
         visit: &mut impl FnMut(u128, u64) -> Result<()>,
     ) -> Result<()> {
         if place + 1 == self.encoding.k {
-            let kind = |v: u32| (self.marks[v as usize], self.label(v), self.edge_labels.get(v as usize));
+            let kind =
+                |v: u32| (self.marks[v as usize], self.label(v), self.edge_labels.get(v as usize));
             let mut runs = self.stack[first..].chunk_by(|&u, &v| kind(u) == kind(v));
             return runs
                 .try_for_each(|run| visit(bits | self.bits(run[0], place), run.len() as u64));

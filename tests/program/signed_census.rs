@@ -29,13 +29,19 @@ fn each_format_has_the_edge_labels() {
     folder.write("signs.txt", "a b -1\nb c -2\na c -1\n");
     for command in ["count", "sample -n 1 --samples 1000"] {
         let run = |format: &str| {
-            folder.run(&format!("{command} signs.txt -k 3 --signed --weight-column 3 --format {format}"))
+            folder.run(&format!(
+                "{command} signs.txt -k 3 --signed --weight-column 3 --format {format}"
+            ))
         };
         let result = run("json").json();
         let key = if command == "count" { "graphlets" } else { "occurrences" };
         assert_eq!(result["edge_labelled"], true);
         assert_eq!(result[key][0]["edge_labels"], json!(["-", "-", "-"]));
-        for (format, column, cell) in [("tsv", "edge_labels", "-;-;-"), ("csv", "edge_labels", "-;-;-"), ("table", "edge labels", "-, -, -")] {
+        for (format, column, cell) in [
+            ("tsv", "edge_labels", "-;-;-"),
+            ("csv", "edge_labels", "-;-;-"),
+            ("table", "edge labels", "-, -, -"),
+        ] {
             let text = run(format).text();
             assert!(text.contains(column) && text.contains(cell), "{text}");
         }

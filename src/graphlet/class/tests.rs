@@ -65,7 +65,11 @@ fn forms_with_edge_labels_separate_the_classes() {
     // there are 10, 66 and 138 such graphs, of which 3, 13 and 6 are not connected.
     for (k, directed, expected) in [(3, false, 7), (4, false, 53), (3, true, 132)] {
         let encoding = Encoding::new(k, directed, 1).unwrap().with_edge_labels(2).unwrap();
-        assert_eq!(classes(encoding, encoding.bits()).len(), expected);
+        let graphs =
+            (0..1 << encoding.bits()).map(|bits| encoding.decode(bits).without_stale_labels());
+        let forms =
+            graphs.filter(|graph| graph.shape.is_connected()).map(|graph| graph.canonical());
+        assert_eq!(forms.collect::<HashSet<_>>().len(), expected);
     }
 }
 

@@ -188,10 +188,10 @@ fn a_tally_has_its_own_version_and_checksum() {
     let bytes = written(|file| write(&example(12, 2, Key::new(0), catalog), catalog, file));
     let changed = |at: usize| {
         let mut bytes = bytes.clone();
-        bytes[at] ^= 2;
+        bytes[at] ^= 8;
         read_back(&bytes, catalog).err()
     };
-    assert!(matches!(changed(8), Some(Error::NewerVersion { version: 6, .. })));
+    assert!(matches!(changed(8), Some(Error::NewerVersion { version: 12, .. })));
     assert!([0, 12, 40].into_iter().all(|at| matches!(changed(at), Some(Error::Damaged { .. }))));
 }
 
