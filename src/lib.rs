@@ -181,9 +181,9 @@ pub use pattern::{
     Copies, CopyOptions, PatternCount, PatternCounts, PatternMethod, PatternOptions, copies,
     pattern,
 };
-pub use significance::{Motif, MotifOptions, Motifs, motifs};
+pub use significance::{Motif, MotifOptions, Motifs, motifs, motifs_against};
 pub use stats::StoppedBy;
 pub use temporal::{
-    TemporalCounts, TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit, WindowCounts,
-    temporal,
+    TemporalCounts, TemporalMotifs, TemporalOptions, TemporalSignificance, Ties, TimeSpan,
+    TimeUnit, WindowCounts, temporal,
 };

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._collections import collection_at
 from ._columns import is_frame
-from ._graph import Graph
+from ._graph import Graph, graph_of
 from ._jobs import Duration, _prepared
 from ._keywords import ANY_SOURCE, PLAIN_READING, Path, PlainReading, Reading, checked, is_path
 from ._results import Row, _Result
@@ -88,6 +88,7 @@ def motifs(
     *,
     random: int | str | None = None,
     null: str | None = None,
+    against: Iterable[Any] | Path | None = None,
     swaps: int | None = None,
     method: str | None = None,
     samples: int | str | None = None,
@@ -100,11 +101,34 @@ def motifs(
     """Finds the graphlets on `k` vertices that are more or less common than in random graphs.
 
     `random` is the number of random graphs. Each is made by attempting `swaps` edge swaps per edge
-    (30 by default), which keeps every vertex's degree. With `null="labels"`, the edges are kept and
-    the labels are shuffled instead. `method` and `samples` say how each graph is counted, as in
-    `count`. A `UserWarning` points out when the result is unreliable.
+    (30 by default), which keeps every vertex's degree. `null="types"` also keeps its number of
+    neighbors with each label. With `null="labels"` or `"edge-labels"`, the edges are kept and those
+    labels are shuffled instead. `against` gives your own random graphs, as a folder or an iterable
+    of graphs, which are read with the same keywords as `graph`.
+
+    `method` and `samples` say how each graph is counted, as in `count`. A `UserWarning` points out
+    when the result is unreliable.
     """
-    return Motifs(_native.motifs(_prepared(locals())[0]))
+    keywords = _prepared(locals())[0]
+    if against is None:
+        return Motifs(_native.motifs(None, keywords))
+    for name in ["null", "random", "swaps"]:
+        if keywords[name] is not None:
+            raise ValueError(f"`against` gives the random graphs, so leave `{name}` out")
+    if _is_one_graph(against):
+        raise TypeError("`against` is a single graph; give a list of two or more")
+    limits: Any = {name: value for name, value in options.items() if name in ANY_SOURCE}
+    others: list[Any] = []
+    for source in [against] if isinstance(against, str | os.PathLike) else against:
+        for one in _native.graph_files(source, limits) if is_path(source) else [source]:
+            # The extension has the keywords for reading only if it reads `graph` itself.
+            is_read_later = is_path(one) and is_path(keywords["graph"])
+            others.append(one if is_read_later else graph_of(one, options)[0]._native)
+    return Motifs(_native.motifs(others, keywords))
+
+
+def _is_one_graph(value: Any) -> bool:
+    return isinstance(value, Graph) or hasattr(value, "adjacency") or hasattr(value, "get_edgelist")
 
 
 def _is_given(value: Any) -> bool:
@@ -130,7 +154,7 @@ def compare(
     keywords = locals() | checked(options, PLAIN_READING)
     limits: Any = {name: value for name, value in options.items() if name in ANY_SOURCE}
     _native.check_output(keywords)
-    if isinstance(graphs, Graph) or hasattr(graphs, "adjacency") or hasattr(graphs, "get_edgelist"):
+    if _is_one_graph(graphs):
         raise TypeError("`graphs` is a single graph; give a list of two or more")
     named: list[tuple[Any, Any]] = []
     if isinstance(graphs, Mapping):

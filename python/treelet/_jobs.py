@@ -223,6 +223,8 @@ def temporal(
     per_vertex: bool = False,
     time_unit: str | None = None,
     date_order: str | None = None,
+    random: int | str | None = None,
+    seed: int = 0,
     **options: Unpack[PlainReading],
 ) -> TemporalCounts:
     """Counts the triples of events that form a triangle within each `window`, by type.
@@ -230,6 +232,9 @@ def temporal(
     With `motifs="all"`, it counts all 36 types on two or three vertices. `events` is a path, or an
     `(m, 3)` array, triples or a DataFrame of source, target and time. A window or a gap is a number
     in the unit of the times (seconds for dates), a string such as `"1h"`, or a `timedelta`.
+
+    `random` is a number of shuffles of the times among the events. Each of the result's `windows`
+    then has `mean`, `sd`, `z`, `p_more` and `p_fewer`, keyed by type as `counts` is.
     """
     if is_path(events):
         return TemporalCounts(_native.temporal(locals() | checked(options, PLAIN_READING)), None)

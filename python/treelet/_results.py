@@ -212,6 +212,8 @@ class TemporalCounts(_Result):
     """
 
     events: int
+    random: int | None
+    seed: int
     windows: list[Row]
 
     def __init__(self, attributes: dict[str, Any], labels: Sequence[Any] | None) -> None:
@@ -222,6 +224,9 @@ class TemporalCounts(_Result):
             self.rows = [
                 {name: total[name] for name in limits} | total["counts"] for total in self.windows
             ]
+            for row, total in zip(self.rows, self.windows, strict=True):
+                for figure in ["mean", "sd", "z", "p_more", "p_fewer"] if self.random else []:
+                    row |= {f"{figure}:{name}": value for name, value in total[figure].items()}
             self.columns = list(self.rows[0])
 
     def _repr_html_(self) -> str:

@@ -2,7 +2,7 @@
 //! counts then differ only because the graphs do, and they have equal noise.
 
 use super::plan::{self, policy};
-use super::{Census, CountOptions, StoppedBy, count, exact};
+use super::{Census, CountOptions, Method, StoppedBy, count, exact};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::exact::Forecast;
@@ -41,6 +41,12 @@ impl Effort {
         options.method = plan::plan(graph, &options, context)?.method;
         let seconds = policy::work(&treelets, Extent::of(graph), samples.unwrap_or(0)) / 1e9;
         Ok(Effort { options, forecast: None, seconds, graph_bytes })
+    }
+
+    /// The same method and number of samples for a `graph` whose degrees may differ.
+    pub(crate) fn for_other(&self, graph: &Graph, context: &Context) -> Result<Effort> {
+        let method = if self.forecast.is_some() { Method::Exact } else { self.options.method };
+        Effort::new(graph, &CountOptions { method, ..self.options.clone() }, 0.0, context)
     }
 
     /// Whether `graph` can be counted within the memory of `context` without slowing down.

@@ -57,6 +57,12 @@ impl Census {
         Census { directed: classes.encoding.directed, labels, ..self }
     }
 
+    /// This census in `classes`, which must have all its labels and may have more.
+    pub(crate) fn renumbered(mut self, classes: &Arc<Classes>) -> Census {
+        self.graphlets.iter_mut().for_each(|row| row.renumber(classes));
+        self.of_classes(classes)
+    }
+
     /// Makes a census without any graphlets.
     pub(super) fn new(
         vertices: u64,
@@ -112,6 +118,16 @@ pub struct GraphletCount {
 }
 
 impl GraphletCount {
+    pub(crate) fn classes(&self) -> &Classes {
+        &self.classes
+    }
+
+    /// Expresses this graphlet in `classes`, which must have all its labels.
+    pub(crate) fn renumber(&mut self, classes: &Arc<Classes>) {
+        self.form = classes.form_by_names(self.form, &self.classes);
+        self.classes = classes.clone();
+    }
+
     /// The row of this graphlet for a graph in which the same method found no copy.
     pub(crate) fn absent(&self) -> GraphletCount {
         let (count, low, high, frequency, hits) = Default::default();

@@ -166,14 +166,20 @@ pub fn check_motifs(options: &MotifOptions) -> Result<()> {
     options.validate()
 }
 
-/// Runs a motif search. Its time limit is measured from `began`.
+/// Runs a motif search, `against` the user's own random graphs if there are any. Its time limit is
+/// measured from `began`.
 pub fn motifs(
     graph: &Graph,
+    against: Option<(&[crate::GraphSource], &ReadOptions)>,
     options: MotifOptions,
     began: Instant,
     context: &Context,
 ) -> Result<Motifs> {
-    crate::motifs(graph, &MotifOptions { head_start: began.elapsed(), ..options }, context)
+    let options = &MotifOptions { head_start: began.elapsed(), ..options };
+    match against {
+        Some((others, reading)) => crate::motifs_against(graph, others, reading, options, context),
+        None => crate::motifs(graph, options, context),
+    }
 }
 
 /// If `path` is a folder, its non-hidden files sorted by name. Otherwise `path` itself.

@@ -174,7 +174,8 @@ choices! {
         "adaptive" => Adaptive, "uniform" => Uniform }
     PatternMethod { "auto" => Auto, "exact" => Exact, "color" => Color, "lifting" => Lifting }
     TemporalMotifs { "triangles" => Triangles, "all" => All }
-    NullModel { "degrees" => Degrees, "labels" => Labels }
+    NullModel { "degrees" => Degrees, "labels" => Labels, "types" => Types,
+        "edge-labels" => EdgeLabels }
     Measure { "gcd11" => Gcd11, "gcd73" => Gcd73, "frequency" => Frequency }
     IdKind { "text" => Text, "number" => Number }
     Ties { "strict" => Strict, "order" => Order }

@@ -21,14 +21,21 @@ impl Motifs {
         let Motifs { census: real, swaps, .. } = self;
         let sided = if self.keeps_sides() { " two-sided" } else { "" };
         let graphs = format!("Against {} random{sided} graphs", grouped(self.random));
-        let model = match (self.null, self.accepted) {
-            (NullModel::Degrees, accepted) => format!(
-                "{graphs} with the same degrees: {} for each edge, {} accepted, seed {}",
+        let switched = |kept: &str| {
+            format!(
+                "{graphs} with the same {kept}: {} for each edge, {} accepted, seed {}",
                 quantity(*swaps, "attempted swap", "attempted swaps"),
-                percent(accepted.unwrap_or(0.0)),
+                percent(self.accepted.unwrap_or(0.0)),
                 real.seed,
-            ),
-            (NullModel::Labels, _) => format!("{graphs} with shuffled labels, seed {}", real.seed),
+            )
+        };
+        let shuffled = |what: &str| format!("{graphs} with shuffled {what}, seed {}", real.seed);
+        let model = match self.null {
+            NullModel::Degrees => switched("degrees"),
+            NullModel::Types => switched("degrees toward each vertex type"),
+            NullModel::Labels => shuffled("labels"),
+            NullModel::EdgeLabels => shuffled("edge labels"),
+            NullModel::Against => format!("{graphs} that were given as input, seed {}", real.seed),
         };
         let method = match self.is_sampled() {
             true => format!(

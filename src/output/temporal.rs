@@ -8,10 +8,17 @@ use super::rows::{Cell, Push, Rows, Syntax};
 use super::table::{write_counts, write_first_rows, write_heading};
 use super::{Extent, Report, html};
 use crate::error::Result;
-use crate::readable::{grouped, quantity};
-use crate::temporal::{ALL_TYPES, TemporalCounts, WindowCounts};
+use crate::readable::{estimate, grouped, quantity};
+use crate::temporal::{ALL_TYPES, TemporalCounts, TemporalSignificance, WindowCounts};
 
 const LIMITS: [&str; 3] = ["window", "first_gap", "second_gap"];
+
+const FIGURES: [&str; 5] = ["mean", "sd", "z", "p_more", "p_fewer"];
+
+/// The value of each of [`FIGURES`].
+fn figures(of: &TemporalSignificance) -> [Option<f64>; 5] {
+    [Some(of.mean), Some(of.sd), of.z, Some(of.p_more), Some(of.p_fewer)]
+}
 
 fn limits(window: &WindowCounts) -> [&str; 3] {
     [&window.window, &window.first_gap, &window.second_gap]
@@ -23,6 +30,33 @@ impl TemporalCounts {
         let what = if self.types == ALL_TYPES { "motifs" } else { "triangles" };
         let vertices = quantity(self.graph.vertices(), "vertex", "vertices");
         [format!("Temporal {what} among {events} on {vertices}")]
+    }
+
+    /// If the times were shuffled, a title and a table for each window. A table's first row is its
+    /// header.
+    pub(super) fn significance_tables(&self) -> Vec<(String, Vec<Vec<String>>)> {
+        let Some(random) = self.random else { return Vec::new() };
+        let table = |window: &WindowCounts| {
+            let header = ["type", "count"].into_iter().chain(FIGURES).map(String::from);
+            let mut rows = vec![Vec::from_iter(header)];
+            for (at, of) in window.significance.iter().enumerate() {
+                let mut row = vec![self.types[at].to_owned(), grouped(window.counts[at])];
+                row.extend([of.mean, of.sd].map(estimate));
+                row.push(of.z.map(|z| format!("{z:+.1}")).unwrap_or_default());
+                row.extend([of.p_more, of.p_fewer].map(estimate));
+                rows.push(row);
+            }
+            let (window, random, seed) = (&window.window, grouped(random), self.seed);
+            (format!("Window {window}, against {random} shuffles of the times, seed {seed}"), rows)
+        };
+        self.windows.iter().map(table).collect()
+    }
+
+    /// A JSON object with one of `values` for each type.
+    fn by_type(&self, values: impl Iterator<Item = impl std::fmt::Display>) -> String {
+        let keyed =
+            self.types.iter().zip(values).map(|(name, value)| format!("\"{name}\":{value}"));
+        format!("{{{}}}", Vec::from_iter(keyed).join(","))
     }
 
     /// Pushes a row for each vertex and window.
@@ -46,6 +80,11 @@ impl Report for TemporalCounts {
             rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
         write_counts(out, 1, &rows)?;
+        for (title, rows) in self.significance_tables() {
+            writeln!(out)?;
+            write_heading(out, &[title])?;
+            write_counts(out, 1, &rows)?;
+        }
         if !self.has_rows() {
             return Ok(());
         }
@@ -54,6 +93,7 @@ impl Report for TemporalCounts {
 
     fn html(&self, extent: Extent) -> io::Result<String> {
         let body = html::temporal::body(self, extent).map_err(io::Error::other)?;
+        let body = html::shuffled::body(self) + &body;
         Ok(html::frame(&self.heading(), &body, extent))
     }
 
@@ -63,17 +103,34 @@ impl Report for TemporalCounts {
         if self.has_rows() && !is_json {
             return Rows::plain(out, syntax, &self.row_columns())?.finish_with(&push_rows);
         }
-        let columns = [&LIMITS[..], if is_json { &["counts"] } else { self.types }].concat();
-        let mut rows =
-            Rows::begin(out, syntax, &json!({"events": self.events}), "windows", &columns)?;
+        let mut columns = [&LIMITS[..], if is_json { &["counts"] } else { self.types }].concat();
+        let mut summary = json!({"events": self.events});
+        let mut more = Vec::new();
+        if let Some(random) = self.random {
+            (summary["random"], summary["seed"]) = (random.into(), self.seed.into());
+            for figure in FIGURES {
+                match is_json {
+                    true => more.push(figure.to_owned()),
+                    false => more.extend(self.types.iter().map(|name| format!("{figure}:{name}"))),
+                }
+            }
+        }
+        columns.extend(more.iter().map(String::as_str));
+        let mut rows = Rows::begin(out, syntax, &summary, "windows", &columns)?;
         for window in &self.windows {
-            let keyed = self.types.iter().zip(&window.counts);
-            let keyed = Vec::from_iter(keyed.map(|(name, count)| format!("\"{name}\":{count}")));
-            let object = format!("{{{}}}", keyed.join(","));
+            let values = |at: usize| window.significance.iter().map(move |of| figures(of)[at]);
+            let shown = 0..self.random.map_or(0, |_| FIGURES.len());
+            let mut objects = vec![self.by_type(window.counts.iter())];
+            objects
+                .extend(shown.clone().map(|at| self.by_type(values(at).map(|value| json!(value)))));
             let mut cells = limits(window).map(Cell::Raw).to_vec();
-            match is_json {
-                true => cells.push(Cell::Raw(&object)),
-                false => cells.extend(window.counts.iter().copied().map(Cell::Integer)),
+            if is_json {
+                cells.extend(objects.iter().map(|object| Cell::Raw(object)));
+            } else {
+                cells.extend(window.counts.iter().copied().map(Cell::Integer));
+                cells.extend(
+                    shown.flat_map(values).map(|value| value.map_or(Cell::Raw(""), Cell::Float)),
+                );
             }
             rows.push(&cells)?;
         }

@@ -2,6 +2,7 @@
 //! *Network Motifs*), and their significance profile (Milo and others, *Superfamilies of Evolved
 //! and Designed Networks*).
 
+mod against;
 mod options;
 mod result;
 mod spread;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+pub use self::against::motifs_against;
 use self::options::MIN_RANDOM;
 pub use self::options::MotifOptions;
 #[cfg(feature = "cli")]
@@ -36,7 +38,7 @@ const STEPS: u64 = 1 << 10;
 pub fn motifs(graph: &Graph, options: &MotifOptions, context: &Context) -> Result<Motifs> {
     let began = Instant::now();
     options.validate()?;
-    options.check_against(graph.is_labelled())?;
+    options.check_null(graph)?;
     graph.install(context, || {
         let drawing = options.null.seconds(graph, options.swaps);
         let effort = Effort::new(graph, &options.counting(), drawing, context)?;
@@ -62,11 +64,7 @@ pub fn motifs(graph: &Graph, options: &MotifOptions, context: &Context) -> Resul
                 && (MIN_RANDOM..random).contains(&spreads.graphs);
             if is_full { Err(StoppedBy::Memory.into()) } else { Ok(()) }
         });
-        let stopped_by = match outcome {
-            Ok(()) => None,
-            Err(error) if spreads.graphs >= MIN_RANDOM => Some(error.into_stop()?),
-            Err(error) => return Err(error),
-        };
+        let stopped_by = spreads.stop_of(outcome)?;
         let found = Motifs::new(&real, spreads, accepted, stopped_by, sidedness, options);
         found.tell(context);
         Ok(found)
@@ -123,7 +121,7 @@ impl Job<'_> {
     /// Plans as many workers as fit into the memory.
     fn shares(&self, random: u64, context: &Context) -> Result<Shares> {
         let Job { graph, options, .. } = *self;
-        let (real, each) = (graph.allocated_bytes(), options.null.bytes(graph));
+        let (real, each) = (graph.allocated_bytes(), options.null.bytes(graph)?);
         let for_spreads = context.memory().saturating_sub(real + each) / 8;
         let available = context.memory().saturating_sub(real + for_spreads);
         let with = |workers: usize| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::census::{CountOptions, Method};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::graph::NullModel;
+use crate::graph::{Graph, NullModel};
 use crate::readable::{duration, grouped};
 
 /// A standard deviation needs at least this many random graphs.
@@ -96,15 +96,28 @@ impl MotifOptions {
         random
     }
 
-    /// Refuses to shuffle the labels of a graph that has none.
-    pub(super) fn check_against(&self, labelled: bool) -> Result<()> {
-        if self.null == NullModel::Labels && !labelled {
-            return Err(Error::Usage(
-                "`null=labels` shuffles the labels, but the graph is opened without any; pass \
-                 `labels`, `label_attribute` or `labelled=true`"
-                    .into(),
-            ));
-        }
-        Ok(())
+    /// Refuses a null model that needs something which `graph` lacks.
+    pub(super) fn check_null(&self, graph: &Graph) -> Result<()> {
+        const LABELS: &str = "pass `labels`, `label_attribute` or `labelled=true`";
+        let problem = match self.null {
+            NullModel::Labels if !graph.is_labelled() => format!(
+                "`null=labels` shuffles the labels, but the graph is opened without any; {LABELS}"
+            ),
+            NullModel::Types if !graph.is_labelled() => format!(
+                "`null=types` takes the vertices' types from their labels, but the graph is opened \
+                 without any; {LABELS}"
+            ),
+            NullModel::EdgeLabels if !graph.is_edge_labelled() => {
+                "`null=edge-labels` shuffles the edge labels, but the graph is opened without any; \
+                 pass `edge_labels`, `signed=true` or `edge_labelled=true`"
+                    .to_owned()
+            }
+            NullModel::Against => {
+                "this null model needs your own random graphs; pass them to motifs_against"
+                    .to_owned()
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Usage(problem))
     }
 }

@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::graph::NullModel;
 use crate::readable::{estimate, grouped, quantity};
 use crate::sort;
-use crate::stats::StoppedBy;
+use crate::stats::{Differences, StoppedBy};
 
 /// A graphlet is called significant if its `q` is below this.
 pub(crate) const LEVEL: f64 = 0.05;
@@ -74,16 +74,15 @@ pub struct Motif {
 
 impl Motif {
     fn new(spread: Spread, random: u64) -> Motif {
-        let Spread { real, mean, squares, min, max, more, fewer, noise, .. } = spread;
-        let variance = squares / (random - 1) as f64;
-        let [p_more, p_fewer] =
-            [more, fewer].map(|graphs| (1 + graphs) as f64 / (1 + random) as f64);
+        let Spread { real, differences, noise } = spread;
+        let Differences { mean, min, max, .. } = differences;
+        let (variance, [p_more, p_fewer]) = (differences.variance(), differences.p_values());
         // Subtracting from zero avoids a negative zero.
         let excess = [mean, min, max].map(|distance| 0.0 - distance);
         Motif {
             mean: (real.count + mean).max(0.0),
             sd: variance.sqrt(),
-            z: (variance > 0.0).then(|| excess[0] / variance.sqrt()),
+            z: differences.z(),
             p_more,
             p_fewer,
             q: (2.0 * p_more.min(p_fewer)).min(1.0),
@@ -136,7 +135,7 @@ impl Motifs {
             row.profile = row.z.map(|z| if length > 0.0 { z / length } else { 0.0 });
         }
         let attempts = random as f64 * swaps as f64 * real.edges as f64;
-        let has_attempts = null == NullModel::Degrees && attempts > 0.0;
+        let has_attempts = null.switches() && attempts > 0.0;
         let accepted = has_attempts.then(|| accepted as f64 / attempts);
         Motifs {
             census: real.clone(),
@@ -167,6 +166,7 @@ impl Motifs {
             self.lost_sides(),
             self.few_swaps(),
             self.one_label(),
+            self.one_edge_label(),
             self.few_graphs(),
             self.much_noise(),
         ]
@@ -194,7 +194,10 @@ impl Motifs {
         Some(if share == 0.0 {
             Weakness {
                 fact: "no swap was accepted, so each random graph is the real one".into(),
-                remedy: "its degrees may allow no other, or else raise `swaps`".into(),
+                remedy: match self.null {
+    NullModel::Types => "its degrees and labels may allow no other; join some labels, or raise `swaps`",
+    _ => "its degrees may allow no other, or else raise `swaps`",
+}.into(),
             }
         } else {
             Weakness {
@@ -218,6 +221,15 @@ impl Motifs {
         })
     }
 
+    fn one_edge_label(&self) -> Option<Weakness> {
+        let classes = self.graphlets.first()?.graphlet.classes();
+        let is_single = classes.edge_label_names.as_ref().is_some_and(|names| names.len() < 2);
+        (self.null == NullModel::EdgeLabels && is_single).then(|| Weakness {
+            fact: "all edges have one label, so each random graph is the real one".into(),
+            remedy: "check the edge labels, or pass `null=degrees`".into(),
+        })
+    }
+
     /// Warns of too few random graphs: a count lies outside those of all random graphs and is still
     /// not significant, or no count could be significant.
     fn few_graphs(&self) -> Option<Weakness> {
@@ -233,7 +245,10 @@ impl Motifs {
                 estimate(floor),
                 quantity(self.graphlets.len() as u64, "graphlet", "graphlets"),
             ),
-            remedy: format!("pass `random={}` or more", needed.ceil()),
+            remedy: match self.null {
+    NullModel::Against => format!("give {} or more in `against`", needed.ceil()),
+    _ => format!("pass `random={}` or more", needed.ceil()),
+},
         })
     }
 

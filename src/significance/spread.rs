@@ -1,68 +1,42 @@
 //! How each graphlet's count is spread over the random graphs.
 
-use std::cmp::Ordering;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::options::MIN_RANDOM;
 use crate::census::{Census, GraphletCount};
+use crate::error::Result;
+use crate::graphlet::Classes;
 use crate::sort;
 use crate::stats::interval::normal_quantile;
+use crate::stats::{Differences, StoppedBy};
 
-/// One graphlet's counts so far, as differences from its count in the real graph. The differences
-/// stay exact even if the counts are too large for a float.
+/// One graphlet's counts so far.
 pub(super) struct Spread {
     pub real: GraphletCount,
-    /// The number of graphs that are in the sums. Any later graphs so far have no copy of the
-    /// graphlet.
-    graphs: u64,
-    pub mean: f64,
-    /// The sum of the squared deviations from the mean.
-    pub squares: f64,
-    pub min: f64,
-    pub max: f64,
-    /// The number of graphs with at least as many copies as the real one, and with at most as many.
-    pub more: u64,
-    pub fewer: u64,
+    /// The differences from the real count. Any later graphs so far have no copy of the graphlet.
+    pub differences: Differences,
     /// The sum of the variances of the estimates.
     pub noise: f64,
 }
 
 impl Spread {
     fn new(real: GraphletCount) -> Spread {
-        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
-        Spread { real, graphs: 0, mean: 0.0, squares: 0.0, min, max, more: 0, fewer: 0, noise: 0.0 }
-    }
-
-    /// Adds this many `graphs` at the same `distance`, by the update of Chan, Golub and LeVeque.
-    fn add(&mut self, distance: f64, graphs: u64) {
-        if graphs == 0 {
-            return;
-        }
-        let (before, step) = (self.graphs as f64, distance - self.mean);
-        self.graphs += graphs;
-        let share = graphs as f64 / self.graphs as f64;
-        self.mean += step * share;
-        self.squares += step * step * before * share;
-        (self.min, self.max) = (self.min.min(distance), self.max.max(distance));
-        self.more += graphs * u64::from(distance >= 0.0);
-        self.fewer += graphs * u64::from(distance <= 0.0);
+        Spread { real, differences: Differences::new(), noise: 0.0 }
     }
 
     /// Adds graphs without a copy until the number of graphs is `graphs`.
     fn pad(&mut self, graphs: u64) {
-        self.add(-self.real.count, graphs - self.graphs);
+        self.differences.add(-self.real.count, graphs - self.differences.len);
     }
 
-    fn distance(&self, found: &GraphletCount) -> f64 {
-        match found
-            .exact
-            .zip(self.real.exact)
-            .map(|(found, real)| (found.cmp(&real), found.abs_diff(real)))
-        {
-            Some((Ordering::Less, gap)) => -(gap as f64),
-            Some((_, gap)) => gap as f64,
+    fn add(&mut self, found: &GraphletCount) {
+        let difference = match found.exact.zip(self.real.exact) {
+            Some((found, real)) => Differences::between(found, real),
             None => found.count - self.real.count,
-        }
+        };
+        self.differences.add(difference, 1);
     }
 }
 
@@ -92,13 +66,31 @@ impl Spreads {
         for row in &random.graphlets {
             let spread = self.by_form.entry(row.form).or_insert_with(|| Spread::new(row.absent()));
             spread.pad(self.graphs);
-            spread.add(spread.distance(row), 1);
+            spread.add(row);
             // With few hits, the interval is long on one side. The variance of a single hit is the
             // square of its estimate.
             let deviation = (row.high - row.low) / 2.0 / self.quantile;
             spread.noise += deviation.min(row.count).powi(2);
         }
         self.graphs += 1;
+    }
+
+    /// Expresses the graphlets in `classes`, which must have all their labels.
+    pub(super) fn renumber(&mut self, classes: &Arc<Classes>) {
+        for (_, mut spread) in std::mem::take(&mut self.by_form) {
+            spread.real.renumber(classes);
+            self.by_form.insert(spread.real.form, spread);
+        }
+    }
+
+    /// The limit that ended a run with this `outcome`. A stop that leaves too few random graphs
+    /// remains an error.
+    pub(super) fn stop_of(&self, outcome: Result<()>) -> Result<Option<StoppedBy>> {
+        match outcome {
+            Ok(()) => Ok(None),
+            Err(error) if self.graphs >= MIN_RANDOM => error.into_stop().map(Some),
+            Err(error) => Err(error),
+        }
     }
 
     /// Returns the spreads, sorted by canonical form.
@@ -129,7 +121,7 @@ mod tests {
             let counts = [0, 0, 7, 4, 0, 9, 0];
             let mut spreads = Spreads::new(&with(base + real));
             counts.iter().for_each(|count| spreads.add(&with(base + count)));
-            let spread = &spreads.finish()[0];
+            let spread = &spreads.finish()[0].differences;
             let squares: f64 =
                 counts.iter().map(|&count| (count as f64 - 20.0 / 7.0).powi(2)).sum();
             assert!((spread.mean + real as f64 - 20.0 / 7.0).abs() < 1e-12);

@@ -2,11 +2,13 @@
 
 pub(crate) mod alias;
 pub(crate) mod calibration;
+mod differences;
 pub(crate) mod interval;
 mod random;
 mod stopping;
 
 pub use crate::stop::StoppedBy;
+pub(crate) use differences::Differences;
 pub(crate) use random::Key;
 pub(crate) use stopping::{Precision, validate_shares};
 

@@ -4,7 +4,7 @@
 //! thread's memory, even if one pair has most of the events. Each bucket is sorted separately and
 //! written to its position in the file.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -15,7 +15,7 @@ use crate::graph::{EdgeNumbers, Numbering};
 use crate::input::Batch;
 use crate::input::time::{ONE, Time};
 use crate::stats;
-use crate::store::{Buckets, Canvas, Dealer, Image, Spill};
+use crate::store::{Buckets, Buffer, Canvas, Dealer, Image, Spill};
 
 /// This sample is large enough to choose a few thousand buckets of similar size.
 const MAX_SAMPLED: usize = 1 << 17;
@@ -74,7 +74,7 @@ pub(super) struct Collector<'a> {
 /// The events, sorted by vertex pair and then by time.
 pub(super) struct Sorted {
     keys: Image,
-    starts: Image,
+    starts: Arc<Image>,
 }
 
 impl Sorted {
@@ -82,10 +82,42 @@ impl Sorted {
         bytemuck::cast_slice(&self.keys)
     }
 
+    /// The size of the keys.
+    pub(super) fn bytes(&self) -> u64 {
+        self.keys.len() as u64
+    }
+
     /// For each edge, the index at which its events start. A final entry holds the total number of
     /// events.
     pub(super) fn starts(&self) -> &[u64] {
         bytemuck::cast_slice(&self.starts)
+    }
+
+    /// A copy in memory in which the times are shuffled among the events. `time_shift` is the
+    /// number of bits of a key that are below its time.
+    pub(super) fn shuffled<K: Key>(
+        &self,
+        random: stats::Key,
+        time_shift: u32,
+        context: &Context,
+    ) -> Result<Sorted> {
+        const CHECK_EVERY: usize = 1 << 16;
+        let mut bytes = Buffer::<u8>::zeroed(self.keys.len())?;
+        bytes.copy_from_slice(&self.keys);
+        let keys: &mut [K] = bytemuck::cast_slice_mut(&mut bytes);
+        for at in 1..keys.len() {
+            if at % CHECK_EVERY == 0 {
+                context.check()?;
+            }
+            let other = random.at(at as u64).below(at + 1);
+            let [a, b] = [at, other].map(|place| keys[place].widened());
+            let change = (a ^ b) >> time_shift << time_shift;
+            (keys[at], keys[other]) = (K::narrowed(a ^ change), K::narrowed(b ^ change));
+        }
+        for pair in self.starts().windows(2) {
+            keys[pair[0] as usize..pair[1] as usize].sort_unstable();
+        }
+        Ok(Sorted { keys: Image::Memory(bytes), starts: self.starts.clone() })
     }
 }
 
@@ -230,6 +262,6 @@ impl<'a> Collector<'a> {
             }
             phase.advance(records.len() as u64)
         })?;
-        Ok(Sorted { keys: keys.finish()?, starts: starts.finish()? })
+        Ok(Sorted { keys: keys.finish()?, starts: starts.finish()?.into() })
     }
 }

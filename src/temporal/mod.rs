@@ -8,6 +8,7 @@ mod filter;
 mod job;
 mod key;
 mod options;
+mod shuffle;
 mod stars;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ use self::events::Collector;
 use self::job::Job;
 use self::key::{Key, LABEL_BITS};
 pub use self::options::{TemporalMotifs, TemporalOptions, Ties, TimeSpan, TimeUnit};
+pub use self::shuffle::TemporalSignificance;
 pub(crate) use self::types::{ALL_TYPES, TYPES};
 use crate::context::{Context, lock};
 use crate::error::{Error, Result};
@@ -41,6 +43,8 @@ pub struct WindowCounts {
     pub second_gap: String,
     /// The count of each of [`TemporalCounts::types`].
     pub counts: Vec<u128>,
+    /// The significance of each count. It is empty unless [`TemporalOptions::random`] was set.
+    pub significance: Vec<TemporalSignificance>,
 }
 
 /// The result of [`temporal`].
@@ -54,6 +58,10 @@ pub struct TemporalCounts {
     pub types: &'static [&'static str],
     /// The totals, in the order of the windows.
     pub windows: Vec<WindowCounts>,
+    /// The number of shuffles of the times, if there were any.
+    pub random: Option<u64>,
+    /// The seed of the shuffles.
+    pub seed: u64,
     pub(crate) graph: Graph,
     /// The counts per vertex, indexed by vertex, window and type. Empty unless `per_vertex` was
     /// set.
@@ -163,15 +171,24 @@ fn count_file(
         let per_vertex = options.per_vertex;
         let job =
             Job { graph: csr, edges, sorted, time_shift, limits: &in_keys, per_vertex, context };
+        let TemporalOptions { random, seed, .. } = *options;
+        let workers = random.map(|random| shuffle::workers(random, job)).transpose()?;
         let mut sums =
             if is_narrow { count::<u64>(job, types) } else { count::<u128>(job, types) }?;
         let totals: Vec<u128> = sums.drain(..limits.len() * types.len()).collect();
+        let compare = if is_narrow { shuffle::compare::<u64> } else { shuffle::compare::<u128> };
+        let mut significance = match random.zip(workers) {
+            Some((random, workers)) => compare(job, types, &totals, random, seed, workers)?,
+            None => Vec::new(),
+        }
+        .into_iter();
         let window = |(limits, counts): (&[i128; 3], &[u128])| {
             let [window, first_gap, second_gap] = limits.map(spelled);
-            WindowCounts { window, first_gap, second_gap, counts: counts.to_vec() }
+            let significance = significance.by_ref().take(counts.len()).collect();
+            WindowCounts { window, first_gap, second_gap, counts: counts.to_vec(), significance }
         };
         let windows = limits.iter().zip(totals.chunks(types.len())).map(window).collect();
-        Ok(TemporalCounts { events, types, windows, graph, local: sums })
+        Ok(TemporalCounts { events, types, windows, random, seed, graph, local: sums })
     })
 }
 

@@ -106,6 +106,10 @@ pub struct TemporalOptions {
     pub time_unit: TimeUnit,
     /// How to read dates in which day, month and year could be swapped.
     pub date_order: Option<DateOrder>,
+    /// The number of shuffles of the times among the events, with which the totals are compared.
+    pub random: Option<u64>,
+    /// The seed of the shuffles.
+    pub seed: u64,
 }
 
 impl TemporalOptions {
@@ -121,6 +125,8 @@ impl TemporalOptions {
             per_vertex: false,
             time_unit: TimeUnit::default(),
             date_order: None,
+            random: None,
+            seed: 0,
         }
     }
 
@@ -164,6 +170,11 @@ impl TemporalOptions {
         if let Some(option) = only_triangles.filter(|_| self.motifs == TemporalMotifs::All) {
             return Err(Error::Usage(format!(
                 "{option} applies only to triangles; leave it out, or pass `motifs=triangles`"
+            )));
+        }
+        if let Some(random) = self.random.filter(|random| !(2..=1_000_000_000).contains(random)) {
+            return Err(Error::Usage(format!(
+                "`random` is {random}, but must be from 2 to 10^9; try 100"
             )));
         }
         match self.windows.len() {

@@ -14,8 +14,9 @@ use crate::jobs::run_with_output;
 use crate::keywords::{Keywords, needed};
 use crate::results::{Record, Value, record, with_class};
 
+/// Each of `against` is a `Graph` or a path.
 #[pyfunction]
-pub(crate) fn motifs(keywords: Keywords) -> Record {
+pub(crate) fn motifs(against: Option<Vec<Bound<PyAny>>>, keywords: Keywords) -> Record {
     let began = Instant::now();
     let mut options = MotifOptions::new(needed("k", keywords.get("k", str::parse)?)?);
     options.method = keywords.get("method", values::choice)?.unwrap_or_default();
@@ -27,9 +28,13 @@ pub(crate) fn motifs(keywords: Keywords) -> Record {
     options.time = keywords.get("time", values::time)?;
     options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
     let source = Source::of(&keywords)?;
-    let inputs = || frontend::check_motifs(&options).map(|()| source.files());
-    let job =
-        |context: &_| frontend::motifs(source.open(context)?, options.clone(), began, context);
+    let (reading, listed) = (keywords.reading()?, Listed::all(against.as_deref().unwrap_or(&[]))?);
+    let (others, files) = Listed::sources(&listed);
+    let against = against.is_some().then_some((&others[..], &reading));
+    let inputs = || frontend::check_motifs(&options).map(|()| [source.files(), files].concat());
+    let job = |context: &_| {
+        frontend::motifs(source.open(context)?, against, options.clone(), began, context)
+    };
     run_with_output(&keywords, inputs, job, |found, context| {
         let (card, real) = (frontend::card(found, context)?, &found.census);
         let row = |one: &Motif| {
@@ -68,6 +73,31 @@ enum Listed {
     Path(PathBuf),
 }
 
+impl Listed {
+    fn all(graphs: &[Bound<PyAny>]) -> PyResult<Vec<Listed>> {
+        let listed = graphs.iter().map(|one| match one.cast::<Graph>() {
+            Ok(held) => Ok(Listed::Graph(held.get().0.clone())),
+            Err(_) => one.extract().map(Listed::Path),
+        });
+        listed.collect()
+    }
+
+    /// The graphs as sources, and the files among them.
+    fn sources(listed: &[Listed]) -> (Vec<GraphSource<'_>>, Vec<PathBuf>) {
+        let (mut sources, mut files) = (Vec::new(), Vec::new());
+        for one in listed {
+            sources.push(match one {
+                Listed::Graph(graph) => GraphSource::Graph(graph),
+                Listed::Path(path) => {
+                    files.push(path.clone());
+                    GraphSource::Path(path)
+                }
+            });
+        }
+        (sources, files)
+    }
+}
+
 /// Each of `graphs` is a `Graph` or a path.
 #[pyfunction]
 pub(crate) fn compare(graphs: Vec<Bound<PyAny>>, names: Vec<String>, keywords: Keywords) -> Record {
@@ -77,21 +107,8 @@ pub(crate) fn compare(graphs: Vec<Bound<PyAny>>, names: Vec<String>, keywords: K
     options.samples = keywords.get("samples", values::amount)?;
     options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
     options.reading = keywords.reading()?;
-    let listed = graphs.iter().map(|one| match one.cast::<Graph>() {
-        Ok(held) => Ok(Listed::Graph(held.get().0.clone())),
-        Err(_) => one.extract().map(Listed::Path),
-    });
-    let listed = listed.collect::<PyResult<Vec<_>>>()?;
-    let (mut sources, mut files) = (Vec::new(), Vec::new());
-    for one in &listed {
-        sources.push(match one {
-            Listed::Graph(graph) => GraphSource::Graph(graph),
-            Listed::Path(path) => {
-                files.push(path.clone());
-                GraphSource::Path(path)
-            }
-        });
-    }
+    let listed = Listed::all(&graphs)?;
+    let (sources, files) = Listed::sources(&listed);
     let job = |context: &_| {
         treelet::compare(&sources, &options, context)
             .map(|distances| Comparison { names, distances })

@@ -200,6 +200,8 @@ pub(crate) fn temporal(keywords: Keywords) -> Record {
     options.per_vertex = keywords.switch("per_vertex")?.unwrap_or_default();
     options.time_unit = keywords.get("time_unit", values::choice)?.unwrap_or_default();
     options.date_order = keywords.get("date_order", values::choice)?;
+    options.random = keywords.get("random", values::amount)?;
+    options.seed = keywords.get("seed", str::parse)?.unwrap_or(options.seed);
     let reading = keywords.reading()?;
     worker::run(&keywords, |context| {
         results::temporal(&treelet::temporal(events, &reading, &options, context)?, context)

@@ -177,14 +177,24 @@ pub(crate) fn temporal(counts: &TemporalCounts, context: &Context) -> Result<Rec
     })?;
     let total = |one: &WindowCounts| {
         let by_type = counts.types.iter().zip(&one.counts);
-        record! {
+        let total = record! {
             window: decimal(&one.window), first_gap: decimal(&one.first_gap),
             second_gap: decimal(&one.second_gap),
             counts: Python::attach(|py| by_type.into_py_dict(py).map(Bound::unbind))?,
+        }?;
+        if counts.random.is_some() {
+            for (at, name) in ["mean", "sd", "z", "p_more", "p_fewer"].into_iter().enumerate() {
+                let values = one.significance.iter().map(|of| {
+                    [Some(of.mean), Some(of.sd), of.z, Some(of.p_more), Some(of.p_fewer)][at]
+                });
+                let by_type = counts.types.iter().zip(values);
+                Python::attach(|py| total.bind(py).set_item(name, by_type.into_py_dict(py)?))?;
+            }
         }
+        Ok(total)
     };
     Ok(record! {
-        events: counts.events, _cells: rows, _card: card,
+        events: counts.events, random: counts.random, seed: counts.seed, _cells: rows, _card: card,
         windows: counts.windows.iter().map(total).collect::<PyResult<Vec<_>>>()?,
     })
 }

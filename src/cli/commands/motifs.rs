@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
-use crate::cli::invocation::Invocation;
+use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, values};
-use crate::{Method, MotifOptions, NullModel, Result};
+use crate::{GraphSource, Method, MotifOptions, NullModel, Result};
 
 /// Find the graphlets that are more or less common than in random graphs
 ///
@@ -23,7 +23,8 @@ Examples:
   treelet motifs edges.txt -k 4 -o motifs.html
   treelet motifs network.txt -k 3 --directed
   treelet motifs visits.csv -k 4 --bipartite
-  treelet motifs network.txt -k 3 --labels types.csv --null labels
+  treelet motifs network.txt -k 3 --labels types.csv --null types
+  treelet motifs network.txt -k 3 --against random-graphs/
   treelet motifs graph.tlg -k 7 --samples 200k --random 100")]
 pub(super) struct Motifs {
     /// A text file, a .tlg file from `convert`, or - for standard input
@@ -38,10 +39,16 @@ pub(super) struct Motifs {
     random: Option<u64>,
 
     /// The null model. degrees rewires the edges and keeps each vertex's degree (in a directed
-    /// graph, its numbers of incoming arcs, outgoing arcs and mutual pairs). labels keeps the edges
-    /// and shuffles the labels [default: degrees]
+    /// graph, its numbers of incoming arcs, outgoing arcs and mutual pairs), for each edge label.
+    /// types also keeps each vertex's number of neighbors with each label. labels and edge-labels
+    /// keep the edges and shuffle those labels [default: degrees]
     #[arg(long, value_parser = values::one_of::<NullModel>())]
     null: Option<NullModel>,
+
+    /// Use your own random graphs: files, or a folder of them. They are read with the same flags as
+    /// the graph
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["null", "random", "swaps"])]
+    against: Vec<PathBuf>,
 
     /// The number of edge swaps to attempt per edge when making a random graph [default: 30]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
@@ -86,8 +93,16 @@ impl Motifs {
         };
         options.validate()?;
         let job = Invocation::start(&self.flags.common.job)?;
-        let (destination, graph) = job.open(&self.graph, &self.flags)?;
-        let found = frontend::motifs(&graph, options, began, &job.context)?;
+        let (reading, mut files) = (self.flags.reading(), Vec::new());
+        for path in &self.against {
+            files.extend(frontend::graph_files(path)?);
+        }
+        let inputs = [files_of(&self.graph, &reading), files.clone()].concat();
+        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        let graph = job.open_graph(&self.graph, &reading)?;
+        let others = Vec::from_iter(files.iter().map(|path| GraphSource::Path(path)));
+        let against = (!others.is_empty()).then_some((&others[..], &reading));
+        let found = frontend::motifs(&graph, against, options, began, &job.context)?;
         job.write_so_far(destination, &found, found.stopped_by)
     }
 }

@@ -5,7 +5,7 @@ use std::slice;
 
 use clap::Args;
 
-use crate::cli::flags::CommonFlags;
+use crate::cli::flags::{CommonFlags, SeedFlag};
 use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::frontend::values;
@@ -22,6 +22,7 @@ use crate::temporal::{self, TemporalMotifs, TemporalOptions, Ties, TimeSpan, Tim
 Examples:
   treelet temporal messages.csv --window 1h,1d,7d
   treelet temporal messages.csv --window 1h --motifs all -o motifs.html
+  treelet temporal messages.csv --window 1h --random 100
   treelet temporal payments.txt --columns 1,2,4 --window 3600 --first-gap 60 --per-vertex")]
 pub(super) struct Temporal {
     /// A text file, or - for standard input
@@ -58,6 +59,14 @@ pub(super) struct Temporal {
     #[arg(long)]
     per_vertex: bool,
 
+    /// Shuffle the times among the events N times, and compare each total with its counts in the
+    /// shuffles
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    random: Option<u64>,
+
+    #[command(flatten)]
+    seed: SeedFlag,
+
     /// The unit of numeric times in the file, used to convert limits such as 90s or 1h
     #[arg(long, default_value = "s", value_parser = values::one_of::<TimeUnit>())]
     time_unit: TimeUnit,
@@ -83,6 +92,8 @@ impl Temporal {
             per_vertex: self.per_vertex,
             time_unit: self.time_unit,
             date_order: self.date_order,
+            random: self.random,
+            seed: self.seed.seed,
         };
         let job = Invocation::start(&self.common.job)?;
         let destination = job.open_output(&self.common.output, slice::from_ref(&self.events))?;

@@ -17,6 +17,7 @@ use self::pairs::{Matrix, Pair, Pairs, Table};
 use super::{Csr, Direction};
 use crate::context::Context;
 use crate::error::Result;
+use crate::graphlet::EdgeLabel;
 use crate::simd::{InstructionSet, Portable, Simd, kernel, prefetch};
 use crate::stats::Key;
 use crate::store::Buffer;
@@ -51,29 +52,32 @@ fn joined_bytes(vertices: u64, edges: u64) -> u64 {
 }
 
 impl Switcher {
-    /// The memory of a switcher, including the scratch space of [`Switcher::write`].
-    pub(super) fn bytes(vertices: u64, edges: u64) -> u64 {
-        8 * edges + joined_bytes(vertices, edges) + 4 * vertices
+    /// The memory of a switcher, including the scratch space of [`Switcher::write`]. The graph has
+    /// at most this many `kinds` of edges.
+    pub(super) fn bytes(vertices: u64, edges: u64, kinds: u64) -> u64 {
+        let groups = kinds.min(edges) * 3 * size_of::<Group>() as u64;
+        8 * edges + joined_bytes(vertices, edges) + 4 * vertices + groups
     }
 
     /// The estimated processor time of one attempt to swap the ends of two edges.
     pub(super) fn attempt_seconds(vertices: u64, edges: u64) -> f64 {
-        let far = 1.0 - (3e7 / Switcher::bytes(vertices, edges) as f64).min(1.0);
+        let far = 1.0 - (3e7 / Switcher::bytes(vertices, edges, 0) as f64).min(1.0);
         1e-9 * (if takes_matrix(vertices, edges) { 12.0 } else { 35.0 } + 100.0 * far)
     }
 
-    pub(super) fn new(vertices: u64, edges: u64) -> Result<Switcher> {
+    pub(super) fn new(real: Template) -> Result<Switcher> {
+        let (vertices, edges) = (real.graph.vertices() as u64, real.graph.targets.len() as u64 / 2);
         let joined = match takes_matrix(vertices, edges) {
             true => Joined::Matrix(Matrix::new(vertices)?),
             false => Joined::Table(Table::new(edges)?),
         };
-        Ok(Switcher { ends: Buffer::zeroed(2 * edges as usize)?, groups: Vec::new(), joined })
+        Ok(Switcher { ends: Buffer::zeroed(2 * edges as usize)?, groups: real.groups(), joined })
     }
 
-    /// Restarts from `real`, which must have the sizes that were passed to [`Switcher::new`].
+    /// Restarts from `real`, which must be the template that was passed to [`Switcher::new`].
     pub(super) fn reset(&mut self, real: Template) {
         let edges = self.ends.as_chunks_mut::<2>().0;
-        self.groups = real.sort_into(edges);
+        real.sort_into(&self.groups, edges);
         match &mut self.joined {
             Joined::Matrix(matrix) => refill(matrix, edges),
             Joined::Table(table) => refill(table, edges),
@@ -97,12 +101,14 @@ impl Switcher {
         Ok(accepted)
     }
 
-    /// Writes the lists, which have these `offsets`, and their directions unless that slice is empty.
+    /// Writes the lists, which have these `offsets`, and their directions and edge labels. The
+    /// slices for those are empty if the graph has none.
     pub(super) fn write(
         &self,
         offsets: &[u64],
         targets: &mut [u32],
         directions: &mut [u8],
+        edge_labels: &mut [EdgeLabel],
         context: &Context,
     ) -> Result<()> {
         let edges = self.ends.as_chunks::<2>().0;
@@ -131,7 +137,37 @@ impl Switcher {
                 }
             }
         }
+        if edge_labels.is_empty() {
+            return Ok(());
+        }
+        for group in &self.groups {
+            let [out, back] = group.kind.edge_labels();
+            for batch in edges[group.edges.clone()].chunks(BATCH as usize) {
+                context.check()?;
+                for &edge in batch {
+                    set_edge_labels(graph, edge_labels, edge, [out, back]);
+                }
+            }
+        }
         Ok(())
+    }
+}
+
+/// Stores the labels of the arcs from `a` to `b` and back, in the lists of both ends. `numbers` has
+/// the layout of [`EdgeLabels`](super::EdgeLabels).
+pub(super) fn set_edge_labels(
+    graph: Csr,
+    numbers: &mut [EdgeLabel],
+    [a, b]: Pair,
+    [out, back]: [EdgeLabel; 2],
+) {
+    let is_directed = numbers.len() > graph.targets.len();
+    for (place, labels) in [(graph.arc_to(a, b), [out, back]), (graph.arc_to(b, a), [back, out])] {
+        if is_directed {
+            numbers.as_chunks_mut().0[place] = labels;
+        } else {
+            numbers[place] = out;
+        }
     }
 }
 
@@ -147,10 +183,10 @@ fn refill(joined: &mut impl Pairs, edges: &[Pair]) {
 #[inline(always)]
 fn places(key: Key, ends: usize, groups: &[Group]) -> [usize; 2] {
     let first = key.below(ends);
-    let Group { kind, edges } =
+    let Group { is_oriented, edges, .. } =
         &groups[groups.partition_point(|group| 2 * group.edges.end <= first)];
     let second = 2 * edges.start + key.at(0).below(2 * (edges.end - edges.start));
-    [first, second].map(|place| place | usize::from(kind.is_oriented()))
+    [first, second].map(|place| place | usize::from(*is_oriented))
 }
 
 /// The two edges with these ends, before and after the swap.

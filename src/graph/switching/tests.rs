@@ -119,9 +119,10 @@ fn degrees_stay_whichever_set_holds_the_pairs() {
             Joined::Table(Table::new(real.edges()).unwrap()),
         ];
         for joined in sets {
-            let mut switcher =
-                Switcher { joined, ..Switcher::new(vertices, real.edges()).unwrap() };
-            switcher.reset(Template { graph: csr, directions, sides: None });
+            let template =
+                Template { graph: csr, directions, edge_labels: None, sides: None, types: None };
+            let mut switcher = Switcher { joined, ..Switcher::new(template).unwrap() };
+            switcher.reset(template);
             let accepted = switcher.switch(Key::new(2), 200_000, |_| Ok(())).unwrap();
             outcomes.push((accepted, switcher.ends.to_vec()));
         }

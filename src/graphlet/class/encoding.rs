@@ -21,6 +21,26 @@ impl Classes {
         Classes { encoding: Encoding::plain(k), label_names: None, edge_label_names: None }
     }
 
+    /// The form here of the class that has `form` in `other`. Labels are matched by their names,
+    /// and all names of `other` must occur here.
+    pub(crate) fn form_by_names(&self, form: u128, other: &Classes) -> u128 {
+        if self.label_names.is_none() && self.edge_label_names.is_none() {
+            return form;
+        }
+        let number = |names: &Option<Arc<[String]>>, name: &str| {
+            names.as_deref().unwrap_or_default().partition_point(|known| **known < *name)
+        };
+        let mut graph = other.encoding.decode(form);
+        for (v, name) in other.labels(&graph).into_iter().flatten().enumerate() {
+            graph.labels[v] = number(&self.label_names, name) as Label;
+        }
+        let edge_labels = other.edge_labels(&graph).unwrap_or_default();
+        for ((from, to), name) in graph.links().into_iter().zip(edge_labels) {
+            graph.set_edge_label(from, to, number(&self.edge_label_names, name) as EdgeLabel);
+        }
+        self.encoding.encode(&graph.canonical())
+    }
+
     /// The label of each vertex, if there are labels.
     pub(crate) fn labels(&self, graph: &Attributed) -> Option<Vec<&str>> {
         let names = self.label_names.as_ref()?;

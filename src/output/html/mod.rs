@@ -10,6 +10,7 @@ pub(super) mod occurrences;
 pub(super) mod orbits;
 pub(super) mod patterns;
 pub(super) mod picture;
+pub(super) mod shuffled;
 pub(super) mod temporal;
 
 use std::fmt::{self, Display, Write};
