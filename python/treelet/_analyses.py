@@ -31,6 +31,7 @@ class Motifs(_Result):
     induced: bool
     directed: bool
     labelled: bool
+    edge_labelled: bool
     method: str
     seed: int
     samples: int

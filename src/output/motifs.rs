@@ -76,7 +76,11 @@ impl Report for Motifs {
             (graphlet, cells[..width].to_vec())
         });
         let columns = &["count", "mean", "sd", "z", "q", "noise"][..width];
-        write_counts(out, 3, &graphlet_table(&self.census, columns, rows.collect()))?;
+        write_counts(
+            out,
+            super::classes::TEXT_COLUMNS,
+            &graphlet_table(&self.census, columns, rows.collect()),
+        )?;
         let rest = self.graphlets.len() - extremes.len();
         write_rest(out, rest, "less significant graphlet", "less significant graphlets")
     }
@@ -93,6 +97,7 @@ impl Report for Motifs {
             "induced": real.induced,
             "directed": real.directed,
             "labelled": real.labels.is_some(),
+            "edge_labelled": real.edge_labels.is_some(),
             "method": real.method.name(),
             "seed": real.seed,
             "samples": real.samples,

@@ -222,8 +222,7 @@ impl Motifs {
     }
 
     fn one_edge_label(&self) -> Option<Weakness> {
-        let classes = self.graphlets.first()?.graphlet.classes();
-        let is_single = classes.edge_label_names.as_ref().is_some_and(|names| names.len() < 2);
+        let is_single = self.census.edge_labels.as_ref().is_some_and(|labels| labels.len() < 2);
         (self.null == NullModel::EdgeLabels && is_single).then(|| Weakness {
             fact: "all edges have one label, so each random graph is the real one".into(),
             remedy: "check the edge labels, or pass `null=degrees`".into(),

@@ -229,3 +229,42 @@ fn a_count_past_64_bits_is_exact() {
     let found = counted(&text, &TemporalOptions::new(vec!["2".parse().unwrap()]), &context);
     assert_eq!(found.windows[0].counts, [0, 0, 0, (EACH as u128).pow(3), 0, 0, 0, 0]);
 }
+
+#[test]
+fn shuffled_times_agree_with_a_naive_shuffle() {
+    const SHUFFLES: u64 = 500;
+    let event = |key: Key| (key.at(0).below(4), key.at(1).below(4), key.at(2).below(12) as i64);
+    let events = (0..24).map(|at| event(Key::new(8).at(at))).filter(|event| event.0 != event.1);
+    let mut events = Vec::from_iter(events);
+    let text: String = events.iter().map(|(a, b, time)| format!("{a} {b} {time}\n")).collect();
+    let mut options = TemporalOptions::new(vec!["0".parse().unwrap(), "5".parse().unwrap()]);
+    (options.motifs, options.random) = (TemporalMotifs::All, Some(SHUFFLES));
+    for ties in [Ties::Strict, Ties::Order] {
+        options.ties = ties;
+        let [found, other] = [1, 3].map(|threads| {
+            let context = Context::default().with_threads(threads);
+            counted(&format!("from to time\n{text}"), &options, &context).windows.remove(1)
+        });
+        assert_eq!(found.significance, other.significance);
+        let shuffle = |number: u64| {
+            for at in 1..events.len() {
+                let other = Key::new(9).at(number).at(at as u64).below(at + 1);
+                (events[at].2, events[other].2) = (events[other].2, events[at].2);
+            }
+            naive_motifs(&events, 5, ties).remove(0)
+        };
+        let (naive, n) = (Vec::from_iter((0..SHUFFLES).map(shuffle)), SHUFFLES as f64);
+        for (at, (of, &real)) in found.significance.iter().zip(&found.counts).enumerate() {
+            let average = |value: &dyn Fn(f64) -> f64| {
+                naive.iter().map(|counts| value(counts[at] as f64)).sum::<f64>() / n
+            };
+            let (mean, real) = (average(&|count| count), real as f64);
+            let sd = average(&|count| (count - mean).powi(2)).sqrt();
+            assert!((of.mean - mean).abs() <= 4.5 * sd * (2.0 / n).sqrt(), "{of:?} for {mean}");
+            assert!((of.sd - sd).abs() <= 0.3 * sd, "{of:?} for {sd}");
+            assert!((of.p_more - average(&|count| f64::from(count >= real))).abs() < 0.13);
+            assert!((of.p_fewer - average(&|count| f64::from(count <= real))).abs() < 0.13);
+            assert!(of.z.is_none_or(|z| (z * of.sd + of.mean - real).abs() < 1e-9));
+        }
+    }
+}

@@ -49,12 +49,13 @@ pub(crate) fn motifs(against: Option<Vec<Bound<PyAny>>>, keywords: Keywords) -> 
             if real.method != treelet::Method::Exact {
                 Python::attach(|py| row.bind(py).set_item("noise", one.noise))?;
             }
-            with_class(row, graphlet.mfinder_id(), graphlet.labels())
+            with_class(row, graphlet)
         };
         Ok(record! {
             graph: record! { vertices: real.vertices, edges: real.edges }?,
             k: real.k, induced: real.induced, directed: real.directed,
             labelled: real.labels.is_some(), method: real.method.name(), seed: real.seed,
+            edge_labelled: real.edge_labels.is_some(),
             samples: real.samples, null: found.null.name(), random: found.random,
             swaps: found.swaps, accepted: found.accepted,
             stopped_by: found.stopped_by.map(|limit| limit.name()),

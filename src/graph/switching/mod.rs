@@ -7,6 +7,8 @@
 //! run all reachable graphs are equally likely. Only edges of the same kind swap ends; see `kinds`.
 
 mod kinds;
+#[cfg(test)]
+mod label_tests;
 mod pairs;
 #[cfg(test)]
 mod tests;

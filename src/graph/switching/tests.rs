@@ -9,7 +9,7 @@ use crate::input::ReadOptions;
 /// A mutual pair is two, and so is an undirected edge.
 type Arcs = BTreeSet<Pair>;
 
-fn graph(vertices: u64, pairs: &[[u64; 2]], directed: bool) -> Graph {
+pub(super) fn graph(vertices: u64, pairs: &[[u64; 2]], directed: bool) -> Graph {
     let build = if directed { Graph::from_arcs } else { Graph::from_pairs };
     build(vertices, pairs, &Context::plain()).unwrap()
 }
