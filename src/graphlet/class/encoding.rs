@@ -24,7 +24,7 @@ impl Classes {
     /// The form here of the class that has `form` in `other`. Labels are matched by their names,
     /// and all names of `other` must occur here.
     pub(crate) fn form_by_names(&self, form: u128, other: &Classes) -> u128 {
-        if self.label_names.is_none() && self.edge_label_names.is_none() {
+        if !self.has_labels() {
             return form;
         }
         let number = |names: &Option<Arc<[String]>>, name: &str| {
