@@ -85,3 +85,80 @@ fn the_figures_follow_from_the_counts_of_the_random_graphs() {
         found.graphlets.iter().filter_map(|row| row.profile).map(|part| part * part).sum();
     assert!((length - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn keeping_the_types_explains_a_block_model() {
+    let is_edge = |&[a, b]: &[u64; 2]| {
+        Key::new(3).at(a).at(b).unit() < if a % 3 == b % 3 { 0.25 } else { 0.04 }
+    };
+    let pairs = Vec::from_iter((0..150).flat_map(|a| (0..a).map(move |b| [a, b])).filter(is_edge));
+    let (context, blocks) =
+        (Context::plain(), Vec::from_iter((0..150).map(|v| ["a", "b", "c"][v % 3])));
+    let graph = Graph::from_pairs(150, &pairs, &context).unwrap();
+    let graph = graph.with_labels(&blocks, &context).unwrap();
+    let [types, degrees] = [NullModel::Types, NullModel::Degrees].map(|null| {
+        let options = MotifOptions { null, random: Some(40), swaps: 10, ..MotifOptions::new(3) };
+        let found = motifs(&graph, &options, &context).unwrap();
+        let common = found.graphlets.iter().filter(|row| row.graphlet.count > 50.0);
+        common.filter(|row| row.z.map_or(row.excess[0] != 0.0, |z| z.abs() >= 4.0)).count()
+    });
+    assert!(types == 0 && degrees >= 10, "{types} and {degrees} false motifs");
+}
+
+#[test]
+fn a_null_model_is_refused_without_its_labels() {
+    for null in [NullModel::Labels, NullModel::Types, NullModel::EdgeLabels] {
+        let options = MotifOptions { null, ..MotifOptions::new(3) };
+        let error = motifs(&skewed(12, 30, false), &options, &Context::plain()).unwrap_err();
+        assert!(error.to_string().contains("opened without any"), "{error}");
+    }
+}
+
+#[test]
+fn given_graphs_are_matched_by_the_names_of_their_labels() {
+    let context = Context::plain();
+    for directed in [false, true] {
+        let make = |edges: u64, labels: &[&str], edge_labels: &[&str]| {
+            let labels = Vec::from_iter((0..14).map(|v| labels[v % labels.len()]));
+            let graph = skewed(14, edges, directed).with_random_edge_labels(edge_labels, edges);
+            graph.with_labels(&labels, &context).unwrap()
+        };
+        let graphs = [
+            make(40, &["b", "d"], &["x", "y"]),
+            make(41, &["d"], &["y"]),
+            make(42, &["a", "b", "d"], &["x", "y"]),
+            make(43, &["b", "d"], &["w", "x", "y"]),
+        ];
+        // This key does not depend on any numbering: it is the least description over all orders.
+        let key = |row: &crate::GraphletCount| {
+            let (graph, labels) = (row.graph(), row.labels().unwrap());
+            let links = Vec::from_iter(graph.links().into_iter().zip(row.edge_labels().unwrap()));
+            let describe = |order: [usize; 3]| {
+                let link = |a, b| {
+                    let matches = |pair| pair == (a, b) || !directed && pair == (b, a);
+                    links.iter().find(|link| matches(link.0)).map(|link| link.1)
+                };
+                format!("{:?}", order.map(|a| (labels[a], order.map(|b| link(a, b)))))
+            };
+            let orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+            orders.map(describe).into_iter().min().unwrap()
+        };
+        let mut expected = std::collections::BTreeMap::<String, [f64; 4]>::new();
+        for (at, graph) in graphs.iter().enumerate() {
+            for row in count(graph, &CountOptions::new(3), &context).unwrap().graphlets {
+                expected.entry(key(&row)).or_default()[at] = row.count;
+            }
+        }
+        let (reading, options) = (crate::ReadOptions::default(), MotifOptions::new(3));
+        let others = Vec::from_iter(graphs[1..].iter().map(crate::GraphSource::Graph));
+        let found = motifs_against(&graphs[0], &others, &reading, &options, &context).unwrap();
+        assert_eq!((found.random, found.graphlets.len()), (3, expected.len()));
+        for row in &found.graphlets {
+            let [real, a, b, c] = expected[&key(&row.graphlet)];
+            assert!(row.graphlet.count == real && (row.mean - (a + b + c) / 3.0).abs() < 1e-9);
+        }
+        let plain = skewed(14, 40, directed);
+        let error = motifs_against(&plain, &others, &reading, &options, &context).unwrap_err();
+        assert!(error.to_string().contains("the real graph has none"), "{error}");
+    }
+}

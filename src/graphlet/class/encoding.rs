@@ -21,6 +21,26 @@ impl Classes {
         Classes { encoding: Encoding::plain(k), label_names: None, edge_label_names: None }
     }
 
+    /// The form here of the class that has `form` in `other`. Labels are matched by their names,
+    /// and all names of `other` must occur here.
+    pub(crate) fn form_by_names(&self, form: u128, other: &Classes) -> u128 {
+        if !self.has_labels() {
+            return form;
+        }
+        let number = |names: &Option<Arc<[String]>>, name: &str| {
+            names.as_deref().unwrap_or_default().partition_point(|known| **known < *name)
+        };
+        let mut graph = other.encoding.decode(form);
+        for (v, name) in other.labels(&graph).into_iter().flatten().enumerate() {
+            graph.labels[v] = number(&self.label_names, name) as Label;
+        }
+        let edge_labels = other.edge_labels(&graph).unwrap_or_default();
+        for ((from, to), name) in graph.links().into_iter().zip(edge_labels) {
+            graph.set_edge_label(from, to, number(&self.edge_label_names, name) as EdgeLabel);
+        }
+        self.encoding.encode(&graph.canonical())
+    }
+
     /// Whether the vertices or the edges have labels.
     pub(crate) fn has_labels(&self) -> bool {
         self.label_names.is_some() || self.edge_label_names.is_some()
