@@ -92,7 +92,7 @@ impl Census {
 #[non_exhaustive]
 pub struct GraphletCount {
     pub(crate) form: u128,
-    pub(super) classes: Arc<Classes>,
+    pub(crate) classes: Arc<Classes>,
     /// The part of the relative variance that would remain with more samples from the same
     /// colorings.
     pub(super) coloring_variance: f32,

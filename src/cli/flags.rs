@@ -67,14 +67,22 @@ pub(super) struct CommonFlags {
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputFlags {
     /// Write to this file, which appears only once it is complete. Its suffix selects the format
-    /// (.tsv, .csv, .json, .html, .parquet, or .npy for orbits); add .gz or .zst to compress it. May
-    /// be repeated
+    /// (.tsv, .csv, .json, .html, .parquet, .npy for orbits, or .svg for a figure of count or
+    /// motifs); add .gz or .zst to compress it. May be repeated
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: Vec<PathBuf>,
 
     /// The output format [default: table on a terminal, otherwise tsv]
     #[arg(long, value_parser = one_of::<Format>())]
     pub(super) format: Option<Format>,
+}
+
+#[derive(Args)]
+pub(super) struct FigureFlag {
+    /// The number of rows in an .svg figure [default: 20]
+    #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
+    #[arg(help_heading = "Output")]
+    pub(super) top: Option<u64>,
 }
 
 #[derive(Args)]

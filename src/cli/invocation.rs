@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::file_watch::FileWatch;
-use super::flags::{GraphFlags, JobFlags, OutputFlags};
+use super::flags::{FigureFlag, GraphFlags, JobFlags, OutputFlags};
 use super::progress::Monitor;
 use super::signals::Interrupts;
-use crate::output::{Destination, Report};
+use crate::output::{Destination, Extra, Report};
 use crate::store::Stamp;
 use crate::{Census, Context, Error, Graph, ReadOptions, Result, StoppedBy, frontend};
 
@@ -42,7 +42,7 @@ impl Invocation {
     }
 
     pub(super) fn open_output(&self, to: &OutputFlags, inputs: &[PathBuf]) -> Result<Destination> {
-        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, false))
+        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, Extra::None))
     }
 
     /// Like [`Invocation::open_output`], for a result that is a matrix of numbers and so can also be
@@ -52,7 +52,18 @@ impl Invocation {
         to: &OutputFlags,
         inputs: &[PathBuf],
     ) -> Result<Destination> {
-        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, true))
+        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, Extra::Matrix))
+    }
+
+    /// Like [`Invocation::open_output`], for a result that can also be drawn as an `.svg` figure.
+    pub(super) fn open_drawable_output(
+        &self,
+        to: &OutputFlags,
+        figure: &FigureFlag,
+        inputs: &[PathBuf],
+    ) -> Result<Destination> {
+        let extra = Extra::Figure { top: figure.top };
+        self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, extra))
     }
 
     pub(super) fn open_graph(&self, path: &Path, reading: &ReadOptions) -> Result<Graph> {

@@ -37,6 +37,11 @@ impl Report for Census {
         Ok(html::frame(&heading, &html::census::body(self, extent), extent))
     }
 
+    fn figure(&self, top: usize) -> Option<String> {
+        let heading = heading(self, "Whiskers are", "intervals, and ± reaches their far end");
+        Some(super::figure::census::svg(self, &heading, top))
+    }
+
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let mut summary = json!({
             "graph": {"vertices": self.vertices, "edges": self.edges},
@@ -147,12 +152,7 @@ fn coverage(census: &Census) -> String {
 
 /// Without `has_errors`, the columns of the errors and the hits stay empty.
 fn table_row(graphlet: &GraphletCount, has_errors: bool) -> Vec<String> {
-    let error = match 100.0 * graphlet.error() {
-        _ if graphlet.exact.is_some() => "exact".to_owned(),
-        // Rounded up, so that no estimate looks exact.
-        error @ ..10.0 => format!("±{:.1}%", (error * 10.0).ceil() / 10.0),
-        error => format!("±{}%", error.ceil()),
-    };
+    let error = shown::error(graphlet);
     let [error, hits] =
         if has_errors { [error, grouped(graphlet.hits)] } else { Default::default() };
     let edges = graphlet.edges().to_string();

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::format::{Compression, Content, Format};
+use super::format::{Compression, Content, Extra, Format, ONLY_FIGURES};
 use super::rows::Syntax;
 use super::spool::Spool;
 use super::{Extent, Report, npy};
@@ -33,6 +33,12 @@ struct OutputFile {
     compression: Compression,
 }
 
+impl OutputFile {
+    fn is_figure(&self) -> bool {
+        matches!(self.content, Content::Svg(_))
+    }
+}
+
 impl Destination {
     /// Opens `path`, or standard output if it is `None`. Fails if the output is one of the
     /// `inputs`.
@@ -41,16 +47,26 @@ impl Destination {
         format: Option<Format>,
         inputs: &[PathBuf],
     ) -> Result<Destination> {
-        Destination::open_all(path.map(Path::to_owned).as_slice(), format, inputs, false)
+        Destination::open_all(path.map(Path::to_owned).as_slice(), format, inputs, Extra::None)
     }
 
-    /// Opens all `paths`, or standard output if there are none. `is_matrix` says whether the result
-    /// is a matrix of numbers.
+    /// Like [`Destination::open`], for a result that can also be drawn as an `.svg` figure of its
+    /// `top` rows.
+    pub fn open_drawable(
+        path: Option<&Path>,
+        top: Option<u64>,
+        inputs: &[PathBuf],
+    ) -> Result<Destination> {
+        let path = path.map(Path::to_owned);
+        Destination::open_all(path.as_slice(), None, inputs, Extra::Figure { top })
+    }
+
+    /// Opens all `paths`, or standard output if there are none.
     pub(crate) fn open_all(
         paths: &[PathBuf],
         format: Option<Format>,
         inputs: &[PathBuf],
-        is_matrix: bool,
+        extra: Extra,
     ) -> Result<Destination> {
         for (at, path) in paths.iter().enumerate() {
             if paths[..at].iter().any(|earlier| Identity::of(earlier) == Identity::of(path)) {
@@ -62,10 +78,19 @@ impl Destination {
         }
         let mut files = Vec::new();
         for path in paths.iter().filter(|path| !is_stdout(path)) {
-            let (content, compression) = Content::of_file(path, format, is_matrix)?;
+            let (content, compression) = Content::of_file(path, format, extra)?;
             refuse_overwriting(path, inputs)?;
             let pending = Pending::create(path)?;
             files.push(OutputFile { path: path.clone(), pending, content, compression });
+        }
+        if matches!(extra, Extra::Figure { top: Some(_) })
+            && !files.iter().any(OutputFile::is_figure)
+        {
+            return Err(Error::Usage(
+                "`top` sets the number of rows in a figure; give an output whose name ends in \
+                 .svg, or leave `top` out"
+                    .into(),
+            ));
         }
         if !paths.is_empty() && files.len() == paths.len() {
             return Ok(Destination { files, printed: None });
@@ -73,6 +98,12 @@ impl Destination {
         refuse_same_file(metadata_of(io::stdout()), inputs)?;
         let default = if io::stdout().is_terminal() { Format::Table } else { Format::Tsv };
         Ok(Destination { files, printed: Some(format.unwrap_or(default)) })
+    }
+
+    /// Fails if an output is a figure. Call it once the result is known to have none.
+    pub(crate) fn refuse_figures(&self) -> Result<()> {
+        let Some(file) = self.files.iter().find(|file| file.is_figure()) else { return Ok(()) };
+        Err(Error::Usage(format!("cannot write {}: {ONLY_FIGURES}", verbatim(&file.path))))
     }
 
     /// Whether the destination is a file rather than standard output.
@@ -90,6 +121,11 @@ impl Destination {
                 #[cfg(feature = "columnar")]
                 Content::Parquet => super::parquet::write(&spool()?, out, context),
                 Content::Npy => npy::write(&spool()?, out, context),
+                Content::Svg(top) => {
+                    let figure =
+                        report.figure(top).ok_or_else(|| io::Error::other(ONLY_FIGURES))?;
+                    out.write_all(figure.as_bytes())
+                }
             };
             compress(*compression, pending, &write).during("write", path)?;
             context.check()?;

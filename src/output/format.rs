@@ -22,7 +22,26 @@ pub(crate) enum Content {
     #[cfg(feature = "columnar")]
     Parquet,
     Npy,
+    /// A figure of this many rows.
+    Svg(usize),
 }
+
+/// The content that a result offers besides the formats that every result has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extra {
+    None,
+    /// The result is a matrix of numbers, so it can be written as `.npy`.
+    Matrix,
+    /// The result can be drawn as `.svg`. `top` is the number of rows, if the user chose one.
+    Figure {
+        top: Option<u64>,
+    },
+}
+
+pub(super) const ONLY_FIGURES: &str = "an .svg figure shows only the result of count or motifs for \
+    one graph; end the name in .html for a page with drawings";
+const DEFAULT_FIGURE_ROWS: u64 = 20;
+const MAX_FIGURE_ROWS: u64 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
@@ -50,11 +69,11 @@ const GRAPH_FILE: &str = "tlg";
 
 impl Content {
     /// The format and compression that a file's name implies. A `chosen` format overrides the
-    /// suffix of any text format. `is_matrix` says whether the result is a matrix of numbers.
+    /// suffix of any text format.
     pub(crate) fn of_file(
         path: &Path,
         chosen: Option<Format>,
-        is_matrix: bool,
+        extra: Extra,
     ) -> Result<(Content, Compression)> {
         let compression = compression_of(path);
         let suffix = match compression {
@@ -71,6 +90,20 @@ impl Content {
         let unusable =
             |cause: &str| Err(Error::Usage(format!("cannot write {}: {cause}", verbatim(path))));
         let format = match (suffix.as_str(), chosen) {
+            ("svg", Some(_)) => {
+                return unusable("`format` does not apply to an .svg figure; leave `format` out");
+            }
+            ("svg", None) => {
+                let Extra::Figure { top } = extra else { return unusable(ONLY_FIGURES) };
+                let top = top.unwrap_or(DEFAULT_FIGURE_ROWS);
+                if top > MAX_FIGURE_ROWS {
+                    return unusable(&format!(
+                        "a figure has at most {MAX_FIGURE_ROWS} rows; lower `top`, or write an \
+                         .html page"
+                    ));
+                }
+                return Ok((Content::Svg(top as usize), compression));
+            }
             ("parquet" | "npy", Some(_)) => {
                 return unusable(
                     "`format` chooses a text format, but this suffix is binary; leave `format` out",
@@ -78,7 +111,7 @@ impl Content {
             }
             #[cfg(feature = "columnar")]
             ("parquet", None) => return Ok((Content::Parquet, compression)),
-            ("npy", None) if is_matrix => return Ok((Content::Npy, compression)),
+            ("npy", None) if extra == Extra::Matrix => return Ok((Content::Npy, compression)),
             ("npy", None) => return unusable(super::npy::ONLY_MATRICES),
             (other, _) if among(OTHER_COMPRESSIONS, other) => {
                 return refuse("end the name in .gz or .zst to compress");
@@ -137,7 +170,7 @@ mod tests {
 
     #[test]
     fn the_name_picks_format_and_compression() {
-        let of = |name, chosen| match Content::of_file(Path::new(name), chosen, false) {
+        let of = |name, chosen| match Content::of_file(Path::new(name), chosen, Extra::None) {
             Ok((Content::Text(format), compression)) => Some((format, compression)),
             _ => None,
         };
@@ -147,7 +180,7 @@ mod tests {
         assert_eq!(of("out.json.zst", None), Some((Format::Json, Compression::Zstd)));
         assert_eq!(of("out.csv.gz", Some(Format::Json)), Some((Format::Json, Compression::Gzip)));
         assert_eq!(of("out.html", None), Some((Format::Html, Compression::None)));
-        assert!(Content::of_file(Path::new("out.npy"), None, false).is_err());
+        assert!(Content::of_file(Path::new("out.npy"), None, Extra::None).is_err());
         assert_eq!(of("out.xlsx.gz", None), None);
         assert_eq!(of("out.tsv.xz", Some(Format::Tsv)), None);
     }

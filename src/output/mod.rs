@@ -1,5 +1,5 @@
-//! Writes results: as TSV, CSV, JSON, Parquet or NumPy arrays for programs, and as tables or HTML
-//! pages for people.
+//! Writes results: as TSV, CSV, JSON, Parquet or NumPy arrays for programs, and as tables, HTML
+//! pages or SVG figures for people.
 
 mod census;
 mod classes;
@@ -7,6 +7,7 @@ mod collection;
 mod copies;
 mod destination;
 mod distances;
+mod figure;
 mod format;
 mod html;
 mod info;
@@ -33,7 +34,7 @@ pub(crate) use copies::CopyList;
 pub use destination::Destination;
 pub(crate) use destination::refuse_overwriting;
 pub use distances::Comparison;
-pub(crate) use format::{Content, Format, check_graph_file_name};
+pub(crate) use format::{Content, Extra, Format, check_graph_file_name};
 pub(crate) use html::Extent;
 pub(crate) use info::Info;
 pub(crate) use orbit_estimates::EstimatedRows;
@@ -47,6 +48,11 @@ pub trait Report: Sync {
 
     /// Writes the complete result, for programs.
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()>;
+
+    /// The `top` rows as an SVG figure, if this kind of result has one.
+    fn figure(&self, _top: usize) -> Option<String> {
+        None
+    }
 
     /// The result in HTML. The default implementation wraps the plain-text table.
     fn html(&self, extent: Extent) -> io::Result<String> {

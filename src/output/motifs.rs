@@ -78,6 +78,10 @@ impl Report for Motifs {
         Ok(html::frame(&self.heading(), &html::motifs::body(self, extent), extent))
     }
 
+    fn figure(&self, top: usize) -> Option<String> {
+        Some(super::figure::motifs::svg(self, &self.heading(), top))
+    }
+
     fn write_data(&self, syntax: Syntax, out: &mut dyn Write) -> io::Result<()> {
         let real = &self.census;
         let summary = json!({

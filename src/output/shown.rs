@@ -37,6 +37,16 @@ pub(super) fn count(graphlet: &GraphletCount) -> String {
     graphlet.exact.map_or_else(|| estimate(graphlet.count), grouped)
 }
 
+/// A graphlet's relative error, formatted for display.
+pub(super) fn error(graphlet: &GraphletCount) -> String {
+    match 100.0 * graphlet.error() {
+        _ if graphlet.exact.is_some() => "exact".to_owned(),
+        // Rounded up, so that no estimate looks exact.
+        error @ ..10.0 => format!("±{:.1}%", (error * 10.0).ceil() / 10.0),
+        error => format!("±{}%", error.ceil()),
+    }
+}
+
 /// The z-score, formatted for display.
 pub(super) fn z(motif: &Motif) -> String {
     motif.z.map_or_else(|| "none".to_owned(), |z| format!("{z:+.1}"))

@@ -26,6 +26,7 @@ impl Invocation {
         options: &CountOptions,
         to: Destination,
     ) -> Result<()> {
+        to.refuse_figures()?;
         let census = self.abandonable(|| crate::count_many(all, options, &self.context))?;
         self.write(to, &CollectionRows::of_census(all, &census, options.induced))
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::flags::{FigureFlag, GraphFlags, InducedFlags, SeedFlag};
 use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, values};
 use crate::{CountOptions, Method, Result};
@@ -51,6 +51,9 @@ pub(super) struct Count {
 
     #[command(flatten)]
     flags: GraphFlags,
+
+    #[command(flatten)]
+    figure: FigureFlag,
 }
 
 /// The flags that determine the cost of a count. `info` takes them too.
@@ -139,7 +142,8 @@ impl Count {
         frontend::check_count(&options)?;
         let reading = self.flags.reading();
         let inputs = files_of(&self.graph, &reading);
-        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        let destination =
+            job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
         if let Some(all) = job.collection(&self.graph, &reading)? {
             return job.count_each(&all, &options, destination);
         }

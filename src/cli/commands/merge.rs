@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use crate::census::{self, MergeOptions};
-use crate::cli::flags::{InducedFlags, JobFlags, OutputFlags};
+use crate::cli::flags::{FigureFlag, InducedFlags, JobFlags, OutputFlags};
 use crate::cli::invocation::Invocation;
 use crate::error::Result;
 use crate::frontend::{self, values};
@@ -37,13 +37,19 @@ pub(super) struct Merge {
 
     #[command(flatten)]
     job: JobFlags,
+
+    #[command(flatten)]
+    figure: FigureFlag,
 }
 
 impl Merge {
     pub(super) fn run(self) -> Result<()> {
         let job = Invocation::start(&self.job)?;
-        let destination =
-            job.open_output(&self.output, &frontend::session_files(&self.sessions)?)?;
+        let destination = job.open_drawable_output(
+            &self.output,
+            &self.figure,
+            &frontend::session_files(&self.sessions)?,
+        )?;
         let options = MergeOptions { induced: self.induced.given(), confidence: self.confidence };
         job.write(destination, &census::merge(&self.sessions, &options, &job.context)?)
     }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
-use crate::cli::invocation::Invocation;
+use crate::cli::flags::{FigureFlag, GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, values};
 use crate::{Method, MotifOptions, NullModel, Result};
 
@@ -67,6 +67,9 @@ pub(super) struct Motifs {
 
     #[command(flatten)]
     flags: GraphFlags,
+
+    #[command(flatten)]
+    figure: FigureFlag,
 }
 
 impl Motifs {
@@ -86,7 +89,11 @@ impl Motifs {
         };
         options.validate()?;
         let job = Invocation::start(&self.flags.common.job)?;
-        let (destination, graph) = job.open(&self.graph, &self.flags)?;
+        let reading = self.flags.reading();
+        let inputs = files_of(&self.graph, &reading);
+        let destination =
+            job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
+        let graph = job.open_graph(&self.graph, &reading)?;
         let found = frontend::motifs(&graph, options, began, &job.context)?;
         job.write_so_far(destination, &found, found.stopped_by)
     }

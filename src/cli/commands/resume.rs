@@ -6,7 +6,7 @@ use clap::{Args, ValueHint};
 
 use super::count::LimitFlags;
 use crate::census::{self, ResumeOptions};
-use crate::cli::flags::GraphFlags;
+use crate::cli::flags::{FigureFlag, GraphFlags};
 use crate::cli::invocation::Invocation;
 use crate::error::{Error, Result};
 use crate::frontend::{self, values};
@@ -40,6 +40,9 @@ pub(super) struct Resume {
 
     #[command(flatten)]
     flags: GraphFlags,
+
+    #[command(flatten)]
+    figure: FigureFlag,
 }
 
 impl Resume {
@@ -58,7 +61,8 @@ impl Resume {
         }
         let mut inputs = frontend::session_files(std::slice::from_ref(&self.session))?;
         inputs.extend(self.graph.iter().chain(&reading.labels).cloned());
-        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        let destination =
+            job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
         let graph = self.graph.map(|path| job.open_graph(&path, &reading)).transpose()?;
         let LimitFlags { error, min_frequency, time, confidence } = self.limits;
         let changes = ResumeOptions {

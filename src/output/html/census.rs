@@ -21,14 +21,14 @@ const ORDERS: [[&str; 2]; 6] = [
 
 /// A logarithmic axis that starts at 10^`first`. It has `steps` grid lines, `step` powers of ten
 /// apart.
-struct Scale {
+pub(in crate::output) struct Scale {
     first: i32,
     step: i32,
-    steps: i32,
+    pub steps: i32,
 }
 
 impl Scale {
-    fn new(graphlets: &[GraphletCount]) -> Scale {
+    pub(in crate::output) fn new(graphlets: &[GraphletCount]) -> Scale {
         let ends = graphlets
             .iter()
             .flat_map(|graphlet| [graphlet.low, graphlet.count, graphlet.high])
@@ -42,7 +42,12 @@ impl Scale {
         Scale { first, step, steps: (span + step - 1) / step }
     }
 
-    fn percent(&self, count: f64) -> f64 {
+    /// The power of ten at grid line `at`.
+    pub(in crate::output) fn exponent(&self, at: i32) -> i32 {
+        self.first + at * self.step
+    }
+
+    pub(in crate::output) fn percent(&self, count: f64) -> f64 {
         (100.0 * (libm::log10(count) - f64::from(self.first)) / f64::from(self.step * self.steps))
             .clamp(0.0, 100.0)
     }
@@ -50,10 +55,7 @@ impl Scale {
     fn labels(&self) -> String {
         let label = |at: i32| {
             let left = f64::from(100 * at) / f64::from(self.steps);
-            format!(
-                "<span style=left:{left:.1}%>10<sup>{}</sup></span>",
-                self.first + at * self.step
-            )
+            format!("<span style=left:{left:.1}%>10<sup>{}</sup></span>", self.exponent(at))
         };
         (0..self.steps).map(label).collect()
     }
@@ -70,17 +72,35 @@ pub(super) struct Drawn {
 impl Drawn {
     pub(super) fn new(graphlet: &GraphletCount) -> Drawn {
         let (graph6, name) = (graphlet.graph6(), graphlet.name().unwrap_or_default());
-        let labels = graphlet.labels().map(|labels| shown::labels(&labels));
-        let picture = picture::class(&graphlet.graph(), labels.is_some(), &[]);
-        let words = format!("{graph6} {name} {}", labels.as_deref().unwrap_or_default());
-        let labels = label_caption(graphlet.labels());
+        let (graph, classes) = (graphlet.graph(), &graphlet.classes);
+        let labels = [classes.labels(&graph), classes.edge_labels(&graph)];
+        let labels = Vec::from_iter(labels.iter().flatten().map(|labels| shown::labels(labels)));
+        let picture = picture::class(&graph, classes, &[]);
+        let words = format!("{graph6} {name} {}", labels.join(" "));
+        let labels = label_caption(&graph, classes);
         let caption = format!("<code>{}</code><small>{name}</small>{labels}", Text(&graph6));
         Drawn { picture, caption, item: item(words.trim_end(), graphlet.edges() as usize) }
     }
 }
 
+/// The header of the column of relative errors. They have a log scale of their own, because an
+/// interval of a few percent is invisible on the scale of the counts.
+const ERROR_HEADER: &str = "<th>error<th class=\"scale error extra\" aria-label=\"relative error, \
+    log scale\"><span></span><span style=left:25%>0.1%</span><span style=left:50%>1%</span><span \
+    style=left:75%>10%</span>";
+
+/// The cells with a graphlet's relative error, as a number and as a bar from 0.01% to 100%.
+fn error_cells(graphlet: &GraphletCount) -> String {
+    let (text, length) = match graphlet.exact {
+        Some(_) => (String::new(), 0.0),
+        None => (shown::error(graphlet), 100.0 + 25.0 * libm::log10(graphlet.error())),
+    };
+    let length = length.clamp(0.0, 100.0);
+    format!("<td>{text}<td class=\"scale bar error extra\" style=--h:{length:.1}%>")
+}
+
 /// The table row of one graphlet. `is_exact` means that the whole census is exact, so the row needs
-/// neither the mark "exact" nor a cell for hits.
+/// neither the mark "exact" nor cells for its error and hits.
 fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
     let Drawn { picture, caption, item } = Drawn::new(graphlet);
     let [l, c, h] = [graphlet.low, graphlet.count, graphlet.high].map(|count| scale.percent(count));
@@ -92,6 +112,7 @@ fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
             format!("{count}<small>{low} to {high}</small>")
         }
     };
+    let error = if is_exact { String::new() } else { error_cells(graphlet) };
     let hits = if is_exact {
         String::new()
     } else {
@@ -99,7 +120,7 @@ fn row(graphlet: &GraphletCount, scale: &Scale, is_exact: bool) -> String {
     };
     format!(
         "<tr data-error=\"{:.3e}\" {item}><td>{picture}<td class=text>{caption}<td \
-         class=extra>{}<td>{count}<td class=extra>{}{hits}<td class=scale \
+         class=extra>{}<td>{count}{error}<td class=extra>{}{hits}<td class=scale \
          style=--l:{l:.1}%;--c:{c:.1}%;--h:{h:.1}%>\n",
         graphlet.error().min(1e300),
         graphlet.edges(),
@@ -118,8 +139,9 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     let scale = Scale::new(shown);
     let rows: Vec<String> = map_range(shown.len(), 1, |at| row(&shown[at], &scale, is_exact));
     let header = format!(
-        "<th class=extra>edges<th>count<th class=extra>frequency{}<th class=scale \
+        "<th class=extra>edges<th>count{}<th class=extra>frequency{}<th class=scale \
          aria-label=\"log scale\">{}",
+        if is_exact { "" } else { ERROR_HEADER },
         if is_exact { "" } else { "<th class=extra>hits" },
         scale.labels(),
     );
@@ -129,8 +151,7 @@ pub(in crate::output) fn body(census: &Census, extent: Extent) -> String {
     let [kept, found] = [max, all].map(|count| grouped(count as u64));
     let left_out = format!("These are the {kept} most frequent of {found} graphlets.");
     let left_out = if all > max { note(&left_out) } else { String::new() };
-    let legend =
-        legend::of_graphlets(census.labels.as_deref(), shown.iter().map(GraphletCount::graph));
+    let legend = legend::of_graphlets(&shown[0].classes, shown.iter().map(GraphletCount::graph));
     match extent {
         Extent::Page => legend + &left_out + &table,
         Extent::Card => legend + &table + &left_out,

@@ -3,8 +3,9 @@
 pub(super) mod census;
 pub(super) mod distances;
 mod distribution;
+pub(super) mod edges;
 pub(super) mod layout;
-mod legend;
+pub(super) mod legend;
 pub(super) mod motifs;
 pub(super) mod occurrences;
 pub(super) mod orbits;
@@ -16,6 +17,7 @@ use std::fmt::{self, Display, Write};
 
 use super::shown;
 use super::table::TABLE_ROWS;
+use crate::graphlet::{Attributed, Classes};
 
 const STYLE: &str = concat!(include_str!("picture.css"), include_str!("page.css"));
 
@@ -88,10 +90,13 @@ fn text_cell(text: impl Display) -> String {
     format!("<td class=text>{}", Text(text))
 }
 
-/// A graphlet's labels as a caption. It is empty if the graph has no labels.
-fn label_caption(labels: Option<Vec<&str>>) -> String {
-    let Some(labels) = labels else { return String::new() };
-    format!("<small class=labels>{}</small>", Text(shown::labels(&labels)))
+/// A graphlet's vertex labels and edge labels as a caption. It is empty if the graph has neither.
+fn label_caption(graphlet: &Attributed, classes: &Classes) -> String {
+    let line = |prefix: &str, labels: Option<Vec<&str>>| {
+        let Some(labels) = labels else { return String::new() };
+        format!("<small class=labels>{prefix}{}</small>", Text(shown::labels(&labels)))
+    };
+    line("", classes.labels(graphlet)) + &line("edges: ", classes.edge_labels(graphlet))
 }
 
 /// A table of graphlets. `step` is the distance between the grid lines in its last column, and

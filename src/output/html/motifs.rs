@@ -123,7 +123,7 @@ pub(in crate::output) fn body(motifs: &Motifs, extent: Extent) -> String {
     }
     let shown = shown::extremes(motifs, extent.rows(MAX_ROWS));
     let graphlets = shown.iter().map(|motif| motif.graphlet.graph());
-    let legend = legend::of_graphlets(motifs.census.labels.as_deref(), graphlets);
+    let legend = legend::of_graphlets(&motifs.graphlets[0].graphlet.classes, graphlets);
     let cards = significant(motifs, if extent == Extent::Page { 60 } else { 6 });
     let rest = (motifs.graphlets.len() - shown.len()) as u64;
     let what = quantity(rest, "less significant graphlet is", "less significant graphlets are");

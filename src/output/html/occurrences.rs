@@ -12,16 +12,16 @@ pub(in crate::output) fn body(
     let names: Vec<String> = (0..occurrences.k).map(|v| v.to_string()).collect();
     // A notebook card shows no ids, because a Python caller's vertex objects are not known here.
     let ids = if extent == Extent::Page { occurrences.k } else { 0 };
+    let classes = &occurrences.classes;
     let row = |occurrence: Occurrence| {
-        let labels = occurrence.labels();
-        let picture = picture::class(&occurrence.graphlet, labels.is_some(), &names);
-        let (graph6, labels) = (Text(occurrence.graph6()), label_caption(labels));
+        let picture = picture::class(&occurrence.graphlet, classes, &names);
+        let graph6 = Text(occurrence.graph6());
+        let labels = label_caption(&occurrence.graphlet, classes);
         let ids: String = occurrence.ids().take(ids).map(text_cell).collect();
         format!("<td>{picture}<td class=text><code>{graph6}</code>{labels}{ids}")
     };
     let shown = || occurrences.iter().take(max_rows);
-    let label_names = occurrences.classes.label_names.as_deref();
-    let legend = legend::of_graphlets(label_names, shown().map(|one| one.graphlet));
+    let legend = legend::of_graphlets(classes, shown().map(|one| one.graphlet));
     let header = [&[String::new()], &columns[..=ids]].concat();
     let rows = legend + &table(&header, 2 + ids, shown().map(row));
     if occurrences.iter().len() > max_rows {

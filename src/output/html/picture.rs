@@ -1,8 +1,9 @@
 //! Small graphs in SVG. `picture.css` gives the classes their look.
 
+use super::edges::EdgeStyle;
 use super::layout::layout;
 use super::{Text, legend};
-use crate::graphlet::{Attributed, Label, SmallGraph, members};
+use crate::graphlet::{Attributed, Classes, Label, SmallGraph, members};
 
 type Point = [f64; 2];
 
@@ -60,6 +61,53 @@ pub(super) struct Marks<'a> {
     pub arcs: &'a [u16],
     /// The label of each vertex, or empty.
     pub labels: &'a [Option<Label>],
+    /// The arcs that have a label, with its style. An undirected edge is listed in one direction or
+    /// in both.
+    pub edge_styles: &'a [((usize, usize), EdgeStyle)],
+}
+
+impl Marks<'_> {
+    fn has_arc(&self, from: usize, to: usize) -> bool {
+        self.arcs.get(from).is_some_and(|ends| ends >> to & 1 == 1)
+    }
+
+    fn style(&self, from: usize, to: usize) -> Option<EdgeStyle> {
+        self.edge_styles.iter().find(|(arc, _)| *arc == (from, to)).map(|&(_, style)| style)
+    }
+
+    /// Whether two vertices have arcs both ways with different labels, which need a line each.
+    fn is_split(&self, a: usize, b: usize) -> bool {
+        self.has_arc(a, b) && self.has_arc(b, a) && self.style(a, b) != self.style(b, a)
+    }
+}
+
+/// Moves a line sideways, so that it clears the line in the opposite direction.
+fn beside([from, to]: [Point; 2]) -> [Point; 2] {
+    let (x, y) = (to[0] - from[0], to[1] - from[1]);
+    let shift = 4.0 / (x * x + y * y).sqrt().max(1.0);
+    [from, to].map(|point| [point[0] - shift * y, point[1] + shift * x])
+}
+
+/// The lines of the edges, and separately their numbers, which must be drawn over all lines.
+fn edges(graph: &SmallGraph, marks: &Marks, points: &[Point]) -> (String, String) {
+    let (mut plain, mut styled, mut badges) = (Vec::new(), String::new(), String::new());
+    let mut add = |line: [Point; 2], style: Option<EdgeStyle>, along: f64| {
+        let Some(style) = style else { return plain.push(line) };
+        styled += &style.line(line);
+        badges += &style.badge([0, 1].map(|i| line[0][i] + along * (line[1][i] - line[0][i])));
+    };
+    for (a, b) in graph.edges() {
+        if marks.is_split(a, b) {
+            add(beside([points[a], points[b]]), marks.style(a, b), 0.4);
+            add(beside([points[b], points[a]]), marks.style(b, a), 0.4);
+        } else {
+            // A number is off center, because two edges often cross at their midpoints.
+            let (from, to) = if marks.has_arc(b, a) { (b, a) } else { (a, b) };
+            let along = if marks.has_arc(to, from) { 0.5 } else { 0.4 };
+            add([points[from], points[to]], marks.style(a, b).or(marks.style(b, a)), along);
+        }
+    }
+    (strokes("edge", plain) + &styled, badges)
 }
 
 /// An arrowhead for each arc. Its tip touches the target vertex, which is a disk of this `radius`.
@@ -78,13 +126,32 @@ fn arrowheads(arcs: impl Iterator<Item = [Point; 2]>, radius: f64) -> String {
     path("head", arcs.map(head).collect())
 }
 
-/// A graphlet with its arcs, and with the colors of its labels if it is `labelled`.
-pub(super) fn class(class: &Attributed, labelled: bool, names: &[String]) -> String {
-    let labels = class.labels.map(|label| labelled.then_some(label));
-    graph(&class.shape, &Marks { names, arcs: &class.arcs, labels: &labels, ..Marks::default() })
+/// A graphlet with its arcs, the colors of its vertex labels and the styles of its edge labels.
+pub(super) fn class(class: &Attributed, classes: &Classes, names: &[String]) -> String {
+    svg(&class.shape.graph6(), &class_drawing(class, classes, names))
+}
+
+/// The elements of the picture that [`class`] makes. They fill a square of 100 units.
+pub(in crate::output) fn class_drawing(
+    class: &Attributed,
+    classes: &Classes,
+    names: &[String],
+) -> String {
+    let labels = &class.labels.map(|label| classes.label_names.is_some().then_some(label));
+    let mut edge_styles = Vec::new();
+    if let Some(names) = &classes.edge_label_names {
+        let style = |(a, b)| ((a, b), EdgeStyle::new(names, class.edge_label(a, b).into()));
+        edge_styles.extend(class.links().into_iter().map(style));
+    }
+    let (arcs, edge_styles) = (&class.arcs, &edge_styles);
+    drawing(&class.shape, &Marks { names, arcs, labels, edge_styles, ..Marks::default() })
 }
 
 pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
+    svg(&graph.graph6(), &drawing(graph, marks))
+}
+
+fn drawing(graph: &SmallGraph, marks: &Marks) -> String {
     let points = fitted(&layout(graph));
     let (line, dot) = (|(a, b): (usize, usize)| [points[a], points[b]], |v: usize| [points[v]; 2]);
     let vertex = if marks.names.is_empty() { "vertex" } else { "vertex named" };
@@ -103,10 +170,13 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
     let has_colors = marks.labels.iter().any(Option::is_some);
     let is_free = |&v: &usize| has_colors && marks.labels[v].is_none();
     let marked = || marks.vertices.iter().copied().map(dot);
+    let arc = |(a, b)| if marks.is_split(a, b) { beside(line((a, b))) } else { line((a, b)) };
+    let (lines, badges) = edges(graph, marks, &points);
     let parts = [
-        strokes("edge", graph.edges().map(line)),
+        lines,
         strokes("edge marked", marks.edge.map(line)),
-        arrowheads(arcs.map(line), if marks.names.is_empty() { 6.5 } else { 9.5 }),
+        arrowheads(arcs.map(arc), if marks.names.is_empty() { 6.5 } else { 9.5 }),
+        badges,
         strokes("marked ring", marked().filter(|_| has_colors)),
         strokes(vertex, (0..graph.order()).map(dot)),
         strokes(&format!("{vertex} marked"), marked().filter(|_| !has_colors)),
@@ -114,7 +184,7 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
         marks.labels.iter().zip(&points).filter_map(colored).collect(),
         marks.names.iter().zip(&points).map(name).collect(),
     ];
-    svg(&graph.graph6(), &parts.concat())
+    parts.concat()
 }
 
 /// Draws a type of temporal motif such as `a>b,b>c,c>a`, with its arrows numbered in time order.
