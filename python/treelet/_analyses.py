@@ -95,6 +95,7 @@ def motifs(
     time: Duration | None = None,
     seed: int = 0,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Reading],
 ) -> Motifs:
     """Finds the graphlets on `k` vertices that are more or less common than in random graphs.
@@ -102,7 +103,8 @@ def motifs(
     `random` is the number of random graphs. Each is made by attempting `swaps` edge swaps per edge
     (30 by default), which keeps every vertex's degree. With `null="labels"`, the edges are kept and
     the labels are shuffled instead. `method` and `samples` say how each graph is counted, as in
-    `count`. A `UserWarning` points out when the result is unreliable.
+    `count`. A `UserWarning` points out when the result is unreliable. An `output` whose name ends
+    in `.svg` is a figure of the `top` (20) most significant graphlets.
     """
     return Motifs(_native.motifs(_prepared(locals())[0]))
 

@@ -62,6 +62,7 @@ def count(
     seed: int = 0,
     session: Path | None = None,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Reading],
 ) -> Census:
     """Counts each connected graph on `k` vertices: exactly if that is quick, else by sampling.
@@ -69,7 +70,7 @@ def count(
     `graph` is a `Graph` or anything that `Graph` accepts. The run ends at the first of the limits
     `samples`, `error` and `time` that it reaches. `session` is a folder in which the run is saved,
     so that `resume` can continue it, even after Ctrl-C. `output` also writes the result to a file,
-    such as `counts.html`.
+    such as `counts.html`. If its name ends in `.svg`, it is a figure of the `top` (20) graphlets.
 
     `method` is `auto`, `exact`, `combined`, `lifting`, `adaptive` or `uniform`. `error` is the
     target relative error of the confidence intervals. It applies to the graphlets whose frequency
@@ -89,6 +90,7 @@ def resume(
     time: Duration | None = None,
     confidence: float | None = None,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Reading],
 ) -> Census:
     """Finishes or extends a run of `count` that was saved as a session, or reloads its result.
@@ -109,6 +111,7 @@ def merge(
     induced: bool | None = None,
     confidence: float | None = None,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Limits],
 ) -> Census:
     """Combines sessions with the same graph and k, but different seeds, into one result."""

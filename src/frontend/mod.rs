@@ -21,7 +21,7 @@ pub use crate::input::Frame;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 pub use crate::output::{Comparison, Destination, Report};
-use crate::output::{Content, Extent};
+use crate::output::{Content, Extent, Extra};
 pub use crate::pattern::Lister;
 pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
@@ -113,7 +113,7 @@ pub fn check_count(options: &CountOptions) -> Result<()> {
 
 /// Checks that the name of an output file gives a supported format, before a graph is built.
 pub fn check_output(path: &Path) -> Result<()> {
-    Content::of_file(path, None, false).map(drop)
+    Content::of_file(path, None, Extra::Figure { top: None }).map(drop)
 }
 
 /// Notes that the given reading options are ignored, because a session has already read its graph.

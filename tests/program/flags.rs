@@ -256,7 +256,7 @@ fn the_suffix_of_another_format_is_refused_before_the_input_is_read() {
         "orca node 4 missing",
     ];
     for call in calls {
-        for name in ["a.png", "a.JPG", "a.svg", "a.pdf", "a.xlsx", "a.feather", "a.npz.gz"] {
+        for name in ["a.png", "a.JPG", "a.svgz", "a.pdf", "a.xlsx", "a.feather", "a.npz.gz"] {
             folder.run(&format!("{call} {name}")).failed(2, &[name, ".tsv", ".html"]);
         }
         folder.run(&format!("{call} a.zip")).failed(2, &[".gz"]);

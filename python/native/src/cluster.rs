@@ -12,7 +12,7 @@ use treelet::frontend::cluster::{self, Cluster, Dataset, Edges, Partitioning, Pe
 use treelet::frontend::{self, values};
 use treelet::{Census, Context, Graph, ReadOptions, Result};
 
-use crate::jobs::{count_options, with_output};
+use crate::jobs::{Output, count_options};
 use crate::keywords::{Keywords, needed};
 use crate::results::{self, Record};
 use crate::worker::{self, Caller};
@@ -32,10 +32,9 @@ fn drive(
     let earlier =
         keywords.get("elapsed", str::parse)?.map_or(Duration::ZERO, Duration::from_secs_f64);
     let began = Instant::now().checked_sub(earlier).unwrap_or_else(Instant::now);
-    let (output, inputs) = (keywords.path("output")?, Vec::from_iter(keywords.path("source")?));
+    let (output, inputs) = (Output::of(keywords)?, Vec::from_iter(keywords.path("source")?));
     worker::run_calling(keywords, |context, caller| {
-        let census =
-            with_output(output.as_deref(), &inputs, context, || job(began, context, caller))?;
+        let census = output.write(&inputs, context, || job(began, context, caller))?;
         frontend::note_limit(&census, context);
         results::census(&census, context)
     })?

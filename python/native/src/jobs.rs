@@ -1,7 +1,7 @@
 //! The jobs. Each builds its options from the keyword arguments, and returns the attributes of the
 //! Python result as a `dict`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::slice;
 use std::time::Instant;
 
@@ -25,9 +25,9 @@ pub(crate) fn run_with_output<R: Report>(
     job: impl FnOnce(&Context) -> treelet::Result<R> + Send,
     record: impl FnOnce(&R, &Context) -> treelet::Result<Record> + Send,
 ) -> Record {
-    let output = keywords.path("output")?;
+    let output = Output::of(keywords)?;
     worker::run(keywords, |context| {
-        record(&with_output(output.as_deref(), &inputs()?, context, || job(context))?, context)
+        record(&output.write(&inputs()?, context, || job(context))?, context)
     })?
 }
 
@@ -38,20 +38,41 @@ pub(crate) fn check_output(keywords: Keywords) -> PyResult<()> {
     output.as_deref().map_or(Ok(()), frontend::check_output).map_err(worker::exception)
 }
 
-/// Runs `job` and writes its result to `output`, if that is a file. The output is opened first, so
-/// a bad path fails before the job starts.
-pub(crate) fn with_output<R: Report>(
-    output: Option<&Path>,
-    inputs: &[PathBuf],
-    context: &Context,
-    job: impl FnOnce() -> treelet::Result<R>,
-) -> treelet::Result<R> {
-    let destination = Destination::open(output, None, inputs)?;
-    let result = job()?;
-    if destination.is_file() {
-        destination.write(&result, context)?;
+/// The keywords that say which file a result is written to.
+pub(crate) struct Output {
+    path: Option<PathBuf>,
+    /// Whether the result can be drawn. Exactly the functions with such a result have `top`.
+    is_drawable: bool,
+    top: Option<u64>,
+}
+
+impl Output {
+    pub(crate) fn of(keywords: &Keywords) -> PyResult<Output> {
+        Ok(Output {
+            path: keywords.path("output")?,
+            is_drawable: keywords.0.contains("top")?,
+            top: keywords.get("top", values::amount)?,
+        })
     }
-    Ok(result)
+
+    /// Runs `job` and writes its result, if the output is a file. The output is opened first, so a
+    /// bad path fails before the job starts.
+    pub(crate) fn write<R: Report>(
+        &self,
+        inputs: &[PathBuf],
+        context: &Context,
+        job: impl FnOnce() -> treelet::Result<R>,
+    ) -> treelet::Result<R> {
+        let destination = match self.is_drawable {
+            true => Destination::open_drawable(self.path.as_deref(), self.top, inputs)?,
+            false => Destination::open(self.path.as_deref(), None, inputs)?,
+        };
+        let result = job()?;
+        if destination.is_file() {
+            destination.write(&result, context)?;
+        }
+        Ok(result)
+    }
 }
 
 fn run_census(

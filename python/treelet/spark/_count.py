@@ -42,6 +42,7 @@ def count(
     tasks: int | None = None,
     shared: bool | None = None,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Reading],
 ) -> Census:
     """Runs `treelet.count` on a cluster.
@@ -72,7 +73,7 @@ def count(
     arguments: dict[str, Any] = dict(k=k, method=method, bias=bias, induced=induced, seed=seed)
     arguments |= dict(colorings=colorings, samples=samples, error=error, time=time, source=source)
     arguments |= dict(min_frequency=min_frequency, confidence=confidence, output=local(output))
-    arguments["quiet"] = reading.get("quiet")
+    arguments |= dict(top=top, quiet=reading.get("quiet"))
     _native.check_output(arguments)
 
     def timed() -> dict[str, Any]:

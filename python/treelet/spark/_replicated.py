@@ -114,7 +114,8 @@ def count(
             "raise `samples`, or lower `colorings`"
         )
     # A dry run on a single edge rejects bad arguments on the driver, instead of in every task.
-    trial = {name: own for name, own in arguments.items() if name not in ("colorings", "output")}
+    left_out = ("colorings", "output", "top")
+    trial = {name: own for name, own in arguments.items() if name not in left_out}
     trial |= {"samples": 1, "quiet": True}
     del trial["source"]
     method = _jobs.count([(0, 1)], **trial).method
