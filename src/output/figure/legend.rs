@@ -9,7 +9,6 @@ use crate::graphlet::{Classes, Label};
 use crate::output::html::edges::EdgeStyle;
 use crate::output::html::legend::{color, edge_styles};
 use crate::output::html::picture;
-use crate::output::shown;
 
 /// The labels that occur in the rows of a figure.
 pub(super) struct Legend<'a> {
@@ -83,8 +82,12 @@ fn write_entries<'a>(
     let indent = SCALE * units + 2.5;
     let mut x = MARGIN;
     for (symbol, name) in entries {
-        let name = if name == "-" { "−".to_owned() } else { shown::labels(&[name]) };
-        let name = shortened(&name, TEXT, WIDTH - 2.0 * MARGIN - indent);
+        let name = match name {
+            "-" => "−",
+            "" => "(no label)",
+            name => name,
+        };
+        let name = shortened(name, TEXT, WIDTH - 2.0 * MARGIN - indent);
         let length = indent + width(&name, TEXT);
         if x > MARGIN && x + length > WIDTH - MARGIN {
             x = MARGIN;

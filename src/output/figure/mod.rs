@@ -78,7 +78,7 @@ impl Mark {
 fn draw(heading: &[String], rows: &[Row], axis: &Axis, key: &str) -> String {
     let mut sheet = Sheet::new();
     let title = heading.first().map_or("treelet", String::as_str);
-    sheet.paragraph(title, TEXT, "font-weight=\"bold\"");
+    sheet.paragraph(title, TEXT, "");
     sheet.y += 4.0;
     if rows.is_empty() {
         sheet.paragraph("No graphlet was found.", TEXT, "");

@@ -12,10 +12,14 @@ const STEPS: usize = 25;
 /// clearer when drawn straight.
 const CIRCLE_COST: f64 = 0.1;
 
+/// The penalty for each unit by which the shortest edge is shorter than wanted.
+const SHORTFALL_COST: f64 = 6.0;
+
 /// Positions within the unit circle, chosen to avoid crossings and vertices that lie on an edge.
 /// The candidates are layouts that approximate the graph's distances, from several random starts,
-/// and a circular version of each.
-pub(in crate::output) fn layout(graph: &SmallGraph) -> Vec<Point> {
+/// and a circular version of each. Layouts whose edges are at least `min_length` long are
+/// preferred.
+pub(in crate::output) fn layout(graph: &SmallGraph, min_length: f64) -> Vec<Point> {
     let order = graph.order();
     let from = |a: usize| (0..order).map(|b| graph.distance(a, 1 << b) as f64).collect();
     let distances: Vec<Vec<f64>> = (0..order).map(from).collect();
@@ -26,7 +30,7 @@ pub(in crate::output) fn layout(graph: &SmallGraph) -> Vec<Point> {
     let candidates = relaxed.flat_map(|points| [(CIRCLE_COST, on_circle(&points)), (0.0, points)]);
     let scored = candidates
         .map(|(cost, points)| (cost, upright(points)))
-        .map(|(cost, points)| (cost + layout_cost(graph, &points), points));
+        .map(|(cost, points)| (cost + layout_cost(graph, &points, min_length), points));
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, points)| points).unwrap_or_default()
 }
 
@@ -81,8 +85,9 @@ fn upright(points: Vec<Point>) -> Vec<Point> {
     points.into_iter().map(turned).collect()
 }
 
-/// The cost of a layout. It penalizes vertices near edges, crossings and uneven edge lengths.
-fn layout_cost(graph: &SmallGraph, points: &[Point]) -> f64 {
+/// The cost of a layout. It penalizes vertices near edges, crossings, uneven edge lengths and
+/// edges shorter than `min_length`.
+fn layout_cost(graph: &SmallGraph, points: &[Point], min_length: f64) -> f64 {
     const CLEARANCE: f64 = 0.24;
     let side = |a: usize, b: usize, v: usize| {
         let (along, to) = (minus(points[b], points[a]), minus(points[v], points[a]));
@@ -102,6 +107,7 @@ fn layout_cost(graph: &SmallGraph, points: &[Point]) -> f64 {
         };
         total += 0.25 * graph.edges().filter(crosses).count() as f64;
     }
+    total += SHORTFALL_COST * (min_length - lengths.iter().copied().fold(min_length, f64::min));
     let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
     total + lengths.iter().map(|length| (length / mean - 1.0).abs()).sum::<f64>() / 2.0
 }

@@ -152,7 +152,9 @@ pub(super) fn graph(graph: &SmallGraph, marks: &Marks) -> String {
 }
 
 fn drawing(graph: &SmallGraph, marks: &Marks) -> String {
-    let points = fitted(&layout(graph));
+    // Arrowheads and dashes need longer edges than plain lines do.
+    let is_plain = marks.edge_styles.is_empty() && marks.arcs.iter().all(|&ends| ends == 0);
+    let points = fitted(&layout(graph, if is_plain { 0.0 } else { 1.1 }));
     let (line, dot) = (|(a, b): (usize, usize)| [points[a], points[b]], |v: usize| [points[v]; 2]);
     let vertex = if marks.names.is_empty() { "vertex" } else { "vertex named" };
     let name = |(name, &point): (&String, &Point)| {

@@ -30,7 +30,7 @@ fn the_numbering_of_the_orbits() {
     for numbered in Numbered::up_to(5) {
         let (x, y) =
             ((numbered.number % 6 * 160 + 80) as f64, (numbered.number / 6 * 175 + 100) as f64);
-        let points: Vec<_> = layout(&numbered.graph)
+        let points: Vec<_> = layout(&numbered.graph, 0.0)
             .iter()
             .map(|point| [x + 62.0 * point[0], y + 62.0 * point[1]])
             .collect();
