@@ -97,6 +97,7 @@ def motifs(
     time: Duration | None = None,
     seed: int = 0,
     output: Path | None = None,
+    top: int | None = None,
     **options: Unpack[Reading],
 ) -> Motifs:
     """Finds the graphlets on `k` vertices that are more or less common than in random graphs.
@@ -108,7 +109,8 @@ def motifs(
     of graphs, which are read with the same keywords as `graph`.
 
     `method` and `samples` say how each graph is counted, as in `count`. A `UserWarning` points out
-    when the result is unreliable.
+    when the result is unreliable. An `output` whose name ends in `.svg` is a figure of the `top`
+    (20) most significant graphlets.
     """
     keywords = _prepared(locals())[0]
     if against is None:

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::cli::flags::{GraphFlags, InducedFlags, SeedFlag};
+use crate::cli::flags::{FigureFlag, GraphFlags, InducedFlags, SeedFlag};
 use crate::cli::invocation::{Invocation, files_of};
 use crate::frontend::{self, values};
 use crate::{GraphSource, Method, MotifOptions, NullModel, Result};
@@ -74,6 +74,9 @@ pub(super) struct Motifs {
 
     #[command(flatten)]
     flags: GraphFlags,
+
+    #[command(flatten)]
+    figure: FigureFlag,
 }
 
 impl Motifs {
@@ -98,7 +101,7 @@ impl Motifs {
             files.extend(frontend::graph_files(path)?);
         }
         let inputs = [files_of(&self.graph, &reading), files.clone()].concat();
-        let destination = job.open_output(&self.flags.common.output, &inputs)?;
+        let destination = job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
         let graph = job.open_graph(&self.graph, &reading)?;
         let others = Vec::from_iter(files.iter().map(|path| GraphSource::Path(path)));
         let against = (!others.is_empty()).then_some((&others[..], &reading));
