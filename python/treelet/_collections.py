@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._edge_values import EDGE_VALUES
 from ._graph import Graph
 from ._jobs import pattern
 from ._keywords import ANY_SOURCE, LIMITS, Reading, checked, is_path
@@ -86,6 +87,9 @@ class _Part(NamedTuple):
 
 
 def _part(source: Any, options: Mapping[str, Any]) -> _Part:
+    for keyword in *EDGE_VALUES, "edge_labelled":
+        if options.get(keyword) is not None and options[keyword] is not False:
+            raise TypeError(f"`{keyword}` does not apply to a collection; leave it out")
     if is_path(source):
         source = Graph(source, **options)
     elif not isinstance(source, Graph):
@@ -97,6 +101,8 @@ def _part(source: Any, options: Mapping[str, Any]) -> _Part:
         return _Part(len(ids), arcs_of(source, pairs) if directed else pairs, directed, labels)
     elif not options.keys() <= ANY_SOURCE:
         source._check_made_with(options)
+    if not isinstance(source, _Member) and source.edge_labelled:
+        raise ValueError("a collection has no edge labels; make each `Graph` without them")
     directed = source.directed
     has_pairs = not directed or isinstance(source, _Member)
     pairs = source._pairs if has_pairs else _rows(source._native.arc_pairs())

@@ -70,7 +70,7 @@ def chosen_columns(
     raise ValueError(f"`columns` must be {width} of {names}, not {wanted}")
 
 
-def _column(frame: Any, place: int, rows: int | None = None) -> NDArray[Any]:
+def column_of(frame: Any, place: int, rows: int | None = None) -> NDArray[Any]:
     series = frame.iloc[:, place] if hasattr(frame, "iloc") else frame[frame.columns[place]]
     series = series if rows is None else series.head(rows)
     # Times with a zone would otherwise become slow objects.
@@ -79,13 +79,17 @@ def _column(frame: Any, place: int, rows: int | None = None) -> NDArray[Any]:
     return array
 
 
-def _of_frame(frame: Any, width: int, options: Mapping[str, Any]) -> list[NDArray[Any]]:
+def chosen_in_frame(frame: Any, width: int, options: Mapping[str, Any]) -> list[int]:
     names = list(frame.columns)
 
     def head(rows: int, columns: int) -> list[NDArray[Any]]:
-        return [_column(frame, place, rows) for place in range(min(len(names), columns))]
+        return [column_of(frame, place, rows) for place in range(min(len(names), columns))]
 
-    arrays = [_column(frame, place) for place in chosen_columns(names, head, width, options)]
+    return chosen_columns(names, head, width, options)
+
+
+def _of_frame(frame: Any, width: int, options: Mapping[str, Any]) -> list[NDArray[Any]]:
+    arrays = [column_of(frame, place) for place in chosen_in_frame(frame, width, options)]
     if len(arrays) > width:
         times = [" ".join(map(_cell, parts)) for parts in zip(*arrays[2:], strict=True)]
         arrays[2:] = [np.array(times, object)]

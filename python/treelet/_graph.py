@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._edge_values import EDGE_VALUES, judged
 from ._keywords import (
     ANY_SOURCE,
     ATTRIBUTES,
@@ -23,7 +24,7 @@ from ._keywords import (
 )
 from ._labels import texts_of
 from ._sides import two_sided
-from ._sources import arcs_of, attribute_of, numbered
+from ._sources import Numbered, arcs_of, attribute_of, numbered
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -53,6 +54,12 @@ class Graph:
       keyed by id, or a sequence in the order of the vertices.
     - `label_attribute` names an attribute of the vertices in a file, in NetworkX or in igraph.
     - `labelled=True` uses the labels that a `.tlg` file has stored.
+    - `edge_labels` names a column or an edge attribute with the labels of the edges.
+    - `signed=True` labels each edge `+` or `-` by its weight. A weight of zero is no edge.
+    - `edge_labelled=True` uses the edge labels that a `.tlg` file has stored.
+
+    `min_weight` keeps only the rows with at least that weight. `weight_column` names the column or
+    edge attribute of the weights.
     """
 
     vertices: int
@@ -92,22 +99,39 @@ class Graph:
         else:
             if given.get("labelled"):
                 raise TypeError("`labelled` is only for a graph file; pass `labels`")
+            if given.get("edge_labelled"):
+                raise TypeError("`edge_labelled` is only for a graph file; pass `edge_labels`")
             columns = reading.pop("columns", None)
+            values = {name: reading.pop(name, given.get(name)) for name in EDGE_VALUES}
+            values = {name: v for name, v in values.items() if v is not None and v is not False}
             is_bipartite = reading.pop("bipartite", False)
             limits = checked(reading, ANY_SOURCE) | {"directed": given.get("directed")}
             labels = labels if attribute is None else attribute_of(source, attribute)
             if is_bipartite:
                 if vertices is not None:
                     raise TypeError("`vertices` cannot name two sides; pass a sparse matrix")
+                if values:
+                    raise TypeError(f"with `bipartite`, `{min(values)}` needs a file; write one")
                 ids, pairs = two_sided(source, limits | {"columns": columns})
                 pairs = arcs_of(source, pairs) if given.get("directed") else pairs
                 self._native = _native.Graph.from_sides(list(ids), pairs.tobytes(), limits)
                 labels = labels if attribute is None else dict(zip(ids, labels, strict=True))
             else:
                 ids, pairs = numbered(source, limits | {"columns": columns}, vertices)
+                kinds = None
+                if values:
+                    choice = limits | values | {"columns": columns}
+                    pairs, kinds = judged(source, Numbered(ids, pairs), choice)
                 self._own_labels, self._pairs = ids, pairs
                 pairs = arcs_of(source, pairs) if given.get("directed") else pairs
-                self._native = _native.Graph.from_pairs(len(ids), pairs.tobytes(), limits)
+                if kinds is None:
+                    self._native = _native.Graph.from_pairs(len(ids), pairs.tobytes(), limits)
+                else:
+                    # The reverse arcs of an undirected source follow its pairs.
+                    kinds = kinds * 2 if len(pairs) > len(kinds) else kinds
+                    self._native = _native.Graph.from_labelled_pairs(
+                        len(ids), pairs.tobytes(), kinds, limits
+                    )
         if labels is not None:
             of_file = self._own_labels is None
             columns_in_file = {
@@ -126,6 +150,8 @@ class Graph:
         """
         if given.get("label_attribute") is not None:
             raise TypeError("a `Graph` has no attributes; pass `label_attribute` where it is made")
+        if given.get("edge_labels") is not None or given.get("signed"):
+            raise TypeError("a `Graph` has no weights; pass `edge_labels` or `signed` where it is made")
         for name, has in self._native.attributes().items():
             is_replaced = name == "labelled" and given.get("labels") is not None
             if given.get(name) not in (None, has) and not is_replaced:
@@ -143,6 +169,11 @@ class Graph:
     def labelled(self) -> bool:
         """Whether its vertices have labels."""
         return self._native.attributes()["labelled"]
+
+    @property
+    def edge_labelled(self) -> bool:
+        """Whether its edges have labels or signs."""
+        return self._native.attributes()["edge_labelled"]
 
     @property
     def arcs(self) -> int:
@@ -184,7 +215,7 @@ class Graph:
 
 
 def _check_switches_and_sources(given: Mapping[str, Any]) -> None:
-    for name in "directed", "labelled", "bipartite":
+    for name in "directed", "labelled", "bipartite", "signed", "edge_labelled":
         if given.get(name) not in (None, False, True):
             raise ValueError(f"invalid value {given[name]!r} for `{name}`: expected True or False")
     if given.get("label_columns") is not None and not is_path(given.get("labels")):

@@ -28,6 +28,8 @@ class PlainReading(Limits, total=False):
     bipartite: bool
     skip_bad_lines: bool
     strict: bool
+    weight_column: str | int | None
+    min_weight: float | None
 
 
 class Reading(PlainReading, total=False):
@@ -38,6 +40,9 @@ class Reading(PlainReading, total=False):
     label_columns: str | Iterable[Any] | None
     label_attribute: str | None
     labelled: bool | None
+    edge_labels: str | int | None
+    signed: bool | None
+    edge_labelled: bool | None
 
 
 LIMITS = frozenset(Limits.__annotations__)

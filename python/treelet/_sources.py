@@ -24,7 +24,7 @@ class Numbered(NamedTuple):
     pairs: NDArray[np.int64]
 
 
-def _is(source: object, module: str, name: str) -> bool:
+def is_instance(source: object, module: str, name: str) -> bool:
     """Whether `source` is an instance of `module.name`, without importing the module."""
     return isinstance(source, getattr(sys.modules.get(module), name, ()))
 
@@ -83,7 +83,7 @@ def _matrix(matrix: Any, labels: Sequence[Any]) -> Numbered:
     return Numbered(labels, np.column_stack(matrix.nonzero()).astype(np.int64))
 
 
-def _is_matrix(frame: Any) -> bool:
+def is_matrix(frame: Any) -> bool:
     """Whether `frame` is an adjacency matrix, that is, its index equals its column names.
 
     With the default names 0, 1, 2, ... a small edge list can match by chance, so the values are
@@ -151,17 +151,17 @@ def numbered(
 ) -> Numbered:
     """Numbers the vertices and edges of any source that is not a file."""
     columns = options.get("columns")
-    if any(_is(source, "networkx.classes.reportviews", view) for view in _EDGE_VIEWS):
+    if any(is_instance(source, "networkx.classes.reportviews", view) for view in _EDGE_VIEWS):
         source = [edge[:2] for edge in source]
-    if _is(source, "networkx", "Graph"):
+    if is_instance(source, "networkx", "Graph"):
         graph = _networkx(source)
-    elif _is(source, "igraph", "Graph"):
+    elif is_instance(source, "igraph", "Graph"):
         graph = _igraph(source)
     elif hasattr(source, "edge_index") and hasattr(source, "num_nodes"):
         graph = _data(source)
     elif is_sparse(source):
         graph = _matrix(source, range(source.shape[0]))
-    elif is_frame(source) and columns is None and _is_matrix(source):
+    elif is_frame(source) and columns is None and is_matrix(source):
         graph = _matrix(source.fillna(0).to_numpy(), list(source.columns))
     else:
         return of_ends(columns_of(source, 2, options), vertices)
@@ -172,19 +172,19 @@ def numbered(
 
 def arcs_of(source: Any, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
     """The arcs of `source`: its `pairs`, plus their reverses if it is explicitly undirected."""
-    if _is(source, "networkx", "Graph") or _is(source, "igraph", "Graph"):
+    if is_instance(source, "networkx", "Graph") or is_instance(source, "igraph", "Graph"):
         is_undirected = not source.is_directed()
     else:
         views = "networkx.classes.reportviews"
-        is_undirected = any(_is(source, views, view) for view in _UNDIRECTED_VIEWS)
+        is_undirected = any(is_instance(source, views, view) for view in _UNDIRECTED_VIEWS)
     return np.concatenate([pairs, pairs[:, ::-1]]) if is_undirected else pairs
 
 
 def attribute_of(source: Any, name: str) -> list[Any]:
     """Each vertex's value of an attribute, or None."""
-    if _is(source, "networkx", "Graph"):
+    if is_instance(source, "networkx", "Graph"):
         tables = [table for _, table in source.nodes(data=True)]
-    elif _is(source, "igraph", "Graph"):
+    elif is_instance(source, "igraph", "Graph"):
         tables = [vertex.attributes() for vertex in source.vs]
     else:
         raise TypeError("`label_attribute` is only for files, NetworkX and igraph; pass `labels`")

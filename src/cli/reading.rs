@@ -53,6 +53,14 @@ pub(super) struct ReadFlags {
     /// Stop with an error, instead of a warning, if it is unclear how to read the input
     #[arg(long)]
     strict: bool,
+
+    /// The column or edge attribute that holds the weights, for --min-weight and --signed
+    #[arg(long, value_name = "C")]
+    weight_column: Option<String>,
+
+    /// Keep only the rows whose weight is at least W
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    min_weight: Option<f64>,
 }
 
 impl ReadFlags {
@@ -67,6 +75,8 @@ impl ReadFlags {
             bipartite: self.bipartite,
             skip_bad_lines: self.skip_bad_lines,
             strict: self.strict,
+            weight_column: self.weight_column.clone(),
+            min_weight: self.min_weight,
             ..ReadOptions::default()
         }
     }
@@ -99,11 +109,28 @@ pub(super) struct AttributeFlags {
     /// Use the labels that `convert` stored in a .tlg file, or a collection's own labels
     #[arg(long)]
     labelled: bool,
+
+    /// Take the edge labels from this column or edge attribute. An edge with several gets them
+    /// sorted and joined by |
+    #[arg(long, value_name = "C")]
+    edge_labels: Option<String>,
+
+    /// Label each edge + or - by the sign of its weight; a weight of zero is no edge
+    #[arg(long)]
+    signed: bool,
+
+    /// Use the edge labels or signs that `convert` stored in a .tlg file
+    #[arg(long)]
+    edge_labelled: bool,
 }
 
 impl AttributeFlags {
     pub(super) fn are_given(&self) -> bool {
-        self.directed || self.has_labels()
+        self.directed || self.has_labels() || self.has_edge_labels()
+    }
+
+    pub(super) fn has_edge_labels(&self) -> bool {
+        self.edge_labelled || self.signed || self.edge_labels.is_some()
     }
 
     pub(super) fn has_labels(&self) -> bool {
@@ -117,6 +144,9 @@ impl AttributeFlags {
             label_columns: self.label_columns.as_deref().map(values::names),
             label_attribute: self.label_attribute.clone(),
             labelled: self.labelled,
+            edge_labels: self.edge_labels.clone(),
+            signed: self.signed,
+            edge_labelled: self.edge_labelled,
             ..reading.options()
         }
     }

@@ -95,6 +95,17 @@ pub fn two_sided(
     Graph::from_sides(ids, pairs, directed, context)
 }
 
+/// The graph with the ids `0..vertices`, in which each of `pairs` has one of `labels`.
+pub fn edge_labelled(
+    vertices: u64,
+    pairs: &[[u64; 2]],
+    labels: &[String],
+    directed: bool,
+    context: &Context,
+) -> Result<Graph> {
+    Graph::from_labelled_ends(vertices, pairs, labels, directed, context)
+}
+
 /// Fails once the context is cancelled.
 pub fn check_cancelled(context: &Context) -> Result<()> {
     context.check()
@@ -123,6 +134,11 @@ pub fn note_unused_reading(options: &ReadOptions, context: &Context) {
         (options.labels.is_some(), "`labels`"),
         (options.label_attribute.is_some(), "`label_attribute`"),
         (options.labelled, "`labelled`"),
+        (options.weight_column.is_some(), "`weight_column`"),
+        (options.min_weight.is_some(), "`min_weight`"),
+        (options.edge_labels.is_some(), "`edge_labels`"),
+        (options.signed, "`signed`"),
+        (options.edge_labelled, "`edge_labelled`"),
     ];
     let mut unused = options.text_options();
     unused.extend(attributes.into_iter().filter_map(|(is_given, name)| is_given.then_some(name)));

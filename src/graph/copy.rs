@@ -49,7 +49,11 @@ impl Graph {
 
     pub(super) fn sections_in_use(&self) -> impl Iterator<Item = Section> + use<> {
         let two_sided = self.header.has(Section::TwoSided).then_some(Section::TwoSided);
-        Section::PLAIN.into_iter().chain(self.wanted.sections()).chain(two_sided)
+        let mut sections = Vec::from_iter(
+            Section::PLAIN.into_iter().chain(self.wanted.sections()).chain(two_sided),
+        );
+        sections.sort_unstable_by_key(|&section| section as u32);
+        sections.into_iter()
     }
 
     fn header_in_use(&self) -> Header {

@@ -19,6 +19,12 @@ impl Graph {
         self.is_labelled().then(|| Ok(&self.stored_labels()?.names[..])).transpose()
     }
 
+    /// The distinct edge labels in ascending order, or `None` if the graph has none.
+    #[cfg(feature = "cli")]
+    pub(crate) fn edge_label_names(&self) -> Result<Option<&[String]>> {
+        self.is_edge_labelled().then(|| Ok(&self.stored_edge_labels()?.names[..])).transpose()
+    }
+
     /// Each vertex's id with its label, sorted by id, or `None` if the graph has no labels.
     pub fn vertex_labels(&self) -> Result<Option<impl Iterator<Item = (Id<'_>, &str)>>> {
         if !self.is_labelled() {

@@ -31,18 +31,19 @@ impl Graph {
     /// The graph with the ids `0..vertices`, and any others that `edges` name. Loops and repeated
     /// edges are dropped.
     pub fn from_pairs(vertices: u64, edges: &[[u64; 2]], context: &Context) -> Result<Graph> {
-        Graph::from_ends(vertices, edges, false, context)
+        Graph::from_ends(vertices, edges, None, false, context)
     }
 
     /// As [`Graph::from_pairs`], but directed: each pair is an arc from its first id to its second.
     /// [`Graph::with_labels`] adds labels to either.
     pub fn from_arcs(vertices: u64, arcs: &[[u64; 2]], context: &Context) -> Result<Graph> {
-        Graph::from_ends(vertices, arcs, true, context)
+        Graph::from_ends(vertices, arcs, None, true, context)
     }
 
     fn from_ends(
         vertices: u64,
         edges: &[[u64; 2]],
+        labels: Option<&[String]>,
         directed: bool,
         context: &Context,
     ) -> Result<Graph> {
@@ -55,16 +56,43 @@ impl Graph {
                 (first..vertices).take(Batch::ENTRIES).for_each(|v| batch.vertex(Id::Number(v)));
                 sink.add(&batch)
             })?;
-            context.for_each(edges.chunks(Batch::ENTRIES), |edges| {
+            context.for_each(edges.chunks(Batch::ENTRIES).enumerate(), |(at, edges)| {
                 let mut batch = Batch::default();
-                batch.numbers = edges.to_vec();
+                if let Some(labels) = labels {
+                    for (&ends, label) in edges.iter().zip(&labels[at * Batch::ENTRIES..]) {
+                        batch.numbers.push(ends);
+                        batch.judge(&input::Verdict::Kept(label.into()));
+                    }
+                } else {
+                    batch.numbers = edges.to_vec();
+                }
                 sink.add(&batch)
             })?;
             Ok(Report::default())
         };
-        let request = Request { name: "the edges", directed, ..Request::default() };
+        let request = Request {
+            name: "the edges",
+            directed,
+            edge_labelled: labels.is_some(),
+            ..Request::default()
+        };
         let built = context.install(|| build(request, &limits, context, feed));
         built.map(|(graph, ..)| graph)
+    }
+
+    /// As [`Graph::from_pairs`] or [`Graph::from_arcs`], with one of `labels` for each pair.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_labelled_ends(
+        vertices: u64,
+        edges: &[[u64; 2]],
+        labels: &[String],
+        directed: bool,
+        context: &Context,
+    ) -> Result<Graph> {
+        if labels.len() != edges.len() {
+            return Err(Error::Usage("`edge_labels` needs one label for each edge".into()));
+        }
+        Graph::from_ends(vertices, edges, Some(labels), directed, context)
     }
 
     /// The two-sided graph with these `ids`. Each pair holds two indices into them.
@@ -190,6 +218,7 @@ pub(super) fn load(
         ids: options.ids,
         directed: options.directed,
         labels: origin.or(options.labels.as_deref().map(Origin::File)),
+        edge_labelled: options.reads_edge_labels(),
         output,
         watcher: None,
     };

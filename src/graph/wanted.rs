@@ -73,6 +73,18 @@ pub(super) fn check_call(inputs: &[impl AsRef<Path>], options: &ReadOptions) -> 
         let problem = format!("{one} and {other} are two sources of labels; give one of them");
         return Err(Error::Usage(problem));
     }
+    let edge_sources = [
+        options.edge_labels.as_ref().map(|_| "`edge_labels`"),
+        options.signed.then_some("`signed`"),
+        options.edge_labelled.then_some("`edge_labelled`"),
+    ];
+    if let [one, other, ..] = Vec::from_iter(edge_sources.into_iter().flatten())[..] {
+        let problem = format!("{one} and {other} are two sources of edge labels; give one of them");
+        return Err(Error::Usage(problem));
+    }
+    if options.min_weight.is_some_and(f64::is_nan) {
+        return Err(Error::Usage("`min_weight` is not a number; give one".to_owned()));
+    }
     if options.label_columns.is_some() && options.labels.is_none() {
         let problem = "`label_columns` is for a file of labels; pass `labels` too, or leave it out";
         return Err(Error::Usage(problem.to_owned()));
@@ -86,7 +98,7 @@ pub(super) fn check_call(inputs: &[impl AsRef<Path>], options: &ReadOptions) -> 
     Ok(())
 }
 
-/// Refuses `labelled` for text, and `label_attribute` for a graph file. `name` is the input's name.
+/// Refuses the options that only suit the other kind of input. `name` is the input's name.
 pub(super) fn check_source(name: &str, is_text: bool, options: &ReadOptions) -> Result<()> {
     let name = verbatim(name);
     if is_text && options.labelled {
@@ -94,6 +106,18 @@ pub(super) fn check_source(name: &str, is_text: bool, options: &ReadOptions) -> 
             "`labelled` is for the labels that a graph file has stored, and {name} is not a graph \
              file; pass `labels` with a file of labels, or `label_attribute` for those in {name} \
              itself"
+        )));
+    }
+    if is_text && options.edge_labelled {
+        return Err(Error::Usage(format!(
+            "`edge_labelled` is for the edge labels that a graph file has stored, and {name} is \
+             not a graph file; pass `edge_labels` or `signed=true`"
+        )));
+    }
+    if let Some(option) = options.edge_option().filter(|_| !is_text) {
+        return Err(Error::Usage(format!(
+            "{option} cannot change {name}, which is a graph file; give it to `convert()` with the \
+             graph's text, and pass `edge_labelled=true` for the edge labels that a file has stored"
         )));
     }
     if !is_text && input_attribute(options).is_some() {
@@ -111,5 +135,7 @@ pub(super) fn ignored(header: &Header, options: &ReadOptions) -> Vec<&'static st
         .then_some("ignored the stored directions, as `directed` is not given");
     let labels = (header.has(Section::Labels) && !options.labelled)
         .then_some("ignored the stored labels, as `labelled` is not given");
-    directions.into_iter().chain(labels).collect()
+    let edge_labels = (header.has(Section::EdgeLabels) && !options.edge_labelled)
+        .then_some("ignored the stored edge labels, as `edge_labelled` is not given");
+    directions.into_iter().chain(labels).chain(edge_labels).collect()
 }

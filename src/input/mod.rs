@@ -48,6 +48,7 @@ pub(crate) use formats::lines::{for_each_line, read_orca};
 pub use frame::Frame;
 pub use options::{IdKind, ReadOptions};
 pub(crate) use read::{read, read_events, read_labels};
+pub(crate) use reading::edge_values::Verdict;
 pub(crate) use reading::report::Report;
 pub(crate) use reading::respell::{SIDES, has_side, respelled};
 pub(crate) use reading::sink::{Batch, LabelIds, LabelSink, Sink, Totals};

@@ -12,7 +12,7 @@ use super::text::{Text, encoding};
 use super::{
     Content, DateOrder, LabelSink, ReadOptions, Reading, Report, Source, binary, folder, formats,
 };
-use crate::context::Context;
+use crate::context::{Context, lock};
 use crate::error::{Error, Result};
 use crate::mention::verbatim;
 
@@ -33,6 +33,8 @@ pub(crate) fn read_events(
     order: Option<DateOrder>,
     reading: &Reading,
 ) -> Result<Report> {
+    let option = reading.options.edge_option();
+    super::options::refuse_option(option, source.name(), "events", ", and filter the rows first")?;
     read_content(&mut std::iter::once(Ok(source)), Content::Events(order), reading)
 }
 
@@ -105,6 +107,7 @@ fn read_content(
         let source = source?;
         source.wrappings.iter().for_each(|wrapping| report.say(wrapping));
         let name = source.name().to_owned();
+        lock(&sink.seen.sieve).file.clone_from(&name);
         read_part(source, content, reading, &mut report)?;
         let edges = sink.take_first_edges();
         warnings.give(&name, &mut report, "the first edges", edges.clone())?;
@@ -131,6 +134,7 @@ fn read_content(
     if let Some((name, edges)) = first_part {
         warnings.give(&name, &mut report, "the edges after it", edges)?;
     }
+    lock(&sink.seen.sieve).finish(reading.options, &mut report)?;
     sink.say(&mut report);
     report.two_sided = kinds[1].load(Relaxed);
     report.say_skipped();

@@ -90,6 +90,9 @@ impl Info {
         if let Some(names) = graph.label_names()? {
             self.sizes.push(Field::count("labels", "labels", names.len() as u64));
         }
+        if let Some(names) = graph.edge_label_names()? {
+            self.sizes.push(Field::count("edge_labels", "edge labels", names.len() as u64));
+        }
         Ok(())
     }
 

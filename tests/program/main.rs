@@ -13,6 +13,7 @@ mod constraints;
 mod copies;
 mod crashes;
 mod depth_first;
+mod edge_values;
 mod estimates;
 mod exact;
 mod exact_classes;

@@ -37,6 +37,21 @@ impl Graph {
         Ok(Graph(worker::run(&keywords, |context| build(vertices, &pairs, context))?.into()))
     }
 
+    /// Like `from_pairs`, with one of `labels` for each pair.
+    #[staticmethod]
+    fn from_labelled_pairs(
+        vertices: u64,
+        pairs: &[u8],
+        labels: Vec<String>,
+        keywords: Keywords,
+    ) -> PyResult<Graph> {
+        let (pairs, directed) = (crate::collections::pairs_of(pairs), keywords.reading()?.directed);
+        let graph = worker::run(&keywords, |context| {
+            frontend::edge_labelled(vertices, &pairs, &labels, directed, context)
+        });
+        Ok(Graph(graph?.into()))
+    }
+
     /// `ids` have the prefixes of their sides, and `pairs` hold indices into them.
     #[staticmethod]
     fn from_sides(ids: Vec<String>, pairs: &[u8], keywords: Keywords) -> PyResult<Graph> {
@@ -80,7 +95,12 @@ impl Graph {
 
     /// The keywords that `from_bytes` needs to restore this graph's directions and labels.
     fn attributes(&self) -> BTreeMap<&str, bool> {
-        [("directed", self.0.is_directed()), ("labelled", self.0.is_labelled())].into()
+        [
+            ("directed", self.0.is_directed()),
+            ("labelled", self.0.is_labelled()),
+            ("edge_labelled", self.0.is_edge_labelled()),
+        ]
+        .into()
     }
 
     fn vertex_labels(&self, py: Python) -> PyResult<Option<Vec<&str>>> {

@@ -80,6 +80,11 @@ impl<'py> Keywords<'py> {
         }
         options.label_attribute = self.get("label_attribute", str::parse)?;
         options.labelled = self.switch("labelled")?.unwrap_or_default();
+        options.weight_column = self.get("weight_column", str::parse)?;
+        options.min_weight = self.get("min_weight", str::parse)?;
+        options.edge_labels = self.get("edge_labels", str::parse)?;
+        options.signed = self.switch("signed")?.unwrap_or_default();
+        options.edge_labelled = self.switch("edge_labelled")?.unwrap_or_default();
         Ok(options)
     }
 }

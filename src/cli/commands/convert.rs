@@ -56,6 +56,8 @@ impl Convert {
         let mut sizes = vec![quantity(graph.vertices(), "vertex", "vertices")];
         let labels = graph.label_names()?.map(|names| names.len() as u64);
         sizes.extend(labels.map(|labels| quantity(labels, "label", "labels")));
+        let edge_labels = graph.edge_label_names()?.map(|names| names.len() as u64);
+        sizes.extend(edge_labels.map(|labels| quantity(labels, "edge label", "edge labels")));
         let edges = match graph.is_directed() {
             true => quantity(graph.arcs(), "arc", "arcs"),
             false => quantity(graph.edges(), "edge", "edges"),

@@ -74,7 +74,7 @@ pub(super) struct Arcs<'a, W: ArcDirection> {
 
 /// Cuts the vertices into ranges of at most `max_arcs` arcs. A vertex with more arcs gets a
 /// range of its own.
-fn cut(vertices: &[Vertex], max_arcs: u64) -> Vec<Span> {
+pub(super) fn cut(vertices: &[Vertex], max_arcs: u64) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     let mut start = 0;
     for (v, vertex) in vertices.iter().enumerate().take_while(|(_, vertex)| vertex.degree > 0) {

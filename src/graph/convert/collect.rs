@@ -13,15 +13,15 @@ use crate::error::{Error, Result};
 use crate::input::{Batch, Id, Sink, Totals};
 use crate::store::{Buckets, Bytes, Dealer, Spill, lock};
 
-/// A callback that gets each batch of events, with the keys of their ends.
+/// A callback that gets each batch, with the keys of the ends of its edges.
 pub(crate) type Watcher<'a> = &'a (dyn Fn(&Batch, &[[u32; 2]]) -> Result<()> + Sync);
 
-pub(super) struct Collector<'a, 'l> {
+pub(super) struct Collector<'a, 'l, 'w> {
     keys: Keys<'l>,
     limits: &'l Limits,
     context: &'l Context,
     overflow: Overflow<'a>,
-    pub watcher: Option<Watcher<'l>>,
+    pub watcher: Option<Watcher<'w>>,
     partitions: Buckets<'a, Pair>,
     /// Dealers and buffers for keys that no thread is using.
     idle: Mutex<Vec<(Dealer<Pair>, Vec<u32>)>>,
@@ -30,7 +30,7 @@ pub(super) struct Collector<'a, 'l> {
     asymmetry: AtomicU64,
 }
 
-impl<'a, 'l> Collector<'a, 'l> {
+impl<'a, 'l> Collector<'a, 'l, '_> {
     pub(super) fn new(spill: &'a Spill, limits: &'l Limits, context: &'l Context) -> Self {
         Collector {
             keys: Keys::new(limits),
@@ -144,7 +144,7 @@ fn signed(hash: u64, forward: bool) -> u64 {
     if forward { hash } else { hash.wrapping_neg() }
 }
 
-impl Sink for Collector<'_, '_> {
+impl Sink for Collector<'_, '_, '_> {
     fn add(&self, batch: &Batch) -> Result<()> {
         let idle = lock(&self.idle).pop();
         let (mut dealer, mut keys) =
@@ -154,7 +154,8 @@ impl Sink for Collector<'_, '_> {
         self.keys.of_ids(batch.other_ends(), &mut keys)?;
         if let Some(watcher) = self.watcher {
             if keys.contains(&LATE) {
-                let problem = "the ids of the events outgrow the memory budget; raise `memory`";
+                let problem = "the ids outgrow the memory budget, and must fit it for events or edge labels; \
+                               raise `memory`";
                 return Err(Error::Resources(problem.to_owned()));
             }
             watcher(batch, keys.as_chunks().0)?;

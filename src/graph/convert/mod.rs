@@ -6,7 +6,7 @@
 //!    An arc and its reverse do too, and become one edge. That gives the degrees. Keys become
 //!    slots, which have no gaps (`names`).
 //! 3. `order`: vertices are numbered by falling degree, ties by id. Any `labels` are matched to
-//!    them by their ids.
+//!    them by their ids, and any `edge_labels` to the arcs.
 //! 4. `arcs`: both directions of each edge are dealt into buckets by source range. Each bucket is
 //!    sorted in memory, and written to its place.
 //! 5. `write`: offsets, ids, checksums and the header.
@@ -16,6 +16,7 @@
 mod arcs;
 mod collect;
 mod distinct;
+mod edge_labels;
 mod id_file;
 mod id_table;
 mod keys;
@@ -35,6 +36,7 @@ use std::path::Path;
 
 use collect::Collector;
 pub(super) use collect::Watcher;
+use edge_labels::EdgeRows;
 pub(super) use labels::{Assigner, IdOf, Labelling, Origin, Rows};
 pub(super) use limits::Limits;
 pub(crate) use names::Numbering;
@@ -44,7 +46,7 @@ pub(super) use write::fill_checksums;
 use super::{Graph, Wanted};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::{IdKind, LabelSink, Report, Sink, counted};
+use crate::input::{Batch, IdKind, LabelSink, Report, Sink, counted};
 use crate::store::{Bytes, Canvas, DataFile};
 
 /// What to build.
@@ -57,6 +59,8 @@ pub(super) struct Request<'a> {
     pub directed: bool,
     /// Where the labels come from, if there are any.
     pub labels: Option<Origin<'a>>,
+    /// Whether each edge of a batch has a verdict with its label. There is then no `watcher`.
+    pub edge_labelled: bool,
     /// The file to write. If `None`, the graph goes to memory or to a temporary file.
     pub output: Option<&'a DataFile>,
     /// Gets each batch of events with its keys. If `None`, the returned [`Numbering`] is empty.
@@ -82,10 +86,12 @@ fn build_boxed(
     context: &Context,
     feed: Feed,
 ) -> Result<(Graph, Report, Numbering)> {
-    let Request { name, ids, directed, labels, output, watcher } = request;
+    let Request { name, ids, directed, labels, edge_labelled, output, watcher } = request;
     let spill = limits.spill(context);
+    let edge_rows = EdgeRows::new(&spill, name);
+    let add_rows = |batch: &Batch, keys: &[[u32; 2]]| edge_rows.add(batch, keys);
     let mut collector = Collector::new(&spill, limits, context);
-    collector.watcher = watcher;
+    collector.watcher = if edge_labelled { Some(&add_rows) } else { watcher };
     let rows = Rows::new(&spill, context);
     let mut report = feed(&collector, &rows)?;
     let given = collector.totals().pairs;
@@ -126,7 +132,17 @@ fn build_boxed(
         rows.match_to(vertices.len() as u32, &id, origin, ids, limits, context)
     });
     let labelling = labelling.transpose()?;
-    let header = write::header(&vertices, &edges, labelling.as_ref(), &names, report.two_sided);
+    let edge_labelling = edge_labelled
+        .then(|| edge_rows.join(directed, slots, &vertices, limits, context))
+        .transpose()?;
+    let header = write::header(
+        &vertices,
+        &edges,
+        labelling.as_ref(),
+        edge_labelling.as_ref(),
+        &names,
+        report.two_sided,
+    );
     let canvas = match output {
         Some(file) => Canvas::on(file, header.file_bytes())?,
         None => Canvas::temporary(header.file_bytes(), limits.image_bytes, context.temp_dir())?,
@@ -134,6 +150,7 @@ fn build_boxed(
     if let Some(labelling) = labelling {
         labelling.write(&canvas, &header)?;
     }
+    edge_labelling.map_or(Ok(()), |labelling| labelling.write(&canvas, &header))?;
     match directed {
         true => arcs::deal::<u8>(edges, &spill, &vertices, limits, context)?
             .sort_into(&canvas, &header, limits, context)?,
@@ -143,10 +160,11 @@ fn build_boxed(
     if spill.disk_bytes() > 0 {
         context.detail(&format!("conversion spilled {} to disk", Bytes(spill.disk_bytes())));
     }
+    drop(edge_rows);
     drop(spill);
     write::finish(&canvas, header, &vertices, &names, context)?;
     let numbering = names
         .into_numbering(vertices.iter().map(|vertex| vertex.slot).filter(|_| watcher.is_some()));
-    let wanted = Wanted { directed, labelled: labels.is_some(), edge_labelled: false };
+    let wanted = Wanted { directed, labelled: labels.is_some(), edge_labelled };
     Ok((Graph::new(canvas.finish()?, Path::new(name), wanted, true, context)?, report, numbering))
 }

@@ -46,7 +46,7 @@ impl Slots {
     }
 
     #[inline]
-    fn of(&self, key: u32) -> u32 {
+    pub(super) fn of(&self, key: u32) -> u32 {
         if key < self.small.span { self.small.rank(key) } else { self.small.count + !key }
     }
 

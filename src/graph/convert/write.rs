@@ -1,6 +1,7 @@
 //! Writes what surrounds the neighbor lists: offsets, ids, checksums and the header.
 
 use super::distinct::Edges;
+use super::edge_labels::EdgeLabelling;
 use super::labels::Labelling;
 use super::names::{IdType, Names};
 use super::order::Vertex;
@@ -23,6 +24,7 @@ pub(super) fn header(
     vertices: &[Vertex],
     edges: &Edges,
     labelling: Option<&Labelling>,
+    edge_labelling: Option<&EdgeLabelling>,
     names: &Names,
     two_sided: bool,
 ) -> Header {
@@ -38,6 +40,7 @@ pub(super) fn header(
     let mut entries = Vec::from_iter(sections.map(|section| sizes.entry(section, text_bytes)));
     entries.extend(labelling.into_iter().flat_map(|labelling| labelling.entries(sizes)));
     entries.extend(two_sided.then(|| sizes.entry(Section::TwoSided, 0)));
+    entries.extend(edge_labelling.into_iter().flat_map(EdgeLabelling::entries));
     Header::new(sizes, edges.mutual.total(), entries)
 }
 

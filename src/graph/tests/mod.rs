@@ -2,6 +2,7 @@
 
 mod attributes;
 mod edge_labels;
+mod edge_values;
 mod files;
 mod naive;
 mod reading;

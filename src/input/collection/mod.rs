@@ -108,6 +108,8 @@ fn check_options(path: &Path, options: &ReadOptions) -> Result<()> {
         return super::options::refuse_option(Some(option), &name(path), "a collection", advice);
     }
     let option = options.text_options().into_iter().find(|&option| option != "`input_format`");
+    let option =
+        option.or(options.edge_option()).or(options.edge_labelled.then_some("`edge_labelled`"));
     super::options::refuse_option(option, &name(path), "a collection", "")
 }
 

@@ -45,6 +45,8 @@ pub(super) fn resembles(head: Head) -> bool {
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("DIMACS", false)?;
     reader.comments = COMMENTS;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
+    let options = reader.reading.options;
     let [last, declared] =
         reader.expect("a graph's problem line, such as \"p edge n m\"", |line| {
             let (_, sizes) = problem(Words(line)).filter(|(kind, _)| !is_any(kind, OTHER_KINDS))?;
@@ -66,10 +68,12 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
             }
         }
         let (a, b) = words.vertex(last).zip(words.vertex(last)).ok_or(&*expected)?;
+        let verdict = options.judge_value(|| words.next())?;
         batch.numbers.push([a, b]);
         if keeps_directions && !is_arc {
             batch.mark_undirected(Id::Number(a), Id::Number(b));
         }
+        batch.judge(&verdict);
         *edges += 1;
         *arcs += u64::from(is_arc);
         Ok(())

@@ -75,6 +75,8 @@ pub(super) fn is_possible(head: Head) -> bool {
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("LGL", false)?;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
+    let options = reader.reading.options;
     reader.report.declares_vertices = true;
     let mut batch = Batch::default();
     batch.is_undirected = true;
@@ -85,8 +87,17 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
                 id(name).into_iter().for_each(|vertex| batch.vertex(vertex));
                 vertex = name.to_vec();
             }
-            (Some(Line::Neighbor { name, .. }), Some(vertex)) => {
-                id(name).into_iter().for_each(|neighbor| batch.edge(vertex, neighbor));
+            (Some(Line::Neighbor { name, weight }), Some(vertex)) => {
+                match options.judge_value(|| weight) {
+                    Ok(verdict) => {
+                        id(name).into_iter().for_each(|neighbor| batch.edge(vertex, neighbor));
+                        batch.judge(&verdict);
+                    }
+                    Err(expected) => {
+                        let problem = expected_line(expected, line);
+                        reader.skip_or_refuse(problem)?;
+                    }
+                }
             }
             _ if !Comments::NONE.is_content(line) => {}
             // A bad neighbor line can be skipped. A bad vertex line cannot, since the lines below

@@ -7,6 +7,7 @@
 use super::common::{Comments, Reader, Section, Words, is_any, is_nonzero};
 use super::edge_list;
 use crate::error::Result;
+use crate::input::options::refuse_option;
 use crate::input::text::{Head, lines_of};
 use crate::input::{Batch, counted};
 
@@ -145,6 +146,12 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         return edge_list::read_edges(reader);
     };
     reader.begin("Matrix Market", true)?;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
+    if banner.pattern || banner.complex || banner.skew {
+        let (option, format) =
+            (reader.reading.options.edge_option(), "a pattern, complex or skew-symmetric matrix");
+        refuse_option(option, reader.name(), format, "")?;
+    }
     let bipartite = reader.reading.options.bipartite;
     if rows != columns && banner.symmetric && (banner.array || !bipartite) {
         return Err(reader.bad_input(format!(
@@ -214,14 +221,17 @@ fn read_coordinates(
     banner: Banner,
     [rows, columns, declared]: Sizes,
 ) -> Result<()> {
+    let options = reader.reading.options;
     let place = format!("a row from 1 to {rows} and a column from 1 to {columns}");
     let counts = reader.section(Section::REST, |line, _, batch, [entries, zeros, nans]| {
         let mut words = Words(line);
         let (row, column) = words.vertex(rows).zip(words.vertex(columns)).ok_or(&*place)?;
+        let verdict = options.judge_value(|| words.clone().next())?;
         match banner.is_edge(words, nans).ok_or("a number as the entry's value")? {
             true => banner.add(batch, row, column),
             false => *zeros += 1,
         }
+        batch.judge(&verdict);
         *entries += 1;
         Ok(())
     })?;
@@ -247,6 +257,7 @@ fn read_array(reader: &mut Reader, banner: Banner, [rows, columns]: [u64; 2]) ->
         let later = ((8 * u128::from(from_end) + 1).isqrt() as u64 - 1) / 2;
         (rows - (from_end - later * (later + 1) / 2), side - later)
     };
+    let options = reader.reading.options;
     let parts = 1 + u64::from(banner.complex);
     let section = Section { ends: None, places: Some(|line| Words(line).count() as u64) };
     let counts = reader.section(section, |line, before, batch, [nans]| {
@@ -257,6 +268,7 @@ fn read_array(reader: &mut Reader, banner: Banner, [rows, columns]: [u64; 2]) ->
             {
                 let (row, column) = position(cell);
                 banner.add(batch, row, column);
+                batch.judge(&options.judge_value(|| Some(word))?);
                 last = Some(cell);
             }
         }

@@ -26,6 +26,8 @@ mod unsupported;
 
 pub(super) use self::choice::marked;
 use self::common::Reader;
+#[cfg(feature = "columnar")]
+pub(super) use self::edge_list::is_weight;
 pub(super) use self::edge_list::labels::read as read_labels;
 #[cfg(feature = "columnar")]
 pub(super) use self::edge_list::preview::Picked;

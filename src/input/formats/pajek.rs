@@ -81,6 +81,7 @@ impl Vertices {
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("Pajek", true)?;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
     let (mut network, mut in_attachment) = (None::<Vertices>, false);
     let mut attributes = Attributes::new(reader.reading);
     let wants_names = attributes.meet(b"label");
@@ -233,11 +234,14 @@ fn up_to_quote(text: &[u8]) -> Option<&[u8]> {
 fn read_pairs(reader: &mut Reader, vertices: &Vertices, rest_of_heading: Words) -> Result<()> {
     reader.text.skip_line();
     let expected = vertices.expected("two vertices");
+    let options = reader.reading.options;
     let counts = reader.section(LINES, |line, _, batch, [edges]| {
         let words = &mut Words(line);
-        batch
-            .numbers
-            .push(vertices.take(words).zip(vertices.take(words)).ok_or(&*expected)?.into());
+        let ends = vertices.take(words).zip(vertices.take(words)).ok_or(&*expected)?;
+        // Pajek's default weight is 1.
+        let verdict = options.judge_value(|| words.next().or(Some(b"1")))?;
+        batch.numbers.push(ends.into());
+        batch.judge(&verdict);
         *edges += 1;
         Ok(())
     })?;
@@ -250,13 +254,16 @@ fn read_pairs(reader: &mut Reader, vertices: &Vertices, rest_of_heading: Words) 
 fn read_lists(reader: &mut Reader, vertices: &Vertices) -> Result<()> {
     reader.text.skip_line();
     let expected = vertices.expected("a vertex and its neighbors, all");
+    let options = reader.reading.options;
     let counts = reader.section(LINES, |line, _, batch, []| {
         let mut words = Words(line);
         let vertex = vertices.take(&mut words).ok_or(&*expected)?;
         while !words.is_done() {
             // A minus makes the edge's weight negative.
+            let weight = if words.rest().starts_with(b"-") { &b"-1"[..] } else { b"1" };
             words = Words(words.rest().strip_prefix(b"-").unwrap_or(words.0));
             batch.numbers.push([vertex, vertices.take(&mut words).ok_or(&*expected)?]);
+            batch.judge(&options.judge_value(|| Some(weight))?);
         }
         Ok(())
     });
@@ -271,11 +278,13 @@ fn read_matrix(reader: &mut Reader, vertices: &Vertices) -> Result<()> {
     let rows = vertices.first_mode.unwrap_or(end - first_row);
     let first_column = first_row + vertices.first_mode.unwrap_or(0);
     let columns = end - first_column;
+    let options = reader.reading.options;
     let section = Section { places: Some(|line| Words(line).count() as u64), ..LINES };
     let counts = reader.section(section, |line, before, batch, []| {
         for (word, cell) in Words(line).zip(before..) {
             if is_nonzero(word).ok_or("a matrix's numbers")? && cell < rows * columns {
                 batch.numbers.push([first_row + cell / columns, first_column + cell % columns]);
+                batch.judge(&options.judge_value(|| Some(word))?);
             }
         }
         Ok(())

@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::guess::SHOWN;
+use super::sieve::Sieve;
 use crate::context::lock;
 use crate::error::Result;
 use crate::input::values::canonical_spelling;
 use crate::input::{
-    Batch, Id, IdKind, LabelSink, Reading, Report, SIDES, Sink, Totals, counted, quoted,
+    Batch, Id, IdKind, LabelSink, Reading, Report, SIDES, Sink, Totals, Verdict, counted, quoted,
 };
 
 /// Forwards batches and their labels to the sinks of `reading`. Its totals leave out the arcs that
@@ -31,6 +32,8 @@ pub(crate) struct Seen {
     pub kinds: [AtomicBool; 2],
     /// The current file's first edges in file order, each with the sequence number of its batch.
     first_edges: Mutex<Vec<(u64, String)>>,
+    /// In use if the options ask for weights or edge labels.
+    pub sieve: Mutex<Sieve>,
     undirected: AtomicU64,
     /// The number of reverse arcs that were added: one for each undirected edge that is not a loop.
     reverses: AtomicU64,
@@ -123,13 +126,34 @@ impl Adapter<'_> {
         Ok(())
     }
 
+    /// A copy of `batch` with its final ids. Its verdicts are applied, with both arcs of an undirected
+    /// edge if directions are kept.
     fn respelled(&self, batch: &Batch) -> Batch {
         let mut new = Batch::default();
         let sides = [0, 1].map(|side| batch.two_sided.then_some(side));
         let mut times = batch.times.iter();
         (new.place, new.is_undirected) = (batch.place, batch.is_undirected);
+        let mut verdicts = batch.verdicts();
         for [a, b] in batch.edges() {
-            self.with_id(a, sides[0], |a| self.with_id(b, sides[1], |b| new.edge(a, b)));
+            let verdict = verdicts.next();
+            if let Some((_, true)) = verdict
+                && self.reading.options.directed
+            {
+                self.seen.undirected.fetch_add(1, Relaxed);
+            }
+            self.with_id(a, sides[0], |a| {
+                self.with_id(b, sides[1], |b| match verdict {
+                    None => new.edge(a, b),
+                    Some((None, _)) => {}
+                    Some((Some(label), is_undirected)) => {
+                        new.edge(a, b);
+                        if is_undirected && self.reading.options.directed && a != b {
+                            new.edge(b, a);
+                        }
+                        new.judge(&Verdict::Kept(label.into()));
+                    }
+                })
+            });
             if let Some(&time) = times.next() {
                 new.stamp(time);
             }
@@ -152,9 +176,14 @@ impl Sink for Adapter<'_> {
         if !batch.numbers.is_empty() || batch.other_ends().next().is_some() {
             self.seen.kinds[usize::from(batch.two_sided)].store(true, Relaxed);
         }
-        match batch.two_sided || self.reading.options.ids == Some(IdKind::Number) {
-            true => self.forward(&self.respelled(batch))?,
-            false => self.forward(batch)?,
+        let options = self.reading.options;
+        if let Some(option) = options.edge_option() {
+            lock(&self.seen.sieve).count(batch, option, options.directed)?;
+            self.reading.sink.add(&self.respelled(batch))?;
+        } else if batch.two_sided || options.ids == Some(IdKind::Number) {
+            self.forward(&self.respelled(batch))?;
+        } else {
+            self.forward(batch)?;
         }
         self.reading.labels.map_or(Ok(()), |labels| self.add_labels(batch, labels))
     }
@@ -168,6 +197,9 @@ impl Sink for Adapter<'_> {
     }
 
     fn totals(&self) -> Totals {
+        if self.reading.options.edge_option().is_some() {
+            return lock(&self.seen.sieve).totals;
+        }
         let mut totals = self.reading.sink.totals();
         totals.pairs -= self.seen.reverses.load(Relaxed);
         totals.asymmetry = totals.asymmetry.wrapping_add(self.seen.asymmetry.load(Relaxed));
@@ -175,7 +207,7 @@ impl Sink for Adapter<'_> {
     }
 }
 
-fn hash(source: Id, target: Id) -> u64 {
+pub(super) fn hash(source: Id, target: Id) -> u64 {
     let bytes = [source, target].map(|id| match id {
         Id::Number(number) => number.to_le_bytes(),
         Id::Text(text) => xxh3_64(text.as_bytes()).to_le_bytes(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::input::values::label_text;
-use crate::input::{Id, Time};
+use crate::input::{Id, Time, Verdict};
 
 /// Takes a graph in batches, from any thread and in any order.
 pub(crate) trait Sink: Sync {
@@ -84,7 +84,16 @@ pub(crate) struct Batch {
     /// Vertices with their values of `label_attribute`: for the left or only side, and for the
     /// right side.
     values: [Vec<[Kept; 2]>; 2],
+    /// What [`Batch::judge`] has recorded for each of `edges`.
+    verdicts: Vec<Judged>,
     text: String,
+}
+
+#[derive(Clone, Copy)]
+struct Judged {
+    /// The label's range of the batch's `text`, or `None` if the edge is dropped.
+    label: Option<(usize, usize)>,
+    is_undirected: bool,
 }
 
 /// An id whose text, if it has any, is a range of the batch's `text`.
@@ -149,6 +158,33 @@ impl Batch {
         self.times.resize(self.edges.len(), time);
     }
 
+    /// Records the `verdict` on the edges that were added since the last one. Call it after any
+    /// [`Batch::mark_undirected`] for them.
+    #[inline]
+    pub(crate) fn judge(&mut self, verdict: &Verdict) {
+        let start = self.text.len();
+        let label = match verdict {
+            Verdict::Unasked => return,
+            Verdict::Dropped => None,
+            Verdict::Kept(label) => {
+                self.text.push_str(label);
+                Some((start, self.text.len()))
+            }
+        };
+        self.edges.extend(self.numbers.drain(..).map(|ends| ends.map(Kept::Number)));
+        let is_undirected = !self.undirected.is_empty();
+        self.undirected.clear();
+        self.verdicts.resize(self.edges.len(), Judged { label, is_undirected });
+    }
+
+    /// For each judged edge, its label (`None` if it is dropped) and whether it is undirected.
+    pub(crate) fn verdicts(&self) -> impl Iterator<Item = (Option<&str>, bool)> {
+        self.verdicts.iter().map(|judged| {
+            let label = judged.label.map(|(start, end)| &self.text[start..end]);
+            (label, judged.is_undirected || self.is_undirected)
+        })
+    }
+
     /// Declares a vertex, which need not have an edge.
     pub(crate) fn vertex(&mut self, id: Id) {
         let vertex = self.keep(id);
@@ -176,6 +212,7 @@ impl Batch {
     pub(crate) fn clear(&mut self) {
         self.numbers.clear();
         self.times.clear();
+        self.verdicts.clear();
         self.edges.clear();
         self.vertices.clear();
         self.right_vertices.clear();

@@ -10,7 +10,7 @@ use super::pandas::is_unnamed_index;
 use super::rows::{Chosen, Clock, Rows};
 use super::table::Field;
 use crate::error::{Error, Result};
-use crate::input::formats::{Picked, Preview};
+use crate::input::formats::{Picked, Preview, is_weight};
 use crate::input::{Content, DateOrder, Reading, Report};
 use crate::mention::verbatim;
 
@@ -23,7 +23,7 @@ const SAMPLED_CELL_BYTES: usize = 256;
 pub(super) struct Choice {
     /// The file in which they were chosen.
     file: Arc<str>,
-    /// The two endpoint columns, followed by any time columns.
+    /// The two endpoint columns, followed by any columns of times, or of weights and edge labels.
     fields: Vec<Field>,
     /// The order of day and month, if the times are dates.
     order: Option<DateOrder>,
@@ -40,7 +40,12 @@ impl Choice {
                 field.name == wanted.name
                     && (!is_time || field.kind.time_scale() == wanted.kind.time_scale())
             };
-            let found = (0..fields.len()).find(|at| !columns.contains(at) && fits(&fields[*at]));
+            let mut fitting = (0..fields.len()).filter(|&at| fits(&fields[at]));
+            // One column may hold both the weights and the edge labels.
+            let found = fitting
+                .clone()
+                .find(|at| !columns.contains(at))
+                .or(fitting.next().filter(|_| is_time));
             columns.push(found.ok_or_else(|| {
                 let problem = format!(
                     "it has no column {:?} like that of {}; keep only the parts of one table in \
@@ -128,9 +133,21 @@ impl Chooser<'_> {
                 }
                 let is_whole = columns.iter().all(|cells| cells.len() < SAMPLED_ROWS as usize);
                 let preview = Preview::new(&file.name, &names, &columns, is_whole)?;
-                let Picked { columns, order, counts_days } =
+                let Picked { columns: mut picked, order, counts_days } =
                     preview.pick(content, options, report)?;
-                let fields: Vec<_> = columns.iter().map(|&column| fields[column].clone()).collect();
+                let others = || (0..width).filter(|column| !picked.contains(column));
+                let usual = others().find(|&column| is_weight(&names[column]));
+                let usual = usual.or(others().next().filter(|&column| column == 2 && width == 3));
+                for column in options.edge_columns(&file.name, &names, usual)?.into_iter().flatten()
+                {
+                    if columns[column].is_empty() {
+                        columns[column] =
+                            first_cells(table, column).map_err(|error| file.explain(error))?;
+                        pieces[column] = file.take_largest_piece();
+                    }
+                    picked.push(column);
+                }
+                let fields: Vec<_> = picked.iter().map(|&column| fields[column].clone()).collect();
                 if let Content::Events(Some(_)) = content
                     && (order.is_none() || fields[2].kind.time_scale() != TimeScale::Untyped)
                 {
@@ -141,7 +158,7 @@ impl Chooser<'_> {
                         fields[2].name
                     )));
                 }
-                (Choice { file: file.name.clone(), fields, order, counts_days }, columns)
+                (Choice { file: file.name.clone(), fields, order, counts_days }, picked)
             }
         };
         let chosen = |column: usize| {
@@ -157,10 +174,12 @@ impl Chooser<'_> {
                 piece: pieces[column],
             }
         };
-        let times: Vec<_> = picked[2..].iter().copied().map(chosen).collect();
+        let others = picked[2..].iter().copied().map(chosen);
+        let (times, values): (Vec<_>, _) =
+            others.partition(|_| matches!(content, Content::Events(_)));
         let clock =
             (!times.is_empty()).then(|| Clock::new(times, choice.order, choice.counts_days));
-        let rows = Rows::new([picked[0], picked[1]].map(chosen), clock, options);
+        let rows = Rows::new([picked[0], picked[1]].map(chosen), clock, values, options);
         *earlier = Some(choice);
         match rows.unfit_column() {
             None => Ok(rows),

@@ -44,6 +44,9 @@ pub(super) struct BadRow {
 pub(super) struct Rows {
     ends: [Chosen; 2],
     clock: Option<Clock>,
+    /// The column of the weights and then that of the edge labels, as far as `options` need them.
+    values: Vec<Chosen>,
+    options: ReadOptions,
     two_sided: bool,
     /// Whether words such as `NULL` are ids.
     any_text: bool,
@@ -116,14 +119,29 @@ impl End<'_> {
 }
 
 impl Rows {
-    pub(super) fn new(ends: [Chosen; 2], clock: Option<Clock>, options: &ReadOptions) -> Rows {
+    pub(super) fn new(
+        ends: [Chosen; 2],
+        clock: Option<Clock>,
+        values: Vec<Chosen>,
+        options: &ReadOptions,
+    ) -> Rows {
         let any_text = options.ids == Some(IdKind::Text);
-        Rows { ends, clock, two_sided: options.bipartite, any_text }
+        Rows {
+            ends,
+            clock,
+            values,
+            options: options.clone(),
+            two_sided: options.bipartite,
+            any_text,
+        }
     }
 
-    /// The two endpoint columns, and then any time columns. Slices of `Cells` have this order.
+    /// The two endpoint columns, and then any times or `values`. Slices of `Cells` have this order.
     pub(super) fn columns(&self) -> impl Iterator<Item = &Chosen> {
-        self.ends.iter().chain(self.clock.iter().flat_map(|clock| &clock.columns))
+        self.ends
+            .iter()
+            .chain(self.clock.iter().flat_map(|clock| &clock.columns))
+            .chain(&self.values)
     }
 
     pub(super) fn are_events(&self) -> bool {
@@ -139,6 +157,12 @@ impl Rows {
                 ColumnType::TimeOfDay { .. } | ColumnType::Duration { .. } if at < 2 => "times",
                 _ => return None,
             };
+            if at >= 2 && !self.are_events() {
+                return Some(format!(
+                    "column {} holds {what}, which cannot be weights or edge labels; name another",
+                    chosen.title
+                ));
+            }
             let role = if at < 2 { "vertex ids" } else { "times" };
             Some(format!(
                 "column {} holds {what}, which cannot be {role}; pick others with `columns`",
@@ -151,6 +175,11 @@ impl Rows {
         let [a, b] = self.ends.each_ref().map(|end| &end.title);
         if self.two_sided {
             report.say("bipartite");
+        }
+        if let Some(weights) =
+            self.values.first().filter(|_| self.options.weight_option().is_some())
+        {
+            report.say(format!("took the weights from column {}", weights.title));
         }
         let Some(clock) = &self.clock else {
             return report.say(format!("took the ends from columns {a} and {b}"));
@@ -183,7 +212,7 @@ impl Rows {
                 && (end.kind == ColumnType::Unsigned
                     || end.kind == ColumnType::Signed && signs() >= 0)
         };
-        if self.are_events() || !self.ends.iter().zip(cells).all(is_plain) {
+        if cells.len() > 2 || !self.ends.iter().zip(cells).all(is_plain) {
             return 0..cells[0].len();
         }
         let pairs = cells[0].words.iter().zip(&cells[1].words);
@@ -210,7 +239,14 @@ impl Rows {
             clock.time(&cells[2..], row).ok_or(BadRow { cell: 2, expected })
         });
         let time = time.transpose()?;
+        let value = |at: usize| self.values[at].kind.spell(cells[2 + at].get(row));
+        let texts = self.values.len().checked_sub(1).map(|last| [value(0), value(last)]);
+        let verdict = texts
+            .as_ref()
+            .map(|[weight, label]| self.options.judge(weight.as_bytes(), label.as_bytes()));
+        let verdict = verdict.transpose().map_err(|expected| BadRow { cell: 2, expected })?;
         batch.edge(a.id(), b.id());
+        verdict.inspect(|verdict| batch.judge(verdict));
         if let Some(time) = time {
             batch.stamp(time);
         }

@@ -5,7 +5,7 @@ use super::stream::Stream;
 use crate::error::{Error, Result};
 use crate::input::reading::{Attributes, Direction};
 use crate::input::values::MAX_ID_BYTES;
-use crate::input::{Batch, Id, Reading, Report, counted, quoted};
+use crate::input::{Batch, Id, ReadOptions, Reading, Report, counted, quoted};
 use crate::store::Bytes;
 
 /// The approximate size at which a batch is sent to the sink.
@@ -20,6 +20,10 @@ pub(crate) struct Elements<'a> {
     /// Whether the graph or one of its edges is declared as directed.
     pub is_directed: bool,
     pub attributes: Attributes<'a>,
+    /// The weight and the label of the edge that is being read, as far as the options need them.
+    pub values: [String; 2],
+    /// Whether some edge had a label.
+    has_edge_label: bool,
     without_id: u64,
     /// Whether some label differs from its id.
     relabelled: bool,
@@ -38,11 +42,17 @@ impl<'a> Elements<'a> {
             edges: 0,
             is_directed: false,
             attributes: Attributes::new(reading),
+            values: Default::default(),
+            has_edge_label: false,
             without_id: 0,
             relabelled: false,
             left_open: false,
             is_first: reading.sink.totals().pairs == 0,
         }
+    }
+
+    pub(crate) fn options(&self) -> &'a ReadOptions {
+        self.reading.options
     }
 
     pub(crate) fn keeps_directions(&self) -> bool {
@@ -82,6 +92,7 @@ impl<'a> Elements<'a> {
         name.map_or_else(|| format!("unnamed {}", self.without_id), str::to_owned)
     }
 
+    /// Adds an edge with the current `values`, and clears those.
     pub(crate) fn edge(
         &mut self,
         source: &str,
@@ -90,13 +101,22 @@ impl<'a> Elements<'a> {
         stream: &Stream,
     ) -> Result<()> {
         let [a, b] = [checked(source, stream)?, checked(target, stream)?];
+        let [weight, label] = std::mem::take(&mut self.values);
+        let verdict = self.options().judge(weight.as_bytes(), label.as_bytes()).map_err(|expected| {
+            stream.fault(format!(
+                "expected {expected}, found {}; mend the edge, or name the attribute with `weight_column`",
+                quoted(weight.as_bytes())
+            ))
+        })?;
+        self.has_edge_label |= !label.is_empty();
         self.batch.edge(a, b);
         if direction == Direction::Undirected && self.keeps_directions() {
             self.batch.mark_undirected(a, b);
         }
+        self.batch.judge(&verdict);
         self.is_directed |= direction == Direction::Directed;
         self.edges += 1;
-        self.grow(source.len() + target.len())
+        self.grow(source.len() + target.len() + label.len())
     }
 
     fn grow(&mut self, text_bytes: usize) -> Result<()> {
@@ -119,6 +139,10 @@ impl<'a> Elements<'a> {
 
     pub(crate) fn finish(self, file: &str, report: &mut Report) -> Result<()> {
         self.attributes.check(file)?;
+        if let Some(wanted) = self.options().edge_labels.as_ref().filter(|_| !self.has_edge_label) {
+            let problem = format!("no edge has a value for {wanted:?}; check `edge_labels`");
+            return Err(Error::bad_input(file, problem));
+        }
         self.reading.sink.add(&self.batch)?;
         if self.left_open {
             report.say("the graph is never closed, so check that the file is not truncated");

@@ -27,6 +27,8 @@ use super::common::Reader;
 use crate::error::{Error, Result};
 use crate::input::{InputFormat, ReadOptions};
 
+#[cfg(feature = "columnar")]
+pub(crate) use self::layout::names::is_weight;
 pub(super) use self::readers::events::read as read_events;
 pub(crate) use self::syntax::is_comment;
 
@@ -97,7 +99,12 @@ fn plan(layout: &mut Layout, suffix: &str, options: &ReadOptions) -> Result<Line
         let style = if format == Some(Sif) { Style::Sif } else { Style::Plain };
         return Ok(LineKind::Lists(style, basis));
     }
-    let kind = line_kind::guess(layout, options.skip_bad_lines)?;
+    // Adjacency lists have neither weights nor labels, so only SIF can still be meant.
+    let kind = match (line_kind::guess(layout, options.skip_bad_lines), options.edge_option()) {
+        (kind, None) => kind?,
+        (Ok(sif @ LineKind::Lists(Style::Sif, _)), _) => sif,
+        _ => LineKind::Edges { unsettled: false },
+    };
     if !matches!(kind, LineKind::Edges { .. }) {
         layout.keep_unnamed_top(options);
     }

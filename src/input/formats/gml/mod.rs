@@ -58,8 +58,14 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
     let Reader { text, reading, report, .. } = reader;
     let elements = Elements::new(reading);
     let tokens = Tokens { stream: Stream::new(text.into_source(), reading), text: Vec::new() };
-    let mut parser =
-        Parser { tokens, elements, values: Default::default(), node_key: None, attribute: None };
+    let mut parser = Parser {
+        tokens,
+        elements,
+        values: Default::default(),
+        node_key: None,
+        attribute: None,
+        roles: [false; 2],
+    };
     parser.file()?;
     parser.elements.finish(parser.tokens.stream.name(), report)
 }
@@ -73,6 +79,8 @@ struct Parser<'a> {
     node_key: Option<Vec<u8>>,
     /// The current node's value of the `label_attribute`.
     attribute: Option<String>,
+    /// Whether the most recent key is that of the weights, and whether it is that of the edge labels.
+    roles: [bool; 2],
 }
 
 impl Parser<'_> {
@@ -179,6 +187,12 @@ impl Parser<'_> {
                 continue;
             }
             self.take_attribute()?;
+            for (value, is_wanted) in self.elements.values.iter_mut().zip(self.roles) {
+                if is_wanted && self.node_key.is_none() {
+                    value.clear();
+                    self.tokens.append_to(value);
+                }
+            }
             if let Some(place) = keys.iter().position(|&wanted| wanted == key) {
                 counts[place] += 1;
                 if counts[place] == 1 {
@@ -229,6 +243,10 @@ impl Parser<'_> {
         }
         let known = KEYS.iter().find(|key| key.as_bytes().eq_ignore_ascii_case(&self.tokens.text));
         let key = known.copied().unwrap_or("");
+        let options = self.elements.options();
+        if options.edge_option().is_some() {
+            self.roles = options.edge_roles(&String::from_utf8_lossy(&self.tokens.text));
+        }
         if let Some(spelled) = &mut self.node_key {
             spelled.clone_from(&self.tokens.text);
         }

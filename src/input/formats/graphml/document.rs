@@ -23,10 +23,12 @@ enum Place {
     NodeData,
     /// Text for the node's label, for its value of the `label_attribute`, or for both.
     Text(Meaning),
-    /// A `<key>` that declares the `label_attribute`.
-    Key,
+    /// Text for the edge's weight, for its label, or for both.
+    EdgeText([bool; 2]),
+    /// A `<key>` that declares the `label_attribute`, a value of the edges, or both.
+    Key([bool; 2]),
     /// The `<default>` of such a key.
-    Default,
+    Default([bool; 2]),
     /// Anything whose content does not matter.
     Skipped,
 }
@@ -42,6 +44,8 @@ pub(super) struct Document<'a> {
     places: Vec<Place>,
     /// The nodes that are open.
     nodes: Vec<Node>,
+    /// The edges that are open and wait for their weights or labels.
+    edges: Vec<([String; 2], Direction, [String; 2])>,
     keys: Keys,
     has_graph: bool,
     has_nested_graph: bool,
@@ -57,6 +61,7 @@ impl<'a> Document<'a> {
             elements,
             places: Vec::new(),
             nodes: Vec::new(),
+            edges: Vec::new(),
             keys: Keys::default(),
             has_graph: false,
             has_nested_graph: false,
@@ -84,10 +89,17 @@ impl<'a> Document<'a> {
             }
             (None, _) if name.eq_ignore_ascii_case("graphml") => Place::Root,
             (None, _) => return Err(unexpected("<graphml>")),
-            (Some(Place::Key), "default") => Place::Default,
-            (Some(Place::Skipped | Place::Text(_) | Place::Key | Place::Default), _) => {
-                Place::Skipped
-            }
+            (Some(&Place::Key(uses)), "default") => Place::Default(uses),
+            (
+                Some(
+                    Place::Skipped
+                    | Place::Text(_)
+                    | Place::EdgeText(_)
+                    | Place::Key(_)
+                    | Place::Default(_),
+                ),
+                _,
+            ) => Place::Skipped,
             (Some(Place::NodeData), "NodeLabel" | "Label.Text") => {
                 self.data(Meaning { rank: Some(DRAWN), is_wanted: false }, stream)?
             }
@@ -96,7 +108,9 @@ impl<'a> Document<'a> {
                 if !self.has_graph || self.elements.attributes.wanted.is_none() =>
             {
                 let is_wanted = self.keys.add(tag, &mut self.elements.attributes, stream)?;
-                if is_wanted { Place::Key } else { Place::Skipped }
+                let uses =
+                    [is_wanted, self.keys.add_for_edges(tag, self.elements.options(), stream)?];
+                if uses != [false; 2] { Place::Key(uses) } else { Place::Skipped }
             }
             (Some(Place::Root), "graph") if !self.has_graph => {
                 let sizes = attributes(tag, ["parse.nodes", "parse.edges"], stream)?;
@@ -128,8 +142,22 @@ impl<'a> Document<'a> {
                     return Err(stream.fault("an <edge> needs a source and a target"));
                 };
                 let stated = directed.and_then(|flag| Direction::of_flag(flag.as_bytes()));
-                self.elements.edge(&source, &target, stated.unwrap_or(self.direction()), stream)?;
+                let direction = stated.unwrap_or(self.direction());
+                if self.elements.options().edge_option().is_some() {
+                    self.edges.push((
+                        [source, target].map(String::from),
+                        direction,
+                        Default::default(),
+                    ));
+                } else {
+                    self.elements.edge(&source, &target, direction, stream)?;
+                }
                 Place::Edge
+            }
+            (Some(Place::Edge), "data") if !self.edges.is_empty() => {
+                let [key] = attributes(tag, ["key"], stream)?;
+                key.and_then(|key| self.keys.edge_roles(&key))
+                    .map_or(Place::Skipped, Place::EdgeText)
             }
             (Some(Place::Node), "data") => {
                 let [key] = attributes(tag, ["key"], stream)?;
@@ -180,7 +208,7 @@ impl<'a> Document<'a> {
     }
 
     pub(super) fn is_in_label(&self) -> bool {
-        matches!(self.places.last(), Some(Place::Text(_) | Place::Default))
+        matches!(self.places.last(), Some(Place::Text(_) | Place::EdgeText(_) | Place::Default(_)))
     }
 
     pub(super) fn text(&mut self, text: &str, stream: &Stream) -> Result<()> {
@@ -193,7 +221,17 @@ impl<'a> Document<'a> {
                 rank.map_or(Ok(()), |rank| append(&mut node.labels[rank]))?;
                 node.value.as_mut().filter(|_| is_wanted).map_or(Ok(()), append)?;
             }
-            (Some(Place::Default), _) => self.keys.last_default().map_or(Ok(()), append)?,
+            (Some(&Place::Default([of_nodes, of_edges])), _) => {
+                self.keys.last_default().filter(|_| of_nodes).map_or(Ok(()), append)?;
+                self.keys.last_edge_default().filter(|_| of_edges).map_or(Ok(()), append)?;
+            }
+            (Some(&Place::EdgeText(roles)), _) => {
+                let values = self.edges.last_mut().into_iter().flat_map(|(.., values)| values);
+                values
+                    .zip(roles)
+                    .filter(|&(_, applies)| applies)
+                    .try_for_each(|(value, _)| append(value))?;
+            }
             // Stray text may be a tag that lost its `<`, which must not be skipped silently.
             (None | Some(Place::Graph), _) if !text.trim().is_empty() => {
                 let found = quoted(text.trim().as_bytes());
@@ -207,7 +245,7 @@ impl<'a> Document<'a> {
     /// Skips a reference outside a label. A named entity is an error except in data that is
     /// ignored, because it might expand to nodes and edges.
     pub(super) fn skip_reference(&self, name: &str, stream: &Stream) -> Result<()> {
-        if matches!(self.places.last(), Some(Place::Skipped | Place::NodeData | Place::Key))
+        if matches!(self.places.last(), Some(Place::Skipped | Place::NodeData | Place::Key(_)))
             || name.starts_with('#')
         {
             return Ok(());
@@ -220,6 +258,12 @@ impl<'a> Document<'a> {
         let place = self.places.pop();
         if place == Some(Place::Graph) {
             self.directions.pop();
+        } else if place == Some(Place::Edge)
+            && let Some(([source, target], direction, values)) = self.edges.pop()
+        {
+            self.elements.values = values;
+            self.keys.fill_edge_values(&mut self.elements.values);
+            self.elements.edge(&source, &target, direction, stream)?;
         } else if place == Some(Place::Node)
             && let Some(node) = self.nodes.pop()
         {

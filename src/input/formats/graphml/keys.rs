@@ -1,10 +1,11 @@
-//! GraphML's `<key>` declarations for nodes: those for their names, and those for the
-//! `label_attribute`.
+//! GraphML's `<key>` declarations: those for the nodes' names, for the `label_attribute`, and for
+//! the weights and labels of the edges.
 
 use quick_xml::events::BytesStart;
 
 use super::tags::attributes;
 use crate::error::Result;
+use crate::input::ReadOptions;
 use crate::input::formats::common::Stream;
 use crate::input::reading::Attributes;
 
@@ -38,6 +39,8 @@ pub(super) struct Keys {
     /// Whether some key's `attr.name` is the `label_attribute`. Keys that match only by `id` are
     /// then ignored.
     is_named: bool,
+    /// The keys for edges, each with whether it holds the weights and whether it holds the labels.
+    of_edges: Vec<(Wanted, [bool; 2])>,
 }
 
 impl Keys {
@@ -72,6 +75,44 @@ impl Keys {
             self.wanted.push(Wanted { id: id.into_owned(), default: String::new() });
         }
         Ok(is_wanted)
+    }
+
+    /// Registers a `<key>` if it declares the edges' weights or labels, and returns whether it does.
+    pub(super) fn add_for_edges(
+        &mut self,
+        tag: &BytesStart,
+        options: &ReadOptions,
+        stream: &Stream,
+    ) -> Result<bool> {
+        let [id, scope, name] = attributes(tag, ["id", "for", "attr.name"], stream)?;
+        let is_for_edges = matches!(scope.as_deref(), None | Some("edge" | "all"));
+        let Some(id) = id.filter(|_| is_for_edges) else { return Ok(false) };
+        let roles = options.edge_roles(name.as_deref().unwrap_or(&id));
+        let is_wanted = roles != [false; 2] && self.of_edges.len() < MAX_KEYS;
+        if is_wanted {
+            self.of_edges.push((Wanted { id: id.into_owned(), default: String::new() }, roles));
+        }
+        Ok(is_wanted)
+    }
+
+    /// Whether an edge's `<data>` with this key holds its weight, and whether it holds its label.
+    pub(super) fn edge_roles(&self, key: &str) -> Option<[bool; 2]> {
+        self.of_edges.iter().find(|(wanted, _)| wanted.id == key).map(|&(_, roles)| roles)
+    }
+
+    pub(super) fn last_edge_default(&mut self) -> Option<&mut String> {
+        self.of_edges.last_mut().map(|(wanted, _)| &mut wanted.default)
+    }
+
+    /// Gives an edge's weight and label their defaults, where they are empty.
+    pub(super) fn fill_edge_values(&self, values: &mut [String; 2]) {
+        for (wanted, roles) in &self.of_edges {
+            for (value, &applies) in values.iter_mut().zip(roles) {
+                if applies && value.is_empty() {
+                    value.clone_from(&wanted.default);
+                }
+            }
+        }
     }
 
     /// What `<data>` with this key is used for, or `None` if it is ignored.

@@ -37,15 +37,26 @@ impl Header {
         line: &[u8],
         mut visit: impl FnMut(u64) -> Option<()>,
     ) -> Option<()> {
+        self.weighted_neighbors(line, |neighbor, _| visit(neighbor))
+    }
+
+    /// Like [`Header::neighbors`], with each neighbor's weight if the file has weights.
+    #[inline]
+    pub(super) fn weighted_neighbors(
+        &self,
+        line: &[u8],
+        mut visit: impl FnMut(u64, Option<&[u8]>) -> Option<()>,
+    ) -> Option<()> {
         let mut words = Words(line);
         for _ in 0..self.leading {
             is_nonzero(words.next()?)?;
         }
         while let Some(neighbor) = words.number() {
-            visit(neighbor)?;
-            if self.edge_weights {
-                is_nonzero(words.next()?)?;
-            }
+            let weight = match self.edge_weights {
+                true => Some(words.next().filter(|weight| is_nonzero(weight).is_some())?),
+                false => None,
+            };
+            visit(neighbor, weight)?;
         }
         words.is_done().then_some(())
     }

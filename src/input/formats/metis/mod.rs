@@ -22,6 +22,8 @@ const AHEAD_BYTES: usize = 1 << 20;
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("METIS", false)?;
     reader.is_undirected = true;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
+    let options = reader.reading.options;
     let expected = "a METIS header \"n m [fmt [ncon]]\", where fmt has up to three digits 0 or 1";
     let mut header = reader.expect(expected, Header::parse)?;
     reader.check_limit(header.vertices)?;
@@ -36,11 +38,14 @@ pub(super) fn read(mut reader: Reader) -> Result<()> {
         if vertex > last {
             return if Words(line).is_done() { Ok(()) } else { Err(&*end) };
         }
-        let visit = |other: u64| {
+        let visit = |other: u64, weight: Option<&[u8]>| {
             add_neighbor(batch, sums, vertex, other);
+            if weight.is_some() {
+                batch.judge(&options.judge_value(|| weight).ok()?);
+            }
             (1..=last).contains(&other).then_some(())
         };
-        header.neighbors(line, visit).ok_or(&*expected)
+        header.weighted_neighbors(line, visit).ok_or(&*expected)
     })?;
     check(&header, counts).map_err(|problem| {
         reader.bad_input(format!("{problem}; if it is not METIS, pass `input_format`"))

@@ -36,7 +36,7 @@ pub(crate) fn read(reader: Reader) -> Result<()> {
         let [source, relation, target] = [cells.next()?, cells.next()?, cells.next()?];
         let is_undirected = relations::is_undirected(&relation);
         let direction = if is_undirected { Direction::Undirected } else { Direction::Directed };
-        Some(Edge { ends: [source, target], direction })
+        Some(Edge { ends: [source, target], direction, values: None })
     })?;
     let header = tables.reader.take_if(|_| true)?.unwrap_or_default();
     let wanted = tables.reader.attribute(syntax.cells(&header))?;

@@ -141,9 +141,28 @@ pub(crate) fn read(reader: Reader) -> Result<()> {
         let directed = column(columns, "directed");
         let default = directed.and_then(|column| Direction::of_flag(&default_of(columns, column)?));
         let default = default.unwrap_or(Direction::Undirected);
+        let options = tables.reader.reading.options;
+        let names =
+            SYNTAX.cells(columns).map(|cell| String::from_utf8_lossy(&name_in(cell)).into_owned());
+        let wanted = options.edge_columns(
+            tables.reader.name(),
+            &Vec::from_iter(names),
+            column(columns, "weight"),
+        )?;
+        let wanted =
+            wanted.map(|column| column.map(|column| (column, default_of(columns, column))));
         tables.read_edges(Section::until(is_heading), "two nodes, and closed quotes", &|line| {
             let directed = directed.and_then(|directed| cell(line, directed));
+            let value = |wanted: &Option<(usize, Option<Vec<u8>>)>| {
+                let (column, default) = wanted.as_ref()?;
+                cell(line, *column)
+                    .filter(|value| !value.is_empty())
+                    .or_else(|| default.clone().map(Cell::Owned))
+            };
             breaks.inspect(line, columns).then_some(Edge {
+                values: options
+                    .edge_option()
+                    .map(|_| wanted.each_ref().map(|wanted| value(wanted).unwrap_or_default())),
                 ends: [cell(line, source)?, cell(line, target)?],
                 direction: directed.and_then(|flag| Direction::of_flag(&flag)).unwrap_or(default),
             })

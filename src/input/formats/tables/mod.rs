@@ -32,13 +32,15 @@ impl<'a> Node<'a> {
 struct Edge<'a> {
     ends: [Cell<'a>; 2],
     direction: Direction,
+    /// The weight and the label, if the format has them and the options ask for either.
+    values: Option<[Cell<'a>; 2]>,
 }
 
 impl<'a> Edge<'a> {
     /// The edge between the next two cells, with its direction unstated.
     fn between(cells: &mut impl Iterator<Item = impl Into<Cell<'a>>>) -> Option<Edge<'a>> {
         let ends = [cells.next()?.into(), cells.next()?.into()];
-        Some(Edge { ends, direction: Direction::Unstated })
+        Some(Edge { ends, direction: Direction::Unstated, values: None })
     }
 }
 
@@ -96,14 +98,17 @@ impl<'a> Tables<'a> {
         expected: &str,
         parse: &(dyn Fn(&[u8]) -> Option<Edge> + Sync),
     ) -> Result<()> {
-        let keeps_directions = self.reader.reading.options.directed;
+        let options = self.reader.reading.options;
         let counts = self.reader.section(section, |line, _, batch, [edges, arcs]| {
-            let Edge { ends: [source, target], direction } = parse(line).ok_or(expected)?;
+            let Edge { ends: [source, target], direction, values } = parse(line).ok_or(expected)?;
             let (source, target) = id(&source).zip(id(&target)).ok_or(expected)?;
+            let verdict =
+                values.as_ref().map(|[weight, label]| options.judge(weight, label)).transpose()?;
             batch.edge(source, target);
-            if keeps_directions && direction == Direction::Undirected {
+            if options.directed && direction == Direction::Undirected {
                 batch.mark_undirected(source, target);
             }
+            verdict.inspect(|verdict| batch.judge(verdict));
             *edges += 1;
             *arcs += u64::from(direction == Direction::Directed);
             Ok(())

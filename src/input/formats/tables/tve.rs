@@ -79,8 +79,13 @@ fn declared_sizes(numbers: &[u64], nodes: u64, edges: u64) -> Option<[u64; 2]> {
 
 pub(crate) fn read(mut reader: Reader) -> Result<()> {
     let is_wanted = reader.attribute(["label"])?.is_some();
-    let format =
-        if is_wanted { "t, v and e lines" } else { "t, v and e lines, without their labels" };
+    let has_values = reader.reading.options.edge_option().is_some();
+    reader.reading.options.check_only_value(reader.name(), "label")?;
+    let format = if is_wanted || has_values {
+        "t, v and e lines"
+    } else {
+        "t, v and e lines, without their labels"
+    };
     let mut tables = Tables::begin(reader, format)?;
     let title = tables.reader.take_if(is_title)?;
     let is_told = tables.reader.reading.options.input_format.is_some();
@@ -95,7 +100,10 @@ pub(crate) fn read(mut reader: Reader) -> Result<()> {
         has_long_edges |= tables.reader.peek()?.is_some_and(|line| may_start_with_id(&line));
         let edges = Section::until(|line| is_vertex(line) || is_title(line));
         tables.read_edges(edges, "\"e\" and two vertices", &|line| {
-            Edge::between(&mut after(b'e', line)?)
+            let mut words = after(b'e', line)?;
+            let edge = Edge::between(&mut words)?;
+            let values = has_values.then(|| [words.next().unwrap_or_default(); 2].map(Into::into));
+            Some(Edge { values, ..edge })
         })?;
     }
     if has_long_edges && !is_told {

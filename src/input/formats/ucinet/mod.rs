@@ -17,6 +17,8 @@ use crate::input::{Batch, counted};
 
 const ROWS: usize = 0;
 const COLUMNS: usize = 1;
+/// The value of a pair that is listed without one.
+const DEFAULT_VALUE: &[u8] = b"1";
 
 /// Whether the text is DL. An edge list may start with a vertex called `dl`, so DL's keywords must
 /// follow.
@@ -34,6 +36,7 @@ pub(super) fn recognizes(head: Head) -> bool {
 
 pub(super) fn read(mut reader: Reader) -> Result<()> {
     reader.begin("UCINET DL", true)?;
+    reader.reading.options.check_only_value(reader.name(), "weight")?;
     reader.peek()?;
     // Labels may start with any character.
     reader.comments = Comments::NONE;
@@ -81,10 +84,13 @@ impl Data<'_> {
         if self.header.embedded[ROWS] { self.next_vertex(ROWS) } else { Ok(place) }
     }
 
-    fn add(&mut self, row: u64, column: u64) -> Result<()> {
+    fn add(&mut self, row: u64, column: u64, value: &[u8]) -> Result<()> {
+        let verdict = self.tokens.reader.reading.options.judge_value(|| Some(value));
+        let verdict = verdict.map_err(|expected| self.tokens.unexpected(value, expected))?;
         let modes = &self.header.modes;
         let target = modes[self.mode(COLUMNS)].id(column);
         self.batch.edge(modes[ROWS].id(row), target);
+        self.batch.judge(&verdict);
         self.tokens.reader.flush_if_full(&mut self.batch)
     }
 
@@ -97,9 +103,10 @@ impl Data<'_> {
                 .ok_or_else(|| self.tokens.unexpected(&first, "two vertices"))?;
             let row = self.find(ROWS, &first)?;
             let column = self.find(COLUMNS, &second)?;
-            match self.tokens.in_line().and_then(|value| is_nonzero(&value)) {
+            let value = self.tokens.in_line();
+            match value.as_deref().and_then(is_nonzero) {
                 Some(false) => zeros += 1,
-                _ => self.add(row, column)?,
+                _ => self.add(row, column, value.as_deref().unwrap_or(DEFAULT_VALUE))?,
             }
             self.tokens.skip_line();
         }
@@ -117,7 +124,7 @@ impl Data<'_> {
             let row = self.find(ROWS, &first)?;
             while let Some(word) = self.tokens.in_line() {
                 let column = self.find(COLUMNS, &word)?;
-                self.add(row, column)?;
+                self.add(row, column, DEFAULT_VALUE)?;
             }
         }
         Ok(())
@@ -127,7 +134,7 @@ impl Data<'_> {
         for row in 0..self.header.modes[ROWS].count {
             for _ in 0..self.tokens.expect("each vertex's degree", |word| Words(word).number())? {
                 let column = self.next_vertex(COLUMNS)?;
-                self.add(row, column)?;
+                self.add(row, column, DEFAULT_VALUE)?;
             }
         }
         Ok(())
@@ -152,8 +159,9 @@ impl Data<'_> {
                 _ => 0..columns,
             };
             for cell in cells.filter(|&cell| cell != place || !lacks_diagonal) {
-                if self.tokens.expect(&expected, is_nonzero)? {
-                    self.add(row, order.get(cell as usize).copied().unwrap_or(cell))?;
+                let nonzero = |word: &[u8]| Some(is_nonzero(word)?.then(|| word.to_vec()));
+                if let Some(value) = self.tokens.expect(&expected, nonzero)? {
+                    self.add(row, order.get(cell as usize).copied().unwrap_or(cell), &value)?;
                 }
             }
         }

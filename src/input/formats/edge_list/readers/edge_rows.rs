@@ -11,7 +11,7 @@ use crate::input::formats::edge_list::syntax::{
     Dialect, Field, Quoting, id_text, is_integer, is_missing, is_null, is_number, is_total, is_zero,
 };
 use crate::input::text::raise;
-use crate::input::{Batch, Id, IdKind, ReadOptions, Report};
+use crate::input::{Batch, Id, IdKind, ReadOptions, Report, Verdict};
 
 const MAY_BE_LISTS: &str = "has more ids than the lines above it, so this may be an adjacency \
     list; pass `input_format=adjlist`, or `input_format=edgelist` to ignore the extra columns";
@@ -19,6 +19,7 @@ const MAY_BE_LISTS: &str = "has more ids than the lines above it, so this may be
 /// Reads the two endpoints from each row.
 pub(crate) struct Edges<'a> {
     layout: &'a Layout,
+    options: &'a ReadOptions,
     ends: [usize; 2],
     pub plain: Option<Plain>,
     /// The most common number of columns.
@@ -45,6 +46,8 @@ pub(crate) struct Checks<'a> {
     pub unsettled: bool,
     /// The column of weights, if any. The user is told if it holds a zero.
     pub weights: Option<usize>,
+    /// The columns of the weights and of the edge labels, as far as the options need them.
+    pub values: [Option<usize>; 2],
     /// How to tell the direction of each row, if the rows state it and directions are kept.
     pub rule: Option<RowRule>,
     /// The numbers of vertices on the two sides, from a KONECT comment.
@@ -72,7 +75,7 @@ impl<'a> Edges<'a> {
         body: &[Row],
         ends: [usize; 2],
         checks: Checks<'a>,
-        options: &ReadOptions,
+        options: &'a ReadOptions,
     ) -> Edges<'a> {
         let width = common_width(body).max(2);
         let numeric = ends.map(|end| {
@@ -88,8 +91,10 @@ impl<'a> Edges<'a> {
         let plain = Plain::new(&layout.dialect, checks.unsettled.then_some(width), checks.weights);
         Edges {
             layout,
+            options,
             ends,
-            plain: plain.filter(|_| ends == [0, 1] && checks.rule.is_none()),
+            plain: plain
+                .filter(|_| ends == [0, 1] && checks.rule.is_none() && checks.values == [None; 2]),
             width,
             header_binds,
             numeric,
@@ -109,8 +114,13 @@ impl<'a> Edges<'a> {
                 name => format!("{} ({name:?})", end + 1),
             });
             report.say(format!("took the ends from columns {a} and {b} (`columns` picks others)"));
-        } else if self.found.extra_columns.load(Relaxed) {
+        } else if self.found.extra_columns.load(Relaxed) && self.checks.values == [None; 2] {
             report.say("ignored the columns after the second");
+        }
+        for (column, what) in self.checks.values.into_iter().zip(["weights", "edge labels"]) {
+            column.inspect(|column| {
+                report.say(format!("took the {what} from column {}", column + 1))
+            });
         }
         if let Some(column) = self.checks.weights.filter(|_| self.found.zero_weight.load(Relaxed)) {
             report.say(format!("rows with zero in column {} are edges too", column + 1));
@@ -238,6 +248,17 @@ impl<'a> Edges<'a> {
         Ok(true)
     }
 
+    /// The weight and the label of a row. A cell that is missing is empty.
+    fn values<'r>(&self, record: &'r [u8]) -> [Cow<'r, str>; 2] {
+        self.checks.values.map(|column| {
+            let field = column.and_then(|column| self.layout.dialect.fields(record).nth(column));
+            let text = |field: Field<'r>| {
+                field.text().unwrap_or_else(|| String::from_utf8_lossy(field.bytes))
+            };
+            field.map(text).unwrap_or_default()
+        })
+    }
+
     /// Whether all columns past the second could be neighbors.
     fn lists_ids(&self, record: &[u8]) -> bool {
         let mut extra = self.layout.dialect.fields(record).skip(2).filter(|f| !f.bytes.is_empty());
@@ -284,10 +305,17 @@ impl RecordParser for Edges<'_> {
         let (first, second) = (Id::new(&a), Id::new(&b));
         let are_numbers = matches!((first, second), (Id::Number(_), Id::Number(_)));
         if are_numbers || self.check_text([&a, &b], width)? {
+            let is_judged = self.checks.values != [None; 2];
+            let cells = is_judged.then(|| self.values(record));
+            let verdict = match &cells {
+                Some([weight, label]) => self.options.judge(weight.as_bytes(), label.as_bytes())?,
+                None => Verdict::Unasked,
+            };
             batch.edge(first, second);
             if self.checks.rule.is_some_and(|rule| rule.is_undirected(self.layout, record)) {
                 batch.mark_undirected(first, second);
             }
+            batch.judge(&verdict);
         }
         if width > 2 {
             raise(&self.found.extra_columns);
@@ -314,8 +342,8 @@ impl RecordParser for Edges<'_> {
 
     fn finish(&self, batch: &Batch) {
         if let Some([left, right]) = self.checks.sides {
-            let inside = |&[a, b]: &[u64; 2]| (1..=left).contains(&a) && (1..=right).contains(&b);
-            if !batch.numbers.iter().all(inside) || batch.other_ends().next().is_some() {
+            let inside = |ends: [Id; 2]| matches!(ends, [Id::Number(a), Id::Number(b)] if (1..=left).contains(&a) && (1..=right).contains(&b));
+            if !batch.edges().all(inside) {
                 raise(&self.found.id_past_sides);
             }
         }

@@ -8,13 +8,13 @@ use super::edge_rows::{Checks, Edges};
 use super::records::walk;
 use crate::error::Result;
 use crate::input::formats::common::Reader;
-use crate::input::formats::edge_list::layout::{Layout, Row, shared};
+use crate::input::formats::edge_list::layout::{Layout, Row, common_width, shared};
 use crate::input::formats::edge_list::meaning::directions::RowRule;
 use crate::input::formats::edge_list::meaning::{certainty, directions, ends, ignored, sizes};
 use crate::input::formats::edge_list::syntax::is_number;
 use crate::input::reading::Direction;
 use crate::input::reading::claim::{Candidate, Claim};
-use crate::input::{Reading, Report};
+use crate::input::{ReadOptions, Reading, Report};
 
 /// Reads the data rows. If `unsettled` is true, the file may still be an adjacency list, and a line
 /// that suggests so is an error.
@@ -33,6 +33,22 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
         let may_be_edge = matches!(claim, Claim::Sizes { or_edge: Some(_), .. });
         !may_be_edge || chosen.or(ends::by_names(layout)).is_none_or(|ends| ends == [0, 1])
     });
+    // A row that is held back cannot be judged later. Within one side it is a loop, and needs no
+    // verdict.
+    let claim = match claim {
+        Some(Claim::Sizes { or_edge: Some([rows, _]), text, .. })
+            if two_sided && options.edge_option().is_some() =>
+        {
+            if rows > 1 {
+                reader.report.guess(
+                    format!("{text} was taken as an edge, although it may hold the sizes"),
+                    "pass `header=false` to confirm that, or `header=true` to drop it",
+                );
+            }
+            None
+        }
+        claim => claim,
+    };
     let held = held.filter(|_| claim.is_some()).unwrap_or(0);
     let body = &layout.body()[held..];
     let ends = match chosen {
@@ -43,9 +59,11 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
     let declared = konect.as_ref().and_then(|konect| konect.sizes);
     let declared = declared.filter(|_| konect.as_ref().is_some_and(|k| k.two_sided == two_sided));
     let lone = if guessing && held == 0 { lone_rows(body, ends) } else { None };
+    let weights = ignored::weights(layout, ends, konect.as_ref());
     let checks = Checks {
         unsettled,
-        weights: ignored::weights(layout, ends, konect.as_ref()),
+        weights: weights.filter(|_| options.weight_option().is_none()),
+        values: value_columns(layout, ends, weights, options)?,
         rule: if options.directed { RowRule::find(layout) } else { None },
         sides: declared.map(|(_, sides)| sides),
         doubted: lone.map(|_| ends.map(|end| body[0].cell(end))),
@@ -102,6 +120,32 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
         reader.report.undecided.push(candidate);
     }
     Ok(())
+}
+
+/// The columns of the weights and of the edge labels. `weights` is a column that looks like weights.
+fn value_columns(
+    layout: &Layout,
+    ends: [usize; 2],
+    weights: Option<usize>,
+    options: &ReadOptions,
+) -> Result<[Option<usize>; 2]> {
+    if options.edge_option().is_none() || layout.rows.is_empty() {
+        return Ok([None; 2]);
+    }
+    let span = layout.rows.iter().map(|row| row.span).max().unwrap_or(0);
+    let shift = layout.unnamed_columns();
+    let name = |at: usize| at.checked_sub(shift).and_then(|at| layout.names.get(at));
+    let names = Vec::from_iter((0..span).map(|at| name(at).map_or("", String::as_str)));
+    let third = (common_width(layout.body()) == 3 && !ends.contains(&2)).then_some(2);
+    let columns = options.edge_columns(&layout.file, &names, weights.or(third))?;
+    match columns.into_iter().flatten().find(|column| ends.contains(column)) {
+        None => Ok(columns),
+        Some(column) => Err(layout.refusal(format!(
+            "column {} holds an end of each edge, so it cannot hold weights or edge labels; name \
+             another, or pick the ends with `columns`",
+            column + 1
+        ))),
+    }
 }
 
 /// Checks whether the first row may be a header: its ids are words that occur nowhere else in

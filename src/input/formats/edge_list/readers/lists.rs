@@ -13,7 +13,7 @@ use crate::input::formats::edge_list::meaning::line_kind::{Basis, Style};
 use crate::input::formats::edge_list::syntax::{
     Dialect, Field, Quoting, id_text, is_integer, is_null,
 };
-use crate::input::{Batch, Id};
+use crate::input::{Batch, Id, ReadOptions};
 
 const MAY_BE_EDGES: &str = "holds more than integer ids, so this may be no adjacency list; pass \
     `input_format=edgelist` to take the first two columns, or `input_format=adjlist`";
@@ -26,6 +26,8 @@ struct Lists<'a> {
     /// Whether the SIF relation decides which edges are undirected.
     heeds_relations: bool,
     lines: AtomicU64,
+    /// The options, if they ask for the SIF relation as the label of an edge.
+    labelling: Option<&'a ReadOptions>,
 }
 
 impl Lists<'_> {
@@ -64,16 +66,20 @@ impl RecordParser for Lists<'_> {
         let whole = |_: &_| !ids.iter().any(|id| id.is_empty() || is_null(id));
         let (first, neighbors) = ids.split_first().filter(whole).ok_or("vertex ids")?;
         let first = Id::new(first);
+        let relation = || self.layout.dialect.fields(record).nth(1);
+        let label = self.labelling.and_then(|_| relation()?.text()).unwrap_or_default();
+        let verdict =
+            self.labelling.map(|options| options.judge(b"", label.as_bytes())).transpose()?;
         if neighbors.is_empty() {
             batch.vertex(first);
         }
         neighbors.iter().for_each(|neighbor| batch.edge(first, Id::new(neighbor)));
-        let relation = || self.layout.dialect.fields(record).nth(1);
         if self.heeds_relations
             && relation().is_some_and(|field| relations::is_undirected(field.bytes))
         {
             neighbors.iter().for_each(|neighbor| batch.mark_undirected(first, Id::new(neighbor)));
         }
+        verdict.inspect(|verdict| batch.judge(verdict));
         self.lines.fetch_add(1, Relaxed);
         Ok(())
     }
@@ -104,6 +110,13 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, style: Style, basis: Bas
         _ => ("adjacency list", "an adjacency list", "adjlist"),
     };
     reader.report.say(name);
+    let options = reading.options;
+    let labelling =
+        (style == Style::Sif && options.edge_labels.is_some() && options.weight_option().is_none())
+            .then_some(options);
+    if labelling.is_some() && options.edge_labels.as_deref() != Some("2") {
+        options.check_only_value(&layout.file, "relation")?;
+    }
     if guessed && !has_signature(layout, style) {
         let remedy = format!(
             "pass `input_format={format}` to confirm that, or `input_format=edgelist` to take the \
@@ -126,7 +139,8 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, style: Style, basis: Bas
         reader.report.say_directed();
     }
     let heeds_relations = style == Style::Sif && reading.options.directed;
-    let lists = Lists { layout, style, integers, heeds_relations, lines: AtomicU64::new(0) };
+    let lists =
+        Lists { layout, style, integers, heeds_relations, labelling, lines: AtomicU64::new(0) };
     let may_be_sizes =
         style == Style::Plain && reading.options.header.is_none() && !layout.has_header;
     let held = body.first().filter(|row| may_be_sizes && row.width <= 2);

@@ -9,13 +9,14 @@ use crate::input::formats::edge_list::layout::Layout;
 use crate::input::formats::edge_list::layout::names::plain;
 use crate::input::formats::edge_list::meaning::grid::{Grid, entry};
 use crate::input::formats::edge_list::syntax::{Field, id_text, is_comment, is_missing, is_number};
-use crate::input::{Batch, Id, quoted};
+use crate::input::{Batch, Id, ReadOptions, quoted};
 
 /// The number of matrix entries that are read for each batch.
 const BATCH_ENTRIES: usize = 1 << 16;
 
 struct Matrix<'a> {
     layout: &'a Layout,
+    options: &'a ReadOptions,
     grid: Grid,
     two_sided: bool,
     /// The columns' labels, if they have any.
@@ -31,6 +32,7 @@ struct Matrix<'a> {
 pub(crate) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()> {
     let reading = reader.reading;
     reader.report.declares_vertices = true;
+    reading.options.check_only_value(&layout.file, "weight")?;
     let two_sided = reading.options.bipartite;
     reader.report.say(match (grid.top_labels, grid.side_labels) {
         (false, false) => "adjacency matrix, with vertices numbered from 1",
@@ -49,6 +51,7 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, grid: Grid) -> Result<()
     layout.skip_rows(&mut reader.text, grid.titles)?;
     let mut matrix = Matrix {
         layout,
+        options: reading.options,
         grid,
         two_sided,
         labels: Vec::new(),
@@ -203,7 +206,11 @@ impl Matrix<'_> {
         for (column, field) in fields.by_ref().take(columns).enumerate() {
             let on_diagonal = Some(column) == place;
             match is_edge(field) {
-                Some(true) => batch.edge(vertex, self.column_id(column)),
+                Some(true) => {
+                    let verdict = self.options.judge_value(|| Some(field.bytes))?;
+                    batch.edge(vertex, self.column_id(column));
+                    batch.judge(&verdict);
+                }
                 Some(false) => {}
                 None if on_diagonal && field.text().is_some_and(|text| is_missing(&text)) => {}
                 None => return Err(format!("a number as entry {}", column + 1)),
