@@ -101,7 +101,8 @@ impl Motifs {
             files.extend(frontend::graph_files(path)?);
         }
         let inputs = [files_of(&self.graph, &reading), files.clone()].concat();
-        let destination = job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
+        let destination =
+            job.open_drawable_output(&self.flags.common.output, &self.figure, &inputs)?;
         let graph = job.open_graph(&self.graph, &reading)?;
         let others = Vec::from_iter(files.iter().map(|path| GraphSource::Path(path)));
         let against = (!others.is_empty()).then_some((&others[..], &reading));
