@@ -37,11 +37,13 @@ def capped(
     words: Command,
     budget: int,
     *,
+    cap: int | None = None,
     stdin: int | None = None,
     kill_when: Callable[[], bool] | None = None,
 ) -> Capped:
-    """Runs treelet with `--memory budget`, and with 1.25 times that plus 64 MiB as a hard limit.
+    """Runs treelet with `--memory budget`, and with `cap` bytes as a hard limit.
 
+    The default limit is 1.25 times the budget plus 64 MiB.
     Its output goes to `name`.json in the work folder, and its messages to `name`.log.
     """
     free, done = shutil.disk_usage(bench.work).free, threading.Event()
@@ -60,7 +62,7 @@ def capped(
                 os.kill(pid, signal.SIGKILL)
                 return
 
-    command: Command = ["prlimit", f"--data={budget * 5 // 4 + 64 * MIB}", treelet(), *words]
+    command: Command = ["prlimit", f"--data={cap or budget * 5 // 4 + 64 * MIB}", treelet(), *words]
     flags: Command = ["--memory", budget, "--temp-dir", bench.work, "-v"]
     output, messages = bench.work / f"{name}.json", bench.work / f"{name}.log"
     try:

@@ -2,12 +2,15 @@
 
 Usage: spark_job.py FOLDER SETTINGS JOBS. SETTINGS is a JSON object of Spark settings, and JOBS is a
 JSON list of arguments for `treelet.spark.count`. A `path` that ends in .txt is read as a DataFrame.
-A job with `blank` counts nothing, and only shuffles that number of random bytes.
+A job with `blank` counts nothing, and only shuffles that number of random bytes. A job
+with `orbits` counts those on that many vertices, and sums each column.
 """
 
 import contextlib
 import importlib
+import io
 import json
+import logging
 import os
 import sys
 import threading
@@ -49,20 +52,26 @@ def shuffled_bytes(spark: Any) -> int:
 
 
 def census(spark: Any, path: str, **arguments: Any) -> Any:
-    """Runs a census on Spark, and returns its rows."""
+    """Runs a census on Spark and returns its rows, or the sum of each column of orbits."""
     source = spark.read.csv(path, "u long, v long", sep=" ") if path.endswith(".txt") else path
-    return importlib.import_module("treelet.spark").count(spark, source, **arguments).rows
+    functions = importlib.import_module("treelet.spark")
+    if k := arguments.pop("orbits", None):
+        return list(functions.orbits(spark, source, k, **arguments).groupBy().sum().first()[1:])
+    return functions.count(spark, source, **arguments).rows
 
 
-def shuffle(spark: Any, blank: int, partitions: int) -> None:
-    """Moves blocks as a census does, and computes nothing."""
+def shuffle(spark: Any, blank: int, partitions: int, public: bool) -> None:
+    """Moves blocks as a census does, or by PySpark's `public` method, and computes nothing."""
 
     def blocks(_: int) -> Iterator[tuple[int, bytes]]:
         content = os.urandom(BLOCK_BYTES)
         return ((at % partitions, content) for at in range(blank // BLOCK_BYTES // partitions))
 
     sent = spark.sparkContext.parallelize(range(partitions), partitions).flatMap(blocks)
-    importlib.import_module("treelet.spark._shuffle").shuffled(sent, partitions).count()
+    if public:
+        sent.partitionBy(partitions, int).count()
+    else:
+        importlib.import_module("treelet.spark._shuffle").shuffled(sent, partitions).count()
 
 
 def measure(spark: Any, job: dict[str, Any]) -> dict[str, Any]:
@@ -73,6 +82,9 @@ def measure(spark: Any, job: dict[str, Any]) -> dict[str, Any]:
         while not done.wait(2):
             note_peaks(peaks)
 
+    log, logger = io.StringIO(), logging.getLogger("treelet")
+    logger.setLevel(logging.DEBUG)
+    logger.handlers = [logging.StreamHandler(log)]
     threading.Thread(target=watch, daemon=True).start()
     before, busy, start = shuffled_bytes(spark), busy_seconds(), time.perf_counter()
     graphlets = (shuffle if "blank" in job else census)(spark, **job)
@@ -86,6 +98,7 @@ def measure(spark: Any, job: dict[str, Any]) -> dict[str, Any]:
         "executor_bytes": peaks["ExecutorBackend"],
         "shuffled_bytes": shuffled_bytes(spark) - before,
         "graphlets": graphlets,
+        "log": log.getvalue(),
     }
 
 

@@ -110,7 +110,8 @@ impl Context {
         &self.temp_dir
     }
 
-    /// Fails once the job is cancelled or has reached a limit. Long loops call it between blocks of work.
+    /// Fails once the job is cancelled or has reached a limit. Long loops call it between blocks of
+    /// work.
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) {
             return Err(Error::Interrupted);
@@ -153,7 +154,7 @@ impl Context {
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         let mut result = None;
         self.run_on_threads(Box::new(|| result = Some(work())))?;
-        result.expect("the work has run")
+        result.expect("the work has run").map_err(Error::into_final)
     }
 
     /// The part of [`Context::install`] that is not generic, so that it is compiled only once.

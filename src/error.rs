@@ -75,6 +75,13 @@ pub enum Error {
     #[error("{0}")]
     Resources(String),
 
+    /// An exact count does not fit in the budget, but would on a smaller graph. This carries the
+    /// refusal up to the job, which may then count in parts. Public functions return it as
+    /// [`Error::Resources`].
+    #[doc(hidden)]
+    #[error("{0}")]
+    TooLarge(String),
+
     /// The graphlet that was to be drawn is not in the graph, or is too rare to be found.
     #[error("{0}")]
     NotFound(String),
@@ -83,8 +90,8 @@ pub enum Error {
     #[error("interrupted")]
     Interrupted,
 
-    /// A limit of the job was reached in the middle of its work. This carries the limit up to the loop
-    /// that makes a result of the work so far, and no public function returns it.
+    /// A limit of the job was reached in the middle of its work. This carries the limit up to the
+    /// loop that makes a result of the work so far, and no public function returns it.
     #[doc(hidden)]
     #[error("stopped by the limit on {}", .0.name())]
     Stopped(StoppedBy),
@@ -107,6 +114,11 @@ impl Error {
             Error::Interrupted => Ok(StoppedBy::Interrupt),
             failure => Err(failure),
         }
+    }
+
+    /// The same error, but one that no job answers by counting in parts.
+    pub(crate) fn into_final(self) -> Error {
+        if let Error::TooLarge(text) = self { Error::Resources(text) } else { self }
     }
 
     pub(crate) fn bad_input(file: impl ToString, problem: impl Into<String>) -> Error {
@@ -137,7 +149,10 @@ impl Error {
     pub(crate) fn respelled(&self, spell: impl FnMut(Mention) -> String) -> String {
         let message = self.to_string();
         let ending = match self {
-            Error::Usage(text) | Error::Resources(text) | Error::NotFound(text) => text,
+            Error::Usage(text)
+            | Error::Resources(text)
+            | Error::TooLarge(text)
+            | Error::NotFound(text) => text,
             Error::BadLine { problem, .. }
             | Error::BadInput { problem, .. }
             | Error::Damaged { problem, .. } => problem,

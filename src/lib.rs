@@ -129,6 +129,11 @@ mod input;
 
 mod graph;
 
+#[cfg(feature = "cli")]
+mod cluster;
+
+mod pieces;
+
 mod exact;
 
 mod urn;
@@ -140,6 +145,9 @@ mod census;
 mod pattern;
 
 mod orbits;
+
+#[cfg(feature = "cli")]
+mod distributed;
 
 mod collection;
 

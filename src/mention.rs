@@ -1,8 +1,9 @@
 //! How errors and notes mention options and jobs, so that each front end can spell them its way.
 //!
 //! A message puts an option in backticks, by the name of its field and perhaps with a value:
-//! `memory`, `memory=4G`, `induced=false`. A job is `resume()`, or `resume(DIR)` with a path. Users'
-//! own text is in double quotes (`{:?}`) or passes through [`verbatim`], and is never a mention.
+//! `memory`, `memory=4G`, `induced=false`. A job is `resume()`, or `resume(DIR)` with a path.
+//! Users' own text is in double quotes (`{:?}`) or passes through [`verbatim`], and is never a
+//! mention.
 
 use std::ffi::OsStr;
 

@@ -17,6 +17,7 @@ from suites import (
     large,
     motifs,
     orbits,
+    parts,
     patterns,
     predictions,
     python,
@@ -50,6 +51,8 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "estimates": estimates.report,
     "temporal": temporal.report,
     "python": python.report,
+    "parts": parts.report,
+    "cluster-exact": parts.cluster,
     "cluster": cluster.report,
     "cluster-tests": cluster.tests,
 }

@@ -41,7 +41,7 @@ def on_spark(bench: Bench, jobs: list[Json]) -> list[Json]:
     """What each job took on one cluster, after a small census has warmed it up."""
     small = Case(10**5, 10**6, 1, BUDGET).graph(bench)
     warming = {"path": str(small), "k": 8, "method": "uniform", "colorings": 1, "samples": "100k"}
-    jobs = [job | {"partitions": PARTS} for job in (warming, *jobs)]
+    jobs = [{"partitions": PARTS} | job for job in (warming, *jobs)]
     arguments: Command = [bench.work, json.dumps(SETTINGS), json.dumps(jobs)]
     output = run([package_python(), ROOT / "benches" / "spark_job.py", *arguments]).output
     measured: list[Json] = json.loads(output.splitlines()[-1])
@@ -74,7 +74,8 @@ def report(bench: Bench) -> Iterator[str]:
     text = bench.powerlaw_graph(edges // 10, edges)
     frame = {"path": str(text), "k": 5, "method": "uniform", "colorings": 1, "samples": "100k"}
     blank = BLANK_BYTES // bench.shrink
-    *counted, moved, framed = on_spark(bench, [*jobs, {"blank": blank}, frame])
+    blanks = [{"blank": blank, "public": public} for public in (False, True)]
+    *counted, moved, pickled, framed = on_spark(bench, [*jobs, *blanks, frame])
 
     yield "## Measurements"
     yield (
@@ -95,7 +96,8 @@ def report(bench: Bench) -> Iterator[str]:
     yield table([*header, "of graph and tables", "executor's JVM", "bytes shuffled an arc"], rows)
     yield (
         f"Shuffling {size(blank)} of random bytes in the same way, with nothing to compute, takes "
-        f"{duration(moved['cpu_seconds'] / blank * 1e9)} of CPU time for each GB."
+        f"{duration(moved['cpu_seconds'] / blank * 1e9)} of CPU time for each GB, and "
+        f"{duration(pickled['cpu_seconds'] / blank * 1e9)} with PySpark's public `partitionBy`."
     )
     alone(frame, framed)
     yield (

@@ -1,7 +1,10 @@
+import contextlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -48,7 +51,7 @@ def spark(tool, tmp_path_factory):
         patch.setenv("SPARK_HOME", os.path.dirname(pyspark.__file__))
         patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         patch.setenv("SPARK_LOCAL_HOSTNAME", "127.0.0.1")
-        patch.setenv("SPARK_SCALA_VERSION", "2.13")
+        patch.setenv("SPARK_SCALA_VERSION", "2.12" if pyspark.__version__ < "4" else "2.13")
         patch.setenv("PYSPARK_PYTHON", sys.executable)
         patch.chdir(folder)
         builder = SparkSession.builder.master("local-cluster[2,1,1024]")
@@ -65,3 +68,33 @@ def spark(tool, tmp_path_factory):
 def cached(spark):
     """Calling it gives the number of RDDs that are persisted."""
     return lambda: spark.sparkContext._jsc.getPersistentRDDs().size()
+
+
+@pytest.fixture
+def killing(monkeypatch, tmp_path):
+    """Within `killing(n)`, the nth task on a graph file kills the executor that has started it."""
+    log, killed = tmp_path / "tasks", tmp_path / "killed"
+
+    def keywords(path, tasks):
+        with log.open("a") as lines:
+            print(file=lines)
+        if len(log.read_text()) >= tasks and not killed.exists():
+            daemon = Path(f"/proc/{os.getppid()}/stat").read_text()
+            executor = int(daemon.rpartition(")")[2].split()[1])
+            assert b"ExecutorBackend" in Path(f"/proc/{executor}/cmdline").read_bytes()
+            killed.write_text(str(executor))
+            os.kill(executor, signal.SIGKILL)
+        return {"graph": path}
+
+    @contextlib.contextmanager
+    def within(tasks):
+        from pyspark import cloudpickle
+
+        # The executors cannot import this file.
+        cloudpickle.register_pickle_by_value(sys.modules[__name__])
+        for_task = property(lambda file: partial(keywords, file.path, tasks))
+        monkeypatch.setattr("treelet.spark._files.GraphFile.for_task", for_task)
+        yield
+        assert not Path(f"/proc/{killed.read_text()}").exists()
+
+    return within

@@ -51,3 +51,18 @@ def test_bad_values_are_refused() -> None:
         treelet.Graph([(0, 1)], signed=True)
     with pytest.raises((TypeError, ValueError), match="signed"):
         treelet.count_many([nx.path_graph(3)], k=3, signed=True)
+
+
+def test_compare_cuts_graphs_in_memory_and_rows_keep_their_edge_labels():
+    graphs = [nx.karate_club_graph(), nx.les_miserables_graph()]
+    cut = [treelet.Graph(graph, min_weight=3) for graph in graphs]
+    distances = treelet.compare(graphs, min_weight=3).to_numpy()
+    assert (distances == treelet.compare(cut).to_numpy()).all()
+    assert distances[0, 1] != treelet.compare(graphs).to_numpy()[0, 1]
+
+    path = nx.DiGraph([(0, 1, {"weight": 2}), (1, 2, {"weight": -1})])
+    drawn = treelet.to_networkx(treelet.count(path, 3, directed=True, signed=True)[0])
+    assert {(drawn.in_degree(a), sign) for a, _, sign in drawn.edges(data="label")} == {
+        (0, "+"),
+        (1, "-"),
+    }

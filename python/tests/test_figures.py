@@ -74,7 +74,7 @@ def test_negative_edges_are_dashed(program, tmp_path):
         ("count absent -k3 --top 5 -o a.csv", "ends in .svg"),
         ("motifs absent -k3 --top 5", "ends in .svg"),
         ("count absent -k3 --top 1001 -o a.svg", "at most 1000"),
-        ("count absent -k3 --format csv -o a.svg", "--format"),
+        ("count absent -k3 --format csv -o a.svg", "leave the format out"),
     ],
 )
 def test_refusals_come_before_the_work(words, problem, program, tmp_path, monkeypatch):

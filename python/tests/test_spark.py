@@ -12,3 +12,15 @@ def test_parts_and_replicas_give_one_machines_results(spark, example, cached):
     found = treelet.spark.pattern(spark, example, "cycle5", tasks=2)
     assert found.rows == treelet.pattern(example, "cycle5").rows
     assert len(spark.sparkContext.listFiles) == 1
+
+
+def test_exact_counts_in_parts_survive_the_loss_of_an_executor(spark, example, killing, cached):
+    # The 18th task counts a piece.
+    with killing(18):
+        found = treelet.spark.orbits(spark, example, partitions=5).collect()
+    graph = treelet.Graph(example)
+    expected = dict(zip(graph.labels, treelet.orbits(graph).tolist(), strict=True))
+    assert {row[0]: list(row[1:]) for row in found} == expected
+    edges = spark.read.csv(str(example), sep="\t", comment="#")
+    census = treelet.spark.count(spark, edges, 3, method="exact", partitions=4)
+    assert census.rows == treelet.count(example, 3).rows and not cached()

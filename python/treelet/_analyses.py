@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._collections import collection_at
 from ._columns import is_frame
+from ._edge_values import EDGE_VALUES
 from ._graph import Graph, graph_of
 from ._jobs import Duration, _prepared
 from ._keywords import ANY_SOURCE, PLAIN_READING, Path, PlainReading, Reading, checked, is_path
@@ -189,14 +190,16 @@ def compare(
         wanted = columns.split(",") if isinstance(columns, str) else columns
         return None if has_files and not set(wanted) <= set(source.columns) else columns
 
+    weights: Any = {name: value for name, value in options.items() if name in EDGE_VALUES}
+
     def opened(name: Any, source: Any) -> Any:
         if is_path(source):
             return source
-        if isinstance(source, Graph):
-            return source._native
         try:
-            sides = options.get("bipartite", False)
-            return Graph(source, columns=columns_for(source), bipartite=sides, **limits)._native
+            if isinstance(source, Graph):
+                return graph_of(source, weights)[0]._native
+            own = {"columns": columns_for(source), "bipartite": options.get("bipartite", False)}
+            return Graph(source, **own, **weights, **limits)._native
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"graph {name!r}: {error}") from error

@@ -86,10 +86,16 @@ class _Part(NamedTuple):
     labels: list[str] | None
 
 
-def _part(source: Any, options: Mapping[str, Any]) -> _Part:
+def _refuse_edge_values(options: Mapping[str, Any]) -> None:
     for keyword in *EDGE_VALUES, "edge_labelled":
         if options.get(keyword) is not None and options[keyword] is not False:
-            raise TypeError(f"`{keyword}` does not apply to a collection; leave it out")
+            raise TypeError(
+                f"`{keyword}` does not apply to a collection; leave it out, or count the graphs "
+                "one by one"
+            )
+
+
+def _part(source: Any, options: Mapping[str, Any]) -> _Part:
     if is_path(source):
         source = Graph(source, **options)
     elif not isinstance(source, Graph):
@@ -187,6 +193,7 @@ def count_many(
     `graphs` is the path of a collection (see `read_collection`), or a list of sources (see
     `Graph`). A graph without any graphlet has a row of zeros.
     """
+    _refuse_edge_values(options)
     flat = _Flat(graphs, checked(options, _READING))
     limits = {name: value for name, value in options.items() if name in LIMITS}
     keywords = limits | {"k": k, "induced": induced, "directed": flat.directed}
@@ -203,6 +210,7 @@ def pattern_many(
     as for `count_many`, and the other arguments are as for `pattern`. The counts are exact, unless
     `method` asks for estimates.
     """
+    _refuse_edge_values(options)
     reading = {name: value for name, value in options.items() if name in _READING}
     flat = _Flat(graphs, reading)
     starts = np.concatenate([[0], flat.sizes[:, 0].cumsum()])

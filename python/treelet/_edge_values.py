@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._columns import chosen_in_frame, column_of, is_frame
-from ._labels import text_of
+from ._labels import label_text
 from ._sources import Numbered, is_instance, is_matrix, is_sparse
 
 EDGE_VALUES = ("weight_column", "min_weight", "edge_labels", "signed")
@@ -16,9 +16,8 @@ EDGE_VALUES = ("weight_column", "min_weight", "edge_labels", "signed")
 _WEIGHTS = ("weight", "weights", "w", "value", "count", "strength")
 
 
-def _of_frame(frame: Any, name: Any, keyword: str, options: Mapping[str, Any]) -> NDArray[Any]:
-    names = list(frame.columns)
-    ends = chosen_in_frame(frame, 2, options)
+def value_column(names: list[Any], ends: list[int], name: Any, keyword: str) -> int:
+    """The index of the DataFrame's column that `keyword` calls `name`, or else of its weights."""
     others = [at for at in range(len(names)) if at not in ends]
     if name is None:
         found = [at for at in others if str(names[at]).lower() in _WEIGHTS]
@@ -32,7 +31,7 @@ def _of_frame(frame: Any, name: Any, keyword: str, options: Mapping[str, Any]) -
             f"the DataFrame has no column {what} besides the ends; give `{keyword}` one of "
             f"{[names[at] for at in others]}"
         )
-    return column_of(frame, found[0])
+    return found[0]
 
 
 def _values(source: Any, keyword: str, options: Mapping[str, Any]) -> list[Any]:
@@ -44,7 +43,8 @@ def _values(source: Any, keyword: str, options: Mapping[str, Any]) -> list[Any]:
     elif is_instance(source, "igraph", "Graph"):
         values = source.es[key] if key in source.es.attributes() else [None] * source.ecount()
     elif is_frame(source) and (options.get("columns") is not None or not is_matrix(source)):
-        return list(_of_frame(source, name, keyword, options).tolist())
+        at = value_column(list(source.columns), chosen_in_frame(source, 2, options), name, keyword)
+        return list(column_of(source, at).tolist())
     elif is_sparse(source) or is_frame(source):
         if key != "weight":
             raise ValueError(f"a matrix has only its entries; give `{keyword}` the name 'weight'")
@@ -79,7 +79,7 @@ def judged(
     if options.get("edge_labels") is not None:
         if signed:
             raise ValueError("`edge_labels` and `signed` are two sources of edge labels; give one")
-        labels = list(map(text_of, _values(source, "edge_labels", options)))
+        labels = list(map(label_text, _values(source, "edge_labels", options)))
     if signed or least is not None or options.get("weight_column") is not None:
         values = enumerate(_values(source, "weight_column", options))
         weights = np.array(

@@ -151,7 +151,9 @@ class Graph:
         if given.get("label_attribute") is not None:
             raise TypeError("a `Graph` has no attributes; pass `label_attribute` where it is made")
         if given.get("edge_labels") is not None or given.get("signed"):
-            raise TypeError("a `Graph` has no weights; pass `edge_labels` or `signed` where it is made")
+            raise TypeError(
+                "a `Graph` has no weights; pass `edge_labels` or `signed` where it is made"
+            )
         for name, has in self._native.attributes().items():
             is_replaced = name == "labelled" and given.get("labels") is not None
             if given.get(name) not in (None, has) and not is_replaced:

@@ -11,7 +11,7 @@ def to_networkx(row: Mapping[str, Any] | str) -> Any:
     """The graphlet of a result's row, or of a column name of `count_many`, as a NetworkX graph.
 
     Its vertices are numbered from 0, as in the graph6 string. A directed graphlet gives a
-    `DiGraph`, and labels are in the attribute `label`.
+    `DiGraph`, and the labels of vertices and edges are in the attribute `label`.
     """
     try:
         import networkx
@@ -19,6 +19,7 @@ def to_networkx(row: Mapping[str, Any] | str) -> Any:
         raise ImportError("to_networkx needs NetworkX; run pip install networkx") from error
 
     labels: Any
+    edge_labels = None if isinstance(row, str) else row.get("edge_labels")
     if isinstance(row, str):
         text, colon, rest = row.partition(":")
         labels = [unquote(label) for label in rest.split(",")] if colon else None
@@ -38,7 +39,13 @@ def to_networkx(row: Mapping[str, Any] | str) -> Any:
     if labels is not None and len(labels) != order:
         raise ValueError(f"{row!r} has {order} vertices, but not as many labels")
     graph = networkx.empty_graph(order, networkx.DiGraph if is_directed else networkx.Graph)
-    graph.add_edges_from(c for at, c in enumerate(cells) if values[at // 6] >> (5 - at % 6) & 1)
+    edges = [cell for at, cell in enumerate(cells) if values[at // 6] >> (5 - at % 6) & 1]
+    graph.add_edges_from(edges)
+    if edge_labels is not None:
+        names = edge_labels.split(";") if isinstance(edge_labels, str) else edge_labels
+        if len(names) != len(edges):
+            raise ValueError(f"{row!r} has {len(edges)} edges, but not as many edge labels")
+        networkx.set_edge_attributes(graph, dict(zip(edges, names, strict=True)), "label")
     for v, label in enumerate(() if labels is None else labels):
         if label is not None:
             graph.nodes[v]["label"] = label

@@ -7,7 +7,15 @@ import numpy as np
 
 from ._columns import is_frame
 from ._labels import label_text
-from ._sources import Numbered, _is, _is_matrix, attribute_of, edge_index_of, is_sparse, numbered
+from ._sources import (
+    Numbered,
+    attribute_of,
+    edge_index_of,
+    is_instance,
+    is_matrix,
+    is_sparse,
+    numbered,
+)
 
 _SIDES = "L:", "R:"
 
@@ -33,14 +41,14 @@ def _joined(left: Any, right: Any, pairs: Any) -> Numbered:
 
 def two_sided(source: Any, options: Mapping[str, Any]) -> Numbered:
     """Numbers the vertices and edges of any bipartite source that is not a file."""
-    if _is(source, "networkx", "Graph"):
+    if is_instance(source, "networkx", "Graph"):
         graph = _by_attribute(source, "bipartite", options)
-    elif _is(source, "igraph", "Graph"):
+    elif is_instance(source, "igraph", "Graph"):
         graph = _by_attribute(source, "type", options)
     elif is_sparse(source):
         rows, columns = source.shape
         graph = _joined(range(rows), range(columns), np.column_stack(source.nonzero()))
-    elif is_frame(source) and options.get("columns") is None and _is_matrix(source):
+    elif is_frame(source) and options.get("columns") is None and is_matrix(source):
         cells = np.column_stack(source.fillna(0).to_numpy().nonzero())
         graph = _joined(source.index, source.columns, cells)
     else:

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::{Census, CountOptions, GraphletCount, Method};
 use crate::context::Context;
-use crate::error::Result;
-use crate::exact::{self, Forecast, KERNEL_ORDER};
-use crate::graph::Graph;
+use crate::error::{Error, Result};
+use crate::exact::{self, Forecast, KERNEL_ORDER, Total};
+use crate::graph::{Graph, Outline};
 use crate::graphlet::Deletions;
+use crate::pieces::{self, Column, Job, Output, Piece, Whole};
 use crate::sort;
 
 /// The most processor time and memory for which `auto` counts exactly. Neither depends on the
@@ -54,15 +55,77 @@ pub(super) fn choose(
     Ok((method == Method::Exact || is_modest).then_some(forecast))
 }
 
+/// Counts exactly if [`choose`] says so, and in parts if the whole graph does not fit in the
+/// budget.
+pub(super) fn count_if_chosen(
+    graph: &Graph,
+    options: &CountOptions,
+    context: &Context,
+) -> Result<Option<Census>> {
+    let whole = choose(graph, options, 0.0).and_then(|forecast| {
+        forecast.map(|forecast| count(graph, &forecast, options, context)).transpose()
+    });
+    let Err(Error::TooLarge(refusal)) = whole else { return whole };
+    let (job, outline) = (CensusJob { k: options.k, induced: options.induced }, graph.outline()?);
+    let whole = Whole { csr: graph.csr()?, attributes: graph.attributes()?, keys: None };
+    let spare = context.reserving(graph.allocated_bytes());
+    let (totals, _) = pieces::count(whole, &job, refusal, &spare)?;
+    CensusJob::census(totals, &outline, options, context).map(Some)
+}
+
+/// Counts the whole graph at once.
 pub(super) fn count(
     graph: &Graph,
     forecast: &Forecast,
     options: &CountOptions,
     context: &Context,
 ) -> Result<Census> {
-    let (k, attributes) = (options.k, graph.attributes()?);
-    let classes = Arc::new(attributes.classes(k)?);
-    let mut totals = exact::totals(graph.csr()?, attributes, forecast, context)?;
+    let totals = exact::totals(graph.csr()?, graph.attributes()?, forecast, context)?;
+    census(totals, &graph.outline()?, options, context)
+}
+
+/// The census of a graph in parts. A count's column is the form of its class.
+pub(crate) struct CensusJob {
+    pub k: usize,
+    pub induced: bool,
+}
+
+impl Job for CensusJob {
+    fn order(&self) -> usize {
+        self.k
+    }
+
+    fn count(&self, piece: &Piece, output: &mut Output, context: &Context) -> Result<()> {
+        let (csr, attributes) = (piece.csr(), piece.attributes());
+        let forecast = Forecast::of_classes(csr, attributes, self.k, self.induced)?;
+        for (form, total) in exact::totals(csr, attributes, &forecast, context)? {
+            output.cell(Column::from(form), total);
+        }
+        output.end_totals();
+        Ok(())
+    }
+}
+
+impl CensusJob {
+    /// The result, from the job's `totals` in the `whole` graph.
+    pub(crate) fn census(
+        totals: Vec<(Column, u128)>,
+        whole: &Outline,
+        options: &CountOptions,
+        context: &Context,
+    ) -> Result<Census> {
+        let totals = totals.into_iter().map(|(form, total)| (form.wrapping_to(), total));
+        census(totals.collect(), whole, options, context)
+    }
+}
+
+fn census(
+    mut totals: Vec<Total>,
+    graph: &Outline,
+    options: &CountOptions,
+    context: &Context,
+) -> Result<Census> {
+    let (k, classes) = (options.k, Arc::new(graph.classes(options.k)?));
     sort::by_key(&mut totals, |&(form, total)| (std::cmp::Reverse(total), form));
     if totals.is_empty() {
         context.note(&format!("no graphlet was found: the graph has no {k} connected vertices"));
@@ -86,6 +149,6 @@ pub(super) fn count(
     Ok(Census {
         method: Method::Exact,
         graphlets,
-        ..Census::new(graph.vertices(), graph.edges(), options, None).of_classes(&classes)
+        ..Census::new(graph.vertices, graph.edges, options, None).of_classes(&classes)
     })
 }

@@ -26,6 +26,8 @@ mod session;
 mod tuning;
 
 pub(crate) use effort::Effort;
+#[cfg(feature = "cli")]
+pub(crate) use exact::CensusJob;
 pub use options::{CountOptions, Method};
 pub use plan::{Plan, plan};
 pub use result::{Census, GraphletCount};

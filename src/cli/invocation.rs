@@ -45,8 +45,8 @@ impl Invocation {
         self.abandonable(|| Destination::open_all(&to.output, to.format, inputs, Extra::None))
     }
 
-    /// Like [`Invocation::open_output`], for a result that is a matrix of numbers and so can also be
-    /// written as `.npy`.
+    /// Like [`Invocation::open_output`], for a result that is a matrix of numbers and so can also
+    /// be written as `.npy`.
     pub(super) fn open_matrix_output(
         &self,
         to: &OutputFlags,

@@ -5,8 +5,8 @@
 //! in the lowest bits.
 //!
 //! A link is a small number with a digit for the outgoing arc and, in a directed graph, a higher
-//! digit for the incoming arc. A digit is 0 if there is no arc, and otherwise 1 plus the arc's label.
-//! An undirected edge counts as outgoing. So without edge labels, a link is a [`Direction`].
+//! digit for the incoming arc. A digit is 0 if there is no arc, and otherwise 1 plus the arc's
+//! label. An undirected edge counts as outgoing. So without edge labels, a link is a [`Direction`].
 
 use crate::error::{Error, Result};
 use crate::graph::{Attributes, Csr, Direction, Directions, EdgeLabels};

@@ -120,7 +120,7 @@ impl Forecast {
         let (vertices, edges) = (graph.vertices() as u64, graph.targets.len() as u64 / 2);
         let Request { k, unit, .. } = request;
         if edges >= Oriented::MAX_EDGES {
-            return Err(Error::Resources(format!(
+            return Err(Error::TooLarge(format!(
                 "orbits, and exact totals for k = 4 and 5, take fewer than {} edges, and the graph \
                  has {edges}; `count()` with `method=adaptive` estimates the totals",
                 Oriented::MAX_EDGES
@@ -233,7 +233,7 @@ impl Forecast {
             // the budget.
             let needed = Bytes(self.bytes(1) + self.bytes(1) / 7);
             let budget = Bytes(context.memory());
-            return Err(Error::Resources(format!(
+            return Err(Error::TooLarge(format!(
                 "exact counts for k = {k} need more than the budget of {budget} on this graph; \
                  give `memory={needed}`, or {other_way}"
             )));

@@ -140,8 +140,8 @@ pub(crate) fn orbits_unannounced(
     })
 }
 
-/// The totals of the graphlets on 3 to k vertices, indexed by their numbers. Attributes are ignored.
-/// The caller must have checked the budget.
+/// The totals of the graphlets on 3 to k vertices, indexed by their numbers. Attributes are
+/// ignored. The caller must have checked the budget.
 pub(crate) fn numbered_totals(
     graph: Csr,
     forecast: &Forecast,

@@ -10,21 +10,24 @@ use std::time::Instant;
 
 pub use self::progress::{Progress, Remark, Status};
 use self::values::Where;
-pub use crate::census::cluster;
 pub use crate::collection::flat;
 use crate::context::TempFolder;
+pub mod cluster {
+    //! Jobs on a cluster, for the Spark functions.
+
+    pub use crate::distributed::*;
+}
 use crate::error::IoContext;
 use crate::graph::Wanted;
 pub use crate::graph::labels_from_file;
-pub use crate::graph::parts::BLOCK as PART_BLOCK;
 pub use crate::input::Frame;
 use crate::mention::verbatim;
 pub use crate::mention::{Mention, respell};
 pub use crate::output::{Comparison, Destination, Report};
 use crate::output::{Content, Extent, Extra};
 pub use crate::pattern::Lister;
-pub use crate::pattern::parts::{Part, combine as pattern_totals, count as pattern_share};
 pub use crate::pattern::share::Share;
+pub use crate::pattern::shares::{Part, combine as pattern_totals, count as pattern_share};
 use crate::readable::quantity;
 use crate::sort;
 use crate::{
@@ -296,6 +299,11 @@ pub fn patterns(
 /// If the rows of `counts` are single vertices, the position of each among the rows of `orbits`.
 pub fn pattern_positions(counts: &crate::PatternCounts) -> Result<Option<Vec<u32>>> {
     counts.row_positions()
+}
+
+/// The numbers of vertices and of edges of the graph that `counts` are from.
+pub fn pattern_sizes(counts: &crate::PatternCounts) -> [u64; 2] {
+    [counts.outline.vertices, counts.outline.edges]
 }
 
 /// Parses the pattern for `list`. Fails unless there is exactly one.

@@ -8,10 +8,12 @@ mod copy;
 mod csr;
 mod events;
 mod guard;
+mod halo;
 mod header;
 mod ids;
 mod labels;
 mod open;
+mod outline;
 #[cfg(feature = "cli")]
 pub(crate) mod parts;
 mod random;
@@ -34,12 +36,14 @@ pub(crate) use attributes::{Attributes, Direction, Directions, EdgeLabels, Label
 pub(crate) use convert::Numbering;
 pub(crate) use csr::{Csr, EdgeNumbers};
 pub(crate) use events::of_events;
+pub(crate) use halo::{BLOCK, Halo};
 use header::Header;
 pub(crate) use ids::{Ids, ranks};
 
 #[cfg(feature = "cli")]
 pub use labels::labels_from_file;
 pub use open::convert;
+pub(crate) use outline::Outline;
 pub use random::NullModel;
 pub(crate) use random::RandomGraph;
 use section::{Placed, Section};
@@ -183,6 +187,10 @@ impl Graph {
 
     pub(crate) fn wanted(&self) -> Wanted {
         self.wanted
+    }
+
+    pub(crate) fn outline(&self) -> Result<Outline> {
+        Ok(Outline::new(self.csr()?, self.attributes()?))
     }
 
     /// The neighbor lists. The first call reads and checks them all.

@@ -58,7 +58,19 @@ impl<T: Pod> Array<T> {
         writer.finish()
     }
 
-    fn allocated_bytes(&self) -> u64 {
+    /// The `len` items of `items`. The array stays in memory if it takes at most `memory` bytes.
+    pub(crate) fn collect(
+        len: usize,
+        mut items: impl Iterator<Item = T>,
+        memory: u64,
+        context: &Context,
+    ) -> Result<Array<T>> {
+        let mut writer = Writer::new(len, memory, context)?;
+        items.try_for_each(|item| writer.push(item))?;
+        writer.finish()
+    }
+
+    pub(crate) fn allocated_bytes(&self) -> u64 {
         if matches!(self.image, Image::Memory(_)) { self.image.len() as u64 } else { 0 }
     }
 }

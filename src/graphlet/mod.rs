@@ -62,7 +62,8 @@ pub(crate) fn connected_digraphs(order: usize) -> Option<u64> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub(crate) struct SmallGraph {
     order: u8,
-    /// Bit `j` of row `i` is the edge `i`-`j`. Symmetric, and zero on the diagonal and past `order`.
+    /// Bit `j` of row `i` is the edge `i`-`j`. Symmetric, and zero on the diagonal and past
+    /// `order`.
     rows: [u16; MAX_ORDER],
 }
 

@@ -54,8 +54,9 @@ impl Known {
     /// `N`.
     ///
     /// With edge labels, each edge must be recorded at only one end. That end's entry of
-    /// `edge_labels` lists the labels of its recorded edges from the lowest bits up, in the order of
-    /// the other ends. A directed edge has the outgoing arc's label, and then the incoming one's.
+    /// `edge_labels` lists the labels of its recorded edges from the lowest bits up, in the order
+    /// of the other ends. A directed edge has the outgoing arc's label, and then the incoming
+    /// one's.
     #[inline(always)]
     pub(crate) fn presorted<const N: usize>(
         &self,

@@ -55,6 +55,8 @@ pub(crate) use reading::sink::{Batch, LabelIds, LabelSink, Sink, Totals};
 pub(crate) use reading::state::{Content, Reading};
 pub use values::dates::DateOrder;
 pub use values::id::Id;
+#[cfg(feature = "cli")]
+pub(crate) use values::label_text;
 pub(crate) use values::time;
 pub(crate) use values::time::Time;
 pub(crate) use wording::{among, counted, quoted};

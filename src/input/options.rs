@@ -44,7 +44,8 @@ pub struct ReadOptions {
     pub min_weight: Option<f64>,
     /// The column or edge attribute that holds the edge labels: its name, or its number from 1.
     pub edge_labels: Option<String>,
-    /// Takes the edge labels `+` and `-` from the signs of the weights. A weight of zero is no edge.
+    /// Takes the edge labels `+` and `-` from the signs of the weights. A weight of zero is no
+    /// edge.
     pub signed: bool,
     /// Uses the edge labels that a graph file has stored.
     pub edge_labelled: bool,

@@ -38,7 +38,8 @@ pub(crate) fn read_events(
     read_content(&mut std::iter::once(Ok(source)), Content::Events(order), reading)
 }
 
-/// Reads a file whose rows hold a vertex and its label. An error of the sink gets the file and line.
+/// Reads a file whose rows hold a vertex and its label. An error of the sink gets the file and
+/// line.
 pub(crate) fn read_labels(
     path: &Path,
     options: &ReadOptions,

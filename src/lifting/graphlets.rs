@@ -1,7 +1,7 @@
 //! The graphlets of one order that a lifter has met, and how they arise from smaller ones.
 //!
-//! In rooted lifting, vertex 0 of each graphlet is the root. Isomorphisms must fix it, and no parent
-//! leaves it out.
+//! In rooted lifting, vertex 0 of each graphlet is the root. Isomorphisms must fix it, and no
+//! parent leaves it out.
 
 use hashbrown::HashMap;
 

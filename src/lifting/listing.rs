@@ -112,8 +112,9 @@ impl Counted<'_> {
         Ok(quotas)
     }
 
-    /// Groups of twins mostly differ in their labels and directions, so that a rare class is a small
-    /// stratum of its shape. If there are such groups, this counts the copies again by stratum.
+    /// Groups of twins mostly differ in their labels and directions, so that a rare class is a
+    /// small stratum of its shape. If there are such groups, this counts the copies again by
+    /// stratum.
     fn stratify(&mut self, budget: f64) -> Result<Spread> {
         let Counted { lifter, worker } = self;
         if !lifter.tiers.has_twins() {

@@ -3,12 +3,13 @@
 //! A replicate starts from the root alone, so every set holds it, and its graphlets are rooted. All
 //! else is lifting as for a census, and the cost does not depend on the size of the graph.
 //!
-//! A vertex gets one replicate, because several small ones would be less precise. Its interval comes
-//! from *groups* instead. A particle joins a group when it is first kept by chance, and passes that
-//! group on to its descendants. The groups' totals then vary like independent replicates, as in Chan
-//! and Lai, *A General Theory of Particle Filters in Hidden Markov Models and Some Applications*,
-//! 2013, which estimates the variance from the particles' ancestors. The groups do not show how much
-//! stratified sampling gains, so the intervals are wider than they need be.
+//! A vertex gets one replicate, because several small ones would be less precise. Its interval
+//! comes from *groups* instead. A particle joins a group when it is first kept by chance, and
+//! passes that group on to its descendants. The groups' totals then vary like independent
+//! replicates, as in Chan and Lai, *A General Theory of Particle Filters in Hidden Markov Models
+//! and Some Applications*, 2013, which estimates the variance from the particles' ancestors. The
+//! groups do not show how much stratified sampling gains, so the intervals are wider than they need
+//! be.
 
 use hashbrown::HashMap;
 

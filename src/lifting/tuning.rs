@@ -204,8 +204,8 @@ pub(super) const DRAWS_FACTOR_WITH_TWINS: f32 = 2.0;
 
 // Rooted lifting. These values were chosen on syeast0, twitch-ENGB and github.
 
-/// A root's particles are few and share the same hubs, so they scan more and draw more than those of
-/// a census.
+/// A root's particles are few and share the same hubs, so they scan more and draw more than those
+/// of a census.
 pub(super) const ROOTED_SCAN_LIMITS: ScanLimits =
     ScanLimits { all_up_to: 1 << 14, short: 512, head: 4096 };
 pub(super) const ROOTED_DRAWS_FACTOR: f32 = 4.0;
@@ -288,6 +288,6 @@ pub(super) const MAX_DEPTH_FIRST_MEAN_DEGREE: f64 = 2500.0;
 /// It is not tried on a graph with a degree above this.
 pub(super) const MAX_DEPTH_FIRST_DEGREE: usize = 1 << 17;
 
-/// It also needs this many sets of order k - 1. With fewer, a breadth-first replicate gains much from
-/// merging equal sets, and many of its counts are exact.
+/// It also needs this many sets of order k - 1. With fewer, a breadth-first replicate gains much
+/// from merging equal sets, and many of its counts are exact.
 pub(super) const MIN_DEPTH_FIRST_SETS: f64 = 3e7;

@@ -11,8 +11,8 @@ use crate::sort;
 /// An orbit without attributes, and its name.
 pub(super) type Column = (Orbit, String);
 
-/// The orbits of the graphlets on exactly `order` vertices, in the order of their columns. Each list
-/// is made once for the whole process.
+/// The orbits of the graphlets on exactly `order` vertices, in the order of their columns. Each
+/// list is made once for the whole process.
 pub(super) fn plain(order: usize, edges: bool) -> &'static [Column] {
     const ORDERS: usize = RootedSettings::MAX_K + 1;
     static LISTS: [OnceLock<Vec<Column>>; 2 * ORDERS] = [const { OnceLock::new() }; 2 * ORDERS];

@@ -6,10 +6,11 @@ use std::ops::RangeInclusive;
 use hashbrown::HashMap;
 use rayon::slice::ParallelSliceMut;
 
+use super::OrbitOptions;
 use super::catalog::{self, Column};
-use super::enumeration::{Entry, Enumeration};
+use super::enumeration::Enumeration;
 use super::options::Selected;
-use super::{OrbitOptions, Orbits};
+use super::rows::{Block, Counts, Rows};
 use crate::context::{Context, for_each_chunk, map_range};
 use crate::error::{Error, Result};
 use crate::exact::{self, EDGE_SECONDS, Forecast, KERNEL_ORDER, Request, Unit};
@@ -17,29 +18,7 @@ use crate::graph::{Attributes, Csr, ranks};
 use crate::graphlet::{Classes, Deletions, Encoding, Orbit, SmallGraph};
 use crate::pattern::{ExactPlan, Query};
 use crate::readable::duration;
-
-/// The counts of some consecutive columns.
-pub(super) struct Block {
-    pub columns: Cow<'static, [Column]>,
-    pub counts: Counts,
-}
-
-pub(super) enum Counts {
-    /// For each column, its count at each vertex of the graph.
-    ByVertex(Vec<Vec<u128>>),
-    /// For each row, its counts that are not zero, in order of column.
-    ByRow(Vec<Vec<Entry>>),
-}
-
-impl Block {
-    fn bytes(&self) -> u64 {
-        let bytes: usize = match &self.counts {
-            Counts::ByVertex(columns) => columns.iter().map(|own| size_of_val(&own[..])).sum(),
-            Counts::ByRow(rows) => rows.iter().map(|own| 24 + size_of_val(&own[..])).sum(),
-        };
-        bytes as u64
-    }
-}
+use crate::store::Bytes;
 
 /// The time that the pattern engine takes to plan the orbits on up to `k` vertices. An enumeration
 /// that is quicker starts at once.
@@ -55,18 +34,26 @@ fn other_way(options: &OrbitOptions) -> &'static str {
     }
 }
 
-impl Orbits<'_> {
-    /// Counts all columns. `is_whole` says that every vertex has a row.
+impl Rows {
+    /// Counts all columns. `is_whole` says that every vertex has a row, and `graph_bytes` is the
+    /// share of the budget that the graph takes.
     pub(super) fn count(
         &mut self,
         graph: Csr,
         selected: &Selected,
         is_whole: bool,
+        graph_bytes: u64,
         context: &Context,
     ) -> Result<()> {
         let OrbitOptions { k, edges, induced, .. } = self.options;
         let edge_rows = if edges { graph.targets.len() as u64 / 2 } else { 0 };
-        let taken = self.graph.allocated_bytes() + 8 * self.sorted.len() as u64 + 12 * edge_rows;
+        let taken = graph_bytes + 8 * self.sorted.len() as u64 + 12 * edge_rows;
+        if taken > context.memory() {
+            let (budget, needed) = (Bytes(context.memory()), Bytes(4 * taken));
+            return Err(Error::TooLarge(format!(
+                "the rows need more than the budget of {budget}; give at least `memory={needed}`"
+            )));
+        }
         let spare = &context.reserving(taken + selected.bytes());
         let job = |order| {
             let (attributes, encoding) = (Attributes::default(), Encoding::plain(order));
@@ -209,7 +196,7 @@ impl Orbits<'_> {
         classes: Option<&Classes>,
         context: &Context,
     ) -> Result<Block> {
-        let (mut rows, orbits) = job.count(self.rows(), &|row| self.ends(row), context)?;
+        let (mut rows, orbits) = job.count(self.len(), &|row| self.ends(row), context)?;
         let columns: Cow<[Column]> = match classes {
             Some(classes) => catalog::sorted(classes, orbits.clone()).into(),
             None => catalog::plain(job.encoding.k, self.options.edges).into(),

@@ -47,7 +47,7 @@ impl Found<'_> {
         if self.bytes.fetch_add(bytes as u64, Relaxed) + bytes as u64 <= self.context.memory() {
             return self.context.check();
         }
-        Err(Error::Resources(format!(
+        Err(Error::TooLarge(format!(
             "the orbit counts need more than the {} that is left of the budget; raise `memory`, \
              lower `k`, or choose some `vertices`",
             Bytes(self.context.memory())
@@ -122,7 +122,8 @@ impl Tally<'_> {
         while !level.is_empty() {
             let mut next = HashMap::new();
             for (orbit, reached) in level {
-                // A copy that lacks d edges is reached from the d copies that have one of them back.
+                // A copy that lacks d edges is reached from the d copies that have one of them
+                // back.
                 let copies = reached / lacking.max(1);
                 list.push((self.found.number(orbit)?, copies));
                 if self.children.len() >= self.capacity / 8 {

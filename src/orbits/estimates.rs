@@ -34,7 +34,8 @@ pub struct OrbitCount {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct OrbitEstimates<'a> {
-    /// The names of the orbits on exactly `k` vertices. With attributes, only those that were found.
+    /// The names of the orbits on exactly `k` vertices. With attributes, only those that were
+    /// found.
     pub columns: Vec<String>,
     /// Each vertex in order of id, with the orbits in which it was found, in order of column.
     pub rows: Vec<(Id<'a>, Vec<OrbitCount>)>,

@@ -5,6 +5,7 @@
 //! | `options`, `chosen` | what a job counts, and for which vertices |
 //! | `catalog` | the order and the names of the columns |
 //! | `counts` | the choice among the kernels, the pattern engine and enumeration |
+//! | `rows`, `in_parts` | the exact counts, and a count of a graph that does not fit in the budget |
 //! | `walk`, `enumeration` | the connected sets around a vertex or edge, and their orbits |
 //! | `estimates` | rooted lifting for many vertices |
 
@@ -13,21 +14,24 @@ mod chosen;
 mod counts;
 mod enumeration;
 mod estimates;
+mod in_parts;
 mod options;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod walk;
 
 pub use self::chosen::Vertices;
-use self::counts::{Block, Counts};
 #[cfg(feature = "cli")]
 pub(crate) use self::estimates::Estimator;
 pub use self::estimates::{OrbitCount, OrbitEstimates, estimate_orbits};
+#[cfg(feature = "cli")]
+pub(crate) use self::in_parts::OrbitJob;
 pub use self::options::OrbitOptions;
 use self::options::Selected;
+use self::rows::Rows;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::exact::OrbitRows;
 #[cfg(feature = "cli")]
 use crate::exact::{self, Forecast};
 use crate::graph::{Graph, Ids};
@@ -42,15 +46,7 @@ pub struct Orbits<'a> {
     /// Whether the orbits have no directions, labels or sides.
     #[cfg(feature = "cli")]
     pub(crate) is_plain: bool,
-    /// The first columns, if the kernels count them.
-    kernels: Option<Box<dyn OrbitRows>>,
-    /// The other columns.
-    blocks: Vec<Block>,
-    /// The vertices, sorted by id.
-    sorted: Vec<u32>,
-    /// For each edge, the indices of its two ends in `sorted`, and then its number in the kernels.
-    /// The list is sorted.
-    edges: Vec<[u32; 3]>,
+    rows: Rows,
 }
 
 impl<'a> Orbits<'a> {
@@ -60,24 +56,20 @@ impl<'a> Orbits<'a> {
     /// `E?Bw:0-5`. Any labels follow, as in `BW:2:C,C,N`.
     pub fn columns(&self) -> Vec<String> {
         let letter = if self.options.edges { 'e' } else { 'o' };
-        let numbered = (0..self.kernel_width()).map(|orbit| format!("{letter}{orbit}"));
-        let others = self.blocks.iter().flat_map(|block| block.columns.iter());
+        let numbered = (0..self.rows.kernel_width()).map(|orbit| format!("{letter}{orbit}"));
+        let others = self.rows.blocks.iter().flat_map(|block| block.columns.iter());
         numbered.chain(others.map(|(_, name)| name.clone())).collect()
-    }
-
-    fn kernel_width(&self) -> usize {
-        self.kernels.as_ref().map_or(0, |kernels| kernels.columns())
     }
 
     /// The number of columns.
     #[cfg(feature = "cli")]
     pub(crate) fn width(&self) -> usize {
-        self.kernel_width() + self.blocks.iter().map(|block| block.columns.len()).sum::<usize>()
+        self.rows.width()
     }
 
     /// The number of vertices or edges.
     pub fn rows(&self) -> usize {
-        if self.options.edges { self.edges.len() } else { self.sorted.len() }
+        self.rows.len()
     }
 
     /// The id of a row's vertex, or the ids of its edge's two ends with the smaller first.
@@ -87,68 +79,23 @@ impl<'a> Orbits<'a> {
 
     /// Writes the counts of `row` to `counts`, in the order of [`Orbits::columns`].
     pub fn counts(&self, row: usize, counts: &mut [u128]) {
-        if let Some(kernels) = &self.kernels {
-            kernels.row(self.index(row), counts);
-        }
-        let first = self.kernel_width().min(counts.len());
-        let others: usize = self.blocks.iter().map(|block| block.columns.len()).sum();
-        let end = counts.len().min(first + others);
-        counts[first..end].fill(0);
-        self.visit_blocks(row, |column, count| {
-            if let Some(cell) = counts.get_mut(column) {
-                *cell = count;
-            }
-        });
+        self.rows.counts(row, counts);
     }
 
-    /// Calls `visit` with the column and the value of each count of `row` that is not zero, in order
-    /// of column.
-    pub fn nonzero(&self, row: usize, mut visit: impl FnMut(usize, u128)) {
-        if let Some(kernels) = &self.kernels {
-            let mut counts = [0; 73];
-            kernels.row(self.index(row), &mut counts);
-            let counts = counts.into_iter().enumerate().filter(|&(_, count)| count > 0);
-            counts.for_each(|(column, count)| visit(column, count));
-        }
-        self.visit_blocks(row, visit);
-    }
-
-    /// Like [`Orbits::nonzero`], for the columns after those of the kernels.
-    fn visit_blocks(&self, row: usize, mut visit: impl FnMut(usize, u128)) {
-        let mut first = self.kernel_width();
-        for block in &self.blocks {
-            match &block.counts {
-                Counts::ByVertex(columns) => {
-                    let counts = columns.iter().map(|column| column[self.index(row)]).zip(first..);
-                    counts.filter(|own| own.0 > 0).for_each(|(count, column)| visit(column, count));
-                }
-                Counts::ByRow(rows) => {
-                    rows[row].iter().for_each(|own| visit(first + own.column as usize, own.count))
-                }
-            }
-            first += block.columns.len();
-        }
-    }
-
-    /// The number of a row's vertex or edge.
-    fn index(&self, row: usize) -> usize {
-        (if self.options.edges { self.edges[row][2] } else { self.sorted[row] }) as usize
-    }
-
-    /// The ends of a row's edge, or its vertex twice.
-    fn ends(&self, row: usize) -> [u32; 2] {
-        let [a, b, _] = if self.options.edges { self.edges[row] } else { [row as u32; 3] };
-        [a, b].map(|place| self.sorted[place as usize])
+    /// Calls `visit` with the column and the value of each count of `row` that is not zero, in
+    /// order of column.
+    pub fn nonzero(&self, row: usize, visit: impl FnMut(usize, u128)) {
+        self.rows.nonzero(row, visit);
     }
 
     pub(crate) fn vertices(&self, row: usize) -> impl Iterator<Item = u32> {
-        self.ends(row).into_iter().take(1 + usize::from(self.options.edges))
+        self.rows.ends(row).into_iter().take(1 + usize::from(self.options.edges))
     }
 
     /// The row of the edge whose ends have the indices `a` and `b` among the vertices sorted by id.
     #[cfg(feature = "cli")]
     pub(crate) fn row_of_edge(&self, [a, b]: [u32; 2]) -> usize {
-        self.edges.partition_point(|edge| [edge[0], edge[1]] < [a.min(b), a.max(b)])
+        self.rows.row_of_edge([a, b])
     }
 }
 
@@ -176,19 +123,25 @@ pub fn orbits_at<'a>(
     }
     graph.install(context, || {
         let selected = Selected::new(graph, options, context)?;
-        let mut orbits = Orbits {
+        let (csr, held) = (graph.csr()?, graph.allocated_bytes());
+        let mut rows = Rows::new(*options, vertices.sorted(graph, context)?);
+        match rows.count(csr, &selected, vertices.is_all(), held, context) {
+            Err(Error::TooLarge(refusal)) if vertices.is_all() => {
+                let sorted = std::mem::take(&mut rows.sorted);
+                drop(rows);
+                let spare = context.reserving(held);
+                rows = in_parts::count(csr, &selected, options, (sorted, refusal), &spare)?;
+            }
+            outcome => outcome?,
+        }
+        Ok(Orbits {
             graph,
             options: *options,
             ids: graph.ids()?,
             #[cfg(feature = "cli")]
             is_plain: selected.is_plain(),
-            kernels: None,
-            blocks: Vec::new(),
-            sorted: vertices.sorted(graph, context)?,
-            edges: Vec::new(),
-        };
-        orbits.count(graph.csr()?, &selected, vertices.is_all(), context)?;
-        Ok(orbits)
+            rows,
+        })
     })
 }
 

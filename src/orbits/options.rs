@@ -21,8 +21,8 @@ pub struct OrbitOptions {
     pub edges: bool,
     /// Whether a copy must have no further edges among its vertices.
     pub induced: bool,
-    /// Whether to use the graph's directions, labels and edge labels. If it has any, the columns are the orbits
-    /// on exactly `k` vertices that occur.
+    /// Whether to use the graph's directions, labels and edge labels. If it has any, the columns
+    /// are the orbits on exactly `k` vertices that occur.
     pub attributes: bool,
     /// Whether the sides of a two-sided graph act as the labels `left` and `right`.
     pub bipartite: bool,
@@ -94,11 +94,17 @@ pub(super) struct Selected<'a> {
     sided: Option<(Vec<Label>, Arc<[String]>)>,
 }
 
+impl<'a> From<Attributes<'a>> for Selected<'a> {
+    fn from(stored: Attributes<'a>) -> Selected<'a> {
+        Selected { stored, sided: None }
+    }
+}
+
 impl<'a> Selected<'a> {
     pub(super) fn new(graph: &'a Graph, options: &OrbitOptions, context: &Context) -> Result<Self> {
         let stored = if options.attributes { graph.attributes()? } else { Attributes::default() };
         if !options.bipartite {
-            return Ok(Selected { stored, sided: None });
+            return Ok(stored.into());
         }
         let usage = |problem: &str| Error::Usage(problem.to_owned());
         let sides = graph.sides(context)?.ok_or_else(|| {

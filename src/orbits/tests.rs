@@ -135,7 +135,10 @@ fn enumeration_agrees_with_the_pattern_engine() {
     let (columns, mut counts) = (plan.columns(&context).unwrap(), [0; 480]);
     for row in 0..counted.rows() {
         counted.counts(row, &mut counts);
-        assert_eq!(counts[73..], Vec::from_iter(columns.iter().map(|own| own[counted.index(row)])));
+        assert_eq!(
+            counts[73..],
+            Vec::from_iter(columns.iter().map(|own| own[counted.rows.sorted[row] as usize]))
+        );
     }
 }
 
@@ -146,7 +149,7 @@ fn the_orbits_of_a_class_sum_to_k_times_its_count() {
     let options = OrbitOptions { attributes: true, ..OrbitOptions::new(5) };
     let (counted, mut sums) = (orbits(&graph, &options, &context).unwrap(), BTreeMap::new());
     for row in 0..counted.rows() {
-        let form = |column: usize| counted.blocks[0].columns[column].0.form;
+        let form = |column: usize| counted.rows.blocks[0].columns[column].0.form;
         counted.nonzero(row, |column, count| *sums.entry(form(column)).or_default() += count);
     }
     let forecast = crate::exact::Forecast::of_classes(csr, attributes, 5, true).unwrap();
@@ -164,7 +167,7 @@ fn chosen_vertices_get_their_rows_of_the_whole_graph() {
     for induced in [true, false] {
         let options = OrbitOptions { induced, ..OrbitOptions::new(5) };
         let chosen = orbits_at(&graph, Vertices::Ids(&ids), &options, &context()).unwrap();
-        assert!(chosen.kernels.is_none());
+        assert!(chosen.rows.kernels.is_none());
         assert_eq!(
             Vec::from_iter((0..3).flat_map(|row| chosen.ids(row))),
             [4, 31, 250].map(Id::Number)
@@ -172,7 +175,7 @@ fn chosen_vertices_get_their_rows_of_the_whole_graph() {
         let whole = orbits(&graph, &options, &context()).unwrap();
         assert_eq!(chosen.columns(), whole.columns());
         let mut expected = table(&whole);
-        expected.retain(|(ends, _), _| chosen.sorted.contains(&ends[0]));
+        expected.retain(|(ends, _), _| chosen.rows.sorted.contains(&ends[0]));
         assert_eq!(table(&chosen), expected);
     }
 }

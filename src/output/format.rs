@@ -91,7 +91,9 @@ impl Content {
             |cause: &str| Err(Error::Usage(format!("cannot write {}: {cause}", verbatim(path))));
         let format = match (suffix.as_str(), chosen) {
             ("svg", Some(_)) => {
-                return unusable("`format` does not apply to an .svg figure; leave `format` out");
+                return unusable(
+                    "a text format was chosen, but this is a figure; leave the format out",
+                );
             }
             ("svg", None) => {
                 let Extra::Figure { top } = extra else { return unusable(ONLY_FIGURES) };
@@ -106,7 +108,7 @@ impl Content {
             }
             ("parquet" | "npy", Some(_)) => {
                 return unusable(
-                    "`format` chooses a text format, but this suffix is binary; leave `format` out",
+                    "a text format was chosen, but this suffix is binary; leave the format out",
                 );
             }
             #[cfg(feature = "columnar")]

@@ -34,7 +34,7 @@ impl PatternCounts<'_> {
         let kind = shown::induced(self.options.induced);
         let things = if self.options.homomorphisms { "homomorphisms" } else { "copies" };
         let title =
-            format!("{kind} {things}, in {}", a_graph(self.graph.vertices(), self.graph.edges()));
+            format!("{kind} {things}, in {}", a_graph(self.outline.vertices, self.outline.edges));
         let (chance, seed) = (confidence(self.options.confidence), self.options.seed);
         let used = [(PatternMethod::Color, "color coding"), (PatternMethod::Lifting, "lifting")];
         let used = used
@@ -138,7 +138,7 @@ impl Report for PatternCounts<'_> {
             return Rows::plain(out, syntax, &self.columns())?.finish_with(&push_rows);
         }
         let PatternOptions { per, seed, confidence, .. } = &self.options;
-        let size = json!({"vertices": self.graph.vertices(), "edges": self.graph.edges()});
+        let size = json!({"vertices": self.outline.vertices, "edges": self.outline.edges});
         let mut summary =
             json!({"graph": size, "per": per, "seed": seed, "confidence": confidence});
         let PatternOptions { per_vertex, per_pair, homomorphisms, .. } = self.options;

@@ -204,7 +204,8 @@ impl<'a> Rows<'a> {
     /// Adds the rows that `source` pushes, and finishes. If a write fails, `source` is stopped and
     /// the write error is returned.
     pub(super) fn finish_with(mut self, source: Source) -> io::Result<()> {
-        /// Tells a failure of the output from one of the source. The caller knows the output's path.
+        /// Tells a failure of the output from one of the source. The caller knows the output's
+        /// path.
         const WRITING: &str = "write a row of";
         match source(&mut |cells| self.push(cells).during(WRITING, Path::new("the result"))) {
             Ok(()) => {}
@@ -258,8 +259,8 @@ fn put_cell(block: &mut Vec<u8>, syntax: Syntax, cell: Cell<'_>) -> io::Result<(
     Ok(())
 }
 
-/// Writes a number of two to eight digits. Most ids and counts are that short, and this computes all
-/// of their digits at once in the bytes of one word.
+/// Writes a number of two to eight digits. Most ids and counts are that short, and this computes
+/// all of their digits at once in the bytes of one word.
 fn put_short_integer(block: &mut Vec<u8>, number: u32) {
     let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
     let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;

@@ -152,8 +152,8 @@ impl<'a: 'j, 'j> Job<'a, 'j> {
         self.with_totals(is_exact, plan, context)
     }
 
-    /// Like [`Job::planned`], but gives `None` if the exact counts are predicted to take longer than
-    /// `max_seconds` or than `options.time`.
+    /// Like [`Job::planned`], but gives `None` if the exact counts are predicted to take longer
+    /// than `max_seconds` or than `options.time`.
     fn within(
         self,
         is_exact: Vec<bool>,

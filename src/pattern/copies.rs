@@ -61,7 +61,7 @@ impl Lister {
         let CopyOptions { induced, limit } = *options;
         let host = Host::of(graph)?;
         let constrained =
-            resolve(std::slice::from_ref(pattern), graph, induced, context)?.remove(0);
+            resolve(std::slice::from_ref(pattern), &graph.outline()?, induced, context)?.remove(0);
         let (query, columns) = Query { graph: constrained, anchors: 0 }.rooted();
         let left = if query.graph.is_void() { 0 } else { limit.unwrap_or(u64::MAX) };
         if left as f64 > MANY {

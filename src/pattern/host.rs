@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use crate::error::Result;
-use crate::graph::{Csr, Directions, EdgeLabels, Graph, Subgraph};
+use crate::graph::{Attributes, Csr, Directions, EdgeLabels, Graph, Subgraph};
 use crate::graphlet::{Label, Wanted, Ways};
 
 /// A graph with its directions and labels. Only constraints read those, and a query never has a
@@ -45,13 +45,16 @@ impl<'a> Deref for Host<'a> {
 
 impl<'a> Host<'a> {
     pub(super) fn of(graph: &'a Graph) -> Result<Host<'a>> {
-        let attributes = graph.attributes()?;
-        Ok(Host {
-            csr: graph.csr()?,
+        Ok(Host::new(graph.csr()?, graph.attributes()?))
+    }
+
+    pub(super) fn new(csr: Csr<'a>, attributes: Attributes<'a>) -> Host<'a> {
+        Host {
+            csr,
             directions: attributes.directions.unwrap_or(Directions(&[])),
             labels: attributes.labels.map_or(&[], |labels| labels.numbers),
             edge_labels: attributes.edge_labels,
-        })
+        }
     }
 
     #[inline(always)]

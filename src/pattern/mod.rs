@@ -15,7 +15,8 @@
 //! | `run` | counts the patterns of one call, each by its method |
 //! | `tally` | the copies that hold a vertex or a pair in any place, and homomorphisms |
 //! | `listing`, `copies` | enumeration of copies, for the methods above and for the user |
-//! | `explain`, `parts` | the plan in words, and one count split across several machines |
+//! | `in_parts` | exact counts on a graph that does not fit in the budget |
+//! | `explain`, `shares` | the plan in words, and one count split across several machines |
 
 mod budget;
 mod candidates;
@@ -29,15 +30,16 @@ mod exact;
 pub(crate) mod explain;
 mod filter;
 mod host;
+mod in_parts;
 mod lifting;
 mod listing;
 mod options;
-#[cfg(feature = "cli")]
-pub(crate) mod parts;
 mod pilots;
 mod query;
 mod result;
 mod run;
+#[cfg(feature = "cli")]
+pub(crate) mod shares;
 mod symmetry;
 mod tally;
 #[cfg(test)]
@@ -54,13 +56,15 @@ pub(crate) use self::exact::ExactPlan;
 pub(crate) use self::exact::share;
 use self::filter::Filtered;
 use self::host::Host;
+#[cfg(feature = "cli")]
+pub(crate) use self::in_parts::PatternJob;
 pub use self::options::{PatternMethod, PatternOptions};
 pub(crate) use self::query::Query;
 use self::result::Local;
 pub use self::result::{Copies, PatternCount, PatternCounts};
 use self::run::Counted;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graphlet::Pattern;
 
@@ -77,7 +81,7 @@ pub fn pattern<'a>(
     let queries = options.queries(patterns, graph, context)?;
     let began = Instant::now();
     let context = &context.reserving(graph.allocated_bytes());
-    graph.install(context, || {
+    let whole = || {
         let host = Host::of(graph)?;
         let filtered = Filtered::new(host, queries, options, began, context)?;
         let context = context.reserving(filtered.allocated_bytes());
@@ -97,7 +101,18 @@ pub fn pattern<'a>(
             let columns = local.into_columns();
             (totals, stopped_by, Local::Filtered(Box::new(filtered), columns))
         };
-        let options = options.clone();
-        Ok(PatternCounts { patterns: totals, stopped_by, graph, options, local, context })
+        let counts = PatternCounts::new(totals, graph.outline()?, options, &context);
+        Ok(PatternCounts { stopped_by, graph: Some(graph), local, ..counts })
+    };
+    graph.install(context, || {
+        let outcome = whole();
+        let Err(Error::TooLarge(refusal)) = outcome else { return outcome };
+        let limited = run::until(began, options.time.filter(|_| options.per.len() <= 1), context);
+        let (totals, rows) = match in_parts::count(graph, patterns, options, refusal, &limited) {
+            Err(Error::Stopped(_)) => return Err(run::too_slow()),
+            outcome => outcome?,
+        };
+        let counts = PatternCounts::new(totals, graph.outline()?, options, context);
+        Ok(PatternCounts { graph: Some(graph), local: Local::Stored(rows), ..counts })
     })
 }

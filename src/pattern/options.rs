@@ -6,7 +6,7 @@ use super::query::Query;
 use super::trials::DEFAULT_ERROR;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, Outline};
 use crate::graphlet::{Constrained, Pattern};
 use crate::stats::validate_shares;
 
@@ -18,8 +18,8 @@ pub(super) const MAX_COLORED_ORDER: usize = 12;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PatternMethod {
-    /// If `error` is set, uses the method that is predicted to be quickest. Otherwise counts exactly
-    /// if that is predicted to take under a minute, or if no estimator applies.
+    /// If `error` is set, uses the method that is predicted to be quickest. Otherwise counts
+    /// exactly if that is predicted to take under a minute, or if no estimator applies.
     #[default]
     Auto,
     /// Counts every copy, mostly without listing them.
@@ -177,6 +177,16 @@ impl PatternOptions {
         context: &Context,
     ) -> Result<Vec<Query>> {
         self.validate(patterns)?;
+        self.queries_in(patterns, &graph.outline()?, context)
+    }
+
+    /// Like [`Self::queries`], from only the outline of the graph.
+    pub(super) fn queries_in(
+        &self,
+        patterns: &[Pattern],
+        graph: &Outline,
+        context: &Context,
+    ) -> Result<Vec<Query>> {
         let resolved = resolve(patterns, graph, self.induced, context)?;
         let query = |(pattern, graph)| Ok(Query::new(graph, &self.anchors(pattern)?));
         patterns.iter().zip(&resolved).map(query).collect()
@@ -229,16 +239,14 @@ impl PatternOptions {
 /// labels that no vertex has.
 pub(super) fn resolve(
     patterns: &[Pattern],
-    graph: &Graph,
+    graph: &Outline,
     induced: bool,
     context: &Context,
 ) -> Result<Vec<Constrained>> {
-    let attributes = graph.attributes()?;
-    let [names, edge_names] = attributes.names();
+    let [names, edge_names] = graph.names();
     Pattern::note_absent_labels(patterns, [names, edge_names], context);
-    let directed = attributes.directions.is_some();
     patterns
         .iter()
-        .map(|pattern| pattern.constrained(directed, names, edge_names, induced))
+        .map(|pattern| pattern.constrained(graph.directed, names, edge_names, induced))
         .collect()
 }

@@ -2,14 +2,16 @@
 
 use super::filter::Filtered;
 use super::host::Host;
+use super::in_parts;
 use super::options::{PatternMethod, PatternOptions};
 use super::tally::Tally;
 use super::trials::Estimate;
 use crate::context::Context;
-use crate::error::Result;
-use crate::graph::{Graph, Ids};
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Ids, Outline};
 use crate::graphlet::Pattern;
 use crate::input::Id;
+use crate::pieces::Run;
 use crate::stats::StoppedBy;
 
 /// A number of copies.
@@ -89,6 +91,8 @@ pub(super) enum Local<'a> {
     /// The counts in a subgraph: the columns of `Vertices`, or `None` for tuples. A plan for tuples
     /// borrows the subgraph, so it is made again when the rows are read.
     Filtered(Box<Filtered>, Option<Vec<Vec<Copies>>>),
+    /// The rows of a count in parts.
+    Stored(Run),
 }
 
 impl Local<'_> {
@@ -102,7 +106,11 @@ impl Local<'_> {
 pub(super) type VisitImages<'v> = &'v mut dyn FnMut(&[u32], &[Copies]) -> Result<()>;
 
 /// Visits the vertices of `sorted` that have a positive count in some column.
-fn visit_vertices(columns: &[Vec<Copies>], sorted: &[u32], visit: VisitImages) -> Result<()> {
+pub(super) fn visit_vertices(
+    columns: &[Vec<Copies>],
+    sorted: &[u32],
+    visit: VisitImages,
+) -> Result<()> {
     for &v in sorted {
         let row: Vec<Copies> = columns.iter().map(|column| column[v as usize]).collect();
         if row.iter().any(|count| count.to_f64() > 0.0) {
@@ -122,17 +130,32 @@ pub struct PatternCounts<'a> {
     /// [`StoppedBy::Interrupt`] if the job was cancelled. The estimates then use the trials that
     /// had finished, and patterns without an estimate are left out.
     pub stopped_by: Option<StoppedBy>,
-    pub(crate) graph: &'a Graph,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) outline: Outline,
+    /// `None` if there are only totals, which a cluster has counted.
+    pub(super) graph: Option<&'a Graph>,
     pub(crate) options: PatternOptions,
     pub(super) local: Local<'a>,
     pub(super) context: Context,
 }
 
 impl<'a> PatternCounts<'a> {
+    /// A result without rows.
+    pub(crate) fn new(
+        patterns: Vec<PatternCount>,
+        outline: Outline,
+        options: &PatternOptions,
+        context: &Context,
+    ) -> PatternCounts<'a> {
+        let (options, context) = (options.clone(), context.clone());
+        let local = Local::Vertices(Vec::new());
+        PatternCounts { patterns, stopped_by: None, outline, graph: None, options, local, context }
+    }
+
     /// Calls `visit` for each image of the vertices of `per` that occurs in some copy, in order of
     /// ids, with each pattern's count for that image. If `per` names two or more vertices, this
-    /// call does the counting. With `per_vertex` the rows are vertices, and with `per_pair` they are
-    /// pairs, which this call counts.
+    /// call does the counting. With `per_vertex` the rows are vertices, and with `per_pair` they
+    /// are pairs, which this call counts.
     pub fn for_each_row(
         &self,
         mut visit: impl FnMut(&[Id<'a>], &[Copies]) -> Result<()> + Send,
@@ -157,12 +180,11 @@ impl<'a> PatternCounts<'a> {
     /// If the rows are single vertices, the position of each among all vertices in order of ids.
     #[cfg(feature = "cli")]
     pub(crate) fn row_positions(&self) -> Result<Option<Vec<u32>>> {
-        if self.options.id_columns().len() != 1 {
+        let Some(graph) = self.graph.filter(|_| self.options.id_columns().len() == 1) else {
             return Ok(None);
-        }
+        };
         self.context.install(|| {
-            let (ranks, mut positions) =
-                (crate::graph::ranks(&self.graph.ids()?.sorted()), Vec::new());
+            let (ranks, mut positions) = (crate::graph::ranks(&graph.ids()?.sorted()), Vec::new());
             self.visit_rows(&mut |_, images, _| {
                 positions.push(ranks[images[0] as usize]);
                 Ok(())
@@ -174,13 +196,33 @@ impl<'a> PatternCounts<'a> {
     /// Like [`Self::for_each_row`], but with internal vertex numbers. Call this only on the
     /// context's threads.
     pub(crate) fn visit_rows(&self, visit: VisitRow<'_, 'a>) -> Result<()> {
-        let (ids, context) = (self.graph.ids()?, &self.context);
-        let mut sorted = ids.sorted();
+        let Some(graph) = self.graph else { return Ok(()) };
+        let (ids, mut has_begun) = (graph.ids()?, false);
+        let outcome = self.visit_counted(ids.sorted(), &mut |images, counts| {
+            has_begun = true;
+            visit(ids, images, counts)
+        });
+        // The rows of several vertices are only counted now, so only now can they prove too large.
+        let refusal = match outcome {
+            Err(Error::TooLarge(refusal)) if !has_begun => refusal,
+            outcome => return outcome.map_err(Error::into_final),
+        };
+        let patterns = Vec::from_iter(self.patterns.iter().map(|total| total.pattern.clone()));
+        let (_, rows) = in_parts::count(graph, &patterns, &self.options, refusal, &self.context)?;
         let visit: VisitImages = &mut |images, counts| visit(ids, images, counts);
+        in_parts::visit_rows(&rows, patterns.len(), &ids.sorted(), visit)
+    }
+
+    /// Visits the rows of `local`. `sorted` has the graph's vertices in order of id.
+    fn visit_counted(&self, mut sorted: Vec<u32>, visit: VisitImages) -> Result<()> {
+        let context = &self.context;
         let (filtered, columns) = match &self.local {
             Local::Vertices(columns) => return visit_vertices(columns, &sorted, visit),
             Local::Tuples(tally) => return tally.rows(&sorted, context, visit),
             Local::Filtered(filtered, columns) => (filtered, columns),
+            Local::Stored(rows) => {
+                return in_parts::visit_rows(rows, self.patterns.len(), &sorted, visit);
+            }
         };
         let subgraph = filtered.subgraph.as_ref().expect("these counts are in a subgraph");
         sorted = sorted.into_iter().filter_map(|v| subgraph.number(v)).collect();

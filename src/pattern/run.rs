@@ -47,16 +47,13 @@ pub(super) fn count<'a>(
     let mut prepared = None;
     let outcome = job.choose(&for_exact, &limited).and_then(|mut choice| {
         prepared = choice.estimator.take();
+        // A count in parts would be exact for every pattern.
+        let is_mixed = choice.is_exact.contains(&false);
         count_exactly(job, choice, &for_exact)
+            .map_err(|error| if is_mixed { error.into_final() } else { error })
     });
     let (exact, plan) = match outcome {
-        Err(Error::Stopped(_)) if must_be_exact => {
-            return Err(Error::Resources(
-                "the exact counts did not finish within `time`; raise it, or use `method=auto` to \
-                 get an estimate instead"
-                    .to_owned(),
-            ));
-        }
+        Err(Error::Stopped(_)) if must_be_exact => return Err(too_slow()),
         Err(Error::Stopped(_)) => count_exactly(job, job.estimating(context)?, context)?,
         outcome => outcome?,
     };
@@ -93,8 +90,15 @@ pub(super) fn count<'a>(
     Ok(Counted { totals, stopped_by, local })
 }
 
+/// The error for exact counts that ran out of time, if no estimate can take their place.
+pub(super) fn too_slow() -> Error {
+    let problem = "the exact counts did not finish within `time`; raise it, or use `method=auto` or \
+                   `method=lifting` to get an estimate instead";
+    Error::Resources(problem.to_owned())
+}
+
 /// A context whose work stops when `time` has passed since `began`.
-fn until(began: Instant, time: Option<Duration>, context: &Context) -> Context {
+pub(super) fn until(began: Instant, time: Option<Duration>, context: &Context) -> Context {
     match time {
         Some(time) => context.with_limit(StoppedBy::Time, move || began.elapsed() >= time),
         None => context.clone(),
@@ -107,7 +111,8 @@ struct ExactCount {
     column: Vec<u128>,
 }
 
-/// Runs the plan of `choice`. Returns the count of each pattern that it covers, and the plan itself.
+/// Runs the plan of `choice`. Returns the count of each pattern that it covers, and the plan
+/// itself.
 fn count_exactly<'a>(
     job: Job<'a, '_>,
     choice: Choice<'a, '_>,

@@ -3,8 +3,8 @@
 //!
 //! If all matches of a copy are related by symmetries, a vertex of the copy lies in exactly one
 //! orbit of the pattern. The copies that hold it are then the sum of one query for each orbit, and
-//! likewise for ordered pairs. The counts for pairs form the motif adjacency matrix of Benson, Gleich
-//! and Leskovec, *Higher-order organization of complex networks* (supplement, section S1).
+//! likewise for ordered pairs. The counts for pairs form the motif adjacency matrix of Benson,
+//! Gleich and Leskovec, *Higher-order organization of complex networks* (supplement, section S1).
 
 use super::exact::share::Share;
 use super::exact::too_large;

@@ -274,8 +274,8 @@ impl Sampler<'_> {
 }
 
 /// Runs trials until `options.error` or `options.colorings` is reached. The time limit must be
-/// part of the sampler's context. If that stops the run, or the job is cancelled, after some trials have
-/// finished, returns the estimate from those.
+/// part of the sampler's context. If that stops the run, or the job is cancelled, after some trials
+/// have finished, returns the estimate from those.
 pub(super) fn run(
     sampler: &mut Sampler,
     noise: Noise,

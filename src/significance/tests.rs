@@ -10,7 +10,8 @@ fn skewed(vertices: u64, edges: u64, directed: bool) -> Graph {
     build(vertices, &pairs, &Context::plain()).unwrap()
 }
 
-/// The share of all `p_more` that are below 0.05, over this many `graphs` from the null model itself.
+/// The share of all `p_more` that are below 0.05, over this many `graphs` from the null model
+/// itself.
 fn false_alarms(model: &Graph, graphs: u64, options: MotifOptions) -> f64 {
     let (context, mut chances) = (Context::plain(), Vec::new());
     let mut random = RandomGraph::new(model, None, options.null).unwrap();

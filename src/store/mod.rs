@@ -14,7 +14,9 @@ pub(crate) mod shuffle;
 mod size;
 mod spill;
 mod stamp;
+mod tape;
 mod target;
+pub(crate) mod varint;
 
 pub(crate) use crate::context::lock;
 pub(crate) use buffer::{Buffer, ask_for_huge_pages};
@@ -27,3 +29,4 @@ pub(crate) use scratch::{DataFile, free_disk};
 pub(crate) use size::Bytes;
 pub(crate) use spill::{Buckets, Dealer, Spill};
 pub(crate) use stamp::Stamp;
+pub(crate) use tape::{Recording, Tape};

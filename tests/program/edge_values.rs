@@ -44,6 +44,8 @@ fn bad_weights_and_labels_are_refused() {
         ("info plain.g6 --min-weight 1", &["does not apply"]),
         ("temporal g.csv --delta 5 --min-weight 1", &["does not apply"]),
     ] {
-        folder.run(command).failed(2, words);
+        // Bad data has the exit status 1, and a wrong call has 2.
+        let is_data = ["line 9", "no edge is left", "more than 255"].contains(&words[0]);
+        folder.run(command).failed(if is_data { 1 } else { 2 }, words);
     }
 }

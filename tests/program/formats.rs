@@ -107,7 +107,7 @@ fn exact_rows_stand_among_estimates_in_every_format() {
     let page_rows = page.lines().filter(|line| line.starts_with("<tr data-"));
     assert_eq!(
         page_rows.map(|row| row.matches("<td").count()).collect::<Vec<_>>(),
-        vec![7; rows.len()]
+        vec![9; rows.len()]
     );
     for words in [&coverage, &format!("particles in {} replicates", number("replicates"))] {
         assert!(table.contains(words) && page.contains(words), "no {words:?} in: {table}");

@@ -23,6 +23,7 @@ mod formats;
 #[cfg(feature = "columnar")]
 mod frames;
 mod guesses;
+mod in_parts;
 mod intervals;
 mod large;
 mod letter_case;

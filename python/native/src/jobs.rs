@@ -204,7 +204,7 @@ pub(crate) fn pattern(patterns: Vec<Spelled>, keywords: Keywords) -> Record {
         let patterns = frontend::patterns(&typed(patterns), &options, context)?;
         let graph = source.open(context)?;
         let counts = treelet::pattern(graph, &patterns, &options, context)?;
-        results::patterns(&counts, graph, &options, context)
+        results::patterns(&counts, Some(graph), &options, context)
     })?
 }
 

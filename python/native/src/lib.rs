@@ -23,7 +23,10 @@ mod _native {
     use crate::{
         adjacency::adjacent_pairs,
         analyses::{compare, graph_files, motifs},
-        cluster::{amount, check_partitioned, count_in_parts, count_in_waves},
+        cluster::{
+            amount, check_partitioned, count_in_parts, count_in_waves, orbits_in_parts,
+            pattern_in_parts, pattern_order,
+        },
         collections::{count_many, read_collection},
         copies::Lister,
         frames::pick_columns,
@@ -44,7 +47,6 @@ mod _native {
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
         // The extension has its own copy of Rust's runtime, so no other code shares this hook.
         treelet::silence_caught_panics();
-        module.add("PART_BLOCK", treelet::frontend::PART_BLOCK)?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

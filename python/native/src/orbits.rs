@@ -140,7 +140,8 @@ impl Entries {
 type Sparse<'py> = (Vec<String>, Vec<String>, [Bound<'py, PyBytes>; 3]);
 
 /// Returns the column names, the ids of the rows if vertices are chosen, and the three arrays of
-/// [`Entries`]. Vertices are chosen by their `ids`, or by the file that the keyword `vertices` names.
+/// [`Entries`]. Vertices are chosen by their `ids`, or by the file that the keyword `vertices`
+/// names.
 #[pyfunction]
 pub(crate) fn orbit_entries<'py>(
     graph: &Graph,

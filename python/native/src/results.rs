@@ -124,18 +124,20 @@ pub(crate) fn occurrences(
 
 pub(crate) fn patterns(
     counts: &PatternCounts,
-    graph: &Graph,
+    graph: Option<&Graph>,
     options: &PatternOptions,
     context: &Context,
 ) -> Result<Record> {
     let card = frontend::card(counts, context)?;
-    let id_value = id_values(graph)?;
     let mut rows = Vec::<Vec<Value>>::new();
-    counts.for_each_row(|ids, copies| {
-        let copies = copies.iter().copied().map(Value::from);
-        rows.push(ids.iter().copied().map(id_value).chain(copies).collect());
-        Ok(())
-    })?;
+    if let Some(id_value) = graph.map(id_values).transpose()? {
+        counts.for_each_row(|ids, copies| {
+            let copies = copies.iter().copied().map(Value::from);
+            rows.push(ids.iter().copied().map(id_value).chain(copies).collect());
+            Ok(())
+        })?;
+    }
+    let [vertices, edges] = frontend::pattern_sizes(counts);
     let has_labels = counts.patterns.iter().any(|one| one.pattern.all_labels().next().is_some());
     let positions = frontend::pattern_positions(counts)?;
     let is_lifted = counts.patterns.iter().any(|one| one.method == PatternMethod::Lifting);
@@ -157,7 +159,7 @@ pub(crate) fn patterns(
         Ok(row)
     };
     Ok(record! {
-        graph: record! { vertices: graph.vertices(), edges: graph.edges() }?,
+        graph: record! { vertices: vertices, edges: edges }?,
         per_vertex: options.per_vertex, per_pair: options.per_pair,
         homomorphisms: options.homomorphisms, _positions: positions,
         per: &options.per, seed: options.seed, confidence: options.confidence,

@@ -74,6 +74,6 @@ pub(crate) fn pattern_totals(
         let patterns = frontend::patterns(&typed(patterns), &options, context)?;
         let graph = source.open(context)?;
         let counts = frontend::pattern_totals(graph, &patterns, &options, &shares, context)?;
-        results::patterns(&counts, graph, &options, context)
+        results::patterns(&counts, Some(graph), &options, context)
     })?
 }

@@ -1,16 +1,10 @@
 """A census whose tasks each have a part of the graph."""
 
-import os
 import random
-import signal
-from functools import partial
-from pathlib import Path
 
 import pytest
-from pyspark import TaskContext
 
 import treelet.spark
-from treelet.spark import _files
 
 ADAPTIVE = dict(k=6, method="adaptive", samples=30_000, colorings=3, seed=5)
 SMALL = dict(k=4, method="uniform", samples=5000, colorings=2)
@@ -107,25 +101,8 @@ def test_a_wrong_call_fails_on_the_driver(spark, graph, cached, tmp_path):
     assert not cached()
 
 
-def test_a_killed_executor_changes_nothing(spark, graph, monkeypatch, tmp_path):
-    log, killed = tmp_path / "tasks", tmp_path / "killed"
-
-    def keywords(file):
-        """The 100th task, which is drawing, kills the executor that has started it."""
-        task = TaskContext.get()
-        with log.open("a") as lines:
-            print(task.stageId(), task.partitionId(), file=lines)
-        if len(log.read_text().splitlines()) >= 100 and not killed.exists():
-            daemon = Path(f"/proc/{os.getppid()}/stat").read_text()
-            executor = int(daemon.rpartition(")")[2].split()[1])
-            assert b"ExecutorBackend" in Path(f"/proc/{executor}/cmdline").read_bytes()
-            killed.write_text(str(executor))
-            os.kill(executor, signal.SIGKILL)
-        return {"graph": file.path}
-
-    monkeypatch.setattr(
-        _files.GraphFile, "for_task", property(lambda file: partial(keywords, file))
-    )
-    census = treelet.spark.count(spark, graph, partitions=4, **ADAPTIVE)
-    assert not Path(f"/proc/{killed.read_text()}").exists()
+def test_a_killed_executor_changes_nothing(spark, graph, killing):
+    # The 100th task is drawing.
+    with killing(100):
+        census = treelet.spark.count(spark, graph, partitions=4, **ADAPTIVE)
     assert_same(census, treelet.count(graph, **ADAPTIVE))

@@ -9,6 +9,7 @@ except ImportError as error:
     raise ImportError("treelet.spark needs PySpark; run pip install 'treelet[spark]'") from error
 
 from ._count import count
+from ._orbits import orbits
 from ._patterns import pattern
 
-__all__ = ["count", "pattern"]
+__all__ = ["count", "orbits", "pattern"]

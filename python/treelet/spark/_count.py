@@ -10,14 +10,12 @@ from pyspark.sql import DataFrame, SparkSession
 
 from .. import _native
 from .._jobs import Duration
-from .._keywords import Path, Reading, is_path
+from .._keywords import Path, Reading
 from .._results import Census
 from . import _replicated
-from ._datasets import Datasets
 from ._files import local, place, with_local_paths
-from ._frames import dealt
-from ._shuffle import Block
-from ._tasks import context_of, limits_of, on_executor
+from ._partitioned import check_source, partitioned
+from ._tasks import context_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -54,6 +52,9 @@ def count(
     `path` is a graph file that all executors can open, or a DataFrame of edges. A DataFrame is
     always partitioned.
 
+    `method="exact"` hashes the vertices into `partitions` parts, and gives each task the edges
+    among `k` of them. The default of `2 * k` parts gives each task a quarter of the edges.
+
     Otherwise every task has the whole graph file, and `colorings` (64 by default) and `samples` are
     divided among `tasks`. The result depends on `tasks` but not on the cluster. By default there is
     one task per coloring, up to 256, and lifting runs in only as many tasks as can get a million
@@ -64,11 +65,8 @@ def count(
     apply to each task.
     """
     began, context, reading = monotonic(), context_of(spark), with_local_paths(options)
-    is_frame = isinstance(path, DataFrame)
-    if not is_frame and not is_path(path):
-        raise TypeError(
-            f"cannot read a {type(path).__name__} on Spark; pass a path or a Spark DataFrame"
-        )
+    check_source(path)
+    is_frame, is_exact = isinstance(path, DataFrame), method == "exact"
     source: Any = None if is_frame else local(path)
     arguments: dict[str, Any] = dict(k=k, method=method, bias=bias, induced=induced, seed=seed)
     arguments |= dict(colorings=colorings, samples=samples, error=error, time=time, source=source)
@@ -79,28 +77,13 @@ def count(
     def timed() -> dict[str, Any]:
         return {"elapsed": monotonic() - began}
 
-    if partitions is None and not is_frame:
+    if partitions is None and not is_frame and not is_exact:
         shipped = partial(place, context, source, bool(shared), reading)
         return Census(_replicated.count(context, arguments, tasks, shipped, timed))
     if tasks is not None:
-        raise ValueError(
-            "a partitioned graph has one task per part; give `partitions`, not `tasks`"
-        )
-    limits = limits_of(reading)
-    arguments["partitions"] = context.defaultParallelism if partitions is None else partitions
-    parts = _native.check_partitioned(arguments | limits)
-
-    if isinstance(path, DataFrame):
-        limits["directed"] = reading.get("directed")
-        keywords = partial(on_executor, limits)
-        with (
-            dealt(path, parts, reading) as graph,
-            Datasets(graph.blocks, parts, keywords) as datasets,
-        ):
-            sizes = graph.sizes, graph.labels
-            return Census(_native.count_in_parts(datasets, sizes, limits, arguments | timed()))
-    file = place(context, source, shared, reading)
-    nothing: list[Block] = []
-    with Datasets(context.parallelize(nothing, 1), parts, file.for_task) as datasets:
-        limits |= file.attributes
-        return Census(_native.count_in_parts(datasets, file.path, limits, arguments | timed()))
+        raise ValueError("the parts of a graph decide its tasks; give `partitions`, not `tasks`")
+    if partitions is None:
+        partitions = 2 * k if is_exact else context.defaultParallelism
+    _native.check_partitioned(arguments | {"partitions": partitions}, True)
+    with partitioned(spark, path, partitions, shared, reading) as job:
+        return Census(_native.count_in_parts(job.datasets, job.source, arguments | timed()))

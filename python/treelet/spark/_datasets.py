@@ -1,4 +1,4 @@
-"""Runs the steps of a partitioned census as RDDs of byte blocks, with one partition per part.
+"""Runs the steps of a job in parts as RDDs of byte blocks, with one partition per part.
 
 The driver in the extension calls `Datasets`. The extension's `Task` reads and writes the blocks.
 """
@@ -42,6 +42,7 @@ class Datasets:
         self._parts, self._keywords = parts, keywords
         self._datasets = {0: shuffled(source, parts)}
         self._numbers = itertools.count(1)
+        self._has_result = False
 
     def _run(self, spec: bytes, inputs: list[int]) -> RDD[Block]:
         keywords = self._keywords
@@ -55,7 +56,7 @@ class Datasets:
 
         # All datasets share a partitioner, so a union merges matching partitions without a shuffle.
         joined = reduce(RDD.union, [self._datasets[number] for number in inputs])
-        if joined.getNumPartitions() != self._parts:
+        if joined.getNumPartitions() != self._datasets[inputs[0]].getNumPartitions():
             raise RuntimeError("this version of Spark does not keep the parts of a union together")
         return joined.mapPartitionsWithIndex(task, preservesPartitioning=True)
 
@@ -68,18 +69,27 @@ class Datasets:
         contents = self._run(spec, inputs).mapPartitions(_contents, preservesPartitioning=True)
         return self._add(unpickled(contents).persist(_CACHED))
 
-    def send(self, spec: bytes, inputs: list[int]) -> int:
-        return self._add(shuffled(self._run(spec, inputs), self._parts))
+    def send(self, spec: bytes, inputs: list[int], parts: int | None = None) -> int:
+        return self._add(shuffled(self._run(spec, inputs), parts or self._parts))
 
     def collect(self, spec: bytes, inputs: list[int]) -> list[bytes]:
         return self._run(spec, inputs).mapPartitions(_contents).collect()
+
+    def result(self, spec: bytes, number: int) -> RDD[bytes]:
+        """The blocks of a last step, which runs whenever the caller reads them.
+
+        The shuffle files then stay until Spark collects the result as garbage. It needs them all,
+        to compute a lost partition again.
+        """
+        self._has_result = True
+        return self._run(spec, [number]).mapPartitions(_contents)
 
     def release(self, numbers: Iterable[int]) -> None:
         """Frees cached blocks and shuffle files now, instead of at a later garbage collection."""
         datasets = [self._datasets.pop(number) for number in numbers]
         # Unpersist last, because cleaning follows the lineage only back to cached datasets.
         for dataset in datasets:
-            if not dataset.is_cached:
+            if not dataset.is_cached and not self._has_result:
                 dataset.cleanShuffleDependencies()
         for dataset in datasets:
             if dataset.is_cached:

@@ -1,8 +1,9 @@
-"""Pattern counts on Spark. Each task has the whole graph and a share of the roots or trials."""
+"""Pattern counts on Spark, in parts or with the whole graph in every task."""
 
 from __future__ import annotations
 
 import math
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from .._patterns import Host, Patterns
 from .._results import PatternCounts
 from . import _tasks
 from ._files import local, place, with_local_paths
+from ._partitioned import COUNT_TYPES, as_count, check_source, partitioned
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -34,12 +36,7 @@ def _total(values: Iterable[Any], part: Any, kind: str) -> int | float | Decimal
     """Adds up the tasks' contributions to one count. The result does not depend on their order."""
     if not _is_exact(part):
         return math.fsum(values)
-    total: int = sum(values) % 2**128 // part[1]
-    if kind != "f" and total >= (2**63 if kind == "i" else 10**38):
-        raise OverflowError(
-            f"a count of {total} does not fit; pass dtype=float, or dtype=object for 38 digits"
-        )
-    return total if kind == "i" else float(total) if kind == "f" else Decimal(total)
+    return as_count(sum(values) % 2**128 // part[1], kind)
 
 
 def _rows(share: tuple[Any, list[Any]]) -> Iterator[tuple[tuple[Any, ...], Any]]:
@@ -64,21 +61,36 @@ def _local_counts(
         ids = map(str, item[0]) if has_text_ids else item[0]
         return (*ids, *(_total(values, part, kind) for values, part in columns))
 
-    exact = {"i": types.LongType(), "f": types.DoubleType(), "O": types.DecimalType(38, 0)}[kind]
     kinds: list[types.DataType] = [
         types.StringType() if has_text_ids else types.LongType()
     ] * anchors
-    kinds += [exact if _is_exact(part) else types.DoubleType() for part in parts]
+    kinds += [COUNT_TYPES[kind] if _is_exact(part) else types.DoubleType() for part in parts]
     schema = types.StructType(list(map(types.StructField, names, kinds)))
     rows = by_ids.map(row).filter(lambda own: any(own[anchors:]))
     return spark.createDataFrame(rows, schema)
 
 
+def _dry_run(patterns: Any, arguments: dict[str, Any], reading: dict[str, Any]) -> PatternCounts:
+    """Counts in a single edge, to reject bad arguments on the driver and to read pattern files."""
+    host, where = Host.of(None, reading), arguments["where"]
+    has_edge_labels = reading.get("edge_labels") is not None
+    signed = has_edge_labels or bool(reading.get("signed") or reading.get("edge_labelled"))
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        print("source,target,weight\n0,1,1", file=file, flush=True)
+        labels = {0: "0", 1: "1"} if host.labelled else None
+        edge = Graph(file.name, directed=host.directed, labels=labels, signed=signed, quiet=True)
+    given = Patterns(patterns, where, host)
+    own = {name: value for name, value in arguments.items() if name != "where"}
+    own |= {"per": given.vertices(own["per"]), "colorings": own["colorings"] and 1, "quiet": True}
+    return PatternCounts(_native.pattern(given.spelled, own | {"graph": edge._native}), None)
+
+
 def pattern(
     spark: SparkSession,
-    path: _keywords.Path,
+    path: _keywords.Path | DataFrame,
     patterns: Any,
     *,
+    partitions: int | None = None,
     per: Any = None,
     per_vertex: bool = False,
     per_pair: bool = False,
@@ -91,40 +103,52 @@ def pattern(
     seed: int = 0,
     dtype: DTypeLike = np.int64,
     tasks: int | None = None,
-    shared: bool = False,
+    shared: bool | None = None,
     **options: Unpack[Reading],
 ) -> PatternCounts | DataFrame:
-    """Runs `treelet.pattern`, with the root vertices or the colorings divided among `tasks`.
+    """Runs `treelet.pattern` on a cluster.
 
-    Returns the totals, or with `per` a DataFrame of local counts. They equal those of one machine.
-    An estimate uses 64 `colorings` by default. `tasks` defaults to the cluster's number of cores.
+    Returns the totals, or with `per`, `per_vertex` or `per_pair` a DataFrame of local counts. They
+    equal those of one machine.
+
+    With `partitions`, the count is exact. The vertices are hashed into that many parts, and each
+    task has the edges among as many parts as the largest pattern has vertices. `path` is a graph
+    file that all executors can open, or a DataFrame of edges. A DataFrame is always partitioned, by
+    default so that each task has a quarter of the edges.
+
+    Otherwise every task has the whole graph, and the root vertices or the colorings are divided
+    among `tasks`. An estimate uses 64 `colorings` by default. `tasks` defaults to the cluster's
+    number of cores.
     """
-    if per_vertex or per_pair or homomorphisms:
-        raise ValueError(
-            "Spark does not count with `per_vertex`, `per_pair` or `homomorphisms`; "
-            "use treelet.pattern, or count copies with `per`"
-        )
     context, kind = _tasks.context_of(spark), number_kind(dtype)
-    if not _keywords.is_path(path):
-        raise TypeError(
-            f"a pattern needs the whole graph in each task, so pass a path, not a "
-            f"{type(path).__name__}; `treelet convert` reads a DataFrame's Parquet files"
+    check_source(path)
+    reading, is_in_parts = with_local_paths(options), partitions is not None
+    is_in_parts |= isinstance(path, DataFrame)
+    if (per_vertex or per_pair or homomorphisms) and not is_in_parts:
+        raise ValueError(
+            "Spark counts with `per_vertex`, `per_pair` or `homomorphisms` only in parts; pass "
+            "`partitions`"
         )
-    path, reading = local(path), with_local_paths(options)
+    if is_in_parts and tasks is not None:
+        raise ValueError("the parts of a graph decide its tasks; give `partitions`, not `tasks`")
     arguments: dict[str, Any] = dict(
         per=per, induced=induced, method=method, colorings=colorings, confidence=confidence
     )
+    arguments |= dict(per_vertex=per_vertex, per_pair=per_pair, homomorphisms=homomorphisms)
     arguments["seed"] = seed
-    # A dry run on a single edge rejects bad arguments on the driver, and reads any pattern files.
-    host = Host.of(path, reading)
-    edge = Graph([(0, 1)], directed=host.directed, labels=["0", "1"] if host.labelled else None)
-    given = Patterns(patterns, where, host)
-    changes = {"per": given.vertices(per), "colorings": colorings and 1, "quiet": True}
-    found = _native.pattern(given.spelled, arguments | changes | {"graph": edge._native})
-    trial = PatternCounts(found, None)
+    trial = _dry_run(patterns, arguments | {"where": where}, reading)
     spelled = [(own["pattern"], list(own.get("where", {}).items())) for own in trial.patterns]
     arguments["per"] = trial.per or None
-    graph = place(context, path, bool(shared), reading)
+    if is_in_parts:
+        order = _native.pattern_order(spelled, arguments)
+        parts = 2 * order if partitions is None else partitions
+        with partitioned(spark, path, parts, shared, reading) as job:
+            arguments["quiet"] = reading.get("quiet")
+            found = _native.pattern_in_parts(job.datasets, job.source, spelled, arguments)
+            if not trial._ids:
+                return PatternCounts(found, None)
+            return job.frame(found, trial._ids, trial._count_columns(), kind)
+    graph = place(context, local(path), bool(shared), reading)
     number = context.defaultParallelism if tasks is None else tasks
 
     def task(index: int) -> tuple[list[Any], list[Any]]:
@@ -133,8 +157,8 @@ def pattern(
     shares = _tasks.side_by_side(context, number, task)
     opened = Graph(graph.path, **graph.attributes)._native
     if not trial.per:
-        parts = [share[0] for share in shares.collect()]
-        totals = _native.pattern_totals(spelled, parts, {**arguments, "graph": opened})
+        results = [share[0] for share in shares.collect()]
+        totals = _native.pattern_totals(spelled, results, {**arguments, "graph": opened})
         return PatternCounts(totals, None)
     has_text_ids = not opened.has_long_ids()
     names = trial.per + trial._count_columns()

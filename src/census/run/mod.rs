@@ -36,8 +36,8 @@ use crate::urn::{Extent, Inducer, PanelStore, Treelets};
 pub fn count(graph: &Graph, options: &CountOptions, context: &Context) -> Result<Census> {
     options.validate()?;
     graph.install(context, || {
-        if let Some(forecast) = exact::choose(graph, options, 0.0)? {
-            return exact::count(graph, &forecast, options, context);
+        if let Some(census) = exact::count_if_chosen(graph, options, context)? {
+            return Ok(census);
         }
         let treelets = &Treelets::new(options.k);
         let options = &policy::sized_options(options, treelets, Extent::of(graph));

@@ -36,7 +36,8 @@ pub(super) fn new(magic: Magic, version: Version, checksum: u32) -> Vec<u8> {
     [&magic[..], &version.to_le_bytes(), &checksum.to_le_bytes()].concat()
 }
 
-/// Checks the header of the `bytes` that are at `path`, and returns its version and what follows it.
+/// Checks the header of the `bytes` that are at `path`, and returns its version and what follows
+/// it.
 pub(super) fn body<'a>(bytes: &'a [u8], magic: Magic, path: &Path) -> Result<(u32, &'a [u8])> {
     let Some((header, body)) = bytes.split_at_checked(BYTES) else {
         return Err(damaged(path.to_owned(), "it is truncated"));

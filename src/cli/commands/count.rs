@@ -25,7 +25,8 @@ Examples:
   treelet count graph.tlg -k 7 --error 0.02 --time 10m
   treelet count graph.tlg -k 7 --error 0.1 --min-frequency 0")]
 pub(super) struct Count {
-    /// A text file, a .tlg file from `convert`, a collection of small graphs, or - for standard input
+    /// A text file, a .tlg file from `convert`, a collection of small graphs, or - for standard
+    /// input
     graph: PathBuf,
 
     /// The number of vertices in a graphlet, from 3 to 16 (up to about 12 in practice)

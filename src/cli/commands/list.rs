@@ -28,7 +28,8 @@ pub(super) struct List {
     /// Edges (a-b,b-c,c-a), arcs, a graph6 string or a name, as for `pattern`
     pattern: String,
 
-    /// Require vertex A of the pattern, or an edge such as A-B or 'A>B', to have this label; may be repeated
+    /// Require vertex A of the pattern, or an edge such as A-B or 'A>B', to have this label; may be
+    /// repeated
     #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
     wanted: Vec<values::Where>,
 

@@ -36,13 +36,13 @@ pub(super) struct Orbits {
     #[arg(long)]
     edges: bool,
 
-    /// How to count. exact counts every copy. lifting estimates the induced vertex orbits on exactly
-    /// K vertices, at a cost for each vertex that hardly depends on the graph's size
+    /// How to count. exact counts every copy. lifting estimates the induced vertex orbits on
+    /// exactly K vertices, at a cost for each vertex that hardly depends on the graph's size
     #[arg(long, value_parser = ["exact", "lifting"], default_value = "exact")]
     method: String,
 
-    /// The number of particles for each vertex with lifting, such as 500 or 10k [default: 4k, or 10k
-    /// for K = 7 and 40k for K = 8]
+    /// The number of particles for each vertex with lifting, such as 500 or 10k [default: 4k, or
+    /// 10k for K = 7 and 40k for K = 8]
     #[arg(long, value_name = "N", value_parser = values::amount, allow_negative_numbers = true)]
     samples: Option<u64>,
 

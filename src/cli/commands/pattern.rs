@@ -51,7 +51,8 @@ pub(super) struct Pattern {
     #[arg(long)]
     homomorphisms: bool,
 
-    /// Require vertex A of the patterns, or an edge such as A-B or 'A>B', to have this label; may be repeated
+    /// Require vertex A of the patterns, or an edge such as A-B or 'A>B', to have this label; may
+    /// be repeated
     #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
     wanted: Vec<values::Where>,
 

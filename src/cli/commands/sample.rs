@@ -40,7 +40,8 @@ pub(super) struct Sample {
     #[arg(long, value_name = "PATTERN")]
     graphlet: Option<String>,
 
-    /// Require vertex A of --graphlet, or an edge such as A-B or 'A>B', to have this label; may be repeated
+    /// Require vertex A of --graphlet, or an edge such as A-B or 'A>B', to have this label; may be
+    /// repeated
     #[arg(long = "where", value_name = "A=LABEL", value_parser = values::vertex_label)]
     wanted: Vec<Where>,
 

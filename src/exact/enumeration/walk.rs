@@ -31,8 +31,8 @@ struct Group {
 type Edges = [u64; 4];
 
 /// The kinds of links, for each of which the innermost loops are compiled. `LABELS` is for up to
-/// three labels on undirected edges. `WIDE` links do not fit into [`Edges`], so each edge is added to
-/// its pattern at once, and the first cell only has their number.
+/// three labels on undirected edges. `WIDE` links do not fit into [`Edges`], so each edge is added
+/// to its pattern at once, and the first cell only has their number.
 const PLAIN: u8 = 0;
 const DIRECTIONS: u8 = 1;
 const LABELS: u8 = 2;

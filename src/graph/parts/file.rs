@@ -10,7 +10,7 @@ use super::{Dealing, Lists};
 use crate::error::{Error, Result};
 use crate::graph::header::{Header, MAX_HEADER_BYTES, Sizes, damaged};
 use crate::graph::section::{Digest, Entry, Section, digest, split_names};
-use crate::graph::{Directions, EdgeLabels, Wanted};
+use crate::graph::{Directions, EdgeLabels, Outline, Wanted};
 use crate::graphlet::Label;
 use crate::store::DataFile;
 
@@ -46,10 +46,16 @@ impl SharedFile {
         digest(&self.header.to_bytes())
     }
 
-    /// The number of vertices, the number of edges and the largest degree.
-    pub(crate) fn sizes(&self) -> [u64; 3] {
+    pub(crate) fn outline(&self) -> Result<Outline> {
         let Sizes { vertices, edges, max_degree, .. } = self.header.sizes;
-        [vertices.into(), edges, max_degree.into()]
+        Ok(Outline {
+            vertices: vertices.into(),
+            edges,
+            max_degree: max_degree.into(),
+            directed: self.wanted.directed,
+            labels: self.label_names()?.map(Into::into),
+            edge_labels: self.edge_label_names()?.map(Into::into),
+        })
     }
 
     fn damaged(&self, problem: &str) -> Error {
@@ -65,12 +71,12 @@ impl SharedFile {
     }
 
     /// The distinct labels, or `None` if the file was opened without labels.
-    pub(crate) fn label_names(&self) -> Result<Option<Vec<String>>> {
+    fn label_names(&self) -> Result<Option<Vec<String>>> {
         self.wanted.labelled.then(|| self.names(Section::LabelNames, 1 << Label::BITS)).transpose()
     }
 
     /// The distinct edge labels, or `None` if the file was opened without edge labels.
-    pub(crate) fn edge_label_names(&self) -> Result<Option<Vec<String>>> {
+    fn edge_label_names(&self) -> Result<Option<Vec<String>>> {
         let names = || self.names(Section::EdgeLabelNames, EdgeLabels::MAX_NAMES);
         self.wanted.edge_labelled.then(names).transpose()
     }
@@ -83,7 +89,7 @@ impl SharedFile {
 
     /// The sections that a count reads.
     fn entries(&self) -> impl Iterator<Item = &Entry> {
-        let sections = [Section::Offsets, Section::Targets].into_iter();
+        let sections = Section::PLAIN.into_iter();
         sections.chain(self.wanted.sections()).map(|section| self.header.entry(section))
     }
 
@@ -109,7 +115,31 @@ impl SharedFile {
             digest(block_digests.as_flattened()) == entry.checksum
         };
         let is_whole = self.entries().all(is_sound);
-        is_whole.then_some(()).ok_or_else(|| self.damaged("its lists fail their checksum"))
+        is_whole.then_some(()).ok_or_else(|| self.damaged("its sections fail their checksums"))
+    }
+
+    /// The ids of one part's vertices, by place.
+    pub(crate) fn ids(&self, dealing: Dealing, part: u32) -> Result<Vec<String>> {
+        let (mut ids, has_text) = (Vec::new(), self.header.sizes.has_text_ids);
+        for members in dealing.blocks(part).map(|block| dealing.members(block)) {
+            let (mut stored, mut text) = (Vec::<u64>::new(), Vec::new());
+            let end = u64::from(members.end) + u64::from(has_text);
+            self.read(Section::Ids, members.start.into()..end, &mut stored)?;
+            if !has_text {
+                ids.extend(stored.iter().map(u64::to_string));
+                continue;
+            }
+            let (first, last) = (stored[0], stored[stored.len() - 1]);
+            if !stored.is_sorted() || last > self.header.entry(Section::IdText).length {
+                return Err(self.damaged("its ids are impossible"));
+            }
+            self.read(Section::IdText, first..last, &mut text)?;
+            let id = |ends: &[u64]| &text[(ends[0] - first) as usize..(ends[1] - first) as usize];
+            ids.extend(
+                stored.windows(2).map(|ends| String::from_utf8_lossy(id(ends)).into_owned()),
+            );
+        }
+        Ok(ids)
     }
 
     /// Reads the lists of one part, and checks that they cannot cause an index out of range.

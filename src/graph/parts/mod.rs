@@ -5,19 +5,15 @@
 //! whole graph, its *place* (local index) in the part that owns it, and a place in the [`Halo`] of
 //! each part that has it as a neighbor.
 
-mod arcs;
 mod file;
-mod halo;
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::arcs::ArcList;
 pub(crate) use self::file::SharedFile;
-pub use self::halo::BLOCK;
-pub(crate) use self::halo::Halo;
 use super::Direction;
+pub(crate) use super::{BLOCK, Halo};
 use crate::graphlet::{EdgeLabel, Label};
 
 /// Which part owns which vertices.
@@ -96,7 +92,7 @@ pub(crate) struct Renumbered {
 }
 
 impl Lists {
-    fn set_direction(&mut self, place: usize, direction: Direction) {
+    pub(crate) fn set_direction(&mut self, place: usize, direction: Direction) {
         self.directions.resize(self.directions.len().max(place / 4 + 1), 0);
         self.directions[place / 4] |= direction.0 << (place % 4 * 2);
     }

@@ -10,8 +10,9 @@
 //! 4. Otherwise take the smallest key whose vertices are not all twins. For each of those vertices
 //!    in turn, change its key, and go on from step 2.
 //!
-//! The form is the least candidate, renumbered so that its shape is the graphlet's own form. This is
-//! individualization and refinement (McKay and Piperno, *Practical graph isomorphism, II*, section 2).
+//! The form is the least candidate, renumbered so that its shape is the graphlet's own form. This
+//! is individualization and refinement (McKay and Piperno, *Practical graph isomorphism, II*,
+//! section 2).
 
 use super::Attributed;
 use crate::graphlet::{MAX_ORDER, SmallGraph, members};

@@ -77,9 +77,9 @@ impl Classes {
 
 /// How the classes of one census are written as 128 bits.
 ///
-/// First come the pairs `i < j`, as in [`SmallGraph::bits`]: the edges, or if directed the arcs from
-/// `i` to `j` and then those from `j` to `i`. Each vertex's label follows, and then the entries
-/// of [`Attributed::edge_labels`], one for each of those first bits. So a form without
+/// First come the pairs `i < j`, as in [`SmallGraph::bits`]: the edges, or if directed the arcs
+/// from `i` to `j` and then those from `j` to `i`. Each vertex's label follows, and then the
+/// entries of [`Attributed::edge_labels`], one for each of those first bits. So a form without
 /// attributes is that of its graphlet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Encoding {

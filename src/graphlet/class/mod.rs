@@ -1,5 +1,6 @@
 //! Small graphs with *attributes*: a direction for each edge, a label for each vertex, a label
-//! for each edge or arc, or any of these together. A *class* is such a graph up to isomorphism, and its *form* is its bits in canonical order.
+//! for each edge or arc, or any of these together. A *class* is such a graph up to isomorphism, and
+//! its *form* is its bits in canonical order.
 
 mod canonical;
 mod encoding;
@@ -30,8 +31,8 @@ const EDGE_SLOTS: usize = 56;
 pub(crate) struct Attributed {
     /// The graph without its attributes.
     pub shape: SmallGraph,
-    /// Bit `j` of row `i` is the arc from `i` to `j`. Each edge has one or two, or else the graph is
-    /// undirected and all rows are zero.
+    /// Bit `j` of row `i` is the arc from `i` to `j`. Each edge has one or two, or else the graph
+    /// is undirected and all rows are zero.
     pub arcs: [u16; MAX_ORDER],
     /// The labels are zero in a graph without labels, and at the indices past the order.
     pub labels: [Label; MAX_ORDER],

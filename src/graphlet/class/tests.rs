@@ -61,8 +61,8 @@ fn a_form_does_not_depend_on_the_numbering_and_never_changes() {
 
 #[test]
 fn forms_with_edge_labels_separate_the_classes() {
-    // With two edge labels, a pair has three states, or nine if it is directed. By Burnside's lemma,
-    // there are 10, 66 and 138 such graphs, of which 3, 13 and 6 are not connected.
+    // With two edge labels, a pair has three states, or nine if it is directed. By Burnside's
+    // lemma, there are 10, 66 and 138 such graphs, of which 3, 13 and 6 are not connected.
     for (k, directed, expected) in [(3, false, 7), (4, false, 53), (3, true, 132)] {
         let encoding = Encoding::new(k, directed, 1).unwrap().with_edge_labels(2).unwrap();
         let graphs =

@@ -26,9 +26,9 @@ impl Wanted {
     }
 }
 
-/// The ways in which a pair may be joined, as seen from one end: a set of the directions *out*, *in*
-/// and *mutual*, and the label that each arc must have if it is there. An undirected edge counts as
-/// a mutual pair whose arcs have the same label.
+/// The ways in which a pair may be joined, as seen from one end: a set of the directions *out*,
+/// *in* and *mutual*, and the label that each arc must have if it is there. An undirected edge
+/// counts as a mutual pair whose arcs have the same label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Ways {
     /// Bit `d` is set if the arcs `d` are allowed, where 1 is out, 2 is in and 3 is both.

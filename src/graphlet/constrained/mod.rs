@@ -1,5 +1,6 @@
-//! Small graphs with *constraints*: the label that a vertex must have, and the ways in which an edge
-//! may be directed and labelled. A map that keeps the edges and meets the constraints is a *match*.
+//! Small graphs with *constraints*: the label that a vertex must have, and the ways in which an
+//! edge may be directed and labelled. A map that keeps the edges and meets the constraints is a
+//! *match*.
 
 mod canonical;
 mod constraint;

@@ -14,8 +14,9 @@ pub(crate) struct LabelledEdge {
 }
 
 impl Pattern {
-    /// Returns this pattern with the requirement that an edge (`a-b`) or an arc (`a>b`) has `label`.
-    /// In a directed graph, `a-b` requires it of every arc that a copy has between the two.
+    /// Returns this pattern with the requirement that an edge (`a-b`) or an arc (`a>b`) has
+    /// `label`. In a directed graph, `a-b` requires it of every arc that a copy has between the
+    /// two.
     ///
     /// ```
     /// let pattern = "a-b,b-c,c-a".parse::<treelet::Pattern>()?.with_edge_label("a-b", "-")?;

@@ -71,8 +71,8 @@ impl Pattern {
     }
 
     /// The pattern's constraints for a particular graph. `directed` tells whether that graph has
-    /// directions, and `names` are its sorted label names, if it has labels. So are `edge_names` for
-    /// its edge labels.
+    /// directions, and `names` are its sorted label names, if it has labels. So are `edge_names`
+    /// for its edge labels.
     pub(crate) fn constrained(
         &self,
         directed: bool,

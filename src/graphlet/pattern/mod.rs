@@ -19,8 +19,8 @@ const FORMS: &str = "give edges (a-b,b-c,c-a), arcs ('a>b,b>c', in quotes for a 
 /// `star6`, `cycle7`, `clique5`). Vertices without names count from 0: in the graph6's order, along
 /// a path or cycle, or from a star's center.
 ///
-/// For a directed graph, `a>b` is an arc, `a>b,b>a` a mutual pair, and `a-b` a pair that is joined in
-/// any way. A digraph6 string and a triad's name (`030T`) are patterns too.
+/// For a directed graph, `a>b` is an arc, `a>b,b>a` a mutual pair, and `a-b` a pair that is joined
+/// in any way. A digraph6 string and a triad's name (`030T`) are patterns too.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     pub(crate) text: String,

@@ -141,7 +141,8 @@ fn read_ogb(orders: Member, sizes: Member, edges: Member, builder: &mut Builder)
     Ok(())
 }
 
-/// Reads a label from each line. In OGB it is the first feature, which for a molecule is the element.
+/// Reads a label from each line. In OGB it is the first feature, which for a molecule is the
+/// element.
 fn read_labels(file: Member, layout: Layout, builder: &mut Builder) -> Result<()> {
     let name = file.name.clone();
     for_each_line(file.into_source(builder.context)?, &mut |line| {

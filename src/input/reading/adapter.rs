@@ -126,8 +126,8 @@ impl Adapter<'_> {
         Ok(())
     }
 
-    /// A copy of `batch` with its final ids. Its verdicts are applied, with both arcs of an undirected
-    /// edge if directions are kept.
+    /// A copy of `batch` with its final ids. Its verdicts are applied, with both arcs of an
+    /// undirected edge if directions are kept.
     fn respelled(&self, batch: &Batch) -> Batch {
         let mut new = Batch::default();
         let sides = [0, 1].map(|side| batch.two_sided.then_some(side));

@@ -93,6 +93,13 @@ impl ReadOptions {
         let refusal = |problem: String, option: &str| {
             let named = names().filter(|name| !name.is_empty()).take(40);
             let named = String::from_iter(named.map(|name| quoted(name.as_bytes()) + ", "));
+            if names().count() <= 2 {
+                let file = verbatim(file);
+                return Error::Usage(format!(
+                    "{file} has {problem}, because it has only the ends of the edges; leave that \
+                     option out"
+                ));
+            }
             Error::Usage(format!(
                 "{} has {problem}; give {option} {named}{}a number from 1 to {}",
                 verbatim(file),

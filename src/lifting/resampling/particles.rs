@@ -36,8 +36,8 @@ impl Particle {
         (self.places >> (4 * member) & 15) as usize
     }
 
-    /// In rooted lifting, the group of the particle's first ancestor that was kept by chance, from 1
-    /// to [`GROUPS`]. It is 0 if the particle and all its ancestors were certain to be kept.
+    /// In rooted lifting, the group of the particle's first ancestor that was kept by chance, from
+    /// 1 to [`GROUPS`]. It is 0 if the particle and all its ancestors were certain to be kept.
     #[inline(always)]
     pub(crate) fn group(&self) -> usize {
         (self.places >> GROUP_SHIFT) as usize

@@ -1,12 +1,12 @@
 //! Assigns each set to a stratum of its graphlet.
 //!
-//! A set with a hub as a leaf is rare, but it has most of the children that attach to that leaf. So the
-//! tiers of the members are summed separately for leaves, for members with two edges and for the
-//! others. The three sums give a point on a circle, and each stratum is an arc of that circle.
+//! A set with a hub as a leaf is rare, but it has most of the children that attach to that leaf. So
+//! the tiers of the members are summed separately for leaves, for members with two edges and for
+//! the others. The three sums give a point on a circle, and each stratum is an arc of that circle.
 //!
 //! Beside large groups of twins, strata differ in size by many orders of magnitude, and a small one
-//! must not share an arc with a large one. So the members in such tiers also add up to a *mark*, and
-//! sets with different marks are in different strata.
+//! must not share an arc with a large one. So the members in such tiers also add up to a *mark*,
+//! and sets with different marks are in different strata.
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
@@ -22,7 +22,8 @@ use crate::stats::Key;
 
 const POINTS_OF_CIRCLE: usize = 1 << 16;
 
-/// The sum of the members' steps. Its high half is the point on the circle, and its low half the mark.
+/// The sum of the members' steps. Its high half is the point on the circle, and its low half the
+/// mark.
 pub(crate) type Point = u32;
 
 #[derive(Clone, Copy)]

@@ -10,9 +10,10 @@ pub(super) struct Axis {
 
 impl Axis {
     pub(super) fn logarithmic(title: &'static str, scale: &Scale) -> Axis {
+        let is_plain = scale.exponent(0) >= -2 && scale.exponent(scale.steps) <= 4;
         let tick = |at: i32| {
             let label = match scale.exponent(at) {
-                exponent @ -2..=3 => 10f64.powi(exponent).to_string(),
+                exponent if is_plain => 10f64.powi(exponent).to_string(),
                 exponent => format!("1e{exponent}"),
             };
             (f64::from(at) / f64::from(scale.steps), label)

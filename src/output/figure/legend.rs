@@ -84,6 +84,7 @@ fn write_entries<'a>(
     for (symbol, name) in entries {
         let name = match name {
             "-" => "−",
+            "+|-" => "+|−",
             "" => "(no label)",
             name => name,
         };

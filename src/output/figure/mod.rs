@@ -105,6 +105,14 @@ fn plot(sheet: &mut Sheet, rows: &[Row], axis: &Axis, legend: &Legend) {
         let (middle, corner) =
             (sheet.y + PITCH / 2.0, MARGIN + (side + 3.0) * (at % columns) as f64);
         sheet.drawing([corner, middle - side / 2.0], side / 100.0, &legend.drawing(graphlet));
+        if is_large {
+            // The frame shows which of the staggered drawings the row's line belongs to.
+            let (frame_x, frame_y, frame) = (corner - 1.0, middle - side / 2.0 - 1.0, side + 2.0);
+            sheet.push(&format!(
+                "<rect x=\"{frame_x:.1}\" y=\"{frame_y:.1}\" width=\"{frame}\" \
+                 height=\"{frame}\" rx=\"4\" fill=\"none\" stroke=\"#aaa\" stroke-width=\".4\"/>"
+            ));
+        }
         // The line leads from the drawing to its row, and carries the row's mark.
         let lane = middle + if is_large { 0.0 } else { 5.0 };
         sheet.rule([corner + side + 1.0, lane], [right, lane], "#aaa");
@@ -116,6 +124,7 @@ fn plot(sheet: &mut Sheet, rows: &[Row], axis: &Axis, legend: &Legend) {
         sheet.push(&mark.svg(x, lane));
         sheet.y += PITCH;
     }
+    sheet.y += overhang - 2.0;
     let y = sheet.y;
     sheet.rule([left, y], [right, y], "#000");
     for (tick, label) in &axis.ticks {

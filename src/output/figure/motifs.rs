@@ -28,7 +28,7 @@ pub(in crate::output) fn svg(motifs: &Motifs, heading: &[String], top: usize) ->
     }
     if rows.len() < motifs.graphlets.len() {
         let [kept, found] = [rows.len(), motifs.graphlets.len()].map(|rows| grouped(rows as u64));
-        key += &format!(" The figure shows the {kept} most significant of {found} graphlets.");
+        key += &format!(" The figure shows the {kept} of {found} graphlets that deviate most.");
     }
     draw(heading, &rows, &axis, &key)
 }

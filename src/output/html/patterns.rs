@@ -51,7 +51,7 @@ fn row(total: &PatternCount, per: &[String], [label_names, edge_names]: [&[Strin
 /// counting again.
 pub(in crate::output) fn body(counts: &PatternCounts, extent: Extent) -> Result<String> {
     let per = &counts.options.per;
-    let [names, edge_names] = counts.graph.attributes()?.names().map(Option::unwrap_or_default);
+    let [names, edge_names] = counts.outline.names().map(Option::unwrap_or_default);
     let used = counts.patterns.iter().flat_map(|total| labels(&total.pattern, names)).flatten();
     let used: Vec<Label> = used.collect();
     let legend = if used.is_empty() { String::new() } else { legend::legend(names, used) };

@@ -1,8 +1,9 @@
-//! Counts the copies that hold a vertex or a pair in any place, if a copy can match in several ways.
+//! Counts the copies that hold a vertex or a pair in any place, if a copy can match in several
+//! ways.
 //!
 //! One vertex of such a copy can lie in several orbits, so the orbits' copies do not add up. Their
-//! matches do. The cases of a query count its copies on each set of vertices, so anchoring each case
-//! at every place gives the copies that hold the anchors.
+//! matches do. The cases of a query count its copies on each set of vertices, so anchoring each
+//! case at every place gives the copies that hold the anchors.
 
 use std::collections::BTreeSet;
 

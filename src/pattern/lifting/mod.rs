@@ -313,8 +313,8 @@ impl<'a> Lifter<'a> {
         population.particles = population.children.iter().map(grown).collect();
     }
 
-    /// Creates the children at `depth`, of which about `kept` will be kept. Returns the number of vertices examined, and whether every
-    /// candidate was examined.
+    /// Creates the children at `depth`, of which about `kept` will be kept. Returns the number of
+    /// vertices examined, and whether every candidate was examined.
     fn extend(
         &self,
         population: &mut Population,

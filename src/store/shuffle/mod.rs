@@ -6,6 +6,8 @@
 mod inbox;
 mod outbox;
 
+use std::ops::RangeInclusive;
+
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use self::inbox::{Delivery, Inbox, Overflow};
@@ -20,6 +22,37 @@ pub(crate) struct Label {
     pub kind: u32,
     pub unit: u32,
     pub index: u32,
+}
+
+/// A kind of message, which makes the labels of that kind.
+pub(crate) trait Kind: Copy {
+    /// A number that no other kind in the same inbox has.
+    fn number(self) -> u32;
+
+    fn of(self, unit: usize, index: usize) -> Label {
+        Label { kind: self.number(), unit: unit as u32, index: index as u32 }
+    }
+
+    /// The label of this kind that has the same unit and index as `other`.
+    fn like(self, other: Label) -> Label {
+        Label { kind: self.number(), ..other }
+    }
+
+    fn only(self) -> Label {
+        self.of(0, 0)
+    }
+
+    fn at(self, unit: usize, index: usize) -> RangeInclusive<Label> {
+        self.of(unit, index)..=self.of(unit, index)
+    }
+
+    fn within(self, unit: usize) -> RangeInclusive<Label> {
+        self.of(unit, 0)..=self.of(unit, usize::MAX)
+    }
+
+    fn all(self) -> RangeInclusive<Label> {
+        self.only()..=self.of(usize::MAX, usize::MAX)
+    }
 }
 
 /// Identifies a message uniquely within one inbox.

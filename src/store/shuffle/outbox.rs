@@ -27,6 +27,14 @@ impl<'a> Outbox<'a> {
         Outbox { from, serial: 0, open: BTreeMap::new(), send }
     }
 
+    /// The same outbox with a shorter lifetime, which the compiler does not infer for its callback.
+    pub(crate) fn narrowed<'b>(self) -> Outbox<'b>
+    where
+        'a: 'b,
+    {
+        Outbox { from: self.from, serial: self.serial, open: self.open, send: self.send }
+    }
+
     /// Sends `items` as one message to the part `to`. An empty message is not sent.
     pub(crate) fn put<T: Pod>(&mut self, to: u32, label: Label, items: &[T]) -> Result<()> {
         self.put_joined(to, label, size_of_val(items), [items])
@@ -72,8 +80,19 @@ impl<'a> Outbox<'a> {
         Ok(())
     }
 
-    pub(crate) fn finish(self) -> Result<()> {
-        let mut begun = self.open.into_iter().filter(|(_, block)| !block.is_empty());
+    /// Sends a block that holds no messages, for the front end to read.
+    pub(crate) fn send_block(&mut self, to: u32, block: Vec<u8>) -> Result<()> {
+        (self.send)(to, block)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.flush()
+    }
+
+    /// Sends the blocks that are not full yet.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        let open = std::mem::take(&mut self.open);
+        let mut begun = open.into_iter().filter(|(_, block)| !block.is_empty());
         begun.try_for_each(|(to, block)| (self.send)(to, block))
     }
 }

@@ -100,8 +100,8 @@ impl Inducer<'_> {
         }
     }
 
-    /// Finds the label of `vertex` and its arcs within `sample`. `local` is the index of its neighbor
-    /// list, which differs from `vertex` in a partitioned graph.
+    /// Finds the label of `vertex` and its arcs within `sample`. `local` is the index of its
+    /// neighbor list, which differs from `vertex` in a partitioned graph.
     #[inline(always)]
     fn look_up<const N: usize>(
         &self,

@@ -8,6 +8,7 @@ use super::spec::{CHUNK, MessageKind};
 use super::work::Work;
 use crate::error::Result;
 use crate::graph::{Attributes, Directions, EdgeLabels, Labels};
+use crate::store::shuffle::Kind;
 use crate::store::shuffle::garbled;
 use crate::urn::Inducer;
 use crate::urn::draw::attributes;

@@ -12,6 +12,7 @@ use crate::graph::parts::{BLOCK, Halo};
 use crate::stats::alias::Slot;
 use crate::store::Buffer;
 use crate::store::shuffle::Delivery;
+use crate::store::shuffle::Kind;
 use crate::urn::buildup::sums::Summands;
 use crate::urn::buildup::weights;
 use crate::urn::cell::Cell;

@@ -8,6 +8,7 @@ use super::spec::{CHUNK, Draw, MessageKind};
 use super::work::Work;
 use crate::error::Result;
 use crate::graph::parts::Home;
+use crate::store::shuffle::Kind;
 use crate::store::{Buffer, radix};
 use crate::urn::View;
 use crate::urn::cell::Cell;

@@ -1,9 +1,7 @@
 //! An urn that is distributed over a cluster. No machine holds the whole graph or the whole tables.
 //!
-//! The work is a sequence of *steps*. A step runs one task for each part of the graph. The tasks
-//! read some *datasets* of byte blocks and together write a new one. A vertex's table records are
-//! stored in the part that owns the vertex, as in Color Coding Beyond Trees, section 7. A
-//! [`Cluster`] runs the tasks and moves the blocks.
+//! The work is a sequence of steps on a [`Cluster`]. A vertex's table records are stored in the
+//! part that owns the vertex, as in Color Coding Beyond Trees, section 7.
 //!
 //! The tasks call the same kernels as a run on one machine. Local vertex indices preserve the
 //! global order, and random numbers are keyed, so all counts and samples equal those of one
@@ -13,7 +11,7 @@
 //! |---|---|
 //! | `spec` | the task specification, and the kinds of message |
 //! | `layout` | the sizes of panels, windows and waves |
-//! | `task` | a task, which runs one step on one part |
+//! | `task` | runs one step on one part |
 //! | `work` | a running task's messages, and its part of the graph |
 //! | `build`, `descend`, `row_requests`, `assemble` | the steps |
 
@@ -24,51 +22,18 @@ mod layout;
 mod row_requests;
 mod spec;
 mod task;
-#[cfg(test)]
-pub(crate) mod testing;
 mod work;
 
 use std::ops::Range;
 
 pub(crate) use self::layout::Layout;
 use self::spec::{CHUNK, Draw, MessageKind, Step, TaskSpec};
-pub use self::task::Task;
+pub(crate) use self::task::{overflow, run};
 use super::{Batch, Quotas};
-use crate::error::{Error, Result};
-use crate::graph::parts::SharedFile;
+use crate::cluster::{Cluster, Dataset, Family, Loaded, Persistence, encode};
+use crate::error::Result;
 use crate::stats::Key;
-use crate::store::shuffle::{Inbox, garbled};
-
-/// A handle to the blocks that the tasks of one step have written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Dataset(pub usize);
-
-impl Dataset {
-    /// The initial dataset. It holds the arcs as text, or is empty if the graph is in a file.
-    pub const SOURCE: Dataset = Dataset(0);
-}
-
-/// What the cluster does with the blocks that a step writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Persistence {
-    /// The blocks stay in the part that wrote them, and are cached for repeated reading.
-    Cached,
-    /// Each block is shuffled to the part that it is addressed to.
-    Shuffled,
-}
-
-/// The execution engine, such as Spark. For each step it runs one [`Task`] per part, which gets the
-/// serialized specification `spec` and that part's blocks of the `inputs`. The blocks may arrive in
-/// any order, and a task may be retried at any time.
-pub trait Cluster: Sync {
-    /// Defines a step and returns its output. The step may be evaluated lazily, when a
-    /// [`collect`](Cluster::collect) depends on it.
-    fn step(&self, spec: Vec<u8>, inputs: &[Dataset], persistence: Persistence) -> Result<Dataset>;
-    /// Runs a step and returns its blocks to the driver.
-    fn collect(&self, spec: Vec<u8>, inputs: &[Dataset]) -> Result<Vec<Vec<u8>>>;
-    /// Frees datasets that no later step reads.
-    fn release(&self, datasets: &[Dataset]) -> Result<()>;
-}
+use crate::store::shuffle::{Inbox, Kind, garbled};
 
 /// A range of the samples of one round.
 pub(crate) struct Portion<'a> {
@@ -99,34 +64,21 @@ pub(crate) struct Spread<'a> {
 }
 
 impl<'a> Spread<'a> {
-    /// Loads the graph from `file`, which the tasks first verify together. Without a file, it reads
-    /// the arcs in [`Dataset::SOURCE`].
     pub(crate) fn load(
         cluster: &'a dyn Cluster,
         layout: Layout,
-        file: Option<&SharedFile>,
+        loaded: &Loaded,
     ) -> Result<Spread<'a>> {
-        let mut spread =
-            Spread { cluster, layout, graph: Dataset::SOURCE, colorings: vec![], built: None };
-        let identity = file.map(SharedFile::identity);
-        if let Some((file, identity)) = file.zip(identity) {
-            let mut inbox = spread.collect(Step::Check { identity }, &[], Dataset::SOURCE)?;
-            if let Some(failure) = inbox.take(MessageKind::Failure.all())?.pop() {
-                let problem = String::from_utf8_lossy(failure.open()?.items()).into_owned();
-                return Err(Error::Usage(problem));
-            }
-            let digests = |part| inbox.joined(MessageKind::Digests.of(part as usize, 0));
-            file.check(&(0..layout.dealing.parts).map(digests).collect::<Result<Vec<_>>>()?)?;
-        }
-        let load = identity.map_or(Step::ReadArcs, |identity| Step::ReadFile { identity });
-        spread.graph =
-            cluster.step(spread.spec(load, &[]), &[Dataset::SOURCE], Persistence::Cached)?;
+        let graph = loaded.dataset;
+        let mut spread = Spread { cluster, layout, graph, colorings: vec![], built: None };
+        let read = spread.spec(Step::Read(loaded.origin), &[]);
+        spread.graph = cluster.step(read, &[graph], Persistence::Cached)?;
         Ok(spread)
     }
 
     fn spec(&self, step: Step, draws: &[Draw]) -> Vec<u8> {
         let (layout, colorings) = (self.layout, self.colorings.clone());
-        TaskSpec { layout, colorings, draws: draws.to_vec(), step }.encode()
+        encode(Family::Coloring, &TaskSpec { layout, colorings, draws: draws.to_vec(), step })
     }
 
     /// Runs a step whose messages go to the driver.

@@ -12,6 +12,7 @@ use super::work::Work;
 use crate::error::Result;
 use crate::graph::parts::{Halo, Home};
 use crate::store::Buffer;
+use crate::store::shuffle::Kind;
 use crate::store::shuffle::{Message, garbled};
 use crate::urn::View;
 use crate::urn::cell::Cell;

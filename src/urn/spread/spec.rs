@@ -1,14 +1,12 @@
 //! The task specification that the driver sends for each step, and the kinds of message that tasks
 //! exchange.
 
-use std::ops::RangeInclusive;
-
 use serde::{Deserialize, Serialize};
 
 use super::Layout;
-use crate::error::Result;
+use crate::cluster::Origin;
 use crate::stats::Key;
-use crate::store::shuffle::{Label, garbled};
+use crate::store::shuffle::Kind;
 
 /// The number of consecutive samples of a draw that one task assembles.
 pub(super) const CHUNK: u32 = 1 << 15;
@@ -23,22 +21,6 @@ pub(super) struct TaskSpec {
     pub step: Step,
 }
 
-impl TaskSpec {
-    /// Serializes the specification with the crate's version, so that a task running another
-    /// version rejects it.
-    pub(super) fn encode(&self) -> Vec<u8> {
-        serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), self))
-            .expect("a task specification is plain data")
-    }
-
-    pub(super) fn decode(bytes: &[u8]) -> Result<TaskSpec> {
-        match serde_json::from_slice(bytes) {
-            Ok((env!("CARGO_PKG_VERSION"), spec)) => Ok(spec),
-            _ => Err(garbled()),
-        }
-    }
-}
-
 /// Consecutive samples of one round, starting at sample `first`. The tasks number them from 0.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Draw {
@@ -50,17 +32,11 @@ pub(super) struct Draw {
     pub samples: u32,
 }
 
-/// The steps, in the order in which they first run. [`super::Task::run`] maps each one to a method
+/// The steps, in the order in which they first run. [`super::run`] maps each one to a method
 /// of `Work`.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Step {
-    Check {
-        identity: [u8; 16],
-    },
-    ReadFile {
-        identity: [u8; 16],
-    },
-    ReadArcs,
+    Read(Origin),
     SendRows {
         size: usize,
     },
@@ -92,10 +68,6 @@ pub(super) enum Step {
 /// The kinds of message. "By x and y" means that the label's `unit` is x and its `index` is y.
 #[derive(Clone, Copy)]
 pub(super) enum MessageKind {
-    /// By part: the checksums of that part's share of the graph file.
-    Digests,
-    /// Why an executor cannot read the graph file.
-    Failure,
     Offsets,
     Targets,
     Directions,
@@ -149,29 +121,10 @@ impl MessageKind {
     /// to its own part.
     pub(super) const FORWARDED: [MessageKind; 3] =
         [MessageKind::Branches, MessageKind::Placed, MessageKind::Samples];
+}
 
-    pub(super) fn of(self, unit: usize, index: usize) -> Label {
-        Label { kind: self as u32, unit: unit as u32, index: index as u32 }
-    }
-
-    /// The label of this kind that has the same unit and index as `other`.
-    pub(super) fn like(self, other: Label) -> Label {
-        Label { kind: self as u32, ..other }
-    }
-
-    pub(super) fn only(self) -> Label {
-        self.of(0, 0)
-    }
-
-    pub(super) fn at(self, unit: usize, index: usize) -> RangeInclusive<Label> {
-        self.of(unit, index)..=self.of(unit, index)
-    }
-
-    pub(super) fn within(self, unit: usize) -> RangeInclusive<Label> {
-        self.of(unit, 0)..=self.of(unit, usize::MAX)
-    }
-
-    pub(super) fn all(self) -> RangeInclusive<Label> {
-        self.only()..=self.of(usize::MAX, usize::MAX)
+impl Kind for MessageKind {
+    fn number(self) -> u32 {
+        self as u32
     }
 }

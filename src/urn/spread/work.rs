@@ -5,9 +5,9 @@ use super::spec::{Draw, MessageKind};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Csr;
-use crate::graph::parts::{Halo, Lists, Renumbered, SharedFile};
+use crate::graph::parts::{Halo, Lists, Renumbered};
 use crate::stats::Key;
-use crate::store::shuffle::{Inbox, Message, Outbox};
+use crate::store::shuffle::{Inbox, Kind, Message, Outbox};
 use crate::urn::table::Counts;
 use crate::urn::table::panel::Panel;
 use crate::urn::{MemoryPlan, Palette};
@@ -43,24 +43,6 @@ impl<'a> Work<'a> {
         let numbered = Vec::from_iter(self.draws.iter().enumerate());
         let groups = numbered.chunk_by(|a, b| a.1.coloring == b.1.coloring);
         groups.map(|group| (group[0].1.coloring, group.to_vec())).collect()
-    }
-
-    /// Computes this part's checksums of the graph file. An error is sent to the driver as a
-    /// message instead of failing the task, because a retry would not fix it.
-    pub(super) fn check(&mut self, file: Result<SharedFile>) -> Result<()> {
-        let Work { layout, part, .. } = *self;
-        match file.and_then(|file| file.digests(layout.dealing, part)) {
-            Ok(digests) => {
-                self.outbox.put(part, MessageKind::Digests.of(part as usize, 0), &digests)
-            }
-            Err(error) => {
-                let text = format!(
-                    "on an executor, {error}. With `partitions`, each one must have the graph file \
-                     at the same path; `shared=False` ships it"
-                );
-                self.outbox.put(part, MessageKind::Failure.only(), text.as_bytes())
-            }
-        }
     }
 
     pub(super) fn keep(&mut self, lists: Lists) -> Result<()> {

@@ -10,6 +10,6 @@ mod replicated;
 #[cfg(test)]
 mod tests;
 
-pub use self::partitioned::{Edges, Partitioning, check as check_partitioned, count_in_parts};
+pub use self::partitioned::check as check_partitioned;
+pub(crate) use self::partitioned::count_in_parts;
 pub use self::replicated::{Wave, count_in_waves};
-pub use crate::urn::spread::{Cluster, Dataset, Persistence, Task};

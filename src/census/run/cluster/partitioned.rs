@@ -1,8 +1,6 @@
 //! Color coding on a graph that is split into parts. The driver uses the same schedule and tallies
 //! as a single machine, so the result is the same as a single machine's for any number of parts.
 
-use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Instant;
 
 use super::pace::{Pace, draw_waves};
@@ -18,59 +16,20 @@ use crate::census::run::sampler::{Estimator, Sampler};
 use crate::census::schedule::{self, Round, Schedule};
 use crate::census::session::Checkpoint;
 use crate::census::{Census, CountOptions, GraphletCount, Method, StoppedBy, estimate};
+use crate::cluster::{Cluster, Loaded, Partitioning};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::graph::parts::SharedFile;
-use crate::graph::{Attributes, Wanted};
-use crate::graphlet::Label;
+use crate::graph::Outline;
 use crate::simd::InstructionSet;
-use crate::urn::spread::{Cluster, Layout, Portion, Spread};
+use crate::urn::spread::{Layout, Portion, Spread};
 use crate::urn::{Extent, Treelets};
-
-/// The number of parts is limited because each task keeps a buffer for every other task.
-const MAX_PARTS: u64 = 1 << 16;
-
-/// Where the tasks find the graph.
-#[derive(Clone, Debug)]
-pub enum Edges {
-    /// A graph file. The driver reads only its header and the names of its labels.
-    File {
-        /// The file's path on the driver.
-        path: PathBuf,
-        /// Whether to use its labels.
-        labelled: bool,
-        /// Whether to use its edge labels.
-        edge_labelled: bool,
-    },
-    /// The cluster has numbered the vertices as a graph file does, and has distributed the arcs to
-    /// the parts.
-    Dealt {
-        /// The number of vertices, the number of edges and the largest degree.
-        sizes: [u64; 3],
-        /// The distinct labels in order, if the graph has labels.
-        labels: Option<Vec<String>>,
-    },
-}
-
-/// How a graph is spread over a cluster.
-#[derive(Clone, Debug)]
-pub struct Partitioning {
-    /// The graph.
-    pub edges: Edges,
-    /// Whether its arcs have directions.
-    pub directed: bool,
-    /// The number of parts.
-    pub parts: u64,
-    /// The most memory that a task may allocate.
-    pub memory: Option<u64>,
-}
 
 /// Rejects invalid options before the graph is read.
 pub fn check(options: &CountOptions, parts: u64) -> Result<()> {
     let problem = match options.method {
-        Method::Exact | Method::Lifting | Method::Combined => format!(
-            "`method={}` needs the whole graph in each task; take `method=adaptive` or \
-             `method=uniform`, or leave out `partitions`",
+        Method::Lifting | Method::Combined => format!(
+            "`method={}` needs the whole graph in each task; take `method=adaptive`, \
+             `method=uniform` or `method=exact`, or leave out `partitions`",
             options.method.name()
         ),
         _ if options.bias.is_some() => {
@@ -78,17 +37,14 @@ pub fn check(options: &CountOptions, parts: u64) -> Result<()> {
              smaller tables"
                 .to_owned()
         }
-        _ if !(1..=MAX_PARTS).contains(&parts) => {
-            format!("`partitions` is {parts}, but must be from 1 to {MAX_PARTS}")
-        }
-        _ => return options.validate(),
+        _ => return Partitioning::check_parts(parts).and_then(|()| options.validate()),
     };
     Err(Error::Usage(problem))
 }
 
 /// Counts like [`count`](crate::count) with color coding. The time limit runs from the instant
 /// `began`.
-pub fn count_in_parts(
+pub(crate) fn count_in_parts(
     cluster: &dyn Cluster,
     partitioning: &Partitioning,
     options: &CountOptions,
@@ -107,30 +63,11 @@ pub(super) fn count_laid_out(
     context: &Context,
     change: fn(Layout) -> Layout,
 ) -> Result<Census> {
-    let Partitioning { ref edges, directed, parts, memory } = *partitioning;
+    let Partitioning { parts, memory, .. } = *partitioning;
     check(options, parts)?;
-    let (file, [vertices, edges, max_degree], labels, edge_labels) = match edges {
-        &Edges::File { ref path, labelled, edge_labelled } => {
-            let file = SharedFile::open(path, Wanted { directed, labelled, edge_labelled })?;
-            let (sizes, labels) = (file.sizes(), file.label_names()?);
-            let edge_labels = file.edge_label_names()?;
-            (Some(file), sizes, labels, edge_labels)
-        }
-        Edges::Dealt { sizes, labels } => (None, *sizes, labels.clone(), None),
-    };
-    if vertices > u32::MAX.into() || labels.as_ref().is_some_and(|all| all.len() > 1 << Label::BITS)
-    {
-        let problem = "it has more than 4294967295 vertices or 65536 labels; join some";
-        return Err(Error::bad_input("the graph", problem));
-    }
-    let wanted =
-        Wanted { directed, labelled: labels.is_some(), edge_labelled: edge_labels.is_some() };
-    let classes = Attributes::classes_of(
-        options.k,
-        directed,
-        labels.map(Arc::from),
-        edge_labels.map(Arc::from),
-    )?;
+    let loaded = Loaded::new(cluster, partitioning)?;
+    let Outline { vertices, edges, max_degree, .. } = loaded.outline;
+    let (wanted, classes) = (loaded.origin.wanted, loaded.outline.classes(options.k)?);
     let (treelets, whole) =
         (&Treelets::new(options.k), Extent { vertices, arcs: 2 * edges, max_degree });
     let mut options = policy::sized_options(options, treelets, whole);
@@ -150,7 +87,7 @@ pub(super) fn count_laid_out(
             limits,
             sampling,
             layout,
-            spread: Spread::load(cluster, layout, file.as_ref())?,
+            spread: Spread::load(cluster, layout, &loaded)?,
             built: Vec::new(),
             weigher: Weigher::new(sampling, context),
             state: Checkpoint::default(),

@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 use super::partitioned::count_laid_out;
 use super::*;
 use crate::census::{Census, CountOptions, Method, StoppedBy, count};
+use crate::cluster::{Edges, Partitioning};
 use crate::context::Context;
+use crate::distributed::testing::{MockCluster, partitioning};
 use crate::error::Result;
-use crate::graph::parts::Dealing;
+use crate::graph::Graph;
 use crate::graph::tests::random_graph;
-use crate::graph::{Direction, Graph};
 use crate::stats::Key;
 use crate::urn::spread::Layout;
-use crate::urn::spread::testing::MockCluster;
 
 fn options(k: usize, method: Method, samples: u64, colorings: Option<u64>) -> CountOptions {
     CountOptions { method, samples: Some(samples), colorings, seed: 7, ..CountOptions::new(k) }
@@ -27,12 +27,7 @@ fn from_file(
     change: fn(Layout) -> Layout,
 ) -> Result<Census> {
     let cluster = MockCluster::new(Some(path.to_owned()), vec![Vec::new(); parts as usize]);
-    let edges = Edges::File {
-        path: path.to_owned(),
-        labelled: graph.is_labelled(),
-        edge_labelled: graph.is_edge_labelled(),
-    };
-    let spread = Partitioning { edges, directed: graph.is_directed(), parts, memory: None };
+    let spread = partitioning(Edges::File(path.to_owned()), graph, parts);
     count_laid_out(&cluster, &spread, options, Instant::now(), &Context::default(), change)
 }
 
@@ -117,7 +112,7 @@ fn the_limits_are_one_machines() {
 }
 
 #[test]
-fn directions_and_labels_come_from_a_file_or_from_dealt_arcs() {
+fn directions_and_labels_reach_the_parts() {
     let end = |at: u64, of: u64, bound| Key::new(4).at(at).at(of).below(bound) as u32;
     let arcs = (0..2000).map(|at| (end(at, 0, 40), end(at, 1, 300)));
     let arcs = Vec::from_iter(arcs.map(|(a, b)| if b % 3 == 0 { (b, a) } else { (a, b) }));
@@ -126,34 +121,6 @@ fn directions_and_labels_come_from_a_file_or_from_dealt_arcs() {
     let options = options(5, Method::Adaptive, 3000, None);
     let expected = alone(&graph, &options);
     assert_same(&in_parts(&graph, 3, &options, Layout::cramped), &expected);
-
-    let (csr, attributes) = (graph.csr().unwrap(), graph.attributes().unwrap());
-    let (directions, labels) = (attributes.directions.unwrap(), attributes.labels.unwrap());
-    let mut source = vec![Vec::new(); 3];
-    for v in 0..300 {
-        let mut text = format!("{v} {} 0", labels.numbers[v as usize]);
-        for (u, place) in csr.neighbors(v).iter().zip(csr.offsets[v as usize] as usize..) {
-            let Direction(direction) = directions.at(place);
-            text += &format!(" {v} {u} {direction}");
-        }
-        source[Dealing { vertices: 300, parts: 3 }.home(v).part as usize].push(text.into_bytes());
-    }
-    let sizes = [300, graph.edges(), graph.max_degree()];
-    let edges = Edges::Dealt { sizes, labels: Some(labels.names.to_vec()) };
-    let spread = Partitioning { edges, directed: true, parts: 3, memory: None };
-    let run = |source| {
-        count_in_parts(
-            &MockCluster::new(None, source),
-            &spread,
-            &options,
-            Instant::now(),
-            &Context::default(),
-        )
-    };
-    assert_same(&run(source.clone()).unwrap(), &expected);
-    let twice = source[1][0].clone();
-    source[1].push(twice);
-    assert!(run(source).unwrap_err().to_string().contains("its rows changed"));
 }
 
 #[test]
@@ -169,8 +136,7 @@ fn a_bad_file_or_a_bad_call_is_refused() {
 
     std::fs::write(&other, random_graph(6, 200, 500).verified().unwrap()).unwrap();
     let refusal = |seen: &Path, memory, options: &CountOptions| {
-        let edges = Edges::File { path: other.clone(), labelled: false, edge_labelled: false };
-        let spread = Partitioning { edges, directed: false, parts: 2, memory };
+        let spread = Partitioning { memory, ..partitioning(Edges::File(other.clone()), &graph, 2) };
         let cluster = MockCluster::new(Some(seen.to_owned()), vec![Vec::new(); 2]);
         let outcome =
             count_in_parts(&cluster, &spread, options, Instant::now(), &Context::default());

@@ -79,7 +79,8 @@ struct Parser<'a> {
     node_key: Option<Vec<u8>>,
     /// The current node's value of the `label_attribute`.
     attribute: Option<String>,
-    /// Whether the most recent key is that of the weights, and whether it is that of the edge labels.
+    /// Whether the most recent key is that of the weights, and whether it is that of the edge
+    /// labels.
     roles: [bool; 2],
 }
 

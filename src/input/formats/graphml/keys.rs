@@ -77,7 +77,8 @@ impl Keys {
         Ok(is_wanted)
     }
 
-    /// Registers a `<key>` if it declares the edges' weights or labels, and returns whether it does.
+    /// Registers a `<key>` if it declares the edges' weights or labels, and returns whether it
+    /// does.
     pub(super) fn add_for_edges(
         &mut self,
         tag: &BytesStart,

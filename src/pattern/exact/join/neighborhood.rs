@@ -3,8 +3,8 @@
 //! Inside the loops at a root, most vectors are *near*: they are zero outside the root's neighbors.
 //! A scan into or out of such a vector needs only the arcs that end at those neighbors, however
 //! long the full lists are. If the vector is also a set, the sum over a list is the size of an
-//! intersection, which takes one population count for each 64 neighbors of the root. GraphSet counts
-//! chordal patterns from such sizes too.
+//! intersection, which takes one population count for each 64 neighbors of the root. GraphSet
+//! counts chordal patterns from such sizes too.
 
 use std::ops::Range;
 

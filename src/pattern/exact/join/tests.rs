@@ -1,5 +1,6 @@
 //! Checks the scans within a root's neighborhood, and the distorted plans, against a search through
-//! all homomorphisms. The graph has hubs, so that bit rows have several words and iterations repeat.
+//! all homomorphisms. The graph has hubs, so that bit rows have several words and iterations
+//! repeat.
 
 use super::*;
 use crate::exact::Narrow;

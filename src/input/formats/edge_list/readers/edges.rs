@@ -122,7 +122,8 @@ pub(crate) fn read(mut reader: Reader, layout: &Layout, unsettled: bool) -> Resu
     Ok(())
 }
 
-/// The columns of the weights and of the edge labels. `weights` is a column that looks like weights.
+/// The columns of the weights and of the edge labels. `weights` is a column that looks like
+/// weights.
 fn value_columns(
     layout: &Layout,
     ends: [usize; 2],

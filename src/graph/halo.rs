@@ -1,9 +1,10 @@
-//! The vertices that one part knows of: its own and their neighbors.
+//! A set of vertices with ranks, such as those that one part knows of: its own and their neighbors.
 
+#[cfg(feature = "cli")]
 use std::ops::Range;
 
 /// The number of vertices in a block. A word of a [`Halo`] has a bit for each.
-pub const BLOCK: u32 = u64::BITS;
+pub(crate) const BLOCK: u32 = u64::BITS;
 
 /// A set of vertices, with a bit for each vertex of the graph. A member's *place* is its rank.
 pub(crate) struct Halo {
@@ -22,6 +23,7 @@ impl Halo {
     }
 
     /// The positions of the set bits of `word`, in ascending order.
+    #[cfg(feature = "cli")]
     #[inline]
     pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> {
         (0..word.count_ones()).map(move |_| {
@@ -31,6 +33,7 @@ impl Halo {
         })
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn words(&self) -> &[u64] {
         &self.words
     }
@@ -40,6 +43,7 @@ impl Halo {
     }
 
     /// Returns the range of ranks, within this set, of the set's vertices that lie in `block`.
+    #[cfg(feature = "cli")]
     pub(crate) fn of_block(&self, block: usize) -> Range<usize> {
         self.starts[block] as usize..self.starts[block + 1] as usize
     }
@@ -58,6 +62,7 @@ impl Halo {
     }
 
     /// The members, by place.
+    #[cfg(feature = "cli")]
     pub(crate) fn vertices(&self) -> Vec<u32> {
         let mut vertices = Vec::with_capacity(self.len());
         for (&word, block) in self.words.iter().zip(0..) {

@@ -4,7 +4,6 @@
 use super::choice::{Choice, Job};
 use super::estimator::Estimator;
 use super::exact::share::Share;
-use super::result::Local;
 use super::trials::{Trial, Trials};
 use super::{Copies, Host, PatternCount, PatternCounts, PatternMethod, PatternOptions, Query};
 use crate::context::Context;
@@ -167,7 +166,5 @@ pub fn combine<'a>(
     };
     let queries = options.queries(patterns, graph, context)?;
     let patterns = patterns.iter().zip(queries).enumerate().map(total).collect::<Result<_>>()?;
-    let (options, context) = (options.clone(), context.clone());
-    let local = Local::Vertices(Vec::new());
-    Ok(PatternCounts { patterns, stopped_by: None, graph, options, local, context })
+    Ok(PatternCounts::new(patterns, graph.outline()?, options, context))
 }
