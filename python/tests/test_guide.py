@@ -1,8 +1,9 @@
 """Runs the examples of docs/guide.md, and compares their output with what the guide shows.
 
 A `console` block holds shell commands after `$ `, each followed by its output on a terminal. A
-`pycon` block is a doctest. In both, `...` in the output stands for any text. All blocks run in
-order in one folder, so a block can use the files and variables of earlier ones.
+backslash continues a command on the next line. A `pycon` block is a doctest. In both, `...` in the
+output stands for any text. All blocks run in order in one folder, so a block can use the files and
+variables of earlier ones.
 """
 
 import contextlib
@@ -20,7 +21,7 @@ from pathlib import Path
 
 GUIDE = Path(__file__).parents[2] / "docs" / "guide.md"
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 # Lines on standard error that are compared. Progress lines depend on the clock, and are not.
@@ -74,8 +75,7 @@ def python_differences(block, line, variables):
 
 
 def test_the_guide_shows_the_real_output(example, tmp_path, monkeypatch):
-    (tmp_path / "examples").mkdir()
-    shutil.copy(example, tmp_path / "examples")
+    shutil.copytree(example.parent, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     text = GUIDE.read_text(encoding="utf-8")
     blocks = list(BLOCK.finditer(text))
