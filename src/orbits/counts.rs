@@ -48,7 +48,8 @@ impl Rows {
         let OrbitOptions { k, edges, induced, .. } = self.options;
         let edge_rows = if edges { graph.targets.len() as u64 / 2 } else { 0 };
         let taken = graph_bytes + 8 * self.sorted.len() as u64 + 12 * edge_rows;
-        if taken > context.memory() {
+        // The kernels report a better figure, and need more than this anyway.
+        if taken > context.memory() && (k > KERNEL_ORDER || !selected.is_plain()) {
             let (budget, needed) = (Bytes(context.memory()), Bytes(4 * taken));
             return Err(Error::TooLarge(format!(
                 "the rows need more than the budget of {budget}; give at least `memory={needed}`"

@@ -42,7 +42,7 @@ fn bad_weights_and_labels_are_refused() {
         ("info g.csv --edge-labelled", &["not a graph file"]),
         ("info many.txt --edge-labels 3", &["more than 255"]),
         ("info plain.g6 --min-weight 1", &["does not apply"]),
-        ("temporal g.csv --delta 5 --min-weight 1", &["does not apply"]),
+        ("temporal g.csv --window 5 --min-weight 1", &["does not apply"]),
     ] {
         // Bad data has the exit status 1, and a wrong call has 2.
         let is_data = ["line 9", "no edge is left", "more than 255"].contains(&words[0]);

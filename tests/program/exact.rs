@@ -214,8 +214,10 @@ fn three_vertices_are_counted_in_a_budget_below_the_graph() {
 #[test]
 fn a_budget_that_is_too_small_is_refused_with_one_that_works() {
     let folder = Folder::new();
-    folder.write_edges("graph.txt", skewed_edges(3000, 30_000));
-    let call = "orbits graph.txt -k 5 --edges";
+    // With 8 bytes for each vertex, no number of parts fits.
+    folder.write_edges("edges.txt", (0..70_000).map(|edge| (2 * edge, 2 * edge + 1)));
+    folder.run("convert edges.txt -o graph.tlg").succeeded();
+    let call = "orbits graph.tlg -k 5";
     let least = crate::large::proposed(&folder.run(&format!("{call} --memory 1M")), "--memory");
     assert_eq!(folder.run(&format!("{call} --memory {least}")).text(), folder.run(call).text());
 }

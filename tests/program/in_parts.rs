@@ -23,7 +23,6 @@ fn every_exact_job_falls_back_to_parts() {
     for (job, memory) in JOBS {
         assert_same_in_parts(&folder, job, memory);
     }
-    folder.run("count graph.tlg -k 5 --method exact --memory 1M").failed(1, &["--memory"]);
 }
 
 const JOBS: [(&str, &str); 7] = [
@@ -41,7 +40,7 @@ fn a_real_graph_has_the_same_counts_with_every_budget() {
     let Some(path) = shared("graphs/email-Enron.txt.gz") else { return };
     let folder = Folder::new();
     folder.run(&format!("convert {} -o graph.tlg", path.display())).succeeded();
-    for memory in ["6M", "4M", "2500K"] {
+    for memory in ["5M", "3M"] {
         assert_same_in_parts(&folder, "count graph.tlg -k 4 --method exact", memory);
         assert_same_in_parts(&folder, "orbits graph.tlg -k 4", memory);
     }

@@ -92,7 +92,7 @@ def test_a_wrong_call_fails_on_the_driver(spark, path, cached, monkeypatch):
     with pytest.raises(ValueError, match="lower `partitions`"):
         treelet.spark.orbits(spark, path, 7, partitions=100)
     with pytest.raises(RuntimeError, match="raise `partitions`"):
-        treelet.spark.count(spark, path, 5, method="exact", partitions=2, memory="1M")
+        treelet.spark.count(spark, path, 5, method="exact", partitions=2, memory="100k")
     with pytest.raises(ValueError, match="is for sampling"):
         treelet.spark.count(spark, path, 4, method="exact", samples=100)
     monkeypatch.delattr("pyspark.serializers.NoOpSerializer")
