@@ -30,7 +30,6 @@ pub(crate) fn estimate(value: f64) -> String {
 }
 
 /// A fraction as a percentage with three significant digits: `45.7%`.
-#[cfg(feature = "cli")]
 pub(crate) fn percent(share: f64) -> String {
     format!("{}%", estimate(100.0 * share))
 }

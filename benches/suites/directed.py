@@ -1,5 +1,6 @@
-"""Counts with directions, beside igraph and beside the same counts without them."""
+"""Counts with directions or edge labels, beside igraph and beside each other."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -60,6 +61,22 @@ def beside_undirected(bench: Bench, job: str, size: tuple[int, int], flags: str)
     return [job, f"{arcs:,}", duration(without), duration(directed), ratio(directed / without)]
 
 
+def beside_directed(bench: Bench, job: str, text: Path, flags: str) -> list[str]:
+    """One count with `--directed`, and with a random sign on each edge in place of its direction."""
+    signed = bench.work / "signed.txt"
+    with text.open() as lines, signed.open("w") as rows:
+        for a, b in (line.split() for line in lines if not line.startswith("#")):
+            is_negative = hashlib.md5(f"{min(a, b)} {max(a, b)}".encode()).digest()[0] % 2
+            print(a, b, -1 if is_negative else 1, file=rows)
+    commands: list[Command] = []
+    for reading, using in [("--directed", "--directed"), ("--signed", "--edge-labelled")]:
+        graph = bench.work / f"{reading[2:]}.tlg"
+        run([treelet(), "convert", signed, reading, "-q", "-o", graph])
+        commands.append([treelet(), "count", graph, using, *flags.split(), "-q", "-o", "/dev/null"])
+    directed, labelled = (median(runs).seconds for runs in bench.repeat(*commands))
+    return [job, duration(directed), duration(labelled), ratio(labelled / directed)]
+
+
 def report(bench: Bench) -> Iterator[str]:
     """Measures, and yields the section."""
     yield "## Directions"
@@ -83,3 +100,15 @@ def report(bench: Bench) -> Iterator[str]:
         beside_undirected(bench, "1M samples, k = 6", SAMPLED, "-k 6 --samples 1M"),
     ]
     yield table(["job", "arcs", "undirected", "directed", "ratio"], rows)
+    yield (
+        "The last table compares directions with two edge labels at k = 5, on all cores. Each edge "
+        "has a random sign."
+    )
+    generated = bench.powerlaw_graph(*(count // 10 // bench.shrink for count in SAMPLED))
+    rows = [
+        beside_directed(bench, "1M samples, 10⁶ generated edges", generated, "-k 5 --samples 1M")
+    ]
+    if graph := bench.real_graph("directed/email-Eu-core.txt"):
+        rows.append(beside_directed(bench, "1M samples, email-Eu-core", graph, "-k 5 --samples 1M"))
+        rows.append(beside_directed(bench, "exact, email-Eu-core", graph, "-k 5 --method exact"))
+    yield table(["job", "directions", "two edge labels", "ratio"], rows)

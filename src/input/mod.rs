@@ -42,8 +42,9 @@ pub(crate) use files::listing::files_of;
 pub(crate) use files::source::{Source, total_bytes};
 pub(crate) use files::webgraph_files::companion;
 pub use format::InputFormat;
+pub(crate) use formats::lines::for_each_line;
 #[cfg(feature = "cli")]
-pub(crate) use formats::lines::{for_each_line, read_orca};
+pub(crate) use formats::orca::read_orca;
 #[cfg(feature = "cli")]
 pub use frame::Frame;
 pub use options::{IdKind, ReadOptions};

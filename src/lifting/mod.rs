@@ -9,8 +9,7 @@
 //! 1. *Extend.* All children of each particle are counted, by the members that their new vertex is
 //!    adjacent to (`neighbors`, `extend`).
 //! 2. *Split.* A child has a parent for each vertex that is no cut vertex, and takes its weight
-//! from
-//!    them in shares that add up to 1 (`split`, `shares`). `routes` checks that step.
+//!    from them in shares that add up to 1 (`split`, `shares`). `routes` checks that step.
 //! 3. *Resample.* Each graphlet keeps an equal quota of its children, however rare it is, and equal
 //!    sets merge (`resampling`).
 //!
@@ -92,8 +91,8 @@ pub(crate) struct Replicate {
     smaller: Vec<Vec<Count>>,
     /// Whether no set was dropped. If so, a graphlet that was not found does not occur.
     pub is_complete: bool,
-    /// The mean degree of the newest members of a breadth-first replicate's particles of order k -
-    /// 1.
+    /// The mean degree of the newest members of a breadth-first replicate's particles of order
+    /// k − 1.
     mean_degree: f64,
     /// The copies that a depth-first replicate was asked to list.
     pub listing: Option<Listing>,

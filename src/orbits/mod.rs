@@ -40,6 +40,7 @@ use crate::input::Id;
 /// The result of [`orbits`]: one row per vertex or edge, sorted by id. Each row is computed on
 /// request.
 pub struct Orbits<'a> {
+    #[cfg(feature = "cli")]
     pub(crate) graph: &'a Graph,
     pub(crate) options: OrbitOptions,
     pub(crate) ids: Ids<'a>,
@@ -135,6 +136,7 @@ pub fn orbits_at<'a>(
             outcome => outcome?,
         }
         Ok(Orbits {
+            #[cfg(feature = "cli")]
             graph,
             options: *options,
             ids: graph.ids()?,

@@ -12,11 +12,12 @@ mod graphml;
 mod leda;
 mod lgl;
 mod ligra;
-#[cfg(feature = "cli")]
 pub(crate) mod lines;
 mod matrix_market;
 mod metis;
 mod ntriples;
+#[cfg(feature = "cli")]
+pub(crate) mod orca;
 mod pajek;
 mod tables;
 #[cfg(test)]
