@@ -62,7 +62,7 @@ def beside_undirected(bench: Bench, job: str, size: tuple[int, int], flags: str)
 
 
 def beside_directed(bench: Bench, job: str, text: Path, flags: str) -> list[str]:
-    """One count with `--directed`, and with a random sign on each edge in place of its direction."""
+    """One count with `--directed`, and with a random sign in place of each direction."""
     signed = bench.work / "signed.txt"
     with text.open() as lines, signed.open("w") as rows:
         for a, b in (line.split() for line in lines if not line.startswith("#")):
