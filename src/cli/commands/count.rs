@@ -15,8 +15,8 @@ use crate::{CountOptions, Method, Result};
 /// Counts exactly if that is quick. Otherwise it estimates each count with a confidence interval,
 /// by combining two samplers: lifting, which is good at rare and dense graphlets, and color coding,
 /// which is precise on common ones. Graphlets that were not found are left out. The same graph,
-/// flags and seed always give the same result, unless the run is stopped by --time, by running out
-/// of --memory or by Ctrl-C.
+/// flags and seed always give the same result, unless the run is ended by --time or Ctrl-C, or
+/// stops early or changes its method for lack of memory or disk space.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -13,8 +13,8 @@ use crate::frontend::{self, values};
 /// Combine sessions with different seeds into one result
 ///
 /// The sessions must have the same graph and the same K, and may come from different machines. The
-/// result is as precise as a single run with all of their samples and colorings. The sessions are
-/// not changed.
+/// result uses all of their samples and colorings. It is most precise if they have similar numbers
+/// of samples for each coloring. The sessions are not changed.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

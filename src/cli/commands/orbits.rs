@@ -23,7 +23,8 @@ Examples:
   treelet orbits edges.txt --edges --non-induced
   treelet orbits edges.txt -k 6 --method lifting --sparse")]
 pub(super) struct Orbits {
-    /// A text file, a .tlg file from `convert`, or - for standard input
+    /// A text file, a .tlg file from `convert`, a collection of small graphs, or - for standard
+    /// input
     graph: PathBuf,
 
     /// The maximum number of vertices in a graphlet. 3, 4 and 5 give 4, 15 and 73 vertex orbits, or

@@ -24,7 +24,8 @@ Examples:
   treelet pattern edges.txt cycle9 --induced --error 0.05
   treelet pattern arcs.txt 'a>b,b>c,a>c' --directed --labels types.csv --where a=kinase")]
 pub(super) struct Pattern {
-    /// A text file, a .tlg file from `convert`, or - for standard input
+    /// A text file, a .tlg file from `convert`, a collection of small graphs, or - for standard
+    /// input
     graph: PathBuf,
 
     /// Edges (a-b,b-c,c-a), a graph6 string, a name (G12, triangle, path6, star6, cycle7,
