@@ -77,7 +77,7 @@ def report(bench: Bench) -> Iterator[str]:
     blanks = [{"blank": blank, "public": public} for public in (False, True)]
     *counted, moved, pickled, framed = on_spark(bench, [*jobs, *blanks, frame])
 
-    yield "## Measurements"
+    yield "### Color coding"
     yield (
         f"`powerlaw {case.vertices} {case.edges} {case.seed}` at k = 8 in {PARTS} parts, with one "
         f"coloring and a million samples. The graph file and the tables have {size(whole)}. Every "
@@ -92,8 +92,9 @@ def report(bench: Bench) -> Iterator[str]:
         rows.append(
             [str(job["method"]), *times, ratio(used["cpu_seconds"] / own), *memory, *others]
         )
-    header = ["method", "time", "CPU time", "one machine's", "ratio", "largest task"]
-    yield table([*header, "of graph and tables", "executor's JVM", "bytes shuffled an arc"], rows)
+    header = ["method", "time", "CPU time", "CPU time on one machine", "ratio"]
+    header += ["largest task's memory", "its share of graph and tables", "executor's JVM"]
+    yield table([*header, "bytes shuffled per arc"], rows)
     yield (
         f"Shuffling {size(blank)} of random bytes in the same way, with nothing to compute, takes "
         f"{duration(moved['cpu_seconds'] / blank * 1e9)} of CPU time for each GB, and "

@@ -68,7 +68,7 @@ def summary(verdicts: Iterable[Verdict]) -> list[str]:
     return [f"{len(rows):,}", f"{held / len(rows):.1%}", f"{far_below}", f"±{figure(100 * width)}%"]
 
 
-SUMMARY = ["intervals", "hold", "end a fifth below", "median width"]
+SUMMARY = ["intervals", "contain the truth", "end over 20% below it", "median width"]
 
 
 def blowup(seed: int, words: str) -> list[str | int | Path]:

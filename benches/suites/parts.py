@@ -51,8 +51,8 @@ def report(bench: Bench) -> Iterator[str]:
             [name, duration(whole.seconds), size(whole.memory), plan[1], *times, size(parts.memory)]
         )
     yield "## Exact counts in parts"
-    header = ["job", "whole graph", "its memory", "parts", "time", "predicted", "CPU ratio"]
-    yield table([*header, "memory"], rows)
+    header = ["job", "time, whole", "memory, whole", "parts", "time in parts", "predicted"]
+    yield table([*header, "ratio of CPU times", "memory in parts"], rows)
 
 
 def cluster(bench: Bench) -> Iterator[str]:
@@ -89,5 +89,6 @@ def cluster(bench: Bench) -> Iterator[str]:
             ]
         )
     yield "### Exact counts"
-    header = ["job", "time", "CPU time", "one machine's", "ratio", "largest task's edges"]
-    yield table([*header, "bytes an edge, to the tasks", "in all shuffles"], rows)
+    header = ["job", "time", "CPU time", "CPU time on one machine", "ratio"]
+    header += ["largest task's share of the edges", "bytes per edge, to the tasks"]
+    yield table([*header, "bytes per edge, in all shuffles"], rows)
