@@ -61,7 +61,7 @@ def cluster(bench: Bench) -> Iterator[str]:
     census, orbits = (
         run([treelet(), *command(job, graph), "--threads", 1]) for job in JOBS.values()
     )
-    counts = sorted(int(line.split("\t")[2]) for line in census.output.splitlines()[1:])
+    counts = sorted(int(line.split("\t")[3]) for line in census.output.splitlines()[1:])
     cells = (line.split("\t")[1:] for line in orbits.output.splitlines()[1:])
     sums = [sum(map(int, column)) for column in zip(*cells, strict=True)]
     exact = {"k": 4, "partitions": PARTS, "method": "exact"}
