@@ -60,18 +60,17 @@ def census(spark: Any, path: str, **arguments: Any) -> Any:
     return functions.count(spark, source, **arguments).rows
 
 
-def shuffle(spark: Any, blank: int, partitions: int, public: bool) -> None:
-    """Moves blocks as a census does, or by PySpark's `public` method, and computes nothing."""
+def shuffle(spark: Any, blank: int, partitions: int) -> None:
+    """Moves blocks as a census does, and computes nothing."""
 
     def blocks(_: int) -> Iterator[tuple[int, bytes]]:
         content = os.urandom(BLOCK_BYTES)
-        return ((at % partitions, content) for at in range(blank // BLOCK_BYTES // partitions))
+        # Each block is an object of its own, because pickle writes a repeated object only once.
+        for at in range(blank // BLOCK_BYTES // partitions):
+            yield at % partitions, content + bytes([at % 256])
 
     sent = spark.sparkContext.parallelize(range(partitions), partitions).flatMap(blocks)
-    if public:
-        sent.partitionBy(partitions, int).count()
-    else:
-        importlib.import_module("treelet.spark._shuffle").shuffled(sent, partitions).count()
+    sent.partitionBy(partitions, int).count()
 
 
 def measure(spark: Any, job: dict[str, Any]) -> dict[str, Any]:

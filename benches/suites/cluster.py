@@ -74,8 +74,7 @@ def report(bench: Bench) -> Iterator[str]:
     text = bench.powerlaw_graph(edges // 10, edges)
     frame = {"path": str(text), "k": 5, "method": "uniform", "colorings": 1, "samples": "100k"}
     blank = BLANK_BYTES // bench.shrink
-    blanks = [{"blank": blank, "public": public} for public in (False, True)]
-    *counted, moved, pickled, framed = on_spark(bench, [*jobs, *blanks, frame])
+    *counted, moved, framed = on_spark(bench, [*jobs, {"blank": blank}, frame])
 
     yield "### Color coding"
     yield (
@@ -95,10 +94,11 @@ def report(bench: Bench) -> Iterator[str]:
     header = ["method", "time", "CPU time", "CPU time on one machine", "ratio"]
     header += ["largest task's memory", "its share of graph and tables", "executor's JVM"]
     yield table([*header, "bytes shuffled per arc"], rows)
+    if moved["shuffled_bytes"] < 0.9 * blank:
+        raise BenchError("a shuffle of random bytes moved fewer bytes than it was given")
     yield (
         f"Shuffling {size(blank)} of random bytes in the same way, with nothing to compute, takes "
-        f"{duration(moved['cpu_seconds'] / blank * 1e9)} of CPU time for each GB, and "
-        f"{duration(pickled['cpu_seconds'] / blank * 1e9)} with PySpark's public `partitionBy`."
+        f"{duration(moved['cpu_seconds'] / blank * 1e9)} of CPU time for each GB."
     )
     alone(frame, framed)
     yield (

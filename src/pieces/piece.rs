@@ -38,7 +38,7 @@ impl<'a> Piece<'a> {
     ) -> Result<Piece<'a>> {
         let has = whole.wanted();
         let label_bytes = usize::from(has.edge_labelled) * (1 + usize::from(has.directed));
-        let edge_bytes = 8 + u64::from(has.directed) + 2 * label_bytes as u64;
+        let edge_bytes = 16 + u64::from(has.directed) + 2 * label_bytes as u64;
         let bytes =
             whole.vertices / 5 + 30 * bundles.vertices(set) + edge_bytes * bundles.edges(set);
         if bytes + bytes / 8 > context.memory() {
@@ -54,10 +54,15 @@ impl<'a> Piece<'a> {
         // An end is missing if it has a label that no copy can use.
         let places =
             |edge: &Edge| Some([members.place(edge.ends[0])?, members.place(edge.ends[1])?]);
-        let mut degrees = vec![0u32; members.len()];
+        // The edges are decoded first, so that the scattered writes below overlap in plain loops.
+        let mut edges: Vec<[u32; 2]> = Vec::with_capacity(bundles.edges(set) as usize);
         bundles.each_edge(set, has, |edge| {
-            places(&edge).into_iter().flatten().for_each(|place| degrees[place as usize] += 1);
+            if let Some(ends) = places(&edge) {
+                edges.push(ends);
+            }
         });
+        let mut degrees = vec![0u32; members.len()];
+        edges.as_flattened().iter().for_each(|&place| degrees[place as usize] += 1);
         context.check()?;
 
         let joined = degrees.iter().zip(0u32..).filter(|&(&degree, _)| degree > 0);
@@ -75,16 +80,15 @@ impl<'a> Piece<'a> {
         }
         let vertices = offsets.len();
         offsets.push(arcs);
-        let ends = |edge: &Edge| Some(places(edge)?.map(|place| numbers[place as usize]));
+        edges.as_flattened_mut().iter_mut().for_each(|end| *end = numbers[*end as usize]);
 
         let mut targets = vec![0; arcs as usize];
-        bundles.each_edge(set, has, |edge| {
-            let Some([a, b]) = ends(&edge) else { return };
+        for [a, b] in edges {
             for (from, to) in [(a as usize, b), (b as usize, a)] {
                 offsets[from] -= 1;
                 targets[offsets[from] as usize] = to;
             }
-        });
+        }
         for list in offsets.windows(2) {
             targets[list[0] as usize..list[1] as usize].sort_unstable();
         }
@@ -94,6 +98,7 @@ impl<'a> Piece<'a> {
         let mut edge_labels = vec![0; label_bytes * targets.len()];
         if has.directed || has.edge_labelled {
             let csr = Csr { offsets: &offsets, targets: &targets };
+            let ends = |edge: &Edge| Some(places(edge)?.map(|place| numbers[place as usize]));
             bundles.each_edge(set, has, |edge| {
                 let (Some([a, b]), [out, back]) = (ends(&edge), edge.labels) else { return };
                 let forth = (csr.arc_to(a, b), edge.direction, [out, back]);

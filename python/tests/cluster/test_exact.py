@@ -86,7 +86,7 @@ def test_a_real_graph(spark, program):
     assert house.rows == treelet.pattern(ENRON, HOUSE).rows
 
 
-def test_a_wrong_call_fails_on_the_driver(spark, path, cached, monkeypatch):
+def test_a_wrong_call_fails_on_the_driver(spark, path, cached):
     with pytest.raises(ValueError, match="only counted exactly"):
         treelet.spark.pattern(spark, path, HOUSE, partitions=6, method="color")
     with pytest.raises(ValueError, match="lower `partitions`"):
@@ -95,7 +95,4 @@ def test_a_wrong_call_fails_on_the_driver(spark, path, cached, monkeypatch):
         treelet.spark.count(spark, path, 5, method="exact", partitions=2, memory="100k")
     with pytest.raises(ValueError, match="is for sampling"):
         treelet.spark.count(spark, path, 4, method="exact", samples=100)
-    monkeypatch.delattr("pyspark.serializers.NoOpSerializer")
-    with pytest.raises(RuntimeError, match="lacks internal classes"):
-        treelet.spark.orbits(spark, path)
     assert not cached()

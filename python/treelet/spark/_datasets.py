@@ -14,7 +14,9 @@ from typing import Any
 from pyspark import RDD, StorageLevel
 
 from .. import _native
-from ._shuffle import Block, shuffled, unpickled
+
+Block = tuple[int, bytes]
+"""The destination part and the content."""
 
 # Cache the blocks deserialized. Otherwise every read would copy them once more.
 _CACHED = StorageLevel(useDisk=True, useMemory=True, useOffHeap=False, deserialized=True)
@@ -30,6 +32,13 @@ def _contents(blocks: Iterable[Block]) -> Iterator[bytes]:
     return (content for _, content in blocks)
 
 
+def _shuffled(blocks: RDD[Block], parts: int) -> RDD[bytes]:
+    """Moves each block's content to its part. Results with equal `parts` share a partitioner."""
+    # The first map drops the partitioner. Spark would otherwise assume that no block has to move.
+    moved = blocks.mapPartitions(iter).partitionBy(parts, int)
+    return moved.mapPartitions(_contents, preservesPartitioning=True)
+
+
 class Datasets:
     """The RDDs of a run, by number.
 
@@ -40,7 +49,7 @@ class Datasets:
         self, source: RDD[Block], parts: int, keywords: Callable[[], dict[str, Any]]
     ) -> None:
         self._parts, self._keywords = parts, keywords
-        self._datasets = {0: shuffled(source, parts)}
+        self._datasets = {0: _shuffled(source, parts)}
         self._numbers = itertools.count(1)
         self._has_result = False
 
@@ -67,10 +76,10 @@ class Datasets:
 
     def keep(self, spec: bytes, inputs: list[int]) -> int:
         contents = self._run(spec, inputs).mapPartitions(_contents, preservesPartitioning=True)
-        return self._add(unpickled(contents).persist(_CACHED))
+        return self._add(contents.persist(_CACHED))
 
     def send(self, spec: bytes, inputs: list[int], parts: int | None = None) -> int:
-        return self._add(shuffled(self._run(spec, inputs), parts or self._parts))
+        return self._add(_shuffled(self._run(spec, inputs), parts or self._parts))
 
     def collect(self, spec: bytes, inputs: list[int]) -> list[bytes]:
         return self._run(spec, inputs).mapPartitions(_contents).collect()

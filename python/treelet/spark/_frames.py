@@ -15,7 +15,7 @@ from pyspark.sql import functions as sql
 from .._columns import chosen_columns
 from .._edge_values import EDGE_VALUES, value_column
 from .._keywords import ANY_SOURCE
-from ._shuffle import Block
+from ._datasets import Block
 
 # A block has up to 2 ** _ROW_BITS rows.
 _ROW_BITS = 16

@@ -13,8 +13,7 @@ from pyspark.sql import DataFrame, SparkSession, types
 
 from .. import _native
 from .._keywords import is_path
-from . import _shuffle
-from ._datasets import Datasets
+from ._datasets import Block, Datasets
 from ._files import local, place
 from ._frames import table
 from ._tasks import context_of, limits_of, on_executor
@@ -93,7 +92,6 @@ def partitioned(
 ) -> Iterator[Partitioned]:
     """Whatever Spark caches for the job is freed on exit."""
     context, limits = context_of(spark), limits_of(reading)
-    _shuffle.check(context)
     parts = _native.check_partitioned(limits | {"partitions": partitions}, False)
     limits_and_parts = limits | {"partitions": parts}
     if isinstance(graph, DataFrame):
@@ -102,7 +100,7 @@ def partitioned(
             yield Partitioned(spark, datasets, limits_and_parts | keywords, has_integer_ids)
         return
     file = place(context, local(graph), shared, reading)
-    nothing: list[_shuffle.Block] = []
+    nothing: list[Block] = []
     with Datasets(context.parallelize(nothing, 1), parts, file.for_task) as datasets:
         source = limits_and_parts | dict(file.attributes) | {"graph": file.path}
         yield Partitioned(spark, datasets, source, None)
