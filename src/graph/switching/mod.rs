@@ -29,7 +29,11 @@ const BATCH: u64 = 1 << 16;
 
 /// The prefetch distance in a large graph, in attempts. Edges are prefetched twice as far ahead as
 /// the set of pairs.
-const AHEAD: u64 = 6;
+const AHEAD: usize = 6;
+
+/// The edges of this many attempts are drawn together, so that no attempt waits for the search of
+/// its group.
+const DRAWN: usize = 256;
 
 enum Joined {
     Matrix(Matrix),
@@ -208,24 +212,30 @@ fn attempt(
     count: u64,
 ) -> u64 {
     let (exceeds_cache, length, mut accepted) = (joined.exceeds_cache(), ends.len(), 0);
-    let places = |attempt: u64| places(key.at(attempt), length, groups);
-    for attempt in 0..count {
-        if exceeds_cache {
-            places(attempt + 2 * AHEAD).into_iter().for_each(|place| prefetch(ends, place));
-            let coming = trade(ends, places(attempt + AHEAD));
-            coming.as_flattened().iter().for_each(|&pair| joined.prefetch(pair));
+    let mut drawn = [[0; 2]; DRAWN + 2 * AHEAD];
+    for first in (0..count).step_by(DRAWN) {
+        let drawn = &mut drawn[..DRAWN.min((count - first) as usize) + 2 * AHEAD];
+        for (own, attempt) in drawn.iter_mut().zip(first..) {
+            *own = places(key.at(attempt), length, groups);
         }
-        let [p, q] = places(attempt);
-        let [old, new @ [[a, d], [c, b]]] = trade(ends, [p, q]);
-        if (a == d) | (c == b) | joined.contains(simd, new[0]) | joined.contains(simd, new[1]) {
-            continue;
+        for window in drawn.windows(2 * AHEAD + 1) {
+            if exceeds_cache {
+                window[2 * AHEAD].into_iter().for_each(|place| prefetch(ends, place));
+                let coming = trade(ends, window[AHEAD]);
+                coming.as_flattened().iter().for_each(|&pair| joined.prefetch(pair));
+            }
+            let [p, q] = window[0];
+            let [old, new @ [[a, d], [c, b]]] = trade(ends, [p, q]);
+            if (a == d) | (c == b) | joined.contains(simd, new[0]) | joined.contains(simd, new[1]) {
+                continue;
+            }
+            ends.swap(p, q);
+            joined.remove(simd, old[0]);
+            joined.remove(simd, old[1]);
+            joined.insert(simd, new[0]);
+            joined.insert(simd, new[1]);
+            accepted += 1;
         }
-        ends.swap(p, q);
-        joined.remove(simd, old[0]);
-        joined.remove(simd, old[1]);
-        joined.insert(simd, new[0]);
-        joined.insert(simd, new[1]);
-        accepted += 1;
     }
     accepted
 }
