@@ -70,7 +70,12 @@ def test_npy_refuses_a_count_that_does_not_fit(program, tmp_path):
 
 @pytest.mark.parametrize(
     ("second", "problem"),
-    [("b.npy", "orbit"), ("b.svg", ".svg"), ("sub/../a.tsv", "twice"), ("link", "twice")],
+    [
+        ("b.npy", "dense matrix of orbit counts"),
+        ("b.svg", ".svg"),
+        ("sub/../a.tsv", "twice"),
+        ("link", "twice"),
+    ],
 )
 def test_every_file_is_checked_first(second, problem, program, tmp_path):
     (tmp_path / "sub").mkdir()
